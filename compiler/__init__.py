@@ -1,0 +1,1 @@
+"""From IQu or OpenQASM text to bytecode."""

@@ -1,0 +1,202 @@
+"""Core terms: the small untyped language that IQu and OpenQASM both lower to.
+
+Evaluation is call-by-name. Each binder has a `Name` of its own, and names compare by identity, so nothing is
+captured or shadowed. Terms are never changed once built. A command's value is `SKIP`.
+
+Passes recurse over nesting but not over the steps of a `Block`, so long chains of statements, binders or
+operators must be lowered to one block.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+from ..vm.errors import Diagnostic
+from ..vm.signature import Signature
+from ..vm.source import Span
+
+
+@dataclass(slots=True, eq=False)
+class Name:
+    """`text` is empty for a name that the user did not write. `type` is its ground type or "array", if known."""
+
+    text: str = ""
+    type: str = ""
+
+
+@dataclass(slots=True, eq=False)
+class Const:
+    """An `int` is a Nat and a `float` is a Real."""
+
+    value: int | float
+
+
+@dataclass(slots=True, eq=False)
+class Var:
+    name: Name
+    span: Span | None = None
+
+
+@dataclass(slots=True, eq=False)
+class Lam:
+    params: tuple[Name, ...]
+    body: Term
+
+
+@dataclass(slots=True, eq=False)
+class App:
+    function: Term
+    args: tuple[Term, ...]
+    span: Span | None = None
+
+
+@dataclass(slots=True, eq=False)
+class Prim:
+    """Evaluates each argument once, left to right, then does `op`.
+
+    | op | args | detail |
+    |---|---|---|
+    | add sub mul div mod eq ne lt le gt ge pow min max monus gcd band bor bxor shl shr bit | two Nats | |
+    | pred popcount real | a Nat | |
+    | powmod | three Nats | |
+    | radd rsub rmul rdiv req rne rlt rle rgt rge | two Reals | |
+    | rneg floor sqrt sin cos asin acos atan exp ln | a Real | |
+    | read | variable | |
+    | assign | Nat, variable | |
+    | element | array, index; gives a variable | |
+    | gate | its angles | its `Gate.name` |
+    | series parallel | two circuits | |
+    | reverse control csize | circuit | |
+    | idle | width | |
+    | copies repeat | count, circuit | |
+    | place | width, *bounds, circuit | for each span, how many bounds it has: 1 or 2 |
+    | view | register, *bounds | as for place |
+    | table_size | n; gives 2^n, or refuses so wide a table | |
+    | oracle | n, m, the array of `f x` | |
+    | phase_oracle permutation | n, the array of `f x` | |
+    | apply | circuit, register | |
+    | meas | count, register | |
+    | measure reset rsize dump | register | |
+    | print | the items that are not text | for each item, ("text", its text) or (its type, "") |
+    | fail | | its text |
+    """
+
+    op: str
+    args: tuple[Term, ...]
+    span: Span | None = None
+    detail: Any = None
+
+
+@dataclass(slots=True, eq=False)
+class If:
+    test: Term
+    zero: Term
+    other: Term
+
+
+@dataclass(slots=True, eq=False)
+class While:
+    test: Term
+    body: Term
+    span: Span | None = None
+
+
+@dataclass(slots=True, eq=False)
+class For:
+    """`name` is a value, from `start` up to `stop`; both are evaluated once."""
+
+    name: Name
+    start: Term
+    stop: Term
+    body: Term
+    span: Span | None = None
+
+
+@dataclass(slots=True, eq=False)
+class Block:
+    """Each step's name is in scope to the end of `result`. Only a block of `Let` and `Rec` may be a function.
+
+    `may_escape` says that `result` might be a variable or register, which must not be one of the block's own.
+    """
+
+    steps: tuple[Step, ...]
+    result: Term
+    may_escape: bool = False
+
+
+@dataclass(slots=True, eq=False)
+class Do:
+    term: Term
+
+
+@dataclass(slots=True, eq=False)
+class Let:
+    """Binds by name."""
+
+    name: Name
+    term: Term
+
+
+@dataclass(slots=True, eq=False)
+class Rec:
+    """Binds by name; the terms see all the names. `Y M` is `Rec y = M y` with result `y`."""
+
+    bindings: tuple[tuple[Name, Term], ...]
+
+
+@dataclass(slots=True, eq=False)
+class Val:
+    """Evaluates a ground term once."""
+
+    name: Name
+    term: Term
+
+
+@dataclass(slots=True, eq=False)
+class New:
+    """`kind` is "variable", "array" or "register", and `term` gives its first value, length or width.
+
+    An array's name stands only as an argument of a `Prim`; as a function it is `\\i. element name i`.
+    """
+
+    kind: str
+    name: Name
+    term: Term
+    span: Span | None = None
+
+
+@dataclass(slots=True, eq=False)
+class Once:
+    """From the optimiser alone: a closed term without effects, whose value is kept."""
+
+    term: Term
+
+
+@dataclass(slots=True, eq=False)
+class Attempt:
+    """From the optimiser alone: `slow`, by a faster road where that is open.
+
+    Binds each name to the value of its term, which has no effects, and goes on with `fast`. If a term fails or
+    needs a closure, nothing has happened and `slow` runs. `unbounded` says that a term calls or loops.
+    """
+
+    bindings: tuple[tuple[Name, Term], ...]
+    fast: Term
+    slow: Term
+    unbounded: bool
+
+
+Term = Const | Var | Lam | App | Prim | If | While | For | Block | Once | Attempt
+Step = Do | Let | Rec | Val | New
+
+SKIP = Const(0)
+
+
+@dataclass(slots=True)
+class Unit:
+    """A whole program: a closed term that takes the parameters of its signature."""
+
+    term: Term
+    signature: Signature
+    warnings: list[Diagnostic]

@@ -1,0 +1,1 @@
+"""Rewrites of core terms that no program can observe."""

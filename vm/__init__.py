@@ -1,0 +1,1 @@
+"""The bytecode format and everything that runs it."""

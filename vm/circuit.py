@@ -1,0 +1,126 @@
+"""Circuits as Python sees them: immutable graphs whose shared parts are stored once.
+
+A graph may be a million nodes deep, so nothing may recurse over one. Nodes compare by identity.
+"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Literal
+
+from .gates import Gate
+
+if TYPE_CHECKING:
+    import numpy as np
+
+TableKind = Literal["oracle", "phase_oracle", "permutation"]
+
+
+class Node:
+    """`size` counts the gates and tables that applying the circuit would visit."""
+
+    __slots__ = ("width", "size", "parts")
+
+    def __init__(self, width: int, size: int, *parts: Node) -> None:
+        self.width = width
+        self.size = size
+        self.parts = parts
+
+
+class Single(Node):
+    __slots__ = ("gate", "angles")
+
+    def __init__(self, gate: Gate, angles: tuple[float, ...] = ()) -> None:
+        super().__init__(gate.width, 1)
+        self.gate = gate
+        self.angles = angles
+
+
+class Table(Node):
+    """`values[x]` is `f x` for each `x` of `inputs` bits, in an unsigned type; a phase oracle holds 0 or 1.
+
+    Only an oracle has `outputs`, its last wires.
+    """
+
+    __slots__ = ("kind", "inputs", "outputs", "values")
+
+    def __init__(self, kind: TableKind, inputs: int, outputs: int, values: np.ndarray) -> None:
+        super().__init__(inputs + outputs, 1)
+        self.kind = kind
+        self.inputs = inputs
+        self.outputs = outputs
+        self.values = values
+
+
+class Idle(Node):
+    __slots__ = ()
+
+    def __init__(self, width: int) -> None:
+        super().__init__(width, 0)
+
+
+class Series(Node):
+    __slots__ = ()
+
+    def __init__(self, first: Node, second: Node) -> None:
+        super().__init__(first.width, first.size + second.size, first, second)
+
+
+class Parallel(Node):
+    __slots__ = ()
+
+    def __init__(self, upper: Node, lower: Node) -> None:
+        super().__init__(upper.width + lower.width, upper.size + lower.size, upper, lower)
+
+
+class Reverse(Node):
+    __slots__ = ()
+
+    def __init__(self, body: Node) -> None:
+        super().__init__(body.width, body.size, body)
+
+
+class Control(Node):
+    __slots__ = ()
+
+    def __init__(self, body: Node) -> None:
+        super().__init__(body.width + 1, body.size, body)
+
+
+class Repeat(Node):
+    __slots__ = ("count",)
+
+    def __init__(self, count: int, body: Node) -> None:
+        super().__init__(body.width, count * body.size, body)
+        self.count = count
+
+
+class Copies(Node):
+    __slots__ = ("count",)
+
+    def __init__(self, count: int, body: Node) -> None:
+        super().__init__(count * body.width, count * body.size, body)
+        self.count = count
+
+
+class Place(Node):
+    __slots__ = ("wires",)
+
+    def __init__(self, width: int, wires: tuple[int, ...], body: Node) -> None:
+        super().__init__(width, body.size, body)
+        self.wires = wires
+
+
+def parts_first(root: Node) -> list[Node]:
+    """Each distinct node under `root` once, after its parts."""
+    order: list[Node] = []
+    seen: set[Node] = set()
+    pending = [(root, False)]
+    while pending:
+        node, expanded = pending.pop()
+        if expanded:
+            order.append(node)
+        elif node not in seen:
+            seen.add(node)
+            pending.append((node, True))
+            pending.extend((part, False) for part in reversed(node.parts))
+    return order

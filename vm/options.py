@@ -1,0 +1,20 @@
+"""How a program is to be run."""
+
+from __future__ import annotations
+
+from typing import Literal, NamedTuple
+
+Precision = Literal["double", "single"]
+JitMode = Literal["auto", "always", "never"]
+
+
+class Options(NamedTuple):
+    """`None` means whatever the process may really use, or no step limit."""
+
+    precision: Precision = "double"
+    threads: int | None = None
+    max_steps: int | None = None
+    max_memory: int | None = None
+    strict: bool = False
+    jit: JitMode = "auto"
+    distributed: bool = False

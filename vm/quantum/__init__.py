@@ -1,0 +1,1 @@
+"""Statevectors of large registers."""
