@@ -1,0 +1,62 @@
+"""Room for the compiler to recurse over deeply nested terms."""
+
+from __future__ import annotations
+
+import sys
+import threading
+from collections.abc import Callable
+from functools import wraps
+from typing import Any, ParamSpec, TypeVar
+
+from ..vm.errors import LimitError, Message
+
+_FRAMES = 100_000
+_STACK_BYTES = 128 << 20
+
+TOO_DEEP = Message("E0620", "the program is nested too deeply to compile", "name some of its parts with `def`")
+
+P = ParamSpec("P")
+R = TypeVar("R")
+
+_lock = threading.Lock()
+_inside = threading.local()
+_usual_limits: list[int] = []
+
+
+def deep(function: Callable[P, R]) -> Callable[P, R]:
+    """Runs `function` on a thread with a large stack, so that depth ends in an error and never in a crash."""
+
+    @wraps(function)
+    def run(*args: P.args, **kwargs: P.kwargs) -> R:
+        if getattr(_inside, "active", False):
+            return function(*args, **kwargs)
+        results: list[Any] = []
+        errors: list[BaseException] = []
+
+        def work() -> None:
+            _inside.active = True
+            try:
+                results.append(function(*args, **kwargs))
+            except RecursionError:
+                errors.append(LimitError(TOO_DEEP.at(None)))
+            except BaseException as error:
+                errors.append(error)
+            finally:
+                with _lock:
+                    sys.setrecursionlimit(_usual_limits.pop())
+
+        worker = threading.Thread(target=work, daemon=True)
+        with _lock:
+            _usual_limits.append(sys.getrecursionlimit())
+            sys.setrecursionlimit(max(_FRAMES, _usual_limits[0]))
+            usual_stack = threading.stack_size(_STACK_BYTES)
+            try:
+                worker.start()
+            finally:
+                threading.stack_size(usual_stack)
+        worker.join()
+        if errors:
+            raise errors.pop()
+        return results[0]
+
+    return run
