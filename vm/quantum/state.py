@@ -1,0 +1,188 @@
+"""The state of one register: a queue of gates in front of a vector of amplitudes."""
+
+from __future__ import annotations
+
+import copy
+from collections.abc import Callable, Iterator, Sequence
+
+import numpy as np
+
+from ..circuit import Table
+from ..options import Options, Precision
+from . import records
+from .bits import bits_of, deposit, scatter
+from .plain import COMPLEX_TYPES, PlainVector
+from .vector import Vector
+
+QUEUE_GATES = 1 << 13
+
+# No table of masses, and no chunk of amplitudes, is made for more bits than this at a time.
+_TABLE_BITS = 16
+
+_DOUBLE_NOISE = 1e-20
+# Single precision leaves less room between noise and signal, so there the line follows the number of gates.
+_SINGLE_NOISE, _SINGLE_NOISE_PER_GATE, _SINGLE_NOISE_AT_MOST = 1e-12, 2e-14, 1e-8
+# However many outcomes there are, those taken for noise weigh less than this in all.
+_NOISE_IN_ALL = 1e-3
+_SAME_RAY_DISTANCE = {"double": 1e-12, "single": 1e-5}
+
+
+class State:
+    """Starts as |0...0>. `poll` is called between slices of long work; if it raises, the state is lost."""
+
+    def __init__(
+        self, qubits: int, options: Options, *, fuse: bool = True, poll: Callable[[], None] | None = None
+    ) -> None:
+        self.qubits = qubits
+        self.options = options
+        self._fuse = fuse
+        self._poll = poll or (lambda: None)
+        self._vector: Vector = PlainVector(qubits, options.precision, self._poll)
+        self._queue: list[tuple[np.ndarray, np.ndarray]] = []
+        self._queued = 0
+        self._gates = 0
+
+    @staticmethod
+    def bytes_needed(qubits: int, precision: Precision) -> int:
+        return np.dtype(COMPLEX_TYPES[precision]).itemsize << qubits
+
+    @property
+    def noise(self) -> float:
+        """The probability below which an outcome is rounding noise."""
+        if self.options.precision == "double":
+            return _DOUBLE_NOISE
+        return min(_SINGLE_NOISE + _SINGLE_NOISE_PER_GATE * self._gates, _SINGLE_NOISE_AT_MOST)
+
+    def _floor(self, mask: int) -> float:
+        return min(self.noise, _NOISE_IN_ALL / 2 ** mask.bit_count())
+
+    @property
+    def _all(self) -> int:
+        return (1 << self.qubits) - 1
+
+    def apply(self, rows: np.ndarray, matrices: np.ndarray) -> None:
+        """Queue gates, in the form of `records`."""
+        rows = rows.reshape(-1, records.ROW_WORDS)
+        matrices = matrices.reshape(-1, records.MATRIX_REALS)
+        for start in range(0, len(rows), QUEUE_GATES):
+            part = slice(start, min(start + QUEUE_GATES, len(rows)))
+            self._queue.append((rows[part].astype(np.int64), matrices[part].astype(np.float64)))
+            self._queued += part.stop - start
+            self._gates += part.stop - start
+            if self._queued >= QUEUE_GATES:
+                self.settled()
+
+    def settled(self) -> Vector:
+        """The amplitudes, with every queued gate applied."""
+        if self._queue:
+            rows, matrices = (np.concatenate(column) for column in zip(*self._queue, strict=True))
+            self._queue, self._queued = [], 0
+            self._vector.run(rows, matrices)
+        return self._vector
+
+    def apply_table(self, table: Table, bits: Sequence[int], controls: int, inverse: bool) -> None:
+        """`bits[i]` is the bit under the table's wire `i`."""
+        self.settled().run_table(table, [int(bit) for bit in bits], int(controls), inverse)
+
+    def measure(self, mask: int, uniform: float) -> tuple[int, float]:
+        """Collapse to the outcome at which the rising outcomes' probabilities pass `uniform`. Gives both."""
+        mask = int(mask)
+        vector = self.settled()
+        given = outcome = 0
+        total = 0.0
+        while True:
+            part = sum(1 << bit for bit in bits_of(mask & ~given)[-_TABLE_BITS:])
+            masses = vector.masses(part, given, outcome, 0.0)
+            total = total or float(masses.sum())
+            masses[masses <= min(self._floor(mask) * total, masses.max() / 2)] = 0
+            ends = np.cumsum(masses)
+            point = min(uniform * ends[-1], np.nextafter(ends[-1], 0))
+            chosen = int(np.searchsorted(ends, point, "right"))
+            mass = float(masses[chosen])
+            given, outcome = given | part, outcome | deposit(chosen, part)
+            if given == mask:
+                vector.project(mask, outcome, mass**-0.5)
+                return outcome, mass / float(ends[-1] if part == mask else total)
+            uniform = (point - (ends[chosen - 1] if chosen else 0.0)) / mass
+
+    def marginal(self, mask: int) -> tuple[np.ndarray, np.ndarray]:
+        """The rising outcomes `index & mask` that are not noise, and their probabilities."""
+        mask = int(mask)
+        masses = self.settled().masses(mask, 0, 0, 0.0)
+        kept = np.flatnonzero(masses > self._floor(mask) * masses.sum())
+        masses = masses[kept]
+        return scatter(kept, bits_of(mask)), masses / masses.sum()
+
+    def sample(self, uniforms: np.ndarray) -> np.ndarray:
+        """A basis index for each of the sorted `uniforms`, by inverse CDF. Nothing collapses."""
+        return self.settled().locate(np.ascontiguousarray(uniforms, np.float64), self._floor(self._all))
+
+    def collapse(self, mask: int, outcome: int) -> float:
+        """Keep only `outcome`, renormalised, and give its probability."""
+        mask, outcome = int(mask), int(outcome)
+        vector = self.settled()
+        mass = float(vector.masses(0, mask, outcome, 0.0)[0])
+        vector.project(mask, outcome, mass**-0.5 if mass else 0.0)
+        return min(mass, 1.0)
+
+    def copy(self) -> State:
+        vector = self.settled().copy()
+        twin = copy.copy(self)
+        twin._vector, twin._queue = vector, []
+        return twin
+
+    def amplitudes(self) -> np.ndarray:
+        amplitudes = np.empty(1 << self.qubits, COMPLEX_TYPES[self.options.precision])
+        self.settled().read(0, 0, 0, amplitudes)
+        return amplitudes
+
+    def load(self, amplitudes: np.ndarray) -> None:
+        self._queue, self._queued = [], 0
+        amplitudes = np.ascontiguousarray(amplitudes, COMPLEX_TYPES[self.options.precision])
+        self._vector.write(0, 0, 0, amplitudes.reshape(1 << self.qubits))
+
+    def _chunks(self) -> Iterator[tuple[int, np.ndarray]]:
+        vector = self.settled()
+        chunk = np.empty(1 << min(self.qubits, _TABLE_BITS), COMPLEX_TYPES[self.options.precision])
+        for start in range(0, 1 << self.qubits, len(chunk)):
+            self._poll()
+            vector.read(0, 0, start, chunk)
+            yield start, chunk.astype(np.complex128, copy=False)
+
+    def largest(self, count: int) -> tuple[np.ndarray, np.ndarray, int]:
+        """Up to `count` of the largest amplitudes, in rising order of index, and how many in all are not noise."""
+        indices, amplitudes, present = np.empty(0, np.int64), np.empty(0, np.complex128), 0
+        floor = bar = self._floor(self._all)
+        # Amplitudes that differ only by rounding tie, and the first of them wins.
+        digits = 30 if self.options.precision == "double" else 14
+        for start, chunk in self._chunks():
+            masses = chunk.real**2 + chunk.imag**2
+            present += int(np.count_nonzero(masses > floor))
+            new = np.flatnonzero(masses > bar)
+            indices, amplitudes = np.concatenate([indices, new + start]), np.concatenate([amplitudes, chunk[new]])
+            if len(indices) > count:
+                fractions, exponents = np.frexp(np.abs(amplitudes) ** 2)
+                ranks = np.ldexp(np.round(fractions * 2**digits), exponents - digits)
+                best = np.sort(np.argsort(-ranks, kind="stable")[:count])
+                indices, amplitudes = indices[best], amplitudes[best]
+                bar = ranks[best].min(initial=np.inf) * (1 + 2.0**-digits / 2)
+        return indices, amplitudes, present
+
+    def fingerprint(self) -> bytes:
+        """Nearly always equal for states that differ only by a global phase and rounding."""
+        mask = self._all >> max(self.qubits - 8, 0) << max(self.qubits - 8, 0)
+        masses = self.settled().masses(mask, 0, 0, 0.0)
+        mean = masses @ np.sin(np.arange(1, len(masses) + 1)) / masses.sum()
+        return b"%d" % round(mean * (2**24 if self.options.precision == "double" else 2**10))
+
+    def same_ray(self, other: State) -> bool:
+        """Whether the two are equal up to a global phase, within rounding."""
+        if other is self or other.qubits != self.qubits:
+            return other is self
+        overlap = sum(np.vdot(a, b) for (_, a), (_, b) in zip(self._chunks(), other._chunks(), strict=True))
+        if abs(overlap) < 0.5:
+            return False
+        distance = 0.0
+        for (_, a), (_, b) in zip(self._chunks(), other._chunks(), strict=True):
+            distance += np.linalg.norm(a * (overlap / abs(overlap)) - b) ** 2
+        return bool(distance <= _SAME_RAY_DISTANCE[self.options.precision] ** 2)
