@@ -1,1 +1,62 @@
-"""The Python interface to IQu."""
+"""Compile and run IQu, a higher-order quantum programming language.
+
+>>> iquvm.compile("qnew^2 r in r <| H || Id :: CNOT; meas^2 r").exact()
+Distribution({0: 0.5, 3: 0.5}, unresolved=0.0)
+"""
+
+from __future__ import annotations
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from .circuit import Circuit
+    from .program import Program, ProgramWarning, compile, load
+    from .results import Counts, Distribution, Result
+    from .vm.errors import Error, InputError, LimitError, RunError, UsageError
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Circuit",
+    "Counts",
+    "Distribution",
+    "Error",
+    "InputError",
+    "LimitError",
+    "Program",
+    "ProgramWarning",
+    "Result",
+    "RunError",
+    "UsageError",
+    "compile",
+    "load",
+]
+
+# Each module is imported at the first use of one of its names, so that a command pays only for what it needs.
+_HOMES = {
+    ".circuit": ("Circuit",),
+    ".program": ("Program", "ProgramWarning", "compile", "load"),
+    ".results": ("Counts", "Distribution", "Result"),
+    ".vm.errors": ("Error", "InputError", "LimitError", "RunError", "UsageError"),
+}
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]
+
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        for home, names in _HOMES.items():
+            if name in names:
+                return getattr(import_module(home, __name__), name)
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def load_ipython_extension(shell: Any) -> None:
+    """Called by `%load_ext iquvm`."""
+    from .notebook import register
+
+    register(shell)

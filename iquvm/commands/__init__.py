@@ -1,1 +1,1 @@
-"""The commands, one module each, imported only when used."""
+"""One module for each subcommand, with the attribute `command`, and the modules that they share."""

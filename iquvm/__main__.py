@@ -1,0 +1,6 @@
+"""`python -m iquvm` is the `iquvm` command."""
+
+from .cli import main
+
+if __name__ == "__main__":
+    main()

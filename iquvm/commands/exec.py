@@ -1,0 +1,29 @@
+"""`iquvm exec`"""
+
+from __future__ import annotations
+
+from typing import Any
+
+import click
+
+from ..inputs import Text
+from ..vm.errors import InputError, Message
+from . import files, flags, running
+
+NOT_BYTECODE = Message("E1017", "{name} is not iquvm bytecode", "to run a source file: iquvm run {name}")
+
+
+@click.command("exec", cls=flags.TakesTerms)
+@click.argument("file", metavar="FILE.iqub")
+@flags.words("[ARG]...")
+@running.options
+def command(file: str, words: list[str], **options: Any) -> None:
+    """Verify and run bytecode. No source file is needed.
+
+    Each ARG is a closed term for one parameter of `main`; @FILE takes it from a file. `-` is standard input.
+    """
+    request = running.Request(**options)
+    program = files.read_program(file)
+    if isinstance(program, Text):
+        raise InputError(NOT_BYTECODE.at(None, name=file))
+    request.carry_out(program, words)

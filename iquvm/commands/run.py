@@ -1,0 +1,24 @@
+"""`iquvm run`"""
+
+from __future__ import annotations
+
+from typing import Any
+
+import click
+
+from . import files, flags, running
+
+
+@click.command("run", cls=flags.TakesTerms)
+@flags.words("FILE [ARG]...")
+@flags.term
+@flags.optimise
+@running.options
+def command(words: list[str], term: str | None, optimise: bool, **options: Any) -> None:
+    """Compile IQu or OpenQASM in memory, and run it.
+
+    Each ARG is a closed term for one parameter of `main`; @FILE takes it from a file. `-` is standard input.
+    """
+    request = running.Request(**options)
+    program, arguments = files.choose_program(words, term)
+    request.carry_out(files.compiled(program, optimise=optimise, strict=request.options.strict), arguments)

@@ -1,0 +1,151 @@
+"""What `exec` and `run` share: their options, and the report of one run, of shots or of an exact run."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Sequence
+from typing import Any
+
+import click
+
+from .. import console, settings
+from ..calls import Call
+from ..results import Counts, Outcomes, text_of
+from ..vm.bytecode import Bytecode
+from ..vm.errors import Diagnostic
+from ..vm.runs import Host
+from . import files, flags
+
+options = flags.together(
+    click.option("--shots", type=int, metavar="N", help="Run N times and show a histogram."),
+    click.option("--exact", is_flag=True, help="Show the probability of every value."),
+    click.option("--tolerance", type=float, metavar="P", help="--exact may leave P unresolved.  [default: 1e-9]"),
+    flags.seed,
+    click.option("--json", "as_json", is_flag=True, help="Print one JSON object, and nothing else."),
+    click.option("--all", "everything", is_flag=True, help="Show every row of the histogram."),
+    click.option("--plot", metavar="OUT.svg", help="Also write the histogram as a picture."),
+    click.option("--trace", is_flag=True, help="Show each transition of the machine on standard error."),
+    flags.machine,
+    click.option("--distributed", is_flag=True, help="Under mpiexec, share the work among the ranks."),
+)
+
+
+class Terminal(Host):
+    """Prints as the program does, unless its lines are to be kept for later."""
+
+    def __init__(self, *, keep_lines: bool = False) -> None:
+        self.lines: list[str] = []
+        self._print = self.lines.append if keep_lines else console.say
+        self._progress = console.Progress()
+
+    def print(self, line: str) -> None:
+        self._print(line)
+
+    def warn(self, diagnostic: Diagnostic) -> None:
+        console.warn([diagnostic])
+
+    def progress(self, fraction: float) -> None:
+        self._progress.show(fraction)
+
+
+class Request:
+    """The options of `exec`, checked before any file is read."""
+
+    def __init__(
+        self,
+        shots: int | None,
+        exact: bool,
+        tolerance: float | None,
+        seed: int | None,
+        as_json: bool,
+        everything: bool,
+        plot: str | None,
+        trace: bool,
+        **machine: Any,
+    ) -> None:
+        many = exact or shots is not None
+        self._plot_only = plot is not None and files.is_standard_output(plot)
+        for clash, complaint in (
+            (exact and shots is not None, "Give --shots or --exact, not both."),
+            (tolerance is not None and not exact, "--tolerance needs --exact."),
+            (everything and not many, "--all needs --shots or --exact."),
+            (plot is not None and not many, "--plot needs --shots or --exact."),
+            (self._plot_only and as_json, "--json and --plot cannot share standard output."),
+            (trace and (many or machine["distributed"]), "--trace follows one run in one process."),
+        ):
+            if clash:
+                raise click.UsageError(complaint)
+        self.options = flags.options_from(machine)
+        self._shots = None if shots is None else settings.whole_number("--shots", shots, 1)
+        self._exact = exact
+        self._tolerance = settings.probability(
+            "--tolerance", settings.DEFAULT_TOLERANCE if tolerance is None else tolerance
+        )
+        self._seed = settings.seed_or_fresh("--seed", seed)
+        self._seed_is_news = seed is None and not as_json
+        self._json = as_json
+        self._everything = everything
+        self._plot = plot
+        self._trace = trace
+
+    def carry_out(self, bytecode: Bytecode, words: Sequence[str]) -> None:
+        call = files.called(bytecode, words, strict=self.options.strict)
+        if self._plot is not None:
+            files.check_output(self._plot)
+        host = Terminal(keep_lines=self._json)
+        try:
+            if self._exact:
+                self._report_many(call, *call.exact(self.options, host, self._tolerance))
+            elif self._shots is not None:
+                self._report_many(call, *call.sample(self.options, host, self._shots, self._seed))
+            else:
+                self._run_once(call, host)
+        finally:
+            console.clear_progress()
+
+    def _run_once(self, call: Call, host: Terminal) -> None:
+        result = call.once(self.options, host, self._seed)
+        if self._json:
+            text = text_of(result.value)
+            value = text if isinstance(result.value, int | float) else json.dumps(text)
+            rest = {"probability": result.probability, "seed": result.seed, "output": host.lines}
+            console.say(
+                f'{{"type": {json.dumps(call.bytecode.signature.result)}, "value": {value}, {json.dumps(rest)[1:]}'
+            )
+        elif result.value is not None:
+            console.say(text_of(result.value))
+        if self._seed_is_news and result.probability < 1:
+            console.tell(f"seed: {self._seed}")
+
+    def _report_many(self, call: Call, outcomes: Outcomes[Any], stopped_by: BaseException | None) -> None:
+        console.clear_progress()
+        if self._json:
+            _say_json(call.bytecode.signature.result, outcomes)
+        elif not self._plot_only:
+            say_histogram(outcomes, everything=self._everything, advice="; --all shows them")
+        if self._seed_is_news and isinstance(outcomes, Counts) and (len(outcomes) > 1 or outcomes.unresolved):
+            console.tell(f"seed: {self._seed}")
+        if self._plot is not None:
+            from ..histogram.picture import svg
+
+            files.write_output(self._plot, svg(outcomes, everything=self._everything))
+        if stopped_by is not None:
+            raise stopped_by
+
+
+def say_histogram(outcomes: Outcomes[Any], *, everything: bool = False, advice: str = "") -> None:
+    from ..histogram.text import EIGHTHS, lines
+
+    blocks = console.can_show(EIGHTHS)
+    console.say_all(lines(outcomes, everything=everything, columns=console.columns(), blocks=blocks, advice=advice))
+
+
+def _say_json(kind: str, outcomes: Outcomes[Any]) -> None:
+    weights = {text_of(value): weight for value, weight in outcomes._pairs()}
+    if isinstance(outcomes, Counts):
+        fields = {"type": kind, "shots": outcomes.shots, "seed": outcomes.seed, "counts": weights}
+        if outcomes.unresolved:
+            fields["unresolved"] = outcomes.unresolved
+    else:
+        fields = {"type": kind, "distribution": weights, "unresolved": outcomes.unresolved}
+    console.say(json.dumps(fields))

@@ -1,0 +1,1 @@
+"""Counts and distributions as people read them."""

@@ -1,0 +1,57 @@
+"""Ways to run the `iquvm` command in a test."""
+
+import io
+import os
+import subprocess
+import sys
+from typing import NamedTuple
+
+import pytest
+
+COMMAND = [sys.executable, "-P", "-m", "iquvm"]
+
+
+class Outcome(NamedTuple):
+    status: int
+    out: str
+    err: str
+
+
+def _bytes(stdin):
+    return stdin.encode() if isinstance(stdin, str) else stdin
+
+
+@pytest.fixture
+def cli(monkeypatch):
+    """`cli("run", "-e", "1")` runs the command inside this process, which is quick."""
+    from iquvm.cli import dispatch
+    from iquvm.process import status_of
+
+    def run(*words, stdin=""):
+        streams = [io.TextIOWrapper(io.BytesIO(data), "utf-8") for data in (_bytes(stdin), b"", b"")]
+        with monkeypatch.context() as patch:
+            patch.setenv("IQUVM_TRACEBACK", "1")
+            for name, stream in zip(("stdin", "stdout", "stderr"), streams, strict=True):
+                patch.setattr(sys, name, stream)
+            status = status_of(lambda: dispatch([str(word) for word in words]))
+        return Outcome(status, *(stream.detach().getvalue().decode(errors="replace") for stream in streams[1:]))
+
+    return run
+
+
+@pytest.fixture
+def cli_process():
+    """As `cli`, in a process of its own. `env` adds to the environment; other keywords go to `subprocess.run`."""
+
+    def run(*words, stdin="", env=None, **options):
+        done = subprocess.run(
+            [*COMMAND, *map(str, words)],
+            input=_bytes(stdin),
+            env={**os.environ, **(env or {})},
+            **{"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "timeout": 300, **options},
+        )
+        return Outcome(
+            done.returncode, *((text or b"").decode(errors="replace") for text in (done.stdout, done.stderr))
+        )
+
+    return run
