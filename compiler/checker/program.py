@@ -1,0 +1,146 @@
+"""A file with all that it imports: parsed, with its names resolved and its types checked."""
+
+from __future__ import annotations
+
+import os
+import posixpath
+from collections.abc import Callable
+from functools import cached_property
+from pathlib import Path
+
+from ...vm.errors import InputError, LimitError
+from ...vm.source import PRELUDE_NAME, Source, Span
+from .. import limits
+from ..report import Report
+from ..syntax.parser import parse
+from ..syntax.tree import Binding, Definition, File, Foreign, Group, Import, Use
+from ..text import check_size, read_source
+from . import advice, messages
+from .builtins import BUILTINS, NAMED, builtin_binding
+from .inference import check_definitions
+from .ordering import dependency_order
+
+PRELUDE_PATH = Path(__file__).parents[1] / "prelude.iqu"
+
+# A name has more than one binding where two imports define it.
+Names = dict[str, tuple[Binding, ...]]
+
+
+class Program:
+    """Errors gather in `report`. `read` gives the source of an imported file, by its path and its name in messages."""
+
+    def __init__(self, report: Report, read: Callable[[Path, str], Source] = read_source) -> None:
+        self.report = report
+        self.read = read
+        self.groups: list[Group] = []
+        self.paths: dict[Source, Path] = {}
+        self.imported: dict[Path, Names] = {}
+        self.importing: list[tuple[Path, str]] = []
+        # While an import is missing or broken, any unknown name might be one of its own.
+        self.complete = True
+
+    @cached_property
+    def prelude(self) -> dict[str, Binding]:
+        """Its definitions are checked only when they are used."""
+        file = parse(read_source(PRELUDE_PATH, PRELUDE_NAME), self.report)
+        self.paths[file.source] = PRELUDE_PATH
+        bindings = {definition.binding.name: definition.binding for definition in file.definitions}
+        for use in file.uses:
+            use.binding = use.binding or bindings.get(use.name) or builtin_binding(use.name)
+        return bindings
+
+    def load(self, source: Source, folder: Path, prefix: str = "") -> tuple[File, Names]:
+        """The file, and the names that it defines or imports. `prefix` is `folder` as messages show it."""
+        check_size(len(source.text), source.name)
+        file = parse(source, self.report)
+        names: Names = {}
+        for declaration in file.imports:
+            for name, bindings in self._import(declaration, folder, prefix).items():
+                names[name] = tuple(dict.fromkeys(names[name] + bindings)) if name in names else bindings
+        names |= self._own_names(file)
+        definitions = [file.term, *file.definitions] if file.term else file.definitions
+        for definition in definitions:
+            for use in definition.free:
+                use.binding = self._look_up(use, names, source)
+                if use.binding is None and self.complete and not definition.broken:
+                    self.report.error(advice.unknown_name(use, file, [*NAMED, *self.prelude, *names]))
+        self._check(definitions)
+        return file, names
+
+    def _check(self, definitions: list[Definition]) -> None:
+        for group in dependency_order(definitions):
+            check_definitions(group, self.report)
+            self.groups.append(group)
+
+    def _own_names(self, file: File) -> Names:
+        names: Names = {}
+        for definition in file.definitions:
+            binding = definition.binding
+            (first,) = names.setdefault(binding.name, (binding,))
+            if first is not binding:
+                self.report.error(messages.DEFINED_TWICE.at(binding.span, name=binding.name, first=first.span))
+        return names
+
+    def _look_up(self, use: Use, names: Names, source: Source) -> Binding | None:
+        if bindings := names.get(use.name):
+            if len(bindings) > 1:
+                span = Span(source, use.start, use.end)
+                one, other = bindings[0].span, bindings[1].span
+                self.report.error(messages.AMBIGUOUS_NAME.at(span, name=use.name, one=one, other=other))
+            return bindings[0]
+        return builtin_binding(use.name) if use.name in BUILTINS else self.prelude.get(use.name)
+
+    def _import(self, declaration: Import, folder: Path, prefix: str) -> Names:
+        if len(self.importing) >= limits.IMPORT_DEPTH:
+            raise LimitError(limits.IMPORTS_TOO_DEEP.at(declaration.span, limit=limits.IMPORT_DEPTH))
+        name = posixpath.normpath(posixpath.join(prefix, declaration.path))
+        try:
+            path = _locate(folder, declaration)
+            if path not in self.imported:
+                self.imported[path] = self._load_import(declaration, path, name)
+            return self.imported[path]
+        except InputError as error:
+            self.complete = False
+            for diagnostic in error.diagnostics:
+                self.report.error(diagnostic._replace(span=diagnostic.span or declaration.span))
+            return {}
+
+    def _load_import(self, declaration: Import, path: Path, name: str) -> Names:
+        open_paths = [open_path for open_path, _ in self.importing]
+        if path in open_paths:
+            cycle = [open_name for _, open_name in self.importing[open_paths.index(path) :]]
+            raise InputError(messages.IMPORT_CYCLE.at(declaration.span, cycle=" -> ".join([*cycle, name])))
+        source = self.read(path, name)
+        self.paths[source] = path
+        if name.lower().endswith(".qasm"):
+            return self._load_qasm(source, path)
+        self.importing.append((path, name))
+        try:
+            file, names = self.load(source, path.parent, posixpath.dirname(name))
+        finally:
+            self.importing.pop()
+        if file.term and not file.definitions:
+            raise InputError(messages.IMPORT_OF_TERM.at(declaration.span, path=declaration.path))
+        return names
+
+    def _load_qasm(self, source: Source, path: Path) -> Names:
+        from ..qasm import library
+
+        definitions = []
+        for gate in library.definitions(source, path.parent):
+            binding = Binding(gate.name, "definition", gate.span)
+            binding.definition = Definition(binding, Foreign(0, 0, gate.term, gate.angles, gate.wires), source)
+            definitions.append(binding.definition)
+        self._check(definitions)
+        return {definition.binding.name: (definition.binding,) for definition in definitions}
+
+
+def _locate(folder: Path, declaration: Import) -> Path:
+    path = folder / declaration.path
+    if not os.path.isfile(path):
+        reason = "it is not a plain file" if os.path.exists(path) else "there is no such file"
+    elif not os.access(path, os.R_OK):
+        reason = "permission denied"
+    else:
+        return path.resolve()
+    raise InputError(messages.IMPORT_FAILED.at(declaration.span, path=declaration.path, reason=reason))

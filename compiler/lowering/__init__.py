@@ -1,0 +1,1 @@
+"""The checked syntax tree to core terms."""

@@ -1,0 +1,269 @@
+"""Lowers checked terms.
+
+Core terms have no types, so a definition whose code depends on a type variable is lowered once for each choice of
+those variables that its uses ask for. Uses come first, then: a block's definitions are lowered last, and backwards.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from ...vm.errors import InputError, LimitError
+from ...vm.source import Source, Span
+from .. import core, limits
+from ..checker import types
+from ..checker.types import CVAR, DEFAULTS, QVAR, REAL, Ground, Type, Variable
+from ..core import Name, Prim, Term, Var
+from ..syntax import tree
+from ..syntax.messages import REAL_TOO_LARGE
+from ..syntax.tree import Binding, Group, Node
+from ..syntax.vocabulary import PARALLEL, SERIES
+from . import primitives
+from .primitives import ZERO
+
+_NESTED_OPERATORS = 32
+
+# The generic variables that are not their default.
+Choice = frozenset[tuple[Variable, Ground]]
+_NO_CHOICE: Choice = frozenset()
+
+
+def lower(groups: Sequence[Group], entry: tree.Definition, instance: dict[Variable, Type]) -> Term:
+    """The closed term for `entry` at the types of `instance`, with those of `groups` that it needs."""
+    lowering = Lowering(entry.source)
+    group = entry.binding.group
+    assert group is not None
+    if group.recursive:
+        result: Term = Var(lowering.request(entry.binding, group, instance))
+    else:
+        lowering.chosen = dict(lowering.choice(instance))
+        result = lowering.term(entry.term)
+    steps = lowering.with_definitions(groups)
+    return core.Block(steps, result) if steps else result
+
+
+class Lowering:
+    def __init__(self, source: Source) -> None:
+        self.source = source
+        self.names: dict[Binding, Name] = {}
+        self.chosen: dict[Variable, Ground] = {}
+        self.requested: dict[Group, dict[Choice, dict[Binding, Name]]] = {}
+        self.lowered: set[Group] = set()
+        self.repeated_characters = 0
+
+    def term(self, node: Node) -> Term:
+        return _RULES[type(node)](self, node)
+
+    def span(self, node: Node) -> Span:
+        return Span(self.source, node.start, node.end)
+
+    def ground(self, type_: Type) -> Ground | None:
+        known = types.find(type_)
+        if type(known) is Variable:
+            return self.chosen.get(known) or DEFAULTS.get(known.kind)
+        return known if type(known) is Ground else None
+
+    def bind(self, binding: Binding) -> Name:
+        ground = self.ground(binding.type)
+        name = Name(binding.name, ground.name if ground else "array" * (binding.role == "array"))
+        self.names[binding] = name
+        return name
+
+    def choice(self, instance: dict[Variable, Type]) -> Choice:
+        if not instance:
+            return _NO_CHOICE
+        pairs = [(variable, self.ground(type_)) for variable, type_ in instance.items() if variable.kind in DEFAULTS]
+        return frozenset(
+            (variable, ground) for variable, ground in pairs if ground and ground != DEFAULTS[variable.kind]
+        )
+
+    def request(self, binding: Binding, group: Group, instance: dict[Variable, Type]) -> Name:
+        copies = self.requested.setdefault(group, {})
+        choice = self.choice(instance)
+        if choice not in copies:
+            copies[choice] = {each.binding: Name(each.binding.name) for each in group.definitions}
+        return copies[choice][binding]
+
+    def with_definitions(self, steps: Sequence[core.Step | Group]) -> tuple[core.Step, ...]:
+        backwards: list[core.Step] = []
+        for step in reversed(steps):
+            if isinstance(step, Group):
+                for choice, names in self.requested.pop(step, {}).items():
+                    backwards.append(self.specialised(step, choice, names))
+            else:
+                backwards.append(step)
+        return tuple(reversed(backwards))
+
+    def specialised(self, group: Group, choice: Choice, names: dict[Binding, Name]) -> core.Step:
+        if group in self.lowered:
+            self.charge_repetition(group)
+        self.lowered.add(group)
+        self.names.update(names)
+        self.chosen.update(choice)
+        bindings = []
+        for definition in group.definitions:
+            self.source = definition.source
+            name = names[definition.binding]
+            if ground := self.ground(definition.binding.type):
+                name.type = ground.name
+            bindings.append((name, self.term(definition.term)))
+        for variable, _ in choice:
+            del self.chosen[variable]
+        return core.Rec(tuple(bindings)) if group.recursive else core.Let(*bindings[0])
+
+    def charge_repetition(self, group: Group) -> None:
+        first = group.definitions[0]
+        self.repeated_characters += sum(each.term.end - each.term.start for each in group.definitions)
+        if self.repeated_characters > limits.SPECIALISED_CHARACTERS + 2 * len(first.source.text):
+            raise LimitError(limits.TOO_MANY_SPECIALISATIONS.at(first.binding.span, name=first.binding.name))
+
+    def number(self, node: tree.Number) -> Term:
+        if node.type is types.NAT or self.ground(node.type) is not REAL:
+            return core.Const(node.value)
+        try:
+            return core.Const(float(node.value))
+        except OverflowError:
+            raise InputError(REAL_TOO_LARGE.at(self.span(node))) from None
+
+    def use(self, node: tree.Use, arguments: Sequence[Term] = (), whole: Node | None = None) -> Term:
+        """The name, or the `whole` call of it."""
+        binding = node.binding
+        assert binding is not None
+        span = self.span(whole or node)
+        if binding.role == "built-in":
+            real = bool(self.choice(node.instance or {}))
+            return primitives.builtin(node.name, real, len(types.uncurried(binding.type)[0]), arguments, span)
+        if binding.role == "array":
+            array, index = Var(self.names[binding], span), Name(type="Nat")
+            cell = Prim("element", (array, arguments[0] if arguments else Var(index)), span)
+            return cell if arguments else core.Lam((index,), cell)
+        if binding.group and node.instance is not None:
+            name = self.request(binding, binding.group, node.instance)
+        else:
+            name = self.names[binding]
+        return core.App(Var(name, self.span(node)), tuple(arguments), span) if arguments else Var(name, span)
+
+    def function(self, node: tree.Lambda) -> Term:
+        parameters = tuple(self.bind(parameter) for parameter in node.parameters)
+        body = self.term(node.body)
+        return core.Lam(parameters + body.params, body.body) if type(body) is core.Lam else core.Lam(parameters, body)
+
+    def call(self, node: tree.Call) -> Term:
+        return self.applied(node.function, [self.term(argument) for argument in node.arguments], node)
+
+    def applied(self, function: Node, arguments: list[Term], whole: Node) -> Term:
+        if type(function) is tree.Use:
+            return self.use(function, arguments, whole)
+        return core.App(self.term(function), tuple(arguments), self.span(whole))
+
+    def chain(self, node: tree.Chain) -> Term:
+        real = self.ground(node.type) is REAL
+        joins_circuits = node.precedence in (SERIES, PARALLEL)
+        steps: list[core.Step] = []
+        left = self.term(node.first)
+        for count, link in enumerate(node.links):
+            if count and count % _NESTED_OPERATORS == 0:
+                so_far = Name()
+                steps.append(core.Val(so_far, left))
+                left = Var(so_far)
+            # A chain of circuits may fill many lines, so an error names the link, not all that came before it.
+            span = Span(self.source, link.start if joins_circuits else node.start, link.end)
+            left = primitives.binary(link.operator, real, left, self.term(link.operand), span)
+        return core.Block(tuple(steps), left) if steps else left
+
+    def prefix(self, node: tree.Prefix) -> Term:
+        operand, span = self.term(node.operand), self.span(node)
+        if node.operator == "!":
+            return Prim("read", (operand,), span)
+        if node.operator == "not":
+            return Prim("eq", (primitives.as_test(operand), ZERO), span)
+        return Prim("rneg", (operand,), span) if self.ground(node.type) is REAL else Prim("sub", (ZERO, operand), span)
+
+    def index(self, node: tree.Index) -> Term:
+        bounds, shape = self.wires(node.wires)
+        if self.ground(node.type) is CVAR:
+            return self.applied(node.target, bounds, node)
+        return Prim("view", (self.term(node.target), *bounds), self.span(node), shape)
+
+    def wires(self, wires: tree.Wires) -> tuple[list[Term], tuple[int, ...]]:
+        return [self.term(bound) for bounds in wires for bound in bounds], tuple(map(len, wires))
+
+    def place(self, node: tree.Place) -> Term:
+        bounds, shape = self.wires(node.wires)
+        return Prim("place", (self.term(node.width), *bounds, self.term(node.circuit)), self.span(node), shape)
+
+    def measure(self, node: tree.Measure) -> Term:
+        return Prim("meas", (self.term(node.count), self.term(node.register)), self.span(node))
+
+    def update(self, node: tree.Update) -> Term:
+        op = "assign" if node.operator == ":=" else "apply"
+        return Prim(op, (self.term(node.value), self.term(node.target)), self.span(node))
+
+    def when(self, node: tree.When) -> Term:
+        test, then = self.term(node.test), self.term(node.then)
+        return primitives.branch(test, self.term(node.otherwise) if node.otherwise else core.SKIP, then)
+
+    def while_loop(self, node: tree.While) -> Term:
+        return core.While(primitives.as_test(self.term(node.test)), self.term(node.body), self.span(node))
+
+    def for_loop(self, node: tree.For) -> Term:
+        counter = self.bind(node.counter)
+        return core.For(counter, self.term(node.first), self.term(node.stop), self.term(node.body), self.span(node))
+
+    def printing(self, node: tree.Print) -> Term:
+        kinds = (ground.name for type_ in node.types if (ground := self.ground(type_)))
+        detail = tuple(("text", item) if isinstance(item, str) else (next(kinds), "") for item in node.items)
+        values = [self.term(item) for item in node.items if not isinstance(item, str)]
+        return Prim("print", tuple(values), self.span(node), detail)
+
+    def failure(self, node: tree.Fail) -> Term:
+        return Prim("fail", (), self.span(node), node.text)
+
+    def annotated(self, node: tree.Annotated) -> Term:
+        return self.term(node.term)
+
+    def foreign(self, node: tree.Foreign) -> Term:
+        return node.term
+
+    def block(self, node: tree.Block) -> Term:
+        steps: list[core.Step | Group] = []
+        allocates = False
+        for step in node.steps:
+            if isinstance(step, Group):
+                steps.append(step)
+            elif type(step) is not tree.Local:
+                steps.append(core.Do(self.term(step)))
+            elif step.binding.role == "value":
+                steps.append(core.Val(self.bind(step.binding), self.term(step.term)))
+            else:
+                allocates = True
+                steps.append(
+                    core.New(step.binding.role, self.bind(step.binding), self.term(step.term), self.span(step))
+                )
+        result = self.term(node.result)
+        needed = self.with_definitions(steps)
+        may_escape = allocates and self.ground(node.type) in (CVAR, QVAR, None)
+        return core.Block(needed, result, may_escape) if needed else result
+
+
+_RULES: dict[type, Callable[[Lowering, Any], Term]] = {
+    tree.Number: Lowering.number,
+    tree.Use: Lowering.use,
+    tree.Lambda: Lowering.function,
+    tree.Call: Lowering.call,
+    tree.Chain: Lowering.chain,
+    tree.Prefix: Lowering.prefix,
+    tree.Index: Lowering.index,
+    tree.Place: Lowering.place,
+    tree.Measure: Lowering.measure,
+    tree.Update: Lowering.update,
+    tree.When: Lowering.when,
+    tree.While: Lowering.while_loop,
+    tree.For: Lowering.for_loop,
+    tree.Print: Lowering.printing,
+    tree.Fail: Lowering.failure,
+    tree.Annotated: Lowering.annotated,
+    tree.Foreign: Lowering.foreign,
+    tree.Block: Lowering.block,
+}

@@ -1,0 +1,39 @@
+"""The errors and warnings that the front end gathers before it gives up."""
+
+from __future__ import annotations
+
+from ..vm.errors import Diagnostic, InputError
+from . import limits
+
+_QUOTED_CHARACTERS = 40
+
+
+class Report:
+    def __init__(self) -> None:
+        self.errors: list[Diagnostic] = []
+        self.warnings: list[Diagnostic] = []
+
+    def error(self, diagnostic: Diagnostic) -> None:
+        """Raises once there are too many errors for another to help."""
+        if all(diagnostic.span != known.span for known in self.errors):
+            self.errors.append(diagnostic)
+        if len(self.errors) >= limits.REPORTED_ERRORS:
+            self.raise_errors()
+
+    def raise_errors(self) -> None:
+        if self.errors:
+            raise InputError(*in_reading_order(self.errors))
+
+
+def in_reading_order(diagnostics: list[Diagnostic]) -> list[Diagnostic]:
+    sources = list(dict.fromkeys(each.span.source for each in diagnostics if each.span))
+    return sorted(
+        diagnostics,
+        key=lambda each: (sources.index(each.span.source), each.span.start) if each.span else (len(sources), 0),
+    )
+
+
+def shortened(text: str) -> str:
+    """Enough of `text` to quote in a message."""
+    line = text[: _QUOTED_CHARACTERS + 1].partition("\n")[0][:_QUOTED_CHARACTERS]
+    return text if line == text else line + "..."

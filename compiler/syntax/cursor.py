@@ -1,0 +1,71 @@
+"""The parser's place among the tokens: what it expects there, how deep it is, and how it goes on after an error."""
+
+from __future__ import annotations
+
+from typing import NoReturn
+
+from ...vm.errors import Diagnostic, LimitError
+from ...vm.source import Source
+from .. import limits
+from ..report import Report
+from .lexer import END, tokenise
+from .slips import explain
+
+DECLARATION_ENDS = frozenset({"def", "import", END})
+
+
+class Stuck(Exception):
+    """Unwinds from a syntax error, already reported, to where parsing can resume."""
+
+
+class Cursor:
+    def __init__(self, source: Source, report: Report) -> None:
+        self.tokens = tokenise(source)
+        self.source, self.kinds, self.texts, self.starts, self.ends = self.tokens
+        self.report = report
+        self.at = 0
+        self.depth = 0
+        self.last_error = -1
+
+    def accept(self, kind: str) -> bool:
+        if self.kinds[self.at] == kind:
+            self.at += 1
+            return True
+        return False
+
+    def expect(self, kind: str, opener: int | None = None) -> None:
+        """`opener` is the token that began the form which `kind` continues."""
+        if self.kinds[self.at] != kind:
+            self.unexpected(kind, opener)
+        self.at += 1
+
+    def unexpected(self, expected: str, opener: int | None = None) -> NoReturn:
+        # Recovery from an error inside the form may have skipped the very token that is expected.
+        if self.last_error < (self.at if opener is None else opener):
+            self.refuse(explain(self.tokens, self.at, expected, opener))
+        raise Stuck
+
+    def refuse(self, diagnostic: Diagnostic) -> NoReturn:
+        self.last_error = self.at
+        self.report.error(diagnostic)
+        raise Stuck
+
+    def descend(self) -> None:
+        self.depth += 1
+        if self.depth > limits.NESTING:
+            raise LimitError(limits.NESTED_TOO_DEEPLY.at(self.tokens.span(self.at), limit=limits.NESTING))
+
+    def skip_statement(self, first: int) -> None:
+        """Moves to the `;` or closing bracket that ends the statement which began at token `first`."""
+        unclosed = 0
+        at = first
+        while (kind := self.kinds[at]) not in DECLARATION_ENDS:
+            if at >= self.at and unclosed <= 0 and kind in (";", ")", "]"):
+                break
+            unclosed += (self.texts[at] in ("(", "[", "{")) - (self.texts[at] in (")", "]", "}"))
+            at += 1
+        self.at = at
+
+    def skip_declaration(self) -> None:
+        while self.kinds[self.at] not in DECLARATION_ENDS:
+            self.at += 1

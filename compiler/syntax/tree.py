@@ -1,0 +1,239 @@
+"""The syntax tree. A node knows its characters, from `start` up to `end`; the checker fills in the later fields.
+
+Chains of statements and of operators are flat, so that passes loop over them.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Literal, NamedTuple
+
+from ...vm.source import Source, Span
+
+if TYPE_CHECKING:
+    from .. import core
+    from ..checker.types import Type, Variable
+
+# A type's name, or a function type's parameter and result.
+TypeSyntax = str | tuple["TypeSyntax", "TypeSyntax"]
+Role = Literal["parameter", "definition", "value", "variable", "array", "register", "built-in"]
+
+
+@dataclass(slots=True, eq=False)
+class Binding:
+    """A name where it is introduced. A local one can be used from `visible_from` up to `visible_to`."""
+
+    name: str
+    role: Role
+    span: Span | None = None
+    annotation: TypeSyntax | None = None
+    visible_from: int = 0
+    visible_to: int = 0
+    type: Type = field(init=False)
+    definition: Definition | None = None
+    # Set once the definition is checked, from when on each use may take its own instance of `type`.
+    group: Group | None = None
+
+
+@dataclass(slots=True, eq=False)
+class Node:
+    start: int
+    end: int
+
+
+@dataclass(slots=True, eq=False)
+class Number(Node):
+    value: int | float
+    type: Type = field(init=False)
+
+
+@dataclass(slots=True, eq=False)
+class Use(Node):
+    """A name, or an operator in parentheses. `instance` pairs the binding's generic variables with their types here."""
+
+    name: str
+    binding: Binding | None
+    label: Number | None = None
+    instance: dict[Variable, Type] | None = None
+
+
+@dataclass(slots=True, eq=False)
+class Lambda(Node):
+    parameters: list[Binding]
+    body: Node
+
+
+@dataclass(slots=True, eq=False)
+class Call(Node):
+    function: Node
+    arguments: list[Node]
+
+
+class Link(NamedTuple):
+    """An operator, which is at `start`, and its right operand, which ends at `end`."""
+
+    operator: str
+    operand: Node
+    start: int
+    end: int
+
+
+@dataclass(slots=True, eq=False)
+class Chain(Node):
+    """Operators of one precedence, grouped to the left. `type` is that of the operands."""
+
+    precedence: int
+    first: Node
+    links: list[Link]
+    type: Type = field(init=False)
+
+
+@dataclass(slots=True, eq=False)
+class Prefix(Node):
+    """`-`, `not` or `!`."""
+
+    operator: str
+    operand: Node
+    type: Type = field(init=False)
+
+
+# One wire, or the two ends of a range.
+Wires = list[tuple[Node, ...]]
+
+
+@dataclass(slots=True, eq=False)
+class Index(Node):
+    """A view of a register or a cell of an array, as its `type` tells."""
+
+    target: Node
+    wires: Wires
+    type: Type = field(init=False)
+
+
+@dataclass(slots=True, eq=False)
+class Place(Node):
+    width: Node
+    wires: Wires
+    circuit: Node
+
+
+@dataclass(slots=True, eq=False)
+class Measure(Node):
+    count: Node
+    register: Node
+
+
+@dataclass(slots=True, eq=False)
+class Update(Node):
+    """`:=` or `<|`."""
+
+    operator: str
+    target: Node
+    value: Node
+
+
+@dataclass(slots=True, eq=False)
+class When(Node):
+    test: Node
+    then: Node
+    otherwise: Node | None
+
+
+@dataclass(slots=True, eq=False)
+class While(Node):
+    test: Node
+    body: Node
+
+
+@dataclass(slots=True, eq=False)
+class For(Node):
+    counter: Binding
+    first: Node
+    stop: Node
+    body: Node
+
+
+@dataclass(slots=True, eq=False)
+class Print(Node):
+    """`types` has an entry for each item that is not text."""
+
+    items: list[Node | str]
+    types: list[Type] = field(init=False)
+
+
+@dataclass(slots=True, eq=False)
+class Fail(Node):
+    text: str
+
+
+@dataclass(slots=True, eq=False)
+class Annotated(Node):
+    term: Node
+    annotation: TypeSyntax
+
+
+@dataclass(slots=True, eq=False)
+class Hole(Node):
+    """Stands where a syntax error was."""
+
+
+@dataclass(slots=True, eq=False)
+class Foreign(Node):
+    """A circuit from OpenQASM, which takes `angles` Reals."""
+
+    term: core.Term
+    angles: int
+    width: int | None
+
+
+@dataclass(slots=True, eq=False)
+class Local(Node):
+    """The head of a `val`, `cnew` or `qnew`."""
+
+    binding: Binding
+    term: Node
+
+
+@dataclass(slots=True, eq=False)
+class Definition:
+    """A `def` or `let`. A `def` lists the `free` names that it uses, and is `broken` if it has a syntax error."""
+
+    binding: Binding
+    term: Node
+    source: Source
+    free: list[Use] = field(default_factory=list)
+    broken: bool = False
+
+
+@dataclass(slots=True, eq=False)
+class Group:
+    """A `let`, or `def`s that use each other."""
+
+    definitions: list[Definition]
+    recursive: bool
+
+
+@dataclass(slots=True, eq=False)
+class Block(Node):
+    """A chain of `;` and binders. A step is a `Group`, a `Local` or a command."""
+
+    steps: list[Node | Group]
+    result: Node
+    type: Type = field(init=False)
+
+
+class Import(NamedTuple):
+    path: str
+    span: Span
+
+
+@dataclass(slots=True, eq=False)
+class File:
+    """A file that is one term has it as `term`, a definition with no name. `locals` and `uses` list all of each."""
+
+    source: Source
+    imports: list[Import] = field(default_factory=list)
+    definitions: list[Definition] = field(default_factory=list)
+    term: Definition | None = None
+    locals: list[Binding] = field(default_factory=list)
+    uses: list[Use] = field(default_factory=list)

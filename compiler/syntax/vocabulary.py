@@ -1,0 +1,25 @@
+"""The words and symbols of IQu. The lexer and the editors' grammars all come from here."""
+
+KEYWORDS = (
+    *("import", "def", "let", "rec", "val", "cnew", "qnew", "in"),
+    *("while", "for", "do", "when", "then", "else", "print", "fail", "meas", "place", "and", "or", "not"),
+)
+TYPE_NAMES = ("Nat", "Real", "cVar", "qVar", "cmd", "circ")
+
+OR, AND, NOT, COMPARISON, SERIES, PARALLEL, SUM, PRODUCT, NEGATION = range(1, 10)
+PRECEDENCE = {
+    "or": OR,
+    "and": AND,
+    **dict.fromkeys(("==", "!=", "<", "<=", ">", ">="), COMPARISON),
+    "::": SERIES,
+    "||": PARALLEL,
+    **dict.fromkeys("+-", SUM),
+    **dict.fromkeys("*/%", PRODUCT),
+}
+
+OPERATORS = (*(operator for operator in PRECEDENCE if operator not in KEYWORDS), *":= <| -> .. \\ ! ^ =".split())
+PUNCTUATION = tuple("()[],;:.")
+SYNONYMS = {"λ": "\\", "◁": "<|", "∥": "||", "→": "->"}
+
+NATURAL_PATTERN = r"0b[01]+|0x[0-9a-fA-F]+|[0-9]+"
+REAL_PATTERN = r"[0-9]+(?:\.[0-9]+(?:[eE][+-]?[0-9]+)?|[eE][+-]?[0-9]+)"

@@ -1,0 +1,94 @@
+"""Bytes as people save them, to a `Source`."""
+
+from __future__ import annotations
+
+import codecs
+import re
+from os import PathLike, fspath
+
+from ..vm.errors import InputError, LimitError, Message, UsageError
+from ..vm.source import Source, Span
+from .limits import SOURCE_BYTES, SOURCE_TOO_LARGE
+
+UNREADABLE = Message("E1090", "cannot read {name}: {reason}")
+NOT_TEXT = Message("E0101", "{name} is not a text file", "a program is plain text; save it as UTF-8")
+DAMAGED_TEXT = Message("E0102", "{name} starts as {encoding} but is damaged at byte {offset}", "save it again as UTF-8")
+LEGACY_ENCODING = Message(
+    "E0103",
+    "the byte 0x{byte:02X} is not UTF-8; in Windows-1252 it would be `{guess}`",
+    "the file does not say which code page it is in; save it as UTF-8",
+)
+
+# UTF-32's little-endian mark starts with UTF-16's, so it comes first.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "UTF-32"),
+    (codecs.BOM_UTF32_BE, "UTF-32"),
+    (codecs.BOM_UTF16_LE, "UTF-16"),
+    (codecs.BOM_UTF16_BE, "UTF-16"),
+)
+_STRAY_BYTE = "[\udc80-\udcff]"
+_COMMENT_STRING_OR_STRAY_BYTE = rf'(//[^\n]*|/\*.*?(?:\*/|\Z)|\A#![^\n]*)|"(?:[^"\\\n]|\\[^\n])*"?|{_STRAY_BYTE}'
+
+
+def read_source(path: str | PathLike[str], name: str | None = None) -> Source:
+    """Messages call the file `name`, or else by its path."""
+    name = name or fspath(path)
+    try:
+        with open(path, "rb") as file:
+            data = file.read(SOURCE_BYTES + 1)
+    except (OSError, ValueError) as error:
+        reason = getattr(error, "strerror", None) or str(error)
+        raise UsageError(UNREADABLE.at(None, name=name, reason=reason.lower())) from None
+    return decode(data, name)
+
+
+def decode(data: bytes, name: str) -> Source:
+    check_size(len(data), name)
+    if encoding := _wide_encoding(data):
+        try:
+            text = data.decode(encoding)
+        except UnicodeDecodeError as error:
+            raise InputError(DAMAGED_TEXT.at(None, name=name, encoding=encoding, offset=error.start)) from None
+    else:
+        text = data.decode("utf-8", "surrogateescape")
+    source = from_text(text, name)
+    if "\0" in source.text:
+        raise InputError(NOT_TEXT.at(None, name=name))
+    return _without_stray_bytes(source) if not text.isascii() and re.search(_STRAY_BYTE, text) else source
+
+
+def from_text(text: str, name: str) -> Source:
+    """Drops a byte-order mark and a DOS end-of-file mark, and ends each line in a bare newline."""
+    return Source(name, text.lstrip("\ufeff").removesuffix("\x1a").replace("\r\n", "\n").replace("\r", "\n"))
+
+
+def check_size(size: int, name: str) -> None:
+    if size > SOURCE_BYTES:
+        raise LimitError(SOURCE_TOO_LARGE.at(None, name=name, limit=SOURCE_BYTES >> 20))
+
+
+def _wide_encoding(data: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    # Without a mark, UTF-16 shows in the zero halves of its ASCII characters.
+    head = data[:4096]
+    even, odd = head[0::2].count(0), head[1::2].count(0)
+    if 4 * max(even, odd) > len(head) and 8 * min(even, odd) < max(even, odd):
+        return "UTF-16BE" if even > odd else "UTF-16LE"
+    return None
+
+
+def _without_stray_bytes(source: Source) -> Source:
+    """A code page can only be guessed. In a comment a wrong guess changes nothing; elsewhere it is refused."""
+    guessed = Source(source.name, re.sub(_STRAY_BYTE, _as_windows_1252, source.text))
+    for part in re.finditer(_COMMENT_STRING_OR_STRAY_BYTE, source.text, re.DOTALL):
+        if not part[1] and (stray := re.search(_STRAY_BYTE, part[0])):
+            at = part.start() + stray.start()
+            span = Span(guessed, at, at + 1)
+            raise InputError(LEGACY_ENCODING.at(span, byte=ord(stray[0]) & 0xFF, guess=guessed.text[at]))
+    return guessed
+
+
+def _as_windows_1252(stray: re.Match[str]) -> str:
+    return stray[0].encode("utf-8", "surrogateescape").decode("cp1252", "replace")
