@@ -5,12 +5,13 @@ from __future__ import annotations
 import codecs
 import re
 from os import PathLike, fspath
+from os.path import abspath
 
 from ..vm.errors import InputError, LimitError, Message, UsageError
 from ..vm.source import Source, Span
 from .limits import SOURCE_BYTES, SOURCE_TOO_LARGE
 
-UNREADABLE = Message("E1090", "cannot read {name}: {reason}")
+UNREADABLE = Message("E0100", "cannot read {name}: {reason}")
 NOT_TEXT = Message("E0101", "{name} is not a text file", "a program is plain text; save it as UTF-8")
 DAMAGED_TEXT = Message("E0102", "{name} starts as {encoding} but is damaged at byte {offset}", "save it again as UTF-8")
 LEGACY_ENCODING = Message(
@@ -30,6 +31,10 @@ _STRAY_BYTE = "[\udc80-\udcff]"
 _COMMENT_STRING_OR_STRAY_BYTE = rf'(//[^\n]*|/\*.*?(?:\*/|\Z)|\A#![^\n]*)|"(?:[^"\\\n]|\\[^\n])*"?|{_STRAY_BYTE}'
 
 
+# Every file that this process has read as source, so that no output is written over one.
+files_read: set[str] = set()
+
+
 def read_source(path: str | PathLike[str], name: str | None = None) -> Source:
     """Messages call the file `name`, or else by its path."""
     name = name or fspath(path)
@@ -39,6 +44,7 @@ def read_source(path: str | PathLike[str], name: str | None = None) -> Source:
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", None) or str(error)
         raise UsageError(UNREADABLE.at(None, name=name, reason=reason.lower())) from None
+    files_read.add(abspath(path))
     return decode(data, name)
 
 

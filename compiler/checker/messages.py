@@ -47,7 +47,7 @@ NOT_GROUND = Message(
 )
 ARRAY_AS_VALUE = Message("E0321", _MISMATCH, "an array is used a cell at a time: `{operand}[i] := 1`, `!{operand}[i]`")
 NEGATIVE_ARGUMENT = Message("E0322", _MISMATCH, "`f -x` subtracts; write `{text} (-x)` for a negative argument")
-ARGUMENT_COUNT = Message("E1091", "the program takes {count} {arguments}, but is given {given}", "its type is `{type}`")
+ARGUMENT_COUNT = Message("E0330", "the program takes {count} {arguments}, but is given {given}", "its type is `{type}`")
 
 IF_ON_CONDITION = Message(
     "W0401",

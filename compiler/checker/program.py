@@ -19,6 +19,7 @@ from . import advice, messages
 from .builtins import BUILTINS, NAMED, builtin_binding
 from .inference import check_definitions
 from .ordering import dependency_order
+from .types import Namer
 
 PRELUDE_PATH = Path(__file__).parents[1] / "prelude.iqu"
 
@@ -53,11 +54,16 @@ class Program:
         """The file, and the names that it defines or imports. `prefix` is `folder` as messages show it."""
         check_size(len(source.text), source.name)
         file = parse(source, self.report)
+        return file, self.add(file, folder, prefix, {})
+
+    def add(self, file: File, folder: Path, prefix: str, outer: Names) -> Names:
+        """Checks a parsed file, which sees the `outer` names unless it hides them. Gives all that it sees."""
+        source = file.source
         names: Names = {}
         for declaration in file.imports:
             for name, bindings in self._import(declaration, folder, prefix).items():
                 names[name] = tuple(dict.fromkeys(names[name] + bindings)) if name in names else bindings
-        names |= self._own_names(file)
+        names = outer | names | self._own_names(file)
         definitions = [file.term, *file.definitions] if file.term else file.definitions
         for definition in definitions:
             for use in definition.free:
@@ -65,7 +71,10 @@ class Program:
                 if use.binding is None and self.complete and not definition.broken:
                     self.report.error(advice.unknown_name(use, file, [*NAMED, *self.prelude, *names]))
         self._check(definitions)
-        return file, names
+        return names
+
+    def describe(self, binding: Binding) -> str:
+        return Namer().text(binding.type)
 
     def _check(self, definitions: list[Definition]) -> None:
         for group in dependency_order(definitions):

@@ -29,9 +29,15 @@ Choice = frozenset[tuple[Variable, Ground]]
 _NO_CHOICE: Choice = frozenset()
 
 
-def lower(groups: Sequence[Group], entry: tree.Definition, instance: dict[Variable, Type]) -> Term:
-    """The closed term for `entry` at the types of `instance`, with those of `groups` that it needs."""
+def lower(
+    groups: Sequence[Group], entry: tree.Definition, instance: dict[Variable, Type], given: Sequence[Binding] = ()
+) -> Term:
+    """The closed term for `entry` at the types of `instance`, with those of `groups` that it needs.
+
+    It is a function of the names `given`, which any definition may use.
+    """
     lowering = Lowering(entry.source)
+    parameters = tuple(map(lowering.bind, given))
     group = entry.binding.group
     assert group is not None
     if group.recursive:
@@ -40,7 +46,8 @@ def lower(groups: Sequence[Group], entry: tree.Definition, instance: dict[Variab
         lowering.chosen = dict(lowering.choice(instance))
         result = lowering.term(entry.term)
     steps = lowering.with_definitions(groups)
-    return core.Block(steps, result) if steps else result
+    term = core.Block(steps, result) if steps else result
+    return core.Lam(parameters, term) if parameters else term
 
 
 class Lowering:

@@ -25,6 +25,7 @@ class Cursor:
         self.report = report
         self.at = 0
         self.depth = 0
+        self.first_error: int | None = None
         self.last_error = -1
 
     def accept(self, kind: str) -> bool:
@@ -46,6 +47,7 @@ class Cursor:
         raise Stuck
 
     def refuse(self, diagnostic: Diagnostic) -> NoReturn:
+        self.first_error = self.at if self.first_error is None else self.first_error
         self.last_error = self.at
         self.report.error(diagnostic)
         raise Stuck

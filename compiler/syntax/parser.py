@@ -173,6 +173,13 @@ class Parser(ExpressionParser):
         return Group([binding.definition], recursive)
 
     def local(self) -> tree.Local:
+        first = self.at
+        head = self.local_head()
+        self.expect("in", first)
+        self.open_scope(head.binding)
+        return head
+
+    def local_head(self) -> tree.Local:
         first, keyword = self.at, self.kinds[self.at]
         self.at += 1
         role: Role = "value" if keyword == "val" else "register" if keyword == "qnew" else "variable"
@@ -193,9 +200,7 @@ class Parser(ExpressionParser):
                 term = self.term()
                 self.expect("]", opener)
                 binding.role = "array" if keyword == "cnew" else role
-        end = self.ends[self.at - 1]
-        self.expect("in", first)
-        return tree.Local(self.starts[first], end, self.open_scope(binding), term)
+        return tree.Local(self.starts[first], self.ends[self.at - 1], binding, term)
 
     def statement(self) -> Node:
         first, kind = self.at, self.kinds[self.at]

@@ -1,0 +1,69 @@
+"""The definition that a program runs: its type, its signature and its core term."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+
+from ..vm.errors import Diagnostic, LimitError
+from ..vm.signature import Signature
+from . import core, limits
+from .checker import types
+from .checker.program import Program
+from .checker.types import Type, Variable
+from .lowering.terms import lower
+from .report import in_reading_order
+from .syntax import tree
+
+
+class Entry:
+    """`type` is an instance of the definition's type, which may still be narrowed."""
+
+    def __init__(self, program: Program, definition: tree.Definition) -> None:
+        self.program = program
+        self.definition = definition
+        self.instance: dict[Variable, Type] = {}
+        self.type = types.instantiate(definition.binding.type, 0, self.instance)
+
+    def lower(self, given: Sequence[tree.Binding] = ()) -> tuple[core.Term, list[Diagnostic]]:
+        term = lower(self.program.groups, self.definition, self.instance, given)
+        return term, in_reading_order(self.program.report.warnings)
+
+    def signature(self) -> Signature:
+        """A program is compiled before its arguments are known, so they cannot choose between `Nat` and `Real`."""
+        types.settle(self.type)
+        parameters, result = types.uncurried(self.type)
+        if isinstance(result, Variable):
+            is_decided_later = any(result in types.variables(parameter) for parameter in parameters)
+            types.unify(result, Variable(types.GROUND, 0) if is_decided_later else types.CMD)
+        names = _parameter_names(self.definition.term)
+        names += [f"arg{position + 1}" for position in range(len(names), len(parameters))]
+        namer = types.Namer()
+        return Signature(tuple(zip(names, map(namer.text, parameters), strict=True)), namer.text(result))
+
+
+@contextmanager
+def sized_types() -> Iterator[None]:
+    try:
+        yield
+    except types.TooLarge:
+        raise LimitError(limits.TYPE_TOO_LARGE.at(None, limit=limits.TYPE_SIZE)) from None
+
+
+def _parameter_names(node: tree.Node) -> list[str]:
+    names: list[str] = []
+    followed: set[tree.Binding] = set()
+    while True:
+        match node:
+            case tree.Lambda():
+                names += [parameter.name for parameter in node.parameters]
+                node = node.body
+            case tree.Annotated():
+                node = node.term
+            case tree.Block():
+                node = node.result
+            case tree.Use(binding=tree.Binding(definition=tree.Definition() as used)) if used.binding not in followed:
+                followed.add(used.binding)
+                node = used.term
+            case _:
+                return names
