@@ -10,7 +10,7 @@ from ..vm.errors import Diagnostic, Error, InputError
 from ..vm.source import Source
 from . import core
 from .checker import types
-from .checker.builtins import NAMED
+from .checker.builtins import NAMED, PRELUDE
 from .checker.program import Names, Program
 from .depth import deep
 from .entry import Entry, sized_types
@@ -94,7 +94,7 @@ def type_of(source: Source, history: History = (), folder: Path | None = None) -
 def known_names(history: History = (), folder: Path | None = None) -> list[str]:
     """What completion may offer: keywords, built-in names, the prelude and the history's names."""
     checked = _Checked(Source("", ""), history, folder)
-    return sorted({*KEYWORDS, *NAMED, *checked.program.prelude, *checked.names})
+    return sorted({*KEYWORDS, *NAMED, *PRELUDE, *checked.names})
 
 
 @deep

@@ -68,6 +68,9 @@ FUNCTIONS = {
     "permutation": Builtin(_TABLE, "`permutation n f` takes each basis state `x` to `f x`; `f` must be a bijection."),
 }
 
+# What prelude.iqu defines, so that it is read only by programs that use it.
+PRELUDE = ("layer", "chain", "qft")
+
 
 def _gate(gate: Gate) -> Builtin:
     return Builtin("Real -> " * gate.angles + "circ", f"A gate on {gate.width} wire{'s' * (gate.width != 1)}.")

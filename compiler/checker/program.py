@@ -16,7 +16,7 @@ from ..syntax.parser import parse
 from ..syntax.tree import Binding, Definition, File, Foreign, Group, Import, Use
 from ..text import check_size, read_source
 from . import advice, messages
-from .builtins import BUILTINS, NAMED, builtin_binding
+from .builtins import BUILTINS, NAMED, PRELUDE, builtin_binding
 from .inference import check_definitions
 from .ordering import dependency_order
 from .types import Namer
@@ -69,7 +69,7 @@ class Program:
             for use in definition.free:
                 use.binding = self._look_up(use, names, source)
                 if use.binding is None and self.complete and not definition.broken:
-                    self.report.error(advice.unknown_name(use, file, [*NAMED, *self.prelude, *names]))
+                    self.report.error(advice.unknown_name(use, file, [*NAMED, *PRELUDE, *names]))
         self._check(definitions)
         return names
 
@@ -97,7 +97,9 @@ class Program:
                 one, other = bindings[0].span, bindings[1].span
                 self.report.error(messages.AMBIGUOUS_NAME.at(span, name=use.name, one=one, other=other))
             return bindings[0]
-        return builtin_binding(use.name) if use.name in BUILTINS else self.prelude.get(use.name)
+        if use.name in PRELUDE:
+            return self.prelude[use.name]
+        return builtin_binding(use.name) if use.name in BUILTINS else None
 
     def _import(self, declaration: Import, folder: Path, prefix: str) -> Names:
         if len(self.importing) >= limits.IMPORT_DEPTH:
