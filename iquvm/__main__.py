@@ -1,6 +1,16 @@
-"""`python -m iquvm` is the `iquvm` command."""
+"""The entry point of `iquvm` and of `python -m iquvm`."""
 
-from .cli import main
+import sys
+
+
+def main() -> None:
+    try:
+        from .cli import main as command
+
+        command()
+    except KeyboardInterrupt:  # before the command could take charge of Ctrl-C
+        sys.exit(130)
+
 
 if __name__ == "__main__":
     main()

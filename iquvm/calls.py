@@ -9,10 +9,11 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from .inputs import Text
 from .results import Counts, Distribution, Result, public_value, rounded
-from .vm import runs
+from .vm import opcodes, runs
 from .vm.bytecode import Bytecode
 from .vm.circuit import Node
 from .vm.errors import Diagnostic, Message, UsageError
+from .vm.limits import NAT_BITS
 from .vm.options import Options
 from .vm.signature import Signature
 from .vm.source import Source
@@ -25,8 +26,9 @@ Value = int | float | Node
 Argument = Value | str | Text
 
 ARGUMENT_COUNT = Message("E1020", "the program takes {wanted}, but got {given}", "{hint}")
+NEGATIVE_ARGUMENT = Message("E1023", "a negative number is given for a Nat, which is never negative")
 
-_NATURAL = re.compile(r"[0-9]{1,300}")
+_INTEGER = re.compile(r"-?[0-9]{1,300}")
 _REAL = re.compile(r"-?[0-9]+(\.[0-9]+)?([eE][-+]?[0-9]+)?")
 
 
@@ -35,6 +37,10 @@ class Call(NamedTuple):
 
     bytecode: Bytecode
     arguments: list[Value]
+
+    def measures(self) -> bool:
+        """Whether a seed could matter."""
+        return any(number in self.bytecode.code[:, 0] for number in (opcodes.MEAS, opcodes.MEASURE))
 
     def once(self, options: Options, host: runs.Host, seed: int) -> Result:
         run = runs.run_once(self.bytecode, self.arguments, options, host, seed)
@@ -79,12 +85,14 @@ def check_count(signature: Signature, given: int) -> None:
 
 def _plain_value(argument: Argument, kind: str) -> Value | None:
     if isinstance(argument, str):
-        if _NATURAL.fullmatch(argument):
+        if _INTEGER.fullmatch(argument):
             argument = int(argument)
         elif kind == "Real" and _REAL.fullmatch(argument):
             argument = float(argument)
     if isinstance(argument, int) and kind == "Nat":
-        return argument if argument >= 0 else None
+        if argument < 0:
+            raise UsageError(NEGATIVE_ARGUMENT.at(None))
+        return argument if argument.bit_length() <= NAT_BITS else None
     if isinstance(argument, int | float) and kind == "Real":
         return float(argument) if abs(argument) < 1e308 and math.isfinite(argument) else None
     return argument if isinstance(argument, Node) and kind == "circ" else None

@@ -28,8 +28,12 @@ def say(line: str) -> None:
 
 
 def say_all(lines: Iterable[str]) -> None:
+    say_pieces(line + "\n" for line in lines)
+
+
+def say_pieces(pieces: Iterable[str]) -> None:
     clear_progress()
-    sys.stdout.writelines(line + "\n" for line in lines)
+    sys.stdout.writelines(pieces)
 
 
 def tell(text: str) -> None:

@@ -40,7 +40,8 @@ def from_stream(stream: BinaryIO, name: str, folder: Path | None = None) -> Text
     if suffix == ".iqub":
         return iqub.loads(head, name)
 
-    from .compiler.text import SOURCE_BYTES, decode
+    from .compiler.limits import SOURCE_BYTES
+    from .compiler.text import decode
 
     source = decode(head + stream.read(SOURCE_BYTES + 1 - len(head)), name)
     return Text(source, folder, suffix == ".qasm" or bool(_QASM_HEADER.match(source.text)))

@@ -7,11 +7,16 @@ import os
 import stat
 from collections.abc import Iterable
 from contextlib import suppress
+from dataclasses import replace
 
+from .vm import iqub
+from .vm.bytecode import Bytecode
 from .vm.errors import Message, UsageError
+from .vm.source import Source
 
 UNWRITABLE = Message("E1011", "cannot write {name}: {reason}")
 NOT_FOR_BYTECODE = Message("E1012", "{name} is the name of a source file", "bytecode goes in a file that ends in .iqub")
+OVERWRITES_INPUT = Message("E1013", "{name} is an input, and would be overwritten", "choose another name")
 
 
 def unwritable(name: str, error: Exception) -> UsageError:
@@ -19,8 +24,29 @@ def unwritable(name: str, error: Exception) -> UsageError:
 
 
 def check_bytecode_name(name: str) -> None:
-    if name.lower().endswith((".iqu", ".qasm", ".inc")):
-        raise UsageError(NOT_FOR_BYTECODE.at(None, name=name))
+    for each in name, os.path.realpath(name):
+        if each.lower().endswith((".iqu", ".qasm", ".inc")):
+            raise UsageError(NOT_FOR_BYTECODE.at(None, name=each))
+
+
+def check_not_among(name: str, inputs: Iterable[str | int]) -> None:
+    """`inputs` are paths or descriptors. Files compare by identity, so no link or other spelling gets past."""
+    if os.path.isfile(name) and _identity(name) in map(_identity, inputs):
+        raise UsageError(OVERWRITES_INPUT.at(None, name=name))
+
+
+def _identity(file: str | int) -> tuple[int, int] | None:
+    with suppress(OSError, ValueError):
+        found = os.stat(file)
+        return found.st_dev, found.st_ino
+    return None
+
+
+def bytecode_file(bytecode: Bytecode, source_name: str) -> bytes:
+    """The same program gives the same bytes, by whatever path its source was reached."""
+    short = os.path.basename(source_name)
+    sources = tuple(Source(short, each.text) if each.name == source_name else each for each in bytecode.sources)
+    return iqub.dumps(replace(bytecode, sources=sources))
 
 
 def check_writable(name: str) -> None:

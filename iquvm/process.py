@@ -29,7 +29,8 @@ OWN_FAULT = Message(
 )
 
 # How long Python may take to notice Ctrl-C. It cannot while it waits for LLVM or a long native call.
-_GRACE_SECONDS = 0.4
+_GRACE_SECONDS = 0.7
+_LAST_WORDS_SECONDS = 0.25
 
 
 def status_of(work: Callable[[], object]) -> int:
@@ -73,7 +74,7 @@ def run(work: Callable[[], object]) -> NoReturn:
     gc.set_threshold(50_000, 20, 50)
     _prepare_streams()
     try:
-        status = status_of(work)
+        status = status_of(lambda: _with_prompt_end(work))
     except KeyboardInterrupt:
         status = INTERRUPTED
     signal.signal(signal.SIGINT, signal.SIG_DFL)
@@ -82,6 +83,16 @@ def run(work: Callable[[], object]) -> NoReturn:
         os._exit(status)
     gc.freeze()  # spares the last collection, which is slow once numba is loaded
     sys.exit(status)
+
+
+def _with_prompt_end(work: Callable[[], object]) -> None:
+    try:
+        work()
+    except KeyboardInterrupt:
+        # The last words may wait for ever on a pipe that nobody reads.
+        with suppress(RuntimeError):
+            threading.Timer(_LAST_WORDS_SECONDS, os._exit, [INTERRUPTED]).start()
+        raise
 
 
 def _prepare_streams() -> None:

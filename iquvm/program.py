@@ -49,8 +49,10 @@ class Program:
     `max_steps`, `max_memory`, `strict`, `jit` and `distributed`.
     """
 
-    def __init__(self, bytecode: Bytecode) -> None:
+    def __init__(self, bytecode: Bytecode, source_file: str = "") -> None:
         self._bytecode = bytecode
+        self._source_name = source_file
+        self._source_path = os.path.abspath(source_file) if source_file else ""
 
     @property
     def type(self) -> str:
@@ -84,8 +86,10 @@ class Program:
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Writes the bytecode. A failure leaves an older file whole."""
-        outputs.check_bytecode_name(os.fsdecode(path))
-        outputs.write_file(os.fsdecode(path), [iqub.dumps(self._bytecode)])
+        name = os.fsdecode(path)
+        outputs.check_not_among(name, [self._source_path])
+        outputs.check_bytecode_name(name)
+        outputs.write_file(name, [outputs.bytecode_file(self._bytecode, self._source_name)])
 
     @contextmanager
     def _prepared(self, arguments: Sequence[Any], given: RunOptions) -> Iterator[tuple[Call, Options, _Collector]]:
@@ -104,7 +108,7 @@ class Program:
         return f"<Program : {self.type}>"
 
 
-def compile(text: str, optimise: bool = True, strict: bool = False) -> Program:
+def compile(text: str, *, optimise: bool = True, strict: bool = False) -> Program:
     """Compiles IQu, or OpenQASM that starts with its version line. Imports are relative to the current folder."""
     if not isinstance(text, str):
         raise UsageError(NOT_TEXT.at(None, given=type(text).__name__))
@@ -113,11 +117,12 @@ def compile(text: str, optimise: bool = True, strict: bool = False) -> Program:
     return Program(bytecode)
 
 
-def load(path: str | os.PathLike[str], optimise: bool = True, strict: bool = False) -> Program:
+def load(path: str | os.PathLike[str], *, optimise: bool = True, strict: bool = False) -> Program:
     """Reads an `.iqu`, `.qasm` or `.iqub` file."""
-    bytecode, found = inputs.to_bytecode(inputs.from_file(os.fsdecode(path)), optimise=optimise, strict=strict)
+    program = inputs.from_file(os.fsdecode(path))
+    bytecode, found = inputs.to_bytecode(program, optimise=optimise, strict=strict)
     _warn(found, depth=2)
-    return Program(bytecode)
+    return Program(bytecode, program.source.name if isinstance(program, inputs.Text) else "")
 
 
 def _unpickle(data: bytes) -> Program:

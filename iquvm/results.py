@@ -23,6 +23,7 @@ W = TypeVar("W", int, float)
 # The digits of a probability that rounding errors leave alone.
 _DIGITS = {"double": ".13g", "single": ".6g"}
 _ITEMS_IN_REPR = 32
+_BATCH = 1 << 14
 
 
 def rounded(probability: float, precision: Precision) -> float:
@@ -69,6 +70,7 @@ class Outcomes(Mapping[Any, W]):
     """A weight for each value. The machine's arrays become a dictionary only when a value is looked up."""
 
     unresolved: W
+    _weight_format: str
 
     def __init__(self, tally: Tally, signature: Signature) -> None:
         self._signature = signature
@@ -88,8 +90,14 @@ class Outcomes(Mapping[Any, W]):
     def _reported(self, weight: Any) -> W:
         raise NotImplementedError
 
+    def _batches(self) -> Iterator[tuple[list[Any], list[Any]]]:
+        """Values and unrounded weights, a few at a time, so that printing millions takes little memory."""
+        for start in range(0, len(self), _BATCH):
+            yield _as_list(self._values[start : start + _BATCH]), _as_list(self._weights[start : start + _BATCH])
+
     def _pairs(self) -> Iterator[tuple[Any, W]]:
-        return zip(_as_list(self._values), map(self._reported, _as_list(self._weights)), strict=True)
+        for values, weights in self._batches():
+            yield from zip(values, map(self._reported, weights), strict=True)
 
     @cached_property
     def _table(self) -> dict[Any, W]:
@@ -109,7 +117,7 @@ class Outcomes(Mapping[Any, W]):
 
     def _likeliest(self, count: int) -> list[int]:
         """Positions, by falling weight. Of weights that differ only by rounding, the earlier comes first."""
-        if len(self) <= 1000:
+        if len(self) <= 1000 or not count:
             return heapq.nlargest(count, range(len(self)), key=lambda at: self._reported(self._weights[at]))
 
         import numpy as np
@@ -147,6 +155,7 @@ class Counts(Outcomes[int]):
         super().__init__(tally, signature)
         self.shots = shots
         self.seed = seed
+        self._weight_format = "d"
         self.unresolved = int(tally.unresolved)
 
     def _reported(self, weight: Any) -> int:
@@ -162,6 +171,7 @@ class Distribution(Outcomes[float]):
     def __init__(self, tally: Tally, signature: Signature, precision: Precision) -> None:
         super().__init__(tally, signature)
         self._precision = precision
+        self._weight_format = _DIGITS[precision]
         self.unresolved = rounded(tally.unresolved, precision)
 
     def _reported(self, weight: Any) -> float:

@@ -55,3 +55,28 @@ def cli_process():
         )
 
     return run
+
+
+@pytest.fixture
+def terminal():
+    """Starts the command on a pseudo-terminal of 80 columns, and gives its `pexpect` child."""
+    pexpect = pytest.importorskip("pexpect")
+    children = []
+
+    def start(*words, env=None):
+        arguments = [*COMMAND[1:], *map(str, words)]
+        environment = {**os.environ, "TERM": "xterm", "NO_COLOR": "", "PROMPT_TOOLKIT_NO_CPR": "1", **(env or {})}
+        children.append(pexpect.spawn(COMMAND[0], arguments, env=environment, encoding="utf-8", timeout=120))
+        children[-1].delaybeforesend = None
+        return children[-1]
+
+    yield start
+    for child in children:
+        child.close(force=True)
+
+
+@pytest.fixture
+def folder(tmp_path, monkeypatch):
+    """An empty current folder."""
+    monkeypatch.chdir(tmp_path)
+    return tmp_path

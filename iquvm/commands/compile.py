@@ -8,7 +8,6 @@ import sys
 import click
 
 from .. import outputs
-from ..vm import iqub
 from . import files, flags
 
 
@@ -27,6 +26,4 @@ def command(file: str, output: str | None, optimise: bool, strict: bool) -> None
     files.check_output(output)
     outputs.check_bytecode_name(output)
     bytecode = files.compiled(program, optimise=optimise, strict=strict)
-    # The same program gives the same bytes, by whatever path it was reached.
-    program.source.name = os.path.basename(program.source.name)
-    files.write_output(output, iqub.dumps(bytecode))
+    files.write_output(output, outputs.bytecode_file(bytecode, program.source.name))

@@ -7,10 +7,9 @@ from typing import Any
 import click
 
 from ..inputs import Text
-from ..vm.errors import InputError, Message
+from ..vm.errors import InputError
+from ..vm.faults import NOT_BYTECODE
 from . import files, flags, running
-
-NOT_BYTECODE = Message("E1017", "{name} is not iquvm bytecode", "to run a source file: iquvm run {name}")
 
 
 @click.command("exec", cls=flags.TakesTerms)

@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 import os
-import stat
 import sys
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 
 import click
 
@@ -16,12 +15,9 @@ from ..inputs import Text
 from ..vm.bytecode import Bytecode
 from ..vm.errors import Message, UsageError
 
-OVERWRITES_INPUT = Message(
-    "E1013", "{name} is an input of this command, and would be overwritten", "choose another name"
-)
 NEEDS_SOURCE = Message("E1014", "{name} is bytecode, and a source file is needed here")
 STDIN_TWICE = Message("E1015", "standard input can be read only once")
-MISSING_EXTRA = Message("E1016", "{user} needs the package {missing}", "install it with: pip install 'iquvm[{extra}]'")
+MISSING_EXTRA = Message("E1016", "{user} needs the package {missing}", "in iquvm's checkout: pip install '.[{extra}]'")
 
 STANDARD = "-"
 
@@ -71,13 +67,6 @@ def called(bytecode: Bytecode, words: Sequence[str], *, strict: bool = False) ->
     return call
 
 
-def _identity(file: str | os.PathLike[str] | int) -> tuple[int, int] | None:
-    with suppress(OSError, ValueError):
-        found = os.stat(file)
-        return found.st_dev, found.st_ino
-    return None
-
-
 def is_standard_output(name: str) -> bool:
     return name == STANDARD or os.path.abspath(name) in ("/dev/stdout", "/dev/fd/1", "/proc/self/fd/1")
 
@@ -87,12 +76,10 @@ def check_output(name: str) -> None:
     if is_standard_output(name):
         return
     outputs.check_writable(name)
-    if os.path.exists(name) and stat.S_ISREG(os.stat(name).st_mode):
+    if os.path.isfile(name):
         from ..compiler.text import files_read
 
-        read = [0 if each == STANDARD else each for each in _names_read()]
-        if _identity(name) in map(_identity, [*read, *files_read]):
-            raise UsageError(OVERWRITES_INPUT.at(None, name=name))
+        outputs.check_not_among(name, [0 if each == STANDARD else each for each in (*_names_read(), *files_read)])
 
 
 def write_output(name: str | None, content: bytes | str | Iterable[str]) -> None:

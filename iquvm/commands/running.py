@@ -1,8 +1,8 @@
-"""What `exec` and `run` share: their options, and the report of one run, of shots or of an exact run."""
+"""What `exec` and `run` share: their options, and doing one run, shots or an exact run."""
 
 from __future__ import annotations
 
-import json
+import os
 from collections.abc import Sequence
 from typing import Any
 
@@ -10,11 +10,11 @@ import click
 
 from .. import console, settings
 from ..calls import Call
-from ..results import Counts, Outcomes, text_of
+from ..results import Outcomes, text_of
 from ..vm.bytecode import Bytecode
-from ..vm.errors import Diagnostic
+from ..vm.errors import Diagnostic, RunError
 from ..vm.runs import Host
-from . import files, flags
+from . import files, flags, reports
 
 options = flags.together(
     click.option("--shots", type=int, metavar="N", help="Run N times and show a histogram."),
@@ -70,6 +70,7 @@ class Request:
             (tolerance is not None and not exact, "--tolerance needs --exact."),
             (everything and not many, "--all needs --shots or --exact."),
             (plot is not None and not many, "--plot needs --shots or --exact."),
+            (os.path.splitext(plot or "")[1].lower() not in ("", ".svg"), "--plot writes SVG: name a .svg file."),
             (self._plot_only and as_json, "--json and --plot cannot share standard output."),
             (trace and (many or machine["distributed"]), "--trace follows one run in one process."),
         ):
@@ -82,7 +83,7 @@ class Request:
             "--tolerance", settings.DEFAULT_TOLERANCE if tolerance is None else tolerance
         )
         self._seed = settings.seed_or_fresh("--seed", seed)
-        self._seed_is_news = seed is None and not as_json
+        self._seed_was_drawn = seed is None
         self._json = as_json
         self._everything = everything
         self._plot = plot
@@ -100,52 +101,37 @@ class Request:
                 self._report_many(call, *call.sample(self.options, host, self._shots, self._seed))
             else:
                 self._run_once(call, host)
+        except RunError:
+            if not self._exact and call.measures():
+                self._tell_seed()
+            raise
         finally:
             console.clear_progress()
+
+    def _tell_seed(self) -> None:
+        if self._seed_was_drawn:
+            console.tell(f"seed: {self._seed}")
 
     def _run_once(self, call: Call, host: Terminal) -> None:
         result = call.once(self.options, host, self._seed)
         if self._json:
-            text = text_of(result.value)
-            value = text if isinstance(result.value, int | float) else json.dumps(text)
-            rest = {"probability": result.probability, "seed": result.seed, "output": host.lines}
-            console.say(
-                f'{{"type": {json.dumps(call.bytecode.signature.result)}, "value": {value}, {json.dumps(rest)[1:]}'
-            )
-        elif result.value is not None:
+            reports.say_result_json(call.bytecode.signature.result, result, host.lines)
+            return
+        if result.value is not None:
             console.say(text_of(result.value))
-        if self._seed_is_news and result.probability < 1:
-            console.tell(f"seed: {self._seed}")
+        if result.probability < 1:
+            self._tell_seed()
 
     def _report_many(self, call: Call, outcomes: Outcomes[Any], stopped_by: BaseException | None) -> None:
-        console.clear_progress()
         if self._json:
-            _say_json(call.bytecode.signature.result, outcomes)
+            reports.say_outcomes_json(call.bytecode.signature.result, outcomes)
         elif not self._plot_only:
-            say_histogram(outcomes, everything=self._everything, advice="; --all shows them")
-        if self._seed_is_news and isinstance(outcomes, Counts) and (len(outcomes) > 1 or outcomes.unresolved):
-            console.tell(f"seed: {self._seed}")
+            reports.say_histogram(outcomes, everything=self._everything, advice="; --all shows them")
+        if not (self._exact or self._json):
+            self._tell_seed()
         if self._plot is not None:
             from ..histogram.picture import svg
 
             files.write_output(self._plot, svg(outcomes, everything=self._everything))
         if stopped_by is not None:
             raise stopped_by
-
-
-def say_histogram(outcomes: Outcomes[Any], *, everything: bool = False, advice: str = "") -> None:
-    from ..histogram.text import EIGHTHS, lines
-
-    blocks = console.can_show(EIGHTHS)
-    console.say_all(lines(outcomes, everything=everything, columns=console.columns(), blocks=blocks, advice=advice))
-
-
-def _say_json(kind: str, outcomes: Outcomes[Any]) -> None:
-    weights = {text_of(value): weight for value, weight in outcomes._pairs()}
-    if isinstance(outcomes, Counts):
-        fields = {"type": kind, "shots": outcomes.shots, "seed": outcomes.seed, "counts": weights}
-        if outcomes.unresolved:
-            fields["unresolved"] = outcomes.unresolved
-    else:
-        fields = {"type": kind, "distribution": weights, "unresolved": outcomes.unresolved}
-    console.say(json.dumps(fields))

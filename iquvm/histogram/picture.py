@@ -21,7 +21,8 @@ _INK, _FAINT, _GRID, _BAR = "#1f2328", "#656d76", "#d8dee4", "#4269d0"
 
 
 def svg(outcomes: Outcomes[Any], *, everything: bool = False) -> str:
-    registers, rows, notes = histogram(outcomes, MOST_BARS if everything else USUAL_ROWS)
+    registers, shown, _, notes = histogram(outcomes, MOST_BARS if everything else USUAL_ROWS)
+    rows = list(shown)
     counted = isinstance(outcomes, Counts)
     labels = [_labels(row) for row in rows]
     figures = [str(row.weight) if counted else f"{row.weight:.3g}" for row in rows]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 from ..results import Counts, Outcomes, text_of
@@ -10,6 +11,7 @@ from ..results import Counts, Outcomes, text_of
 USUAL_ROWS = 32
 
 _WIDEST_BIT_STRING = 64
+_MOST_KEPT_ROWS = 10_000
 
 
 class Row(NamedTuple):
@@ -20,31 +22,42 @@ class Row(NamedTuple):
 
 
 class Histogram(NamedTuple):
-    """`registers` heads each string in a row's `bits`. `notes` say what the rows leave out."""
+    """`registers` heads each string in a row's `bits`. `notes` say what the rows leave out.
+
+    Many rows are made only as they are read. `extremes` holds at least the widest and the likeliest.
+    """
 
     registers: list[str]
-    rows: list[Row]
+    rows: Iterable[Row]
+    extremes: list[Row]
     notes: list[str]
 
 
 def histogram(outcomes: Outcomes[Any], most_rows: int | None, how_to_see_all: str = "") -> Histogram:
     """The likeliest `most_rows` values, in rising order."""
-    cut = most_rows is not None and len(outcomes) > most_rows
-    pairs = list(map(outcomes._pair, sorted(outcomes._likeliest(most_rows or 0))) if cut else outcomes._pairs())
     total = outcomes.shots if isinstance(outcomes, Counts) else 1
     registers = _registers(outcomes)
-    rows = [Row(text_of(value), _bit_strings(value, registers), weight, weight / total) for value, weight in pairs]
+
+    def row(pair: tuple[Any, Any]) -> Row:
+        value, weight = pair
+        return Row(text_of(value), _bit_strings(value, registers), weight, weight / total)
 
     notes = []
-    if cut:
-        left = len(outcomes) - len(rows)
-        rest = (_sum(outcomes._weights) - math.fsum(row.weight for row in rows)) / total
+    rows: Iterable[Row] = map(row, outcomes._pairs())
+    if most_rows is not None and len(outcomes) > most_rows:
+        rows = extremes = [row(outcomes._pair(at)) for at in sorted(outcomes._likeliest(most_rows))]
+        left = len(outcomes) - most_rows
+        rest = (_sum(outcomes._weights) - math.fsum(each.weight for each in rows)) / total
         amount = f"{rest:.2%}" if rest >= 1e-4 else "under 0.01%"
         notes.append(f"{left:,} more {'value' if left == 1 else 'values'}, {amount} in all{how_to_see_all}")
+    elif len(outcomes) > _MOST_KEPT_ROWS and outcomes._signature.result == "Nat":
+        extremes = [row(outcomes._pair(at)) for at in (len(outcomes) - 1, *outcomes._likeliest(1))]
+    else:
+        rows = extremes = list(rows)
     if outcomes.unresolved:
         of_shots = f"{outcomes.unresolved:,} of {total:,} shots"
         notes.append(f"unresolved: {of_shots if isinstance(outcomes, Counts) else format(outcomes.unresolved, '.6g')}")
-    return Histogram([name for name, _, _ in registers], rows, notes)
+    return Histogram([name for name, _, _ in registers], rows, extremes, notes)
 
 
 def _sum(weights: Any) -> float:

@@ -18,7 +18,7 @@ def lines(
     outcomes: Outcomes[Any], *, everything: bool = False, columns: int = 80, blocks: bool = True, advice: str = ""
 ) -> Iterator[str]:
     """`blocks` allows Unicode in the bars. `advice` follows the note on the values that are left out."""
-    registers, rows, notes = histogram(outcomes, None if everything else USUAL_ROWS, advice)
+    registers, rows, extremes, notes = histogram(outcomes, None if everything else USUAL_ROWS, advice)
     counted = isinstance(outcomes, Counts)
 
     def cells(row: Row) -> list[str]:
@@ -26,16 +26,15 @@ def lines(
         weights = [str(row.weight), f"{row.share:.1%}"] if counted else [_probability_text(row.weight)]
         return [value, *row.bits, *weights]
 
-    if rows:
+    if extremes:
         heading = ["value", *registers, *(["count", "share"] if counted else ["probability"])]
-        table = [cells(row) for row in rows]
-        widths = [max(map(len, column)) for column in zip(heading, *table, strict=True)]
+        widths = [max(map(len, column)) for column in zip(heading, *map(cells, extremes), strict=True)]
         room = min(max(columns - sum(widths) - 2 * len(widths) - 1, _SHORTEST_BAR), _LONGEST_BAR)
-        scale = room / (max(row.share for row in rows) or 1)
+        scale = room / (max(row.share for row in extremes) or 1)
         template = "  ".join(f"{{:>{width}}}" for width in widths)
         yield template.format(*heading)
-        for row, texts in zip(rows, table, strict=True):
-            yield f"{template.format(*texts)}  {_bar(row.share * scale, blocks)}".rstrip()
+        for row in rows:
+            yield f"{template.format(*cells(row))}  {_bar(row.share * scale, blocks)}".rstrip()
     yield from notes
 
 

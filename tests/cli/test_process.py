@@ -1,0 +1,112 @@
+import json
+import os
+import signal
+import subprocess
+import sys
+from contextlib import contextmanager
+from subprocess import PIPE
+
+import pytest
+
+import iquvm
+from iquvm.process import status_of
+
+from ..conftest import COMMAND
+from .programs import BELL, UNIFORM
+
+# The warning tells a test that the run has got as far as its endless branch.
+WARNS_THEN_SPINS = """def main n = qnew r[1] in r <| Ry 1;
+    when measure r then ((for i in 0..20000 do skip); r <| idle n; while 1 do skip); 7"""
+
+
+@contextmanager
+def started(*words, command=COMMAND):
+    def heed_interrupts():
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+    arguments = [*command, *map(str, words)]
+    with subprocess.Popen(arguments, stdout=PIPE, stderr=PIPE, text=True, preexec_fn=heed_interrupts) as process:
+        try:
+            yield process
+        finally:
+            process.kill()
+
+
+def interrupt_at_warning(process):
+    assert process.stderr.readline().startswith("warning")
+    process.send_signal(signal.SIGINT)
+    return process.communicate(timeout=60)
+
+
+@pytest.mark.parametrize("mode", [(), ("--shots", "1000"), ("--exact", "--json")])
+def test_a_small_exec_imports_no_compiler_numba_or_tool(folder, mode):
+    iquvm.compile(UNIFORM).save("small.iqub")
+    script = "import atexit, sys, iquvm.__main__ as m; atexit.register(lambda: print(*sys.modules)); m.main()"
+    command = [sys.executable, "-c", script, "exec", "small.iqub", "2", *mode]
+    modules = subprocess.run(command, capture_output=True, text=True, check=True).stdout.splitlines()[-1].split()
+    unwanted = ("numba", "llvmlite", "prompt_toolkit", "pygments", "pygls", "IPython", "mpi4py", "iquvm.compiler")
+    unwanted += ("iquvm.drawing", "iquvm.editor", "iquvm.repl", "iquvm.debugger", "iquvm.notebook")
+    assert "iquvm.vm.iqub" in modules
+    assert [name for name in modules if name.startswith(unwanted)] == []
+
+
+def test_ctrl_c_stops_an_endless_loop():
+    with started("run", "-e", r"\n. qnew r[1] in r <| idle n; while 1 do skip", 2) as process:
+        out, err = interrupt_at_warning(process)
+    assert (process.returncode, out) == (130, "")
+    assert "Traceback" not in err
+
+
+@pytest.mark.parametrize("mode", [("--exact",), ("--shots", 100, "--seed", 1)])
+def test_ctrl_c_reports_what_is_known(mode):
+    with started("run", "-e", WARNS_THEN_SPINS, 2, "--json", "--jit", "never", *mode) as process:
+        report = json.loads(interrupt_at_warning(process)[0])
+    assert process.returncode == 130
+    weights = report.get("distribution") or report["counts"]
+    assert weights["7"] + report["unresolved"] == pytest.approx(report.get("shots", 1))
+    assert weights["7"] > report["unresolved"] > 0
+
+
+def test_ctrl_c_stops_native_code_that_never_looks_up():
+    script = """if True:
+        import hashlib
+        from iquvm import console, process
+        process.stop_promptly_on_interrupt()
+        process.run(lambda: (console.tell("warning"), hashlib.pbkdf2_hmac("sha512", b"", b"", 2**31 - 1)))"""
+    with started("-c", script, command=[sys.executable]) as process:
+        interrupt_at_warning(process)
+    assert process.returncode == 130
+
+
+@pytest.mark.parametrize("words", [("while 1 do print 1",), ("1",), (UNIFORM, 10, "--exact", "--all")])
+def test_a_closed_pipe_is_silent(cli_process, words):
+    reading, writing = os.pipe()
+    os.close(reading)
+    with open(writing, "wb") as closed:
+        assert cli_process("run", "-e", *words, stdout=closed) == (141, "", "")
+
+
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs /dev/full")
+def test_a_full_disk_under_standard_output_is_reported(cli_process):
+    with open("/dev/full", "wb") as full:
+        assert cli_process("run", "-e", "1", stdout=full) == (2, "", "error[E1031]: No space left on device\n")
+
+
+def test_a_terminal_without_unicode_gets_plain_text(cli_process):
+    ascii_only = {"PYTHONIOENCODING": "ascii"}
+    assert cli_process("run", "-e", BELL, "--exact", env=ascii_only).out.endswith("0.500000000  " + "#" * 40 + "\n")
+    outcome = cli_process("run", "-e", 'print "é"; (λx. pred x) 0', env=ascii_only)
+    assert (outcome.status, outcome.out) == (1, "\\xe9\n")
+
+
+def test_progress_shows_on_a_terminal_and_is_wiped_at_the_end(terminal):
+    child = terminal("run", "-e", WARNS_THEN_SPINS, 1, "--exact", "--jit", "never")
+    child.expect(r"\r +77\.0% █+░+ \d+ s")
+    child.sendintr()
+    child.expect(r"\r +\rvalue.*unresolved: 0\.229849\s+interrupted")
+    assert child.wait() == 130
+
+
+def test_a_fault_in_iquvm_is_one_message(capsys):
+    assert status_of(lambda: {}["key"]) == 70
+    assert capsys.readouterr().err.startswith("error[E1032]: a fault in iquvm itself: KeyError: 'key'\n")
