@@ -1,1 +1,1 @@
-"""OpenQASM, in and out."""
+"""OpenQASM 2 and 3, lowered to core terms. `program` and `library` are the ways in."""

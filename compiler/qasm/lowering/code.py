@@ -1,0 +1,187 @@
+"""Statements, gathered into core blocks.
+
+A program that measures applies its gates to a register, and its statements are commands. A gate's body, or a
+program that never measures, is instead a term that builds a circuit. `Code` hides the difference.
+
+Core terms have no jumps. `break`, `continue`, `return` and `end` set a signal, and each later step of the blocks
+that they leave runs only while the signal is 0.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from ....vm.source import Span
+from ... import core
+from ...core import SKIP, Const, Prim, Term, Var
+from ..numbers.terms import balanced, op, term
+
+_SIGNALS = {"continue": 1, "break": 2, "return": 3, "end": 4}
+
+
+class Stage:
+    """The wires that code acts on: those of `register`, or else of the circuit that is being built."""
+
+    def __init__(self, wires: int, register: core.Name | None = None) -> None:
+        # Qubits may be declared after the first gates, so this one constant grows until lowering ends.
+        self.width = Const(wires)
+        self.register = Var(register) if register else None
+        self._signal: Var | None = None
+        self._views: dict[tuple[int | Term, ...], Term] = {}
+
+    @property
+    def signal(self) -> Var:
+        self._signal = self._signal or Var(core.Name("", "cVar"))
+        return self._signal
+
+    def declarations(self) -> list[core.Step]:
+        return [core.New("variable", self._signal.name, Const(0))] if self._signal else []
+
+    def idle(self) -> Term:
+        return Prim("idle", (self.width,))
+
+    def view(self, wires: tuple[int | Term, ...], span: Span) -> Term:
+        view = self._views.get(wires)
+        if view is None:
+            assert self.register
+            view = Prim("view", (self.register, *map(term, wires)), span, (1,) * len(wires))
+            if all(isinstance(wire, int) for wire in wires):
+                self._views[wires] = view
+        return view
+
+
+class Body(NamedTuple):
+    """`term` is a circuit if it `builds`, and else a command. `jumps` are the ways in which it may leave early."""
+
+    term: Term
+    builds: bool = False
+    jumps: frozenset[str] = frozenset()
+
+
+class Code:
+    def __init__(self, stage: Stage) -> None:
+        self.stage = stage
+        self.steps: list[core.Step] = []
+        self.jumps: frozenset[str] = frozenset()
+        self.circuits: dict[tuple[object, ...], Term] = {}  # gates that have been built here already
+        self._pieces: list[Term] = []  # the circuit so far
+        self._phase = 0.0
+
+    @property
+    def is_empty(self) -> bool:
+        return not (self.steps or self._pieces or self._phase)
+
+    def step(self, step: core.Step) -> None:
+        """Adds a step that no jump skips."""
+        if len(self._pieces) > 1 or (self._pieces and not isinstance(self._pieces[0], Var)):
+            # What the pieces read and change, they must do before this step.
+            so_far = core.Name("", "circ")
+            self.steps.append(core.Val(so_far, in_series(self._pieces)))
+            self._pieces = [Var(so_far)]
+        self.steps.append(step)
+
+    def do(self, command: Term) -> None:
+        self.step(core.Do(self._guarded(command, "cmd")))
+
+    def bind(self, value: Term, ground: str = "Nat", text: str = "") -> Term:
+        """Evaluates `value` here, and gives a term for it that may be used any number of times."""
+        if isinstance(value, (Const, Var)):
+            return value
+        name = core.Name(text, ground)
+        self.step(core.Val(name, self._guarded(value, ground)))
+        return Var(name)
+
+    def variable(self, first: Term, text: str = "") -> Var:
+        name = core.Name(text, "cVar")
+        self.step(core.New("variable", name, first if isinstance(first, Const) else self._guarded(first, "Nat")))
+        return Var(name)
+
+    def apply(self, circuit: Term, wires: tuple[int | Term, ...], span: Span) -> None:
+        stage = self.stage
+        if stage.register:
+            if wires:  # a phase on no wires cannot be measured
+                self.do(Prim("apply", (circuit, stage.view(wires, span)), span))
+        elif wires:
+            self._build(Prim("place", (stage.width, *map(term, wires), circuit), span, (1,) * len(wires)))
+        else:
+            self._build(Prim("parallel", (circuit, stage.idle()), span))
+
+    def turn(self, phase: Term, span: Span) -> None:
+        """Multiplies by e^(i·phase)."""
+        if isinstance(phase, Const) and not self.jumps and abs(self._phase + phase.value) < 1e3:
+            self._phase += phase.value
+        else:
+            self.apply(gate("GlobalPhase", [phase]), (), span)
+
+    def add(self, body: Body) -> None:
+        if body.builds:
+            self._build(body.term)
+        elif body.term is not SKIP:
+            self.do(body.term)
+        self.jumps |= body.jumps
+
+    def either(self, test: Term, then: Body, otherwise: Body) -> Body:
+        builds = then.builds or otherwise.builds
+        one, other = (self.as_circuit(body) if builds else body.term for body in (then, otherwise))
+        return Body(core.If(test, other, one), builds, then.jumps | otherwise.jumps)
+
+    def loop(self, test: Term, body: Body, span: Span) -> None:
+        """`break` still has to land, in code that holds only this loop."""
+        if body.jumps:
+            test = core.If(read(self.stage.signal), test, Const(0))
+        if not body.builds:
+            self.add(body._replace(term=core.While(test, body.term, span)))
+            return
+        again = core.Name()
+        rounds = core.If(test, self.stage.idle(), Prim("series", (body.term, Var(again, span)), span))
+        self.add(body._replace(term=core.Block((core.Rec(((again, rounds),)),), Var(again, span))))
+
+    def jump(self, word: str) -> Body:
+        return Body(assign(self.stage.signal, Const(_SIGNALS[word])), False, frozenset((word,)))
+
+    def land(self, word: str) -> None:
+        """Ends here the jumps of one kind."""
+        if word in self.jumps:
+            signal = self.stage.signal
+            self.step(core.Do(core.If(op("eq", read(signal), _SIGNALS[word]), SKIP, assign(signal, Const(0)))))
+            self.jumps -= {word}
+
+    def finish(self) -> Body:
+        pieces = self._pieces
+        if self._phase and not self.stage.register:
+            pieces = [*pieces, Prim("parallel", (gate("GlobalPhase", [Const(self._phase)]), self.stage.idle()))]
+        if len(self.steps) == 1 and not pieces and isinstance(self.steps[0], core.Do):
+            return Body(self.steps[0].term, False, self.jumps)
+        result = in_series(pieces) if pieces else SKIP
+        return Body(core.Block(tuple(self.steps), result) if self.steps else result, bool(pieces), self.jumps)
+
+    def as_circuit(self, body: Body) -> Term:
+        if body.builds:
+            return body.term
+        return self.stage.idle() if body.term is SKIP else core.Block((core.Do(body.term),), self.stage.idle())
+
+    def _build(self, piece: Term) -> None:
+        self._pieces.append(self._guarded(piece, "circ"))
+
+    def _guarded(self, action: Term, ground: str) -> Term:
+        if not self.jumps:
+            return action
+        skipped = self.stage.idle() if ground == "circ" else Const(0.0 if ground == "Real" else 0)
+        return core.If(read(self.stage.signal), action, skipped)
+
+
+def gate(name: str, angles: Sequence[Term] = ()) -> Term:
+    return Prim("gate", tuple(angles), None, name)
+
+
+def in_series(circuits: Sequence[Term]) -> Term:
+    return balanced(lambda first, second: Prim("series", (first, second)), circuits)
+
+
+def read(variable: Term) -> Term:
+    return Prim("read", (variable,))
+
+
+def assign(variable: Term, value: Term) -> Term:
+    return Prim("assign", (value, variable))

@@ -1,0 +1,120 @@
+"""The state of lowering one program."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+
+from ....vm.errors import Diagnostic, InputError, LimitError
+from ....vm.source import Span
+from ... import core
+from ...core import Const, Term, Var
+from ...limits import REPORTED_ERRORS
+from .. import limits, messages
+from ..numbers.casts import convert
+from ..numbers.terms import op
+from ..numbers.values import Type, Value
+from ..syntax import tree
+from .code import Body, Code, Stage, assign, read
+from .measurements import Waiting
+from .places import Cell
+from .scope import Routine, Scope
+from .standard import BUILT_IN, LIBRARY, Gate
+
+# A register up to this wide is spelled out freely: the work is in proportion to the file.
+NARROW = 64
+# Gates on whole registers are spelled out, which runs quicker than a loop, until there are this many.
+_SPELLED_BROADCASTS = 50_000
+
+
+class Context:
+    def __init__(self, file: tree.File, lower: Callable[[Context, Sequence[tree.Node]], None]) -> None:
+        self.file = file
+        self._lower = lower
+        # A device has more qubits than can be simulated, so a register holds only those that are used.
+        physical = sorted(file.physical_qubits)
+        self.physical_wires = {number: wire if file.measures else number for wire, number in enumerate(physical)}
+        wires = max(self.physical_wires.values(), default=-1) + 1
+        self.top = self.code = Code(Stage(wires, core.Name("q", "qVar") if file.measures else None))
+        self.waiting = Waiting(self.top)
+        self.scope = Scope()
+        self.gates = {name: LIBRARY[file.version][name] for name in BUILT_IN[file.version]}
+        self.main = Gate("", 0, 0, None)  # stands for the program, as a user of gates
+        self.gate = self.main  # whose body is being lowered
+        self.routine: Routine | None = None
+        self.in_loop = False
+        self.qubit_registers: list[tree.Name] = []
+        self.bit_registers: list[tuple[str, Cell | Value]] = []
+        self.inputs: list[core.Name] = []
+        self.outputs: list[tuple[tree.Name, Cell | Value]] = []
+        self.warnings: dict[Span | None, Diagnostic] = {}
+        self.expansion = limits.EXPANSION
+        self.broadcasts = _SPELLED_BROADCASTS
+
+    def lower(self, statements: Sequence[tree.Node]) -> None:
+        self._lower(self, statements)
+
+    @contextmanager
+    def nested(self, stage: Stage | None = None) -> Iterator[Code]:
+        """A new scope and new code. A new `stage` is a gate's, which sees only constants outside itself."""
+        outer, self.code = self.code, Code(stage or self.code.stage)
+        try:
+            with self.scope.nested(closed=stage is not None):
+                yield self.code
+        finally:
+            self.code = outer
+
+    def body(self, statements: Sequence[tree.Node]) -> Body:
+        with self.nested() as code:
+            self.lower(statements)
+        return code.finish()
+
+    def repeat(self, count: Term, emit: Callable[[Term], None], span: Span) -> None:
+        """A loop whose body `emit` lowers once, given the round's number. The body sees to its own `continue`."""
+        number = core.Name("", "Nat")
+        with self.nested() as inner:
+            emit(Var(number))
+        body = inner.finish()
+        if not (body.builds or body.jumps):
+            self.code.do(core.For(number, Const(0), count, body.term, span))
+            return
+        with self.nested() as whole:
+            count, counter = whole.bind(count), whole.variable(Const(0))
+            advance = core.Val(number, read(counter)), core.Do(assign(counter, op("add", Var(number), 1)))
+            whole.loop(op("lt", read(counter), count), body._replace(term=core.Block(advance, body.term)), span)
+            whole.land("break")
+        self.code.add(whole.finish())
+
+    def touch(self, wires: Sequence[int] | None) -> None:
+        """Announces an action on those wires, or on any."""
+        if self.gate is self.main and not self.routine:
+            self.waiting.before_wires(wires)
+
+    def spend(self, members: int, span: Span) -> None:
+        """Accounts for spelling out the members of a register."""
+        if members > NARROW:
+            self.expansion -= members
+            if self.expansion < 0:
+                raise LimitError(messages.TOO_MUCH_EXPANSION.at(span, limit=limits.EXPANSION))
+
+    def coerce(self, value: Value, target: Type, span: Span) -> Term:
+        """Converts where the file has no cast to say so."""
+        if value.truncated and target.kind in ("float", "angle"):
+            self.warn(messages.INTEGER_DIVISION.at(value.truncated))
+        if target.kind == "bit" and value.type.exact and (number := value.integer or 0) >> target.width > 0:
+            raise messages.BadValue(messages.DOES_NOT_FIT.at(span, value=messages.brief(number), type=target))
+        return convert(value, target, span).term
+
+    def warn(self, warning: Diagnostic) -> None:
+        if len(self.warnings) < REPORTED_ERRORS:
+            self.warnings.setdefault(warning.span, warning)
+
+    def require_global(self, what: str, span: Span) -> None:
+        if not self.scope.is_global:
+            advice = "move it to the top level of the file"
+            raise InputError(messages.MISPLACED.at(span, what=what, where="inside a block", advice=advice))
+
+    def require_outside_gate(self, what: str, span: Span) -> None:
+        if self.gate is not self.main:
+            advice = "a gate holds only gates, and loops of them; `def` makes a subroutine, which may hold anything"
+            raise InputError(messages.MISPLACED.at(span, what=what, where="in a gate", advice=advice))

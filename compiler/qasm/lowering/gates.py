@@ -1,0 +1,274 @@
+"""Gate calls, with their modifiers and broadcasts, and gate definitions."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from itertools import groupby
+
+from ....vm.errors import InputError, LimitError
+from ....vm.source import Span
+from ... import core
+from ...core import Const, Prim, Term, Var
+from ...report import shortened
+from .. import limits, messages
+from ..numbers import integers
+from ..numbers.terms import balanced, choose, shared
+from ..numbers.values import FLOAT, Value, literal
+from ..syntax import tree
+from . import calls, expressions, positions
+from .code import Stage, gate, in_series
+from .context import NARROW, Context
+from .expressions import LINKS_PER_STEP, require_count
+from .places import as_position
+from .positions import Positions
+from .scope import Routine, suggestion
+from .standard import GLOBAL_PHASE, LIBRARY, Gate
+
+
+def include_library(context: Context, node: tree.Library) -> None:
+    for name, each in LIBRARY[context.file.version].items():
+        context.gates.setdefault(name, each)
+
+
+def define(context: Context, node: tree.GateDefinition) -> None:
+    """A gate without angles is one circuit, built once. A gate with angles is a function of them."""
+    context.require_global("a gate's definition", node.span)
+    name = node.name
+    # A library's gate may be defined again: older files define what later versions of qelib1.inc gained.
+    if (earlier := context.gates.get(name.text)) and earlier.span:
+        raise InputError(messages.DECLARED_TWICE.at(name.span, name=shortened(name.text), first=earlier.span))
+    defined = Gate(name.text, len(node.angles), len(node.qubits), None, span=name.span, cost=0)
+    if node.body is not None:
+        _define_body(context, defined, node, node.body)
+    elif name.text == "delay" and defined.wires == 1:  # how Qiskit writes a delay in version 2
+        defined.circuit = lambda _: Prim("idle", (Const(1),))
+    context.gates[name.text] = defined
+
+
+def _define_body(context: Context, defined: Gate, node: tree.GateDefinition, body: list[tree.Node]) -> None:
+    parameters = tuple(core.Name("", "Real") for _ in node.angles)
+    stage = Stage(defined.wires)
+    context.gate = defined
+    with context.nested(stage) as code:
+        for angle, parameter in zip(node.angles, parameters, strict=True):
+            once = core.Name(angle.text, "Real")
+            code.step(core.Val(once, Var(parameter, angle.span)))
+            context.scope.declare(angle, Value(FLOAT, Var(once)))
+        for wire, qubit in enumerate(node.qubits):
+            context.scope.declare(qubit, positions.constant((wire,), single=True))
+        context.lower(body)
+    context.gate = context.main
+    if defined.cost > limits.GATE_EXPANSION:
+        name = shortened(defined.name)
+        raise LimitError(messages.GATE_TOO_LARGE.at(node.name.span, name=name, limit=limits.GATE_EXPANSION))
+    circuit = code.as_circuit(code.finish())
+    if declarations := stage.declarations():
+        circuit = core.Block(tuple(declarations), circuit)
+    bound = core.Name(defined.name, "" if parameters else "circ")
+    use = Var(bound, node.name.span)
+    if parameters:
+        defined.binding = core.Let(bound, core.Lam(parameters, circuit))
+        defined.circuit = lambda angles: core.App(use, tuple(angles), node.name.span)
+    else:
+        defined.binding, defined.cost = core.Val(bound, circuit), 1
+        defined.circuit = lambda _: use
+
+
+def bindings(user: Gate) -> list[core.Step]:
+    """Of the defined gates that `user` needs, each after those that it needs."""
+    steps: list[core.Step] = []
+    seen = set()
+    pending = [(each, False) for each in reversed(user.uses)]
+    while pending:
+        needed, ready = pending.pop()
+        if ready:
+            assert needed.binding
+            steps.append(needed.binding)
+        elif needed not in seen:
+            seen.add(needed)
+            pending += [(needed, True), *((each, False) for each in reversed(needed.uses))]
+    return steps
+
+
+def call(context: Context, node: tree.GateCall) -> None:
+    called = context.gates.get(node.name.text)
+    if not node.qubits and not node.modifiers and isinstance(context.scope.find(node.name.text), Routine):
+        expressions.call_routine(context, node.name, node.angles, node.span)
+        return
+    if called is None:
+        raise _unknown(context, node.name)
+    if len(node.angles) != called.angles:
+        require_count(node.name, called.angles, len(node.angles), "angle", node.span)
+    circuit, phase = _circuit(context, called, node)
+    if node.modifiers:
+        circuit, phase = _modified(context, called, node, circuit, phase), None
+    elif called is GLOBAL_PHASE:
+        assert isinstance(circuit, Prim)
+        for operand in node.qubits:
+            expressions.qubits(context, operand)
+        context.code.turn(circuit.args[0], node.span)
+        return
+    elif len(node.qubits) != called.wires:
+        require_count(node.name, called.wires, len(node.qubits), "qubit", node.span)
+    if (wires := _plain_wires(context, node.qubits)) is not None:
+        context.touch(wires)
+        _apply(context, circuit, phase, wires, node.span)
+    else:
+        _broadcast(context, circuit, phase, node)
+
+
+def _circuit(context: Context, called: Gate, node: tree.GateCall) -> tuple[Term, Term | None]:
+    """The gate at its angles, and the global phase that this leaves out."""
+    if called.circuit is None:
+        raise InputError(messages.OPAQUE.at(node.name.span, name=shortened(called.name)))
+    user, code = context.gate, context.code
+    angles = [expressions.real(context, angle) for angle in node.angles]
+    phase = None
+    if called.phase:
+        angles = [code.bind(angle, "Real") for angle in angles]
+        phase = called.phase(angles)
+        if isinstance(phase, Const) and not phase.value:
+            phase = None
+    if called.disputed and (phase or not called.phase):
+        user.disputed = called.disputed
+    if called.binding:
+        user.uses[called] = None
+    if not (called.binding and angles and user is not context.main):
+        user.cost += called.cost
+        return called.circuit(angles), phase
+    # Nothing changes inside a gate, so the same text is the same circuit. A gate that doubles another stays small.
+    key = (called, *(each.span.source.text[each.span.start : each.span.end] for each in node.angles))
+    if key not in code.circuits:
+        user.cost += called.cost
+        code.circuits[key] = code.bind(called.circuit(angles), "circ")
+    return code.circuits[key], None
+
+
+def _modified(context: Context, called: Gate, node: tree.GateCall, circuit: Term, phase: Term | None) -> Term:
+    polarities: list[bool] = []
+    for modifier in node.modifiers:
+        if modifier.word.endswith("ctrl"):
+            argument = modifier.argument
+            count = expressions.known_integer(context, argument, "the number of controls", 1) if argument else 1
+            if len(polarities) + count > limits.QUBITS:
+                raise LimitError(messages.TOO_LARGE.at(modifier.span, what="the number of qubits", limit=limits.QUBITS))
+            polarities += [modifier.word == "ctrl"] * count
+    spare = max(len(node.qubits) - len(polarities), 0) if called is GLOBAL_PHASE else 0
+    require_count(node.name, called.wires + spare + len(polarities), len(node.qubits), "qubit", node.span)
+    if polarities and called.disputed and (phase or not called.phase):
+        context.warn(messages.DISPUTED_PHASE.at(node.span, name=shortened(called.name), culprit=called.disputed))
+    if phase:
+        circuit = Prim("parallel", (gate("GlobalPhase", [phase]), circuit))
+    if spare:
+        circuit = Prim("parallel", (circuit, Prim("idle", (Const(spare),))))
+    # Powers commute with controls, so they all go inside.
+    powers = [each for each in node.modifiers if not each.word.endswith("ctrl")]
+    for count, each in enumerate([*powers, *(None for _ in polarities)], 1):
+        circuit = _power(context, each, circuit) if each else Prim("control", (circuit,), node.span)
+        if count % LINKS_PER_STEP == 0:
+            circuit = context.code.bind(circuit, "circ")
+    if all(polarities):
+        return circuit
+    runs = [
+        Prim("copies", (Const(len(list(run))), gate("Not"))) if not positive else Prim("idle", (Const(len(list(run))),))
+        for positive, run in groupby([*polarities, *[True] * (called.wires + spare)])
+    ]
+    flips = balanced(lambda upper, lower: Prim("parallel", (upper, lower)), runs)
+    return in_series([flips, circuit, flips])
+
+
+def _power(context: Context, modifier: tree.Modifier, circuit: Term) -> Term:
+    if modifier.argument is None:
+        return Prim("reverse", (circuit,))
+    span = modifier.argument.span
+    exponent = expressions.value(context, modifier.argument)
+    if exponent.type.kind == "float" and isinstance(exponent.term, Const) and exponent.term.value % 1 == 0:
+        exponent = literal(int(exponent.term.value), span)
+    if exponent.type.kind in ("float", "angle"):
+        raise InputError(messages.FRACTIONAL_POWER.at(span))
+    if exponent.truncated and exponent.integer is not None:
+        context.warn(messages.INTEGER_DIVISION.at(exponent.truncated))
+    if exponent.type.kind != "int":
+        return Prim("repeat", (exponent.term, circuit), span)
+    width = exponent.type.width
+
+    def repeated(bits: Term, base: Term) -> Term:
+        directed = choose(integers.sign(bits, width), lambda: Prim("reverse", (base,)), lambda: base)
+        return Prim("repeat", (integers.magnitude(bits, width), directed), span)
+
+    return shared(repeated, exponent.term, circuit)
+
+
+def _plain_wires(context: Context, operands: Sequence[tree.Node]) -> tuple[int, ...] | None:
+    """A short cut for nearly every line of a large file: different qubits, each like `q[3]`."""
+    wires = []
+    for operand in operands:
+        if type(operand) is not tree.Index or type(operand.base) is not tree.Name or len(operand.indices) != 1:
+            return None
+        register, index = context.scope.look_up(operand.base), operand.indices[0]
+        if type(register) is not Positions or register.single or not register.known or type(index) is not tree.Number:
+            return None
+        if type(index.value) is not int or index.value >= register.size:
+            return None
+        wires.append(register.known[index.value])
+    return tuple(wires) if len(set(wires)) == len(wires) else None
+
+
+def _apply(context: Context, circuit: Term, phase: Term | None, wires: tuple[int | Term, ...], span: Span) -> None:
+    context.code.apply(circuit, wires, span)
+    if phase:
+        context.code.turn(phase, span)
+
+
+def _broadcast(context: Context, circuit: Term, phase: Term | None, node: tree.GateCall) -> None:
+    operands = [(expressions.qubits(context, each), each.span) for each in node.qubits]
+    registers = [(qubits, span) for qubits, span in operands if not qubits.single]
+    rounds = registers[0][0].size if registers else 1
+    for qubits, span in registers:
+        if qubits.size != rounds:
+            advice = "a gate on several registers pairs their qubits one by one"
+            raise InputError(messages.UNEQUAL_SIZES.at(span, one=rounds, other=qubits.size, advice=advice))
+    _require_distinct_rounds(context, operands)
+    for qubits, _ in operands:
+        context.touch(qubits.known)
+    if registers:
+        circuit = circuit if isinstance(circuit, Prim) and not circuit.args else context.code.bind(circuit, "circ")
+        phase = phase and context.code.bind(phase, "Real")
+
+    def apply(index: Term) -> None:
+        wires = (qubits.at(Const(0) if qubits.single else index) for qubits, _ in operands)
+        _apply(context, circuit, phase, tuple(map(as_position, wires)), node.span)
+
+    if rounds > 1:
+        context.broadcasts -= min(rounds, NARROW)
+    if rounds > 1 and (rounds > NARROW or context.broadcasts < 0):
+        context.repeat(Const(rounds), apply, node.span)
+    else:
+        for index in range(rounds):
+            apply(Const(index))
+
+
+def _require_distinct_rounds(context: Context, operands: list[tuple[Positions, Span]]) -> None:
+    singles = [operand for operand in operands if operand[0].single]
+    calls.require_distinct(context, singles)
+    fixed = {qubits.known[0] for qubits, _ in singles if qubits.known}
+    paired: set[tuple[int, int]] = set()
+    for qubits, span in operands if len(operands) > 1 else ():
+        if qubits.known and not qubits.single:
+            context.spend(qubits.size, span)
+            if not (fixed.isdisjoint(qubits.known) and paired.isdisjoint(enumerate(qubits.known))):
+                raise messages.BadValue(messages.SAME_QUBIT.at(span))
+            paired.update(enumerate(qubits.known))
+
+
+def _unknown(context: Context, name: tree.Name) -> InputError:
+    version = context.file.version
+    if name.text in LIBRARY[version]:
+        advice = f'add `include "{"qelib1" if version == 2 else "stdgates"}.inc";` above'
+    elif isinstance(context.scope.find(name.text), Routine):
+        advice = "a subroutine takes no modifiers, and its qubits go inside the parentheses"
+    elif name.text == context.gate.name:
+        advice = "a gate cannot use itself"
+    else:
+        advice = suggestion(name.text, list(context.gates)) or "define it with `gate` before it is used"
+    return InputError(messages.UNKNOWN_GATE.at(name.span, name=shortened(name.text), advice=advice))

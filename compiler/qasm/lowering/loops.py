@@ -1,0 +1,162 @@
+"""`while` and `for`."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import NamedTuple
+
+from ....vm.errors import InputError
+from ...core import SKIP, Const, Term
+from .. import messages
+from ..numbers import integers
+from ..numbers.casts import convert, truth
+from ..numbers.terms import choose, fail, natural, op, pick, shared
+from ..numbers.values import BIT, INT, Type, Value, literal
+from ..syntax import tree
+from . import assignments, expressions
+from .code import Body
+from .context import NARROW, Context
+from .places import Array
+from .scope import wrong_kind
+
+
+@contextmanager
+def _in_loop(context: Context) -> Iterator[None]:
+    outer, context.in_loop = context.in_loop, True
+    try:
+        yield
+    finally:
+        context.in_loop = outer
+
+
+def while_loop(context: Context, node: tree.While) -> None:
+    with context.nested() as whole:
+        with context.nested() as inner, _in_loop(context):
+            test = truth(expressions.value(context, node.test))
+            if not inner.is_empty:  # the test has steps of its own, which each round must take
+                inner.add(inner.either(test, Body(SKIP), inner.jump("break")))
+                test = Const(1)
+            context.lower(node.body)
+            inner.land("continue")
+        whole.loop(test, inner.finish(), node.span)
+        whole.land("break")
+    context.code.add(whole.finish())
+
+
+class _Values(NamedTuple):
+    size: Term
+    at: Callable[[Term], Value]
+
+
+def for_loop(context: Context, node: tree.For) -> None:
+    type = expressions.scalar_type(context, node.type)
+    values = _values(context, node.values, type)
+    rounds = natural(values.size)
+
+    def statements(number: Term) -> None:
+        assignments.bind(context, node.name, type, context.coerce(values.at(number), type, node.values.span))
+        context.lower(node.body)
+
+    def one_round(number: Term) -> None:
+        with _in_loop(context):
+            statements(number)
+        context.code.land("continue")
+
+    if rounds == 0:
+        expressions.check_unreachable(context, lambda: _check_body(context, node, type))
+    elif rounds and rounds <= NARROW and context.code is context.top and all(map(_is_measurement, node.body)):
+        for number in range(rounds):  # spelled out, so that they can wait and become one
+            with context.scope.nested():
+                statements(Const(number))
+    else:
+        try:
+            context.repeat(values.size, one_round, node.span)
+        except messages.NotConstant:
+            # A slice or size may depend on the loop's variable, which is constant in each round.
+            cost = (rounds or 0) * (node.span.end - node.span.start)
+            if not rounds or cost > context.expansion:
+                raise
+            context.expansion -= cost
+            _unroll(context, rounds, one_round)
+
+
+def _is_measurement(statement: tree.Node) -> bool:
+    return isinstance(statement, tree.Assignment) and isinstance(statement.value, tree.Measure)
+
+
+def _check_body(context: Context, node: tree.For, type: Type) -> None:
+    assignments.bind(context, node.name, type, Const(0.0 if type.kind == "float" else 0))
+    with _in_loop(context):
+        context.lower(node.body)
+
+
+def _unroll(context: Context, rounds: int, one_round: Callable[[Term], None]) -> None:
+    with context.nested() as whole:
+        for number in range(rounds):
+            with context.nested() as inner:
+                one_round(Const(number))
+            whole.add(inner.finish())
+        whole.land("break")
+    context.code.add(whole.finish())
+
+
+def _values(context: Context, node: tree.Node, type: Type) -> _Values:
+    if isinstance(node, tree.Range):
+        return _range(context, node)
+    if isinstance(node, tree.Braces):
+        items = [context.coerce(expressions.value(context, each), type, each.span) for each in node.items]
+        items = [context.code.bind(item, type.ground) for item in items]
+        return _Values(Const(len(items)), lambda number: Value(type, pick(number, items)))
+    source = expressions.resolve(context, node)
+    if isinstance(source, Array) and len(source.shape) == 1:
+        return _Values(Const(source.shape[0]), lambda number: Value(source.element, source.cell(number).read()))
+    whole = None if isinstance(source, Array) else expressions.loaded(context, source, node.span)
+    if not whole or whole.type.kind != "bit":
+        raise wrong_kind(source, "a range, a set, bits or a flat array to loop over", node.span)
+    bits = context.code.bind(whole.term)
+    return _Values(Const(whole.type.width), lambda number: Value(BIT, op("bit", number, bits)))
+
+
+def _range(context: Context, node: tree.Range) -> _Values:
+    if not (node.start and node.end):
+        raise InputError(messages.BAD_RANGE.at(node.span, problem="needs both a start and an end"))
+    given = [
+        expressions.integer(context, each) if each else literal(1, node.span)
+        for each in (node.start, node.step, node.end)
+    ]
+    if given[1].integer == 0:
+        raise messages.BadValue(messages.BAD_RANGE.at(node.span, problem="has a step of 0"))
+    # Wide enough that no difference of two bounds wraps.
+    wide = INT._replace(width=max(each.type.width for each in given) + 2)
+    start, step, end = (context.code.bind(convert(each, wide, node.span).term) for each in given)
+    width = wide.width
+    falling = context.code.bind(integers.sign(step, width))
+    stride = context.code.bind(integers.magnitude(step, width))
+
+    def count(distance: Term) -> Term:
+        return choose(integers.sign(distance, width), lambda: 0, lambda: op("add", op("div", distance, stride), 1))
+
+    def at(number: Term) -> Value:
+        def moved(offset: Term) -> Term:
+            return choose(
+                falling,
+                lambda: integers.subtract(start, offset, width),
+                lambda: integers.wrap(op("add", start, offset), width),
+            )
+
+        return Value(wide, shared(moved, op("mul", number, stride)))
+
+    def size() -> Term:
+        distance = choose(
+            falling, lambda: integers.subtract(start, end, width), lambda: integers.subtract(end, start, width)
+        )
+        return shared(count, distance)
+
+    first, last = given[0].integer, given[2].integer
+    if first is not None and last is not None and isinstance(falling, Const) and 0 <= min(first, last):
+        # The usual case needs no wrapping, in a type just wide enough.
+        snug = Type("uint", max(first, last, 1).bit_length(), True)
+        direction = "sub" if falling.value else "add"
+        return _Values(size(), lambda number: Value(snug, op(direction, first, op("mul", number, stride))))
+    return _Values(choose(stride, size, lambda: fail("this range has a step of 0", node.span)), at)

@@ -1,0 +1,85 @@
+"""Measurements, put off for as long as nothing can tell.
+
+Shots and exact runs are far quicker when one measurement follows all the gates. A measurement commutes with
+whatever touches neither its qubit nor the variable that it writes, so at the top level of a program it waits
+until something does. Those that wait to the end become one.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+
+from ....vm.source import Span
+from ...core import Prim, Term
+from ..numbers.integers import field
+from ..numbers.values import Value
+from .code import Code
+from .places import Bits, Cell, write_field
+
+
+def measure(code: Code, wires: Sequence[int | Term], span: Span) -> Term:
+    """The outcome, with the first wire as its least significant bit."""
+    return code.bind(Prim("measure", (code.stage.view(tuple(reversed(wires)), span),), span))
+
+
+class Waiting:
+    """What is flushed goes to the end of `code`, and so before the statement that is being lowered."""
+
+    def __init__(self, code: Code) -> None:
+        self.code = code
+        self.wires: dict[int, Span] = {}
+        self._sources: dict[Cell, dict[int, int]] = {}  # for each variable, the wire that each waiting bit is to get
+        self._targets: dict[int, dict[tuple[Cell, int], None]] = {}  # the same by wire, as ordered sets
+
+    def add(self, wire: int, target: tuple[Cell, int] | None, span: Span) -> None:
+        """To measure a wire again gives the same outcome, and to write a bit again discards the earlier one."""
+        self.wires[wire] = span
+        targets = self._targets.setdefault(wire, {})
+        if target:
+            cell, bit = target
+            sources = self._sources.setdefault(cell, {})
+            if bit in sources:
+                del self._targets[sources[bit]][target]
+            sources[bit] = wire
+            targets[target] = None
+
+    def before_wires(self, wires: Iterable[int] | None) -> None:
+        """None stands for wires that are known only at run time."""
+        if self.wires:
+            self._flush(list(self.wires) if wires is None else [wire for wire in wires if wire in self.wires])
+
+    def before_use(self, place: Cell | Bits) -> None:
+        if self.wires:
+            owners: Iterable[Cell | Value] = [place] if isinstance(place, Cell) else (o for o, _ in place.members)
+            for owner in owners:
+                if isinstance(owner, Cell) and (sources := self._sources.get(owner)):
+                    self._flush(list(sources.values()))
+
+    def _flush(self, wires: list[int]) -> None:
+        if not wires:
+            return
+        span = self.wires[wires[0]]
+        written: dict[Cell, dict[int, int]] = {}
+        for wire in dict.fromkeys(wires):
+            del self.wires[wire]
+            for cell, bit in self._targets.pop(wire):
+                written.setdefault(cell, {})[bit] = self._sources[cell].pop(bit)
+        # In the order of the bits, so that a whole register takes one assignment.
+        in_order = [bits[bit] for bits in written.values() for bit in sorted(bits)]
+        place_of = {wire: at for at, wire in enumerate(dict.fromkeys([*in_order, *wires]))}
+        outcome = measure(self.code, list(place_of), span)
+        for cell, bits in written.items():
+            for bit, at, width in _runs({bit: place_of[wire] for bit, wire in bits.items()}):
+                part = outcome if width == len(place_of) else field(outcome, at, width)
+                self.code.do(write_field(cell, bit, width, part))
+
+
+def _runs(moves: dict[int, int]) -> list[list[int]]:
+    """Moves of neighbouring bits, as their first target, first source and count."""
+    runs: list[list[int]] = []
+    for target, source in sorted(moves.items()):
+        if runs and (target, source) == (runs[-1][0] + runs[-1][2], runs[-1][1] + runs[-1][2]):
+            runs[-1][2] += 1
+        else:
+            runs.append([target, source, 1])
+    return runs

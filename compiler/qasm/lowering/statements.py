@@ -1,0 +1,47 @@
+"""Which function lowers which statement."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from ..syntax import tree
+from . import assignments, control, declarations, expressions, gates, loops
+from .context import Context
+
+
+def lower(context: Context, statements: Sequence[tree.Node]) -> None:
+    for statement in statements:
+        _LOWERINGS[type(statement)](context, statement)
+
+
+def _evaluate(context: Context, node: tree.Evaluation) -> None:
+    if isinstance(node.value, tree.Measure):
+        assignments.measure_into(context, expressions.qubits(context, node.value.qubits), None, node.span)
+    else:
+        expressions.value(context, node.value)
+
+
+def _pause(context: Context, node: tree.Pause) -> None:
+    for operand in node.qubits:
+        expressions.qubits(context, operand)
+
+
+_LOWERINGS: dict[type, Callable[[Context, Any], None]] = {
+    tree.Library: gates.include_library,
+    tree.GateDefinition: gates.define,
+    tree.GateCall: gates.call,
+    tree.Declaration: declarations.declare,
+    tree.Alias: declarations.alias,
+    tree.Subroutine: declarations.subroutine,
+    tree.Assignment: assignments.assign,
+    tree.Reset: assignments.reset,
+    tree.Evaluation: _evaluate,
+    tree.Pause: _pause,
+    tree.Scope: control.scope,
+    tree.If: control.if_else,
+    tree.Switch: control.switch,
+    tree.Jump: control.jump,
+    tree.For: loops.for_loop,
+    tree.While: loops.while_loop,
+}

@@ -1,0 +1,1 @@
+"""OpenQASM's classical types and operations, built from Nat and Real."""

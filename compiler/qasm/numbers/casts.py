@@ -1,0 +1,93 @@
+"""Conversions between types, by the specification's rules for casts."""
+
+from __future__ import annotations
+
+from math import tau
+
+from ....vm.errors import InputError
+from ....vm.source import Span
+from ...core import Term
+from .. import messages
+from . import integers, reals
+from .terms import choose, op, shared
+from .values import BOOL, FLOAT, Type, Value
+
+# A Real cannot tell finer steps of a turn apart, and 2.0 to this power is still finite.
+_FINEST_ANGLE = 1000
+
+
+def convert(value: Value, target: Type, span: Span) -> Value:
+    if value.type == target:
+        return value
+    if target.kind == "bool":
+        return Value(target, truth(value))
+    if target.kind == "float":
+        exact = to_real(value, span)
+        return Value(target, exact if target.width == FLOAT.width else reals.narrow(exact, target.width, span))
+    if target.kind == "angle":
+        return Value(target, _to_angle(value, target, span))
+    return Value(target, _to_bits(value, target, span))
+
+
+def truth(value: Value) -> Term:
+    """0 or 1."""
+    if value.type.width == BOOL.width:
+        return value.term
+    return op("rne", value.term, 0.0) if value.type.kind == "float" else op("ne", value.term, 0)
+
+
+def to_real(value: Value, span: Span) -> Term:
+    kind, width = value.type.kind, value.type.width
+    if kind == "float":
+        return value.term
+    if kind == "angle":
+        kept = min(width, _FINEST_ANGLE)
+        return op("rmul", op("real", op("shr", value.term, width - kept)), tau / 2.0**kept)
+    if kind != "int":
+        return op("real", value.term, span=span)
+
+    def signed(bits: Term) -> Term:
+        return reals.negate_if(integers.sign(bits, width), op("real", integers.magnitude(bits, width), span=span))
+
+    return shared(signed, value.term)
+
+
+def _to_bits(value: Value, target: Type, span: Span) -> Term:
+    source, width = value.type, target.width
+    if source.kind == "float" and target.kind != "bit":
+
+        def truncated(real: Term) -> Term:
+            return integers.negate_if(
+                reals.is_negative(real), integers.wrap(op("floor", reals.absolute(real)), width), width
+            )
+
+        return shared(truncated, value.term)
+    if source.kind == "float" or (source.kind == "angle" and target.kind != "bit"):
+        raise _refusal(source, target, "cast through `uint[n]` from a float, and through `bit[n]` from an angle", span)
+    if target.kind == "bit" and source.kind in ("bit", "angle") and source.width != width:
+        raise _refusal(source, target, "the widths must be equal; take a slice, as in `x[0:3]`", span)
+    return integers.resize(value.term, source.width, source.kind == "int", width)
+
+
+def _to_angle(value: Value, target: Type, span: Span) -> Term:
+    source, width = value.type, target.width
+    if source.kind == "angle" and source.width <= width:
+        return op("shl", value.term, width - source.width)
+    if source.kind == "angle":
+        return integers.wrap(integers.shift_right_to_even(value.term, source.width - width), width)
+    if source.kind == "bit" and source.width == width:
+        return value.term
+    if source.kind != "float" and not source.exact:
+        raise _refusal(source, target, f"cast to `float` for radians, or to `bit[{width}]` to copy the bits", span)
+    kept = min(width, _FINEST_ANGLE)
+
+    def steps(turns: Term) -> Term:
+        fraction = shared(lambda size: op("rsub", size, reals.truncate(size)), reals.absolute(turns))
+        nearest = integers.wrap(reals.nearest_natural(op("rmul", fraction, 2.0**kept)), kept)
+        return shared(lambda n: choose(reals.is_negative(turns), lambda: integers.negate(n, kept), lambda: n), nearest)
+
+    return op("shl", shared(steps, op("rdiv", to_real(value, span), tau)), width - kept)
+
+
+def _refusal(source: Type, target: Type, advice: str, span: Span) -> InputError:
+    return InputError(messages.NO_CONVERSION.at(span, source=source, target=target, advice=advice))

@@ -1,0 +1,84 @@
+"""The built-in constants and functions."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
+
+from ....vm.errors import InputError
+from ....vm.source import Span
+from ...core import Const, Term
+from .. import messages
+from . import integers, reals
+from .casts import convert, to_real
+from .operators import binary
+from .terms import choose, op, shared
+from .values import FLOAT, INT, UINT, Value
+
+CONSTANTS = {
+    name: Value(FLOAT, Const(value))
+    for names, value in ((("pi", "π"), math.pi), (("tau", "τ"), math.tau), (("euler", "ℇ"), math.e))
+    for name in names
+}
+
+
+class Function(NamedTuple):
+    arity: int
+    apply: Callable[..., Value]  # to its arguments and the call's span
+
+
+def _of_real(function: Callable[[Term, Span], Term]) -> Function:
+    return Function(1, lambda value, span: Value(FLOAT, function(to_real(value, span), span), value.truncated))
+
+
+def _primitive(name: str) -> Function:
+    return _of_real(lambda real, span: op(name, real, span=span))
+
+
+def _tangent(real: Term, span: Span) -> Term:
+    return shared(lambda x: op("rdiv", op("sin", x), op("cos", x), span=span), real)
+
+
+def _require_bits(name: str, span: Span, *values: Value) -> None:
+    if any(value.type.kind == "float" for value in values):
+        raise InputError(messages.NO_OPERATOR.at(span, operator=name, types="`float`"))
+
+
+def _popcount(value: Value, span: Span) -> Value:
+    _require_bits("popcount", span, value)
+    return Value(UINT, op("popcount", value.term))
+
+
+def _rotate(name: str, value: Value, distance: Value, span: Span) -> Value:
+    _require_bits(name, span, value, distance)
+    width, distance = value.type.width, convert(distance, INT, span)
+
+    def leftwards(bits: Term) -> Term:
+        places = op("mod", integers.magnitude(bits, INT.width), width)
+        backwards = op("bxor", integers.sign(bits, INT.width), int(name == "rotr"))
+        return shared(lambda n: choose(backwards, lambda: op("sub", width, n), lambda: n), places)
+
+    return Value(value.type, integers.rotate_left(value.term, shared(leftwards, distance.term), width))
+
+
+def _absolute(value: Value, span: Span) -> Value:
+    if value.type.kind == "float":
+        return Value(value.type, reals.absolute(value.term))
+    return Value(value.type, integers.magnitude(value.term, value.type.width)) if value.type.kind == "int" else value
+
+
+FUNCTIONS = {
+    **{name: _primitive(name) for name in ("sin", "cos", "exp", "sqrt", "ln", "asin", "acos", "atan")},
+    **{f"arc{name}": _primitive(f"a{name}") for name in ("sin", "cos", "tan")},
+    "log": _primitive("ln"),
+    "tan": _of_real(_tangent),
+    "floor": _of_real(lambda real, _: reals.floor(real)),
+    "ceiling": _of_real(lambda real, _: reals.ceiling(real)),
+    "abs": Function(1, _absolute),  # not in the specification, but Qiskit writes it
+    "mod": Function(2, partial(binary, "%")),
+    "pow": Function(2, partial(binary, "**")),
+    "popcount": Function(1, _popcount),
+    **{name: Function(2, partial(_rotate, name)) for name in ("rotl", "rotr")},
+}

@@ -1,0 +1,183 @@
+"""Unary and binary operators. Mixed operands are converted as in C99, but nothing is widened to `int` first."""
+
+from __future__ import annotations
+
+import operator as python
+from collections.abc import Callable
+
+from ....vm.errors import InputError
+from ....vm.source import Span
+from ...core import Term
+from .. import messages
+from . import integers, reals
+from .casts import convert, to_real, truth
+from .terms import choose, fail, op, shared
+from .values import BOOL, FLOAT, INT, UINT, Type, Value, literal, require_width
+
+_COMPARISONS = {"==": "eq", "!=": "ne", "<": "lt", "<=": "le", ">": "gt", ">=": "ge"}
+_ARITHMETIC = {"+": "add", "-": "sub", "*": "mul", "/": "div", "%": "mod"}
+_BITWISE = {"&": "band", "|": "bor", "^": "bxor"}
+_EXACT: dict[str, Callable[[int, int], int]] = {
+    "+": python.add,
+    "-": python.sub,
+    "*": python.mul,
+    "**": python.pow,
+    "<<": python.lshift,
+}
+
+
+def unary(operator: str, value: Value, span: Span) -> Value:
+    kind = value.type.kind
+    if operator == "!":
+        return Value(BOOL, op("eq", truth(value), 0))
+    if kind == "float":
+        if operator == "~":
+            raise _refusal(operator, span, value)
+        return Value(value.type, op("rneg", value.term), value.truncated)
+    if operator == "~":
+        return Value(value.type, integers.invert(value.term, value.type.width))
+    if value.type.exact and (number := value.integer) is not None:
+        return literal(-number, span)._replace(truncated=value.truncated)
+    result = value.type if kind == "angle" else _as_integer(value.type)
+    return Value(result, integers.negate(value.term, result.width), value.truncated)
+
+
+def binary(operator: str, left: Value, right: Value, span: Span) -> Value:
+    """Any operator but `&&` and `||`, which may not evaluate their right side."""
+    kinds = (left.type.kind, right.type.kind)
+    if operator in ("<<", ">>"):
+        result = _shift(operator, left, right, span)
+    elif "angle" in kinds:
+        result = _on_angles(operator, left, right, span)
+    elif "float" in kinds or (operator == "**" and (right.integer or 0) < 0):
+        result = _on_floats(operator, left, right, span)
+    else:
+        result = _exactly(operator, left, right, span) or _on_integers(operator, left, right, span)
+    if operator in _ARITHMETIC and (truncated := left.truncated or right.truncated):
+        return result._replace(truncated=truncated)
+    return result
+
+
+def _as_integer(type: Type) -> Type:
+    if type.kind == "bit" and type.sized:
+        return type._replace(kind="uint")
+    return INT if type.kind in ("bit", "bool") else type
+
+
+def _common_integer(left: Type, right: Type) -> Type:
+    return max(
+        _as_integer(left), _as_integer(right), key=lambda each: (each.width, each.kind == "uint", not each.exact)
+    )
+
+
+def _exactly(operator: str, left: Value, right: Value, span: Span) -> Value | None:
+    a, b = left.integer, right.integer
+    if not (left.type.exact and right.type.exact) or a is None or b is None or operator not in _EXACT:
+        return None
+    if operator == "**":
+        require_width((a.bit_length() - 1) * b, span)
+    if operator == "<<" and a:
+        require_width(b, span)
+    return literal(_EXACT[operator](a, b) if a or operator != "<<" else 0, span)
+
+
+def _on_integers(operator: str, left: Value, right: Value, span: Span) -> Value:
+    if operator in _BITWISE and {left.type.kind, right.type.kind} <= {"bit", "bool"}:
+        wider = max(left.type, right.type, key=lambda each: each.width)
+        return Value(wider, op(_BITWISE[operator], left.term, right.term))
+    type = _common_integer(left.type, right.type)
+    if not (left.type.exact and right.type.exact):
+        type = type._replace(exact=False)
+    a, b = convert(left, type, span).term, convert(right, type, span).term
+    width = type.width
+    signed = type.kind == "int" and (_may_be_negative(left) or _may_be_negative(right))
+    if operator in _COMPARISONS:
+        name = _COMPARISONS[operator]
+        ordered = signed and name not in ("eq", "ne")
+        return Value(BOOL, integers.compare_signed(name, a, b, width) if ordered else op(name, a, b))
+    if operator in _BITWISE:
+        return Value(type, op(_BITWISE[operator], a, b))
+    if operator == "**":
+        return Value(type, op("powmod", a, _count(right, "an integer's exponent", span), 1 << width))
+    name = _ARITHMETIC[operator]
+    if name == "sub":
+        return Value(type, integers.subtract(a, b, width))
+    if name in ("add", "mul"):
+        return Value(type, integers.wrap(op(name, a, b), width))
+    result = integers.divide_signed(name, a, b, width, span) if signed else op(name, a, b, span=span)
+    dividend, divisor = left.integer, right.integer
+    whole = divisor == 1 or (dividend is not None and divisor and dividend % divisor == 0)
+    return Value(type, result, None if name == "mod" or whole else span)
+
+
+def _may_be_negative(value: Value) -> bool:
+    return value.type.kind == "int" and (value.integer is None or value.integer < 0)
+
+
+def _count(value: Value, what: str, span: Span) -> Term:
+    if not _may_be_negative(value):
+        return value.term
+
+    def checked(bits: Term) -> Term:
+        return choose(integers.sign(bits, value.type.width), lambda: fail(f"{what} is negative", span), lambda: bits)
+
+    return shared(checked, value.term)
+
+
+def _shift(operator: str, left: Value, right: Value, span: Span) -> Value:
+    if left.type.kind == "float" or right.type.kind in ("float", "angle"):
+        raise _refusal(operator, span, left, right)
+    if (right.integer or 0) >= 0 and (result := _exactly(operator, left, right, span)):
+        return result
+    # A lone bit that is shifted is being used as a number, as in `c[0] + (c[1] << 1)`.
+    type = INT if left.type.width == 1 and not left.type.sized else left.type._replace(exact=False)
+    places = _count(right, "the distance of a shift", span)
+    if operator == "<<":
+        return Value(type, integers.shift_left(left.term, places, type.width))
+    if type.kind == "int":
+        return Value(type, integers.shift_right_signed(left.term, places, type.width))
+    return Value(type, op("shr", left.term, places))
+
+
+def _on_floats(operator: str, left: Value, right: Value, span: Span) -> Value:
+    if operator in _BITWISE:
+        raise _refusal(operator, span, left, right)
+    type = FLOAT
+    if left.type is not FLOAT and right.type is not FLOAT:
+        floats = [each.type for each in (left, right) if each.type.kind == "float"]
+        type = max(floats, key=lambda each: each.width, default=FLOAT)
+    a, b = (to_real(each, span) if type is FLOAT else convert(each, type, span).term for each in (left, right))
+    if operator in _COMPARISONS:
+        return Value(BOOL, op("r" + _COMPARISONS[operator], a, b))
+    if operator == "**":
+        result = reals.power(a, b, span)
+    elif operator == "%":
+        result = reals.remainder(a, b, span)
+    else:
+        result = op("r" + _ARITHMETIC[operator], a, b, span=span)
+    return convert(Value(FLOAT, result), type, span)
+
+
+def _on_angles(operator: str, left: Value, right: Value, span: Span) -> Value:
+    """The bits of angles combine as those of unsigned integers do."""
+    angles = [each.type for each in (left, right) if each.type.kind == "angle"]
+    angle = max(angles, key=lambda each: each.width)
+    bits = UINT._replace(width=angle.width, sized=angle.sized)
+    other = right if left.type.kind == "angle" else left
+    if operator == "**" or (operator in ("*", "/", "%") and other.type.kind == "float"):
+        return _on_floats(operator, left, right, span)
+    if operator in ("*", "/") and len(angles) == 1:
+        if operator == "/" and other is left:
+            raise _refusal(operator, span, left, right)
+        turned = left if other is right else right
+        return Value(angle, convert(binary(operator, Value(bits, turned.term), other, span), bits, span).term)
+    if operator == "*":
+        raise _refusal(operator, span, left, right)
+    a, b = (Value(bits, convert(each, angle, span).term) for each in (left, right))
+    result = _on_integers(operator, a, b, span)
+    return Value(result.type if operator == "/" or operator in _COMPARISONS else angle, result.term)
+
+
+def _refusal(operator: str, span: Span, *operands: Value) -> InputError:
+    types = " and ".join(f"`{each.type}`" for each in operands)
+    return InputError(messages.NO_OPERATOR.at(span, operator=operator, types=types))

@@ -1,0 +1,91 @@
+"""Core terms, built with their constants folded. So one description serves both compile time and run time."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import TypeVar
+
+from ....vm.arithmetic import OPERATIONS, Undefined
+from ....vm.errors import LimitError
+from ....vm.source import Span
+from ... import core
+from ...core import Const, Term
+from ..messages import BadValue
+
+T = TypeVar("T")
+Operand = Term | int | float
+
+_RIGHT_IDENTITY = {"add": 0, "sub": 0, "bor": 0, "bxor": 0, "shl": 0, "shr": 0, "mul": 1, "div": 1}
+
+
+def term(operand: Operand) -> Term:
+    return Const(operand) if isinstance(operand, (int, float)) else operand
+
+
+def op(name: str, *operands: Operand, span: Span | None = None) -> Term:
+    """One of `vm.arithmetic`'s operations. One that can fail needs a `span`."""
+    terms = tuple(map(term, operands))
+    values = [each.value for each in terms if isinstance(each, Const)]
+    if len(values) == len(terms):
+        try:
+            return Const(OPERATIONS[name](*values))
+        except Undefined as undefined:
+            error = undefined.error(span)
+            raise (error if isinstance(error, LimitError) else BadValue(*error.diagnostics)) from None
+    if values and values[0] == _RIGHT_IDENTITY.get(name):
+        if isinstance(terms[1], Const):
+            return terms[0]
+        if name in ("add", "bor", "bxor"):
+            return terms[1]
+    return core.Prim(name, terms, span)
+
+
+def natural(term: Term) -> int | None:
+    """The term's value, if it is a constant Nat."""
+    return term.value if isinstance(term, Const) and isinstance(term.value, int) else None
+
+
+def choose(test: Term, then: Callable[[], Operand], otherwise: Callable[[], Operand]) -> Term:
+    """`then` where `test` is not 0. A branch that cannot be taken is not built, since folding it might fail."""
+    if isinstance(test, Const):
+        return term(then() if test.value else otherwise())
+    return core.If(test, term(otherwise()), term(then()))
+
+
+def shared(use: Callable[..., Operand], *terms: Term) -> Term:
+    """Evaluates each term once, however often `use` mentions it."""
+    steps = []
+    atoms = []
+    for each in terms:
+        if not isinstance(each, (Const, core.Var)):
+            steps.append(core.Val(core.Name(), each))
+            each = core.Var(steps[-1].name)
+        atoms.append(each)
+    result = term(use(*atoms))
+    return core.Block(tuple(steps), result) if steps else result
+
+
+def fail(text: str, span: Span) -> Term:
+    return core.Prim("fail", (), span, text)
+
+
+def balanced(join: Callable[[T, T], T], items: Sequence[T]) -> T:
+    """Joins the items in order, as a tree of small depth."""
+    while len(items) > 1:
+        pairs = [join(items[at], items[at + 1]) for at in range(0, len(items) - 1, 2)]
+        items = [*pairs, items[-1]] if len(items) % 2 else pairs
+    return items[0]
+
+
+def pick(index: Term, items: Sequence[Term]) -> Term:
+    """`items[index]`, for an index that is in range."""
+    if (known := natural(index)) is not None:
+        return items[known]
+
+    def search(at: Term, low: int, high: int) -> Term:
+        middle = (low + high) // 2
+        if middle == low:
+            return items[low]
+        return core.If(op("lt", at, middle), search(at, middle, high), search(at, low, middle))
+
+    return shared(lambda at: search(at, 0, len(items)), index)

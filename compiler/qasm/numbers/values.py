@@ -1,0 +1,67 @@
+"""Classical types, and terms that carry one."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from ....vm.errors import LimitError
+from ....vm.source import Span
+from ...core import Const, Term
+from .. import limits, messages
+
+
+class Type(NamedTuple):
+    """A float is a Real. Any other value is a Nat of `width` bits.
+
+    An `int` is in two's complement, and an `angle` counts steps of 2π / 2^width.
+    """
+
+    kind: str
+    width: int
+    sized: bool = False
+    exact: bool = False  # an integer made of literals alone, which widens where another would wrap
+
+    def __str__(self) -> str:
+        return f"{self.kind}[{self.width}]" if self.sized else self.kind
+
+    @property
+    def ground(self) -> str:
+        return "Real" if self.kind == "float" else "Nat"
+
+
+BOOL, BIT, INT, UINT, FLOAT = Type("bool", 1), Type("bit", 1), Type("int", 64), Type("uint", 64), Type("float", 64)
+# An angle of 53 bits is as precise as the float that a gate makes of it.
+UNSIZED = {each.kind: each for each in (BOOL, BIT, INT, UINT, FLOAT, Type("angle", 53))}
+_LITERAL = INT._replace(exact=True)
+
+
+class Value(NamedTuple):
+    """`truncated` is the place of an integer division that may have dropped a fraction from this value."""
+
+    type: Type
+    term: Term
+    truncated: Span | None = None
+
+    def read(self) -> Term:
+        return self.term
+
+    @property
+    def integer(self) -> int | None:
+        """What the bits stand for, if they are constant."""
+        if not isinstance(self.term, Const) or not isinstance(bits := self.term.value, int):
+            return None
+        negative = self.type.kind == "int" and bits >> (self.type.width - 1)
+        return bits - (1 << self.type.width) if negative else bits
+
+
+def literal(number: int, span: Span) -> Value:
+    if 0 <= number < 1 << 63:
+        return Value(_LITERAL, Const(number))
+    require_width(number.bit_length(), span)
+    width = max(INT.width, (number if number > 0 else ~number).bit_length() + 1)
+    return Value(_LITERAL._replace(width=width), Const(number % (1 << width)))
+
+
+def require_width(bits: int, span: Span) -> None:
+    if bits > limits.TYPE_BITS:
+        raise LimitError(messages.TOO_LARGE.at(span, what="the number of bits", limit=limits.TYPE_BITS))

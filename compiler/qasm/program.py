@@ -1,0 +1,75 @@
+"""An OpenQASM file as a program."""
+
+from __future__ import annotations
+
+from itertools import accumulate
+from pathlib import Path
+
+from ...vm.signature import Signature
+from ...vm.source import Source, Span
+from .. import core
+from ..core import Prim, Term
+from ..depth import deep
+from .lowering import gates, statements
+from .lowering.context import Context
+from .lowering.places import packed
+from .numbers import integers
+from .numbers.casts import to_real
+from .numbers.terms import choose, shared
+from .numbers.values import Value
+from .syntax.files import parse
+
+
+@deep
+def elaborate(source: Source, folder: Path | None = None) -> core.Unit:
+    """Includes are relative to `folder`, by default the current one."""
+    return as_unit(lowered(source, folder))
+
+
+def lowered(source: Source, folder: Path | None) -> Context:
+    file = parse(source, Path(folder or "."))
+    context = Context(file, statements.lower)
+    context.lower(file.statements)
+    context.waiting.before_wires(None)
+    return context
+
+
+def as_unit(context: Context) -> core.Unit:
+    code, stage = context.top, context.top.stage
+    for name, output in context.outputs:
+        code.step(core.Do(_printed(name.text, Value(output.type, output.read()), name.span)))
+    steps = [*gates.bindings(context.main), *stage.declarations()]
+    registers: tuple[tuple[str, int], ...] = ()
+    if stage.register:
+        registers = tuple((name, bits.type.width) for name, bits in context.bit_registers)
+        starts = accumulate((width for _, width in registers), initial=0)
+        result = packed([(bits.read(), start) for (_, bits), start in zip(context.bit_registers, starts, strict=False)])
+        names = [each.text for each in context.qubit_registers]
+        stage.register.name.text = names[0] if len(names) == 1 else "qubits"
+        declared = context.qubit_registers[-1].span if names else None
+        steps += [core.New("register", stage.register.name, stage.width, declared), *code.steps]
+    else:
+        result = code.as_circuit(code.finish())
+    term = core.Block(tuple(steps), result) if steps else result
+    parameters = tuple((name.text, name.type) for name in context.inputs)
+    return core.Unit(
+        core.Lam(tuple(context.inputs), term) if parameters else term,
+        Signature(parameters, "Nat" if stage.register else "circ", registers),
+        list(context.warnings.values()),
+    )
+
+
+def _printed(name: str, value: Value, span: Span) -> Term:
+    """An `output` that is not made of bits has no place in the result."""
+
+    def line(number: Term, ground: str = "Nat") -> Term:
+        return Prim("print", (number,), span, (("text", f"{name} ="), (ground, "")))
+
+    def signed(bits: Term) -> Term:
+        width = value.type.width
+        negative = Prim("print", (integers.magnitude(bits, width),), span, (("text", f"{name} = -"), ("Nat", "")))
+        return choose(integers.sign(bits, width), lambda: negative, lambda: line(bits))
+
+    if value.type.kind in ("float", "angle"):
+        return line(to_real(value, span), "Real")
+    return shared(signed, value.term) if value.type.kind == "int" else line(value.term)

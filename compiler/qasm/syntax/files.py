@@ -1,0 +1,80 @@
+"""A file and everything that it includes, as one list of statements."""
+
+from __future__ import annotations
+
+import os
+import posixpath
+from functools import partial
+from pathlib import Path
+
+from ....vm.errors import InputError, LimitError, UsageError
+from ....vm.source import Source, Span
+from ...limits import IMPORT_DEPTH
+from ...report import shortened
+from ...text import check_size, read_source
+from .. import limits, messages
+from . import tree
+from .lexer import END, Tokens, tokenise
+from .statements import StatementParser
+
+_BUILT_IN = ("qelib1.inc", "stdgates.inc")
+
+
+def parse(source: Source, folder: Path) -> tree.File:
+    """`folder` is where the includes of `source` start."""
+    check_size(len(source.text), source.name)
+    tokens = tokenise(source, None)
+    if tokens.kinds[0] == END:
+        raise InputError(messages.EMPTY.at(None, name=source.name))
+    reader = _Reader(source, tree.File(tokens.version))
+    reader.read(tokens, folder, folder / os.path.basename(source.name))
+    return reader.file
+
+
+class _Reader:
+    def __init__(self, main: Source, file: tree.File) -> None:
+        self.file = file
+        self.main = main
+        self.characters = len(main.text)
+        self.includes = 0
+        self.open: dict[str, str] = {}  # the real path and name of each file that is being read
+
+    def read(self, tokens: Tokens, folder: Path, path: Path) -> None:
+        self.open[os.path.realpath(path)] = tokens.source.name
+        StatementParser(tokens, self.file).read(partial(self._include, folder))
+        self.open.popitem()
+
+    def _include(self, folder: Path, written: str, span: Span) -> None:
+        if written in _BUILT_IN:
+            self.file.statements.append(tree.Library(span))
+            return
+        self.includes += 1
+        if self.includes > limits.INCLUDES:
+            raise LimitError(messages.TOO_MANY_INCLUDES.at(span, limit=limits.INCLUDES))
+        if len(self.open) > IMPORT_DEPTH:
+            raise LimitError(messages.INCLUDES_TOO_DEEP.at(span, limit=IMPORT_DEPTH))
+        if not os.path.exists(folder / written):
+            written = written.replace("\\", "/")  # as written on Windows
+        path = folder / written
+        name = posixpath.normpath(posixpath.join(posixpath.dirname(span.source.name), written))
+        source = _read(path, name, span)
+        if (real := os.path.realpath(path)) in self.open:
+            cycle = list(self.open.values())[list(self.open).index(real) :]
+            raise InputError(messages.INCLUDE_CYCLE.at(span, cycle=" -> ".join([*cycle, name])))
+        self.characters += len(source.text)
+        check_size(self.characters, f"{self.main.name}, with its includes,")
+        self.read(tokenise(source, self.file.version), path.parent, path)
+
+
+def _read(path: Path, name: str, span: Span) -> Source:
+    if not os.path.isfile(path):
+        reason = "it is not a plain file" if os.path.exists(path) else "there is no such file"
+    elif not os.access(path, os.R_OK):
+        reason = "permission denied"
+    else:
+        try:
+            return read_source(path, name)
+        except (InputError, UsageError) as error:
+            raise InputError(*(each._replace(span=each.span or span) for each in error.diagnostics)) from None
+    written = shortened(span.source.text[span.start : span.end])
+    raise InputError(messages.INCLUDE_FAILED.at(span, path=written, reason=reason))

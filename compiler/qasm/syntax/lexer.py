@@ -1,0 +1,137 @@
+"""Text to tokens. One regular expression splits the text, and each distinct piece is classified once."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from itertools import accumulate, compress
+from typing import NamedTuple
+
+from ....vm.errors import Diagnostic
+from ....vm.source import Source, Span
+from ...report import shortened
+from .. import messages
+
+# Any other token's kind is its spelling.
+NAME, INTEGER, FLOAT, DURATION, IMAGINARY = "<name>", "<integer>", "<float>", "<duration>", "<imaginary>"
+STRING, PHYSICAL, END, INVALID = "<string>", "<physical>", "<end>", "<invalid>"
+_SKIPPED = ""
+
+_KEYWORDS_2 = frozenset("OPENQASM include qreg creg gate opaque measure reset barrier if".split())
+KEYWORDS = {
+    2: _KEYWORDS_2,
+    3: _KEYWORDS_2.union(
+        "def defcal defcalgrammar cal extern box let break continue else end return for while in switch case default "
+        "input output const readonly mutable qubit bool bit int uint float angle complex array duration stretch "
+        "inv pow ctrl negctrl durationof delay true false".split()
+    ),
+}
+_SYMBOLS = [
+    *"**= <<= >>= -> ++ ** || && == != <= >= << >> += -= *= /= %= &= |= ^= #dim".split(),
+    *"[]{}():;,=+-*/%|&^@~!<>",
+]
+
+_DIGITS = r"[0-9]+(?:_[0-9]+)*"
+_INTEGER = rf"0[bB][01]+(?:_[01]+)*|0o[0-7]+(?:_[0-7]+)*|0[xX][0-9a-fA-F]+(?:_[0-9a-fA-F]+)*|{_DIGITS}"
+_DECIMAL = rf"(?:{_DIGITS}(?:\.(?:{_DIGITS})?)?|\.{_DIGITS})(?:[eE][+-]?{_DIGITS})?"
+_UNIT = r"(?:dt|ns|us|µs|μs|ms|s)"
+_NUMBER = re.compile(
+    rf"(?P<integer>{_INTEGER})|(?P<float>{_DECIMAL})|{_DECIMAL}[ \t]*(?:(?P<duration>{_UNIT})|(?P<imaginary>im))"
+)
+_LETTER = r"[\w\u0300-\u036f]"
+_TOKEN = re.compile(
+    rf"([][(),;]|0[xX]\w*|{_DECIMAL}(?:[ \t]+(?:{_UNIT}|im)\b|[\w.]*)"
+    r"|//[^\n]*|/\*.*?(?:\*/|\Z)|^[ \t]*(?:#?pragma\b(?=[ \t]+[^\s=\[(]|[ \t]*$)|@[^\W\d])[^\n]*|\A#![^\n]*"
+    rf"""|\$?{_LETTER}+|"[^"\n]*"?|'[^'\n]*'?|{"|".join(map(re.escape, _SYMBOLS))}|\S)""",
+    re.DOTALL | re.MULTILINE,
+)
+_DIRECTIVE = re.compile(r"//|#!|[ \t]*(?:#pragma|pragma\s|@\w)")
+
+# What typeset pages have in place of OpenQASM's symbols.
+_MEANT = {
+    **dict.fromkeys("−–—‐‑", "-"),
+    **dict.fromkeys("“”„‘’«»`", '"'),
+    **dict.fromkeys("×·⋅∗", "*"),
+    **{"→": "->", "⟶": "->", "≠": "!=", "≤": "<=", "≥": ">=", "÷": "/", "∕": "/", "‖": "||", "ˆ": "^", "#": "//"},
+}
+
+
+class Tokens(NamedTuple):
+    """Parallel lists, which end with `END`."""
+
+    source: Source
+    version: int
+    kinds: list[str]
+    texts: list[str]
+    starts: list[int]
+    ends: list[int]
+
+
+def tokenise(source: Source, version: int | None) -> Tokens:
+    """Without a `version`, the text decides it."""
+    pieces = _TOKEN.split(source.text)
+    offsets = list(accumulate(map(len, pieces)))
+    texts = pieces[1::2]
+    kind_of = {text: _classify(text) for text in set(texts)}
+    kept = list(map(kind_of.__getitem__, texts))
+    texts = list(compress(texts, kept))
+    starts, ends = list(compress(offsets[::2], kept)), list(compress(offsets[1::2], kept))
+    version = version or _version(texts)
+    kind_of.update((word, word) for word in KEYWORDS[version])
+    kinds = list(map(kind_of.__getitem__, texts))
+    if not source.text.isascii():
+        # An accent may be saved as one character or as two.
+        texts = [unicodedata.normalize("NFC", t) if k == NAME else t for t, k in zip(texts, kinds, strict=True)]
+    last = ends[-1] if ends else 0
+    return Tokens(source, version, [*kinds, END, END], [*texts, "", ""], [*starts, last, last], [*ends, last, last])
+
+
+def _version(texts: list[str]) -> int:
+    if len(texts) > 1 and texts[0] == "OPENQASM":
+        return 2 if texts[1].startswith("2") else 3
+    # Only version 3 may leave out its header, but files in version 2 often do.
+    return 2 if '"qelib1.inc"' in texts and not {"qubit", '"stdgates.inc"'}.intersection(texts) else 3
+
+
+def _classify(text: str) -> str:
+    first = text[0]
+    if first in "0123456789.":
+        number = _NUMBER.fullmatch(text)
+        return f"<{number.lastgroup}>" if number else INVALID
+    if text in _SYMBOLS:
+        return text
+    if _DIRECTIVE.match(text) or (text.startswith("/*") and text.endswith("*/", 2)):
+        return _SKIPPED
+    if first in "\"'":
+        return STRING if text.endswith(first, 1) else INVALID
+    if re.fullmatch(r"\$[0-9]+", text):
+        return PHYSICAL
+    return NAME if all(map(_is_name_character, text)) else INVALID
+
+
+def _is_name_character(character: str) -> bool:
+    if character.isascii():
+        return character.isalnum() or character == "_"
+    category = unicodedata.category(character)
+    return (category[0] in "LM" or category == "Nl") and character not in _MEANT
+
+
+def explain_invalid(text: str, span: Span) -> Diagnostic:
+    if text.startswith("/*"):
+        return messages.UNCLOSED.at(span._replace(end=span.start + 2), what="comment", closer="*/")
+    if text[0] in "\"'":
+        return messages.UNCLOSED.at(span, what="string", closer=text[0])
+    if text.isascii() and re.match(r"\.?[0-9]", text):
+        advice = "numbers look like `2`, `0.5` or `1e-3`, and a product needs `*`"
+        return messages.BAD_NUMBER.at(span, text=shortened(text), advice=advice)
+    at = next((at for at, character in enumerate(text) if not _is_name_character(character)), 0)
+    character = text[at]
+    described = f"U+{ord(character):04X} {unicodedata.name(character, '').lower()}".rstrip()
+    advice = "delete it"
+    if character.isprintable():
+        described = f"`{character}`" if character.isascii() else f"`{character}` ({described})"
+        plain = unicodedata.normalize("NFKC", character)
+        if meant := _MEANT.get(character) or (plain in _SYMBOLS and plain):
+            advice = f"write `{meant}`"
+    place = Span(span.source, span.start + at, span.start + at + 1)
+    return messages.STRAY_CHARACTER.at(place, character=described, advice=advice)

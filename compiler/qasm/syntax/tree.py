@@ -1,0 +1,242 @@
+"""The syntax tree of both versions."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+from ....vm.source import Span
+
+
+@dataclass(slots=True, eq=False)
+class Node:
+    span: Span
+
+
+@dataclass(slots=True, eq=False)
+class Number(Node):
+    value: bool | int | float
+
+
+@dataclass(slots=True, eq=False)
+class BitString(Node):
+    digits: str
+
+
+@dataclass(slots=True, eq=False)
+class Duration(Node):
+    """A time such as `10ns`. Nothing decays in a simulation, so its value is not kept."""
+
+
+@dataclass(slots=True, eq=False)
+class Name(Node):
+    text: str
+
+
+@dataclass(slots=True, eq=False)
+class PhysicalQubit(Node):
+    number: int
+
+
+@dataclass(slots=True, eq=False)
+class Unary(Node):
+    operator: str
+    operand: Node
+
+
+@dataclass(slots=True, eq=False)
+class Chain(Node):
+    """Binary operators, applied from left to right. It is flat so that a long sum needs no recursion."""
+
+    first: Node
+    links: list[tuple[str, Node]]
+
+
+@dataclass(slots=True, eq=False)
+class Concatenation(Node):
+    parts: list[Node]
+
+
+@dataclass(slots=True, eq=False)
+class Call(Node):
+    name: Name
+    arguments: list[Node]
+
+
+@dataclass(slots=True, eq=False)
+class ScalarType(Node):
+    kind: str
+    size: Node | None
+
+
+@dataclass(slots=True, eq=False)
+class ArrayType(Node):
+    element: ScalarType
+    shape: list[Node]
+    writable: bool
+
+
+@dataclass(slots=True, eq=False)
+class Cast(Node):
+    type: ScalarType
+    operand: Node
+
+
+@dataclass(slots=True, eq=False)
+class Range(Node):
+    start: Node | None
+    step: Node | None
+    end: Node | None
+
+
+@dataclass(slots=True, eq=False)
+class Braces(Node):
+    """A set of indices or loop values, or an array's first values."""
+
+    items: list[Node]
+
+
+@dataclass(slots=True, eq=False)
+class Index(Node):
+    base: Node
+    indices: list[Node]
+
+
+@dataclass(slots=True, eq=False)
+class Measure(Node):
+    qubits: Node
+
+
+@dataclass(slots=True, eq=False)
+class Library(Node):
+    """The `include` of a built-in file."""
+
+
+@dataclass(slots=True, eq=False)
+class Declaration(Node):
+    """`qualifier` is "", "const", "input" or "output". Qubits are declared with the kind "qubit"."""
+
+    qualifier: str
+    type: ScalarType | ArrayType
+    name: Name
+    value: Node | None = None
+
+
+@dataclass(slots=True, eq=False)
+class Alias(Node):
+    name: Name
+    value: Node
+
+
+@dataclass(slots=True, eq=False)
+class Assignment(Node):
+    """`operator` is "+" for `+=`, and empty for `=`."""
+
+    target: Node
+    operator: str
+    value: Node
+
+
+@dataclass(slots=True, eq=False)
+class Evaluation(Node):
+    value: Node
+
+
+@dataclass(slots=True, eq=False)
+class Modifier(Node):
+    word: str
+    argument: Node | None
+
+
+@dataclass(slots=True, eq=False)
+class GateCall(Node):
+    """With no qubits, this may also be the call of a subroutine."""
+
+    modifiers: list[Modifier]
+    name: Name
+    angles: list[Node]
+    qubits: list[Node]
+
+
+@dataclass(slots=True, eq=False)
+class Reset(Node):
+    qubits: Node
+
+
+@dataclass(slots=True, eq=False)
+class Pause(Node):
+    """A `barrier`, `delay` or `nop`."""
+
+    qubits: list[Node]
+
+
+@dataclass(slots=True, eq=False)
+class GateDefinition(Node):
+    """An opaque gate has no body."""
+
+    name: Name
+    angles: list[Name]
+    qubits: list[Name]
+    body: list[Node] | None
+
+
+@dataclass(slots=True, eq=False)
+class Subroutine(Node):
+    name: Name
+    parameters: list[Declaration]
+    result: ScalarType | None
+    body: list[Node]
+
+
+@dataclass(slots=True, eq=False)
+class Scope(Node):
+    """A `box`, or bare braces."""
+
+    body: list[Node]
+
+
+@dataclass(slots=True, eq=False)
+class If(Node):
+    test: Node
+    then: list[Node]
+    otherwise: list[Node]
+
+
+@dataclass(slots=True, eq=False)
+class For(Node):
+    type: ScalarType
+    name: Name
+    values: Node
+    body: list[Node]
+
+
+@dataclass(slots=True, eq=False)
+class While(Node):
+    test: Node
+    body: list[Node]
+
+
+@dataclass(slots=True, eq=False)
+class Switch(Node):
+    value: Node
+    cases: list[tuple[list[Node], list[Node]]]  # labels and body
+    default: list[Node]
+
+
+@dataclass(slots=True, eq=False)
+class Jump(Node):
+    """`break`, `continue`, `return` or `end`."""
+
+    word: str
+    value: Node | None
+
+
+@dataclass(slots=True)
+class File:
+    """A file with its includes spliced in, and what lowering must know before it starts."""
+
+    version: int
+    statements: list[Node] = field(default_factory=list)
+    assigned: set[str] = field(default_factory=set)  # every name that is assigned to or aliased, in any scope
+    physical_qubits: set[int] = field(default_factory=set)
+    measures: bool = False  # or resets
+    has_end: bool = False
