@@ -19,10 +19,14 @@ from ..vm.source import Span
 
 @dataclass(slots=True, eq=False)
 class Name:
-    """`text` is empty for a name that the user did not write. `type` is its ground type or "array", if known."""
+    """`text` is empty for a name that the user did not write. `type` is its ground type or "array", if known.
+
+    The optimiser alone makes a parameter `by_value`, in a function that is always called with all its arguments.
+    """
 
     text: str = ""
     type: str = ""
+    by_value: bool = False
 
 
 @dataclass(slots=True, eq=False)

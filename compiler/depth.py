@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import sys
 import threading
 from collections.abc import Callable
@@ -20,7 +21,7 @@ R = TypeVar("R")
 
 _lock = threading.Lock()
 _inside = threading.local()
-_usual_limits: list[int] = []
+_usual_settings: list[tuple[int, bool]] = []
 
 
 def deep(function: Callable[P, R]) -> Callable[P, R]:
@@ -43,12 +44,17 @@ def deep(function: Callable[P, R]) -> Callable[P, R]:
                 errors.append(error)
             finally:
                 with _lock:
-                    sys.setrecursionlimit(_usual_limits.pop())
+                    frames, was_collecting = _usual_settings.pop()
+                    sys.setrecursionlimit(frames)
+                    if was_collecting:
+                        gc.enable()
 
         worker = threading.Thread(target=work, daemon=True)
         with _lock:
-            _usual_limits.append(sys.getrecursionlimit())
-            sys.setrecursionlimit(max(_FRAMES, _usual_limits[0]))
+            _usual_settings.append((sys.getrecursionlimit(), gc.isenabled()))
+            sys.setrecursionlimit(max(_FRAMES, sys.getrecursionlimit()))
+            # Scanning a growing tree for cycles would take half of the time.
+            gc.disable()
             usual_stack = threading.stack_size(_STACK_BYTES)
             try:
                 worker.start()

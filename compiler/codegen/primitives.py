@@ -1,0 +1,182 @@
+"""Code for the primitive operations."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING
+
+from ...vm import opcodes as op
+from ...vm.gates import GATE_NUMBER
+from ..core import Const, If, Prim, Term, Var
+from .conditions import OPPOSITES, small_number
+from .writer import DROPPED, VARIABLE, Slot
+
+if TYPE_CHECKING:
+    from .generator import Generator
+
+_BY_NAME = {opcode.name.lower(): number for number, opcode in enumerate(op.OPCODES)}
+_COMMUTATIVE = ("add", "mul", "band")
+_SWAPPED = {"rgt": "rlt", "rge": "rle"}
+_LAST_PACKED_WIRE = (1 << op.PACKED_BITS) - 2
+
+# An opcode and its operands, but for the slot of its result.
+Instruction = tuple[int, ...]
+
+
+def primitive(out: Generator, term: Prim, target: int) -> None:
+    out.at(term.span)
+    if command := _COMMANDS.get(term.op):
+        command(out, term)
+        out.load(0, target)
+    elif term.op in OPPOSITES:
+        out.term(If(term, Const(0), Const(1)), target)
+    elif term.op == "read" and (variable := _variable(out, term.args[0])):
+        if target != DROPPED:
+            out.deliver(out.fetch(variable, out.slot_for(target)), target)
+    else:
+        slot = out.slot_for(target)
+        opcode, *operands = _EXPRESSIONS.get(term.op, _on_values)(out, term)
+        out.at(term.span)
+        out.emit(opcode, slot, *operands)
+        out.deliver(slot, target)
+
+
+def _on_values(out: Generator, term: Prim) -> Instruction:
+    if (with_number := _BY_NAME.get(term.op + "_n")) is not None:
+        left, right = term.args
+        if term.op in _COMMUTATIVE and small_number(left) is not None:
+            left, right = right, left
+        if (number := small_number(right)) is not None:
+            return with_number, out.value(left), number
+    slots = out.values(term.args)
+    if term.op in _SWAPPED:
+        return _BY_NAME[_SWAPPED[term.op]], *reversed(slots)
+    return _BY_NAME[term.op], *slots
+
+
+def _variable(out: Generator, term: Term) -> Slot | None:
+    binding = out.bindings[term.name] if type(term) is Var else None
+    return binding if type(binding) is Slot and binding.kind == VARIABLE else None
+
+
+def _read(out: Generator, term: Prim) -> Instruction:
+    (variable,) = term.args
+    if type(variable) is Prim and variable.op == "element":
+        return op.GET_ELEMENT, *out.values(variable.args)
+    return op.READ, out.value(variable)
+
+
+def _assign(out: Generator, term: Prim) -> None:
+    value, place = term.args
+    variable = _variable(out, place)
+    if variable and variable.owner is out.draft:
+        out.term(value, variable.number)
+    elif variable:
+        out.reach(op.SET_OUTER, out.value(value), variable)
+    else:
+        element = place if type(place) is Prim and place.op == "element" else None
+        slots = out.values((value, *element.args) if element else term.args)
+        out.at((element or term).span)
+        out.emit(op.SET_ELEMENT if element else op.ASSIGN, *slots)
+
+
+def _run(out: Generator, operands: Sequence[Term]) -> tuple[int, int]:
+    first = out.top
+    for operand in operands:
+        out.fresh(operand)
+    return first, len(operands)
+
+
+def _bounds(out: Generator, bounds: Sequence[Term], shape: Sequence[int]) -> None:
+    remaining = iter(bounds)
+    for count in shape:
+        first = out.fresh(next(remaining))
+        if count == 2:
+            out.emit(op.RANGE, first)
+            out.fresh(next(remaining))
+
+
+def _place(out: Generator, term: Prim) -> Instruction:
+    first = out.fresh(term.args[0])
+    _bounds(out, term.args[1:-1], term.detail)
+    out.fresh(term.args[-1])
+    return op.PLACE, first, len(term.args)
+
+
+def _packed(bounds: Sequence[Term], shape: Sequence[int]) -> int:
+    """The wires operand for a few constant wires, or else 0."""
+    numbers = [number for each in bounds if (number := small_number(each)) is not None]
+    if len(numbers) < len(bounds) or len(shape) > op.PACKED_WIRES:
+        return 0
+    wires: list[int] = []
+    for count in shape:
+        start = numbers.pop(0)
+        wires += range(start, numbers.pop(0) if count == 2 else start + 1)[: op.PACKED_WIRES + 1]
+    if len(wires) > op.PACKED_WIRES or max(wires, default=0) > _LAST_PACKED_WIRE:
+        return 0
+    return -sum(wire + 1 << op.PACKED_BITS * index for index, wire in enumerate(wires))
+
+
+def _selection(out: Generator, register: Term) -> tuple[int, int]:
+    """A register's slot and a wires operand, so that a view that is used at once is never made."""
+    if type(register) is not Prim or register.op != "view":
+        return out.value(register), 0
+    whole, *bounds = register.args
+    shape = register.detail
+    if not bounds:
+        bounds, shape = [Const(0), Const(0)], (2,)
+    if packed := _packed(bounds, shape):
+        return out.value(whole), packed
+    slot = out.fresh(whole)
+    _bounds(out, bounds, shape)
+    return slot, len(bounds)
+
+
+def _meas(out: Generator, term: Prim) -> Instruction:
+    count = out.value(term.args[0], borrow=False)
+    return op.MEAS, *_selection(out, term.args[1]), count
+
+
+def _apply(out: Generator, term: Prim) -> None:
+    operands = out.value(term.args[0]), *_selection(out, term.args[1])
+    out.at(term.span)
+    out.emit(op.APPLY, *operands)
+
+
+def _reset(out: Generator, term: Prim) -> None:
+    selection = _selection(out, term.args[0])
+    out.at(term.span)
+    out.emit(op.MEASURE, out.top, *selection)
+    out.emit(op.FLIP, out.top, *selection)
+
+
+def _print(out: Generator, term: Prim) -> None:
+    run = _run(out, term.args)
+    out.at(term.span)
+    out.emit(op.PRINT, *run, out.assembler.text(tuple(term.detail)))
+
+
+def _dump(out: Generator, term: Prim) -> None:
+    slot = out.value(term.args[0])
+    out.at(term.span)
+    out.emit(op.DUMP, slot)
+
+
+_EXPRESSIONS: dict[str, Callable[[Generator, Prim], Instruction]] = {
+    "read": _read,
+    "gate": lambda out, term: (op.GATE, *_run(out, term.args), GATE_NUMBER[term.detail]),
+    "place": _place,
+    "view": lambda out, term: (op.VIEW, *_selection(out, term)),
+    "rsize": lambda out, term: (op.RSIZE, *_selection(out, term.args[0])),
+    "measure": lambda out, term: (op.MEASURE, *_selection(out, term.args[0])),
+    "meas": _meas,
+}
+
+_COMMANDS: dict[str, Callable[[Generator, Prim], None]] = {
+    "assign": _assign,
+    "apply": _apply,
+    "reset": _reset,
+    "print": _print,
+    "dump": _dump,
+    "fail": lambda out, term: out.emit(op.FAIL, out.assembler.text((("text", term.detail),))),
+}

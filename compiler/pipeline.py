@@ -1,0 +1,56 @@
+"""From text to bytecode."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from ..vm.bytecode import Bytecode
+from ..vm.errors import Diagnostic, InputError
+from ..vm.source import Source
+from .codegen.generator import LINKED_MAIN, generate
+from .core import App, Unit, Var
+from .depth import deep
+
+
+def analyse(source: Source, folder: Path | None = None, *, qasm: bool = False, strict: bool = False) -> Unit:
+    if qasm:
+        from .qasm import program
+
+        unit = program.elaborate(source, folder)
+    else:
+        from . import frontend
+
+        unit = frontend.elaborate(source, folder)
+    _check_strict(unit.warnings, strict)
+    return unit
+
+
+@deep
+def assemble(unit: Unit, *, optimise: bool = True) -> Bytecode:
+    return generate(unit, optimised=optimise)
+
+
+def translate(
+    source: Source, folder: Path | None = None, *, qasm: bool = False, optimise: bool = True, strict: bool = False
+) -> tuple[Bytecode, list[Diagnostic]]:
+    unit = analyse(source, folder, qasm=qasm, strict=strict)
+    return assemble(unit, optimise=optimise), unit.warnings
+
+
+@deep
+def link(
+    bytecode: Bytecode, arguments: Sequence[Source | Unit], *, strict: bool = False
+) -> tuple[Bytecode, list[Diagnostic]]:
+    """The program applied to `arguments`, which are compiled and added after its code."""
+    from .frontend import elaborate_arguments
+
+    terms, result, warnings = elaborate_arguments(bytecode.signature, arguments)
+    _check_strict(warnings, strict)
+    unit = Unit(App(Var(LINKED_MAIN), tuple(terms)), bytecode.signature._replace(parameters=(), result=result), [])
+    return generate(unit, optimised=bytecode.optimised, base=bytecode), warnings
+
+
+def _check_strict(warnings: list[Diagnostic], strict: bool) -> None:
+    if strict and warnings:
+        raise InputError(*warnings)

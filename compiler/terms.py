@@ -1,0 +1,94 @@
+"""Questions about core terms that the optimiser and the code generator share."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+
+from ..vm.arithmetic import OPERATIONS
+from ..vm.source import PRELUDE_NAME, Span
+from .core import App, Attempt, Block, Const, For, If, Lam, Name, Once, Prim, Rec, Term, Var, While
+
+CIRCUIT_OPS = frozenset("gate series parallel reverse control csize idle copies repeat place".split())
+
+# These take constant time, and neither read nor change anything. They may fail.
+CHEAP_OPS = frozenset(OPERATIONS) | CIRCUIT_OPS | {"element", "view", "rsize"}
+_CHEAP_NODES = 48
+
+
+def parts(term: Term) -> Sequence[Term]:
+    kind = type(term)
+    if kind is Var or kind is Const:
+        return ()
+    match term:
+        case Prim():
+            return term.args
+        case App():
+            return (term.function, *term.args)
+        case If():
+            return (term.test, term.zero, term.other)
+        case Lam():
+            return (term.body,)
+        case Block():
+            found: list[Term] = []
+            for step in term.steps:
+                found += [each for _, each in step.bindings] if isinstance(step, Rec) else [step.term]
+            return [*found, term.result]
+        case While():
+            return (term.test, term.body)
+        case For():
+            return (term.start, term.stop, term.body)
+        case Once():
+            return (term.term,)
+        case Attempt():
+            return (*(each for _, each in term.bindings), term.fast, term.slow)
+    return ()
+
+
+def subterms(term: Term) -> Iterator[Term]:
+    pending = [term]
+    while pending:
+        term = pending.pop()
+        yield term
+        pending += parts(term)
+
+
+def size(term: Term, limit: int) -> int:
+    """The number of nodes, or some number above `limit`."""
+    count = 0
+    pending = [term]
+    while pending and count <= limit:
+        term = pending.pop()
+        count += 1
+        if type(term) is Block and len(term.steps) > limit:
+            return limit + 1
+        pending += parts(term)
+    return count
+
+
+def is_cheap(term: Term, is_leaf: Callable[[Name], bool], *, reads: bool = False) -> bool:
+    """Whether `term` is a few operations without effects, on names that pass `is_leaf`."""
+    pending = [term]
+    for _ in range(_CHEAP_NODES):
+        term = pending.pop()
+        if type(term) is Var:
+            if not is_leaf(term.name):
+                return False
+        elif type(term) is Prim:
+            if term.op not in CHEAP_OPS and not (reads and term.op == "read"):
+                return False
+            pending += term.args
+        elif type(term) in (Const, If, Once):
+            pending += parts(term)
+        else:
+            return False
+        if not pending:
+            return True
+    return False
+
+
+def in_prelude(span: Span | None) -> bool:
+    return span is not None and span.source.name == PRELUDE_NAME
+
+
+def some_span(term: Term) -> Span | None:
+    return next((span for each in subterms(term) if (span := getattr(each, "span", None))), None)

@@ -1,0 +1,1 @@
+"""Following every outcome of a program's measurements, for shots and for exact runs."""

@@ -1,0 +1,88 @@
+"""Adding up the weight that reaches each value."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from ..machine import layout as at
+from ..values import Value
+
+if TYPE_CHECKING:
+    from ..machine.machine import Machine
+
+# A count of shots, or a probability.
+Weight = Any
+
+_FEW = 64
+_CHUNKS_KEPT_APART = 64
+
+
+class Tally(NamedTuple):
+    """Values are distinct and rising, but for circuits. `stopped_by` is whatever ended the work early."""
+
+    values: Any
+    weights: Any
+    unresolved: Weight
+    stopped_by: BaseException | None
+
+
+def grouped(keys: np.ndarray, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The distinct keys, rising; the sum of each one's weights; and a position at which each stands."""
+    order = None
+    if not np.all(keys[1:] >= keys[:-1]):
+        order = np.argsort(keys)
+        keys, weights = keys[order], weights[order]
+    is_first = np.ones(len(keys), np.bool_)
+    np.not_equal(keys[1:], keys[:-1], out=is_first[1:])
+    starts = np.flatnonzero(is_first)
+    if len(starts) < len(keys):
+        keys, weights = keys[starts], np.add.reduceat(weights, starts)
+    return keys, weights, starts if order is None else order[starts]
+
+
+class Totals:
+    """Many small Nats stay in arrays. Any other value is a key."""
+
+    def __init__(self) -> None:
+        self.weight: Weight = 0
+        self._by_value: dict[Value, Weight] = {}
+        self._chunks: list[tuple[np.ndarray, np.ndarray]] = []
+
+    def add(self, value: Value, weight: Weight) -> None:
+        self._by_value[value] = self._by_value.get(value, 0) + weight
+        self.weight += weight
+
+    def add_words(self, machine: Machine, words: np.ndarray, weights: np.ndarray) -> None:
+        """`words` are results that are still alive in `machine`."""
+        words, weights, _ = grouped(words, weights)
+        if len(words) > _FEW and machine.bytecode.signature.result == "Nat" and 0 <= words[0] <= words[-1] < at.SMALL:
+            self._add_chunk(words, weights)
+        else:
+            for word, weight in zip(words.tolist(), weights.tolist(), strict=True):
+                self.add(machine.result(word), weight)
+
+    def _add_chunk(self, values: np.ndarray, weights: np.ndarray) -> None:
+        self._chunks.append((values, weights))
+        self.weight += weights.sum().item()
+        recent = self._chunks[1:]
+        if len(recent) > _CHUNKS_KEPT_APART and sum(len(each) for each, _ in recent) > len(self._chunks[0][0]):
+            self._chunks = [self._merged()]
+
+    def _merged(self) -> tuple[np.ndarray, np.ndarray]:
+        if len(self._chunks) == 1:
+            return self._chunks[0]
+        return grouped(*map(np.concatenate, zip(*self._chunks, strict=True)))[:2]
+
+    def tally(self, unresolved: Weight, stopped_by: BaseException | None) -> Tally:
+        found: dict[Any, Weight] = self._by_value
+        if self._chunks and all(value < at.SMALL for value in found):
+            if found:
+                self._chunks.append((np.array(list(found), np.int64), np.array(list(found.values()))))
+            return Tally(*self._merged(), unresolved, stopped_by)
+        for values, weights in self._chunks:
+            for value, weight in zip(values.tolist(), weights.tolist(), strict=True):
+                self.add(value, weight)
+        order = sorted(found) if all(isinstance(value, int | float) for value in found) else list(found)
+        return Tally(order, [found[value] for value in order], unresolved, stopped_by)

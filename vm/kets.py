@@ -1,0 +1,39 @@
+"""A register's amplitudes as text."""
+
+from __future__ import annotations
+
+import cmath
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+MOST_ROWS = 64
+
+
+class Terms(NamedTuple):
+    """The largest amplitudes of a register by rising basis index, and how many it has in all."""
+
+    qubits: int
+    amplitudes: list[tuple[int, complex]]
+    present: int
+
+
+def ket_lines(terms: Terms) -> Iterator[str]:
+    width = max(terms.qubits + 2, len("basis"))
+    yield f"{'basis':<{width}}  {'amplitude':<16}  probability  phase"
+    for index, amplitude in terms.amplitudes:
+        ket = "|" + (f"{index:0{terms.qubits}b}" if terms.qubits else "") + "⟩"
+        parts = "".join(f"{round(part, 4) + 0.0:+.4f}" for part in (amplitude.real, amplitude.imag))
+        yield f"{ket:<{width}}  {parts + 'i':<16}  {_probability(abs(amplitude) ** 2):>11}  {_phase(amplitude)}"
+    if rest := terms.present - len(terms.amplitudes):
+        mass = max(1 - sum(abs(amplitude) ** 2 for _, amplitude in terms.amplitudes), 0)
+        yield f"and {rest} more, of probability {_probability(mass)} in all"
+
+
+def _probability(mass: float) -> str:
+    return f"{mass:.4f}" if mass >= 1e-3 else f"{mass:.2e}"
+
+
+def _phase(amplitude: complex) -> str:
+    turns = round(cmath.phase(amplitude) / math.pi, 4)
+    return "0" if turns == 0 else "π" if abs(turns) == 1 else f"{turns:g}π"

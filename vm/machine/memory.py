@@ -1,0 +1,101 @@
+"""The machine's arrays, and the choice between the plain loop and the compiled one."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from time import perf_counter
+from typing import Any
+
+import numpy as np
+
+from ..budget import Budget, Claim
+from ..jit import Tier
+from ..options import JitMode
+from . import layout as at
+from .batch import perform
+
+LOOP = Tier("loop", "the machine's loop", "machine/*.py", "opcodes.py", "limits.py", "gates.py", "quantum/records.py")
+
+# Each slice of steps takes some milliseconds, after which Python looks up.
+_PLAIN_FUEL = 10_000
+_COMPILED_FUEL = 1_000_000
+_SECONDS_BETWEEN_CHOICES = 0.02
+
+
+class Memory:
+    """`arrays` are NumPy's view of the machine, and `views` the plain loop's, which is quicker for single words."""
+
+    def __init__(self, budget: Budget, jit: JitMode) -> None:
+        self.budget = budget
+        self.arrays: list[np.ndarray] = [np.zeros(0, np.int64)] * at.ARRAY_COUNT
+        self.views: list[tuple[Any, Any]] = [((), ())] * at.ARRAY_COUNT
+        self.fuel = _PLAIN_FUEL
+        self._table = np.zeros(2 * at.ARRAY_COUNT, np.int64)
+        self._address = self._table.ctypes.data
+        self._claim = Claim(budget)
+        self._jit = jit
+        self._compiled: Callable[[int, int], int] | None = None
+        self._seconds = 0.0
+        self.expect(0.0)
+
+    @property
+    def is_compiled(self) -> bool:
+        return self._compiled is not None
+
+    def expect(self, seconds: float) -> None:
+        """Moves to the compiled loop if that pays, given this much more work for the plain one."""
+        if self._compiled is None and LOOP.pays(self._jit, seconds):
+            from .native import compiled
+
+            self._compiled = compiled(LOOP)
+            self.fuel = _COMPILED_FUEL
+
+    def words(self, which: int) -> Any:
+        return self.views[which][0]
+
+    def put(self, which: int, array: np.ndarray) -> None:
+        self._claim.add(array.nbytes - self.arrays[which].nbytes)
+        self.arrays[which] = array
+        self.views[which] = (array.data, array.view(np.float64).data if array.itemsize == 8 else ())
+        self._table[2 * which] = array.ctypes.data
+        self._table[2 * which + 1] = len(array)
+
+    def grow(self, which: int, length: int, what: str, most: int = 1 << 62) -> None:
+        """Makes an array at least `length` long, and twice as long as it was if there is room."""
+        old = self.arrays[which]
+        if len(old) < length:
+            doubled = min(max(length, 2 * len(old)), most)
+            if self.budget.fits(doubled * old.itemsize):
+                length = doubled
+            else:
+                length = min(max(length, len(old) + len(old) // 4), doubled)
+            with self.budget.room_for(length * old.itemsize, what=what):
+                new = np.zeros(length, old.dtype)
+            new[: len(old)] = old
+            self.put(which, new)
+
+    def perform(self, command: int) -> int:
+        if self._compiled is not None:
+            return self._compiled(self._address, command)
+        start = perf_counter()
+        try:
+            status = perform(self.views, command)
+        except (IndexError, ValueError, OverflowError, ZeroDivisionError):
+            # Only damaged code makes a word that the compiled loop would let wrap round.
+            status = at.DAMAGED
+        self._seconds += perf_counter() - start
+        if self._seconds > _SECONDS_BETWEEN_CHOICES:
+            self.expect(self._seconds)
+            self._seconds = 0.0
+        return status
+
+    def release(self) -> None:
+        """Drops the arrays. The loop may not run again."""
+        self.arrays, self.views, self._compiled = [], [], None
+
+    def copy(self) -> Memory:
+        twin = Memory(self.budget, "always" if self.is_compiled else self._jit)
+        with self.budget.room_for(self._claim.count, what="another thread"):
+            for which, array in enumerate(self.arrays):
+                twin.put(which, array.copy())
+        return twin

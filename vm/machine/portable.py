@@ -1,0 +1,50 @@
+"""The few words of the dialect in which the loop is written, as plain Python.
+
+The loop and its helpers run as they stand until numba pays, and then compiled; `native` gives these functions their
+compiled meaning. So that both agree, the dialect never lets a word overflow or a math function leave its domain.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+# Memoryviews of the machine's arrays; when compiled, a table of their addresses and lengths.
+Arrays = Any
+Array = Any
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+PORTABLE: list[Callable[..., Any]] = []
+
+GOLDEN_GAMMA = 0x9E3779B97F4A7C15
+MIXERS = (0xBF58476D1CE4E5B9, 0x94D049BB133111EB)
+_ALL_BITS = (1 << 64) - 1
+
+
+def portable(function: Function) -> Function:
+    PORTABLE.append(function)
+    return function
+
+
+def words(arrays: Arrays, which: int) -> Array:
+    return arrays[which][0]
+
+
+def half_words(arrays: Arrays, which: int) -> Array:
+    return arrays[which][0]
+
+
+def reals(arrays: Arrays, which: int) -> Array:
+    return arrays[which][1]
+
+
+def length(arrays: Arrays, which: int) -> int:
+    return len(arrays[which][0])
+
+
+def random_word(seed: int, index: int) -> int:
+    """Word `index` of the SplitMix64 stream that starts at `seed`, cut to 63 bits."""
+    word = (seed + (index + 1) * GOLDEN_GAMMA) & _ALL_BITS
+    word = (word ^ word >> 30) * MIXERS[0] & _ALL_BITS
+    word = (word ^ word >> 27) * MIXERS[1] & _ALL_BITS
+    return (word ^ word >> 31) >> 1

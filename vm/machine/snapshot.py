@@ -1,0 +1,62 @@
+"""A run, saved so that it can go on from there any number of times."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..budget import Claim
+from . import layout as at
+from .large import Share
+from .memory import Memory
+
+# After the counters and the stack come these arrays, each as far as its counter says.
+PARTS = (
+    (at.CELLS, at.CELLS_TOP),
+    (at.REGISTERS, at.REGISTERS_TOP),
+    (at.AMPLITUDES, at.AMPLITUDES_TOP),
+    (at.WALK, at.WALK_TOP),
+    (at.PENDING, at.PENDING_TOP),
+)
+_BYTES_OF_THE_OBJECTS = 400
+
+
+class Snapshot(NamedTuple):
+    """Its handles are those of the machine that made it, or of a later copy of that machine."""
+
+    words: np.ndarray
+    stack_words: int
+    large: dict[int, Share]
+    claim: Claim
+
+
+def used_parts(memory: Memory) -> list[np.ndarray]:
+    state, arrays = memory.words(at.STATE), memory.arrays
+    parts = [arrays[at.STATE][: at.HISTORY_END], arrays[at.STACK][: state[at.FP] + state[at.FRAME_WORDS]]]
+    return parts + [arrays[which][: state[top]] for which, top in PARTS if state[top]]
+
+
+def save(memory: Memory, large: dict[int, Share]) -> Snapshot:
+    parts = used_parts(memory)
+    size = 8 * sum(map(len, parts)) + _BYTES_OF_THE_OBJECTS
+    with memory.budget.room_for(size, what="a saved state"):
+        words = np.concatenate(parts)
+    return Snapshot(words, len(parts[1]), _shared(large), Claim(memory.budget, size))
+
+
+def load(memory: Memory, snapshot: Snapshot) -> dict[int, Share]:
+    words, state, arrays = snapshot.words, memory.words(at.STATE), memory.arrays
+    arrays[at.STATE][: at.HISTORY_END] = words[: at.HISTORY_END]
+    state[at.QUEUED] = 0
+    start = at.HISTORY_END + snapshot.stack_words
+    arrays[at.STACK][: snapshot.stack_words] = words[at.HISTORY_END : start]
+    for which, top in PARTS:
+        if count := state[top]:
+            arrays[which][:count] = words[start : start + count]
+            start += count
+    return _shared(snapshot.large)
+
+
+def _shared(large: dict[int, Share]) -> dict[int, Share]:
+    return {register: share.another() for register, share in large.items()}
