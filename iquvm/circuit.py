@@ -20,8 +20,6 @@ NOT_A_CIRCUIT = Message(
 )
 
 _REPR_LENGTH = 200
-_PICTURED_GATES = 2000
-_PICTURED_WIRES = 128
 
 
 class Circuit:
@@ -36,9 +34,9 @@ class Circuit:
 
     def statevector(self) -> np.ndarray:
         """The amplitudes that the circuit makes of |0...0>, wire 0 most significant."""
-        from .simulation import evolve
+        from .simulation import statevector
 
-        return evolve(self.node).amplitudes()
+        return statevector(self.node)
 
     def unitary(self) -> np.ndarray:
         """The matrix, wire 0 most significant."""
@@ -50,13 +48,13 @@ class Circuit:
         """How often each gate is applied, commonest first. `Id` is not counted."""
         from .vm.operations import gate_counts
 
-        return dict(sorted(gate_counts(self.node).items(), key=lambda item: (-item[1], item[0])))
+        return gate_counts(self.node)
 
     def depth(self) -> int:
         """The longest chain of gates in which each shares a wire with the one before."""
-        from .vm.operations import depth, operations
+        from .vm.circuit_depth import depth
 
-        return depth(step.controls + step.wires for step in operations(self.node))
+        return depth(self.node)
 
     def to_qasm(self, version: int = 3) -> str:
         """OpenQASM 2 or 3, in standard gates. Version 2 cannot state a global phase."""
@@ -78,12 +76,10 @@ class Circuit:
 
         return draw_text(circuit_diagram(self.node), width)
 
-    def _repr_svg_(self) -> str | None:
+    def _repr_svg_(self) -> str:
         from .drawing.diagram import circuit_diagram
         from .drawing.svg import draw_svg
 
-        if self.node.size > _PICTURED_GATES or self.wires > _PICTURED_WIRES:
-            return None
         return draw_svg(circuit_diagram(self.node))
 
     @cached_property

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from .vm.circuit import Node, Table
+from .vm.circuit import Node, Single, Table
 from .vm.errors import LimitError, Message
 from .vm.gates import GATE_BY_NAME, Matrix
 from .vm.limits import REGISTER_QUBITS
@@ -37,35 +37,39 @@ def require_memory(what: str, wires: int, qubits: int, copies: int, options: Opt
     raise LimitError(TOO_WIDE.at(None, what=what, wires=wires, needed=needed, available=format_bytes(available)))
 
 
-def evolve(node: Node) -> State:
-    # The amplitudes that the caller will ask for are a second copy.
+def statevector(node: Node) -> np.ndarray:
+    # The amplitudes that are handed back are a second copy.
     require_memory("the statevector", node.width, node.width, 2)
     state = State(node.width, _DEFAULTS)
-    apply_circuit(state, node.width, node)
-    return state
+    _apply(state, operations(node))
+    return state.amplitudes()
 
 
-def unitary(node: Node, options: Options = _DEFAULTS) -> np.ndarray:
-    """The identity matrix is read as a state of twice the wires, and the circuit acts on its row index."""
-    require_memory("the unitary", node.width, 2 * node.width, 2, options)
-    side = 1 << node.width
-    state = State(2 * node.width, options)
-    state.load(np.eye(side, dtype=np.complex128).reshape(-1))
-    apply_circuit(state, 2 * node.width, node)
-    return state.amplitudes().reshape(side, side)
+def unitary(node: Node) -> np.ndarray:
+    require_memory("the unitary", node.width, 2 * node.width, 3)
+    return transformed(np.eye(1 << node.width, dtype=np.complex128), operations(node))
 
 
-def apply_circuit(state: State, qubits: int, node: Node) -> None:
-    """Applies `node` to the first wires of a state of `qubits` qubits."""
+def transformed(amplitudes: np.ndarray, steps: Iterable[Operation], options: Options = _DEFAULTS) -> np.ndarray:
+    """What `steps` make of a statevector, or of each column of a matrix: its row index is the first wires."""
+    state = State(amplitudes.size.bit_length() - 1, options)
+    state.load(amplitudes.reshape(-1))
+    _apply(state, steps)
+    return state.amplitudes().reshape(amplitudes.shape)
+
+
+def _apply(state: State, steps: Iterable[Operation]) -> None:
     batch: list[_Row] = []
-    for step in operations(node, range(qubits - 1, -1, -1)):
-        if isinstance(step.node, Table):
-            _flush(state, batch)
-            state.apply_table(step.node, step.wires, _mask(step.controls), step.inverse)
-        else:
-            batch += _rows(step)
+    for step in steps:
+        bits, controls = ([state.qubits - 1 - wire for wire in wires] for wires in (step.wires, step.controls))
+        if isinstance(step.node, Single):
+            batch += _rows(step.node, bits, controls)
             if len(batch) >= _BATCH_ROWS:
                 _flush(state, batch)
+        else:
+            assert isinstance(step.node, Table)
+            _flush(state, batch)
+            state.apply_table(step.node, bits, _mask(controls), step.inverse)
     _flush(state, batch)
 
 
@@ -73,11 +77,10 @@ def _mask(bits: Sequence[int]) -> int:
     return sum(1 << bit for bit in bits)
 
 
-def _rows(step: Operation) -> list[_Row]:
-    assert not isinstance(step.node, Table)
-    gate, angles = step.node.gate, step.node.angles
-    controls = _mask(step.controls + step.wires[: gate.controls])
-    targets = step.wires[gate.controls :]
+def _rows(single: Single, bits: list[int], outer_controls: list[int]) -> list[_Row]:
+    gate, angles = single.gate, single.angles
+    controls = _mask(outer_controls + bits[: gate.controls])
+    targets = bits[gate.controls :]
     if not targets:
         return [((PHASE, controls, 0, 0), [[gate.target_matrix(*angles)[0][0], 0], [0, 0]])]
     if len(targets) == 1:

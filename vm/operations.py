@@ -1,9 +1,9 @@
-"""A circuit as a flat list of gates and tables, and what can be counted in one."""
+"""A circuit as a flat list of gates and tables, and how often each occurs."""
 
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 from typing import NamedTuple
 
 from .circuit import Control, Copies, Node, Parallel, Place, Repeat, Reverse, Series, Single, Table, parts_first
@@ -11,94 +11,109 @@ from .errors import LimitError, Message
 
 FLAT_GATES = 1 << 24
 
-TOO_MANY_GATES = Message("E0901", "the circuit has {count} gates, and at most {limit:,} can be listed one by one")
+TOO_MANY_GATES = Message("E0901", "the circuit has {count} gates, and at most {limit:,} can be applied one by one")
 
 
 class Operation(NamedTuple):
-    """`node` acts on `wires` where every one of `controls` is 1. Only a permutation is ever `inverse`."""
+    """`node` acts on `wires` where every one of `controls` is 1. A gate is never `inverse`: it becomes its adjoint."""
 
-    node: Single | Table
+    node: Node
     wires: tuple[int, ...]
     controls: tuple[int, ...] = ()
     inverse: bool = False
 
-    @property
-    def name(self) -> str:
-        return _name(self.node, len(self.controls))
+    def adjoint(self) -> Operation:
+        if isinstance(self.node, Single):
+            return self._replace(node=Single(*self.node.gate.adjoint(self.node.angles)))
+        if isinstance(self.node, Table) and self.node.kind != "permutation":
+            return self
+        return self._replace(inverse=not self.inverse)
 
 
-def operations(root: Node, wires: Sequence[int] | None = None) -> Iterator[Operation]:
-    """The gates and tables in order, without `Id`. `wires[i]` is what to call wire `i`."""
-    if root.size > FLAT_GATES:
-        count = f"{root.size:,}" if root.size < 1 << 64 else f"over 2^{root.size.bit_length() - 1}"
-        raise LimitError(TOO_MANY_GATES.at(None, count=count, limit=FLAT_GATES))
-    return _walk(root, range(root.width) if wires is None else wires)
+def count_text(count: int) -> str:
+    return f"{count:,}" if count < 1 << 64 else f"about 2^{count.bit_length() - 1}"
 
 
-def _walk(root: Node, all_wires: Sequence[int]) -> Iterator[Operation]:
+def gate_totals(root: Node) -> dict[Node, int]:
+    """For each node, after its parts: how many gates and tables it applies, `Id` aside."""
+    totals: dict[Node, int] = {}
+    for node in parts_first(root):
+        if isinstance(node, Single):
+            totals[node] = int(node.gate.name != "Id")
+        elif isinstance(node, Repeat | Copies):
+            totals[node] = node.count * totals[node.parts[0]]
+        else:
+            totals[node] = sum(totals[part] for part in node.parts) if node.parts else node.size
+    return totals
+
+
+def operations(root: Node, limit: int = FLAT_GATES) -> Iterator[Operation]:
+    """The gates and tables in order, without `Id`."""
+    totals = gate_totals(root)
+    if totals[root] > limit:
+        raise LimitError(TOO_MANY_GATES.at(None, count=count_text(totals[root]), limit=limit))
+    return walk(root, range(root.width), totals)
+
+
+def walk(
+    root: Node,
+    wires: Sequence[int],
+    totals: dict[Node, int],
+    whole: Container[Node] = (),
+    controls: tuple[int, ...] = (),
+    inverse: bool = False,
+) -> Iterator[Operation]:
+    """As `operations`, on `wires` and without a limit. A part of `root` that is in `whole` is one operation."""
     # A node stands on `wires[first:]`, and `done` of its repeats or copies have been visited.
-    pending: list[tuple[Node, Sequence[int], int, tuple[int, ...], bool, int]] = [(root, all_wires, 0, (), False, 0)]
+    pending = [(root, wires, 0, controls, inverse, 0)]
     while pending:
         node, wires, first, controls, inverse, done = pending.pop()
-        if not node.size:
+        if not totals[node]:
             continue
-        if isinstance(node, Single):
-            if node.gate.name != "Id":
-                gate = Single(*node.gate.adjoint(node.angles)) if inverse else node
-                yield Operation(gate, tuple(wires[first : first + node.width]), controls)
+        if not node.parts or (node in whole and node is not root):
+            operation = Operation(node, tuple(wires[first : first + node.width]), controls)
+            yield operation.adjoint() if inverse else operation
         elif isinstance(node, Series):
             for part in node.parts if inverse else node.parts[::-1]:
                 pending.append((part, wires, first, controls, inverse, 0))
         elif isinstance(node, Parallel):
+            # Under a control the sides share a wire, so an adjoint takes them backwards too.
             upper, lower = node.parts
-            pending.append((lower, wires, first + upper.width, controls, inverse, 0))
-            pending.append((upper, wires, first, controls, inverse, 0))
+            for part, start in [(lower, first + upper.width), (upper, first)][:: -1 if inverse else 1]:
+                pending.append((part, wires, start, controls, inverse, 0))
         elif isinstance(node, Place):
             pending.append((node.parts[0], [wires[first + wire] for wire in node.wires], 0, controls, inverse, 0))
         elif isinstance(node, Control):
             pending.append((node.parts[0], wires, first + 1, (*controls, wires[first]), inverse, 0))
         elif isinstance(node, Reverse):
             pending.append((node.parts[0], wires, first, controls, not inverse, 0))
-        elif isinstance(node, Repeat | Copies):
+        else:
+            assert isinstance(node, Repeat | Copies)
             if done + 1 < node.count:
                 pending.append((node, wires, first, controls, inverse, done + 1))
-            shift = done * node.parts[0].width if isinstance(node, Copies) else 0
+            copy = node.count - 1 - done if inverse else done
+            shift = copy * node.parts[0].width if isinstance(node, Copies) else 0
             pending.append((node.parts[0], wires, first + shift, controls, inverse, 0))
-        else:
-            assert isinstance(node, Table)
-            undone = inverse and node.kind == "permutation"
-            yield Operation(node, tuple(wires[first : first + node.width]), controls, undone)
 
 
-def _name(node: Single | Table, controls: int) -> str:
-    plain = node.gate.name if isinstance(node, Single) else node.kind
+def _name(plain: str, controls: int) -> str:
     return plain if not controls else f"control {plain}" if controls == 1 else f"control^{controls} {plain}"
 
 
-def gate_counts(root: Node) -> Counter[str]:
-    """How often `operations` would give each name, in time that grows with the graph and not with the answer."""
+def gate_counts(root: Node) -> dict[str, int]:
+    """How often each gate is applied, commonest first, in time that grows with the graph and not with the answer."""
     counts: Counter[str] = Counter()
     visits: dict[Node, dict[tuple[int, bool], int]] = {root: {(0, False): 1}}
     for node in reversed(parts_first(root)):
         for (controls, inverse), times in visits.pop(node).items():
-            if isinstance(node, Single):
-                counts[_name(Single(*node.gate.adjoint(node.angles)) if inverse else node, controls)] += times
+            if isinstance(node, Single) and node.gate.name != "Id":
+                counts[_name(node.gate.adjoint_name if inverse else node.gate.name, controls)] += times
             elif isinstance(node, Table):
-                counts[_name(node, controls)] += times
+                counts[_name(node.kind, controls)] += times
             elif isinstance(node, Repeat | Copies):
                 times *= node.count
             context = (controls + isinstance(node, Control), inverse != isinstance(node, Reverse))
             for part in node.parts:
                 found = visits.setdefault(part, {})
                 found[context] = found.get(context, 0) + times
-    return Counter({name: count for name, count in counts.items() if count and name.split()[-1] != "Id"})
-
-
-def depth(steps: Iterable[Sequence[int]]) -> int:
-    """The longest chain of steps in which each shares a wire with the one before."""
-    reached: dict[int, int] = {}
-    for wires in steps:
-        level = 1 + max((reached.get(wire, 0) for wire in wires), default=0)
-        for wire in wires:
-            reached[wire] = level
-    return max(reached.values(), default=0)
+    return dict(sorted((+counts).items(), key=lambda item: (-item[1], item[0])))

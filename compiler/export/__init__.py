@@ -1,1 +1,1 @@
-"""OpenQASM 2 and 3 from circuits and programs."""
+"""Circuits and programs as OpenQASM. `exporter` is the way in."""

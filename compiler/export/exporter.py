@@ -1,0 +1,119 @@
+"""A circuit or a whole program as OpenQASM."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+from ...vm.circuit import Node
+from ...vm.circuit_text import real_text
+from ...vm.errors import Diagnostic, InputError, LimitError, UsageError
+from ..core import Unit
+from ..depth import deep
+from ..terms import some_span
+from . import messages
+from .assignments import Lowering, live_bits, without_dead_assignments, without_idle_measurements
+from .decisions import FALSE, TRUE, TooComplex
+from .definitions import Definitions
+from .evaluator import Evaluator
+from .layout import Layout
+from .statements import Assign, Measure, Reset, Statement, every
+from .values import Scaled, Varying, bits_of
+from .writer import Writer, file_lines
+
+
+def circuit_qasm(circuit: Node, version: int) -> str:
+    if version not in (2, 3):
+        raise UsageError(messages.BAD_VERSION.at(None, given=repr(version)))
+    version = int(version)
+    definitions = Definitions([circuit], version)
+    statements = definitions.statements(circuit, "q[{}]".format)
+    return _text(file_lines(version, definitions, circuit.width, {}, []) + statements)
+
+
+@deep
+def unfold(unit: Unit, *, loops: bool = True, max_steps: int | None = None) -> tuple[Evaluator, Any]:
+    """Runs the classical part of a program that takes no arguments. Gives what is left of it, and its value."""
+    evaluator = Evaluator(loops=loops, max_steps=max_steps or messages.STEPS)
+    value = evaluator.program(unit.term)
+    if unit.signature.result == "circ" and isinstance(value, Varying):
+        measurements = (each.span for each in every(evaluator.run.statements) if isinstance(each, Measure))
+        raise InputError(messages.CIRCUIT_IS_MEASURED.at(next(measurements, None)))
+    return evaluator, value
+
+
+@deep
+def program_qasm(
+    unit: Unit, version: int, *, raw: bool = False, max_steps: int | None = None
+) -> tuple[str, list[Diagnostic]]:
+    """With `raw`, the bits hold the measurements and not the value."""
+    evaluator, value = unfold(unit, loops=version == 3, max_steps=max_steps)
+    run = evaluator.run
+    if isinstance(value, Node):
+        return circuit_qasm(value, version), list(run.warnings.values())
+    run.span = run.span or some_span(unit.term)
+    try:
+        return _Program(evaluator, version).text(unit, None if raw else run.simplified(value))
+    except TooComplex:
+        raise LimitError(messages.TOO_MANY_CASES.at(run.span)) from None
+
+
+class _Program:
+    def __init__(self, evaluator: Evaluator, version: int) -> None:
+        self._run = evaluator.run
+        self._wraps = evaluator.loops.wraps
+        self._version = version
+
+    def text(self, unit: Unit, value: Any) -> tuple[str, list[Diagnostic]]:
+        run, kind = self._run, unit.signature.result
+        widths: list[int] = []
+        bits: list[int] = []
+        if value is not None and (kind == "Nat" or isinstance(value, Scaled)):
+            widths = [width for _, width in unit.signature.bit_registers if width]
+            bits = list(value.diagrams if isinstance(value, Scaled) else bits_of(value))
+            bits += [FALSE] * (max(1, sum(widths)) - len(bits))
+        elif value is not None and kind == "Real":
+            run.warn(messages.REAL_VALUE)
+
+        live = live_bits(run, run.statements, bits)
+        statements = without_dead_assignments(run.statements, live)
+        if bits:
+            statements = without_idle_measurements(statements, live)
+        layout = Layout(run, statements, bits, widths, self._version)
+        statements = self._lowered(statements, layout)
+        writer = Writer(statements, run.logic, layout, self._version)
+
+        registers = {name: len(held) for name, held in layout.registers.items()}
+        qubits = max([run.qubits, *(each.qubit + 1 for each in every(statements) if isinstance(each, Reset))])
+        remarks = _remarks(layout, value) if bits else []
+        warnings = [*run.warnings.values(), *{warning: 0 for bit, warning in self._wraps.items() if bit in live}]
+        return _text(file_lines(self._version, writer.definitions, qubits, registers, remarks) + writer.lines), warnings
+
+    def _lowered(self, statements: Sequence[Statement], layout: Layout) -> list[Statement]:
+        run = self._run
+        lowering = Lowering(run, layout, run.qubits, nested_tests=self._version == 3)
+        lowered = lowering.block(statements)
+        if not layout.value_registers:
+            return lowered
+        # The program is over, so any qubit will do.
+        lowering.helper = 0
+        lowered += lowering.block([Assign(TRUE, run.span, layout.computed)])
+        others = sorted(bit for bit in lowering.written if not layout.holds_value(bit))
+        if not lowering.written:
+            # A file that never measures would be read as a circuit.
+            others = list(layout.computed)[:1]
+        return lowered + lowering.block([Assign(TRUE, run.span, dict.fromkeys(others, FALSE))], in_loop=True)
+
+
+def _remarks(layout: Layout, value: Any) -> list[str]:
+    first, last = layout.value_registers[0], layout.value_registers[-1]
+    number = f"the number in {first if first == last else f'{first} to {last}'}"
+    if isinstance(value, Scaled):
+        offset = value.of(0)
+        number = f"{real_text(value.of(1) - offset)} times {number}" + f", plus {real_text(offset)}" * bool(offset)
+    remarks = [f"The program's value is {number}; {first}[0] is the least significant bit."]
+    return remarks + ["All other bits are cleared at the end."] * (len(layout.registers) > len(layout.value_registers))
+
+
+def _text(lines: list[str]) -> str:
+    return "\n".join(lines) + "\n"

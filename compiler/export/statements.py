@@ -1,0 +1,81 @@
+"""What is left of a program once its classical part has run.
+
+Each statement happens only where its `guard`, a condition on earlier bits, holds. Outside a loop's `updates`, each bit
+is written by one statement.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from ...vm.circuit import Node
+from ...vm.source import Span
+
+
+@dataclass(slots=True)
+class Apply:
+    guard: int
+    span: Span | None
+    circuit: Node
+    qubits: Sequence[int]
+
+
+@dataclass(slots=True)
+class Measure:
+    guard: int
+    span: Span | None
+    qubit: int
+    bit: int
+
+
+@dataclass(slots=True)
+class Reset:
+    guard: int
+    span: Span | None
+    qubit: int
+
+
+@dataclass(slots=True)
+class Assign:
+    """Sets each bit to its condition, all at once."""
+
+    guard: int
+    span: Span | None
+    values: dict[int, int]
+
+
+@dataclass(slots=True)
+class Loop:
+    """Does `body`; then, for as long as `again` holds, `updates` and `body`."""
+
+    guard: int
+    span: Span | None
+    body: list[Statement]
+    again: int
+    updates: list[Statement]
+
+
+@dataclass(slots=True)
+class Break:
+    guard: int
+    span: Span | None
+
+
+Statement = Apply | Measure | Reset | Assign | Loop | Break
+
+
+def every(statements: Sequence[Statement]) -> Iterator[Statement]:
+    """The statements and all those inside them."""
+    for statement in statements:
+        yield statement
+        if isinstance(statement, Loop):
+            yield from every(statement.body)
+            yield from every(statement.updates)
+
+
+def conditions(statement: Statement) -> list[int]:
+    """What the statement itself reads."""
+    if isinstance(statement, Assign):
+        return [statement.guard, *statement.values.values()]
+    return [statement.guard, statement.again] if isinstance(statement, Loop) else [statement.guard]

@@ -1,0 +1,88 @@
+"""`iquvm export`"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import click
+
+from .. import calls, console, settings
+from ..compiler.core import App, Unit
+from ..compiler.export.exporter import circuit_qasm, program_qasm
+from ..compiler.export.recovery import recover
+from ..compiler.frontend import elaborate_arguments
+from ..compiler.pipeline import analyse, assemble
+from ..inputs import Text
+from ..vm.bytecode import Bytecode
+from ..vm.circuit import Node
+from ..vm.errors import Diagnostic, InputError
+from ..vm.options import Options
+from ..vm.runs import Host, run_once
+from . import files, flags
+
+
+@click.command("export", cls=flags.TakesTerms)
+@flags.words("FILE [ARG]...")
+@flags.term
+@click.option("--to", type=click.Choice(["qasm2", "qasm3"]), default="qasm3", show_default=True, help="The format.")
+@click.option("-o", "output", metavar="OUT", help="Write here, and not to standard output.")
+@click.option("--raw", is_flag=True, help="Leave the measurements in the bits, and do not compute the value.")
+@click.option("--max-steps", type=int, metavar="N", help="For the classical part of a program.")
+@flags.strict
+def command(
+    words: list[str], term: str | None, to: str, output: str | None, raw: bool, max_steps: int | None, strict: bool
+) -> None:
+    """Write a circuit or a program as OpenQASM, in standard gates.
+
+    A program's classical part is run ahead of time. Feedback becomes `if`, a loop that measurements guard becomes
+    `while`, and the classical bits end up holding the program's value.
+    """
+    steps = None if max_steps is None else settings.whole_number("--max-steps", max_steps, 1)
+    program, arguments = files.choose_program(words, term)
+    subject, warnings = circuit_or_program(program, arguments, Options(strict=strict, max_steps=steps))
+    console.warn(warnings)
+    if output is not None:
+        files.check_output(output)
+    version = int(to[-1])
+    if isinstance(subject, Node):
+        text = circuit_qasm(subject, version)
+    else:
+        text, later = program_qasm(subject, version, raw=raw, max_steps=steps)
+        known = {(warning.span, warning.message) for warning in warnings}
+        if strict and later:
+            raise InputError(*later)
+        console.warn(warning for warning in later if (warning.span, warning.message) not in known)
+    files.write_output(output, text)
+
+
+def circuit_or_program(
+    program: Text | Bytecode, words: Sequence[str], options: Options
+) -> tuple[Node | Unit, list[Diagnostic]]:
+    """The circuit that a program surely gives, which the machine finds fastest; or else its term, with the ARGs."""
+    arguments = files.read_arguments(words)
+    if isinstance(program, Text):
+        unit = analyse(program.source, program.folder, qasm=program.qasm, strict=options.strict)
+    else:
+        call, warnings = calls.bind(program, arguments, strict=options.strict)
+        if circuit := _sure_circuit(call, options):
+            return circuit, warnings
+        unit = recover(program)
+        unit.warnings = []
+    calls.check_count(unit.signature, len(arguments))
+    if arguments:
+        given, warnings = calls.as_terms(arguments, strict=options.strict)
+        terms, result, more = elaborate_arguments(unit.signature, given)
+        if options.strict and more:
+            raise InputError(*more)
+        signature = unit.signature._replace(parameters=(), result=result)
+        unit = Unit(App(unit.term, tuple(terms)), signature, list(dict.fromkeys(unit.warnings + warnings + more)))
+    if unit.signature.result == "circ" and isinstance(program, Text):
+        return _sure_circuit(calls.Call(assemble(unit), []), options) or unit, unit.warnings
+    return unit, unit.warnings
+
+
+def _sure_circuit(call: calls.Call, options: Options) -> Node | None:
+    if call.bytecode.signature.result != "circ":
+        return None
+    run = run_once(call.bytecode, call.arguments, options, Host(), 0)
+    return run.value if isinstance(run.value, Node) and run.probability == 1 else None

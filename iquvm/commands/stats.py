@@ -1,0 +1,68 @@
+"""What `iquvm check --stats` prints."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from ..compiler.export.decisions import TRUE
+from ..compiler.export.exporter import unfold
+from ..compiler.export.statements import Apply, Loop, Measure, Reset, Statement, every
+from ..inputs import Text
+from ..vm.bytecode import Bytecode
+from ..vm.circuit import Idle, Node, Place, Series, Single
+from ..vm.circuit_depth import depth
+from ..vm.errors import InputError, LimitError
+from ..vm.gates import GATE_BY_NAME
+from ..vm.operations import count_text, gate_counts
+from ..vm.options import Options
+from .export import circuit_or_program
+
+# For counting, these stand in a circuit as if they were gates.
+_MEASURE, _RESET = (Single(GATE_BY_NAME["Z"]._replace(name=name)) for name in ("measurements", "resets"))
+
+
+def stats_lines(program: Text | Bytecode, words: Sequence[str], *, strict: bool) -> list[str]:
+    """A program that measures is not simulated: its classical part is run, as for an export."""
+    subject, _ = circuit_or_program(program, words, Options(strict=strict))
+    if isinstance(subject, Node):
+        return _table("wires", subject)
+    try:
+        evaluator, value = unfold(subject)
+    except (InputError, LimitError) as error:
+        cause = error.diagnostics[0]
+        raise type(error)(cause._replace(message=cause.message.replace("export this", "count the gates"))) from None
+    if isinstance(value, Node):
+        return _table("wires", value)
+    run = evaluator.run
+    statements = list(every(run.statements))
+    whole: Node = Idle(run.qubits)
+    for statement in statements:
+        whole = Series(whole, _placed(statement, run.qubits))
+    lines = _table("qubits", whole)
+    if any(isinstance(each, Loop) for each in statements):
+        lines.append("Measurements guard a loop, so a run may be longer than this.")
+    elif any(each.guard != TRUE for each in statements):
+        lines.append("Measurements decide on some of these, so a run may be shorter than this.")
+    return lines
+
+
+def _placed(statement: Statement, width: int) -> Node:
+    if isinstance(statement, Apply):
+        return Place(width, tuple(statement.qubits), statement.circuit)
+    if isinstance(statement, Measure | Reset):
+        return Place(width, (statement.qubit,), _MEASURE if isinstance(statement, Measure) else _RESET)
+    return Idle(width)
+
+
+def _table(width_label: str, circuit: Node) -> list[str]:
+    counts = gate_counts(circuit)
+    others = [(name, count_text(counts.pop(name))) for name in ("measurements", "resets") if name in counts]
+    try:
+        longest = count_text(depth(circuit))
+    except LimitError:
+        longest = "too costly to find"
+    rows = [(width_label, count_text(circuit.width)), ("depth", longest), *others]
+    rows.append(("gates", count_text(sum(counts.values()))))
+    rows += [(f"  {name}", count_text(count)) for name, count in counts.items()]
+    left, right = (max(map(len, column)) for column in zip(*rows, strict=True))
+    return [f"{label:{left}}  {number:>{right}}" for label, number in rows]

@@ -1,0 +1,80 @@
+"""The symbols that stand for each gate and table."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Literal, NamedTuple
+
+from ..vm.circuit import Single, Table
+from ..vm.circuit_text import pi_fraction
+from ..vm.operations import Operation
+
+_NAMES = {"Not": "X", "PauliY": "Y", "CY": "Y", "Sdg": "S†", "Tdg": "T†", "SX": "√X", "SXdg": "√X†", "U3": "U"}
+_NAMES |= dict.fromkeys(["Phase", "CPhase", "GlobalPhase"], "P")
+
+
+class Mark(NamedTuple):
+    """A symbol on the rows from `top` to `bottom`. `ports` names the wires of a box, where their order matters."""
+
+    kind: Literal["control", "not", "swap", "gate", "table", "meter", "reset"]
+    top: int
+    bottom: int
+    label: str = ""
+    ports: tuple[str, ...] = ()
+
+
+def angle_text(angle: float) -> str:
+    fraction = pi_fraction(abs(angle), 1e-12)
+    if not fraction or (fraction[1] > 1024 and fraction[1].bit_count() > 1):
+        return f"{angle + 0.0:.4g}"
+    top, bottom = fraction
+    below = f"/2^{bottom.bit_length() - 1}" if bottom > 1024 else f"/{bottom}" * (bottom > 1)
+    return "-" * (angle < 0) + str(top) * (top > 1) + "π" + below
+
+
+def operation_marks(step: Operation, rows: Mapping[int, int], function: str) -> list[Mark]:
+    """`function` is what to call a table's function."""
+    controls, targets = [rows[wire] for wire in step.controls], [rows[wire] for wire in step.wires]
+    if isinstance(step.node, Table):
+        return _dots(controls) + _table_boxes(step.node, step.inverse, targets, function)
+    assert isinstance(step.node, Single)
+    gate, angles = step.node.gate, step.node.angles
+    controls, targets = controls + targets[: gate.controls], targets[gate.controls :]
+    if not targets:
+        # A phase under controls is a phase gate on one of them.
+        targets.append(controls.pop())
+    if gate.name in ("Z", "CZ") and controls:
+        return _dots(controls + targets)
+    if gate.name in ("Not", "CNOT", "Toffoli") and controls:
+        return [*_dots(controls), Mark("not", targets[0], targets[0])]
+    if gate.name in ("SWAP", "Fredkin"):
+        return _dots(controls) + [Mark("swap", row, row) for row in targets]
+    label = _NAMES.get(gate.name, gate.name) + (f"({', '.join(map(angle_text, angles))})" if angles else "")
+    return _dots(controls) + [Mark("gate", run[0], run[-1], label) for run in _runs(targets)]
+
+
+def _dots(rows: Sequence[int]) -> list[Mark]:
+    return [Mark("control", row, row) for row in rows]
+
+
+def _table_boxes(table: Table, inverse: bool, rows: list[int], function: str) -> list[Mark]:
+    label = {"oracle": "U_{}", "phase_oracle": "(-1)^{}", "permutation": "x→{}(x)"}[table.kind].format(function)
+    label = f"{function}(x)→x" if inverse else label
+    letters = ["x"] * table.inputs + ["y"] * table.outputs
+    if rows != sorted(rows):
+        numbers = [*range(table.inputs), *range(table.outputs)]
+        letters = [f"{letter}{number}" for letter, number in zip(letters, numbers, strict=True)]
+    elif not table.outputs:
+        letters = [""] * table.inputs
+    ports = dict(zip(rows, letters, strict=True))
+    return [Mark("table", run[0], run[-1], label, tuple(ports[row] for row in run)) for run in _runs(rows)]
+
+
+def _runs(rows: Sequence[int]) -> list[list[int]]:
+    """A box never covers a wire that it does not act on, so it is drawn once for each run of neighbours."""
+    runs: list[list[int]] = []
+    for row in sorted(rows):
+        if not runs or runs[-1][-1] != row - 1:
+            runs.append([])
+        runs[-1].append(row)
+    return runs

@@ -1,0 +1,69 @@
+"""The diagram of one run of a program."""
+
+from __future__ import annotations
+
+from bisect import bisect_right
+from collections import Counter
+from collections.abc import Iterable
+
+from ..vm import trace
+from ..vm.circuit import Node
+from ..vm.operations import gate_totals, walk
+from ..vm.values import brief_text
+from .diagram import MOST_GATES, Diagram, Reading, Sketch, circuit_diagram
+
+_LONGEST_NAME = 24
+
+
+def run_diagram(
+    events: Iterable[trace.Event], seed: int, most_gates: int = MOST_GATES, *, to_end: bool = False
+) -> Diagram:
+    """A run that gives a circuit is drawn as that circuit. A run too long to draw is left, unless `to_end`."""
+    sketch = Sketch(most_gates)
+    wires = _Wires()
+    notes = []
+    measured = False
+    for event in events:
+        if isinstance(event, trace.Finished):
+            if isinstance(event.value, Node):
+                return circuit_diagram(event.value, most_gates, [f"one run, with seed {seed}"] * measured)
+            notes = [] if event.value is None else [f"value: {brief_text(event.value)}"]
+        elif isinstance(event, trace.Allocated):
+            wires.add(event.register, event.name, event.qubits)
+        else:
+            measured = measured or not isinstance(event, trace.Applied)
+            on = tuple(wires.first[event.register] + wire for wire in event.wires)
+            if isinstance(event, trace.Applied):
+                sketch.add(walk(event.node, on, gate_totals(event.node)))
+            elif on:
+                sketch.add([Reading(on, event.outcome if isinstance(event, trace.Measured) else None)])
+            if sketch.full and not to_end:
+                break
+    if sketch.full:
+        notes.insert(0, f"cut: the first {len(sketch.steps):,} gates and measurements are shown")
+    notes += [f"one run, with seed {seed}"] * measured
+    return sketch.diagram(wires.count, wires.label, notes if wires.count else ["no qubits", *notes])
+
+
+class _Wires:
+    """Each register that the run makes gets wires of its own."""
+
+    def __init__(self) -> None:
+        self.first: dict[int, int] = {}
+        self.count = 0
+        self._starts: list[int] = []
+        self._registers: list[tuple[str, int]] = []
+        self._made: Counter[str] = Counter()
+
+    def add(self, register: int, name: str, qubits: int) -> None:
+        name = "".join(each if each.isprintable() else "?" for each in name[:_LONGEST_NAME]) or "q"
+        self._made[name] += 1
+        self._registers.append((name if self._made[name] == 1 else f"{name}#{self._made[name]}", qubits))
+        self._starts.append(self.count)
+        self.first[register] = self.count
+        self.count += qubits
+
+    def label(self, wire: int) -> str:
+        position = bisect_right(self._starts, wire) - 1
+        name, qubits = self._registers[position]
+        return (name if qubits == 1 else f"{name}[{wire - self._starts[position]}]") + " |0⟩"

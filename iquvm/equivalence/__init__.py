@@ -1,0 +1,1 @@
+"""Whether two circuits, or two programs, agree."""
