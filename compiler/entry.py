@@ -13,7 +13,8 @@ from .checker.program import Program
 from .checker.types import Type, Variable
 from .lowering.terms import lower
 from .report import in_reading_order
-from .syntax import tree
+from .syntax import traversal, tree
+from .widths.analysis import find_mistakes
 
 
 class Entry:
@@ -27,7 +28,8 @@ class Entry:
 
     def lower(self, given: Sequence[tree.Binding] = ()) -> tuple[core.Term, list[Diagnostic]]:
         term = lower(self.program.groups, self.definition, self.instance, given)
-        return term, in_reading_order(self.program.report.warnings)
+        mistakes = find_mistakes(self.program, [self.definition], given)
+        return term, in_reading_order(self.program.report.warnings + mistakes)
 
     def signature(self) -> Signature:
         """A program is compiled before its arguments are known, so they cannot choose between `Nat` and `Real`."""
@@ -36,7 +38,7 @@ class Entry:
         if isinstance(result, Variable):
             is_decided_later = any(result in types.variables(parameter) for parameter in parameters)
             types.unify(result, Variable(types.GROUND, 0) if is_decided_later else types.CMD)
-        names = _parameter_names(self.definition.term)
+        names = [parameter.name for parameter in traversal.parameters(self.definition.term)]
         names += [f"arg{position + 1}" for position in range(len(names), len(parameters))]
         namer = types.Namer()
         return Signature(tuple(zip(names, map(namer.text, parameters), strict=True)), namer.text(result))
@@ -48,22 +50,3 @@ def sized_types() -> Iterator[None]:
         yield
     except types.TooLarge:
         raise LimitError(limits.TYPE_TOO_LARGE.at(None, limit=limits.TYPE_SIZE)) from None
-
-
-def _parameter_names(node: tree.Node) -> list[str]:
-    names: list[str] = []
-    followed: set[tree.Binding] = set()
-    while True:
-        match node:
-            case tree.Lambda():
-                names += [parameter.name for parameter in node.parameters]
-                node = node.body
-            case tree.Annotated():
-                node = node.term
-            case tree.Block():
-                node = node.result
-            case tree.Use(binding=tree.Binding(definition=tree.Definition() as used)) if used.binding not in followed:
-                followed.add(used.binding)
-                node = used.term
-            case _:
-                return names

@@ -20,21 +20,33 @@ from .syntax.cursor import Stuck
 from .syntax.lexer import END
 from .syntax.parser import Parser, parse, parse_type
 from .syntax.vocabulary import KEYWORDS
+from .widths.analysis import find_mistakes, width_of
 
 
-class Lasting(NamedTuple):
+class Lasting:
     """A name that outlives its input. `type` is source text, such as `qVar` or `Nat -> cVar`."""
 
-    name: str
-    type: str
+    def __init__(self, name: str, type: str) -> None:
+        self.name = name
+        self.type = type
+        self.binding = tree.Binding(name, "parameter")
+        self.binding.type = types.from_syntax(parse_type(Source(name, type)), {}, 0)
 
 
-# Earlier inputs, oldest first: the sources of `def`s and `import`s, and lasting names. Later ones hide earlier ones.
-History = Sequence[Source | Lasting]
+class Declared(NamedTuple):
+    """The `def`s and `import`s of one input, checked once. Its files are not read again."""
+
+    names: Names
+    groups: list[tree.Group]
+    spellings: set[str]
+
+
+# Earlier inputs, oldest first. Later names hide earlier ones.
+History = Sequence[Declared | Lasting]
 
 
 class Input(NamedTuple):
-    """`unit` is None for `def`s and `import`s. Otherwise its first parameters are the history's lasting names.
+    """`def`s and `import`s give `declared`. A term gives `unit`, whose first parameters are the lasting names.
 
     For a `val`, `cnew` or `qnew` with no `in`, `binder` is the name and its role: "value", "variable", "array" or
     "register". `unit` then gives the value, the first number, the length or the width.
@@ -43,26 +55,31 @@ class Input(NamedTuple):
     unit: core.Unit | None
     binder: tuple[str, str] | None
     warnings: list[Diagnostic]
+    declared: Declared | None = None
 
 
 class _Checked:
     def __init__(self, source: Source, history: History, folder: Path | None) -> None:
-        self.program = Program(Report())
-        self.given: list[tree.Binding] = []
-        self.names: Names = {}
-        folder = folder or Path()
-        for earlier in history:
-            if isinstance(earlier, Lasting):
-                binding = tree.Binding(earlier.name, "parameter")
-                binding.type = types.from_syntax(parse_type(Source(earlier.name, earlier.type)), {}, 0)
-                self.given.append(binding)
-                self.names[earlier.name] = (binding,)
-            else:
-                self.names = self.program.add(parse(earlier, self.program.report), folder, "", self.names)
-        self.program.report.warnings.clear()
-        self.file, self.binder = _open_binder(source) or (parse(source, self.program.report), None)
-        self.names = self.program.add(self.file, folder, "", self.names)
-        self.program.report.raise_errors()
+        program = self.program = Program(Report())
+        self.given = [each.binding for each in history if isinstance(each, Lasting)]
+        self.file, binder = _open_binder(source) or (parse(source, program.report), None)
+        self.binder: tuple[str, str] | None = (binder.name, binder.role) if binder else None
+        names = program.add(self.file, folder or Path(), "", _names(history))
+        program.report.raise_errors()
+        self.declared = Declared(names, program.groups, program.spellings)
+        earlier = [each for each in history if isinstance(each, Declared)]
+        earlier_groups = [group for each in earlier for group in each.groups]
+        self.earlier = {group.definitions[0].source for group in earlier_groups}
+        program.groups = earlier_groups + program.groups
+        program.spellings = program.spellings.union(*(each.spellings for each in earlier))
+
+    def news(self, warnings: list[Diagnostic]) -> list[Diagnostic]:
+        """Earlier inputs have had their warnings, but for those that a new call brings about."""
+        return in_reading_order([w for w in warnings if w.notes or not (w.span and w.span.source in self.earlier)])
+
+    def describe(self, binding: tree.Binding) -> str:
+        width = width_of(self.program, binding, given=self.given)
+        return types.Namer().text(binding.type) + (f"  // width {width}" if width else "")
 
 
 @deep
@@ -70,13 +87,15 @@ def elaborate_input(source: Source, history: History = (), folder: Path | None =
     with sized_types():
         checked = _Checked(source, history, folder)
         if checked.file.term is None:
-            return Input(None, None, in_reading_order(checked.program.report.warnings))
+            mistakes = find_mistakes(checked.program, checked.file.definitions, checked.given)
+            return Input(None, None, checked.news(checked.program.report.warnings + mistakes), checked.declared)
         entry = Entry(checked.program, checked.file.term)
         signature = entry.signature()
     term, warnings = entry.lower(checked.given)
+    warnings = checked.news(warnings)
     lasting = [(each.name, each.type) for each in history if isinstance(each, Lasting)]
     unit = core.Unit(term, signature._replace(parameters=(*lasting, *signature.parameters)), warnings)
-    return Input(unit, (checked.binder.name, checked.binder.role) if checked.binder else None, warnings)
+    return Input(unit, checked.binder, warnings)
 
 
 @deep
@@ -85,16 +104,14 @@ def type_of(source: Source, history: History = (), folder: Path | None = None) -
     with sized_types():
         checked = _Checked(source, history, folder)
         if checked.file.term:
-            return checked.program.describe(checked.file.term.binding)
+            return checked.describe(checked.file.term.binding)
         bindings = [definition.binding for definition in checked.file.definitions]
-        return "\n".join(f"{binding.name} : {checked.program.describe(binding)}" for binding in bindings)
+        return "\n".join(f"{binding.name} : {checked.describe(binding)}" for binding in bindings)
 
 
-@deep
-def known_names(history: History = (), folder: Path | None = None) -> list[str]:
+def known_names(history: History = ()) -> list[str]:
     """What completion may offer: keywords, built-in names, the prelude and the history's names."""
-    checked = _Checked(Source("", ""), history, folder)
-    return sorted({*KEYWORDS, *NAMED, *PRELUDE, *checked.names})
+    return sorted({*KEYWORDS, *NAMED, *PRELUDE, *_names(history)})
 
 
 @deep
@@ -110,6 +127,13 @@ def is_incomplete(text: str) -> bool:
         return False
     stuck_at = parser.first_error
     return stuck_at is not None and (parser.kinds[stuck_at] == END or parser.texts[stuck_at].startswith("/*"))
+
+
+def _names(history: History) -> Names:
+    names: Names = {}
+    for each in history:
+        names |= {each.name: (each.binding,)} if isinstance(each, Lasting) else each.names
+    return names
 
 
 def _open_binder(source: Source) -> tuple[tree.File, tree.Binding] | None:

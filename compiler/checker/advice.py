@@ -10,6 +10,7 @@ from ...vm.gates import GATES
 from ...vm.source import Source, Span
 from ..report import shortened
 from ..syntax import tree
+from ..syntax.traversal import is_builtin
 from ..syntax.vocabulary import KEYWORDS
 from . import messages
 from .types import (
@@ -108,7 +109,7 @@ def _likeliest_slip(node: tree.Node, source: Source, expected: Type, found: Type
     wants_number = _admits(expected, NAT) or _admits(expected, REAL)
     is_number = _admits(found, NAT) or _admits(found, REAL)
     following = source.text[node.end : node.end + 80].lstrip()
-    if expected is CIRC and isinstance(node, tree.Use) and node.name == "Y" and is_builtin(node):
+    if expected is CIRC and is_builtin(node, "Y"):
         return messages.Y_AS_GATE
     if isinstance(expected, Indexed):
         return messages.NOT_INDEXED
@@ -163,10 +164,6 @@ def surplus_argument(call: tree.Call, taken: int, source: Source, result: Type) 
         given=len(call.arguments),
         advice=advice,
     )
-
-
-def is_builtin(use: tree.Use) -> bool:
-    return use.binding is not None and use.binding.role == "built-in"
 
 
 def _admits(type_: Type, ground: Ground) -> bool:

@@ -11,6 +11,7 @@ from ...vm.source import Source, Span
 from .. import limits
 from ..report import Report, shortened
 from ..syntax import tree
+from ..syntax.traversal import is_builtin
 from ..syntax.tree import Group, Node
 from ..syntax.vocabulary import AND, COMPARISON, OR, PARALLEL, SERIES
 from . import advice, messages, types
@@ -145,7 +146,7 @@ class Inference:
         head = node.function
         if type(head) is tree.Use:
             found = self.type_of_use(head)
-            if head.name == "if" and advice.is_builtin(head) and _is_condition(node.arguments[0]):
+            if is_builtin(head, "if") and _is_condition(node.arguments[0]):
                 self.report.warnings.append(messages.IF_ON_CONDITION.at(self.span(node.arguments[0])))
         else:
             self.check(head, found := self.fresh())

@@ -19,7 +19,6 @@ from . import advice, messages
 from .builtins import BUILTINS, NAMED, PRELUDE, builtin_binding
 from .inference import check_definitions
 from .ordering import dependency_order
-from .types import Namer
 
 PRELUDE_PATH = Path(__file__).parents[1] / "prelude.iqu"
 
@@ -34,6 +33,8 @@ class Program:
         self.report = report
         self.read = read
         self.groups: list[Group] = []
+        self.spellings: set[str] = set()
+        self.characters = 0
         self.paths: dict[Source, Path] = {}
         self.imported: dict[Path, Names] = {}
         self.importing: list[tuple[Path, str]] = []
@@ -57,24 +58,24 @@ class Program:
         return file, self.add(file, folder, prefix, {})
 
     def add(self, file: File, folder: Path, prefix: str, outer: Names) -> Names:
-        """Checks a parsed file, which sees the `outer` names unless it hides them. Gives all that it sees."""
+        """Checks a parsed file, which sees the `outer` names unless it hides them. Gives its own and its imports'."""
         source = file.source
+        self.spellings |= file.spellings
+        self.characters += len(source.text)
         names: Names = {}
         for declaration in file.imports:
             for name, bindings in self._import(declaration, folder, prefix).items():
                 names[name] = tuple(dict.fromkeys(names[name] + bindings)) if name in names else bindings
-        names = outer | names | self._own_names(file)
+        names |= self._own_names(file)
+        visible = outer | names
         definitions = [file.term, *file.definitions] if file.term else file.definitions
         for definition in definitions:
             for use in definition.free:
-                use.binding = self._look_up(use, names, source)
+                use.binding = self._look_up(use, visible, source)
                 if use.binding is None and self.complete and not definition.broken:
-                    self.report.error(advice.unknown_name(use, file, [*NAMED, *PRELUDE, *names]))
+                    self.report.error(advice.unknown_name(use, file, [*NAMED, *PRELUDE, *visible]))
         self._check(definitions)
         return names
-
-    def describe(self, binding: Binding) -> str:
-        return Namer().text(binding.type)
 
     def _check(self, definitions: list[Definition]) -> None:
         for group in dependency_order(definitions):

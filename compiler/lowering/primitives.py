@@ -7,7 +7,7 @@ from math import pi
 
 from ...vm.gates import GATE_BY_NAME
 from ...vm.source import Span
-from ..core import SKIP, App, Block, Const, Do, For, If, Lam, Name, New, Prim, Rec, Term, Val, Var
+from ..core import SKIP, App, Block, Const, Do, For, If, Lam, Name, New, Prim, Rec, Step, Term, Val, Var
 
 ZERO, ONE = Const(0), Const(1)
 
@@ -89,7 +89,7 @@ def _table(kind: str, widths: Sequence[Term], function: Term, span: Span) -> Ter
     names = [Name(type="Nat") for _ in widths]
     size, x, table = Name(type="Nat"), Name(type="Nat"), Name(type="array")
     entry = Prim("assign", (App(function, (Var(x),), span), Prim("element", (Var(table), Var(x)), span)), span)
-    steps = (
+    steps: tuple[Step, ...] = (
         *map(Val, names, widths),
         Val(size, Prim("table_size", (Var(names[0]),), span)),
         New("array", table, Var(size), span),

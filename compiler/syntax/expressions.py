@@ -21,7 +21,7 @@ _STARTS_AN_ARGUMENT = frozenset({NAME, NATURAL, REAL, "(", "!"})
 class ExpressionParser(Cursor, ABC):
     def __init__(self, source: Source, report: Report) -> None:
         super().__init__(source, report)
-        self.file = File(source)
+        self.file = File(source, set(self.texts))
         self.scope: dict[str, Binding | None] = {}
         self.numbers: dict[str, int] = {}
 

@@ -232,6 +232,7 @@ class File:
     """A file that is one term has it as `term`, a definition with no name. `locals` and `uses` list all of each."""
 
     source: Source
+    spellings: set[str]  # of its tokens, so that a pass can tell at once that it has nothing to do
     imports: list[Import] = field(default_factory=list)
     definitions: list[Definition] = field(default_factory=list)
     term: Definition | None = None

@@ -1,0 +1,81 @@
+"""Finds each `let` that measures and is used twice, where `val` was likely meant."""
+
+from __future__ import annotations
+
+from bisect import bisect_right
+from collections.abc import Iterable
+
+from ...vm.errors import Diagnostic
+from ...vm.source import Source, Span
+from ..checker import types
+from ..syntax import traversal, tree
+from ..syntax.tree import Binding, Group, Node
+from .messages import MEASURES_AGAIN
+
+
+def repeated_measurements(groups: Iterable[Group]) -> list[Diagnostic]:
+    """Each of `groups` follows those that it uses."""
+    search = _Search()
+    for group in groups:
+        search.group(group)
+    return search.warnings
+
+
+class _Search:
+    def __init__(self) -> None:
+        self.source = Source("", "")
+        self.warnings: list[Diagnostic] = []
+        self.measuring: set[Binding] = set()
+        # For each suspect `let`, where it was last used.
+        self.last_use: dict[Binding, int | None] = {}
+        # The first branches of the conditionals in whose second branch the search is, in reading order.
+        self.not_taken: list[Node] = []
+
+    def group(self, group: Group) -> bool:
+        self.source = group.definitions[0].source
+        measures = any([self.measures(definition.term) for definition in group.definitions])
+        if measures:
+            self.measuring.update(definition.binding for definition in group.definitions)
+        return measures
+
+    def measures(self, node: Node | Group) -> bool:
+        if isinstance(node, tree.Use):
+            return self.use(node)
+        if isinstance(node, Group):
+            binding = node.definitions[0].binding
+            # A command or a function is named so that it can run again.
+            if self.group(node) and types.find(binding.type) in (types.NAT, types.REAL, types.CIRC, types.QVAR):
+                self.last_use[binding] = None
+            return False
+        parts = traversal.parts(node)
+        if not _has_two_branches(node):
+            return any([self.measures(part) for part in parts]) or isinstance(node, tree.Measure)
+        *earlier, second = parts
+        found = any([self.measures(part) for part in earlier])
+        assert isinstance(earlier[-1], Node)
+        self.not_taken.append(earlier[-1])
+        found |= self.measures(second)
+        self.not_taken.pop()
+        return found
+
+    def use(self, node: tree.Use) -> bool:
+        binding = node.binding
+        if binding in self.last_use and binding.span:
+            before = self.last_use[binding]
+            self.last_use[binding] = node.start
+            if before is not None and not self.is_in_other_branch(before):
+                del self.last_use[binding]
+                line, _ = self.source.position(binding.span.start)
+                span = Span(self.source, node.start, node.end)
+                self.warnings.append(MEASURES_AGAIN.at(span, name=node.name, line=line))
+        return binding in self.measuring or traversal.is_builtin(node, "measure")
+
+    def is_in_other_branch(self, offset: int) -> bool:
+        after = bisect_right(self.not_taken, offset, key=lambda branch: branch.start)
+        return after > 0 and offset < self.not_taken[after - 1].end
+
+
+def _has_two_branches(node: Node) -> bool:
+    if isinstance(node, tree.Call):
+        return traversal.is_builtin(node.function, "if") and len(node.arguments) == 3
+    return isinstance(node, tree.When) and node.otherwise is not None
