@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -54,9 +55,9 @@ def elaborate_arguments(
 
 def _entry(source: Source, folder: Path | None) -> Entry:
     program = Program(Report())
-    file, names = program.load(source, folder or Path())
+    file, names = program.load(source, folder or Path(), os.path.dirname(source.name) if folder else "")
     program.report.raise_errors()
-    definition = file.term or (names["main"][0].definition if "main" in names else None)
+    definition = file.term or (names["main"][0].definition if len(names.get("main", ())) == 1 else None)
     if definition is None:
         raise InputError(messages.NO_MAIN.at(Span(source, 0, 0)))
     return Entry(program, definition)

@@ -6,6 +6,7 @@ from ..vm.errors import Diagnostic, InputError
 from . import limits
 
 _QUOTED_CHARACTERS = 40
+_STOPPED = f"checking stops after {limits.REPORTED_ERRORS} errors"
 
 
 class Report:
@@ -18,7 +19,8 @@ class Report:
         if all(diagnostic.span != known.span for known in self.errors):
             self.errors.append(diagnostic)
         if len(self.errors) >= limits.REPORTED_ERRORS:
-            self.raise_errors()
+            *errors, last = in_reading_order(self.errors)
+            raise InputError(*errors, last._replace(notes=(*last.notes, _STOPPED)))
 
     def raise_errors(self) -> None:
         if self.errors:

@@ -1,17 +1,12 @@
-"""Which message fits a name that is unknown or a type that is wrong: the likeliest slip behind it."""
+"""Which message fits a type that is wrong: the likeliest slip behind it."""
 
 from __future__ import annotations
 
-import unicodedata
-from collections.abc import Iterable
-
 from ...vm.errors import Diagnostic, Message
-from ...vm.gates import GATES
 from ...vm.source import Source, Span
 from ..report import shortened
 from ..syntax import tree
-from ..syntax.traversal import is_builtin
-from ..syntax.vocabulary import KEYWORDS
+from ..syntax.traversal import is_builtin, is_condition
 from . import messages
 from .types import (
     CIRC,
@@ -34,27 +29,14 @@ from .types import (
     uncurried,
 )
 
-_RESPELLINGS = {gate.qasm: gate.name for gate in GATES if len(gate.qasm) > 1} | {
-    **{"I": "Id", "Hadamard": "H", "CCNOT": "Toffoli", "M_par": "copies", "π": "pi", "log": "ln", "xor": "bxor"},
-    **dict.fromkeys(("adjoint", "Adjoint", "inverse", "inv", "dagger"), "reverse"),
-    **dict.fromkeys(("ctrl", "controlled", "Controlled"), "control"),
-    **dict.fromkeys(("len", "length", "size"), "rsize"),
-    **{"float": "real", "int": "floor", "elif": "else when", "mod": "%", "div": "/", "var": "cnew", "qreg": "qnew"},
-}
-_FOREIGN_NAMES = {
-    **dict.fromkeys(("true", "false", "True", "False"), "a condition is a `Nat`: 1 for true and 0 for false"),
-    **dict.fromkeys(("lambda", "fun", "fn"), "a function is written `\\x. M`"),
-    **dict.fromkeys(("break", "continue"), "a loop ends only by its test; use `while` and a variable"),
-    **dict.fromkeys(("begin", "end", "done"), "commands are grouped with parentheses"),
-    "return": "a term's value is that of its last part; drop `return`",
-    "tan": "write `sin x / cos x`",
-}
 _KINDS = {
     GROUND: "a ground type",
     NUMBER: "a number",
     PRINTABLE: "`Nat`, `Real` or `circ`",
     ELEMENT: "`cVar` or `qVar`",
 }
+_ARITHMETIC = frozenset("+-*/")
+_NESTED_CALL = "an argument that is itself a call needs parentheses: `f (g x)`"
 _SHOWN_TYPE = 200
 
 
@@ -62,36 +44,11 @@ def counted(count: int, noun: str) -> str:
     return noun + "s" * (count != 1)
 
 
-def unknown_name(use: tree.Use, file: tree.File, global_names: Iterable[str]) -> Diagnostic:
-    from difflib import get_close_matches
-
-    name, span = use.name, Span(file.source, use.start, use.end)
-    namesakes = [local for local in file.locals if local.name == name]
-    for local in namesakes:
-        if local.definition and local.definition.term.start <= use.start < local.definition.term.end:
-            return messages.NEEDS_REC.at(span, name=name)
-    if ended := [local.span.start for local in namesakes if local.span and local.visible_to <= use.start]:
-        return messages.OUT_OF_SCOPE.at(span, name=name, line=file.source.position(ended[-1])[0])
-    if name in _FOREIGN_NAMES:
-        return messages.FOREIGN_NAME.at(span, name=name, advice=_FOREIGN_NAMES[name])
-    if len(name) > 2 and name[0] == name[-1] == "'":
-        return messages.FOREIGN_NAME.at(span, name=shortened(name), advice="a string has double quotes")
-    visible = [local.name for local in file.locals if local.visible_from <= use.start < local.visible_to]
-    by_folded = {_folded(known): known for known in (*KEYWORDS, *global_names, *visible)}
-    # One letter is as near to any other, and `x` is seldom meant for the gate `X`.
-    close = get_close_matches(_folded(name)[:100], by_folded, 1, 0.7) if len(name) > 1 or name == "h" else []
-    if meant := _RESPELLINGS.get(name) or (close and by_folded[close[0]]):
-        return messages.MISSPELT_NAME.at(span, name=shortened(name), meant=meant)
-    return messages.UNKNOWN_NAME.at(span, name=shortened(name))
-
-
-def _folded(name: str) -> str:
-    return unicodedata.normalize("NFKC", name).casefold()
-
-
 def mismatch(node: tree.Node, source: Source, expected: Type, found: Type) -> Diagnostic:
     expected, found = find(expected), find(found)
     text = _quoted(node, source)
+    if found in (CVAR, QVAR, CIRC) and (arrow := _arrow_beside(node, source)):
+        return messages.ARROW_FOR_UPDATE.at(arrow)
     missing = len(uncurried(found)[0]) - len(uncurried(expected)[0])
     namer = Namer()
     return _likeliest_slip(node, source, expected, found).at(
@@ -105,10 +62,24 @@ def mismatch(node: tree.Node, source: Source, expected: Type, found: Type) -> Di
     )
 
 
+def _arrow_beside(node: tree.Node, source: Source) -> Span | None:
+    for at in node.end, node.end + 1, node.start - 2, node.start - 3:
+        if at > 0 and source.text.startswith("<-", at):
+            return Span(source, at, at + 2)
+    return None
+
+
 def _likeliest_slip(node: tree.Node, source: Source, expected: Type, found: Type) -> Message:
     wants_number = _admits(expected, NAT) or _admits(expected, REAL)
     is_number = _admits(found, NAT) or _admits(found, REAL)
     following = source.text[node.end : node.end + 80].lstrip()
+    preceding = source.text[max(0, node.start - 80) : node.start].rstrip("( \n")
+    if found is CIRC and wants_number and following[:1] in _ARITHMETIC and isinstance(node, tree.Call):
+        return messages.OPERATOR_IN_ARGUMENT
+    if found is CIRC and wants_number and (following[:1] in _ARITHMETIC or preceding[-1:] in _ARITHMETIC):
+        return messages.CIRCUIT_ARITHMETIC
+    if expected is CVAR and preceding.endswith("!") and is_condition(node):
+        return messages.BANG_FOR_NOT
     if expected is CIRC and is_builtin(node, "Y"):
         return messages.Y_AS_GATE
     if isinstance(expected, Indexed):
@@ -121,7 +92,7 @@ def _likeliest_slip(node: tree.Node, source: Source, expected: Type, found: Type
         if wants_number and following.startswith("-") and not following[1:2].isspace():
             return messages.NEGATIVE_ARGUMENT
         return messages.MISMATCH if isinstance(node, tree.Lambda) else messages.MISSING_ARGUMENTS
-    if isinstance(node, tree.When):
+    if isinstance(node, tree.When) and node.otherwise is None and found is CMD:
         return messages.MISSING_ELSE
     if found is CVAR and wants_number:
         return messages.MISSING_READ
@@ -145,25 +116,52 @@ def surplus_argument(call: tree.Call, taken: int, source: Source, result: Type) 
     surplus = call.arguments[taken]
     before = call.arguments[taken - 1] if taken else call.function
     result = find(result)
-    if "\n" in source.text[before.end : surplus.start] or result is CMD:
+    message = messages.TOO_MANY_ARGUMENTS if taken else messages.NOT_A_FUNCTION
+    if "\n" in source.text[before.end : surplus.start]:
+        message, advice = messages.MISSING_SEMICOLON, ""
+    elif taken and isinstance(_known_type(before), Function) and not _takes_function(call.function, taken - 1):
+        advice = _NESTED_CALL
+    elif result is CMD:
         advice = "is a `;` missing before this?"
+    elif result is CIRC and _known_type(surplus.target if isinstance(surplus, tree.Index) else surplus) is QVAR:
+        circuit = shortened(source.text[call.start : before.end])
+        advice = f"to apply it, write `{_quoted(surplus, source)} <| {circuit}`"
     elif result is CIRC:
         advice = "circuits are joined with `::` or `||`, and applied with `r <| C`"
     elif result is QVAR:
         advice = "a register takes a circuit with `r <| C`, and `r[i]` is one of its qubits"
     elif taken:
-        advice = "an argument that is itself a call needs parentheses: `f (g x)`"
+        advice = _NESTED_CALL
     else:
         advice = "is an operator or a `;` missing before this?"
-    return (messages.TOO_MANY_ARGUMENTS if taken else messages.NOT_A_FUNCTION).at(
+    return message.at(
         Span(source, surplus.start, surplus.end),
-        text=_quoted(call.function, source),
+        text=_quoted(call.function, source) + " ..." * (taken > 0 and not advice),
         found=("a " if isinstance(result, Ground) else "") + _described(result, Namer()),
         count=taken,
         arguments=counted(taken, "argument"),
         given=len(call.arguments),
         advice=advice,
     )
+
+
+def as_argument(diagnostic: Diagnostic, call: tree.Call, position: int) -> Diagnostic:
+    """Says what asked for the expected type, if the error is a bare mismatch of a whole argument."""
+    argument, function = call.arguments[position], _known_type(call.function)
+    if diagnostic.hint or not diagnostic.span or diagnostic.span[1:] != (argument.start, argument.end) or not function:
+        return diagnostic
+    name = _quoted(call.function, diagnostic.span.source)
+    note = f"this is argument {position + 1} of `{name}`, which has the type {_described(function, Namer())}"
+    return diagnostic._replace(notes=(note,))
+
+
+def _known_type(node: tree.Node) -> Type | None:
+    return find(node.binding.type) if isinstance(node, tree.Use) and node.binding else None
+
+
+def _takes_function(function: tree.Node, position: int) -> bool:
+    parameters = uncurried(_known_type(function) or CMD)[0]
+    return position < len(parameters) and isinstance(find(parameters[position]), Function)
 
 
 def _admits(type_: Type, ground: Ground) -> bool:

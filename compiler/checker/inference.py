@@ -11,7 +11,7 @@ from ...vm.source import Source, Span
 from .. import limits
 from ..report import Report, shortened
 from ..syntax import tree
-from ..syntax.traversal import is_builtin
+from ..syntax.traversal import is_builtin, is_condition
 from ..syntax.tree import Group, Node
 from ..syntax.vocabulary import AND, COMPARISON, OR, PARALLEL, SERIES
 from . import advice, messages, types
@@ -124,7 +124,8 @@ class Inference:
             return self.error(messages.Y_AS_GATE.at(self.span(node)))
         else:
             text = shortened(self.source.text[label.start : label.end])
-            return self.error(messages.LABEL_ON_NON_GATE.at(span, name=node.name, label=text))
+            message = messages.LABEL_ON_MEASURE if is_builtin(node, "measure") else messages.LABEL_ON_NON_GATE
+            return self.error(message.at(span, name=node.name, label=text))
         if width is not None and label.value != width:
             self.error(messages.WRONG_LABEL.at(span, name=node.name, width=width, wires=advice.counted(width, "wire")))
 
@@ -143,10 +144,10 @@ class Inference:
             self.check(node.body, result)
 
     def call(self, node: tree.Call, expected: Type) -> None:
-        head = node.function
+        head, errors = node.function, self.report.errors
         if type(head) is tree.Use:
             found = self.type_of_use(head)
-            if is_builtin(head, "if") and _is_condition(node.arguments[0]):
+            if is_builtin(head, "if") and is_condition(node.arguments[0]):
                 self.report.warnings.append(messages.IF_ON_CONDITION.at(self.span(node.arguments[0])))
         else:
             self.check(head, found := self.fresh())
@@ -161,7 +162,10 @@ class Inference:
             # An argument that is surplus explains more than the wrong type of one before it.
             if taken == 0 and (surplus := _surplus(function, len(node.arguments))):
                 return self.error(advice.surplus_argument(node, surplus[0], self.source, surplus[1]))
+            known = len(errors)
             self.check(argument, function.parameter)
+            if len(errors) > known:
+                errors[-1] = advice.as_argument(errors[-1], node, taken)
             found = function.result
         self.require(node, found, expected)
 
@@ -306,12 +310,6 @@ def _surplus(function: Type, given: int) -> tuple[int, Type] | None:
             return (taken, function) if type(function) is types.Ground else None
         function = function.result
     return None
-
-
-def _is_condition(node: Node) -> bool:
-    if isinstance(node, tree.Chain):
-        return node.precedence in (COMPARISON, AND, OR)
-    return isinstance(node, tree.Prefix) and node.operator == "not"
 
 
 _RULES: dict[type, Callable[[Inference, Any, Type], None]] = {

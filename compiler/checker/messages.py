@@ -29,7 +29,7 @@ NEEDS_MEASUREMENT = Message(
 NOT_A_VARIABLE = Message("E0310", _MISMATCH, "only a variable from `cnew` is read with `!` or assigned with `:=`")
 WRONG_UPDATE = Message("E0311", _MISMATCH, "a register takes a circuit, `r <| C`, and a variable a number, `x := N`")
 NOT_A_CIRCUIT = Message("E0312", _MISMATCH, "`||` and `::` join circuits; conditions are joined with `or` and `and`")
-MISSING_ELSE = Message("E0313", _MISMATCH, "a `when` without `else` is a command; add the `else`")
+MISSING_ELSE = Message("E0313", "this `when` must give {expected}, but has no `else`", "add the `else`")
 NOT_A_FUNCTION = Message("E0314", "`{text}` is {found}, so it takes no argument", "{advice}")
 TOO_MANY_ARGUMENTS = Message("E0315", "`{text}` takes {count} {arguments}, but is given {given}", "{advice}")
 INFINITE_TYPE = Message("E0316", "this would need a type that contains itself", "recurse with `let rec`, `def` or `Y`")
@@ -47,6 +47,20 @@ NOT_GROUND = Message(
 )
 ARRAY_AS_VALUE = Message("E0321", _MISMATCH, "an array is used a cell at a time: `{operand}[i] := 1`, `!{operand}[i]`")
 NEGATIVE_ARGUMENT = Message("E0322", _MISMATCH, "`f -x` subtracts; write `{text} (-x)` for a negative argument")
+MISSING_SEMICOLON = Message(
+    "E0323",
+    "expected `;` before this line",
+    "without one, the line is read as an argument of `{text}`, which is {found}",
+)
+OPERATOR_IN_ARGUMENT = Message(
+    "E0324", _MISMATCH, "a call binds tighter than an operator, so its argument needs parentheses: `Rz (pi / 2)`"
+)
+CIRCUIT_ARITHMETIC = Message("E0325", _MISMATCH, "circuits are joined in series with `::`, and side by side with `||`")
+BANG_FOR_NOT = Message("E0326", _MISMATCH, "`!` reads a variable; to negate a condition, write `not {operand}`")
+ARROW_FOR_UPDATE = Message("E0327", "IQu has no `<-`", "write `x := N` for a variable, or `r <| C` for a register")
+LABEL_ON_MEASURE = Message(
+    "E0328", "`measure` takes no label", "`meas^{label} r` measures the first qubits, and `measure r` all"
+)
 ARGUMENT_COUNT = Message("E0330", "the program takes {count} {arguments}, but is given {given}", "its type is `{type}`")
 
 IF_ON_CONDITION = Message(

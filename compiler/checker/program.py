@@ -12,13 +12,15 @@ from ...vm.errors import InputError, LimitError
 from ...vm.source import PRELUDE_NAME, Source, Span
 from .. import limits
 from ..report import Report
+from ..syntax.messages import MIXED_FILE
 from ..syntax.parser import parse
 from ..syntax.tree import Binding, Definition, File, Foreign, Group, Import, Use
 from ..text import check_size, read_source
-from . import advice, messages
+from . import messages
 from .builtins import BUILTINS, NAMED, PRELUDE, builtin_binding
 from .inference import check_definitions
 from .ordering import dependency_order
+from .spelling import unknown_name
 
 PRELUDE_PATH = Path(__file__).parents[1] / "prelude.iqu"
 
@@ -73,9 +75,20 @@ class Program:
             for use in definition.free:
                 use.binding = self._look_up(use, visible, source)
                 if use.binding is None and self.complete and not definition.broken:
-                    self.report.error(advice.unknown_name(use, file, [*NAMED, *PRELUDE, *visible]))
+                    self.report.error(unknown_name(use, file, [*NAMED, *PRELUDE, *visible]))
         self._check(definitions)
+        if file.stray_term:
+            self._blame_stray_term(file.stray_term, file.definitions[-1])
         return names
+
+    def _blame_stray_term(self, term: Span, last: Definition) -> None:
+        """A term after the last `def` is read as a part of it, which explains any error there."""
+        errors, start = self.report.errors, last.term.start
+        others = [
+            each for each in errors if not each.span or each.span.source is not term.source or each.span.start < start
+        ]
+        if len(others) < len(errors):
+            errors[:] = [*others, MIXED_FILE.at(term)]
 
     def _check(self, definitions: list[Definition]) -> None:
         for group in dependency_order(definitions):

@@ -5,15 +5,16 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from math import isinf
 
+from ...vm.errors import Diagnostic
 from ...vm.source import Source
 from ..report import Report
 from . import messages
 from .cursor import Cursor
+from .habits import TERM
 from .lexer import NAME, NATURAL, REAL
 from .numerals import natural_value
-from .slips import TERM
 from .tree import Binding, Call, Chain, File, Index, Link, Measure, Node, Number, Place, Prefix, Use, Wires
-from .vocabulary import COMPARISON, NEGATION, NOT, OR, PRECEDENCE
+from .vocabulary import COMPARISON, NEGATION, NOT, OR, PARALLEL, PRECEDENCE
 
 _STARTS_AN_ARGUMENT = frozenset({NAME, NATURAL, REAL, "(", "!"})
 
@@ -44,12 +45,18 @@ class ExpressionParser(Cursor, ABC):
             while PRECEDENCE.get(kinds[self.at]) == precedence:
                 operator = self.at
                 if links and precedence == COMPARISON:
-                    self.refuse(messages.CHAINED_COMPARISON.at(self.tokens.span(operator)))
+                    self.refuse(self.chained_comparison(links[-1].operand))
                 self.at += 1
                 operand = self.expression(precedence + 1)
                 links.append(Link(kinds[operator], operand, self.starts[operator], self.ends[self.at - 1]))
             left = Chain(start, links[-1].end, precedence, left, links)
         return left
+
+    def chained_comparison(self, middle: Node) -> Diagnostic:
+        if isinstance(middle, Chain) and middle.precedence == PARALLEL:
+            start = middle.links[0].start
+            return messages.BARS_FOR_OR.at(self.tokens.span(self.starts.index(start)))
+        return messages.CHAINED_COMPARISON.at(self.tokens.span(self.at))
 
     def application(self) -> Node:
         kinds, first = self.kinds, self.at

@@ -31,7 +31,7 @@ _MEANT = {
     **dict.fromkeys(("&&", "&", "∧"), "and"),
     **{"∨": "or", "¬": "not", "~": "not", "≠": "!=", "<>": "!=", "≤": "<=", "≥": ">=", "÷": "/", "∕": "/", "…": ".."},
     **{"**": "pow a b", "<<": "shl a b", ">>": "shr a b", "⊕": "bxor a b", "†": "reverse C", "√": "sqrt x"},
-    **{"===": "==", "\u037e": ";", "⟶": "->", "ˆ": "^"},
+    **{"===": "==", "|>": "r <| C", "\u037e": ";", "⟶": "->", "ˆ": "^"},
 }
 
 # Every character past ASCII may be in a word, so that `_is_name` can judge it by its Unicode category.
@@ -106,7 +106,7 @@ def explain_invalid(tokens: Tokens, index: int) -> Diagnostic:
     if text[0] == '"':
         return messages.OPEN_STRING.at(span)
     if text[0] == "#":
-        return messages.FOREIGN_COMMENT.at(span._replace(end=span.start + 1))
+        return messages.FOREIGN_COMMENT.at(span._replace(end=span.start + 1), mark="#")
     if text in ("{", "}"):
         return messages.BRACES.at(span)
     if text.isascii() and text in _MEANT:

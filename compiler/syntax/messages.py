@@ -16,7 +16,7 @@ BAD_NUMBER = Message(
 )
 REAL_TOO_LARGE = Message("E0116", "this number is too large for a `Real`", "the largest `Real` is about 1.8e308")
 BRACES = Message("E0117", "IQu has no braces", "group commands with parentheses: `while c do (a; b)`")
-FOREIGN_COMMENT = Message("E0118", "`#` does not start a comment", "write `// ...` or `/* ... */`")
+FOREIGN_COMMENT = Message("E0118", "`{mark}` does not start a comment", "write `// ...` or `/* ... */`")
 MISREAD_UTF8 = Message(
     "E0119", "`{text}` is `{meant}` after its UTF-8 was misread as Windows-1252", "write `{meant}`, and save as UTF-8"
 )
@@ -36,7 +36,7 @@ IF_THEN = Message(
 )
 EQUALS_FOR_ASSIGN = Message("E0127", "`=` does not assign", "write `:=` to store in a variable, or `==` to compare")
 EQUALS_FOR_COMPARE = Message("E0128", "`=` does not compare", "write `==`")
-COMPOUND_ASSIGN = Message("E0129", "IQu has no `{text}`", "write `{target} := !{target} {operator} ...`")
+COMPOUND_ASSIGN = Message("E0129", "IQu has no `{text}`", "write `{target} := !{target} {operator} {amount}`")
 CHAINED_COMPARISON = Message("E0130", "comparisons do not chain", "write `a < b and b < c`")
 COMMA_IN_CALL = Message("E0131", "a comma cannot stand here", "arguments are separated by spaces: `f a (b + 1)`")
 NEEDS_PARENTHESES = Message("E0132", "`{word}` cannot stand here without parentheses", "write `({word} ...)`")
@@ -60,3 +60,43 @@ CARET_FOR_POWER = Message(
     "E0139", "`^` is not an operator", "write `pow a b` for a power, or `bxor a b` for exclusive or"
 )
 OPENQASM_AS_IQU = Message("E0140", "this is OpenQASM, not IQu", "give the file a name that ends in `.qasm`")
+MISSING_IN = Message("E0141", "this `{word}` has no `in`", "the form is `{form}`")
+UNFINISHED = Message("E0142", "expected a term after `{word}`, found {found}")
+ELSE_IF = Message("E0143", "IQu has no `{word}`", "write `else when`")
+FOREIGN_LAMBDA = Message("E0144", "`{word}` does not start a function", "write `\\x. M`, or `def f x = M`")
+PARAMETER_LIST = Message(
+    "E0145",
+    "parameters are not listed in parentheses",
+    "write `def f x y = M`; parentheses give a type, as in `def f (x : Nat) = M`",
+)
+EMPTY_PARENTHESES = Message(
+    "E0146",
+    "there is nothing between these parentheses",
+    "a `def` with no parameters is used by its name alone; `skip` does nothing",
+)
+MISSING_DEF = Message(
+    "E0147",
+    "`=` alone does not define `{name}`",
+    "start the line with `def`, or write `let {name} ... = M in N`; a variable is `cnew {name} := N in M`",
+)
+MISSPELT_TYPE = Message("E0148", "there is no type `{name}`", "write `{meant}`")
+ANNOTATED_TERM = Message(
+    "E0149", "a term takes no type annotation", "annotate a name: `let x : Nat = M in N` or `\\(x : Nat). M`"
+)
+FOREIGN_RANGE = Message(
+    "E0160", "a range is written `A..B`, with both ends", "it runs from `A` up to, not including, `B`: `r[1..rsize r]`"
+)
+PRINT_WITHOUT_COMMA = Message("E0161", "expected `,` between the items of `print`", 'write `print "x is", x`')
+LIST = Message(
+    "E0162", "IQu has no lists", "`cnew a[N] in M` makes an array, and `r[2, 0]` chooses wires of a register"
+)
+KET = Message(
+    "E0163", "a state is not written as a ket", "`qnew r[N] in M` starts at all zeros; gates take it from there"
+)
+COMMA_BETWEEN_WIRES = Message(
+    "E0164", "a comma cannot stand here", "list the wires in one view, and apply a gate to that: `r[0, 1] <| CNOT`"
+)
+LONE_COLON = Message(
+    "E0165", "`:` cannot stand here", "`::` joins circuits in series, `:=` assigns and `;` separates commands"
+)
+BARS_FOR_OR = Message("E0166", "`||` puts circuits side by side", "conditions are joined with `or`")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from contextlib import suppress
 
 from ...vm.errors import InputError
@@ -10,11 +11,13 @@ from ..report import Report
 from . import messages, tree
 from .cursor import DECLARATION_ENDS, Stuck
 from .expressions import ExpressionParser
+from .habits import TYPE
 from .lexer import END, NAME, STRING, string_value
-from .slips import TYPE
+from .slips import stray_term
 from .tree import Binding, Definition, File, Group, Node, Role, TypeSyntax
 from .vocabulary import TYPE_NAMES
 
+_OPENQASM = re.compile(r'OPENQASM\s+[0-9]|include\s+"|qreg\s+\w+\[\d+\];|qubit(\[\d+\])?\s+\w+;')
 _BINDERS = frozenset({"let", "val", "cnew", "qnew"})
 _ENDS_A_TERM = DECLARATION_ENDS | {")", "]", "in", "do", "then"}
 
@@ -42,15 +45,21 @@ class Parser(ExpressionParser):
         self.opened: list[tuple[Binding, Binding | None]] = []
 
     def parse_file(self) -> File:
+        if _OPENQASM.match(self.source.text, self.starts[0]):
+            raise InputError(messages.OPENQASM_AS_IQU.at(self.tokens.span(0)))
         if self.kinds[0] not in DECLARATION_ENDS:
             self.file.term = self.top_level(Binding("", "definition"))
             if self.kinds[self.at] != END and self.last_error < 0:
                 self.report.error(messages.MIXED_FILE.at(self.tokens.span(self.at)))
                 self.file.term.broken = True
+        last = self.at
         while self.kinds[self.at] != END:
+            last = self.at
             with suppress(Stuck):
                 self.declaration()
             self.skip_declaration()
+        if self.file.definitions and "main" not in self.file.spellings:
+            self.file.stray_term = stray_term(self.tokens, last)
         return self.file
 
     def declaration(self) -> None:

@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 from ...vm.errors import Diagnostic
+from ...vm.source import Span
 from ..report import shortened
 from . import messages
-from .lexer import END, INVALID, NAME, NATURAL, STRING, Tokens, explain_invalid
-from .vocabulary import KEYWORDS, TYPE_NAMES
-
-# What the parser may expect, besides one kind of token.
-TERM, TYPE = "<term>", "<type>"
+from .habits import TERM, TYPE, Scene, foreign_habit
+from .lexer import END, INVALID, NAME, NATURAL, REAL, STRING, Tokens, explain_invalid
+from .vocabulary import KEYWORDS
 
 _DESCRIPTIONS = {
     TERM: "a term",
@@ -36,86 +35,55 @@ _FORMS = {
 }
 _STARTS_A_FORM = (_FORMS.keys() - {"def", "import"}) | {"print", "not"}
 _CLOSERS = {"(": ")", "[": "]"}
-_LOOK_BACK = 500
+_ENDS_EARLY = (END, "def", "import")
 
 
 def explain(tokens: Tokens, at: int, expected: str, opener: int | None) -> Diagnostic:
-    if tokens.texts[0] == "OPENQASM":
-        return messages.OPENQASM_AS_IQU.at(tokens.span(0))
-    kind, span = tokens.kinds[at], tokens.span(at)
+    scene = Scene(tokens, at, expected, "" if opener is None else tokens.kinds[opener])
+    kind, form, span = scene.kind, scene.form, scene.span
     found = "the end of the input" if kind == END else f"`{shortened(tokens.texts[at])}`"
-    form = "" if opener is None else tokens.kinds[opener]
-    if slip := _foreign_habit(tokens, at, expected, form) or _misplaced(tokens, at, expected, found):
+    if slip := foreign_habit(scene) or _misplaced(scene, found):
         return slip
-    if opener is not None and _CLOSERS.get(form) == expected and kind in (END, "def", "import", ")", "]"):
+    if kind == INVALID:
+        return explain_invalid(tokens, at)
+    if opener is not None and _CLOSERS.get(form) == expected and kind in (*_ENDS_EARLY, ")", "]"):
         return messages.UNCLOSED.at(tokens.span(opener), opener=form, closer=expected, found=found)
+    if opener is not None and expected == "in" and form != "for" and (kind in (*_ENDS_EARLY, ")") or scene.starts_line):
+        return messages.MISSING_IN.at(tokens.span(opener), word=form, form=_FORMS[form])
+    if expected == TERM and kind in _ENDS_EARLY and at:
+        return messages.UNFINISHED.at(tokens.span(at - 1), word=shortened(tokens.texts[at - 1]), found=found)
     wanted = _DESCRIPTIONS.get(expected, f"`{expected}`")
     if form in _FORMS and expected != END:
         return messages.MISSING_WORD.at(span, expected=wanted, found=found, form=_FORMS[form])
     return messages.EXPECTED.at(span, expected=wanted, found=found)
 
 
-def _foreign_habit(tokens: Tokens, at: int, expected: str, form: str) -> Diagnostic | None:
-    """What would be right in another language."""
-    kinds, texts = tokens.kinds, tokens.texts
-    kind, span = kinds[at], tokens.span(at)
-    joined = at > 0 and tokens.ends[at - 1] == span.start
-    if kind == INVALID:
-        return explain_invalid(tokens, at)
-    if kind in ("then", "else", ":", "do") and (conditional := _conditional_before(tokens, at)) is not None:
-        return messages.IF_THEN.at(tokens.span(conditional), word=kind)
-    if kind == "=" and joined and kinds[at - 1] in ("+", "-", "*", "/", "%"):
-        target = texts[at - 2] if kinds[at - 2] == NAME else "x"
-        span = span._replace(start=span.start - 1)
-        return messages.COMPOUND_ASSIGN.at(span, text=kinds[at - 1] + "=", target=target, operator=kinds[at - 1])
-    if kind == "=" and expected in ("then", "do"):
-        return messages.EQUALS_FOR_COMPARE.at(span)
-    if kind == "=" and expected in (END, ")", "in", ":=") and form != "qnew":
-        return messages.EQUALS_FOR_ASSIGN.at(span)
-    if kind == "." and kinds[at + 1] == NATURAL and tokens.starts[at + 1] == span.end:
-        return messages.BARE_POINT.at(span._replace(end=tokens.ends[at + 1]), meant=f"0.{shortened(texts[at + 1])}")
-    if kind == "." and joined and kinds[at - 1] == NATURAL:
-        return messages.BARE_POINT.at(span._replace(start=tokens.starts[at - 1]), meant=f"{shortened(texts[at - 1])}.0")
-    if kind == "," and expected == ")":
-        return messages.COMMA_IN_CALL.at(span)
-    if kind == "^" and expected not in (NAME, TERM):
-        return messages.CARET_FOR_POWER.at(span)
-    if kind == STRING and expected != NAME:
-        return messages.STRING_AS_VALUE.at(span)
-    if kind == NAME and expected == TYPE:
-        return messages.UNKNOWN_TYPE.at(span, name=shortened(texts[at]), types=", ".join(f"`{n}`" for n in TYPE_NAMES))
-    return None
-
-
-def _misplaced(tokens: Tokens, at: int, expected: str, found: str) -> Diagnostic | None:
+def _misplaced(scene: Scene, found: str) -> Diagnostic | None:
     """IQu's own words in the wrong place."""
-    kind, span = tokens.kinds[at], tokens.span(at)
+    kind, span, expected = scene.kind, scene.span, scene.expected
     after_term = expected in (END, ")", "]", "in", "then", "do")
-    starts_line = at > 0 and "\n" in tokens.source.text[tokens.ends[at - 1] : span.start]
-    if kind in KEYWORDS and expected in (NAME, "=", ".") and tokens.kinds[at + 1] in ("=", ":=", "[", ".", "in"):
+    is_named = scene.after in ("=", ":=", "[", ".", "in") or (expected == NAME and kind not in (*_ENDS_EARLY, "in"))
+    if kind in KEYWORDS and expected in (NAME, "=", ".") and is_named:
         return messages.RESERVED.at(span, word=kind)
-    if kind == "else" and (expected in (END, ")", "in") or tokens.kinds[at - 1] == ";"):
+    if kind == "else" and (expected in (END, ")", "in") or scene.before == ";"):
         return messages.STRAY_ELSE.at(span)
-    if kind in _STARTS_A_FORM and starts_line and expected in (END, ")"):
+    if kind in _STARTS_A_FORM and scene.starts_line and expected in (END, ")"):
         return messages.MISSING_SEMICOLON.at(span, found=found)
-    if kind in _STARTS_A_FORM and (expected == TERM or (after_term and not starts_line)):
+    if kind in _STARTS_A_FORM and (expected == TERM or (after_term and not scene.starts_line)):
         is_operand = expected == TERM or kind in ("\\", "meas", "place", "not")
-        return messages.NEEDS_PARENTHESES.at(span, word=tokens.texts[at]) if is_operand else None
+        return messages.NEEDS_PARENTHESES.at(span, word=scene.tokens.texts[scene.at]) if is_operand else None
     if kind in (")", "]") and expected == END:
         return messages.UNOPENED.at(span, closer=kind)
-    if kind == "def" and expected == TERM and tokens.source.position(span.start)[1] > 1:
+    if kind == "def" and expected == TERM and span.source.position(span.start)[1] > 1:
         return messages.LOCAL_DEF.at(span)
     return None
 
 
-def _conditional_before(tokens: Tokens, at: int) -> int | None:
-    """The `if` that the token at `at` is meant to continue."""
-    depth = 0
-    for index in range(at - 1, max(-1, at - _LOOK_BACK), -1):
-        kind = tokens.kinds[index]
-        depth += (kind in (")", "]")) - (kind in ("(", "["))
-        if depth < 0 or (depth == 0 and kind in (";", "when", "while", "for", "def")):
-            break
-        if depth == 0 and tokens.texts[index] == "if":
-            return index
+def stray_term(tokens: Tokens, first: int) -> Span | None:
+    """Where, after token `first`, a line starts at the margin although the term before it looks whole."""
+    text = tokens.source.text
+    for at in range(first + 1, len(tokens.kinds) - 1):
+        if text[tokens.starts[at] - 1] == "\n" and tokens.kinds[at - 1] in (NAME, NATURAL, REAL, STRING, ")", "]"):
+            if tokens.kinds[at] in _STARTS_A_FORM or tokens.kinds[at] in (NAME, NATURAL, REAL, "(", "!"):
+                return tokens.span(at)
     return None

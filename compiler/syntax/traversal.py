@@ -7,6 +7,7 @@ from typing import Any
 
 from . import tree
 from .tree import Binding, Group, Node
+from .vocabulary import AND, COMPARISON, OR
 
 _PARTS: dict[type, Callable[[Any], Sequence[Node | Group]]] = {
     tree.Lambda: lambda node: [node.body],
@@ -59,3 +60,9 @@ def parameters(node: Node) -> list[Binding]:
                 node = used.term
             case _:
                 return found
+
+
+def is_condition(node: Node) -> bool:
+    if isinstance(node, tree.Chain):
+        return node.precedence in (COMPARISON, AND, OR)
+    return isinstance(node, tree.Prefix) and node.operator == "not"

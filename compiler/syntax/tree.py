@@ -236,5 +236,7 @@ class File:
     imports: list[Import] = field(default_factory=list)
     definitions: list[Definition] = field(default_factory=list)
     term: Definition | None = None
+    # What looks like a term after the last `def`, in a file with no `main`.
+    stray_term: Span | None = None
     locals: list[Binding] = field(default_factory=list)
     uses: list[Use] = field(default_factory=list)

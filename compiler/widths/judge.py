@@ -43,7 +43,7 @@ class Judge:
         return None if self.differ(UNEQUAL_SERIES, span, left, right) else combined(_plainer, left, right)
 
     def _always_differ(self, left: Amount, right: Amount) -> bool:
-        """A test may be there to steer a parameter or a named constant away from this place, so these may be anything."""
+        """Even for other parameters and named constants, as the test may be there to keep these ones away."""
 
         def stand_in(amount: Amount) -> Form | None:
             is_outside = amount.named is not None and amount.named < self.guard

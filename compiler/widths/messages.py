@@ -20,5 +20,5 @@ WRONG_PLACES = Message(
 MEASURES_AGAIN = Message(
     "W0405",
     "`{name}` measures again here: a `let` is evaluated at each use",
-    "to measure once, write `val {name} = ...` on line {line}; if each use should measure, make it a `def` or a function",
+    "to measure once, write `val {name} = ...` on line {line}; to measure at each use, make it a function",
 )
