@@ -3,8 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
+
+_MIXER = 0x5851F42D4C957F2D
 
 
 def bits_of(mask: int) -> list[int]:
@@ -40,3 +43,10 @@ def gather(numbers: np.ndarray, bits: Sequence[int]) -> np.ndarray:
     for place, bit, ones in _runs(bits):
         result |= (numbers >> bit & ones) << place
     return result
+
+
+def digest_weight(index: Any) -> Any:
+    """For an int64 index or an array of them, a complex number that looks random, with parts of up to 2 ** 31."""
+    mixed = (index + 1) * _MIXER
+    mixed = (mixed ^ mixed >> 29) * _MIXER
+    return (mixed >> 32) + 1j * (mixed << 32 >> 32)

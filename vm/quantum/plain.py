@@ -11,7 +11,7 @@ import numpy as np
 from ..circuit import Table
 from ..options import Precision
 from . import records
-from .bits import bits_of, deposit, gather, scatter
+from .bits import bits_of, deposit, digest_weight, gather, scatter
 
 COMPLEX_TYPES = {"double": np.complex128, "single": np.complex64}
 
@@ -62,7 +62,7 @@ def apply_gate(
                 low *= m00
             if m11 != 1:
                 high *= m11
-        elif m01 == 1 and m10 == 1:
+        elif m00 == 0 and m01 == 1 and m10 == 1:
             low[...], high[...] = high, low.copy()
         else:
             low[...], high[...] = m00 * low + m01 * high, m10 * low + m11 * high
@@ -177,6 +177,23 @@ class PlainVector:
             settled = mask >> bit << bit
             _select(self.amplitudes, settled, (outcome ^ 1 << bit) & settled)[...] = 0
         _select(self.amplitudes, mask, outcome)[...] *= scale
+
+    def _slices(self) -> Iterator[slice]:
+        for start in range(0, len(self.amplitudes), 1 << PIECE_BITS):
+            self.poll()
+            yield slice(start, min(start + (1 << PIECE_BITS), len(self.amplitudes)))
+
+    def digest(self, high: int) -> complex:
+        weighted = (digest_weight(np.arange(at.start, at.stop) | high) * self.amplitudes[at] for at in self._slices())
+        return complex(sum(piece.sum() for piece in weighted))
+
+    def compare(self, other: PlainVector, phase: complex) -> tuple[complex, float]:
+        overlap, distance = 0j, 0.0
+        for at in self._slices():
+            own, theirs = self.amplitudes[at].astype(np.complex128), other.amplitudes[at]
+            overlap += complex((own.conj() * theirs).sum())
+            distance += float(np.square((own * phase - theirs).view(np.float64)).sum())
+        return overlap, distance
 
     def _chunk(self, given: int, value: int, start: int, count: int) -> np.ndarray | slice:
         if not given:

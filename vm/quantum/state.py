@@ -9,12 +9,23 @@ import numpy as np
 
 from ..circuit import Table
 from ..options import Options, Precision
+from ..resources import usable_cpus
 from . import records
 from .bits import bits_of, deposit, scatter
+from .layout import Tiling
 from .plain import COMPLEX_TYPES, PlainVector
+from .sparse import sparse_phase_gates
+from .threads import Crew
+from .tier import KERNELS
 from .vector import Vector
 
 QUEUE_GATES = 1 << 13
+
+# A larger register never starts on NumPy, for it would need its memory twice over to leave it.
+_MOST_PLAIN_QUBITS = 20
+_PLAIN_SECONDS_PER_STEP, _PLAIN_SECONDS_PER_AMPLITUDE = 2e-5, 4e-9
+# Rounding can push the norm the same way at each gate, so it is put right after this many.
+_GATES_BETWEEN_NORMS = 1 << 11
 
 # No table of masses, and no chunk of amplitudes, is made for more bits than this at a time.
 _TABLE_BITS = 16
@@ -25,22 +36,49 @@ _SINGLE_NOISE, _SINGLE_NOISE_PER_GATE, _SINGLE_NOISE_AT_MOST = 1e-12, 2e-14, 1e-
 # However many outcomes there are, those taken for noise weigh less than this in all.
 _NOISE_IN_ALL = 1e-3
 _SAME_RAY_DISTANCE = {"double": 1e-12, "single": 1e-5}
+# A digest is about 2 ** 31. Dropping this many bits leaves some thousand times what rounding can change.
+_FINGERPRINT_DROPPED_BITS = {"double": 2, "single": 19}
 
 
 class State:
     """Starts as |0...0>. `poll` is called between slices of long work; if it raises, the state is lost."""
 
     def __init__(
-        self, qubits: int, options: Options, *, fuse: bool = True, poll: Callable[[], None] | None = None
+        self,
+        qubits: int,
+        options: Options,
+        *,
+        fuse: bool = True,
+        poll: Callable[[], None] | None = None,
+        tiling: Tiling | None = None,
     ) -> None:
         self.qubits = qubits
         self.options = options
         self._fuse = fuse
         self._poll = poll or (lambda: None)
-        self._vector: Vector = PlainVector(qubits, options.precision, self._poll)
+        self._tiling = tiling or Tiling()
         self._queue: list[tuple[np.ndarray, np.ndarray]] = []
-        self._queued = 0
-        self._gates = 0
+        self._queued = self._gates = self._gates_at_norm = 0
+        self._untouched = True
+        self._vector = self._first_vector()
+
+    def _first_vector(self) -> Vector:
+        mode = self.options.jit
+        if KERNELS.pays(mode) or (self.qubits > _MOST_PLAIN_QUBITS and mode != "never"):
+            return self._native_vector()
+        return PlainVector(self.qubits, self.options.precision, self._poll)
+
+    def _native_vector(self) -> Vector:
+        from .native import NativeVector
+
+        crew = Crew(self.options.threads or usable_cpus(), self._poll)
+        return NativeVector(self.qubits, self.options.precision, crew, self._tiling, self._fuse)
+
+    def _leave_plain(self) -> None:
+        if isinstance(plain := self._vector, PlainVector):
+            self._vector = self._native_vector()
+            if not self._untouched:
+                self._vector.write(0, 0, 0, plain.amplitudes)
 
     @staticmethod
     def bytes_needed(qubits: int, precision: Precision) -> int:
@@ -74,15 +112,30 @@ class State:
 
     def settled(self) -> Vector:
         """The amplitudes, with every queued gate applied."""
+        if isinstance(self._vector, PlainVector):
+            step = _PLAIN_SECONDS_PER_STEP + _PLAIN_SECONDS_PER_AMPLITUDE * 2**self.qubits
+            # Whatever the caller goes on to do takes about as long as three gates.
+            if KERNELS.pays(self.options.jit, (self._queued + 3) * step):
+                self._leave_plain()
+        self._untouched = False
         if self._queue:
-            rows, matrices = (np.concatenate(column) for column in zip(*self._queue, strict=True))
-            self._queue, self._queued = [], 0
-            self._vector.run(rows, matrices)
+            queue, self._queue, self._queued = self._queue, [], 0
+            self._vector.run(*(queue[0] if len(queue) == 1 else map(np.concatenate, zip(*queue, strict=True))))
+            if self._gates - self._gates_at_norm >= _GATES_BETWEEN_NORMS:
+                self._gates_at_norm = self._gates
+                mass = float(self._vector.masses(0, 0, 0, 0.0)[0])
+                self._vector.project(0, 0, mass**-0.5 if mass else 0.0)
         return self._vector
 
     def apply_table(self, table: Table, bits: Sequence[int], controls: int, inverse: bool) -> None:
         """`bits[i]` is the bit under the table's wire `i`."""
-        self.settled().run_table(table, [int(bit) for bit in bits], int(controls), inverse)
+        bits, controls = [int(bit) for bit in bits], int(controls)
+        if table.kind == "phase_oracle" and not isinstance(self._vector, PlainVector):
+            gates = sparse_phase_gates(table.values, bits, controls)
+            if gates is not None:
+                self.apply(*gates)
+                return
+        self.settled().run_table(table, bits, controls, inverse)
 
     def measure(self, mask: int, uniform: float) -> tuple[int, float]:
         """Collapse to the outcome at which the rising outcomes' probabilities pass `uniform`. Gives both."""
@@ -137,7 +190,7 @@ class State:
         return amplitudes
 
     def load(self, amplitudes: np.ndarray) -> None:
-        self._queue, self._queued = [], 0
+        self._queue, self._queued, self._untouched = [], 0, False
         amplitudes = np.ascontiguousarray(amplitudes, COMPLEX_TYPES[self.options.precision])
         self._vector.write(0, 0, 0, amplitudes.reshape(1 << self.qubits))
 
@@ -169,20 +222,18 @@ class State:
         return indices, amplitudes, present
 
     def fingerprint(self) -> bytes:
-        """Nearly always equal for states that differ only by a global phase and rounding."""
-        mask = self._all >> max(self.qubits - 8, 0) << max(self.qubits - 8, 0)
-        masses = self.settled().masses(mask, 0, 0, 0.0)
-        mean = masses @ np.sin(np.arange(1, len(masses) + 1)) / masses.sum()
-        return b"%d" % round(mean * (2**24 if self.options.precision == "double" else 2**10))
+        """Nearly always equal for states that differ only by a global phase and rounding, and seldom for others."""
+        return b"%d" % round(abs(self.settled().digest(0)) / 2 ** _FINGERPRINT_DROPPED_BITS[self.options.precision])
 
     def same_ray(self, other: State) -> bool:
         """Whether the two are equal up to a global phase, within rounding."""
-        if other is self or other.qubits != self.qubits:
+        if other is self or other.qubits != self.qubits or other.options.precision != self.options.precision:
             return other is self
-        overlap = sum(np.vdot(a, b) for (_, a), (_, b) in zip(self._chunks(), other._chunks(), strict=True))
-        if abs(overlap) < 0.5:
-            return False
-        distance = 0.0
-        for (_, a), (_, b) in zip(self._chunks(), other._chunks(), strict=True):
-            distance += np.linalg.norm(a * (overlap / abs(overlap)) - b) ** 2
-        return bool(distance <= _SAME_RAY_DISTANCE[self.options.precision] ** 2)
+        if type(self.settled()) is not type(other.settled()):
+            self._leave_plain()
+            other._leave_plain()
+        limit = _SAME_RAY_DISTANCE[self.options.precision] ** 2
+        overlap, distance = self._vector.compare(other._vector, 1 + 0j)
+        if distance > limit and abs(overlap) > 0.99:
+            _, distance = self._vector.compare(other._vector, overlap / abs(overlap))
+        return distance <= limit

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Protocol
+from typing import Protocol, Self
 
 import numpy as np
 
@@ -17,7 +17,7 @@ class Vector(Protocol):
     An amplitude whose mass is at most `floor` counts as zero.
     """
 
-    def copy(self) -> Vector: ...
+    def copy(self) -> Self: ...
 
     def run(self, rows: np.ndarray, matrices: np.ndarray) -> None: ...
 
@@ -31,6 +31,12 @@ class Vector(Protocol):
 
     def project(self, mask: int, outcome: int, scale: float) -> None:
         """Scale the amplitudes with `index & mask == outcome`, and zero the others."""
+
+    def digest(self, high: int) -> complex:
+        """The sum of the amplitudes, each times `bits.digest_weight(high | index)`."""
+
+    def compare(self, other: Self, phase: complex) -> tuple[complex, float]:
+        """The inner product of this vector with `other`, and the squared distance from `phase` times it to `other`."""
 
     def read(self, given: int, value: int, start: int, out: np.ndarray) -> None:
         """Fill `out` with the selection, from its `start`th amplitude on."""

@@ -1,0 +1,1 @@
+"""Compiled loops over amplitudes. Importing these modules imports numba."""

@@ -1,0 +1,175 @@
+"""The planner's middle step: gates are dealt into passes over memory, and those of a pass into stages over a tile.
+
+Both levels ask the same thing: which few wires let the most gates run next? A gate that would place a wire waits as
+long as any other can run, for until then every gate costs half as much.
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from ..kernels import program
+from ..kernels.compiling import helper, kernel
+from ..kernels.simd import count_ones, lowest
+from .diagonals import apply_phases
+from .emitter import emit_gate, emit_rotations, place
+from .fusion import SMALLEST_PIVOT, mass
+from .instructions import add_stage
+from .workspace import FLIP, PASS_GATES, ROOMY_COEFFICIENTS, ROOMY_INSTRUCTIONS, ROTATION, STAGE_GATES
+
+
+@helper
+def _advance(work: Any, gate: int, allowed: int, unreadable: int, unflippable: int) -> tuple[int, int, int]:
+    """The wires that `gate` lacks in order to run (-1 if it must wait for a skipped gate), and the blocked wires.
+
+    Gates commute where on each shared wire both are diagonal or both are flips.
+    """
+    moves, reads = work.moves[gate], work.reads[gate]
+    mixes = 0 if work.kind[gate] == FLIP else moves
+    lacking = -1 if (reads | mixes) & unreadable | moves & unflippable else moves & ~allowed
+    if lacking:
+        return lacking, unreadable | moves, unflippable | reads | mixes
+    return 0, unreadable, unflippable
+
+
+@helper
+def _gain(work: Any, first: int, last: int, allowed: int) -> int:
+    gain = unreadable = unflippable = 0
+    for gate in work.queue[first:last]:
+        lacking, unreadable, unflippable = _advance(work, gate, allowed, unreadable, unflippable)
+        if not lacking:
+            gain += count_ones(work.moves[gate])
+        elif not allowed & ~unflippable:
+            break
+    return gain
+
+
+@helper
+def _list_candidates(work: Any, first: int, last: int, allowed: int, room: int) -> int:
+    """Lists sets of wires that would each let another gate run."""
+    count = growing = unreadable = unflippable = 0
+    for gate in work.queue[first:last]:
+        lacking, unreadable, unflippable = _advance(work, gate, allowed, unreadable, unflippable)
+        if lacking > 0 and lacking & ~work.placed:
+            growing = growing or lacking
+        elif lacking > 0 and count_ones(lacking) <= room:
+            work.candidates[count] = lacking
+            count += 1
+        if count == work.choices or not work.touched & ~unflippable:
+            break
+    if not count and 0 < count_ones(growing) <= room:
+        work.candidates[0] = growing
+        return 1
+    return count
+
+
+@helper
+def _choose_wires(work: Any, first: int, last: int, allowed: int, size: int, spare: int) -> int:
+    """Adds to `allowed` until it has `size` wires beside the lanes: useful ones greedily, then near ones of `spare`."""
+    while True:
+        room = size - count_ones(allowed & ~work.lane_wires)
+        count = _list_candidates(work, first, last, allowed, room) if room else 0
+        if not count:
+            break
+        best, best_gain = work.candidates[0], -1
+        if count > 1:
+            before = _gain(work, first, last, allowed)
+            for wires in work.candidates[:count]:
+                gain = (_gain(work, first, last, allowed | wires) - before) * (3 - count_ones(wires))
+                if gain > best_gain:
+                    best, best_gain = wires, gain
+        allowed |= best
+    for _ in range(min(room, count_ones(spare & ~allowed))):
+        rest = spare & ~allowed
+        nearest = lowest(rest)
+        while rest:
+            if work.address[lowest(rest)] < work.address[nearest]:
+                nearest = lowest(rest)
+            rest &= rest - 1
+        allowed |= 1 << nearest
+    return allowed
+
+
+@helper
+def _take(work: Any, first: int, last: int, allowed: int, most_pivots: bool) -> int:
+    """Moves the gates that can run to the front of `queue[first:last]`, and gives the place where they end.
+
+    With `most_pivots`, a rotation blocks its wire, and all of them together shrink the scale only so far.
+    """
+    kept = unreadable = unflippable = 0
+    pivots = 1.0
+    for gate in work.queue[first:last]:
+        lacking, unreadable, unflippable = _advance(work, gate, allowed, unreadable, unflippable)
+        if lacking:
+            work.kept[kept] = gate
+            kept += 1
+            continue
+        work.queue[first] = gate
+        first += 1
+        if most_pivots and work.kind[gate] == ROTATION:
+            unreadable |= work.moves[gate]
+            unflippable |= work.moves[gate]
+            pivots *= mass(work.matrix[gate, 0])
+            if pivots < SMALLEST_PIVOT**4:
+                allowed = 0
+    for number in range(kept):
+        work.queue[first + number] = work.kept[number]
+    return first
+
+
+@helper
+def _emit_stage(work: Any, last: int) -> None:
+    """Emits `queue[head:last]` in rounds, so that rotations come in pairs and the phases between them in one table."""
+    while work.head < last:
+        end = _take(work, work.head, last, work.placed, True)
+        if end == work.head:
+            apply_phases(work, work.placed, 0)
+            place(work, lowest(work.moves[work.queue[end]] & ~work.placed))
+            continue
+        rotations = wires = 0
+        for gate in work.queue[work.head : end]:
+            if work.kind[gate] == ROTATION:
+                work.turning[rotations] = gate
+                rotations += 1
+                wires |= work.moves[gate]
+            else:
+                emit_gate(work, gate)
+        if rotations:
+            emit_rotations(work, rotations, wires)
+        work.head = end
+
+
+@kernel
+def plan_pass(workspace: np.ndarray) -> bool:
+    """Plans the next pass of the fused gates. True if more are to come."""
+    work = workspace[0]
+    tile = 0
+    for wire in range(work.qubits):
+        if work.address[wire] < work.run_reals:
+            tile |= work.placed & 1 << wire
+    last = min(work.head + PASS_GATES, work.gates)
+    if count_ones((work.placed | work.touched) & ~work.lane_wires) <= work.tile_bits:
+        tile = work.placed
+    else:
+        tile = _choose_wires(work, work.head, last, tile, work.tile_bits, work.placed)
+        last = _take(work, work.head, last, tile, False)
+    outer = work.placed & ~tile
+    work.tiles = 1 << count_ones(outer)
+    work.stage_count = work.instruction_count = work.used = work.groups = 0
+    add_stage(work, work.placed & ~outer & ~work.lane_wires, outer)
+    while True:
+        end = min(work.head + min(STAGE_GATES, 64 * work.choices), last)
+        wires = _choose_wires(work, work.head, end, work.lane_wires, work.block_bits, work.placed & ~outer)
+        work.block = wires & ~work.lane_wires
+        add_stage(work, work.placed & ~outer & ~wires, outer)
+        _emit_stage(work, _take(work, work.head, end, wires, False))
+        if work.head == work.gates:
+            apply_phases(work, work.placed, work.placed)
+        stage = work.stages[work.stage_count - 1]
+        stage[program.LAST] = work.instruction_count
+        for row in range(stage[program.FIRST], work.instruction_count):
+            work.groups += work.instructions[row, program.GROUPS] << stage[program.BITS]
+        if work.head == last or work.instruction_count > ROOMY_INSTRUCTIONS or work.used > ROOMY_COEFFICIENTS:
+            return work.head < work.gates
