@@ -25,9 +25,9 @@ def new_variable(context: Context, name: tree.Name, type: Type, first: Term) -> 
     return cell
 
 
-def bind(context: Context, name: tree.Name, type: Type, first: Term) -> Cell | Value:
+def bind(context: Context, name: tree.Name, type: Type, first: Term, assigned: bool = True) -> Cell | Value:
     """Declares a variable. One that nothing assigns to is just a name for its value."""
-    if name.text in context.file.assigned:
+    if assigned and name.text in context.file.assigned:
         return new_variable(context, name, type, first)
     context.scope.declare(name, value := Value(type, context.code.bind(first, type.ground, name.text)))
     return value

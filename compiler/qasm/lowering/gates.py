@@ -230,7 +230,7 @@ def _broadcast(context: Context, circuit: Term, phase: Term | None, node: tree.G
             raise InputError(messages.UNEQUAL_SIZES.at(span, one=rounds, other=qubits.size, advice=advice))
     _require_distinct_rounds(context, operands)
     for qubits, _ in operands:
-        context.touch(qubits.known)
+        context.touch(qubits.known if qubits.size <= NARROW else None)
     if registers:
         circuit = circuit if isinstance(circuit, Prim) and not circuit.args else context.code.bind(circuit, "circ")
         phase = phase and context.code.bind(phase, "Real")

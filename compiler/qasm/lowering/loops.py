@@ -55,7 +55,9 @@ def for_loop(context: Context, node: tree.For) -> None:
     rounds = natural(values.size)
 
     def statements(number: Term) -> None:
-        assignments.bind(context, node.name, type, context.coerce(values.at(number), type, node.values.span))
+        assignments.bind(
+            context, node.name, type, context.coerce(values.at(number), type, node.values.span), node.assigned
+        )
         context.lower(node.body)
 
     def one_round(number: Term) -> None:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from typing import TypeVar
 
-from ....vm.arithmetic import OPERATIONS, Undefined
+from ....vm.arithmetic import OPERATIONS, Undefined, is_cheap
 from ....vm.errors import LimitError
 from ....vm.source import Span
 from ... import core
@@ -26,7 +26,7 @@ def op(name: str, *operands: Operand, span: Span | None = None) -> Term:
     """One of `vm.arithmetic`'s operations. One that can fail needs a `span`."""
     terms = tuple(map(term, operands))
     values = [each.value for each in terms if isinstance(each, Const)]
-    if len(values) == len(terms):
+    if len(values) == len(terms) and (name != "powmod" or is_cheap(name, *values)):
         try:
             return Const(OPERATIONS[name](*values))
         except Undefined as undefined:

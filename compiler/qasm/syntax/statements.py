@@ -224,8 +224,14 @@ class StatementParser(ExpressionParser):
             self.close("]", opener)
         else:
             values = self.value()
+        assigned = self.file.assigned
+        earlier = name.text in assigned
+        assigned.discard(name.text)
         body = self.body()
-        return tree.For(self.span(first), declared, name, values, body)
+        loop = tree.For(self.span(first), declared, name, values, body, name.text in assigned)
+        if earlier:
+            assigned.add(name.text)
+        return loop
 
     def _while(self, first: int) -> tree.Node:
         self.at += 1

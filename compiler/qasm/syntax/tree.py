@@ -207,6 +207,7 @@ class For(Node):
     name: Name
     values: Node
     body: list[Node]
+    assigned: bool  # whether the body assigns to the loop's variable
 
 
 @dataclass(slots=True, eq=False)
