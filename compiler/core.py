@@ -62,10 +62,10 @@ class Prim:
     | op | args | detail |
     |---|---|---|
     | add sub mul div mod eq ne lt le gt ge pow min max monus gcd band bor bxor shl shr bit | two Nats | |
-    | pred popcount real | a Nat | |
+    | pred popcount real bits_real | a Nat | |
     | powmod | three Nats | |
-    | radd rsub rmul rdiv req rne rlt rle rgt rge | two Reals | |
-    | rneg floor sqrt sin cos asin acos atan exp ln | a Real | |
+    | radd rsub rmul rdiv rpow req rne rlt rle rgt rge | two Reals | |
+    | rneg floor sqrt sin cos asin acos atan exp ln real_bits | a Real | |
     | read | variable | |
     | assign | Nat, variable | |
     | element | array, index; gives a variable | |

@@ -8,6 +8,7 @@ from pathlib import Path
 from ..vm.bytecode import Bytecode
 from ..vm.errors import Diagnostic, InputError
 from ..vm.source import Source
+from . import optimiser
 from .codegen.generator import LINKED_MAIN, generate
 from .core import App, Unit, Var
 from .depth import deep
@@ -28,7 +29,7 @@ def analyse(source: Source, folder: Path | None = None, *, qasm: bool = False, s
 
 @deep
 def assemble(unit: Unit, *, optimise: bool = True) -> Bytecode:
-    return generate(unit, optimised=optimise)
+    return generate(optimiser.optimise(unit) if optimise else unit, optimised=optimise)
 
 
 def translate(
@@ -48,6 +49,8 @@ def link(
     terms, result, warnings = elaborate_arguments(bytecode.signature, arguments)
     _check_strict(warnings, strict)
     unit = Unit(App(Var(LINKED_MAIN), tuple(terms)), bytecode.signature._replace(parameters=(), result=result), [])
+    if bytecode.optimised:
+        unit = optimiser.optimise(unit)
     return generate(unit, optimised=bytecode.optimised, base=bytecode), warnings
 
 

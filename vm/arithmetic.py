@@ -131,6 +131,7 @@ OPERATIONS: dict[str, Callable[..., Any]] = {
     "rsub": _finite("{} - {}", operator.sub),
     "rmul": _finite("{} * {}", operator.mul),
     "rdiv": _finite("{} / {}", lambda left, right: left / _divisor(right)),
+    "rpow": _finite("({}) ** ({})", math.pow),
     "rneg": operator.neg,
     "ln": _finite("ln ({})", math.log),
     "real_bits": lambda real: struct.unpack("<Q", struct.pack("<d", real))[0],

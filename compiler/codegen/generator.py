@@ -88,6 +88,7 @@ class Generator(Writer):
         if type(term) is Prim and term.op == "read" and borrow:
             wanted, named = VARIABLE, term.args[0]
         if type(named) is Var:
+            self.at(named.span)
             binding = self.bindings[named.name]
             if type(binding) is Slot and binding.owner is self.draft:
                 if binding.kind == wanted:
@@ -114,10 +115,12 @@ class Generator(Writer):
     def _if(self, term: If, target: int) -> None:
         zero, end = self.label(), self.label()
         conditions.jump(self, term.test, zero, if_zero=True)
+        span = self.span
         self.term(term.other, target)
         if target != RETURNED and not (target == DROPPED and type(term.zero) is Const):
             self.emit(op.JUMP, end)
         self.mark(zero)
+        self.at(span)
         self.term(term.zero, target)
         self.mark(end)
 
