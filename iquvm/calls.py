@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 from .inputs import Text
-from .results import Counts, Distribution, Result, public_value, rounded
+from .results import Counts, Distribution, Result, result_of
 from .vm import opcodes, runs
 from .vm.bytecode import Bytecode
 from .vm.circuit import Node
@@ -36,15 +36,14 @@ class Call(NamedTuple):
     """`arguments` are what the bytecode still takes: none, once terms have been linked into it."""
 
     bytecode: Bytecode
-    arguments: list[Value]
+    arguments: Sequence[runs.Argument]
 
     def measures(self) -> bool:
         """Whether a seed could matter."""
         return any(number in self.bytecode.code[:, 0] for number in (opcodes.MEAS, opcodes.MEASURE))
 
     def once(self, options: Options, host: runs.Host, seed: int) -> Result:
-        run = runs.run_once(self.bytecode, self.arguments, options, host, seed)
-        return Result(public_value(run.value), rounded(run.probability, options.precision), [], seed)
+        return result_of(runs.run_once(self.bytecode, self.arguments, options, host, seed), options.precision, seed)
 
     def sample(self, options: Options, host: runs.Host, shots: int, seed: int) -> tuple[Counts, BaseException | None]:
         """The counts, and whatever ended the work early."""

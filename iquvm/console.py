@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import codecs
 import os
 import re
 import sys
@@ -17,7 +18,21 @@ _REDRAW_SECONDS = 0.1
 _BAR_CELLS = 30
 _COLOURS = {"error": "1;31", "warning": "1;33"}
 
+_PLAIN = str.maketrans({"⟩": ">", "π": "pi", "λ": "\\", "◁": "<|", "∥": "||", "→": "->"})
+
+# The name of an error handler, for a stream whose encoding lacks some characters.
+IN_PLAIN_TEXT = "iquvm-plain"
+
 _bar_width = 0
+
+
+def _in_plain_text(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeEncodeError)
+    missing = error.object[error.start : error.end]
+    return missing.translate(_PLAIN).encode("ascii", "backslashreplace").decode(), error.end
+
+
+codecs.register_error(IN_PLAIN_TEXT, _in_plain_text)
 
 
 def say(line: str) -> None:

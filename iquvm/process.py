@@ -48,18 +48,24 @@ def status_of(work: Callable[[], object]) -> int:
     except (KeyboardInterrupt, click.Abort):
         console.tell("interrupted")
         return INTERRUPTED
-    except click.ClickException as error:
+    except Exception as error:
+        return report_failure(error)
+
+
+def report_failure(error: Exception) -> int:
+    """Says what went wrong, and gives the exit status for it."""
+    if isinstance(error, click.ClickException):
         error.show()
         return UsageError.exit_status
-    except Error as error:
+    if isinstance(error, Error):
         console.report(error.diagnostics, "error")
         return error.exit_status
-    except MemoryError:
+    if isinstance(error, MemoryError):
         problem, status = OUT_OF_MEMORY.at(None), LimitError.exit_status
-    except OSError as error:
+    elif isinstance(error, OSError):
         place = f"{error.filename}: " if error.filename else ""
         problem, status = SYSTEM_REFUSAL.at(None, place=place, reason=error.strerror or error), UsageError.exit_status
-    except Exception as error:
+    else:
         if os.environ.get("IQUVM_TRACEBACK"):
             sys.excepthook(type(error), error, error.__traceback__)
         problem, status = OWN_FAULT.at(None, kind=type(error).__name__, text=error), INTERNAL_FAULT
@@ -101,7 +107,7 @@ def _prepare_streams() -> None:
         if stream is None:
             setattr(sys, name, open(os.devnull, mode))
         elif isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
+            stream.reconfigure(errors="backslashreplace" if mode == "r" else console.IN_PLAIN_TEXT)
 
 
 def _flushed() -> bool:

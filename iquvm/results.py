@@ -16,7 +16,7 @@ from .vm.values import value_text
 
 if TYPE_CHECKING:
     from .circuit import Circuit
-    from .vm.runs import Tally
+    from .vm.runs import Run, Tally
 
 W = TypeVar("W", int, float)
 
@@ -64,6 +64,10 @@ class Result:
     def __repr__(self) -> str:
         rest = f"probability={self.probability}, output={self.output}, seed={self.seed}"
         return f"Result(value={_python_text(self.value)}, {rest})"
+
+
+def result_of(run: Run, precision: Precision, seed: int) -> Result:
+    return Result(public_value(run.value), rounded(run.probability, precision), [], seed)
 
 
 class Outcomes(Mapping[Any, W]):

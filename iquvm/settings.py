@@ -6,7 +6,6 @@ import operator
 import os
 import re
 from collections.abc import Mapping
-from numbers import Real
 from typing import Any, TypedDict, get_args
 
 from .vm.errors import Message, UsageError
@@ -57,7 +56,7 @@ def byte_count(name: str, given: Any) -> int:
 
 
 def probability(name: str, given: Any) -> float:
-    if isinstance(given, bool) or not isinstance(given, Real) or not (given >= 0 and given < 1):
+    if isinstance(given, bool) or not hasattr(given, "__float__") or not 0 <= given < 1:
         raise _refuse(name, "a number from 0 up to, not including, 1", given)
     return float(given)
 

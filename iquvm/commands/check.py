@@ -6,6 +6,7 @@ import click
 
 from .. import console
 from ..inputs import Text
+from ..vm.errors import InputError
 from . import files, flags
 
 
@@ -13,18 +14,41 @@ from . import files, flags
 @flags.words("FILE [ARG]...")
 @flags.term
 @flags.strict
-def command(words: list[str], term: str | None, strict: bool) -> None:
+@click.option("--stats", is_flag=True, help="Also print gate counts and depth.")
+def command(words: list[str], term: str | None, strict: bool, stats: bool) -> None:
     """Check types and widths without running, and print the program's type. Bytecode is verified."""
     program, arguments = files.choose_program(words, term)
-    if arguments or not isinstance(program, Text):
-        bytecode = files.compiled(program, strict=strict)
-        signature = bytecode.signature
-        if arguments:
-            files.called(bytecode, arguments, strict=strict)
-    else:
-        from ..compiler.pipeline import analyse
+    if isinstance(program, Text) and not (arguments or stats):
+        console.say(_type_of(program, strict))
+        return
+    bytecode = files.compiled(program, strict=strict)
+    if arguments and not stats:
+        files.called(bytecode, arguments, strict=strict)
+    console.say(str(bytecode.signature))
+    if stats:
+        from .stats import stats_lines
 
+        console.say_all(stats_lines(program, arguments, strict=strict))
+
+
+def _type_of(program: Text, strict: bool) -> str:
+    """For a library, which has no `main`, the type of each definition."""
+    from ..compiler import interactive
+    from ..compiler.checker.messages import NO_MAIN
+    from ..compiler.pipeline import analyse
+
+    try:
         unit = analyse(program.source, program.folder, qasm=program.qasm, strict=strict)
-        console.warn(unit.warnings)
-        signature = unit.signature
-    console.say(str(signature))
+    except InputError as error:
+        if error.diagnostics[0].code != NO_MAIN.code:
+            raise
+        types = interactive.type_of(program.source, (), program.folder)
+        if not types:
+            raise
+        warnings = interactive.elaborate_input(program.source, (), program.folder).warnings
+        if warnings and strict:
+            raise InputError(*warnings) from None
+        console.warn(warnings)
+        return types
+    console.warn(unit.warnings)
+    return str(unit.signature)

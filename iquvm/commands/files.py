@@ -16,7 +16,7 @@ from ..vm.bytecode import Bytecode
 from ..vm.errors import Message, UsageError
 
 NEEDS_SOURCE = Message("E1014", "{name} is bytecode, and a source file is needed here")
-STDIN_TWICE = Message("E1015", "standard input can be read only once")
+STDIN_TWICE = Message("E1015", "standard input is needed for two things", "put one of them in a file")
 MISSING_EXTRA = Message("E1016", "{user} needs the package {missing}", "in iquvm's checkout: pip install '.[{extra}]'")
 
 STANDARD = "-"
@@ -26,12 +26,19 @@ def _names_read() -> list[str]:
     return click.get_current_context().meta.setdefault(__name__, [])
 
 
+def claim_standard_input() -> None:
+    if STANDARD in _names_read():
+        raise UsageError(STDIN_TWICE.at(None))
+    _names_read().append(STANDARD)
+
+
 def read_program(name: str) -> Text | Bytecode:
     """A file of any of the three kinds, or standard input."""
-    if name == STANDARD and name in _names_read():
-        raise UsageError(STDIN_TWICE.at(None))
+    if name == STANDARD:
+        claim_standard_input()
+        return inputs.from_stream(sys.stdin.buffer, "<stdin>")
     _names_read().append(name)
-    return inputs.from_stream(sys.stdin.buffer, "<stdin>") if name == STANDARD else inputs.from_file(name)
+    return inputs.from_file(name)
 
 
 def read_text(name: str) -> Text:

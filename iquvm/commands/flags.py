@@ -8,7 +8,7 @@ from typing import Any, get_args
 
 import click
 
-from ..settings import make_options
+from .. import settings
 from ..vm.options import JitMode, Options, Precision
 
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
@@ -54,6 +54,12 @@ optimise = click.option(
     help="-O0 turns the optimiser and gate fusion off.",
 )
 
+many = together(
+    click.option("--shots", type=int, metavar="N", help="Run N times and show a histogram."),
+    click.option("--exact", is_flag=True, help="Show the probability of every value."),
+    click.option("--tolerance", type=float, metavar="P", help="--exact may leave P unresolved.  [default: 1e-9]"),
+)
+
 # The fields of Options. A command takes them as `**machine` and passes them to `options_from`.
 machine = together(
     click.option("--precision", type=click.Choice(get_args(Precision)), help="Of amplitudes.  [default: double]"),
@@ -66,4 +72,20 @@ machine = together(
 
 
 def options_from(machine: dict[str, Any]) -> Options:
-    return make_options(machine, flags=True)
+    return settings.make_options(machine, flags=True)
+
+
+def seed_from(given: int | None) -> int:
+    return settings.seed_or_fresh("--seed", given)
+
+
+def shots_and_tolerance(shots: int | None, exact: bool, tolerance: float | None) -> tuple[int | None, float]:
+    """Checks the options of `many`."""
+    if exact and shots is not None:
+        raise click.UsageError("Give --shots or --exact, not both.")
+    if tolerance is not None and not exact:
+        raise click.UsageError("--tolerance needs --exact.")
+    return (
+        None if shots is None else settings.whole_number("--shots", shots, 1),
+        settings.DEFAULT_TOLERANCE if tolerance is None else settings.probability("--tolerance", tolerance),
+    )

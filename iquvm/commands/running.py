@@ -8,7 +8,7 @@ from typing import Any
 
 import click
 
-from .. import console, settings
+from .. import console
 from ..calls import Call
 from ..results import Outcomes, text_of
 from ..vm.bytecode import Bytecode
@@ -17,14 +17,12 @@ from ..vm.runs import Host
 from . import files, flags, reports
 
 options = flags.together(
-    click.option("--shots", type=int, metavar="N", help="Run N times and show a histogram."),
-    click.option("--exact", is_flag=True, help="Show the probability of every value."),
-    click.option("--tolerance", type=float, metavar="P", help="--exact may leave P unresolved.  [default: 1e-9]"),
+    flags.many,
     flags.seed,
     click.option("--json", "as_json", is_flag=True, help="Print one JSON object, and nothing else."),
     click.option("--all", "everything", is_flag=True, help="Show every row of the histogram."),
     click.option("--plot", metavar="OUT.svg", help="Also write the histogram as a picture."),
-    click.option("--trace", is_flag=True, help="Show each transition of the machine on standard error."),
+    click.option("--trace", is_flag=True, help="Show each transition of the machine."),
     flags.machine,
     click.option("--distributed", is_flag=True, help="Under mpiexec, share the work among the ranks."),
 )
@@ -66,8 +64,6 @@ class Request:
         many = exact or shots is not None
         self._plot_only = plot is not None and files.is_standard_output(plot)
         for clash, complaint in (
-            (exact and shots is not None, "Give --shots or --exact, not both."),
-            (tolerance is not None and not exact, "--tolerance needs --exact."),
             (everything and not many, "--all needs --shots or --exact."),
             (plot is not None and not many, "--plot needs --shots or --exact."),
             (os.path.splitext(plot or "")[1].lower() not in ("", ".svg"), "--plot writes SVG: name a .svg file."),
@@ -77,12 +73,9 @@ class Request:
             if clash:
                 raise click.UsageError(complaint)
         self.options = flags.options_from(machine)
-        self._shots = None if shots is None else settings.whole_number("--shots", shots, 1)
+        self._shots, self._tolerance = flags.shots_and_tolerance(shots, exact, tolerance)
         self._exact = exact
-        self._tolerance = settings.probability(
-            "--tolerance", settings.DEFAULT_TOLERANCE if tolerance is None else tolerance
-        )
-        self._seed = settings.seed_or_fresh("--seed", seed)
+        self._seed = flags.seed_from(seed)
         self._seed_was_drawn = seed is None
         self._json = as_json
         self._everything = everything
@@ -113,7 +106,12 @@ class Request:
             console.tell(f"seed: {self._seed}")
 
     def _run_once(self, call: Call, host: Terminal) -> None:
-        result = call.once(self.options, host, self._seed)
+        if self._trace:
+            from ..tracing import traced_run
+
+            result = traced_run(call, self.options, host, self._seed, console.tell if self._json else console.say)
+        else:
+            result = call.once(self.options, host, self._seed)
         if self._json:
             reports.say_result_json(call.bytecode.signature.result, result, host.lines)
             return

@@ -151,6 +151,17 @@ def test_check_prints_the_type_without_running(cli):
     assert cli("check", "-e", r"\n. copies (n / 0) H") == (0, "Nat -> circ\n", "")
 
 
+def test_check_lists_the_definitions_of_a_library(cli):
+    assert cli("check", "-e", "def one = succ 0  def next = succ") == (0, "one : Nat\nnext : Nat -> Nat\n", "")
+    assert (cli("check", "-e", "def one = succ H").status, cli("check", "-").status) == (3, 3)
+
+
+def test_check_adds_gate_counts_to_the_type(cli):
+    kind, *figures = cli("check", "--stats", "-e", r"\n. copies n H", 7).out.splitlines()
+    assert kind == "Nat -> circ"
+    assert ["H", "7"] in map(str.split, figures)
+
+
 def test_help_and_version(cli):
     assert cli("--version").out == f"iquvm {__version__}\n"
     for name in SUMMARIES:

@@ -16,7 +16,7 @@ from .programs import BELL, UNIFORM
 
 # The warning tells a test that the run has got as far as its endless branch.
 WARNS_THEN_SPINS = """def main n = qnew r[1] in r <| Ry 1;
-    when measure r then ((for i in 0..20000 do skip); r <| idle n; while 1 do skip); 7"""
+    when measure r then ((for i in 0..100000 do skip); r <| idle n; while 1 do skip); 7"""
 
 
 @contextmanager
@@ -95,8 +95,10 @@ def test_a_full_disk_under_standard_output_is_reported(cli_process):
 def test_a_terminal_without_unicode_gets_plain_text(cli_process):
     ascii_only = {"PYTHONIOENCODING": "ascii"}
     assert cli_process("run", "-e", BELL, "--exact", env=ascii_only).out.endswith("0.500000000  " + "#" * 40 + "\n")
-    outcome = cli_process("run", "-e", 'print "é"; (λx. pred x) 0', env=ascii_only)
-    assert (outcome.status, outcome.out) == (1, "\\xe9\n")
+    outcome = cli_process("run", "-e", 'print "é"; qnew r[1] in r <| X :: Z; dump r; (λx. pred x) 0', env=ascii_only)
+    words = outcome.out.split()
+    assert (outcome.status, words[0], words[-4], words[-1]) == (1, "\\xe9", "|1>", "pi")
+    assert "(\\x. pred x)" in outcome.err
 
 
 def test_progress_shows_on_a_terminal_and_is_wiped_at_the_end(terminal):

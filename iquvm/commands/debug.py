@@ -1,0 +1,47 @@
+"""`iquvm debug`"""
+
+from __future__ import annotations
+
+from typing import Any
+
+import click
+
+from .. import console, prompts
+from ..inputs import Text
+from ..vm import runs
+from . import files, flags
+from .running import Terminal
+
+
+@click.command("debug", cls=flags.TakesTerms)
+@flags.words("FILE [ARG]...")
+@flags.term
+@flags.seed
+@flags.machine
+def command(words: list[str], term: str | None, seed: int | None, **machine: Any) -> None:
+    """Step through a program, forwards and backwards. Commands come from the terminal or a pipe."""
+    from ..debugger.commands import COMMANDS, Debugger
+
+    options, seed = flags.options_from(machine), flags.seed_from(seed)
+    files.claim_standard_input()
+    program, arguments = files.choose_program(words, term)
+    call = files.called(
+        files.compiled(program, optimise=False, strict=options.strict), arguments, strict=options.strict
+    )
+    read = prompts.plain_reader()
+    if prompts.is_interactive():
+        with files.needs_extra("tools", "iquvm debug"):
+            from prompt_toolkit.completion import WordCompleter
+
+            read = prompts.terminal_reader("debug", completer=WordCompleter(list(COMMANDS), sentence=True))
+        console.say("Type help for help, Ctrl-D to leave.")
+    if call.measures():
+        console.tell(f"seed: {seed}")
+    if call.bytecode.optimised:
+        console.tell("This bytecode is optimised, so some lines and names are missing. Its source has them all.")
+
+    with runs.started(*call, options, Terminal(), seed) as running:
+        source = program.source if isinstance(program, Text) else None
+        debugger = Debugger(running, source, repeats=prompts.is_interactive())
+        debugger.act("restart")
+        prompts.converse(read, debugger.act)

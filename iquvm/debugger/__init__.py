@@ -1,0 +1,1 @@
+"""`iquvm debug`: time, source lines, views of the machine, and the commands."""

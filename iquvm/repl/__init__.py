@@ -1,0 +1,1 @@
+"""`iquvm repl`: what each entry means, and the line editor."""
