@@ -1,4 +1,4 @@
-"""Reads the comment lines that say what a program must do. tests/corpus/README.md lists them."""
+"""Reads and checks the comment lines that say what a program must do. tests/corpus/README.md lists them."""
 
 import json
 import re
@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 TOLERANCE = 1e-7
 
 _LINE = re.compile(r"^//\s*(args|expect)\b([^:\n]*)(?:: ?(.*))?$", re.MULTILINE)
+_WARNING = re.compile(r"\bwarning\b")
 
 
 @dataclass
@@ -53,3 +54,34 @@ def assert_same_distribution(found, expected, tolerance=TOLERANCE):
         if not abs(found.get(value, 0) - expected.get(value, 0)) <= tolerance
     }
     assert not wrong, wrong
+
+
+def check_program(cli, path, scratch, compile_flags=(), exec_flags=()):
+    """Compiles the file and, if its header says how it runs, runs it. It may warn only if the header says so."""
+    expected = read_expectations(path.read_text("utf-8"))
+    bytecode = scratch / "program.iqub"
+    steps = [cli("compile", path, "-o", bytecode, *compile_flags)]
+    assert steps[0].status == (3 if expected.exit_status == 3 else 0), steps[0].err
+    assert bytecode.exists() == (steps[0].status == 0)
+
+    def execute(*flags):
+        steps.append(cli("exec", bytecode, *exec_flags, *flags, "--", *expected.args))
+        assert steps[-1].status == expected.exit_status, steps[-1].err
+        return steps[-1].out
+
+    if expected.exit_status in (1, 4):
+        execute("--exact")
+    if expected.distribution is not None:
+        exact = json.loads(execute("--exact", "--json"))
+        assert_same_distribution(exact["distribution"], expected.distribution)
+        assert exact["unresolved"] <= TOLERANCE
+        counts = json.loads(execute("--shots", 50, "--seed", 1, "--json"))["counts"]
+        assert sum(counts.values()) == 50 and counts.keys() <= exact["distribution"].keys()
+    if expected.output and expected.exit_status:
+        assert execute("--seed", 1).splitlines() == expected.output
+    elif expected.output:
+        assert json.loads(execute("--seed", 1, "--json"))["output"] == expected.output
+
+    messages = "".join(step.err for step in steps)
+    assert all(text in messages for text in expected.error), messages
+    assert expected.exit_status or bool(_WARNING.search(messages)) == expected.warning, messages

@@ -1,0 +1,304 @@
+"""The paper's big-step semantics, by substitution. Comments name its rules; the other clauses are iquvm's additions.
+
+One `Derivation` follows one sequence of measurement outcomes. `derivations` finds them all, starting afresh for each.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import reduce
+
+import numpy as np
+
+from . import circuits, numbers
+from .circuits import FIXED_GATES, TURNING_GATES, Circuit, compound
+from .outcomes import Failure, NoVerdict, Unlikely, afford, require
+from .terms import Binder, Constant, Defined, Form, Name, Value, bind, call, form, substitute
+
+SKIP = None
+ANY_TEXT = "\0"  # stands in `output` for text whose layout the language leaves open
+
+MOST_STEPS = 40_000
+MOST_DERIVATIONS = 130
+MOST_DEPTH = 200
+# A probability between these two might be rounding noise or might not.
+NOISE, CLEARLY_POSSIBLE = 1e-26, 1e-9
+# A loop that ends with probability 1 has endless derivations. Those less likely than this are left unfinished.
+LEAST_PROBABILITY = 1e-5
+
+
+@dataclass(eq=False)
+class Scope:
+    """The part of the store that one `cnew` or `qnew` made: a list of numbers, or a quantum state."""
+
+    contents: object
+
+
+@dataclass(frozen=True)
+class Variable:
+    scope: Scope
+    index: int
+
+
+@dataclass(frozen=True)
+class Register:
+    scope: Scope
+    wires: list
+
+
+def derivations(program):
+    found, pending, steps = [], [()], MOST_STEPS
+    while pending:
+        derivation = Derivation(program, pending.pop(), steps)
+        found.append(derivation)
+        pending += derivation.alternatives
+        steps = derivation.steps_left
+        afford(len(found) + len(pending) <= MOST_DERIVATIONS)
+    return found
+
+
+class Derivation:
+    """Ends with a `value` or a `failure`. Its first measurements give `outcomes`; later ones, the least possible."""
+
+    def __init__(self, program, outcomes, steps_left):
+        self.defs = dict(program.defs)
+        self.forced = outcomes
+        self.steps_left = steps_left
+        self.depth = 0
+        self.outcomes = ()
+        self.alternatives = []
+        self.probability = 1.0
+        self.output = []
+        self.warnings = set()
+        self.value = self.failure = None
+        self.finished = True
+        try:
+            self.value = self.evaluate(call(program.main, *program.arguments))
+        except Failure as failure:
+            (self.failure,) = failure.args
+        except Unlikely:
+            self.finished = False
+
+    def evaluate(self, term):
+        """The value of a closed ground term. The loop takes the rules whose last premise gives their result."""
+        self.depth += 1
+        arguments = []  # the paper's P1 ... Pm
+        while not isinstance(term, Value):  # en, eVar
+            self.steps_left -= 1
+            afford(self.steps_left > 0 and self.depth < MOST_DEPTH)
+            match term:
+                case Form("call", (function, argument)):
+                    term, arguments = function, [argument, *arguments]
+                case Binder("lambda", name, (), body):  # eβ
+                    term, arguments = substitute(body, name, arguments[0]), arguments[1:]
+                case Constant("Y" | "fix"):  # eY
+                    term, arguments = arguments[0], [call("Y", arguments[0]), *arguments[1:]]
+                case Binder("let", name, (bound,), body):
+                    term = substitute(body, name, bound)
+                case Defined(name):
+                    term = self.defs[name]
+                case Constant("if"):  # eif_l, eif_r
+                    test, left, right = arguments
+                    term, arguments = left if self.evaluate(test) == 0 else right, []
+                case Form("when", (test, then, otherwise)):
+                    term = then if self.evaluate(test) != 0 else otherwise
+                case Form(";", (first, second)):  # e;
+                    self.evaluate(first)
+                    term = second
+                case Form("while", (test, body)):  # ew0, ew1
+                    term = Value(SKIP) if self.evaluate(test) == 0 else form(";", body, term)
+                case Binder("val", name, (bound,), body):
+                    term = substitute(body, name, Value(self.evaluate(bound)))
+                case Binder(kind, name, parts, body):
+                    term = Value(self.binder(kind, name, self.each(parts), body))
+                case Form(kind, parts, detail):
+                    term = Value(self.form(kind, parts, detail))
+                case Constant(name):
+                    term, arguments = Value(self.constant(name, arguments)), []
+                case _:
+                    raise TypeError(f"no rule for {term}")
+        assert not arguments
+        self.depth -= 1
+        return term.value
+
+    def each(self, terms):
+        return [self.evaluate(term) for term in terms]
+
+    def binder(self, kind, name, values, body):
+        match kind, values:
+            case "for", [start, stop]:
+                for index in range(start, stop):
+                    self.steps_left -= 1
+                    self.evaluate(substitute(body, name, Value(index)))
+                return SKIP
+            case "cnew", [first]:  # ecN
+                scope = Scope([first])
+                meaning = Value(Variable(scope, 0))
+            case "array", [length]:
+                afford(length <= 1000)
+                scope = Scope([0] * length)
+                meaning = bind("lambda", Name("i"), form("element", Value(scope), Name("i")))
+            case "qnew", [width]:  # eqN
+                afford(width <= circuits.MOST_WIRES)
+                scope = Scope(np.eye(1, 2**width, dtype=complex).reshape((2,) * width))
+                meaning = Value(Register(scope, list(range(width))))
+        result = self.evaluate(substitute(body, name, meaning))
+        require(not isinstance(result, Variable | Register) or result.scope is not scope, "escape")
+        return result
+
+    def form(self, kind, parts, detail):
+        # Assignment and application take their right side first.
+        match kind, self.each(reversed(parts) if kind in (":=", "<|") else parts):
+            case ":=", [number, variable]:  # ecA
+                variable.scope.contents[variable.index] = number
+            case "<|", [circuit, register] if circuit.width == len(register.wires):  # eqA0
+                self.apply(circuit, register.scope, register.wires)
+            case "<|", _:  # eqA1
+                self.warnings.add("wrong width")
+            case "meas", [count, register]:  # eqM
+                if count > len(register.wires):
+                    self.warnings.add("wraps")
+                return self.measure(register.scope, register.wires[: count % (len(register.wires) + 1)])
+            case "!", [variable]:
+                return self.strict("read", [variable])
+            case "index", [variable]:  # `a[i]`, whose one part is the call `a i`
+                return variable
+            case "element", [scope, index]:
+                require(index < len(scope.contents), "index")
+                return Variable(scope, index)
+            case "view", [register, *bounds]:
+                chosen = wires_of(bounds, detail, len(register.wires))
+                return Register(register.scope, [register.wires[wire] for wire in chosen])
+            case "place", [width, *bounds, circuit]:
+                chosen = wires_of(bounds, detail, width)
+                require(len(chosen) == circuit.width, "wires")
+                return compound("place", width, circuit, wires=chosen)
+            case "print", items:
+                self.output.append(" ".join(ANY_TEXT if isinstance(item, Circuit) else str(item) for item in items))
+            case "fail", []:
+                raise Failure(detail)
+            case _:
+                raise TypeError(f"no rule for {kind}")
+        return SKIP
+
+    def constant(self, name, arguments):
+        match name, arguments:
+            case "and", [left, right]:
+                return int(self.evaluate(left) != 0 and self.evaluate(right) != 0)
+            case "or", [left, right]:
+                return int(self.evaluate(left) != 0 or self.evaluate(right) != 0)
+            case "layer", [count, function]:
+                return reduce(parallel, self.tabulate(function, self.evaluate(count)), circuits.idle(0))
+            case "chain", [count, function]:
+                links = self.evaluate(count)
+                require(links >= 1, "empty chain")
+                return reduce(series, self.tabulate(function, links))
+            case "oracle" | "phase_oracle" | "permutation", [*widths, function]:
+                widths = self.each(widths)
+                afford(sum(widths) <= circuits.MOST_MATRIX_WIRES)
+                return table(name, list(self.tabulate(function, 2 ** widths[0])), *widths[1:])
+        return self.strict(name, self.each(arguments))
+
+    def tabulate(self, function, count):
+        return (self.evaluate(call(function, index)) for index in range(count))
+
+    def strict(self, name, values):
+        match name, values:
+            case "skip", []:  # esk
+                return SKIP
+            case "succ", [number]:  # es
+                return number + 1
+            case "pred", [number]:  # ep
+                require(number > 0, "pred 0")
+                return number - 1
+            case "read", [variable]:  # ecR
+                return variable.scope.contents[variable.index]
+            case _, [] if name in FIXED_GATES:  # eu1
+                return FIXED_GATES[name]
+            case "::", [first, second]:  # eu2
+                return series(first, second)
+            case "||", [upper, lower]:  # eu3
+                return parallel(upper, lower)
+            case "reverse", [circuit]:  # er1, er2, er3
+                return circuits.reverse(circuit)
+            case "csize", [circuit]:  # ecsz
+                return circuit.width
+            case "rsize", [register]:  # ersz
+                return len(register.wires)
+            case "pi", []:
+                return math.pi
+            case "not", [number]:
+                return int(number == 0)
+            case _ if name in TURNING_GATES:
+                return circuits.gate(TURNING_GATES[name][2](*values))
+            case "control", [circuit]:
+                return compound("control", circuit.width + 1, circuit)
+            case "idle", [width]:
+                return circuits.idle(width)
+            case "copies", [count, circuit]:
+                return reduce(parallel, (circuit for _ in range(count)), circuits.idle(0))
+            case "repeat", [count, circuit]:
+                return reduce(series, (circuit for _ in range(count)), circuits.idle(circuit.width))
+            case "qft", [width]:
+                return circuits.fourier(width)
+            case "measure", [register]:
+                return self.measure(register.scope, register.wires)
+            case "reset", [register]:
+                for wire in register.wires:
+                    if self.measure(register.scope, [wire]):
+                        self.apply(FIXED_GATES["Not"], register.scope, [wire])
+                return SKIP
+            case "dump", [_]:
+                self.output.append(ANY_TEXT)
+                return SKIP
+        return numbers.calculate(name, values)
+
+    def apply(self, circuit, scope, wires):
+        self.steps_left -= 2 * circuit.size
+        scope.contents = circuits.transform(scope.contents, circuit, wires)
+
+    def measure(self, scope, wires):
+        """pMeas, with the outcome that this derivation follows."""
+        chances = circuits.probabilities(scope.contents, wires)
+        afford(not np.any((chances > NOISE) & (chances < CLEARLY_POSSIBLE)))
+        if len(self.outcomes) < len(self.forced):
+            outcome = self.forced[len(self.outcomes)]
+        else:
+            outcome, *others = np.flatnonzero(chances > NOISE).tolist()
+            self.alternatives += [(*self.outcomes, other) for other in others]
+        self.outcomes += (outcome,)
+        self.probability *= chances[outcome]
+        if self.probability < LEAST_PROBABILITY:
+            raise Unlikely
+        scope.contents = circuits.project(scope.contents, wires, outcome) / math.sqrt(chances[outcome])
+        return outcome
+
+
+def series(first, second):
+    require(first.width == second.width, "unequal widths")
+    return compound("::", first.width, first, second)
+
+
+def parallel(upper, lower):
+    return compound("||", upper.width + lower.width, upper, lower)
+
+
+def table(name, results, outputs=0):
+    if name == "phase_oracle":
+        return circuits.gate(np.diag([-1 if result else 1 for result in results]))
+    if name == "permutation":
+        require(sorted(results) == list(range(len(results))), "not a bijection")
+        return circuits.permutation(results)
+    require(max(results) < 2**outputs, "oracle too wide")
+    return circuits.permutation([x << outputs | y ^ fx for x, fx in enumerate(results) for y in range(2**outputs)])
+
+
+def wires_of(bounds, spans, width):
+    wires, bounds = [], iter(bounds)
+    for count in spans:
+        start = next(bounds)
+        stop = next(bounds) if count == 2 else start + 1
+        if stop < start or stop == start > width or stop > start + 100:
+            raise NoVerdict
+        wires += range(start, stop)
+    require(all(wire < width for wire in wires) and len(set(wires)) == len(wires), "wires")
+    return wires

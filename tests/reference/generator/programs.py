@@ -1,0 +1,91 @@
+"""Whole programs of each kind, from a `random.Random`."""
+
+from ..terms import Defined, Program, bind, call, form, sequence
+from .branching import Experiment
+from .context import Context
+from .control import observing, recursive_function, rounds
+from .types import CMD, CVAR, NAT, REAL, arrows, circ, qvar
+
+
+def start(random, **topics):
+    topics = {"classical": 1, "large": random.choice([0, 1, 4]), "faults": random.choice([0, 0, 0, 1]), **topics}
+    return Context.start(random, random.choice([6, 12, 25, 40]), **topics)
+
+
+def definitions(c):
+    """Some defs, plain, recursive or mutually recursive, and the context in which they are known."""
+    defs = []
+    for _ in range(c.pick(0, 0, 1, 2, 3)):
+        # A def has no variable or register but those that it is given.
+        given = c.pick([], [], [CVAR], [qvar(1)] if c.quantum else [])
+        inner = c
+        for type in given:
+            _, inner = inner.declare(type)
+        parameters = given + [inner.any_type() for _ in range(c.pick(0, 1, 2))]
+        result = c.pick(NAT, NAT, CMD, c.ground_type())
+        type = arrows(parameters, result)
+        first, second = Defined(f"def{len(defs)}"), Defined(f"def{len(defs) + 1}")
+        calls = c.pick({}, {first: first}, {first: second, second: first})
+        if calls:
+            defs += [
+                (name.name, recursive_function(c.scaled(0.6), callee, parameters, result))
+                for name, callee in calls.items()
+            ]
+            c = c.knowing(call(first, rounds(c.scaled(0))), type)
+        else:
+            defs.append((first.name, c.term(type)))
+            c = c.knowing(first, type)
+    c.random.shuffle(defs)
+    return tuple(defs), c
+
+
+def program_of(c, type, registers=(), widths_fit=True):
+    """`main` may take numbers, which the optimiser cannot know, and has variables and registers to work on."""
+    defs, c = definitions(c)
+    arguments = [c.pick(0, 1, 2, 3, 6, 2**31, 2**62 - 1, 2**64, 0.75) for _ in range(c.pick(0, 1, 2))]
+    names = []
+    for argument in arguments:
+        name, c = c.declare(REAL if isinstance(argument, float) else NAT)
+        names.append(name)
+    main = in_scopes(c, type, [CVAR] * c.pick(1, 2) + [qvar(width) for width in registers])
+    for name, argument in zip(reversed(names), reversed(arguments), strict=True):
+        main = bind("lambda", name, main, spelling="Real" if isinstance(argument, float) else "Nat")
+    return Program(main, defs, tuple(arguments), widths_fit)
+
+
+def in_scopes(c, type, scopes):
+    if not scopes:
+        return sequence(*(c.term(CMD) for _ in range(c.pick(0, 1, 2))), c.term(type, 1))
+    name, inner = c.declare(scopes[0])
+    body = in_scopes(inner, type, scopes[1:])
+    if scopes[0] == CVAR:
+        return bind("cnew", name, c.pick(0, 1, 5), observing(inner, body, type, form("!", name)))
+    width = scopes[0].width
+    turn = form("<|", form("view", name, c.random.randrange(width), detail=(1,)), c.pick("H", call("Ry", 1.2)))
+    return bind("qnew", name, width, observing(inner, sequence(turn, body), type, call("measure", name)))
+
+
+def classical(random):
+    return program_of(start(random), random.choice([NAT, NAT, NAT, REAL, CMD]))
+
+
+def circuit(random):
+    widths = random.choice([0, 0, 0, 0, 1])
+    c = start(random, circuits=2, registers=0.1, widths=widths)
+    return program_of(c, circ(random.randint(0, 4)), widths_fit=not widths)
+
+
+def quantum(random):
+    widths = random.choice([0, 0, 0, 0, 1])
+    c = start(random, circuits=1, registers=1, widths=widths).scaled(0.6)
+    registers = c.pick([1], [2], [3], [2, 1], [4], [11], [12], [2, 11])
+    return program_of(c, c.pick(NAT, NAT, NAT, NAT, REAL, CMD, circ(1)), registers, not widths)
+
+
+def branching(random):
+    c = Context.start(random, 5, classical=1, circuits=2, large=0.5, faults=random.choice([0] * 9 + [1]))
+    width = c.pick(1, 2, 3, 4, 5, 10, 11, 11, 12)
+    return Program(Experiment(c, width, coins=c.pick(2, 3, 4, 4)).program(), widths_fit=True)
+
+
+KINDS = {each.__name__: each for each in (classical, circuit, quantum, branching)}
