@@ -24,12 +24,12 @@ from .widths.analysis import find_mistakes, width_of
 
 
 class Lasting:
-    """A name that outlives its input. `type` is source text, such as `qVar` or `Nat -> cVar`."""
+    """A name that outlives its input. `type` is source text, such as `qVar`, or `Nat -> cVar` for an array."""
 
     def __init__(self, name: str, type: str) -> None:
         self.name = name
         self.type = type
-        self.binding = tree.Binding(name, "parameter")
+        self.binding = tree.Binding(name, "array" if type == "Nat -> cVar" else "parameter")
         self.binding.type = types.from_syntax(parse_type(Source(name, type)), {}, 0)
 
 

@@ -14,16 +14,16 @@ _CUT = "..."
 
 
 def render(diagnostic: Diagnostic, severity: str) -> str:
-    lines = [f"{severity}[{diagnostic.code}]: {_visible(diagnostic.message)}"]
+    lines = [f"{severity}[{diagnostic.code}]: {visible(diagnostic.message)}"]
     margin = " "
     if span := diagnostic.span:
         number, _ = span.source.position(span.start)
         margin = " " * len(str(number))
         text, underline = _excerpt(span)
-        lines += [f"{margin}--> {_visible(str(span))}", f"{margin} |", f"{number} | {text}", f"{margin} | {underline}"]
+        lines += [f"{margin}--> {visible(str(span))}", f"{margin} |", f"{number} | {text}", f"{margin} | {underline}"]
     remarks = [("note", note) for note in diagnostic.notes] + [("hint", diagnostic.hint)] * bool(diagnostic.hint)
     for label, remark in remarks:
-        body = f"\n{margin}         ".join(map(_visible, str(remark).split("\n")))
+        body = f"\n{margin}         ".join(map(visible, str(remark).split("\n")))
         lines.append(f"{margin} = {label}: {body}")
     return "\n".join(line.rstrip() for line in lines)
 
@@ -38,13 +38,13 @@ def _excerpt(span: Span) -> tuple[str, str]:
     if len(line) > _SHOWN_CHARACTERS and end > _SHOWN_CHARACTERS:
         left = max(0, start - _LEADING_CHARACTERS)
     right = left + _SHOWN_CHARACTERS
-    before = _CUT * (left > 0) + _visible(line[left:start])
-    marked = _visible(line[start : min(end, right)])
-    after = _visible(line[max(start, end) : right]) + _CUT * (right < len(line))
+    before = _CUT * (left > 0) + visible(line[left:start])
+    marked = visible(line[start : min(end, right)])
+    after = visible(line[max(start, end) : right]) + _CUT * (right < len(line))
     return before + marked + after, " " * _columns(before) + "^" * max(1, _columns(marked))
 
 
-def _visible(text: str) -> str:
+def visible(text: str) -> str:
     """`text` without any character that could move the cursor, reorder the line or hide."""
     return text if text.isprintable() else "".join(map(_visible_character, text))
 

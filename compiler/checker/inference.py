@@ -32,6 +32,7 @@ class Inference:
         self.level = 0
         # After a syntax error the types are still of use to an editor, but their errors would mislead.
         self.muted = False
+        self.faults = 0
 
     def group(self, group: Group) -> None:
         self.level += 1
@@ -40,9 +41,10 @@ class Inference:
         muted = self.muted
         for definition in group.definitions:
             self.muted = muted or definition.broken
-            errors = len(self.report.errors)
+            faults = self.faults
             self.check(definition.term, definition.binding.type)
-            if definition.broken or len(self.report.errors) > errors:
+            definition.broken |= self.faults > faults
+            if definition.broken:
                 definition.binding.type = self.fresh()
         self.muted = muted
         self.level -= 1
@@ -69,6 +71,7 @@ class Inference:
         return Variable(kind, self.level)
 
     def error(self, diagnostic: Diagnostic) -> None:
+        self.faults += 1
         if not self.muted:
             self.report.error(diagnostic)
 
@@ -119,7 +122,7 @@ class Inference:
         if binding.role == "built-in" and node.name in GATE_BY_NAME:
             width: int | None = GATE_BY_NAME[node.name].width
         elif binding.definition and isinstance(binding.definition.term, tree.Foreign):
-            width = binding.definition.term.width
+            width = binding.definition.term.gate.wires
         elif binding.role == "built-in" and node.name == "Y":
             return self.error(messages.Y_AS_GATE.at(self.span(node)))
         else:
@@ -176,11 +179,11 @@ class Inference:
             node.type = NAT
         else:
             node.type = self.fresh(NUMBER) if node.precedence == COMPARISON else self.narrowed(expected, NUMBER)
-        errors = len(self.report.errors)
+        faults = self.faults
         self.check(node.first, node.type)
         for link in node.links:
             self.check(link.operand, node.type)
-        if len(self.report.errors) == errors:
+        if self.faults == faults:
             self.require(node, NAT if node.precedence == COMPARISON else node.type, expected)
 
     def prefix(self, node: tree.Prefix, expected: Type) -> None:
@@ -218,10 +221,10 @@ class Inference:
 
     def update(self, node: tree.Update, expected: Type) -> None:
         target, value = (CVAR, NAT) if node.operator == ":=" else (QVAR, CIRC)
-        errors = len(self.report.errors)
+        faults = self.faults
         self.check(node.target, target)
-        self.check(node.value, value if len(self.report.errors) == errors else self.fresh())
-        if len(self.report.errors) == errors:
+        self.check(node.value, value if self.faults == faults else self.fresh())
+        if self.faults == faults:
             self.require(node, CMD, expected)
 
     def when(self, node: tree.When, expected: Type) -> None:
@@ -276,7 +279,7 @@ class Inference:
 
     def foreign(self, node: tree.Foreign, expected: Type) -> None:
         found: Type = CIRC
-        for _ in range(node.angles):
+        for _ in range(node.gate.angles):
             found = Function(REAL, found)
         self.require(node, found, expected)
 
@@ -296,9 +299,9 @@ class Inference:
                 step.binding.type = _LOCAL_TYPES[step.binding.role]
                 self.check(step.term, NAT)
         node.type = expected if only_lets else self.narrowed(expected, GROUND)
-        errors = len(self.report.errors)
+        faults = self.faults
         self.check(node.result, node.type)
-        if not only_lets and len(self.report.errors) == errors:
+        if not only_lets and self.faults == faults:
             self.require_ground(node.result, node.type, expected)
 
 

@@ -38,6 +38,7 @@ class Program:
         self.spellings: set[str] = set()
         self.characters = 0
         self.paths: dict[Source, Path] = {}
+        self.imported_at: dict[Source, Span] = {}
         self.imported: dict[Path, Names] = {}
         self.importing: list[tuple[Path, str]] = []
         # While an import is missing or broken, any unknown name might be one of its own.
@@ -136,7 +137,7 @@ class Program:
             cycle = [open_name for _, open_name in self.importing[open_paths.index(path) :]]
             raise InputError(messages.IMPORT_CYCLE.at(declaration.span, cycle=" -> ".join([*cycle, name])))
         source = self.read(path, name)
-        self.paths[source] = path
+        self.paths[source], self.imported_at[source] = path, declaration.span
         if name.lower().endswith(".qasm"):
             return self._load_qasm(source, path)
         self.importing.append((path, name))
@@ -154,7 +155,7 @@ class Program:
         definitions = []
         for gate in library.definitions(source, path.parent):
             binding = Binding(gate.name, "definition", gate.span)
-            binding.definition = Definition(binding, Foreign(0, 0, gate.term, gate.angles, gate.wires), source)
+            binding.definition = Definition(binding, Foreign(0, 0, gate), source)
             definitions.append(binding.definition)
         self._check(definitions)
         return {definition.binding.name: (definition.binding,) for definition in definitions}

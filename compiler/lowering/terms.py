@@ -231,7 +231,7 @@ class Lowering:
         return self.term(node.term)
 
     def foreign(self, node: tree.Foreign) -> Term:
-        return node.term
+        return node.gate.term
 
     def block(self, node: tree.Block) -> Term:
         steps: list[core.Step | Group] = []

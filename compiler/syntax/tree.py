@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING, Literal, NamedTuple
 from ...vm.source import Source, Span
 
 if TYPE_CHECKING:
-    from .. import core
     from ..checker.types import Type, Variable
+    from ..qasm.library import Exported
 
 # A type's name, or a function type's parameter and result.
 TypeSyntax = str | tuple["TypeSyntax", "TypeSyntax"]
@@ -179,11 +179,9 @@ class Hole(Node):
 
 @dataclass(slots=True, eq=False)
 class Foreign(Node):
-    """A circuit from OpenQASM, which takes `angles` Reals."""
+    """A gate or circuit from OpenQASM."""
 
-    term: core.Term
-    angles: int
-    width: int | None
+    gate: Exported
 
 
 @dataclass(slots=True, eq=False)
@@ -196,7 +194,7 @@ class Local(Node):
 
 @dataclass(slots=True, eq=False)
 class Definition:
-    """A `def` or `let`. A `def` lists the `free` names that it uses, and is `broken` if it has a syntax error."""
+    """A `def` or `let`. A `def` lists the `free` names that it uses, and is `broken` if it has an error."""
 
     binding: Binding
     term: Node

@@ -15,7 +15,7 @@ from .values import Amount, Thunk, Value
 
 
 def find_mistakes(program: Program, roots: Sequence[Definition], given: Sequence[Binding] = ()) -> list[Diagnostic]:
-    """Warnings for a program without errors. Widths are judged in what `roots` may run, for any arguments."""
+    """Definitions with errors are passed over. Widths are judged in what `roots` may run, for any arguments."""
     spelt = program.spellings
     warnings = repeated_measurements(program.groups) if "let" in spelt and spelt & {"meas", "measure"} else []
     if spelt & {"::", "<|", "◁", "place"}:

@@ -83,6 +83,8 @@ class Interpreter(Control):
         definition, group = binding.definition, binding.group
         if definition is None or group is None or definition.broken:
             return None
+        if _is_provided(binding):
+            return self.use(tree.Use(0, 0, binding.name, binding), frame)
         if not group.recursive:
             return _as_constant(binding, self.evaluate(definition.term, frame), moment)
 
@@ -255,8 +257,8 @@ def _as_constant(binding: Binding, value: Value, moment: int) -> Value:
 
 
 def _foreign(interpreter: Interpreter, node: tree.Foreign, frame: Frame) -> Value:
-    width = None if node.width is None else Amount(node.width)
-    return Procedure(node.angles, lambda angles: width) if node.angles else width
+    width = None if node.gate.wires is None else Amount(node.gate.wires)
+    return Procedure(node.gate.angles, lambda angles: width) if node.gate.angles else width
 
 
 _RULES: dict[type, Callable[[Interpreter, Any, Frame], Value]] = {

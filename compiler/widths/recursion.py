@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from typing import NamedTuple
 
 from .arithmetic import equation_of
@@ -44,17 +45,20 @@ class Recursion:
         """A call follows the body once, with its own arguments; the calls within it are summarised."""
 
         def call(arguments: list[Thunk]) -> Value:
-            return self._follow(arguments, self._summarised)
+            followed = self._follow(arguments, self._summarised)
+            # A summary is worth more, as it also holds for other arguments.
+            return (self.summaries and self._on_values(self._summarised, arguments)) or followed
 
         return Procedure(self.arity, call) if self.arity else call([])
 
     def _follow(self, arguments: list[Thunk], inner: Callable[[list[Value]], Value]) -> Value:
-        def call(thunks: list[Thunk]) -> Value:
-            with self.control.quietly():
-                return inner([self.control.force(thunk) for thunk in thunks])
-
+        call = partial(self._on_values, inner)
         itself = Thunk(Procedure(self.arity, call)) if self.arity else Thunk(pending=lambda: call([]))
         return self.control.apply(self.unfold(itself), arguments)
+
+    def _on_values(self, function: Callable[[list[Value]], Value], arguments: list[Thunk]) -> Value:
+        with self.control.quietly():
+            return function([self.control.force(argument) for argument in arguments])
 
     def _summarised(self, arguments: list[Value]) -> Value:
         shape = _shape(arguments)

@@ -33,7 +33,7 @@ class _Search:
 
     def group(self, group: Group) -> bool:
         self.source = group.definitions[0].source
-        measures = any([self.measures(definition.term) for definition in group.definitions])
+        measures = any([self.measures(each.term) for each in group.definitions if not each.broken])
         if measures:
             self.measuring.update(definition.binding for definition in group.definitions)
         return measures

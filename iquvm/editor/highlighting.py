@@ -19,7 +19,7 @@ class IQuLexer(RegexLexer):
             (r"\s+", Whitespace),
             (patterns.SHEBANG, Comment.Hashbang),
             (patterns.LINE_COMMENT, Comment.Single),
-            (r"/\*[\s\S]*?(?:\*/|\Z)", Comment.Multiline),
+            (patterns.BLOCK_COMMENT, Comment.Multiline),
             (patterns.STRING, String),
             (patterns.DEFINITION, bygroups(Keyword, Whitespace, Name.Function)),
             (patterns.WORD_OPERATOR, Operator.Word),

@@ -23,6 +23,7 @@ def _symbols(symbols: Iterable[str]) -> str:
 
 SHEBANG = r"\A#!.*"
 LINE_COMMENT = r"//.*"
+BLOCK_COMMENT = r"/\*[\s\S]*?(?:\*/|\Z)"
 STRING = r'"(?:[^"\\\n]|\\.)*"?'
 NAME = rf"(?![0-9]){_NAME_CHARACTER}+"
 DEFINITION = rf"(def)([ \t]+)({NAME})"
