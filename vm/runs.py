@@ -13,7 +13,7 @@ from .machine.machine import Argument, Machine
 from .options import Options
 from .values import Value
 
-__all__ = ["Host", "Run", "Tally", "exact", "run_once", "sample", "started"]
+__all__ = ["Argument", "Host", "Run", "Tally", "exact", "run_once", "sample", "started"]
 
 
 class Run(NamedTuple):

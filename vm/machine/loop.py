@@ -10,37 +10,14 @@ from .. import opcodes as op
 from ..opcodes import ENVIRONMENT_SLOT, FIRST_SLOT, INSTRUCTION_WORDS, RESCUE
 from . import layout as at
 from .circuits import build_circuit
-from .layout import CLOSURE_BASE, CLOSURE_SHIFT, DAMAGED, GO_ON, PAYLOAD, SLOW, SMALL, SMALL_BITS, UNDEFINED
+from .frames import captures, environment
+from .layout import CLOSURE_BASE, CLOSURE_SHIFT, DAMAGED, GO_ON, SLOW, SMALL, SMALL_BITS, UNDEFINED
 from .numeric import natural_function, product, real_function
-from .portable import Array, Arrays, half_words, length, portable, reals, words
+from .portable import Arrays, half_words, length, portable, reals, words
 from .registers import use_register
+from .store import cell, use_store
 
 _INFINITY = float("inf")
-
-
-@portable
-def environment(stack: Array, fp: int, scope: int) -> int:
-    """The frame that a scope operand names, or a negative number if the chain is broken."""
-    frame = fp if scope else 0
-    while scope > 1 and frame >= 0:
-        outer = stack[frame + ENVIRONMENT_SLOT]
-        frame = outer if outer <= frame else -1
-        scope -= 1
-    return frame
-
-
-@portable
-def captures(values: Array, start: int, end: int, fp: int) -> bool:
-    """Whether any of these words is a closure over the frame at `fp`, or one of its variables."""
-    while start < end:
-        word = values[start]
-        if word >> SMALL_BITS:
-            if word >> CLOSURE_SHIFT == -1 and word & at.ENVIRONMENT_MASK == fp:
-                return True
-            if at.SLOT + fp <= word <= at.SLOT + PAYLOAD:
-                return True
-        start += 1
-    return False
 
 
 @portable
@@ -159,37 +136,6 @@ def run(arrays: Arrays) -> int:
                 pc = b
                 continue
             status = at.NEEDS_STACK
-        elif opcode == op.ENTER or opcode == op.TAIL_ENTER:
-            x = stack[fp + b]
-            if x >> CLOSURE_SHIFT != -1:
-                stack[fp + a] = x
-                continue
-            y = x & at.ENVIRONMENT_MASK
-            x = (x - CLOSURE_BASE) >> at.ENVIRONMENT_BITS
-            if x >= instructions:
-                status = DAMAGED
-            elif fp + a > last_frame:
-                status = at.NEEDS_STACK
-            else:
-                if opcode == op.ENTER or y == fp or captures(pending, 0, state[at.PENDING_TOP], fp):
-                    fp += a
-                    stack[fp] = a << at.LINK_SHIFT | pc
-                stack[fp + ENVIRONMENT_SLOT] = y
-                pc = x
-                continue
-        elif opcode >= op.GATE:
-            state[at.PC] = pc - 1
-            state[at.FP] = fp
-            state[at.FUEL] = fuel
-            if opcode < op.NEW_REGISTER:
-                status = build_circuit(arrays, opcode, fp + a, b, c, code[row + 4])
-            elif opcode < op.PRINT:
-                status = use_register(arrays, opcode, fp + a, fp + b, c, code[row + 4])
-            elif opcode <= op.DUMP and state[at.MUTED]:
-                status = GO_ON
-            fuel = state[at.FUEL]
-            if status == GO_ON:
-                continue
         elif opcode == op.GET_OUTER:
             x = environment(stack, fp, b)
             if x >= 0:
@@ -309,106 +255,90 @@ def run(arrays: Arrays) -> int:
                 stack[fp + a] = x & c
                 continue
 
-        elif opcode == op.GET_ELEMENT or opcode == op.SET_ELEMENT or opcode == op.ELEMENT:
-            x = stack[fp + b] & PAYLOAD
-            y = stack[fp + c]
-            if 0 <= y < state[at.CELLS_TOP] - x - 1 and y < cells[x]:
-                if opcode == op.GET_ELEMENT:
-                    stack[fp + a] = cells[x + 1 + y]
-                elif opcode == op.SET_ELEMENT:
-                    cells[x + 1 + y] = stack[fp + a]
-                else:
-                    stack[fp + a] = at.CELL + x + 1 + y
-                continue
-            status = at.INDEX_PAST_END
-        elif opcode == op.READ or opcode == op.ASSIGN:
-            x = stack[fp + b]
-            y = x & PAYLOAD
-            store = cells if x >= at.CELL else stack
-            if y < (state[at.CELLS_TOP] if x >= at.CELL else last_frame + state[at.FRAME_WORDS]):
-                if opcode == op.READ:
-                    stack[fp + a] = store[y]
-                else:
-                    store[y] = stack[fp + a]
-                continue
-            status = DAMAGED
-        elif opcode == op.ADDRESS:
-            x = environment(stack, fp, b)
-            if x >= 0:
-                stack[fp + a] = at.SLOT + x + c
-                continue
-            status = DAMAGED
-        elif opcode == op.NEW_ARRAY:
-            x = state[at.CELLS_TOP]
-            y = stack[fp + b]
-            if 0 <= y < length(arrays, at.CELLS) - x:
-                cells[x] = y
-                state[at.CELLS_TOP] = x + 1 + y
-                stack[fp + a] = at.ARRAY + x
-                fuel -= y >> 4
-                while y > 0:
-                    cells[x + y] = 0
-                    y -= 1
-                continue
-            status = at.NEEDS_CELLS
-        elif opcode == op.FREE_ARRAY:
-            state[at.CELLS_TOP] = min(state[at.CELLS_TOP], stack[fp + a] & PAYLOAD)
-            continue
-
         elif opcode == op.KEPT:
             x = words(arrays, at.CACHES)[b]
             if x != at.NOTHING:
                 stack[fp + a] = x
                 pc = c
             continue
-        elif opcode == op.KEEP:
-            words(arrays, at.CACHES)[b] = stack[fp + a]
-            continue
-        elif opcode == op.SPECULATE:
-            x = state[at.SPECULATION_DEPTH]
-            if x < 0:
-                pc = a
+        elif opcode == op.GET_ELEMENT:
+            x = cell(state, cells, stack[fp + b], stack[fp + c])
+            if x >= 0:
+                stack[fp + a] = cells[x]
                 continue
-            if x == 0:
-                state[at.SPECULATION_PC] = a
-                state[at.SPECULATION_FP] = fp
-                state[at.SPECULATION_CELLS] = state[at.CELLS_TOP]
-                state[at.SPECULATION_PENDING] = state[at.PENDING_TOP]
-                state[at.SPECULATIONS] += 1
-            state[at.SPECULATION_DEPTH] = x + 1
-            continue
-        elif opcode == op.COMMIT:
-            state[at.SPECULATION_DEPTH] -= 1
-            continue
-
-        elif opcode == op.RADD or opcode == op.RSUB or opcode == op.RMUL:
-            r = real[fp + b]
-            s = real[fp + c]
-            r = r * s if opcode == op.RMUL else r + s if opcode == op.RADD else r - s
+            status = at.INDEX_PAST_END
+        elif opcode == op.SET_ELEMENT:
+            x = cell(state, cells, stack[fp + b], stack[fp + c])
+            if x >= 0:
+                cells[x] = stack[fp + a]
+                continue
+            status = at.INDEX_PAST_END
+        elif opcode == op.RADD:
+            r = real[fp + b] + real[fp + c]
             if abs(r) < _INFINITY:
                 real[fp + a] = r
                 continue
-        elif opcode >= op.RDIV:
-            y = b if opcode == op.RNEG or opcode > op.RLE else c
-            if real_function(stack, real, opcode, fp + a, fp + b, fp + y):
+        elif opcode == op.RSUB:
+            r = real[fp + b] - real[fp + c]
+            if abs(r) < _INFINITY:
+                real[fp + a] = r
+                continue
+        elif opcode == op.RMUL:
+            r = real[fp + b] * real[fp + c]
+            if abs(r) < _INFINITY:
+                real[fp + a] = r
                 continue
         elif opcode == op.REAL:
             x = stack[fp + b]
             if x < SMALL:
                 real[fp + a] = float(x)
                 continue
-        elif opcode >= op.BAND:
+
+        # The tests above become one jump table. Any other form of test would split it, so those come last.
+        elif opcode == op.ENTER or opcode == op.TAIL_ENTER:
             x = stack[fp + b]
-            y = 0 if opcode == op.POPCOUNT or opcode == op.BITS_REAL else stack[fp + c]
-            x = natural_function(opcode, x, y, stack[fp + code[row + 4]] if opcode == op.POWMOD else 0)
+            if x >> CLOSURE_SHIFT != -1:
+                stack[fp + a] = x
+                continue
+            y = x & at.ENVIRONMENT_MASK
+            x = (x - CLOSURE_BASE) >> at.ENVIRONMENT_BITS
+            if x >= instructions:
+                status = DAMAGED
+            elif fp + a > last_frame:
+                status = at.NEEDS_STACK
+            else:
+                if opcode == op.ENTER or y == fp or captures(pending, 0, state[at.PENDING_TOP], fp):
+                    fp += a
+                    stack[fp] = a << at.LINK_SHIFT | pc
+                stack[fp + ENVIRONMENT_SLOT] = y
+                pc = x
+                continue
+        elif op.BAND <= opcode <= op.POWMOD:
+            y = 0 if opcode == op.POPCOUNT else stack[fp + c]
+            x = natural_function(opcode, stack[fp + b], y, stack[fp + code[row + 4]] if opcode == op.POWMOD else 0)
             if x >= 0:
                 stack[fp + a] = x
                 continue
-        elif opcode == op.HALT:
-            state[at.DETAIL] = stack[fp + a]
-            status = at.HALTED
+        elif op.RDIV <= opcode < op.GATE:
+            y = b if opcode == op.RNEG or opcode > op.RLE else c
+            if real_function(stack, real, opcode, fp + a, fp + b, fp + y):
+                continue
         else:
-            status = at.AT_BREAKPOINT
+            state[at.PC] = pc - 1
+            state[at.FP] = fp
+            state[at.FUEL] = fuel
+            if opcode < op.GATE:
+                status = use_store(arrays, opcode, a, b, c)
+            elif opcode < op.NEW_REGISTER:
+                status = build_circuit(arrays, opcode, fp + a, b, c, code[row + 4])
+            elif opcode < op.PRINT:
+                status = use_register(arrays, opcode, fp + a, fp + b, c, code[row + 4])
+            elif opcode <= op.DUMP and state[at.MUTED]:
+                status = GO_ON
+            fuel = state[at.FUEL]
+            if status == GO_ON:
+                pc = state[at.PC] + 1
+                continue
 
         if status == UNDEFINED and code[row + RESCUE]:
             pc = code[row + RESCUE]

@@ -24,6 +24,8 @@ def select(arrays: Arrays, slot: int, bounds: int) -> int:
     word = stack[slot]
     view = NOTHING if word >= at.REGISTER else node_of(arrays, word, at.VIEW, at.VIEW)
     register = word & PAYLOAD if view == NOTHING else nodes[view + at.RIGHT]
+    if view == NOTHING and word - register != at.REGISTER:
+        return DAMAGED
     if register >= state[at.REGISTERS_TOP] or register % at.REGISTER_WORDS:
         return DAMAGED
     qubits = words(arrays, at.REGISTERS)[register + at.QUBITS]
