@@ -28,7 +28,7 @@ _PLAIN_SECONDS_PER_STEP, _PLAIN_SECONDS_PER_AMPLITUDE = 2e-5, 4e-9
 _GATES_BETWEEN_NORMS = 1 << 11
 
 # No table of masses, and no chunk of amplitudes, is made for more bits than this at a time.
-_TABLE_BITS = 16
+_TABLE_BITS = 17
 
 _DOUBLE_NOISE = 1e-20
 # Single precision leaves less room between noise and signal, so there the line follows the number of gates.
@@ -38,6 +38,21 @@ _NOISE_IN_ALL = 1e-3
 _SAME_RAY_DISTANCE = {"double": 1e-12, "single": 1e-5}
 # A digest is about 2 ** 31. Dropping this many bits leaves some thousand times what rounding can change.
 _FINGERPRINT_DROPPED_BITS = {"double": 2, "single": 19}
+
+
+def _outcomes(vector: Vector, mask: int, given: int, value: int, floor: float) -> Iterator[tuple[np.ndarray, ...]]:
+    """Rising outcomes and their masses, a table at a time. Leading bits that hold only noise are not followed."""
+    bits = bits_of(mask)
+    later = max(len(bits) - 1, 0) // _TABLE_BITS * _TABLE_BITS
+    part = sum([1 << bit for bit in bits[later:]])
+    masses = vector.masses(part, given, value, 0.0)
+    kept = np.flatnonzero(masses > floor)
+    outcomes = scatter(kept, bits[later:]) | value
+    if later:
+        for outcome in outcomes.tolist():
+            yield from _outcomes(vector, mask ^ part, given | part, outcome, floor)
+    else:
+        yield outcomes, masses[kept]
 
 
 class State:
@@ -158,13 +173,21 @@ class State:
                 return outcome, mass / float(ends[-1] if part == mask else total)
             uniform = (point - (ends[chosen - 1] if chosen else 0.0)) / mass
 
-    def marginal(self, mask: int) -> tuple[np.ndarray, np.ndarray]:
-        """The rising outcomes `index & mask` that are not noise, and their probabilities."""
+    def marginal(self, mask: int, most: int | None = None) -> tuple[np.ndarray, np.ndarray]:
+        """The rising outcomes `index & mask` that are not noise, and their probabilities.
+
+        Raises MemoryError as soon as more than `most` have been found.
+        """
         mask = int(mask)
-        masses = self.settled().masses(mask, 0, 0, 0.0)
-        kept = np.flatnonzero(masses > self._floor(mask) * masses.sum())
-        masses = masses[kept]
-        return scatter(kept, bits_of(mask)), masses / masses.sum()
+        pieces, count = [], 0
+        for piece in _outcomes(self.settled(), mask, 0, 0, self._floor(mask)):
+            pieces.append(piece)
+            count += len(piece[0])
+            if most is not None and count > most:
+                raise MemoryError(f"more than {most} outcomes")
+        outcomes, masses = pieces[0] if len(pieces) == 1 else map(np.concatenate, zip(*pieces, strict=True))
+        masses /= masses.sum()
+        return outcomes, masses
 
     def sample(self, uniforms: np.ndarray) -> np.ndarray:
         """A basis index for each of the sorted `uniforms`, by inverse CDF. Nothing collapses."""
