@@ -37,6 +37,7 @@ PROGRAMS = {
     "box [10ns] { x[20 dt] q[0]; } duration d = 1us; stretch g; delay[2 * d] q; barrier; barrier q[0], q[1];": 1,
     "\n#pragma anything ; goes\npragma too\n@bind here\nx q[0];": 1,
     "x q[{0, 4}]; cx q[0], q[1:2]; cx q[0:1], q[{3, 5}];": 0b111111,
+    "x q; x q[0:1]; cx q[1:2], q[2:3]; swap q[0:1], q[4:5];": 0b111,
     "x q[0]; negctrl @ ctrl @ x q[1], q[0], q[2:3];": 0b1101,
     "let a = q[4:5] ++ q[1]; let b = a[{2, 0}]; x b[0]; for int i in [1:1] x b[i];": 0b10010,
     "int i; i = 1; let a = q[i] ++ q[{i + 2, 5}]; let b = a[1:2]; i = 0; x a[i]; x b;": 0b101010,

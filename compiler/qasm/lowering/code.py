@@ -12,6 +12,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from ....vm.opcodes import PACKED_WIRES
 from ....vm.source import Span
 from ... import core
 from ...core import SKIP, Const, Prim, Term, Var
@@ -29,6 +30,7 @@ class Stage:
         self.register = Var(register) if register else None
         self._signal: Var | None = None
         self._views: dict[tuple[int | Term, ...], Term] = {}
+        self._bounds: dict[tuple[int | Term, ...], tuple[tuple[Term, ...], tuple[int, ...]]] = {}
 
     @property
     def signal(self) -> Var:
@@ -45,10 +47,23 @@ class Stage:
         view = self._views.get(wires)
         if view is None:
             assert self.register
-            view = Prim("view", (self.register, *map(term, wires)), span, (1,) * len(wires))
+            bounds, spans = self.bounds(wires)
+            view = Prim("view", (self.register, *bounds), span, spans)
             if all(isinstance(wire, int) for wire in wires):
                 self._views[wires] = view
         return view
+
+    def bounds(self, wires: tuple[int | Term, ...]) -> tuple[tuple[Term, ...], tuple[int, ...]]:
+        """Wires as `view` and `place` take them."""
+        found = self._bounds.get(wires)
+        if found is None:
+            first, count = wires[0] if wires else None, len(wires)
+            if count > PACKED_WIRES and isinstance(first, int) and wires == tuple(range(first, first + count)):
+                found = (Const(first), Const(first + count)), (2,)
+            else:
+                found = tuple(map(term, wires)), (1,) * count
+            self._bounds[wires] = found
+        return found
 
 
 class Body(NamedTuple):
@@ -103,7 +118,8 @@ class Code:
             if wires:  # a phase on no wires cannot be measured
                 self.do(Prim("apply", (circuit, stage.view(wires, span)), span))
         elif wires:
-            self._build(Prim("place", (stage.width, *map(term, wires), circuit), span, (1,) * len(wires)))
+            bounds, spans = stage.bounds(wires)
+            self._build(Prim("place", (stage.width, *bounds, circuit), span, spans))
         else:
             self._build(Prim("parallel", (circuit, stage.idle()), span))
 

@@ -23,8 +23,6 @@ from .standard import BUILT_IN, LIBRARY, Gate
 
 # A register up to this wide is spelled out freely: the work is in proportion to the file.
 NARROW = 64
-# Gates on whole registers are spelled out, which runs quicker than a loop, until there are this many.
-_SPELLED_BROADCASTS = 50_000
 
 
 class Context:
@@ -49,7 +47,7 @@ class Context:
         self.outputs: list[tuple[tree.Name, Cell | Value]] = []
         self.warnings: dict[Span | None, Diagnostic] = {}
         self.expansion = limits.EXPANSION
-        self.broadcasts = _SPELLED_BROADCASTS
+        self.unrolled: set[tree.For] = set()
 
     def lower(self, statements: Sequence[tree.Node]) -> None:
         self._lower(self, statements)

@@ -178,7 +178,7 @@ def check_unreachable(context: Context, lower: Callable[[], object]) -> None:
 
 def _call(context: Context, node: tree.Call) -> Meaning:
     name = node.name
-    if isinstance(context.scope.find(name.text), Routine):
+    if context.scope.is_routine(name.text):
         if result := call_routine(context, name, node.arguments, node.span):
             return result
         raise InputError(messages.WRONG_KIND.at(node.span, wanted="a value", found="a subroutine that returns none"))
@@ -219,6 +219,15 @@ def _index(context: Context, node: tree.Index) -> Meaning:
     return meaning
 
 
+def _member(context: Context, node: tree.Member) -> Meaning:
+    whole, index = context.scope.find(node.register), node.index
+    if isinstance(whole, Cell) and whole.type.kind == "bit" and index < whole.type.width:
+        return Bits([(whole, index)], single=True)
+    if isinstance(whole, Positions) and whole.known and not whole.single and index < whole.size:
+        return positions.constant((whole.known[index],), single=True)
+    return _index(context, node.as_index())
+
+
 def _indices(context: Context, node: tree.Node, size: int) -> Positions:
     if isinstance(node, tree.Range):
         start, step, end = (
@@ -256,6 +265,7 @@ _RESOLVERS: dict[type, Callable[[Context, Any], Meaning]] = {
     tree.Call: _call,
     tree.Cast: _cast,
     tree.Index: _index,
+    tree.Member: _member,
     tree.Measure: lambda context, node: measured(context, qubits(context, node.qubits), node.span),
     tree.Concatenation: _concatenation,
     tree.Braces: _braces,

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from itertools import groupby
+from itertools import chain, groupby
 
 from ....vm.errors import InputError, LimitError
 from ....vm.source import Span
@@ -12,7 +12,7 @@ from ...core import Const, Prim, Term, Var
 from ...report import shortened
 from .. import limits, messages
 from ..numbers import integers
-from ..numbers.terms import balanced, choose, shared
+from ..numbers.terms import balanced, choose, op, shared
 from ..numbers.values import FLOAT, Value, literal
 from ..syntax import tree
 from . import calls, expressions, positions
@@ -21,7 +21,7 @@ from .context import NARROW, Context
 from .expressions import LINKS_PER_STEP, require_count
 from .places import as_position
 from .positions import Positions
-from .scope import Routine, suggestion
+from .scope import suggestion
 from .standard import GLOBAL_PHASE, LIBRARY, Gate
 
 
@@ -92,7 +92,7 @@ def bindings(user: Gate) -> list[core.Step]:
 
 def call(context: Context, node: tree.GateCall) -> None:
     called = context.gates.get(node.name.text)
-    if not node.qubits and not node.modifiers and isinstance(context.scope.find(node.name.text), Routine):
+    if not node.qubits and not node.modifiers and context.scope.is_routine(node.name.text):
         expressions.call_routine(context, node.name, node.angles, node.span)
         return
     if called is None:
@@ -203,14 +203,12 @@ def _plain_wires(context: Context, operands: Sequence[tree.Node]) -> tuple[int, 
     """A short cut for nearly every line of a large file: different qubits, each like `q[3]`."""
     wires = []
     for operand in operands:
-        if type(operand) is not tree.Index or type(operand.base) is not tree.Name or len(operand.indices) != 1:
+        if type(operand) is not tree.Member:
             return None
-        register, index = context.scope.look_up(operand.base), operand.indices[0]
-        if type(register) is not Positions or register.single or not register.known or type(index) is not tree.Number:
+        register = context.scope.find(operand.register)
+        if type(register) is not Positions or register.single or not register.known or operand.index >= register.size:
             return None
-        if type(index.value) is not int or index.value >= register.size:
-            return None
-        wires.append(register.known[index.value])
+        wires.append(register.known[operand.index])
     return tuple(wires) if len(set(wires)) == len(wires) else None
 
 
@@ -231,21 +229,31 @@ def _broadcast(context: Context, circuit: Term, phase: Term | None, node: tree.G
     _require_distinct_rounds(context, operands)
     for qubits, _ in operands:
         context.touch(qubits.known if qubits.size <= NARROW else None)
+    if wires := _side_by_side(operands):
+        copies = Prim("copies", (Const(rounds), circuit), node.span)
+        _apply(context, copies, phase and op("rmul", phase, float(rounds), span=node.span), wires, node.span)
+        return
     if registers:
         circuit = circuit if isinstance(circuit, Prim) and not circuit.args else context.code.bind(circuit, "circ")
         phase = phase and context.code.bind(phase, "Real")
 
     def apply(index: Term) -> None:
-        wires = (qubits.at(Const(0) if qubits.single else index) for qubits, _ in operands)
-        _apply(context, circuit, phase, tuple(map(as_position, wires)), node.span)
+        places = (qubits.at(Const(0) if qubits.single else index) for qubits, _ in operands)
+        _apply(context, circuit, phase, tuple(map(as_position, places)), node.span)
 
-    if rounds > 1:
-        context.broadcasts -= min(rounds, NARROW)
-    if rounds > 1 and (rounds > NARROW or context.broadcasts < 0):
+    if rounds > NARROW:
         context.repeat(Const(rounds), apply, node.span)
     else:
         for index in range(rounds):
             apply(Const(index))
+
+
+def _side_by_side(operands: list[tuple[Positions, Span]]) -> tuple[int, ...]:
+    """The wires of each round in turn, if there are a few rounds and no two share a wire."""
+    if not all(1 < qubits.size <= NARROW and qubits.known for qubits, _ in operands):
+        return ()
+    wires = tuple(chain.from_iterable(zip(*(qubits.known or () for qubits, _ in operands), strict=True)))
+    return wires if len(set(wires)) == len(wires) else ()
 
 
 def _require_distinct_rounds(context: Context, operands: list[tuple[Positions, Span]]) -> None:
@@ -265,7 +273,7 @@ def _unknown(context: Context, name: tree.Name) -> InputError:
     version = context.file.version
     if name.text in LIBRARY[version]:
         advice = f'add `include "{"qelib1" if version == 2 else "stdgates"}.inc";` above'
-    elif isinstance(context.scope.find(name.text), Routine):
+    elif context.scope.is_routine(name.text):
         advice = "a subroutine takes no modifiers, and its qubits go inside the parentheses"
     elif name.text == context.gate.name:
         advice = "a gate cannot use itself"

@@ -72,15 +72,18 @@ def for_loop(context: Context, node: tree.For) -> None:
             with context.scope.nested():
                 statements(Const(number))
     else:
-        try:
-            context.repeat(values.size, one_round, node.span)
-        except messages.NotConstant:
-            # A slice or size may depend on the loop's variable, which is constant in each round.
-            cost = (rounds or 0) * (node.span.end - node.span.start)
-            if not rounds or cost > context.expansion:
-                raise
-            context.expansion -= cost
-            _unroll(context, rounds, one_round)
+        # A slice or size may depend on the loop's variable, which is constant in each round of an unrolled loop.
+        cost = (rounds or 0) * (node.span.end - node.span.start)
+        can_unroll = rounds is not None and cost <= context.expansion
+        if not (can_unroll and node in context.unrolled):
+            try:
+                return context.repeat(values.size, one_round, node.span)
+            except messages.NotConstant:
+                if not can_unroll:
+                    raise
+        context.unrolled.add(node)
+        context.expansion -= cost
+        _unroll(context, rounds or 0, one_round)
 
 
 def _is_measurement(statement: tree.Node) -> bool:

@@ -77,8 +77,12 @@ class Scope:
         self._entries[name.text] = _Entry(meaning, len(self._shadowed) - 1, name.span)
 
     def find(self, name: str) -> Meaning | None:
+        """Only what is declared inside the gate, if this is in one."""
         entry = self._entries.get(name)
-        return entry.meaning if entry else None
+        return entry.meaning if entry and entry.depth >= self._floor else None
+
+    def is_routine(self, name: str) -> bool:
+        return name in self._entries and isinstance(self._entries[name].meaning, Routine)
 
     def look_up(self, name: tree.Name) -> Meaning:
         entry = self._entries.get(name.text)

@@ -82,6 +82,9 @@ def _exactly(operator: str, left: Value, right: Value, span: Span) -> Value | No
 
 
 def _on_integers(operator: str, left: Value, right: Value, span: Span) -> Value:
+    negatives = _may_be_negative(left) or _may_be_negative(right)
+    if operator in _COMPARISONS and not negatives:
+        return Value(BOOL, op(_COMPARISONS[operator], left.term, right.term))
     if operator in _BITWISE and {left.type.kind, right.type.kind} <= {"bit", "bool"}:
         wider = max(left.type, right.type, key=lambda each: each.width)
         return Value(wider, op(_BITWISE[operator], left.term, right.term))
@@ -90,7 +93,7 @@ def _on_integers(operator: str, left: Value, right: Value, span: Span) -> Value:
         type = type._replace(exact=False)
     a, b = convert(left, type, span).term, convert(right, type, span).term
     width = type.width
-    signed = type.kind == "int" and (_may_be_negative(left) or _may_be_negative(right))
+    signed = type.kind == "int" and negatives
     if operator in _COMPARISONS:
         name = _COMPARISONS[operator]
         ordered = signed and name not in ("eq", "ne")

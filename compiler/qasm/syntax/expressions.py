@@ -21,11 +21,14 @@ PRECEDENCE = {2: _PRECEDENCE_3 | {"^": _POWER}, 3: _PRECEDENCE_3}
 
 SCALAR_KINDS = frozenset(("bit", "int", "uint", "float", "angle", "bool", "duration", "stretch"))
 _SHORT_NUMBER = 18
+_MEMBER = [NAME, "[", INTEGER, "]"]
 
 
 class ExpressionParser(Cursor):
     def expression(self, loosest: int = 1) -> tree.Node:
         first = self.at
+        if self.kinds[first] == FLOAT and self.kinds[first + 1] in (",", ")"):
+            return self._float()
         self.descend()
         if self.kinds[first] in ("-", "+", "!", "~"):
             operator = self.take()
@@ -47,7 +50,10 @@ class ExpressionParser(Cursor):
         """An atom and its indices."""
         first, kinds = self.at, self.kinds
         node: tree.Node
-        if kinds[first] == NAME and kinds[first + 1] != "(":
+        if kinds[first : first + 4] == _MEMBER and len(digits := self.texts[first + 2]) < 6 and digits.isdigit():
+            self.at += 4
+            node = tree.Member(self.span(first), self.texts[first], int(digits))
+        elif kinds[first] == NAME and kinds[first + 1] != "(":
             self.at += 1
             node = tree.Name(self.span(first), self.texts[first])
         else:
@@ -61,13 +67,7 @@ class ExpressionParser(Cursor):
         return node
 
     def _indices(self) -> list[tree.Node]:
-        at = self.at
-        if self.kinds[at + 1] == INTEGER and self.kinds[at + 2] == "]":
-            self.at += 1
-            index = self._integer()
-            self.at += 1
-            return [index]
-        if self.kinds[at + 1] == "]":
+        if self.kinds[self.at + 1] == "]":
             self.at += 1
             raise self.unexpected("an index")
         return self.enclosed("[", self.index, "]")

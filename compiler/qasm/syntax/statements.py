@@ -88,6 +88,8 @@ class StatementParser(ExpressionParser):
             target = target.base
         if isinstance(target, tree.Name):
             self.file.assigned.add(target.text)
+        elif isinstance(target, tree.Member):
+            self.file.assigned.add(target.register)
 
     def _named(self, first: int) -> tree.Node:
         if self.kinds[first + 1] not in _NOT_AFTER_GATE:
@@ -100,7 +102,11 @@ class StatementParser(ExpressionParser):
             value = self.value()
             self._note_assigned(target)
             return tree.Assignment(self._ended(first), target, operator, value)
-        if isinstance(target, tree.Index) and self.version == 3 and self.kinds[self.at] in (NAME, PHYSICAL):
+        if (
+            isinstance(target, (tree.Index, tree.Member))
+            and self.version == 3
+            and self.kinds[self.at] in (NAME, PHYSICAL)
+        ):
             self.at = first  # a gate with a duration, as in `x[20ns] q`
             return self._gate_call(first)
         return tree.Evaluation(self._ended(first), target)

@@ -102,6 +102,20 @@ class Index(Node):
 
 
 @dataclass(slots=True, eq=False)
+class Member(Node):
+    """An `Index` like `q[3]`, in one node where that has three: large files hold little else."""
+
+    register: str
+    index: int
+
+    def as_index(self) -> Index:
+        source, start, end = self.span
+        opener = source.text.index("[", start)
+        base = Name(Span(source, start, start + len(source.text[start:opener].rstrip())), self.register)
+        return Index(self.span, base, [Number(Span(source, opener + 1, end - 1), self.index)])
+
+
+@dataclass(slots=True, eq=False)
 class Measure(Node):
     qubits: Node
 
