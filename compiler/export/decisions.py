@@ -8,7 +8,8 @@ leaves FALSE and TRUE.
 from __future__ import annotations
 
 import sys
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 from . import messages
@@ -32,7 +33,7 @@ class Decisions:
         self.values: dict[int, Any] = {}
         self._numbers: dict[Any, int] = {}
         self._known: dict[tuple[int, ...], int] = {}
-        self._steps = 0
+        self._steps_left = messages.DECISION_STEPS
         for value in (0, 1, None):
             self.leaf(value)
 
@@ -46,6 +47,13 @@ class Decisions:
     def bit(self, bit: int) -> int:
         return self._node(bit, FALSE, TRUE)
 
+    def pattern(self, digits: dict[int, int]) -> int:
+        """The condition that each bit has its digit."""
+        result = TRUE
+        for bit in sorted(digits, reverse=True):
+            result = self._node(bit, *((FALSE, result) if digits[bit] else (result, FALSE)))
+        return result
+
     def _node(self, bit: int, low: int, high: int) -> int:
         if low == high or high == _ABSENT:
             return low
@@ -57,9 +65,19 @@ class Decisions:
             self.nodes.append(key)
         return number
 
+    @contextmanager
+    def sparing(self) -> Iterator[None]:
+        """Work that may come to nothing gets only a share of the steps that are left."""
+        held_back = max(0, self._steps_left - self._steps_left // 8)
+        self._steps_left -= held_back
+        try:
+            yield
+        finally:
+            self._steps_left += held_back
+
     def _spend(self, steps: int = 1) -> None:
-        self._steps += steps
-        if self._steps > messages.DECISION_STEPS:
+        self._steps_left -= steps
+        if self._steps_left < 0:
             raise TooComplex
         if len(self._known) > _REMEMBERED:
             self._known.clear()

@@ -67,10 +67,7 @@ class Layout:
 
     def equals(self, register: str, number: int) -> int:
         """The condition that `register` holds `number`."""
-        logic, result = self._logic, TRUE
-        for bit, index in sorted(((bit, index) for index, bit in enumerate(self.registers[register])), reverse=True):
-            result = (logic.both if number >> index & 1 else logic.without)(result, logic.bit(bit))
-        return result
+        return self._logic.pattern({bit: number >> index & 1 for index, bit in enumerate(self.registers[register])})
 
     def singled_out(self, condition: int) -> tuple[str, int] | None:
         """The register of the condition's first bit and a number, if all that matters is whether it holds that."""

@@ -1,18 +1,19 @@
 """Repetition ahead of time: unrolled while that is possible, and a loop in the export once measurements guard it.
 
-A Nat that changes from round to round is carried in bits of its own. Its range is found by running a round on those
-bits, and again with a wider range until the round stays inside it.
+A Nat that changes from round to round is carried in bits of its own. What it can be is found by running a round on
+those bits, again and again until nothing new turns up: first as a list of states, and past that as a range.
 """
 
 from __future__ import annotations
 
 from collections.abc import Callable
+from itertools import count
 from typing import Any, NamedTuple
 
 from ...vm.errors import Diagnostic, InputError, LimitError
 from ...vm.source import Span
 from . import messages
-from .decisions import FALSE, TRUE
+from .decisions import FALSE, TRUE, TooComplex
 from .run import Changes, Run
 from .statements import Assign, Loop, conditions, every
 from .values import Cell, Word, bits_of, diagrams_of, word
@@ -21,9 +22,11 @@ from .words import constant
 # Runs one round under the run's guard, and gives the guard under which another follows.
 Step = Callable[[], int]
 Ranges = dict[Cell, tuple[int, int]]
+States = set[tuple[int, ...]]
 
 # Ranges grow by what was seen for this many tries, and then leap.
 _PATIENT_TRIES = 8
+_LISTED_STATES = 256
 _COUNTER_TOP = (1 << messages.COUNTER_BITS) - 1
 _COUNTER_STRIDE = 256
 
@@ -67,8 +70,9 @@ class Loops:
             return
         if self._allowed and self._attempt(lambda: not self._stateful(step, span)):
             return
-        if self._attempt(lambda: self._unrolled(step)):
-            return
+        with self._run.logic.sparing():
+            if self._attempt(lambda: self._unrolled(step)):
+                return
         if not self._allowed:
             raise InputError(messages.LOOP_IN_VERSION_2.at(span))
         self._stateful(step, span)
@@ -79,6 +83,8 @@ class Loops:
             if form():
                 self._run.keep()
                 return True
+        except TooComplex:
+            pass
         except (InputError, LimitError) as error:
             # Every other form would meet this too, at each level of the recursion.
             if error.diagnostics[0].code == messages.NOT_A_LOOP.code:
@@ -96,17 +102,19 @@ class Loops:
     def _stateless(self, step: Step, span: Span | None) -> bool:
         """A loop in which no round reads what the one before has left."""
         ranges: Ranges = {}
+        states: States | None = {()}
         while True:
-            round_ = self._round(step, ranges)
+            round_ = self._round(step, ranges, states)
             read = [condition for each in every(round_.changes.statements) for condition in conditions(each)]
             read += [each for value in round_.changes.values.values() for each in diagrams_of(value)]
             if self._reads_carried(round_, round_.again, *read):
                 return False
             wider = self._hull(ranges, round_, span)
-            if wider == ranges:
+            more = self._reached(states, list(wider), round_)
+            if wider == ranges and more == states:
                 self._close(round_, span)
                 return True
-            ranges = wider
+            ranges, states = wider, more
 
     def _stateful(self, step: Step, span: Span | None) -> bool:
         """Says whether what is carried bears on when the loop ends.
@@ -115,25 +123,24 @@ class Loops:
         """
         self._run.guard = step()
         ranges: Ranges = {}
-        leapt: set[Cell] = set()
-        tries = 0
-        while True:
-            tries += 1
-            round_ = self._round(step, ranges)
+        states: States | None = {()}
+        for tries in count(1):
+            round_ = self._round(step, ranges, states)
             wider = self._hull(ranges, round_, span)
-            counters = [cell for cell in leapt if wider[cell][1] > ranges[cell][1] >= _COUNTER_TOP]
+            counters = [cell for cell, (_, most) in ranges.items() if wider[cell][1] > most >= _COUNTER_TOP]
+            counters = counters if tries > _PATIENT_TRIES else []
             for cell in counters:
                 if wider[cell][1] - ranges[cell][1] > _COUNTER_STRIDE:
                     raise InputError(messages.UNBOUNDED.at(span, what=_called(cell)))
                 wider[cell] = wider[cell][0], ranges[cell][1]
-            if wider == ranges:
+            more = self._reached(states, list(wider), round_) if tries < _PATIENT_TRIES else None
+            if wider == ranges and more == states:
                 break
             for cell, (least, most) in ranges.items() if tries >= _PATIENT_TRIES else ():
                 if wider[cell][1] > most:
-                    leapt.add(cell)
                     most = (1 << max(messages.COUNTER_BITS, wider[cell][1].bit_length())) - 1
                 wider[cell] = 0 if wider[cell][0] < least else least, most
-            ranges = wider
+            ranges, states = wider, more
         for cell in counters:
             bits = round_.carried[cell]
             fields = {"what": _called(cell), "bits": len(bits), "limit": 1 << len(bits)}
@@ -141,11 +148,27 @@ class Loops:
         self._close(round_, span)
         return self._reads_carried(round_, round_.again)
 
+    def _reached(self, states: States | None, cells: list[Cell], round_: _Round) -> States | None:
+        """The cells' values at the start of a round, as far as they are known; None if there are too many."""
+        if states is None:
+            return None
+        run = self._run
+        reached = set(states) if len(cells) == len(round_.carried) else set()
+        entering = [cell.value for cell in cells]
+        following = [round_.following.get(cell, cell.value) for cell in cells]
+        for guard, values in (run.guard, entering), (round_.again, following):
+            care = run.logic.both(guard, run.care(guard, *(each for value in values for each in diagrams_of(value))))
+            try:
+                reached.update(state for _, state in run.cases(values, care) if care)
+            except TooComplex:
+                return None
+        return reached if len(reached) <= _LISTED_STATES else None
+
     def _reads_carried(self, round_: _Round, *diagrams: int) -> bool:
         read = self._run.logic.support(*diagrams)
         return any(bit in read for bits in round_.carried.values() for bit in bits)
 
-    def _round(self, step: Step, ranges: Ranges) -> _Round:
+    def _round(self, step: Step, ranges: Ranges, states: States | None) -> _Round:
         run, logic = self._run, self._run.logic
         mark = run.mark()
         run.loop_depth += 1
@@ -155,6 +178,9 @@ class Loops:
             least, most = map(constant, ranges[cell])
             self._learn(logic.either(run.words.less(number, least), run.words.less(most, number)), set(bits))
             run.overwrite(cell, word(number))
+        if states is not None:
+            every_bit = {bit for each in carried.values() for bit in each}
+            self._learn(logic.negation(self._among(states, list(carried.values()))), every_bit)
         again = step()
         changes = run.rewind(mark)
         run.guard = again
@@ -165,6 +191,15 @@ class Loops:
         }
         run.guard = mark.guard
         return _Round(carried, changes, again, following, mark.bits)
+
+    def _among(self, states: States, carried: list[range]) -> int:
+        logic, result = self._run.logic, FALSE
+        for state in states:
+            digits = {
+                bit: number >> bit - bits.start & 1 for number, bits in zip(state, carried, strict=True) for bit in bits
+            }
+            result = logic.either(result, logic.pattern(digits))
+        return result
 
     def _differ(self, new: Any, old: Any) -> bool:
         run = self._run

@@ -75,7 +75,7 @@ class Run(Algebra):
         """All that is known here of the bits of `diagrams`."""
         care = self.guard
         if self.facts:
-            for fact in {self.facts.get(bit, TRUE) for bit in self.logic.support(*diagrams)}:
+            for fact in {self.facts.get(bit, TRUE) for bit in self.logic.support(care, *diagrams)}:
                 care = self.logic.both(care, fact)
         return care
 

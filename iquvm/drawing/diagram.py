@@ -68,7 +68,7 @@ class Sketch:
                     columns.place(operation_marks(step._replace(node=bare), rows, ""))
         remarks = []
         if abs(phase := remainder(phase, tau)) > 1e-12:
-            remarks.append(f"global phase: {angle_text(phase)}")
+            remarks.append(f"global phase: e^(iθ), θ = {angle_text(phase)}")
         if len(wires) < width:
             remarks.append(f"{len(wires)} of {width:,} wires are shown")
         return Diagram(

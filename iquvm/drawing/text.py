@@ -8,7 +8,7 @@ from .diagram import Diagram, Element, cells, folds
 from .marks import Mark
 
 _ASCII_LINES = str.maketrans("─│┌┐└┘├┤┬┴┼●⊕×«»", "-|++++||++|*Xx<>")
-_ASCII_WORDS = str.maketrans({"π": "pi", "†": "dg", "√": "S", "⟩": ">", "→": "->"})
+_ASCII_WORDS = str.maketrans({"π": "pi", "θ": "t", "†": "dg", "√": "S", "⟩": ">", "→": "->"})
 SYMBOLS = "".join(map(chr, [*_ASCII_LINES, *_ASCII_WORDS]))
 
 _GLYPHS = {"control": "●", "not": "⊕", "swap": "×"}
