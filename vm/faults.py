@@ -57,6 +57,9 @@ TOO_MANY_ARGUMENTS = Message("E0611", "a function is given more than {limit} arg
 TOO_MUCH_CODE = Message("E0612", "the program compiles to more than {limit} instructions")
 FRAME_TOO_LARGE = Message("E0613", "a function has more than {limit} names in scope at once")
 NO_MEMORY = Message("E0614", "the system has no more memory to give")
+TOO_MANY_OUTCOMES = Message(
+    "E0615", "this measurement has more outcomes than memory can list", "measure fewer qubits, or use --shots"
+)
 
 DAMAGED = Message("E0701", "{name} is damaged: {reason}", "compile it again from its source")
 NOT_BYTECODE = Message(

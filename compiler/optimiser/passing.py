@@ -209,7 +209,8 @@ class Passer:
         if not isinstance(callee, Function) or not 0 < len(callee.params) <= len(arguments):
             return App(self._term(call.function, scope), tuple(arguments), call.span)
 
-        meanwhile = self._known(self._analysis.of(call), scope)
+        # A call that gives a function goes on to run arguments that cannot be seen from here.
+        meanwhile = self._known(self._analysis.of(call), scope) if self._demand.is_ground(call) else None
         count = len(callee.params)
         ready = {position for position in range(count) if self._is_atom(arguments[position])}
         ground = [
@@ -227,7 +228,6 @@ class Passer:
             if position not in (*first, *cheap)
             and meanwhile is not None
             and not meanwhile.outward
-            and len(arguments) == count
             and terms.size(arguments[position], _ATTEMPTED_SIZE) <= _ATTEMPTED_SIZE
             and self._demand.is_needed(callee.name, callee.params[position])
         ]

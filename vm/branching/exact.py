@@ -45,13 +45,13 @@ class Exact(Explorer):
     def end_round(self) -> None:
         waiting = math.fsum(item.weight for item in self.waiting)
         self._is_within_tolerance = self.unresolved() - self.stuck <= self._tolerance
-        if waiting > self._tolerance / 2 or not (self.queue or self.paused):
+        if waiting > self._tolerance / 2 or not (self.agenda or self.paused):
             heaviest = max((item.weight for item in self.waiting), default=0.0)
             self.threshold = min(self.threshold, heaviest / _THRESHOLD_RATIO)
             for item in [item for item in self.waiting if item.weight >= self.threshold]:
                 del self.waiting[item]
                 item.is_queued = True
-                self.queue.append(item)
+                self.agenda.add(item)
 
     def unresolved(self) -> float:
-        return math.fsum(item.weight for item in (*self.queue, *self.waiting, *self.paused)) + self.stuck
+        return math.fsum(item.weight for item in (*self.agenda, *self.waiting, *self.paused)) + self.stuck

@@ -6,22 +6,23 @@ gives each long branch one slice of steps. Then the threshold falls and the slic
 
 from __future__ import annotations
 
-from collections import deque
 from collections.abc import Iterable
 from time import monotonic
 
 import numpy as np
 
+from .. import faults
 from ..errors import LimitError
 from ..machine import layout as at
 from ..machine.machine import Machine
+from .agenda import Agenda, Item
 from .graph import Branch, End, Fork, Graph
 from .keys import Keys
-from .tails import Spread, Tails, follow_tails
+from .tails import BYTES_PER_ROW, Spread, Tails, follow_tails
 from .tally import Tally, Totals, Weight, grouped
 
 _FIRST_SLICE = 1 << 16
-_FIRST_QUOTA = 1 << 12
+_FIRST_QUOTA = 1 << 14
 _LAST_DOUBLING = 30
 _SECONDS_BETWEEN_REPORTS = 0.1
 
@@ -40,8 +41,8 @@ class Explorer:
         self.graph = Graph(machine)
         self.whole = whole
         self.threshold: Weight = 0
-        self.queue: deque[Fork | Branch] = deque()
-        self.waiting: dict[Fork | Branch, None] = {}
+        self.agenda = Agenda()
+        self.waiting: dict[Item, None] = {}
         self.paused: list[Branch] = []
         self.stuck: Weight = 0
         self.stopped_by: BaseException | None = None
@@ -73,7 +74,7 @@ class Explorer:
     def tally(self) -> Tally:
         try:
             self.give(Branch(None, 0, 0), self.whole)
-            while (self.queue or self.waiting or self.paused) and not self.is_done():
+            while (self.agenda or self.waiting or self.paused) and not self.is_done():
                 self._round()
             unresolved = self.unresolved()
         except (KeyboardInterrupt, LimitError) as stop:
@@ -91,10 +92,8 @@ class Explorer:
 
     def _round(self) -> None:
         quota = _FIRST_QUOTA << min(self._rounds, _LAST_DOUBLING)
-        queue = self.queue
-        while queue and quota and not self.is_done():
+        while quota and not self.is_done() and (item := self.agenda.take()):
             quota -= 1
-            item = queue.popleft()
             if isinstance(item, Fork):
                 weight, item.weight, item.is_queued = item.weight, 0, False
                 self.divide(item, weight)
@@ -103,10 +102,10 @@ class Explorer:
             if not quota & 0xFF:
                 self.report()
         self._rounds += 1
-        queue.rotate(-1)
         self.end_round()
-        queue += self.paused
+        self.agenda.urgent += self.paused
         self.paused = []
+        self.agenda.restart()
 
     def give(self, branch: Branch, weight: Weight) -> None:
         item = branch.target or branch
@@ -119,16 +118,16 @@ class Explorer:
             if not item.is_queued:
                 self.admit(item)
 
-    def admit(self, item: Fork | Branch) -> None:
+    def admit(self, item: Item) -> None:
         if item.weight < self.threshold:
             self.waiting[item] = None
             return
         self.waiting.pop(item, None)
         item.is_queued = True
         if isinstance(item, Branch) or not item.is_merged or self.graph.large_bytes_exceed(_BREADTH_BYTES):
-            self.queue.appendleft(item)
+            self.agenda.urgent.append(item)
         else:
-            self.queue.append(item)
+            self.agenda.add(item)
 
     def follow(self, branch: Branch) -> None:
         machine = self.machine
@@ -205,12 +204,20 @@ class Explorer:
 
     def tabulate_large(self, fork: Fork) -> None:
         self.graph.go_to(fork)
+        state, budget = self.machine.large.to_read(fork.register), self.machine.budget
+
+        def spread(mask: int) -> tuple[np.ndarray, np.ndarray]:
+            budget.make_room(min(BYTES_PER_ROW << mask.bit_count(), budget.limit // 2))
+            try:
+                return state.marginal(mask, most=(budget.limit - budget.used) // BYTES_PER_ROW)
+            except MemoryError:
+                raise self.machine.placed(LimitError(faults.TOO_MANY_OUTCOMES.at(None))) from None
+
         if fork.address in self.midway:
-            self._tabulate_plainly(fork, *self.machine.choices(fork.register, fork.mask))
-            return
-        tails = self.tails(fork, self.machine.large.to_read(fork.register).marginal, _TABLE_BITS)
-        fork.ends, fork.branches, fork.shares = self.sort_out(fork, tails)
-        self.release(fork)
+            self._tabulate_plainly(fork, *(column.tolist() for column in spread(fork.mask)))
+        else:
+            fork.ends, fork.branches, fork.shares = self.sort_out(fork, self.tails(fork, spread, _TABLE_BITS))
+            self.release(fork)
 
     def tails(self, fork: Fork, spread: Spread, free_bits: int) -> Tails:
         """The machine is at `fork`."""

@@ -29,7 +29,7 @@ class Fork:
     """
 
     __slots__ = (
-        *("weight", "is_queued", "origin", "register", "mask", "address", "steps", "saved"),
+        *("weight", "is_queued", "depth", "origin", "register", "mask", "address", "steps", "saved"),
         *("qubits", "is_merged", "branches", "shares", "ends", "unstarted"),
     )
 
@@ -37,6 +37,7 @@ class Fork:
         state = machine.state
         self.weight: Weight = 0
         self.is_queued = False
+        self.depth: int = origin.depth + 1
         self.origin = origin
         self.register: int = state[at.SELECTED_REGISTER]
         self.mask: int = state[at.DETAIL]
@@ -54,11 +55,12 @@ class Fork:
 class Branch:
     """One outcome of a fork, and where it leads once it has been followed. The first branch has no fork."""
 
-    __slots__ = ("weight", "is_queued", "fork", "mask", "outcome", "target", "paused", "is_stuck", "is_alone")
+    __slots__ = ("weight", "is_queued", "depth", "fork", "mask", "outcome", "target", "paused", "is_stuck", "is_alone")
 
     def __init__(self, fork: Fork | None, mask: int, outcome: int) -> None:
         self.weight: Weight = 0
         self.is_queued = False
+        self.depth = fork.depth if fork else 0
         self.fork = fork
         self.mask = mask
         self.outcome = outcome
@@ -110,8 +112,10 @@ class Graph:
             pass
 
     def large_bytes_exceed(self, limit: int) -> bool:
-        newest = next(reversed(self._holding_large), None)
-        shares = newest.saved.large.values() if newest and newest.saved else ()
+        if not self._holding_large:
+            return False
+        newest = next(reversed(self._holding_large))
+        shares = newest.saved.large.values() if newest.saved else ()
         return len(self._holding_large) * sum(share.held.claim.count for share in shares) > limit
 
     def go_to(self, fork: Fork | None) -> None:

@@ -15,7 +15,7 @@ from .batches import Batch
 
 # A longer tail becomes a branch of its own, which takes turns with the others.
 _TAIL_STEPS = 1 << 16
-_BYTES_PER_ROW = 56
+BYTES_PER_ROW = 56
 _PLAIN_SECONDS_PER_ROW = 1e-4
 _ALWAYS_SERVED = (at.OUT_OF_FUEL, at.NEEDS_STACK, at.NEEDS_NODES, at.NEEDS_WALK)
 
@@ -64,7 +64,7 @@ def _run(machine: Machine, image: np.ndarray, stack_words: int, register: int, m
 
     indices, weights = spread(mask)
     machine.memory.expect(len(indices) * _PLAIN_SECONDS_PER_ROW)
-    with machine.budget.room_for(len(indices) * _BYTES_PER_ROW, what=f"a table of {len(indices)} outcomes"):
+    with machine.budget.room_for(len(indices) * BYTES_PER_ROW, what=f"a table of {len(indices)} outcomes"):
         batch = Batch(machine, image, stack_words, np.ascontiguousarray(indices, np.int64))
     batch.run(sampled=register, last_step=int(image[at.STEPS]) + _TAIL_STEPS, declines=declines)
     machine.heap.pin(batch.results)

@@ -139,16 +139,16 @@ class Machine:
         elif self.state[at.SPECULATION_DEPTH] > 0:
             speculation.give_up(self)
         else:
-            raise self._placed(error) from None
+            raise self.placed(error) from None
 
     def step_limit(self) -> Error:
-        return self._placed(LimitError(faults.STEP_LIMIT.at(None, limit=self.options.max_steps)))
+        return self.placed(LimitError(faults.STEP_LIMIT.at(None, limit=self.options.max_steps)))
 
     def damaged(self) -> Error:
         reason = f"the instruction at @{self.state[at.PC]} is given what it cannot take"
         return InputError(faults.DAMAGED.at(None, name="the bytecode", reason=reason))
 
-    def _placed(self, error: Error) -> Error:
+    def placed(self, error: Error) -> Error:
         diagnostic = error.diagnostics[0]
         notes = diagnostic.notes
         if count := self.state[at.MEASUREMENTS]:

@@ -14,7 +14,14 @@ from ..options import JitMode
 from . import layout as at
 from .batch import perform
 
-LOOP = Tier("loop", "the machine's loop", "machine/*.py", "opcodes.py", "limits.py", "gates.py", "quantum/records.py")
+# Every file that the compiled loop takes a function or a constant from. A test keeps the list complete.
+_PORTABLE = "batch circuits forms frames layout loop native nodes numeric portable registers small store views walk"
+LOOP = Tier(
+    "loop",
+    "the machine's loop",
+    *(f"machine/{name}.py" for name in _PORTABLE.split()),
+    *("opcodes.py", "limits.py", "gates.py", "quantum/records.py"),
+)
 
 # Each slice of steps takes some milliseconds, after which Python looks up.
 _PLAIN_FUEL = 10_000
