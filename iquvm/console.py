@@ -9,6 +9,7 @@ import sys
 import time
 from collections.abc import Iterable
 from contextlib import suppress
+from itertools import islice
 from typing import TextIO
 
 from .vm.errors import Diagnostic
@@ -16,6 +17,7 @@ from .vm.errors import Diagnostic
 _QUIET_SECONDS = 0.5
 _REDRAW_SECONDS = 0.1
 _BAR_CELLS = 30
+_LINES_AT_A_TIME = 1000
 _COLOURS = {"error": "1;31", "warning": "1;33"}
 
 _PLAIN = str.maketrans({"⟩": ">", "π": "pi", "λ": "\\", "◁": "<|", "∥": "||", "→": "->"})
@@ -43,7 +45,9 @@ def say(line: str) -> None:
 
 
 def say_all(lines: Iterable[str]) -> None:
-    say_pieces(line + "\n" for line in lines)
+    rest = iter(lines)
+    while batch := list(islice(rest, _LINES_AT_A_TIME)):
+        say("\n".join(batch))
 
 
 def say_pieces(pieces: Iterable[str]) -> None:

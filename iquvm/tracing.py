@@ -9,7 +9,7 @@ from .results import Result, result_of
 from .vm import opcodes as op
 from .vm import runs
 from .vm.disassembler import instruction_text
-from .vm.excerpt import _visible as visible
+from .vm.excerpt import visible
 from .vm.machine import layout as at
 from .vm.machine.inspection import describe
 from .vm.machine.machine import Machine

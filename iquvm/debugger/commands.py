@@ -12,7 +12,7 @@ from typing import NamedTuple
 from .. import console, settings
 from ..tracing import show_transition, source_line
 from ..vm.errors import Message, UsageError
-from ..vm.excerpt import _visible as visible
+from ..vm.excerpt import visible
 from ..vm.machine.inspection import bindings, register_at
 from ..vm.machine.machine import Machine
 from ..vm.source import Source

@@ -7,7 +7,7 @@ from itertools import islice
 
 from ..tracing import source_line
 from ..vm.disassembler import instruction_text
-from ..vm.excerpt import _visible as visible
+from ..vm.excerpt import visible
 from ..vm.kets import ket_lines
 from ..vm.machine import layout as at
 from ..vm.machine.inspection import Binding, bindings, describe, register_at, routine_at

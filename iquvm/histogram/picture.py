@@ -8,7 +8,7 @@ from html import escape
 from typing import Any
 
 from ..results import Counts, Outcomes
-from .rows import USUAL_ROWS, Row, histogram, shortened
+from .rows import USUAL_ROWS, histogram, shortened
 
 MOST_BARS = 4096
 
@@ -21,29 +21,29 @@ _INK, _FAINT, _GRID, _BAR = "#1f2328", "#656d76", "#d8dee4", "#4269d0"
 
 
 def svg(outcomes: Outcomes[Any], *, everything: bool = False) -> str:
-    registers, shown, _, notes = histogram(outcomes, MOST_BARS if everything else USUAL_ROWS)
-    rows = list(shown)
+    registers, _, rows, _, notes = histogram(outcomes, MOST_BARS if everything else USUAL_ROWS)
+    weights = rows.weights
     counted = isinstance(outcomes, Counts)
-    labels = [_labels(row) for row in rows]
-    figures = [str(row.weight) if counted else f"{row.weight:.3g}" for row in rows]
-    ticks = _ticks(max((row.weight for row in rows), default=0) or 1, whole=counted)
+    labels = [_labels(*texts) for texts in zip(rows.values, *rows.bits, strict=True)]
+    figures = [str(weight) if counted else f"{weight:.3g}" for weight in weights]
+    ticks = _ticks(max(weights, default=0) or 1, whole=counted)
     tick_texts = [f"{tick:.0f}" if counted else f"{tick:.3g}" for tick in ticks]
 
     # Labels lie level under their bars while the picture stays narrow enough, and otherwise stand upright.
     longest = max((len(text) for texts in [figures, *labels] for text in texts), default=1)
-    slot = max(longest * _LETTER + 12, _NARROWEST_PLOT / max(len(rows), 1))
-    level = slot * len(rows) <= _WIDEST_LEVEL_PLOT
+    slot = max(longest * _LETTER + 12, _NARROWEST_PLOT / max(len(weights), 1))
+    level = slot * len(weights) <= _WIDEST_LEVEL_PLOT
     if level:
         below = _LINE * max(map(len, labels), default=0)
     else:
-        slot = max(20, _WIDEST_LEVEL_PLOT // len(rows) * 3 // 4)
+        slot = max(20, _WIDEST_LEVEL_PLOT // len(weights) * 3 // 4)
         below = round(_LETTER * max(len("  ".join(texts)) for texts in labels))
 
-    if outcomes._signature.bit_registers and rows:
+    if outcomes._signature.bit_registers and weights:
         notes = [f"bits of {', '.join(registers)}", *notes]
     title = f"counts in {outcomes.shots:,} shots" if isinstance(outcomes, Counts) else "probability"
     left = _MARGIN + _LETTER * max(map(len, tick_texts)) + 8
-    right = left + max(slot * len(rows), _NARROWEST_PLOT)
+    right = left + max(slot * len(weights), _NARROWEST_PLOT)
     base = _TOP + _HEIGHT
     width = math.ceil(max(right, left + _LETTER * max(map(len, [title, *notes]))) + _MARGIN)
     height = base + 8 + below + _LINE * len(notes) + _MARGIN
@@ -59,11 +59,11 @@ def svg(outcomes: Outcomes[Any], *, everything: bool = False) -> str:
             y = base - _HEIGHT * tick / ticks[-1]
             yield f'<path d="M{left:.1f} {y:.1f}H{right:.1f}" stroke="{_GRID if tick else _FAINT}"/>'
             yield _text(left - 8, y + 4, text, "end", _FAINT)
-        for number, (row, texts, figure) in enumerate(zip(rows, labels, figures, strict=True)):
-            x, tall, wide = left + slot * (number + 0.5), _HEIGHT * row.weight / ticks[-1], min(slot * 0.75, 64)
+        for number, (weight, texts, figure) in enumerate(zip(weights, labels, figures, strict=True)):
+            x, tall, wide = left + slot * (number + 0.5), _HEIGHT * weight / ticks[-1], min(slot * 0.75, 64)
             yield (
                 f'<rect x="{x - wide / 2:.1f}" y="{base - tall:.1f}" width="{wide:.1f}" height="{tall:.1f}"'
-                f' fill="{_BAR}"><title>{escape(texts[0])}: {row.weight}</title></rect>'
+                f' fill="{_BAR}"><title>{escape(texts[0])}: {weight}</title></rect>'
             )
             if level:
                 yield _text(x, base - tall - 5, figure, "middle")
@@ -79,9 +79,9 @@ def svg(outcomes: Outcomes[Any], *, everything: bool = False) -> str:
     return "\n".join(parts())
 
 
-def _labels(row: Row) -> list[str]:
-    bits = " ".join(row.bits)
-    return [shortened(text, _LONGEST_LABEL) for text in ([row.value] if bits in ("", row.value) else [row.value, bits])]
+def _labels(value: str, *bit_strings: str) -> list[str]:
+    bits = " ".join(bit_strings)
+    return [shortened(text, _LONGEST_LABEL) for text in ([value] if bits in ("", value) else [value, bits])]
 
 
 def _ticks(highest: float, *, whole: bool) -> list[float]:

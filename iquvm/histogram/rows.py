@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
+from itertools import starmap
 from typing import Any, NamedTuple
 
 from ..results import Counts, Outcomes, text_of
@@ -14,50 +15,57 @@ _WIDEST_BIT_STRING = 64
 _MOST_KEPT_ROWS = 10_000
 
 
-class Row(NamedTuple):
-    value: str
-    bits: list[str]
-    weight: Any
-    share: float
+class Rows(NamedTuple):
+    """Column by column, which is several times quicker to format. `bits` has a column for each register."""
+
+    values: list[str]
+    bits: list[list[str]]
+    weights: list[Any]
 
 
 class Histogram(NamedTuple):
-    """`registers` heads each string in a row's `bits`. `notes` say what the rows leave out.
+    """`notes` say what the rows leave out. Weights add up to `total`.
 
-    Many rows are made only as they are read. `extremes` holds at least the widest and the likeliest.
+    Many rows are made only as their batch is read. `extremes` has at least the widest row and the likeliest.
     """
 
     registers: list[str]
-    rows: Iterable[Row]
-    extremes: list[Row]
+    batches: Iterable[Rows]
+    extremes: Rows
+    total: int
     notes: list[str]
 
 
 def histogram(outcomes: Outcomes[Any], most_rows: int | None, how_to_see_all: str = "") -> Histogram:
-    """The likeliest `most_rows` values, in rising order."""
+    """The likeliest `most_rows` values, in rising order. With a `most_rows`, `extremes` has them all."""
     total = outcomes.shots if isinstance(outcomes, Counts) else 1
     registers = _registers(outcomes)
 
-    def row(pair: tuple[Any, Any]) -> Row:
-        value, weight = pair
-        return Row(text_of(value), _bit_strings(value, registers), weight, weight / total)
+    def rows(values: list[Any], weights: list[Any]) -> Rows:
+        bits = [_bit_strings(values, low, width) for _, low, width in registers]
+        return Rows(list(map(text_of, values)), bits, list(map(outcomes._reported, weights)))
+
+    def rows_at(positions: Iterable[int]) -> Rows:
+        pairs = list(map(outcomes._pair, positions))
+        return rows([value for value, _ in pairs], [weight for _, weight in pairs])
+
+    batches: Iterable[Rows]
+    if most_rows is None and len(outcomes) > _MOST_KEPT_ROWS and outcomes._signature.result == "Nat":
+        extremes = rows_at([len(outcomes) - 1, *outcomes._likeliest(1)])
+        batches = starmap(rows, outcomes._batches())
+    else:
+        extremes = rows_at(sorted(outcomes._likeliest(most_rows or len(outcomes))))
+        batches = [extremes]
 
     notes = []
-    rows: Iterable[Row] = map(row, outcomes._pairs())
-    if most_rows is not None and len(outcomes) > most_rows:
-        rows = extremes = [row(outcomes._pair(at)) for at in sorted(outcomes._likeliest(most_rows))]
-        left = len(outcomes) - most_rows
-        rest = (_sum(outcomes._weights) - math.fsum(each.weight for each in rows)) / total
+    if most_rows is not None and (left := len(outcomes) - most_rows) > 0:
+        rest = (_sum(outcomes._weights) - math.fsum(extremes.weights)) / total
         amount = f"{rest:.2%}" if rest >= 1e-4 else "under 0.01%"
         notes.append(f"{left:,} more {'value' if left == 1 else 'values'}, {amount} in all{how_to_see_all}")
-    elif len(outcomes) > _MOST_KEPT_ROWS and outcomes._signature.result == "Nat":
-        extremes = [row(outcomes._pair(at)) for at in (len(outcomes) - 1, *outcomes._likeliest(1))]
-    else:
-        rows = extremes = list(rows)
     if outcomes.unresolved:
         of_shots = f"{outcomes.unresolved:,} of {total:,} shots"
         notes.append(f"unresolved: {of_shots if isinstance(outcomes, Counts) else format(outcomes.unresolved, '.6g')}")
-    return Histogram([name for name, _, _ in registers], rows, extremes, notes)
+    return Histogram([name for name, _, _ in registers], batches, extremes, total, notes)
 
 
 def _sum(weights: Any) -> float:
@@ -79,8 +87,9 @@ def _registers(outcomes: Outcomes[Any]) -> list[tuple[str, int, int]]:
     return [("bits", 0, width)] if width <= _WIDEST_BIT_STRING else []
 
 
-def _bit_strings(value: int, registers: list[tuple[str, int, int]]) -> list[str]:
-    return [format(value >> low & (1 << width) - 1, f"0{width}b") for _, low, width in registers]
+def _bit_strings(values: list[int], low: int, width: int) -> list[str]:
+    top = 1 << width
+    return [bin(value >> low & top - 1 | top)[3:] for value in values]
 
 
 def shortened(text: str, longest: int) -> str:

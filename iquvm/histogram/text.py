@@ -6,7 +6,8 @@ from collections.abc import Iterator
 from typing import Any
 
 from ..results import Counts, Outcomes
-from .rows import USUAL_ROWS, Row, histogram, shortened
+from ..vm.excerpt import visible
+from .rows import USUAL_ROWS, Rows, histogram, shortened
 
 EIGHTHS = "▏▎▍▌▋▊▉█"
 
@@ -18,23 +19,26 @@ def lines(
     outcomes: Outcomes[Any], *, everything: bool = False, columns: int = 80, blocks: bool = True, advice: str = ""
 ) -> Iterator[str]:
     """`blocks` allows Unicode in the bars. `advice` follows the note on the values that are left out."""
-    registers, rows, extremes, notes = histogram(outcomes, None if everything else USUAL_ROWS, advice)
+    registers, batches, extremes, total, notes = histogram(outcomes, None if everything else USUAL_ROWS, advice)
     counted = isinstance(outcomes, Counts)
 
-    def cells(row: Row) -> list[str]:
-        value = row.value if everything else shortened(row.value, _LONGEST_VALUE)
-        weights = [str(row.weight), f"{row.share:.1%}"] if counted else [_probability_text(row.weight)]
-        return [value, *row.bits, *weights]
+    def cells(rows: Rows) -> list[list[str]]:
+        values = rows.values if everything else [shortened(value, _LONGEST_VALUE) for value in rows.values]
+        if counted:
+            return [values, *rows.bits, list(map(str, rows.weights)), [f"{each / total:.1%}" for each in rows.weights]]
+        return [values, *rows.bits, list(map(_probability_text, rows.weights))]
 
-    if extremes:
-        heading = ["value", *registers, *(["count", "share"] if counted else ["probability"])]
-        widths = [max(map(len, column)) for column in zip(heading, *map(cells, extremes), strict=True)]
+    if outcomes:
+        heading = ["value", *map(visible, registers), *(["count", "share"] if counted else ["probability"])]
+        widths = [max(map(len, [title, *column])) for title, column in zip(heading, cells(extremes), strict=True)]
         room = min(max(columns - sum(widths) - 2 * len(widths) - 1, _SHORTEST_BAR), _LONGEST_BAR)
-        scale = room / (max(row.share for row in extremes) or 1)
-        template = "  ".join(f"{{:>{width}}}" for width in widths)
-        yield template.format(*heading)
-        for row in rows:
-            yield f"{template.format(*cells(row))}  {_bar(row.share * scale, blocks)}".rstrip()
+        scale = 8 * room / (max(extremes.weights) or 1)
+        bars = [f"  {_bar(eighths, blocks)}".rstrip() for eighths in range(8 * room + 1)]
+        template = "  ".join(f"%{width}s" for width in widths)
+        yield template % tuple(heading)
+        for rows in batches:
+            drawn = [bars[min(round(weight * scale), 8 * room)] for weight in rows.weights]
+            yield from map((template + "%s").__mod__, zip(*cells(rows), drawn, strict=True))
     yield from notes
 
 
@@ -42,8 +46,8 @@ def _probability_text(probability: float) -> str:
     return f"{probability:.9f}" if probability >= 1e-4 else f"{probability:.5e}"
 
 
-def _bar(length: float, blocks: bool) -> str:
+def _bar(eighths: int, blocks: bool) -> str:
     if not blocks:
-        return "#" * round(length)
-    whole, part = divmod(round(length * 8), 8)
+        return "#" * round(eighths / 8)
+    whole, part = divmod(eighths, 8)
     return EIGHTHS[-1] * whole + (EIGHTHS[part - 1] if part else "")

@@ -109,6 +109,7 @@ def test_progress_shows_on_a_terminal_and_is_wiped_at_the_end(terminal):
     assert child.wait() == 130
 
 
-def test_a_fault_in_iquvm_is_one_message(capsys):
+def test_a_fault_in_iquvm_is_one_message(capsys, monkeypatch):
+    monkeypatch.delenv("IQUVM_TRACEBACK", raising=False)
     assert status_of(lambda: {}["key"]) == 70
     assert capsys.readouterr().err.startswith("error[E1032]: a fault in iquvm itself: KeyError: 'key'\n")
