@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from itertools import product
+from contextlib import nullcontext
 
 import numpy as np
 from iquvm.compiler import pipeline
@@ -15,6 +15,7 @@ from iquvm import Circuit, RunError
 
 from . import circuits
 from .evaluator import ANY_TEXT, LEAST_PROBABILITY, derivations
+from .thresholds import lowered_thresholds
 
 ROUNDING = 1e-9
 # Far more than any program that the evaluator finishes can need, so that a hang becomes an error.
@@ -52,25 +53,22 @@ class Recorder(runs.Host):
 
 
 def compare(program, seed=0, jits=("never", "always")):
-    """Raises `NoVerdict` if the evaluator cannot tell what is right."""
+    """Raises `NoVerdict` if the evaluator cannot tell what is right. An odd seed lowers the machine's thresholds."""
     expected = Expected(derivations(program))
     unit = pipeline.analyse(Source("random.iqu", repr(program)), None, qasm=False, strict=False)
     if program.widths_fit:
         assert not [warning.message for warning in unit.warnings if warning.code in WIDTH_CHECKER_CODES]
-    bytecodes = {level: iqub.loads(iqub.dumps(pipeline.assemble(unit, optimise=level)), "x") for level in (False, True)}
-    seeded = {}
-    for optimise, jit in product(bytecodes, jits):
-        call = bytecodes[optimise], program.arguments, Options(jit=jit, max_steps=MOST_STEPS)
-        try:
-            results = (
-                [expected.check_run(call, seed + offset) for offset in range(min(len(expected.all), 2))],
-                [expected.check_shots(call, shots, seed) for shots in (7, 3000)],
-            )
-            expected.check_exact(call)
-            assert seeded.setdefault(optimise, results) == results, "a seed's result depends on the jit mode"
-        except Exception as error:
-            error.add_note(f"with {optimise=}, {jit=}, {seed=}")
-            raise
+    for optimise in (False, True):
+        bytecode = iqub.loads(iqub.dumps(pipeline.assemble(unit, optimise=optimise)), "random.iqub")
+        results = []
+        for jit in jits:
+            try:
+                with lowered_thresholds(seed) if seed % 2 else nullcontext():
+                    results.append(expected.check(bytecode, program.arguments, Options(jit=jit), seed))
+            except Exception as error:
+                error.add_note(f"with {optimise=}, {jit=}, {seed=}")
+                raise
+        assert results[0] == results[-1], f"the jit mode changes the result of {seed=}, with {optimise=}"
 
 
 class Expected:
@@ -86,6 +84,17 @@ class Expected:
                 self.classes[each] = self.class_of(each.value)
                 self.probabilities[self.classes[each]] += each.probability
         self.known = len(self.values)
+
+    def check(self, bytecode, arguments, options, seed):
+        """Gives the results that depend on the seed."""
+        bounded = bytecode, arguments, options._replace(max_steps=MOST_STEPS)
+        results = [self.check_run(bounded, seed + offset) for offset in range(min(len(self.all), 2))]
+        self.check_exact(bounded)
+        results.append(self.check_shots(bounded, 7, seed))
+        if len(self.all) > 1:
+            # Shots merge more states when they need not count steps.
+            results.append(self.check_shots((bytecode, arguments, options), 2000, seed))
+        return results
 
     def class_of(self, value):
         """Circuits are equal when their matrices are, global phase included."""

@@ -105,14 +105,14 @@ rule("cVar", 1, "faults")(lambda c, type: element(c, type, ARRAY_LENGTH + 2))
 rule("cmd", 0.5, leaf=True)(lambda c, _: "skip")
 
 
-@rule("cmd", 14, leaf=True)
+@rule("cmd", 14, "assigning", leaf=True)
 def assign(c, _):
     if c.names_of("cVar"):
         variable, number = c.small(CVAR), c.body(NAT)
         return form(":=", variable, c.pick(number, call("+", form("!", variable), number)))
 
 
-@rule("cmd", 4, leaf=True)
+@rule("cmd", 4, "printing", leaf=True)
 def print_items(c, _):
     items = [c.term(c.pick(NAT, NAT, REAL)) for _ in range(c.pick(1, 1, 2))]
     return form("print", *c.pick([], [Value("text")]), *items)

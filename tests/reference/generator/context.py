@@ -44,6 +44,7 @@ class Context:
     weights: dict
     size: float
     quantum: bool
+    prints: bool
     known: tuple = ()
     depth: int = 0
 
@@ -51,7 +52,7 @@ class Context:
     def start(cls, random, size, **topics):
         """Each program favours its own few rules, so that rare combinations come up."""
         weights = {each: each.weight * topics.get(each.topic, 0) * random.choice([1, 1, 1, 0.1, 4]) for each in RULES}
-        return cls(random, weights, size, quantum=topics.get("circuits", 0) > 0)
+        return cls(random, weights, size, quantum=topics.get("circuits", 0) > 0, prints=topics.get("printing", 0) > 0)
 
     def pick(self, *choices):
         return self.random.choice(choices)
@@ -104,11 +105,11 @@ class Context:
     def ground(self, type):
         rules = [each for each in RULES if type.name in each.makes and (each.leaf or self.size >= 1)]
         weights = [self.weights[each] * (0.3 if each.leaf and self.size >= 3 else 1) for each in rules]
-        for _ in range(1000):
-            (chosen,) = self.random.choices(rules, weights)
-            if (made := chosen.build(self, type)) is not None:
+        while True:
+            (position,) = self.random.choices(range(len(rules)), weights)
+            if (made := rules[position].build(self, type)) is not None:
                 return made
-        raise ValueError(f"no rule makes a {type} here")
+            weights[position] = 0
 
     def function(self, type):
         if self.chance(0.4) and (made := self.use(type)):

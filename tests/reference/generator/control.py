@@ -25,8 +25,8 @@ def function_called_twice(c, type):
     result = c.pick(type, NAT, CMD)
     name, inner = c.declare(arrows(parameters, result))
     first, second = (call(name, *map(inner.small, parameters)) for _ in range(2))
-    last = second if result == type else sequence(show(second, result), inner.small(type))
-    return bind("let", name, c.term(arrows(parameters, result)), sequence(show(first, result), last))
+    last = second if result == type else sequence(show(c, second, result), inner.small(type))
+    return bind("let", name, c.term(arrows(parameters, result)), sequence(show(c, first, result), last))
 
 
 @rule(GROUND, 2.5)
@@ -74,16 +74,16 @@ def observing(c, body, type, reading):
     return bind("val", result, body, sequence(form("print", reading), result))
 
 
-def show(term, type):
-    """A command that evaluates the term, and prints what it can of it."""
-    match type.name:
-        case "cmd":
-            return term
-        case "cVar":
-            return form("print", form("!", term))
-        case "qVar":
-            return form("print", call("rsize", term))
-    return form("print", term)
+def show(c, term, type):
+    """A command that evaluates the term, and prints or stores what it can of it."""
+    if type == CMD:
+        return term
+    shown = {"cVar": form("!", term), "qVar": call("rsize", term)}.get(type.name, term)
+    if c.prints:
+        return form("print", shown)
+    if type.name in ("Nat", "cVar", "qVar") and (variables := c.names_of("cVar")):
+        return form(":=", variables[0].term, call("+", shown, call("*", form("!", variables[0].term), 3)))
+    return bind("val", Name("shown"), shown, "skip")
 
 
 def poison(c):
@@ -124,12 +124,22 @@ def unused_argument(c, type):
     )
 
 
+@rule("Nat", 1.5, "faults")
+def needed_argument_that_comes_second(c, _):
+    """The function is sure to use its argument, but may first fail or print by itself."""
+    itself, count, needed = Name("itself"), Name("count"), Name("needed")
+    first = c.pick(call("/", 1, count), call("pred", count), sequence(form("print", count), 1), c.small(NAT))
+    again = call(itself, call("pred", count), c.pick(needed, call("+", needed, count), call("gcd", needed, 6)))
+    body = call("if", count, call("+", first, needed), again)
+    return call("Y", function_of([itself, count, needed], body), c.below(3), poison(c))
+
+
 @rule(GROUND, 1.5)
 def argument_that_reads_a_later_store(c, type):
     if variable := c.scaled(0).use(CVAR):
         name, inner = c.declare(NAT)
         change = form(":=", variable, call("+", name, inner.small(NAT)))
-        body = sequence(c.pick("skip", form("print", name)), change, form("print", name), inner.body(type))
+        body = sequence(c.pick("skip", show(c, name, NAT)), change, show(c, name, NAT), inner.body(type))
         return call(bind("lambda", name, body), call("+", form("!", variable), c.below(3)))
 
 
@@ -158,22 +168,36 @@ def recursive_function(c, itself, parameters, result):
     smaller = c.pick(call("pred", counter), call("-", counter, 1), call("monus", counter, 1), call("/", counter, 2))
     step = recursive_step(inner, call(itself, smaller), list(zip(names, parameters, strict=True)), result)
     base = inner.term(result, 0.3)
-    if names and c.chance(0.6):
+    if result == NAT:
+        for name in (name for name, type in zip(names, parameters, strict=True) if type == NAT and c.chance(0.7)):
+            base = call("+", *c.random.sample([call("*", base, 2), name], 2))
+    if names and c.chance(0.4):
         base = sequence(*(exercise(inner, name, type) for name, type in zip(names, parameters, strict=True)), base)
     body = c.pick(
         call("if", counter, base, step),
         form("when", call("==", counter, 0), base, step),
         form("when", call(">", counter, 0), step, base),
     )
-    for name, type in reversed([(counter, NAT), *zip(names, parameters, strict=True)]):
+    return curried(c, counter, list(zip(names, parameters, strict=True)), body)
+
+
+def curried(c, counter, parameters, body):
+    """The function. A `let` may stand among its lambdas, so that calls of it look complete before they are."""
+    gap = Name("gap")
+    before = c.pick(*parameters) if parameters and c.chance(0.3) else None
+    if before:
+        body = bind("val", Name("unused"), call("+", gap, gap), body)
+    for name, type in reversed(parameters):
         body = c.abstract(name, type, body)
-    return body
+        if (name, type) == before:
+            body = bind("let", gap, call("if", counter, 1, 2), body)
+    return c.abstract(counter, NAT, body)
 
 
 def exercise(c, term, type):
     while isinstance(type, Arrow):
         term, type = call(term, c.below(ARRAY_LENGTH) if type == ARRAY else c.term(type.parameter, 0.05)), type.result
-    return show(term, type)
+    return show(c, term, type)
 
 
 def recursive_step(c, recurse, parameters, result):
@@ -227,6 +251,11 @@ def recursion(c, type):
     if c.chance(0.3):
         return call(function, *arguments)
     started = call(itself, *arguments)
-    if c.chance(0.4):
-        started = sequence(show(call(itself, rounds(c), *map(c.small, parameters)), type), started)
+    if parameters and c.chance(0.4):
+        partial, given = Name(f"partial{c.depth}"), c.random.randrange(len(parameters))
+        first = call(partial, *map(c.small, parameters[given:]))
+        both = sequence(show(c, first, type), call(partial, *arguments[given + 1 :]))
+        started = bind("let", partial, call(itself, *arguments[: given + 1]), both)
+    elif c.chance(0.5):
+        started = sequence(show(c, call(itself, rounds(c), *map(c.small, parameters)), type), started)
     return bind("let", itself, function, started, spelling="rec")

@@ -4,11 +4,20 @@ from ..terms import Defined, Program, bind, call, form, sequence
 from .branching import Experiment
 from .context import Context
 from .control import observing, recursive_function, rounds
+from .passing import Calls
 from .types import CMD, CVAR, NAT, REAL, arrows, circ, qvar
 
 
 def start(random, **topics):
-    topics = {"classical": 1, "large": random.choice([0, 1, 4]), "faults": random.choice([0, 0, 0, 1]), **topics}
+    # The optimiser does most where a program does little, so some programs never print or assign.
+    effects = {"printing": random.choice([0, 0.3, 1]), "assigning": random.choice([0.05, 1, 1])}
+    topics = {
+        "classical": 1,
+        **effects,
+        "large": random.choice([0, 1, 4]),
+        "faults": random.choice([0, 0, 0, 1]),
+        **topics,
+    }
     return Context.start(random, random.choice([6, 12, 25, 40]), **topics)
 
 
@@ -69,6 +78,10 @@ def classical(random):
     return program_of(start(random), random.choice([NAT, NAT, NAT, REAL, CMD]))
 
 
+def passing(random):
+    return Calls(Context.start(random, 0)).program()
+
+
 def circuit(random):
     widths = random.choice([0, 0, 0, 0, 1])
     c = start(random, circuits=2, registers=0.1, widths=widths)
@@ -83,9 +96,9 @@ def quantum(random):
 
 
 def branching(random):
-    c = Context.start(random, 5, classical=1, circuits=2, large=0.5, faults=random.choice([0] * 9 + [1]))
+    c = Context.start(random, 5, classical=1, assigning=1, circuits=2, large=0.5, faults=random.choice([0] * 9 + [1]))
     width = c.pick(1, 2, 3, 4, 5, 10, 11, 11, 12)
     return Program(Experiment(c, width, coins=c.pick(2, 3, 4, 4)).program(), widths_fit=True)
 
 
-KINDS = {each.__name__: each for each in (classical, circuit, quantum, branching)}
+KINDS = {each.__name__: each for each in (classical, passing, circuit, quantum, branching)}
