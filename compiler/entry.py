@@ -12,7 +12,7 @@ from .checker import types
 from .checker.program import Program
 from .checker.types import Type, Variable
 from .lowering.terms import lower
-from .report import in_reading_order
+from .report import first_warnings
 from .syntax import traversal, tree
 from .widths.analysis import find_mistakes
 
@@ -29,7 +29,7 @@ class Entry:
     def lower(self, given: Sequence[tree.Binding] = ()) -> tuple[core.Term, list[Diagnostic]]:
         term = lower(self.program.groups, self.definition, self.instance, given)
         mistakes = find_mistakes(self.program, [self.definition], given)
-        return term, in_reading_order(self.program.report.warnings + mistakes)
+        return term, first_warnings(self.program.report.warnings + mistakes)
 
     def signature(self) -> Signature:
         """A program is compiled before its arguments are known, so they cannot choose between `Nat` and `Real`."""

@@ -14,7 +14,7 @@ from .checker.builtins import NAMED, PRELUDE
 from .checker.program import Names, Program
 from .depth import deep
 from .entry import Entry, sized_types
-from .report import Report, in_reading_order
+from .report import Report, first_warnings
 from .syntax import tree
 from .syntax.cursor import Stuck
 from .syntax.lexer import END
@@ -75,7 +75,7 @@ class _Checked:
 
     def news(self, warnings: list[Diagnostic]) -> list[Diagnostic]:
         """Earlier inputs have had their warnings, but for those that a new call brings about."""
-        return in_reading_order([w for w in warnings if w.notes or not (w.span and w.span.source in self.earlier)])
+        return first_warnings([w for w in warnings if w.notes or not (w.span and w.span.source in self.earlier)])
 
     def describe(self, binding: tree.Binding) -> str:
         width = width_of(self.program, binding, given=self.given)

@@ -35,6 +35,14 @@ def in_reading_order(diagnostics: list[Diagnostic]) -> list[Diagnostic]:
     )
 
 
+def first_warnings(warnings: list[Diagnostic]) -> list[Diagnostic]:
+    """A generated program may repeat one slip on every line."""
+    shown = in_reading_order(warnings)[: limits.REPORTED_ERRORS]
+    if more := len(warnings) - len(shown):
+        shown[-1] = shown[-1]._replace(notes=(*shown[-1].notes, f"warnings that are not shown: {more:,}"))
+    return shown
+
+
 def shortened(text: str) -> str:
     """Enough of `text` to quote in a message."""
     line = text[: _QUOTED_CHARACTERS + 1].partition("\n")[0][:_QUOTED_CHARACTERS]

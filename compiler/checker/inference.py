@@ -5,17 +5,16 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
-from ...vm.errors import Diagnostic, LimitError
 from ...vm.gates import GATE_BY_NAME
-from ...vm.source import Source, Span
-from .. import limits
+from ...vm.source import Span
 from ..report import Report, shortened
 from ..syntax import tree
 from ..syntax.traversal import is_builtin, is_condition
 from ..syntax.tree import Group, Node
 from ..syntax.vocabulary import AND, COMPARISON, OR, PARALLEL, SERIES
 from . import advice, messages, types
-from .types import ANY, ARRAY, CIRC, CMD, CVAR, GROUND, NAT, NUMBER, QVAR, REAL, Function, Type, Variable, find
+from .context import Context
+from .types import ARRAY, CIRC, CMD, CVAR, GROUND, NAT, NUMBER, QVAR, REAL, Function, Type, find
 
 _LOCAL_TYPES: dict[str, Type] = {"variable": CVAR, "array": ARRAY, "register": QVAR}
 
@@ -25,15 +24,7 @@ def check_definitions(group: Group, report: Report) -> None:
     Inference(group.definitions[0].source, report).group(group)
 
 
-class Inference:
-    def __init__(self, source: Source, report: Report) -> None:
-        self.source = source
-        self.report = report
-        self.level = 0
-        # After a syntax error the types are still of use to an editor, but their errors would mislead.
-        self.muted = False
-        self.faults = 0
-
+class Inference(Context):
     def group(self, group: Group) -> None:
         self.level += 1
         for definition in group.definitions:
@@ -60,41 +51,6 @@ class Inference:
             _RULES[type(node)](self, node, expected)
         except types.TooLarge:
             raise self.too_large(node) from None
-
-    def too_large(self, node: Node) -> LimitError:
-        return LimitError(limits.TYPE_TOO_LARGE.at(self.span(node), limit=limits.TYPE_SIZE))
-
-    def span(self, node: Node) -> Span:
-        return Span(self.source, node.start, node.end)
-
-    def fresh(self, kind: int = ANY) -> Variable:
-        return Variable(kind, self.level)
-
-    def error(self, diagnostic: Diagnostic) -> None:
-        self.faults += 1
-        if not self.muted:
-            self.report.error(diagnostic)
-
-    def require(self, node: Node, found: Type, expected: Type) -> None:
-        if found is not expected:
-            try:
-                types.unify(expected, found)
-            except types.Infinite:
-                self.error(messages.INFINITE_TYPE.at(self.span(node)))
-            except types.Mismatch:
-                self.error(advice.mismatch(node, self.source, expected, found))
-
-    def narrowed(self, expected: Type, kind: int) -> Type:
-        """`expected`, restricted to `kind`; or, where it cannot be, a new variable for `require` to refuse later."""
-        known = find(expected)
-        if type(known) is types.Ground and known.kind & kind:
-            return known
-        variable = self.fresh(kind)
-        try:
-            types.unify(variable, known)
-        except types.Mismatch:
-            return variable
-        return find(variable)
 
     def number(self, node: tree.Number, expected: Type) -> None:
         if type(node.value) is float:
@@ -239,12 +195,6 @@ class Inference:
             self.check(node.then, result)
             self.require(node, CMD, result)
         self.require_ground(node, result, expected)
-
-    def require_ground(self, node: Node, result: Type, expected: Type) -> None:
-        if isinstance(find(expected), Function) and isinstance(find(result), Variable):
-            self.require(node, expected, result)
-        else:
-            self.require(node, result, expected)
 
     def while_loop(self, node: tree.While, expected: Type) -> None:
         self.check(node.test, NAT)

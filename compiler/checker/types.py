@@ -61,6 +61,7 @@ ELEMENT = CVAR.kind | QVAR.kind
 # The kinds whose choice changes the code, and what each is when nothing decides.
 DEFAULTS = {NUMBER: NAT, PRINTABLE: NAT, ELEMENT: QVAR}
 GENERIC = maxsize
+_PARTS = range(limits.TYPE_SIZE)
 _KIND_NAMES = {GROUND: "'ground", NUMBER: "'number", PRINTABLE: "'printable", ELEMENT: "'element"}
 
 
@@ -79,6 +80,8 @@ class TooLarge(Exception):
 def find(type_: Type) -> Type:
     """`type_` as far as it is known."""
     if type(type_) is Variable:
+        if type_.link is None:
+            return type_
         first = type_
         while type(type_) is Variable and type_.link is not None:
             type_ = type_.link
@@ -93,7 +96,7 @@ def find(type_: Type) -> Type:
 def variables(type_: Type) -> Iterator[Variable]:
     """Each occurrence of a variable, left to right."""
     pending = [type_]
-    for _ in range(limits.TYPE_SIZE):
+    for _ in _PARTS:
         part = find(pending.pop())
         if type(part) is Variable:
             yield part
@@ -107,10 +110,9 @@ def variables(type_: Type) -> Iterator[Variable]:
 
 
 def unify(one: Type, other: Type) -> None:
-    pending = [(one, other)]
-    for _ in range(limits.TYPE_SIZE):
-        left, right = pending.pop()
-        left, right = find(left), find(right)
+    pending: list[tuple[Type, Type]] = []
+    for _ in _PARTS:
+        left, right = find(one), find(other)
         if left is right:
             pass
         elif type(left) is Variable:
@@ -127,6 +129,7 @@ def unify(one: Type, other: Type) -> None:
             raise Mismatch
         if not pending:
             return
+        one, other = pending.pop()
     raise TooLarge
 
 
@@ -170,21 +173,20 @@ def instantiate(type_: Type, level: int, instance: dict[Variable, Type]) -> Type
     """A copy with fresh variables for the generic ones, which are noted in `instance`."""
     if type(type_) is Ground:
         return type_
-    for variable in variables(type_):
-        if variable.level == GENERIC and variable not in instance:
-            instance[variable] = Variable(variable.kind, level)
-    return _substitute(type_, instance) if instance else type_
+    return _copy(type_, level, instance, iter(_PARTS))
 
 
-def _substitute(type_: Type, instance: dict[Variable, Type]) -> Type:
+def _copy(type_: Type, level: int, instance: dict[Variable, Type], parts: Iterator[int]) -> Type:
+    if next(parts, None) is None:
+        raise TooLarge
     type_ = find(type_)
-    if type(type_) is Variable:
-        return instance.get(type_, type_)
     if type(type_) is Function:
-        return Function(_substitute(type_.parameter, instance), _substitute(type_.result, instance))
-    if type(type_) is Indexed:
-        return Indexed(_substitute(type_.element, instance))
-    return type_
+        return Function(_copy(type_.parameter, level, instance, parts), _copy(type_.result, level, instance, parts))
+    if type(type_) is Variable and type_.level == GENERIC:
+        if type_ not in instance:
+            instance[type_] = Variable(type_.kind, level)
+        return instance[type_]
+    return Indexed(_copy(type_.element, level, instance, parts)) if type(type_) is Indexed else type_
 
 
 def settle(type_: Type) -> None:

@@ -63,7 +63,8 @@ class Lowering:
         return _RULES[type(node)](self, node)
 
     def span(self, node: Node) -> Span:
-        return Span(self.source, node.start, node.end)
+        # Twice as fast as `Span(...)`, and nearly every term needs one.
+        return tuple.__new__(Span, (self.source, node.start, node.end))
 
     def ground(self, type_: Type) -> Ground | None:
         known = types.find(type_)
@@ -78,12 +79,12 @@ class Lowering:
         return name
 
     def choice(self, instance: dict[Variable, Type]) -> Choice:
-        if not instance:
-            return _NO_CHOICE
-        pairs = [(variable, self.ground(type_)) for variable, type_ in instance.items() if variable.kind in DEFAULTS]
-        return frozenset(
-            (variable, ground) for variable, ground in pairs if ground and ground != DEFAULTS[variable.kind]
-        )
+        choice = _NO_CHOICE
+        for variable, type_ in instance.items():
+            default = DEFAULTS.get(variable.kind)
+            if default and (ground := self.ground(type_)) and ground is not default:
+                choice |= {(variable, ground)}
+        return choice
 
     def request(self, binding: Binding, group: Group, instance: dict[Variable, Type]) -> Name:
         copies = self.requested.setdefault(group, {})

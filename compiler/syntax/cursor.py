@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import cached_property
+from itertools import accumulate
 from typing import NoReturn
 
 from ...vm.errors import Diagnostic, LimitError
@@ -12,6 +14,7 @@ from .lexer import END, tokenise
 from .slips import explain
 
 DECLARATION_ENDS = frozenset({"def", "import", END})
+_BRACKETS = dict.fromkeys("([{", 1) | dict.fromkeys(")]}", -1)
 
 
 class Stuck(Exception):
@@ -59,14 +62,15 @@ class Cursor:
 
     def skip_statement(self, first: int) -> None:
         """Moves to the `;` or closing bracket that ends the statement which began at token `first`."""
-        unclosed = 0
-        at = first
-        while (kind := self.kinds[at]) not in DECLARATION_ENDS:
-            if at >= self.at and unclosed <= 0 and kind in (";", ")", "]"):
+        while (kind := self.kinds[self.at]) not in DECLARATION_ENDS:
+            if kind in (";", ")", "]") and self.open_brackets[self.at] <= self.open_brackets[first]:
                 break
-            unclosed += (self.texts[at] in ("(", "[", "{")) - (self.texts[at] in (")", "]", "}"))
-            at += 1
-        self.at = at
+            self.at += 1
+
+    @cached_property
+    def open_brackets(self) -> list[int]:
+        """How many there are before each token."""
+        return list(accumulate((_BRACKETS.get(text, 0) for text in self.texts), initial=0))
 
     def skip_declaration(self) -> None:
         while self.kinds[self.at] not in DECLARATION_ENDS:

@@ -84,6 +84,10 @@ def _is_name_character(character: str) -> bool:
 
 
 def _classify(text: str) -> str:
+    if text.isascii() and text.isidentifier():
+        return NAME
+    if text.isascii() and text.isdigit():
+        return NATURAL
     if text[0] in "0123456789":
         if re.fullmatch(NATURAL_PATTERN, text):
             return NATURAL

@@ -69,7 +69,8 @@ class Call(Node):
     arguments: list[Node]
 
 
-class Link(NamedTuple):
+@dataclass(slots=True, eq=False)
+class Link:
     """An operator, which is at `start`, and its right operand, which ends at `end`."""
 
     operator: str

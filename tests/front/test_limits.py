@@ -82,3 +82,9 @@ def test_checking_stops_after_so_many_errors_and_says_so():
     errors = refusal(numbered("print nothing{this};", 100)).diagnostics
     assert len(errors) == limits.REPORTED_ERRORS
     assert errors[-1].notes == (f"checking stops after {limits.REPORTED_ERRORS} errors",)
+
+
+def test_warnings_past_the_first_are_counted():
+    warnings = unit_of("qnew r[1] in " + "r <| CNOT; " * 100).warnings
+    assert len(warnings) == limits.REPORTED_ERRORS
+    assert warnings[-1].notes == (f"warnings that are not shown: {100 - limits.REPORTED_ERRORS}",)
