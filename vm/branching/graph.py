@@ -116,7 +116,7 @@ class Graph:
             return False
         newest = next(reversed(self._holding_large))
         shares = newest.saved.large.values() if newest.saved else ()
-        return len(self._holding_large) * sum(share.held.claim.count for share in shares) > limit
+        return len(self._holding_large) * sum(share.held.whole_bytes for share in shares) > limit
 
     def go_to(self, fork: Fork | None) -> None:
         path = []

@@ -2,14 +2,19 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 import numpy as np
 
+from ..errors import Error
 from ..machine import layout as at
 from ..machine.machine import Machine
 from .explorer import Explorer
 from .graph import Branch, Fork
 from .singles import Job, run_jobs
-from .tally import grouped
+from .tally import Totals, grouped
+
+Runner = Callable[[Machine, list[Job], Totals], Error | None]
 
 _MERGED_BYTES = 1 << 20
 _NARROW_BITS = 4
@@ -31,13 +36,14 @@ _DROPPED_BITS = {"double": 12, "single": 34}
 class Shots(Explorer):
     """Weight is a count of shots. Every draw comes from one stream, in an order that threads do not change."""
 
-    def __init__(self, machine: Machine, shots: int, seed: int) -> None:
+    def __init__(self, machine: Machine, shots: int, seed: int, runner: Runner = run_jobs) -> None:
         super().__init__(machine, shots, key_with_steps=machine.options.max_steps is not None)
         self._random = np.random.default_rng(seed)
         self._jobs: list[Job] = []
+        self._runner = runner
 
     def merges(self) -> bool:
-        return sum(share.held.claim.count for share in self.machine.large.shares.values()) <= _MERGED_BYTES
+        return sum(share.held.whole_bytes for share in self.machine.large.shares.values()) <= _MERGED_BYTES
 
     def divide(self, fork: Fork, weight: int) -> None:
         if fork.shares is None:
@@ -128,7 +134,7 @@ class Shots(Explorer):
     def _run_jobs(self) -> None:
         jobs, self._jobs = self._jobs, []
         if jobs:
-            stopped = run_jobs(self.machine, jobs, self.totals)
+            stopped = self._runner(self.machine, jobs, self.totals)
             self.stopped_by = self.stopped_by or stopped
 
     def end_round(self) -> None:

@@ -11,7 +11,7 @@ from .. import faults
 from ..budget import Budget, Claim
 from ..errors import LimitError
 from ..limits import REGISTER_QUBITS
-from ..options import Options
+from ..options import Options, Precision
 from ..quantum.records import MATRIX_REALS, ROW_WORDS
 from ..quantum.state import State
 from ..resources import format_bytes
@@ -23,12 +23,28 @@ _QUEUE_ROWS = 2048
 _serials = count()
 
 
+class Keeper:
+    """Makes states, and says what each costs this process. This one keeps them whole."""
+
+    too_large = faults.REGISTER_TOO_LARGE
+
+    def bytes_needed(self, qubits: int, precision: Precision) -> int:
+        return State.bytes_needed(qubits, precision)
+
+    def new_state(self, qubits: int, options: Options, fuse: bool, poll: Callable[[], None]) -> State:
+        return State(qubits, options, fuse=fuse, poll=poll)
+
+
 class Held:
-    """A state, and how many `Share`s point to it. Its `serial` changes whenever it does."""
+    """A state, and how many `Share`s point to it. Its `serial` changes whenever it does.
+
+    `claim` counts this process's part. The order of draws may turn only on `whole_bytes`, which ranks do not change.
+    """
 
     def __init__(self, state: State, budget: Budget, size: int) -> None:
         self.state = state
         self.claim = Claim(budget, size)
+        self.whole_bytes = State.bytes_needed(state.qubits, state.options.precision)
         self.shares = 0
         self.serial = next(_serials)
 
@@ -56,6 +72,7 @@ class LargeRegisters:
 
     def __init__(self, memory: Memory, options: Options, fuse: bool, poll: Callable[[], None]) -> None:
         self.shares: dict[int, Share] = {}
+        self.keeper = Keeper()
         self._memory = memory
         self._options = options
         self._fuse = fuse
@@ -67,11 +84,10 @@ class LargeRegisters:
             exponent = qubits + State.bytes_needed(0, precision).bit_length() - 1
             needed, free = f"2^{brief_text(exponent)} bytes", "only " + format_bytes(budget.limit - budget.used)
             raise LimitError(faults.REGISTER_TOO_LARGE.at(None, qubits=brief_text(qubits), needed=needed, free=free))
-        size = State.bytes_needed(qubits, precision)
-        with budget.room_for(size, faults.REGISTER_TOO_LARGE, qubits=qubits):
-            self.adopt(
-                register, Share(Held(State(qubits, self._options, fuse=self._fuse, poll=self._poll), budget, size))
-            )
+        size = self.keeper.bytes_needed(qubits, precision)
+        with budget.room_for(size, self.keeper.too_large, qubits=qubits):
+            state = self.keeper.new_state(qubits, self._options, self._fuse, self._poll)
+            self.adopt(register, Share(Held(state, budget, size)))
 
     def adopt(self, register: int, share: Share) -> None:
         self.shares[register] = share

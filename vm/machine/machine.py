@@ -45,6 +45,10 @@ _PAUSES = (at.HALTED, at.OUT_OF_STEPS, at.AT_BREAKPOINT, at.AT_CHOICE, at.NEEDS_
 class Machine:
     """`poll` is called every few milliseconds, and may raise."""
 
+    memory: Memory
+    heap: Heap
+    large: LargeRegisters
+
     def __init__(self, bytecode: Bytecode, options: Options, host: Host) -> None:
         self.bytecode = bytecode
         self.options = options
@@ -64,10 +68,11 @@ class Machine:
         self.large = LargeRegisters(memory, self.options, self.bytecode.optimised, lambda: self.poll())
         self._watch = speculation.Watch()
 
-    def copy(self) -> Machine:
+    def copy(self, budget: Budget | None = None) -> Machine:
         """A machine for another thread, which can restore the snapshots made so far."""
         twin = copy.copy(self)
-        twin._attach(self.memory.copy())
+        twin.budget = budget or self.budget
+        twin._attach(self.memory.copy(twin.budget))
         twin.heap = self.heap.copy(twin.memory, twin._roots)
         return twin
 

@@ -100,9 +100,9 @@ class Memory:
         """Drops the arrays. The loop may not run again."""
         self.arrays, self.views, self._compiled = [], [], None
 
-    def copy(self) -> Memory:
-        twin = Memory(self.budget, "always" if self.is_compiled else self._jit)
-        with self.budget.room_for(self._claim.count, what="another thread"):
+    def copy(self, budget: Budget) -> Memory:
+        twin = Memory(budget, "always" if self.is_compiled else self._jit)
+        with budget.room_for(self._claim.count, what="another thread"):
             for which, array in enumerate(self.arrays):
                 twin.put(which, array.copy())
         return twin
