@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+import codecs
+import io
 import os
 import sys
 from collections.abc import Callable
 from contextlib import suppress
-from typing import Any
+from functools import cache
+from typing import Any, TextIO
 
 from . import console, process
 
@@ -45,9 +48,17 @@ def _attempt(act: Callable[[str], None], entry: str) -> None:
 def plain_reader(is_complete: Callable[[str], bool] = lambda entry: True) -> Reader:
     """Reads standard input with no prompt, joining lines until they make a whole entry."""
 
+    @cache
+    def stream() -> TextIO:
+        """A pipe or file is read as a source file would be, whatever the locale."""
+        if isinstance(sys.stdin, io.TextIOWrapper) and not sys.stdin.isatty():
+            is_wide = sys.stdin.buffer.peek(2).startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+            sys.stdin.reconfigure(encoding="utf-16" if is_wide else "utf-8", errors="backslashreplace", newline=None)
+        return sys.stdin
+
     def read() -> str:
         entry = ""
-        while line := sys.stdin.readline():
+        while line := stream().readline():
             entry += line.lstrip("\ufeff").rstrip("\r\n")
             if is_complete(entry):
                 return entry

@@ -118,7 +118,8 @@ class Session:
 
         bytecode, arguments = self._call(self._term(source), optimise=False)
         seed = self._draw_seed()
-        return run_diagram(trace_run(bytecode, arguments, self.options, self._new_host(), seed), seed)
+        events = trace_run(bytecode, arguments, self.options, self._new_host(), seed)
+        return run_diagram(events, seed, given=sum(isinstance(each, Register) for each in arguments))
 
     def _elaborate(self, source: Source, folder: Path | None = None) -> Input:
         entry = interactive.elaborate_input(source, self._history, folder)

@@ -28,7 +28,8 @@ def cli(monkeypatch):
     from iquvm.process import status_of
 
     def run(*words, stdin=""):
-        streams = [io.TextIOWrapper(io.BytesIO(data), "utf-8") for data in (_bytes(stdin), b"", b"")]
+        buffers = io.BufferedReader(io.BytesIO(_bytes(stdin))), io.BytesIO(), io.BytesIO()
+        streams = [io.TextIOWrapper(buffer, "utf-8") for buffer in buffers]
         with monkeypatch.context() as patch:
             patch.setenv("IQUVM_TRACEBACK", "1")
             for name, stream in zip(("stdin", "stdout", "stderr"), streams, strict=True):

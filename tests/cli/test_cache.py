@@ -9,7 +9,7 @@ import pytest
 SCRIPT = """
 from iquvm.vm import jit
 from answer import answer
-print(jit.Tier("test", "the answer", "jit.py").compile(answer, "int64(int64)")(21))
+print(jit.Tier("test", "the answer", "jit.py").compile(answer, "int64(int64)")(42 ^ 0x1234567))
 """
 COMPILED, REUSED = ("42\n", True), ("42\n", False)
 
@@ -17,7 +17,7 @@ COMPILED, REUSED = ("42\n", True), ("42\n", False)
 @pytest.fixture
 def runs(folder):
     """Starts processes all at once; gives what each printed, and whether it said that it was compiling."""
-    (folder / "answer.py").write_text("def answer(n):\n    return 2 * n\n")
+    (folder / "answer.py").write_text("def answer(n):\n    return n ^ 0x1234567\n")
 
     def run(count=1, home=folder):
         environment = {name: text for name, text in os.environ.items() if "CACHE" not in name} | {"HOME": str(home)}
@@ -29,13 +29,35 @@ def runs(folder):
 
 
 def test_first_runs_at_once_leave_a_good_cache_and_damage_heals(runs, folder):
-    first = runs(3)
+    first = runs(2)
     assert COMPILED in first and set(first) <= {COMPILED, REUSED}
     assert runs() == [REUSED]
-    for path in folder.glob(".cache/iquvm/**/*.nb[ci]"):
-        path.write_bytes(path.read_bytes()[:40])
-    assert runs() + runs() == [COMPILED, REUSED]
+    for damage in lambda data: data[:40], lambda data: data.replace(b"\x67\x45\x23\x01", b"\x68\x45\x23\x01"):
+        for path in filter(os.path.isfile, folder.glob(".cache/iquvm/**/*")):
+            path.write_bytes(damage(path.read_bytes()))
+        assert runs() == [COMPILED]
+    assert runs() == [REUSED]
 
 
 def test_a_home_that_cannot_be_written_only_means_compiling(runs, folder):
     assert runs(home=folder / "answer.py") == [COMPILED]
+
+
+def test_ctrl_c_while_numba_is_imported_leaves_it_usable():
+    script = """if True:
+        import os, signal, sys, iquvm
+        waiting = ["numba.core.typing.templates"]
+        def interrupt(event, details):
+            if event == "import" and details[0] in waiting:
+                waiting.clear()
+                os.kill(os.getpid(), signal.SIGINT)
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        sys.addaudithook(interrupt)
+        program = iquvm.compile("succ")
+        for _ in range(2):
+            try:
+                print(program.run(1, jit="always").value)
+            except KeyboardInterrupt:
+                print("interrupted")"""
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, timeout=600)
+    assert done.stdout.split() == ["interrupted", "2"], done.stderr

@@ -59,6 +59,17 @@ def test_an_unfinished_entry_goes_on(piped):
     assert (out, len(errors)) == (["1", "3", "circ  // width 1", "4"], 1)
 
 
+@pytest.mark.parametrize(("encoding", "end"), [("utf-8-sig", "\r\n"), ("utf-16", "\r\n"), ("utf-8", "\r")])
+def test_piped_text_as_people_save_it(cli, encoding, end):
+    assert cli("repl", stdin=f"def é = λx. x + 1{end}é 1{end}".encode(encoding)) == (0, "2\n", "")
+
+
+def test_draw_shows_the_lasting_registers_that_the_term_uses(piped):
+    picture = "\n".join(piped("qnew used[1]", "qnew spare[1]", "used <| X", ":draw used <| H :: H; measure used")[0])
+    assert re.search(r"used.* H .* H .*M=1", picture)
+    assert "spare" not in picture and "|0⟩" not in picture
+
+
 def test_functions_show_their_types(piped):
     assert piped("succ", ":t csize") == (["<function> : Nat -> Nat", "circ -> Nat"], [])
 
