@@ -53,9 +53,13 @@ def unitary(node: Node) -> np.ndarray:
 def transformed(amplitudes: np.ndarray, steps: Iterable[Operation], options: Options = _DEFAULTS) -> np.ndarray:
     """What `steps` make of a statevector, or of each column of a matrix: its row index is the first wires."""
     state = State(amplitudes.size.bit_length() - 1, options)
-    state.load(amplitudes.reshape(-1))
+    # A state keeps its norm at 1.
+    norm = np.linalg.norm(amplitudes)
+    state.load(amplitudes.reshape(-1) / norm)
     _apply(state, steps)
-    return state.amplitudes().reshape(amplitudes.shape)
+    result = state.amplitudes().reshape(amplitudes.shape)
+    result *= norm
+    return result
 
 
 def _apply(state: State, steps: Iterable[Operation]) -> None:

@@ -15,7 +15,7 @@ from ...vm.source import Span
 from .decisions import FALSE, TRUE
 from .layout import Layout
 from .run import Run
-from .statements import Apply, Assign, Loop, Measure, Reset, Statement, conditions, every
+from .statements import Apply, Assign, Loop, Measure, Reset, Statement, While, conditions, every
 
 _NOT = Single(GATE_BY_NAME["Not"])
 
@@ -23,6 +23,8 @@ _NOT = Single(GATE_BY_NAME["Not"])
 _DEEPEST_TEST = 24
 _FREE_TESTS = 64
 _WORTH_A_BIT = 6
+# A loop's body is written twice only if it has at most this many statements.
+_REPEATED_STATEMENTS = 24
 
 
 def live_bits(run: Run, statements: Sequence[Statement], value: Sequence[int]) -> set[int]:
@@ -90,14 +92,28 @@ class Lowering:
                 for bits, condition in self._in_order(each.values, in_loop):
                     self._set(bits, condition, guard, each.span, lowered)
             elif isinstance(each, Loop):
-                body = self.block(each.body, True)
-                again = self._shallow(each.again, each.span, body)
-                lowered.append(Loop(guard, each.span, body, again, self.block(each.updates, True)))
+                self._loop(each, guard, lowered)
             else:
                 lowered.append(each if guard == each.guard else replace(each, guard=guard))
                 if isinstance(each, Measure):
                     self.written.add(each.bit)
         return lowered
+
+    def _loop(self, loop: Loop, guard: int, out: list[Statement]) -> None:
+        """OpenQASM tests before a round, and Aer fails on some `break`s. So the first round stands apart, or a bit
+        says whether to go on.
+        """
+        logic = self._logic
+        body = self.block(loop.body, True)
+        if self._layout.test_text(loop.again) and sum(1 for _ in every(body)) <= _REPEATED_STATEMENTS:
+            out += [replace(each, guard=logic.both(guard, each.guard)) for each in body]
+            out.append(While(guard, loop.span, loop.again, self.block(loop.updates, True) + body))
+            return
+        (flag,) = self._run.new_bits(1)
+        self._set([flag], TRUE, guard, loop.span, out)
+        self._set([flag], loop.again, TRUE, loop.span, body)
+        body += self.block([replace(each, guard=logic.bit(flag)) for each in loop.updates], True)
+        out.append(While(guard, loop.span, logic.bit(flag), body))
 
     def _in_order(self, values: dict[int, int], in_loop: bool) -> Iterator[tuple[list[int], int]]:
         """Bits and their condition, so that none is set while another still needs its old value."""

@@ -8,6 +8,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from itertools import accumulate, pairwise
 
+from ...vm.values import value_text
 from .decisions import LEAF, TRUE, Decisions
 from .run import Run
 from .statements import Measure, Statement, conditions, every
@@ -68,6 +69,14 @@ class Layout:
     def equals(self, register: str, number: int) -> int:
         """The condition that `register` holds `number`."""
         return self._logic.pattern({bit: number >> index & 1 for index, bit in enumerate(self.registers[register])})
+
+    def test_text(self, condition: int) -> str | None:
+        """The condition, if it is of the few that Qiskit reads: a bit, its negation, or a register's equality."""
+        bit, low, high = self._logic.nodes[condition]
+        if bit != LEAF and max(low, high) == TRUE:
+            return "!" * low + self.name(bit)
+        whole = self.singled_out(condition)
+        return f"{whole[0]} == {value_text(whole[1])}" if whole and self.equals(*whole) == condition else None
 
     def singled_out(self, condition: int) -> tuple[str, int] | None:
         """The register of the condition's first bit and a number, if all that matters is whether it holds that."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 from contextlib import suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -11,31 +12,51 @@ import numpy as np
 
 from ...vm.bytecode import Bytecode
 from ...vm.errors import Error, InputError
-from ...vm.source import PRELUDE_NAME
+from ...vm.source import PRELUDE_NAME, Source
 from ..core import Unit
 from ..pipeline import analyse, assemble
 from . import messages
+
+_FOLDERS_UP = 16
+_CANDIDATES = 64
+_IMPORT = re.compile(r'\b(?:import|include)\s*"([^"\n]*)"')
 
 
 def recover(bytecode: Bytecode) -> Unit:
     """A source is believed only if it compiles to the very same code."""
     sources = [source for source in bytecode.sources if source.name != PRELUDE_NAME]
-    with TemporaryDirectory(prefix="iquvm-") as root:
-        # Imports are read from files, so each source is laid out under `root` as it lay when it was compiled.
-        paths = {}
-        for source in sources:
-            with suppress(OSError, ValueError):
-                path = Path(root, *Path(os.path.abspath(source.name)).parts[1:])
-                path.parent.mkdir(parents=True, exist_ok=True)
-                path.write_bytes(source.text.encode(errors="replace"))
-                paths[source] = path
-        for source in sources:
+    for source in sources[:_CANDIDATES]:
+        with TemporaryDirectory(prefix="iquvm-") as root:
+            folder = _lay_out(source, sources, Path(root))
             for qasm in (False, True):
                 with suppress(Error):
-                    unit = analyse(source, paths[source].parent if source in paths else Path(root), qasm=qasm)
+                    unit = analyse(source, folder, qasm=qasm)
                     if _same_code(assemble(unit, optimise=bytecode.optimised), bytecode):
                         return unit
     raise InputError(messages.NO_SOURCE.at(None))
+
+
+def _lay_out(main: Source, sources: list[Source], root: Path) -> Path:
+    """Imports are read from files, so each is written under `root` where `main` looks for it. Gives main's folder."""
+    folder = root.joinpath(*["up"] * _FOLDERS_UP)
+    folder.mkdir(parents=True)
+    unplaced = sorted((source for source in sources if source is not main), key=lambda source: len(source.name))
+    pending = [(main, folder)]
+    while pending:
+        importer, its_folder = pending.pop()
+        for written in _IMPORT.findall(importer.text):
+            path = Path(os.path.normpath(its_folder / written))
+            with suppress(OSError, ValueError):
+                if root in path.parents and not path.exists():
+                    ending = path.parts[len(Path(os.path.commonpath([path, folder])).parts) :]
+                    found = next((each for each in unplaced if Path(each.name).parts[-len(ending) :] == ending), None)
+                    path.parent.mkdir(parents=True, exist_ok=True)
+                    # Bytecode does not hold a file that gave it no code.
+                    path.write_bytes(found.text.encode(errors="replace") if found else b"")
+                    if found:
+                        unplaced.remove(found)
+                        pending.append((found, path.parent))
+    return folder
 
 
 def _same_code(first: Bytecode, second: Bytecode) -> bool:

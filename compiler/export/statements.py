@@ -57,20 +57,25 @@ class Loop:
 
 
 @dataclass(slots=True)
-class Break:
+class While:
+    """What a Loop becomes. `test` is of one bit, or compares one register with a number."""
+
     guard: int
     span: Span | None
+    test: int
+    body: list[Statement]
 
 
-Statement = Apply | Measure | Reset | Assign | Loop | Break
+Statement = Apply | Measure | Reset | Assign | Loop | While
 
 
 def every(statements: Sequence[Statement]) -> Iterator[Statement]:
     """The statements and all those inside them."""
     for statement in statements:
         yield statement
-        if isinstance(statement, Loop):
+        if isinstance(statement, Loop | While):
             yield from every(statement.body)
+        if isinstance(statement, Loop):
             yield from every(statement.updates)
 
 

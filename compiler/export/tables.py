@@ -49,7 +49,9 @@ def table_calls(table: Table, inverse: bool, controls: Wires, gates: Controls) -
                 raise too_large
             yield from negate((negated ^ zeros) & tested)
             all_controls = controls + wires(tested)
-            if target is not None:
+            if target is not None and target < table.inputs and not all_controls:
+                negated ^= 1 << table.inputs - 1 - target
+            elif target is not None:
                 yield from gates.named("Not", (), all_controls, (first + target,), width)
             elif all_controls:
                 yield from gates.named("Z", (), all_controls[:-1], all_controls[-1:], width)

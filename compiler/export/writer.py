@@ -9,15 +9,10 @@ from ...vm.circuit import Node
 from ...vm.errors import InputError
 from ...vm.values import value_text
 from . import messages
-from .decisions import FALSE, LEAF, TRUE, Decisions
+from .decisions import FALSE, TRUE, Decisions
 from .definitions import Definitions
 from .layout import Layout
-from .statements import Apply, Break, Loop, Measure, Reset, Statement, every
-
-# A loop's body is written twice, to make a plain `while` of it, only if it has at most this many statements.
-_REPEATED_STATEMENTS = 24
-
-_NEVER_SET = -1
+from .statements import Apply, Measure, Reset, Statement, While, every
 
 _Guarded = tuple[int, Statement]
 
@@ -42,8 +37,8 @@ def _circuits(statements: Sequence[Statement], logic: Decisions, repeated: bool 
         again = repeated or len(logic.support(each.guard)) > 1
         if isinstance(each, Apply):
             yield from [each.circuit] * (1 + again)
-        elif isinstance(each, Loop):
-            yield from _circuits(each.body + each.updates, logic, True)
+        elif isinstance(each, While):
+            yield from _circuits(each.body, logic, again)
 
 
 class Writer:
@@ -62,8 +57,6 @@ class Writer:
         if isinstance(statement, Apply):
             return self.definitions.statements(statement.circuit, lambda wire: f"q[{statement.qubits[wire]}]")
         self.definitions.count()
-        if isinstance(statement, Break):
-            return ["break;"]
         if isinstance(statement, Reset):
             return [f"reset q[{statement.qubit}];"]
         assert isinstance(statement, Measure)
@@ -110,8 +103,9 @@ class Writer:
             if guard != TRUE:
                 position = self._branch(items, position, indent)
                 continue
-            if isinstance(statement, Loop):
-                self._loop(statement, indent)
+            if isinstance(statement, While):
+                body = [(each.guard, each) for each in statement.body]
+                self._braces(f"while ({self._layout.test_text(statement.test)})", body, [], indent)
             else:
                 self.lines += [indent + line for line in self._plain(statement)]
             position += 1
@@ -134,12 +128,10 @@ class Writer:
             position += 1
             if any(isinstance(each, Measure) and each.bit in tested for each in every([statement])):
                 break
+        test = layout.equals(*whole) if whole else logic.bit(bit)
         if not whole and not yes:
-            self._braces(f"if (!{layout.name(bit)})", no, [], indent)
-        else:
-            self._braces(
-                f"if ({f'{whole[0]} == {value_text(whole[1])}' if whole else layout.name(bit)})", yes, no, indent
-            )
+            test, yes, no = logic.negation(test), no, []
+        self._braces(f"if ({layout.test_text(test)})", yes, no, indent)
         return position
 
     def _braces(self, head: str, body: Sequence[_Guarded], otherwise: Sequence[_Guarded], indent: str) -> None:
@@ -154,22 +146,3 @@ class Writer:
             self.lines[start - 1 :] = [f"{self.lines[start - 1]} {self.lines[start].lstrip()} }}"]
         else:
             self.lines.append(indent + "}")
-
-    def _loop(self, loop: Loop, indent: str) -> None:
-        body, updates = ([(each.guard, each) for each in part] for part in (loop.body, loop.updates))
-        test = self._simple_test(loop.again)
-        if test and sum(1 for _ in every(loop.body)) <= _REPEATED_STATEMENTS:
-            self._block(body, indent)
-            self._braces(f"while ({test})", updates + body, [], indent)
-        else:
-            # Qiskit reads neither `while (true)` nor `!=`, so the loop tests a bit that stays 0.
-            done = self._logic.negation(loop.again)
-            leave: list[_Guarded] = [(done, Break(done, loop.span))]
-            self._braces(f"while (!{self._layout.name(_NEVER_SET)})", body + leave + updates, [], indent)
-
-    def _simple_test(self, condition: int) -> str | None:
-        bit, low, high = self._logic.nodes[condition]
-        if bit != LEAF and max(low, high) == TRUE:
-            return "!" * low + self._layout.name(bit)
-        whole = self._layout.singled_out(condition) if bit != LEAF else None
-        return f"{whole[0]} == {value_text(whole[1])}" if whole and self._layout.equals(*whole) == condition else None

@@ -16,11 +16,15 @@ _LONGEST_NAME = 24
 
 
 def run_diagram(
-    events: Iterable[trace.Event], seed: int, most_gates: int = MOST_GATES, *, to_end: bool = False
+    events: Iterable[trace.Event], seed: int, most_gates: int = MOST_GATES, *, to_end: bool = False, given: int = 0
 ) -> Diagram:
-    """A run that gives a circuit is drawn as that circuit. A run too long to draw is left, unless `to_end`."""
+    """A run that gives a circuit is drawn as that circuit. A run too long to draw is left, unless `to_end`.
+
+    The first `given` registers were there before the run: their state is unknown, and they show only if used.
+    """
     sketch = Sketch(most_gates)
     wires = _Wires()
+    unused: dict[int, trace.Allocated] = {}
     notes = []
     measured = False
     for event in events:
@@ -29,8 +33,14 @@ def run_diagram(
                 return circuit_diagram(event.value, most_gates, [f"one run, with seed {seed}"] * measured)
             notes = [] if event.value is None else [f"value: {brief_text(event.value)}"]
         elif isinstance(event, trace.Allocated):
-            wires.add(event.register, event.name, event.qubits)
+            if given:
+                unused[event.register] = event
+                given -= 1
+            else:
+                wires.add(event, " |0⟩")
         else:
+            if event.register in unused:
+                wires.add(unused.pop(event.register), "")
             measured = measured or not isinstance(event, trace.Applied)
             on = tuple(wires.first[event.register] + wire for wire in event.wires)
             if isinstance(event, trace.Applied):
@@ -52,18 +62,18 @@ class _Wires:
         self.first: dict[int, int] = {}
         self.count = 0
         self._starts: list[int] = []
-        self._registers: list[tuple[str, int]] = []
+        self._registers: list[tuple[str, int, str]] = []
         self._made: Counter[str] = Counter()
 
-    def add(self, register: int, name: str, qubits: int) -> None:
-        name = "".join(each if each.isprintable() else "?" for each in name[:_LONGEST_NAME]) or "q"
+    def add(self, made: trace.Allocated, state: str) -> None:
+        name = "".join(each if each.isprintable() else "?" for each in made.name[:_LONGEST_NAME]) or "q"
         self._made[name] += 1
-        self._registers.append((name if self._made[name] == 1 else f"{name}#{self._made[name]}", qubits))
+        self._registers.append((name if self._made[name] == 1 else f"{name}#{self._made[name]}", made.qubits, state))
         self._starts.append(self.count)
-        self.first[register] = self.count
-        self.count += qubits
+        self.first[made.register] = self.count
+        self.count += made.qubits
 
     def label(self, wire: int) -> str:
         position = bisect_right(self._starts, wire) - 1
-        name, qubits = self._registers[position]
-        return (name if qubits == 1 else f"{name}[{wire - self._starts[position]}]") + " |0⟩"
+        name, qubits, state = self._registers[position]
+        return (name if qubits == 1 else f"{name}[{wire - self._starts[position]}]") + state

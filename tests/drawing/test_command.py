@@ -1,0 +1,87 @@
+"""`iquvm draw`, and pictures as SVG."""
+
+import re
+from pathlib import Path
+from xml.etree import ElementTree
+
+import pytest
+from iquvm.vm.trace import Allocated, Measured
+
+import iquvm
+from iquvm.drawing.runs import run_diagram
+from iquvm.drawing.svg import draw_svg
+
+ROOT = Path(__file__).parents[2]
+TELEPORT = ROOT / "examples/teleport.iqu"
+
+
+def shapes(svg, tag):
+    return ElementTree.fromstring(svg).findall("{*}" + tag)
+
+
+def texts(svg):
+    return ["".join(text.itertext()) for text in shapes(svg, "text")]
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_run_shows_its_outcomes_and_then_the_gates_that_they_caused(cli, seed):
+    text = cli("draw", TELEPORT, "--seed", seed, "--width", 200).out
+    first, second, third = (line for line in text.splitlines() if line.startswith("r["))
+    assert (" Z " in third, " X " in third) == ("M=1" in first, "M=1" in second)
+    assert re.search(" [XZ] |M=", third).start() > max(first.index("M="), second.index("M="))
+    assert f"value: {cli('run', TELEPORT, '--seed', seed).out}one run, with seed {seed}" in text
+
+
+def test_registers_of_one_name_are_told_apart(cli):
+    text = cli("draw", "-e", "for i in 0..2 do qnew 名[1] in reset 名").out
+    assert re.findall(r"(\S+) \|0⟩ ─", text) == ["名", "名#2"]
+
+
+def test_a_run_that_never_ends_is_cut(cli):
+    outcome = cli("draw", "-e", "qnew r[1] in while 1 do r <| H", "--max-gates", 5)
+    assert outcome.out.count(" H ") == 5
+    assert "cut: the first 5 gates and measurements" in outcome.out
+
+
+def test_programs_without_gates_and_those_that_fail(cli):
+    assert cli("draw", "-e", 'print "hello"; 6 * 7') == (0, "no qubits\nvalue: 42\n", "")
+    assert cli("draw", "-e", "pred 0").status == 1
+
+
+def test_the_name_of_the_output_decides_its_kind(cli, tmp_path):
+    assert cli("draw", "-e", "qft", 2, "-o", tmp_path / "a.svg") == (0, "", "")
+    assert texts((tmp_path / "a.svg").read_text()) == ["0", "1", "H", "P(π/2)", "H"]
+    cli("draw", "-e", "qft", 2, "-o", tmp_path / "a.txt")
+    assert (tmp_path / "a.txt").read_text() == cli("draw", "-e", "qft", 2).out
+    assert cli("draw", "-e", "H", "-o", tmp_path / "a.png").status == 2
+
+
+def test_a_terminal_without_unicode_gets_ascii(cli_process):
+    outcome = cli_process("draw", "-e", "qft 2", env={"PYTHONIOENCODING": "ascii"})
+    assert "| P(pi/2) |" in outcome.out
+
+
+def test_the_readme_picture_is_current(cli):
+    assert cli("draw", TELEPORT, "--seed", 1, "-o", "-").out == (ROOT / "docs/images/teleport.svg").read_text()
+
+
+def test_a_folded_picture_lies_inside_its_own_background():
+    svg = iquvm.compile("qft 9").run().value._repr_svg_()
+    background, *boxes = (
+        {key: float(each.get(key, 0)) for key in ("x", "y", "width", "height")} for each in shapes(svg, "rect")
+    )
+    assert len(boxes) == 9 + 36
+    assert background["width"] < 1000
+    for box in boxes:
+        assert 0 < box["x"] < box["x"] + box["width"] < background["width"]
+        assert 0 < box["y"] < box["y"] + box["height"] < background["height"]
+
+
+def test_a_name_stays_text():
+    diagram = run_diagram([Allocated(0, "<a>&\x1b\ud800", 1)], 0)
+    assert texts(draw_svg(diagram)) == ["<a>&?? |0⟩"]
+
+
+def test_registers_from_before_the_run_show_only_if_used():
+    events = [Allocated(0, "a", 1), Allocated(1, "b", 1), Allocated(2, "c", 1), Measured(1, (0,), 1)]
+    assert run_diagram(events, 0, given=2).labels == ["c |0⟩", "b"]
