@@ -13,7 +13,7 @@ from typing import Any
 from ...vm.source import Source, Span
 from .. import core
 from ..depth import deep
-from .lowering.gates import bindings
+from .lowering.definitions import bindings
 from .lowering.standard import Gate
 from .program import as_unit, lowered
 

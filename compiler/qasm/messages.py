@@ -91,3 +91,6 @@ DISPUTED_PHASE = Message(
     "controlling `{name}` shows the global phase of `{culprit}`, on which Qiskit and OpenQASM 3 differ",
     "the specification's phase is used; `cu(θ, φ, λ, 0)` is what Qiskit would make of `ctrl @ U(θ, φ, λ)`",
 )
+NEVER_EQUAL = Message(
+    "W0862", "an `int[{width}]` never has this value, since its top bit is its sign", "cast to `uint[{width}]`"
+)

@@ -10,7 +10,7 @@ from ...vm.source import Source, Span
 from .. import core
 from ..core import Prim, Term
 from ..depth import deep
-from .lowering import gates, statements
+from .lowering import definitions, statements
 from .lowering.context import Context
 from .lowering.places import packed
 from .numbers import integers
@@ -38,7 +38,7 @@ def as_unit(context: Context) -> core.Unit:
     code, stage = context.top, context.top.stage
     for name, output in context.outputs:
         code.step(core.Do(_printed(name.text, Value(output.type, output.read()), name.span)))
-    steps = [*gates.bindings(context.main), *stage.declarations()]
+    steps = [*definitions.bindings(context.main), *stage.declarations()]
     registers: tuple[tuple[str, int], ...] = ()
     if stage.register:
         registers = tuple((name, bits.type.width) for name, bits in context.bit_registers)

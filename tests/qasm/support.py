@@ -4,11 +4,11 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-
-import iquvm
 from iquvm.compiler import core, pipeline
 from iquvm.compiler.terms import subterms
 from iquvm.vm.source import Source
+
+import iquvm
 
 SHARED = Path(__file__).resolve().parents[3] / "shared"
 V2 = 'OPENQASM 2.0;\ninclude "qelib1.inc";\n'

@@ -5,7 +5,6 @@ import math
 
 import numpy as np
 import pytest
-
 from iquvm.compiler.terms import subterms
 
 from .support import V2, V3, assert_close, program, underlined, unit, unitary

@@ -75,7 +75,8 @@ def test_bad_includes(tmp_path, files, words):
 
 
 @pytest.mark.parametrize(("depth", "copies", "code"), [(250, 1, "E0852"), (40, 2, "E0853")])
-def test_includes_are_limited(tmp_path, depth, copies, code):
+def test_includes_are_limited(tmp_path, monkeypatch, depth, copies, code):
+    monkeypatch.setattr("iquvm.compiler.qasm.limits.INCLUDES", 500)
     files = {f"{n}.qasm": f'include "{n + 1}.qasm";' * copies for n in range(depth)} | {f"{depth}.qasm": ""}
     assert refusal(write(tmp_path, files), iquvm.LimitError).code == code
 

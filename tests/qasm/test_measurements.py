@@ -4,7 +4,6 @@ import random
 
 import numpy as np
 import pytest
-
 from iquvm.compiler import core
 from iquvm.compiler.terms import subterms
 

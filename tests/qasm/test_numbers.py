@@ -32,7 +32,18 @@ INTEGERS = {
         **{"uint[4](a)": 9, "int[3](a)": 1, "int[8](uint[8](a))": -7, "a < uint(b)": 0, "pow(b, 5)": 32},
         **{"b == 2 || 1 / (b - 2) == 0": 1, "0x1F + 0b11 + 0o17 + 1_000": 1049, "2 ** 70 / 2 ** 68": 4},
     },
-    "uint[4] a = 15; int[4] b = 7;": {"a + a": 14, "a + 1": 16, "b + b": -2, "-a": 1, "a << 2": 12, "b - a": 8},
+    "uint[4] a = 15; int[4] b = 7;": {
+        "a + a": 30,
+        "uint[4](a + 1)": 0,
+        "int[4](b + b)": -2,
+        "-a": -15,
+        "a << 2": 12,
+        "b - a": -8,
+        "~(a & 3 * b)": -6,
+        "~(a ^ a)": 15,
+        "-int[4](a)": 1,
+        "bit[4](a) + bit[4](a)": 14,
+    },
     "float x = -2.7; float y = 2.5;": {
         **{"int(x)": -2, "int(y)": 2, "uint[8](x)": 254, "bool(x)": 1, "bool(x - x)": 0, "x < y": 1, "y > 2": 1},
         **{
@@ -91,6 +102,12 @@ def test_narrow_floats_round_as_ieee_does(narrow):
     assert found == [float(narrow(value)) for value in values]
 
 
+@pytest.mark.parametrize(("test", "warns"), [("int[2](c) == 2", 1), ("int[2](c) == 1", 0), ("uint[2](c) == 2", 0)])
+def test_a_signed_cast_that_can_never_match_warns(test, warns):
+    warnings = unit(f"{V3}bit[2] c; if ({test}) {{}}").warnings
+    assert [(each.code, underlined(each)) for each in warnings] == [("W0862", test)] * warns
+
+
 def wrapped(number, signed, width):
     number %= 1 << width
     return number - (1 << width) if signed and number >> (width - 1) else number
@@ -99,6 +116,8 @@ def wrapped(number, signed, width):
 def c_result(operator, a, b, left, right):
     if operator in ("<<", ">>"):
         return wrapped(a << b if operator == "<<" else a >> b, *left)
+    if operator not in "&|^":
+        left, right = ((True, 64) if width < 64 else (signed, width) for signed, width in (left, right))
     common = max(left, right, key=lambda type: (type[1], not type[0]))
     a, b = wrapped(a, *common), wrapped(b, *common)
     if operator in "/%":

@@ -26,6 +26,7 @@ PROGRAMS = {
     "for int i in [0:2] { if (i == 1) break; for int j in [0:1] { x q[i]; break; } x q[3 + i]; }": 0b1001,
     "for int i in [0:5] { if (i > 0) x q[0:i - 1]; if (i == 3) break; }": 0b101,
     "{ int i; i = 1; } for int i in [1:2] x q[0:i];": 0b100,
+    "for int i in [0:99] { if (i == 0) continue; if (i == 3) break; x q[1:i]; }": 0b100,
     "for int i in [1:2] { for int j in [1:i] { const int k = i + j; x q[k]; } }": 0b11100,
     "int i = 0; while (true) { i += 1; if (i == 2) continue; x q[i]; if (i == 4) break; }": 0b11010,
     "array[int, 3] a = {2, 4, 0}; int i = 0; while (i < 3 && a[i] > 0) { x q[a[i]]; i += 1; }": 0b10100,

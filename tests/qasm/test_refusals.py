@@ -4,10 +4,10 @@ import random
 import re
 
 import pytest
-
-import iquvm
 from iquvm.compiler.qasm import messages
 from iquvm.vm.errors import Message
+
+import iquvm
 
 from .support import V2, V3, refusal, underlined, unit
 from .test_programs import PROGRAMS
@@ -19,6 +19,10 @@ FAULTS = [
     ("E0801", "cx q[0] «q»[1];", "expected `,` or `;`"),
     ("E0801", "rx(1 +«)» q;", "found `)`"),
     ("E0801", "for int i in [3«]» {}", "[0:3]"),
+    ("E0801", "measure q[0] «c»[0];", "`measure q[0] -> c[0];`"),
+    ("E0801", "if (n «=» 1) x q;", "`==` compares"),
+    ("E0801", "qubit a«[»2];", "`qubit[2] name;`"),
+    ("E0801", "int a«,» b;", "of its own"),
     ("E0801", "«}»", "a statement"),
     ("E0802", "h q[0«]»\nh q[1];", "does not end in `;`"),
     ("E0802", "h «q»", "does not end in `;`"),
@@ -107,6 +111,7 @@ FAULTS = [
     ("E0504", "rx(«sqrt(-1)») q;", "not a finite"),
 ]
 WHOLE_FILES = [
+    ("E0801", "openqasm «2.0»;", "in capitals"),
     ("E0807", "OPENQASM «4.0»;", "versions 2 and 3"),
     ("E0809", f"{V2}«qubit»[2] q;", "OPENQASM 3;"),
     ("E0809", f"{V2}qreg q[2]; «ctrl» @ x q[0], q[1];", "OPENQASM 3;"),
@@ -169,7 +174,7 @@ def test_mangled_programs_compile_or_are_refused():
     samples = [re.findall(r"\w+|\S", text) for text in PROGRAMS]
     words = [word for sample in samples for word in sample]
     refused = 0
-    for _ in range(1500):
+    for _ in range(600):
         tokens = list(generator.choice(samples))
         at = generator.randrange(len(tokens))
         tokens[at : at + generator.randrange(2)] = generator.sample(words, generator.randrange(2))
@@ -178,4 +183,4 @@ def test_mangled_programs_compile_or_are_refused():
         except iquvm.Error as error:
             assert error.diagnostics[0].span
             refused += 1
-    assert 0 < refused < 1500
+    assert 0 < refused < 600

@@ -72,6 +72,7 @@ class Body(NamedTuple):
     term: Term
     builds: bool = False
     jumps: frozenset[str] = frozenset()
+    always_jumps: bool = False
 
 
 class Code:
@@ -79,6 +80,7 @@ class Code:
         self.stage = stage
         self.steps: list[core.Step] = []
         self.jumps: frozenset[str] = frozenset()
+        self.always_jumps = False
         self.circuits: dict[tuple[object, ...], Term] = {}  # gates that have been built here already
         self._pieces: list[Term] = []  # the circuit so far
         self._phase = 0.0
@@ -136,6 +138,7 @@ class Code:
         elif body.term is not SKIP:
             self.do(body.term)
         self.jumps |= body.jumps
+        self.always_jumps |= body.always_jumps
 
     def either(self, test: Term, then: Body, otherwise: Body) -> Body:
         builds = then.builds or otherwise.builds
@@ -144,6 +147,7 @@ class Code:
 
     def loop(self, test: Term, body: Body, span: Span) -> None:
         """`break` still has to land, in code that holds only this loop."""
+        body = body._replace(always_jumps=False)
         if body.jumps:
             test = core.If(read(self.stage.signal), test, Const(0))
         if not body.builds:
@@ -154,7 +158,7 @@ class Code:
         self.add(body._replace(term=core.Block((core.Rec(((again, rounds),)),), Var(again, span))))
 
     def jump(self, word: str) -> Body:
-        return Body(assign(self.stage.signal, Const(_SIGNALS[word])), False, frozenset((word,)))
+        return Body(assign(self.stage.signal, Const(_SIGNALS[word])), False, frozenset((word,)), True)
 
     def land(self, word: str) -> None:
         """Ends here the jumps of one kind."""
@@ -162,15 +166,17 @@ class Code:
             signal = self.stage.signal
             self.step(core.Do(core.If(op("eq", read(signal), _SIGNALS[word]), SKIP, assign(signal, Const(0)))))
             self.jumps -= {word}
+            self.always_jumps = False
 
     def finish(self) -> Body:
         pieces = self._pieces
         if self._phase and not self.stage.register:
             pieces = [*pieces, Prim("parallel", (gate("GlobalPhase", [Const(self._phase)]), self.stage.idle()))]
         if len(self.steps) == 1 and not pieces and isinstance(self.steps[0], core.Do):
-            return Body(self.steps[0].term, False, self.jumps)
+            return Body(self.steps[0].term, False, self.jumps, self.always_jumps)
         result = in_series(pieces) if pieces else SKIP
-        return Body(core.Block(tuple(self.steps), result) if self.steps else result, bool(pieces), self.jumps)
+        whole = core.Block(tuple(self.steps), result) if self.steps else result
+        return Body(whole, bool(pieces), self.jumps, self.always_jumps)
 
     def as_circuit(self, body: Body) -> Term:
         if body.builds:

@@ -121,12 +121,11 @@ def _declare_array(context: Context, node: tree.Declaration, declared: tree.Arra
 
 
 def alias(context: Context, node: tree.Alias) -> None:
+    context.require_outside_gate("`let`", node.span)
     meaning = expressions.resolve(context, node.value)
     if isinstance(meaning, Positions):
         calls.require_distinct(context, [(meaning, node.value.span)])
         meaning = indexing.named(context, meaning, node.span)
-    elif isinstance(meaning, Value) and isinstance(meaning.term, (Const, Var)):
-        pass
     elif not isinstance(meaning, (Cell, Bits)):
         raise wrong_kind(meaning, "qubits or bits", node.value.span)
     context.scope.declare(node.name, meaning)

@@ -143,6 +143,8 @@ def _chain(context: Context, node: tree.Chain) -> Meaning:
             span = node.span if count == len(node.links) else node.span._replace(end=operand.span.end)
             if context.file.version == 2 and operator in ("/", "**"):
                 left = Value(FLOAT, to_real(left, span))  # version 2 has no integer arithmetic
+            if operator in ("==", "!=") and right.type.exact and operators.never_equal(left, right):
+                context.warn(messages.NEVER_EQUAL.at(span, width=left.type.width))
             left = operators.binary(operator, left, right, span)
         if count % LINKS_PER_STEP == 0:
             left = left._replace(term=context.code.bind(left.term, left.type.ground))

@@ -1,93 +1,25 @@
-"""Gate calls, with their modifiers and broadcasts, and gate definitions."""
+"""Gate calls, on qubits and on whole registers."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from itertools import chain, groupby
+from itertools import chain
 
-from ....vm.errors import InputError, LimitError
+from ....vm.errors import InputError
 from ....vm.source import Span
-from ... import core
-from ...core import Const, Prim, Term, Var
+from ...core import Const, Prim, Term
 from ...report import shortened
-from .. import limits, messages
-from ..numbers import integers
-from ..numbers.terms import balanced, choose, op, shared
-from ..numbers.values import FLOAT, Value, literal
+from .. import messages
+from ..numbers.terms import op
 from ..syntax import tree
-from . import calls, expressions, positions
-from .code import Stage, gate, in_series
+from . import calls, expressions
 from .context import NARROW, Context
-from .expressions import LINKS_PER_STEP, require_count
+from .expressions import require_count
+from .modifiers import modified
 from .places import as_position
 from .positions import Positions
 from .scope import suggestion
 from .standard import GLOBAL_PHASE, LIBRARY, Gate
-
-
-def include_library(context: Context, node: tree.Library) -> None:
-    for name, each in LIBRARY[context.file.version].items():
-        context.gates.setdefault(name, each)
-
-
-def define(context: Context, node: tree.GateDefinition) -> None:
-    """A gate without angles is one circuit, built once. A gate with angles is a function of them."""
-    context.require_global("a gate's definition", node.span)
-    name = node.name
-    # A library's gate may be defined again: older files define what later versions of qelib1.inc gained.
-    if (earlier := context.gates.get(name.text)) and earlier.span:
-        raise InputError(messages.DECLARED_TWICE.at(name.span, name=shortened(name.text), first=earlier.span))
-    defined = Gate(name.text, len(node.angles), len(node.qubits), None, span=name.span, cost=0)
-    if node.body is not None:
-        _define_body(context, defined, node, node.body)
-    elif name.text == "delay" and defined.wires == 1:  # how Qiskit writes a delay in version 2
-        defined.circuit = lambda _: Prim("idle", (Const(1),))
-    context.gates[name.text] = defined
-
-
-def _define_body(context: Context, defined: Gate, node: tree.GateDefinition, body: list[tree.Node]) -> None:
-    parameters = tuple(core.Name("", "Real") for _ in node.angles)
-    stage = Stage(defined.wires)
-    context.gate = defined
-    with context.nested(stage) as code:
-        for angle, parameter in zip(node.angles, parameters, strict=True):
-            once = core.Name(angle.text, "Real")
-            code.step(core.Val(once, Var(parameter, angle.span)))
-            context.scope.declare(angle, Value(FLOAT, Var(once)))
-        for wire, qubit in enumerate(node.qubits):
-            context.scope.declare(qubit, positions.constant((wire,), single=True))
-        context.lower(body)
-    context.gate = context.main
-    if defined.cost > limits.GATE_EXPANSION:
-        name = shortened(defined.name)
-        raise LimitError(messages.GATE_TOO_LARGE.at(node.name.span, name=name, limit=limits.GATE_EXPANSION))
-    circuit = code.as_circuit(code.finish())
-    if declarations := stage.declarations():
-        circuit = core.Block(tuple(declarations), circuit)
-    bound = core.Name(defined.name, "" if parameters else "circ")
-    use = Var(bound, node.name.span)
-    if parameters:
-        defined.binding = core.Let(bound, core.Lam(parameters, circuit))
-        defined.circuit = lambda angles: core.App(use, tuple(angles), node.name.span)
-    else:
-        defined.binding, defined.cost = core.Val(bound, circuit), 1
-        defined.circuit = lambda _: use
-
-
-def bindings(user: Gate) -> list[core.Step]:
-    """Of the defined gates that `user` needs, each after those that it needs."""
-    steps: list[core.Step] = []
-    seen = set()
-    pending = [(each, False) for each in reversed(user.uses)]
-    while pending:
-        needed, ready = pending.pop()
-        if ready:
-            assert needed.binding
-            steps.append(needed.binding)
-        elif needed not in seen:
-            seen.add(needed)
-            pending += [(needed, True), *((each, False) for each in reversed(needed.uses))]
-    return steps
 
 
 def call(context: Context, node: tree.GateCall) -> None:
@@ -101,7 +33,7 @@ def call(context: Context, node: tree.GateCall) -> None:
         require_count(node.name, called.angles, len(node.angles), "angle", node.span)
     circuit, phase = _circuit(context, called, node)
     if node.modifiers:
-        circuit, phase = _modified(context, called, node, circuit, phase), None
+        circuit, phase = modified(context, called, node, circuit, phase), None
     elif called is GLOBAL_PHASE:
         assert isinstance(circuit, Prim)
         for operand in node.qubits:
@@ -142,61 +74,6 @@ def _circuit(context: Context, called: Gate, node: tree.GateCall) -> tuple[Term,
         user.cost += called.cost
         code.circuits[key] = code.bind(called.circuit(angles), "circ")
     return code.circuits[key], None
-
-
-def _modified(context: Context, called: Gate, node: tree.GateCall, circuit: Term, phase: Term | None) -> Term:
-    polarities: list[bool] = []
-    for modifier in node.modifiers:
-        if modifier.word.endswith("ctrl"):
-            argument = modifier.argument
-            count = expressions.known_integer(context, argument, "the number of controls", 1) if argument else 1
-            if len(polarities) + count > limits.QUBITS:
-                raise LimitError(messages.TOO_LARGE.at(modifier.span, what="the number of qubits", limit=limits.QUBITS))
-            polarities += [modifier.word == "ctrl"] * count
-    spare = max(len(node.qubits) - len(polarities), 0) if called is GLOBAL_PHASE else 0
-    require_count(node.name, called.wires + spare + len(polarities), len(node.qubits), "qubit", node.span)
-    if polarities and called.disputed and (phase or not called.phase):
-        context.warn(messages.DISPUTED_PHASE.at(node.span, name=shortened(called.name), culprit=called.disputed))
-    if phase:
-        circuit = Prim("parallel", (gate("GlobalPhase", [phase]), circuit))
-    if spare:
-        circuit = Prim("parallel", (circuit, Prim("idle", (Const(spare),))))
-    # Powers commute with controls, so they all go inside.
-    powers = [each for each in node.modifiers if not each.word.endswith("ctrl")]
-    for count, each in enumerate([*powers, *(None for _ in polarities)], 1):
-        circuit = _power(context, each, circuit) if each else Prim("control", (circuit,), node.span)
-        if count % LINKS_PER_STEP == 0:
-            circuit = context.code.bind(circuit, "circ")
-    if all(polarities):
-        return circuit
-    runs = [
-        Prim("copies", (Const(len(list(run))), gate("Not"))) if not positive else Prim("idle", (Const(len(list(run))),))
-        for positive, run in groupby([*polarities, *[True] * (called.wires + spare)])
-    ]
-    flips = balanced(lambda upper, lower: Prim("parallel", (upper, lower)), runs)
-    return in_series([flips, circuit, flips])
-
-
-def _power(context: Context, modifier: tree.Modifier, circuit: Term) -> Term:
-    if modifier.argument is None:
-        return Prim("reverse", (circuit,))
-    span = modifier.argument.span
-    exponent = expressions.value(context, modifier.argument)
-    if exponent.type.kind == "float" and isinstance(exponent.term, Const) and exponent.term.value % 1 == 0:
-        exponent = literal(int(exponent.term.value), span)
-    if exponent.type.kind in ("float", "angle"):
-        raise InputError(messages.FRACTIONAL_POWER.at(span))
-    if exponent.truncated and exponent.integer is not None:
-        context.warn(messages.INTEGER_DIVISION.at(exponent.truncated))
-    if exponent.type.kind != "int":
-        return Prim("repeat", (exponent.term, circuit), span)
-    width = exponent.type.width
-
-    def repeated(bits: Term, base: Term) -> Term:
-        directed = choose(integers.sign(bits, width), lambda: Prim("reverse", (base,)), lambda: base)
-        return Prim("repeat", (integers.magnitude(bits, width), directed), span)
-
-    return shared(repeated, exponent.term, circuit)
 
 
 def _plain_wires(context: Context, operands: Sequence[tree.Node]) -> tuple[int, ...] | None:

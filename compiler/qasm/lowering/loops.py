@@ -102,6 +102,8 @@ def _unroll(context: Context, rounds: int, one_round: Callable[[Term], None]) ->
             with context.nested() as inner:
                 one_round(Const(number))
             whole.add(inner.finish())
+            if whole.always_jumps:
+                break
         whole.land("break")
     context.code.add(whole.finish())
 

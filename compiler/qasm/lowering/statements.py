@@ -3,14 +3,23 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 from ..syntax import tree
-from . import assignments, control, declarations, expressions, gates, loops
+from . import assignments, control, declarations, definitions, expressions, gates, loops
 from .context import Context
 
 
 def lower(context: Context, statements: Sequence[tree.Node]) -> None:
+    for at, statement in enumerate(statements):
+        if context.in_loop and context.code.always_jumps:  # as in one round of an unrolled loop
+            expressions.check_unreachable(context, partial(_lower_all, context, statements[at:]))
+            return
+        _LOWERINGS[type(statement)](context, statement)
+
+
+def _lower_all(context: Context, statements: Sequence[tree.Node]) -> None:
     for statement in statements:
         _LOWERINGS[type(statement)](context, statement)
 
@@ -28,8 +37,8 @@ def _pause(context: Context, node: tree.Pause) -> None:
 
 
 _LOWERINGS: dict[type, Callable[[Context, Any], None]] = {
-    tree.Library: gates.include_library,
-    tree.GateDefinition: gates.define,
+    tree.Library: definitions.include_library,
+    tree.GateDefinition: definitions.define,
     tree.GateCall: gates.call,
     tree.Declaration: declarations.declare,
     tree.Alias: declarations.alias,

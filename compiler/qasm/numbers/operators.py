@@ -1,4 +1,4 @@
-"""Unary and binary operators. Mixed operands are converted as in C99, but nothing is widened to `int` first."""
+"""Unary and binary operators. Operands are promoted and converted as in C99, but those on bits keep their width."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from .. import messages
 from . import integers, reals
 from .casts import convert, to_real, truth
 from .terms import choose, fail, op, shared
-from .values import BOOL, FLOAT, INT, UINT, Type, Value, literal, require_width
+from .values import BOOL, FLOAT, INT, Type, Value, literal, require_width
 
 _COMPARISONS = {"==": "eq", "!=": "ne", "<": "lt", "<=": "le", ">": "gt", ">=": "ge"}
 _ARITHMETIC = {"+": "add", "-": "sub", "*": "mul", "/": "div", "%": "mod"}
@@ -39,7 +39,7 @@ def unary(operator: str, value: Value, span: Span) -> Value:
     if value.type.exact and (number := value.integer) is not None:
         return literal(-number, span)._replace(truncated=value.truncated)
     result = value.type if kind == "angle" else _as_integer(value.type)
-    return Value(result, integers.negate(value.term, result.width), value.truncated)
+    return Value(result, integers.negate(convert(value, result, span).term, result.width), value.truncated)
 
 
 def binary(operator: str, left: Value, right: Value, span: Span) -> Value:
@@ -58,16 +58,22 @@ def binary(operator: str, left: Value, right: Value, span: Span) -> Value:
     return result
 
 
-def _as_integer(type: Type) -> Type:
+def never_equal(variable: Value, constant: Value) -> bool:
+    """Whether a signed integer is compared with a number that only an unsigned one of its width could hold."""
+    type, number = variable.type, constant.integer
+    return type.kind == "int" and type.sized and number is not None and number > 0 and number.bit_length() == type.width
+
+
+def _as_integer(type: Type, promote: bool = True) -> Type:
+    """A register of bits is not promoted: the specification is silent, and in Qiskit it keeps its width."""
     if type.kind == "bit" and type.sized:
         return type._replace(kind="uint")
-    return INT if type.kind in ("bit", "bool") else type
+    return INT if type.kind in ("bit", "bool") or (promote and type.width < INT.width) else type
 
 
-def _common_integer(left: Type, right: Type) -> Type:
-    return max(
-        _as_integer(left), _as_integer(right), key=lambda each: (each.width, each.kind == "uint", not each.exact)
-    )
+def _common_integer(left: Type, right: Type, promote: bool) -> Type:
+    both = _as_integer(left, promote), _as_integer(right, promote)
+    return max(both, key=lambda each: (each.width, each.kind == "uint"))._replace(exact=left.exact and right.exact)
 
 
 def _exactly(operator: str, left: Value, right: Value, span: Span) -> Value | None:
@@ -88,9 +94,7 @@ def _on_integers(operator: str, left: Value, right: Value, span: Span) -> Value:
     if operator in _BITWISE and {left.type.kind, right.type.kind} <= {"bit", "bool"}:
         wider = max(left.type, right.type, key=lambda each: each.width)
         return Value(wider, op(_BITWISE[operator], left.term, right.term))
-    type = _common_integer(left.type, right.type)
-    if not (left.type.exact and right.type.exact):
-        type = type._replace(exact=False)
+    type = _common_integer(left.type, right.type, promote=operator not in _BITWISE)
     a, b = convert(left, type, span).term, convert(right, type, span).term
     width = type.width
     signed = type.kind == "int" and negatives
@@ -165,7 +169,7 @@ def _on_angles(operator: str, left: Value, right: Value, span: Span) -> Value:
     """The bits of angles combine as those of unsigned integers do."""
     angles = [each.type for each in (left, right) if each.type.kind == "angle"]
     angle = max(angles, key=lambda each: each.width)
-    bits = UINT._replace(width=angle.width, sized=angle.sized)
+    bits = Type("bit", angle.width, True)
     other = right if left.type.kind == "angle" else left
     if operator == "**" or (operator in ("*", "/", "%") and other.type.kind == "float"):
         return _on_floats(operator, left, right, span)
@@ -173,7 +177,8 @@ def _on_angles(operator: str, left: Value, right: Value, span: Span) -> Value:
         if operator == "/" and other is left:
             raise _refusal(operator, span, left, right)
         turned = left if other is right else right
-        return Value(angle, convert(binary(operator, Value(bits, turned.term), other, span), bits, span).term)
+        scaled = binary(operator, Value(bits, turned.term), other, span)
+        return Value(angle, convert(scaled, bits._replace(kind="uint"), span).term)
     if operator == "*":
         raise _refusal(operator, span, left, right)
     a, b = (Value(bits, convert(each, angle, span).term) for each in (left, right))

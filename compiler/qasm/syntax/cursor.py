@@ -10,7 +10,7 @@ from ....vm.source import Span
 from ...limits import NESTING
 from ...report import shortened
 from .. import messages
-from . import tree
+from . import slips, tree
 from .lexer import END, IMAGINARY, INVALID, KEYWORDS, NAME, Tokens, explain_invalid
 
 T = TypeVar("T")
@@ -33,6 +33,7 @@ class Cursor:
         self.source, self.version, self.kinds, self.texts, self.starts, self.ends = tokens
         self.file = file
         self.at = 0
+        self.statement_at = 0
         self.depth = 0
 
     def span(self, first: int) -> Span:
@@ -115,4 +116,5 @@ class Cursor:
             what, why = _REFUSED[kind]
             return InputError(messages.UNSUPPORTED.at(span, what=what, why=why))
         found = "the end of the file" if kind == END else f"`{shortened(text)}`"
-        return InputError(messages.EXPECTED.at(span, wanted=wanted, found=found))
+        hint = slips.hint(self.kinds[self.statement_at], self.texts[self.statement_at], kind)
+        return InputError(messages.EXPECTED.at(span, wanted=wanted, found=found)._replace(hint=hint))

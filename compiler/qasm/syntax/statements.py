@@ -47,7 +47,7 @@ class StatementParser(ExpressionParser):
         self.semicolon()
 
     def statement(self) -> tree.Node:
-        first = self.at
+        first = self.statement_at = self.at
         parse = _STATEMENTS.get(self.kinds[first])
         if parse is None:
             raise self.unexpected("a statement")

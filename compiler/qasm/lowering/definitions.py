@@ -1,0 +1,80 @@
+"""Gate definitions, which are bound once and shared by their calls."""
+
+from __future__ import annotations
+
+from ....vm.errors import InputError, LimitError
+from ... import core
+from ...core import Const, Prim, Var
+from ...report import shortened
+from .. import limits, messages
+from ..numbers.values import FLOAT, Value
+from ..syntax import tree
+from . import positions
+from .code import Stage
+from .context import Context
+from .standard import LIBRARY, Gate
+
+
+def include_library(context: Context, node: tree.Library) -> None:
+    for name, each in LIBRARY[context.file.version].items():
+        context.gates.setdefault(name, each)
+
+
+def define(context: Context, node: tree.GateDefinition) -> None:
+    """A gate without angles is one circuit, built once. A gate with angles is a function of them."""
+    context.require_global("a gate's definition", node.span)
+    name = node.name
+    # A library's gate may be defined again: older files define what later versions of qelib1.inc gained.
+    if (earlier := context.gates.get(name.text)) and earlier.span:
+        raise InputError(messages.DECLARED_TWICE.at(name.span, name=shortened(name.text), first=earlier.span))
+    defined = Gate(name.text, len(node.angles), len(node.qubits), None, span=name.span, cost=0)
+    if node.body is not None:
+        _define_body(context, defined, node, node.body)
+    elif name.text == "delay" and defined.wires == 1:  # how Qiskit writes a delay in version 2
+        defined.circuit = lambda _: Prim("idle", (Const(1),))
+    context.gates[name.text] = defined
+
+
+def _define_body(context: Context, defined: Gate, node: tree.GateDefinition, body: list[tree.Node]) -> None:
+    parameters = tuple(core.Name("", "Real") for _ in node.angles)
+    stage = Stage(defined.wires)
+    context.gate = defined
+    with context.nested(stage) as code:
+        for angle, parameter in zip(node.angles, parameters, strict=True):
+            once = core.Name(angle.text, "Real")
+            code.step(core.Val(once, Var(parameter, angle.span)))
+            context.scope.declare(angle, Value(FLOAT, Var(once)))
+        for wire, qubit in enumerate(node.qubits):
+            context.scope.declare(qubit, positions.constant((wire,), single=True))
+        context.lower(body)
+    context.gate = context.main
+    if defined.cost > limits.GATE_EXPANSION:
+        name = shortened(defined.name)
+        raise LimitError(messages.GATE_TOO_LARGE.at(node.name.span, name=name, limit=limits.GATE_EXPANSION))
+    circuit = code.as_circuit(code.finish())
+    if declarations := stage.declarations():
+        circuit = core.Block(tuple(declarations), circuit)
+    bound = core.Name(defined.name, "" if parameters else "circ")
+    use = Var(bound, node.name.span)
+    if parameters:
+        defined.binding = core.Let(bound, core.Lam(parameters, circuit))
+        defined.circuit = lambda angles: core.App(use, tuple(angles), node.name.span)
+    else:
+        defined.binding, defined.cost = core.Val(bound, circuit), 1
+        defined.circuit = lambda _: use
+
+
+def bindings(user: Gate) -> list[core.Step]:
+    """Of the defined gates that `user` needs, each after those that it needs."""
+    steps: list[core.Step] = []
+    seen = set()
+    pending = [(each, False) for each in reversed(user.uses)]
+    while pending:
+        needed, ready = pending.pop()
+        if ready:
+            assert needed.binding
+            steps.append(needed.binding)
+        elif needed not in seen:
+            seen.add(needed)
+            pending += [(needed, True), *((each, False) for each in reversed(needed.uses))]
+    return steps

@@ -1,0 +1,74 @@
+"""`ctrl`, `negctrl`, `inv` and `pow`."""
+
+from __future__ import annotations
+
+from itertools import groupby
+
+from ....vm.errors import InputError, LimitError
+from ...core import Const, Prim, Term
+from ...report import shortened
+from .. import limits, messages
+from ..numbers import integers
+from ..numbers.terms import balanced, choose, shared
+from ..numbers.values import literal
+from ..syntax import tree
+from . import expressions
+from .code import gate, in_series
+from .context import Context
+from .expressions import LINKS_PER_STEP, require_count
+from .standard import GLOBAL_PHASE, Gate
+
+
+def modified(context: Context, called: Gate, node: tree.GateCall, circuit: Term, phase: Term | None) -> Term:
+    polarities: list[bool] = []
+    for modifier in node.modifiers:
+        if modifier.word.endswith("ctrl"):
+            argument = modifier.argument
+            count = expressions.known_integer(context, argument, "the number of controls", 1) if argument else 1
+            if len(polarities) + count > limits.QUBITS:
+                raise LimitError(messages.TOO_LARGE.at(modifier.span, what="the number of qubits", limit=limits.QUBITS))
+            polarities += [modifier.word == "ctrl"] * count
+    spare = max(len(node.qubits) - len(polarities), 0) if called is GLOBAL_PHASE else 0
+    require_count(node.name, called.wires + spare + len(polarities), len(node.qubits), "qubit", node.span)
+    if polarities and called.disputed and (phase or not called.phase):
+        context.warn(messages.DISPUTED_PHASE.at(node.span, name=shortened(called.name), culprit=called.disputed))
+    if phase:
+        circuit = Prim("parallel", (gate("GlobalPhase", [phase]), circuit))
+    if spare:
+        circuit = Prim("parallel", (circuit, Prim("idle", (Const(spare),))))
+    # Powers commute with controls, so they all go inside.
+    powers = [each for each in node.modifiers if not each.word.endswith("ctrl")]
+    for count, each in enumerate([*powers, *(None for _ in polarities)], 1):
+        circuit = _power(context, each, circuit) if each else Prim("control", (circuit,), node.span)
+        if count % LINKS_PER_STEP == 0:
+            circuit = context.code.bind(circuit, "circ")
+    if all(polarities):
+        return circuit
+    runs = [
+        Prim("copies", (Const(len(list(run))), gate("Not"))) if not positive else Prim("idle", (Const(len(list(run))),))
+        for positive, run in groupby([*polarities, *[True] * (called.wires + spare)])
+    ]
+    flips = balanced(lambda upper, lower: Prim("parallel", (upper, lower)), runs)
+    return in_series([flips, circuit, flips])
+
+
+def _power(context: Context, modifier: tree.Modifier, circuit: Term) -> Term:
+    if modifier.argument is None:
+        return Prim("reverse", (circuit,))
+    span = modifier.argument.span
+    exponent = expressions.value(context, modifier.argument)
+    if exponent.type.kind == "float" and isinstance(exponent.term, Const) and exponent.term.value % 1 == 0:
+        exponent = literal(int(exponent.term.value), span)
+    if exponent.type.kind in ("float", "angle"):
+        raise InputError(messages.FRACTIONAL_POWER.at(span))
+    if exponent.truncated and exponent.integer is not None:
+        context.warn(messages.INTEGER_DIVISION.at(exponent.truncated))
+    if exponent.type.kind != "int":
+        return Prim("repeat", (exponent.term, circuit), span)
+    width = exponent.type.width
+
+    def repeated(bits: Term, base: Term) -> Term:
+        directed = choose(integers.sign(bits, width), lambda: Prim("reverse", (base,)), lambda: base)
+        return Prim("repeat", (integers.magnitude(bits, width), directed), span)
+
+    return shared(repeated, exponent.term, circuit)
