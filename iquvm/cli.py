@@ -70,4 +70,6 @@ def main() -> NoReturn:
     words = sys.argv[1:]
     if words and words[0] not in _INTERACTIVE:
         process.stop_promptly_on_interrupt()
+    if "--distributed" in words:
+        process.run(lambda: import_module(".cluster", __package__).share(lambda: dispatch(words)))
     process.run(lambda: dispatch(words))

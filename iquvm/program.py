@@ -63,7 +63,7 @@ class Program:
         """Runs once. What the program prints is in the result's `output`."""
         seed = settings.seed_or_fresh("seed", seed)
         with self._prepared(arguments, options) as (call, checked, host):
-            result = call.once(checked, host, seed)
+            result = call.once(checked, host, runs.common_seed(seed, checked))
         result.output.extend(host.lines)
         return result
 
@@ -74,7 +74,7 @@ class Program:
         shots = settings.whole_number("shots", shots, 1)
         seed = settings.seed_or_fresh("seed", seed)
         with self._prepared(arguments, options) as (call, checked, host):
-            return _finished(*call.sample(checked, host, shots, seed))
+            return _finished(*call.sample(checked, host, shots, runs.common_seed(seed, checked)))
 
     def exact(
         self, *arguments: Any, tolerance: float = settings.DEFAULT_TOLERANCE, **options: Unpack[RunOptions]

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
 from .branching.tally import Tally
 from .bytecode import Bytecode
@@ -13,7 +13,13 @@ from .machine.machine import Argument, Machine
 from .options import Options
 from .values import Value
 
-__all__ = ["Argument", "Host", "Run", "Tally", "exact", "run_once", "sample", "started"]
+if TYPE_CHECKING:
+    from .branching.shots import Runner
+    from .distributed.member import Member
+
+T = TypeVar("T")
+
+__all__ = ["Argument", "Host", "Run", "Tally", "common_seed", "exact", "run_once", "sample", "started"]
 
 
 class Run(NamedTuple):
@@ -34,24 +40,60 @@ def started(
 
 
 def run_once(bytecode: Bytecode, arguments: Sequence[Argument], options: Options, host: Host, seed: int) -> Run:
-    with started(bytecode, arguments, options, host, seed) as machine:
+    def finish(machine: Machine, runner: Runner | None) -> Run:
         machine.advance()
         run = Run(machine.result(), machine.probability)
         machine.keep_changes()
         return run
+
+    return _carry_out(bytecode, arguments, options, host, seed, "once", finish)
 
 
 def sample(
     bytecode: Bytecode, arguments: Sequence[Argument], options: Options, host: Host, shots: int, seed: int
 ) -> Tally:
     from .branching.shots import Shots
+    from .branching.singles import run_jobs
 
-    with started(bytecode, arguments, options, host, seed) as machine:
-        return Shots(machine, shots, seed).tally()
+    def finish(machine: Machine, runner: Runner | None) -> Tally:
+        return Shots(machine, shots, seed, runner or run_jobs).tally()
+
+    return _carry_out(bytecode, arguments, options, host, seed, f"{shots} shots", finish)
 
 
 def exact(bytecode: Bytecode, arguments: Sequence[Argument], options: Options, host: Host, tolerance: float) -> Tally:
     from .branching.exact import Exact
 
-    with started(bytecode, arguments, options, host, 0) as machine:
+    def finish(machine: Machine, runner: Runner | None) -> Tally:
         return Exact(machine, tolerance).tally()
+
+    return _carry_out(bytecode, arguments, options, host, 0, f"exact to {tolerance}", finish)
+
+
+def common_seed(seed: int, options: Options) -> int:
+    """In a distributed run, rank 0's."""
+    if not options.distributed:
+        return seed
+    from .distributed.together import from_first_rank
+
+    return from_first_rank(seed)
+
+
+def _carry_out(
+    bytecode: Bytecode,
+    arguments: Sequence[Argument],
+    options: Options,
+    host: Host,
+    seed: int,
+    manner: str,
+    finish: Callable[[Machine, Runner | None], T],
+) -> T:
+    def work(options: Options, host: Host, member: Member | None = None) -> T:
+        with started(bytecode, arguments, options, host, seed) as machine:
+            return finish(machine, member and member.enrol(machine))
+
+    if not options.distributed:
+        return work(options, host)
+    from .distributed.member import in_step
+
+    return in_step(work, bytecode, arguments, options, host, f"{manner}, seed {seed}")

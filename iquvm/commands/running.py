@@ -87,6 +87,10 @@ class Request:
         if self._plot is not None:
             files.check_output(self._plot)
         host = Terminal(keep_lines=self._json)
+        if self.options.distributed:
+            from ..cluster import Order, summon
+
+            summon(Order(call, self.options, self._seed, self._shots, self._tolerance if self._exact else None))
         try:
             if self._exact:
                 self._report_many(call, *call.exact(self.options, host, self._tolerance))

@@ -18,7 +18,8 @@ from .batches import Batch
 from .tally import Totals
 
 _PLAIN_SECONDS_PER_SHOT = 1e-3
-_PIECES_PER_THREAD = 8
+_SECONDS_BETWEEN_POLLS = 0.02
+_PIECES_PER_WORKER = 8
 _LARGEST_PIECE = 1 << 13
 
 
@@ -35,56 +36,79 @@ class _Cancelled(Exception):
     pass
 
 
-def run_jobs(machine: Machine, jobs: list[Job], totals: Totals) -> Error | None:
+Piece = tuple[int, tuple[Job, range]]
+
+
+def run_jobs(machine: Machine, jobs: list[Job], totals: Totals, threads: int | None = None) -> Error | None:
     """Gives the error of a shot that reached the step limit, if one did."""
     shots = sum(job.shots for job in jobs)
     machine.memory.expect(shots * _PLAIN_SECONDS_PER_SHOT)
-    threads = min(machine.options.threads or usable_cpus(), shots) if machine.memory.is_compiled else 1
-    crew = _Crew(_pieces(jobs, min(shots // (threads * _PIECES_PER_THREAD) + 1, _LARGEST_PIECE)), totals)
-    helpers = []
-    with suppress(LimitError, RuntimeError):
-        for _ in range(threads - 1):
-            twin = machine.copy()
-            twin.poll = lambda: None
-            helper = threading.Thread(target=crew.work, args=(twin,), daemon=True)
-            helper.start()
-            helpers.append(helper)
-    try:
-        crew.work(machine)
-        for helper in helpers:
-            helper.join()
-    finally:
-        crew.last_wanted = -1
-        for helper in helpers:
-            helper.join()
-    if crew.failures:
-        raise crew.failures[min(crew.failures)]
-    return crew.stopped[min(crew.stopped)] if crew.stopped else None
+    threads = threads or useful_threads(machine, jobs)
+    crew = Crew(pieces(jobs, threads), totals)
+    crew.run(machine, threads)
+    return verdict(crew.failures, crew.stopped)
 
 
-def _pieces(jobs: list[Job], size: int) -> Iterator[tuple[Job, range]]:
-    for job in jobs:
-        for start in range(0, job.shots, size):
-            yield job, range(start, min(start + size, job.shots))
+def useful_threads(machine: Machine, jobs: list[Job]) -> int:
+    shots = sum(job.shots for job in jobs)
+    return min(machine.options.threads or usable_cpus(), shots) if machine.memory.is_compiled else 1
 
 
-class _Crew:
+def pieces(jobs: list[Job], workers: int) -> Iterator[Piece]:
+    """Numbered stretches of the jobs' shots."""
+    size = min(sum(job.shots for job in jobs) // (workers * _PIECES_PER_WORKER) + 1, _LARGEST_PIECE)
+    return enumerate(
+        (job, range(job.shots)[start : start + size]) for job in jobs for start in range(0, job.shots, size)
+    )
+
+
+def verdict(failures: dict[int, Exception], stopped: dict[int, Error]) -> Error | None:
+    if failures:
+        raise failures[min(failures)]
+    return stopped[min(stopped)] if stopped else None
+
+
+class Crew:
     """After a failure the earlier pieces are finished, so that the first to fail is the same on any threads."""
 
-    def __init__(self, pieces: Iterator[tuple[Job, range]], totals: Totals) -> None:
-        self._pieces = enumerate(pieces)
+    def __init__(self, work: Iterator[Piece], totals: Totals) -> None:
+        self._pieces = work
         self._totals = totals
         self._lock = threading.Lock()
-        self.last_wanted = 1 << 62
+        self._last_wanted = 1 << 62
         self.failures: dict[int, Exception] = {}
         self.stopped: dict[int, Error] = {}
 
-    def work(self, machine: Machine) -> None:
+    def run(self, machine: Machine, threads: int) -> None:
+        helpers = []
+        try:
+            with suppress(LimitError, RuntimeError):
+                for _ in range(threads - 1):
+                    twin = machine.copy()
+                    twin.poll = lambda: None
+                    helper = threading.Thread(target=self._work, args=(twin,), daemon=True)
+                    helper.start()
+                    helpers.append(helper)
+            self._work(machine)
+            for helper in helpers:
+                while helper.is_alive():
+                    helper.join(_SECONDS_BETWEEN_POLLS)
+                    machine.poll()
+        finally:
+            self.cancel_after(-1)
+            for helper in helpers:
+                helper.join()
+
+    def cancel_after(self, number: int) -> None:
+        with self._lock:
+            self._last_wanted = min(self._last_wanted, number)
+
+    def _work(self, machine: Machine) -> None:
         usual_poll, number = machine.poll, 0
 
         def poll() -> None:
             usual_poll()
-            if number > self.last_wanted:
+            if number > self._last_wanted:
                 raise _Cancelled
 
         machine.poll = poll
@@ -92,21 +116,20 @@ class _Crew:
             while piece := self._next():
                 number, (job, shots) = piece
                 poll()
-                self._run(machine, number, job, shots)
+                self._run_piece(machine, number, job, shots)
         except _Cancelled:
             pass
         except Exception as error:
-            with self._lock:
-                self.failures[number] = error
-                self.last_wanted = min(self.last_wanted, number)
+            self.failures[number] = error
+            self.cancel_after(number)
         finally:
             machine.poll = usual_poll
 
-    def _next(self) -> tuple[int, tuple[Job, range]] | None:
+    def _next(self) -> Piece | None:
         with self._lock:
             return next(self._pieces, None)
 
-    def _run(self, machine: Machine, number: int, job: Job, shots: range) -> None:
+    def _run_piece(self, machine: Machine, number: int, job: Job, shots: range) -> None:
         image = job.saved.words.copy()
         image[at.CHOICE], image[at.RANDOM] = job.outcome, job.seed
         batch = Batch(machine, image, job.saved.stack_words, np.arange(shots.start, shots.stop))

@@ -1,0 +1,118 @@
+"""One rank's part in a run.
+
+Ranks keep in step only if nothing that steers the machine differs between them. So no choice is left to a rank's
+own clock, free memory or garbage collector, and each message is tagged with the choices so far.
+"""
+
+from __future__ import annotations
+
+import gc
+import hashlib
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any, TypeVar
+
+from ..branching.shots import Runner
+from ..branching.tally import Tally
+from ..bytecode import Bytecode
+from ..circuit import Node
+from ..errors import Diagnostic, UsageError
+from ..host import Host
+from ..machine.machine import Argument, Machine
+from ..options import Options
+from . import hosts, messages, world
+from .jobs import Dealer
+from .link import Link
+from .state import ShardKeeper
+from .together import together
+
+T = TypeVar("T")
+
+
+class Member(Host):
+    """Stands between the machine and its host. Only rank 0 passes warnings on."""
+
+    def __init__(self, link: Link, host: Host) -> None:
+        self._link = link
+        self._host = host
+        self._warned: set[tuple[object, ...]] = set()
+
+    def enrol(self, machine: Machine) -> Runner:
+        machine.large.keeper = ShardKeeper(self._link, machine.budget)
+        machine.poll = self._link.poll
+        return Dealer(self._link)
+
+    def print(self, line: str) -> None:
+        self._host.print(line)
+        self._link.said += 1
+
+    def warn(self, diagnostic: Diagnostic) -> None:
+        span = diagnostic.span
+        place = (span.source.name, span.start, span.end) if span else ()
+        if place not in self._warned:
+            self._warned.add(place)
+            if not self._link.rank:
+                self._host.warn(diagnostic)
+            self._link.said += 1
+
+    def progress(self, fraction: float) -> None:
+        self._link.poll()
+        self._host.progress(fraction)
+
+
+def in_step(
+    work: Callable[[Options, Host, Member | None], T],
+    bytecode: Bytecode,
+    arguments: Sequence[Argument],
+    options: Options,
+    host: Host,
+    manner: str,
+) -> T:
+    """Every rank calls this, and gets the same result or the same error. After Ctrl-C, their tallies may differ."""
+    if world.start().COMM_WORLD.Get_size() == 1:
+        return work(options, host, None)
+    results: list[Any] = []
+
+    def take_part(link: Link) -> None:
+        settled = _agree(link, _signature(bytecode, arguments, options, manner), options)
+        member = Member(link, host)
+        with _without_collector():
+            results.append(result := work(settled, member, member))
+        if isinstance(result, Tally):
+            if isinstance(result.stopped_by, KeyboardInterrupt):
+                raise result.stopped_by
+            link.note(len(result.values), result.stopped_by is None)
+
+    try:
+        together(take_part)
+    except KeyboardInterrupt as interrupt:
+        if not (results and isinstance(results[0], Tally)):
+            raise
+        results[0] = results[0]._replace(stopped_by=interrupt)
+    return results[0]
+
+
+def _signature(bytecode: Bytecode, arguments: Sequence[Argument], options: Options, manner: str) -> bytes:
+    given = [(each.width, each.size) if isinstance(each, Node) else each for each in arguments]
+    numbers = [hex(each) if isinstance(each, int) else each for each in (*bytecode.constants, *given)]
+    rest = numbers, bytecode.optimised, options._replace(threads=None), manner
+    return hashlib.sha256(bytecode.code.tobytes() + repr(rest).encode()).digest()
+
+
+def _agree(link: Link, signature: bytes, options: Options) -> Options:
+    signatures, seats = zip(*link.gather((signature, hosts.own_seat())), strict=True)
+    for rank, other in enumerate(signatures):
+        if other != signatures[0]:
+            raise UsageError(messages.DIFFERENT_RUNS.at(None, rank=rank))
+    return hosts.divided(options, list(seats), link.rank)._replace(jit="never" if options.jit == "never" else "always")
+
+
+@contextmanager
+def _without_collector() -> Iterator[None]:
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
