@@ -86,7 +86,8 @@ def terminal_reader(name: str, **options: Any) -> Reader:
                 os.makedirs(folder, mode=0o700, exist_ok=True)
                 super().store_string(string)
 
-    folder = os.path.join(os.environ.get("XDG_STATE_HOME") or os.path.expanduser("~/.local/state"), "iquvm")
+    homes = os.environ.get("XDG_STATE_HOME", ""), os.path.expanduser("~/.local/state")
+    folder = os.path.join(next(filter(os.path.isabs, homes), os.devnull), "iquvm")
     history = ForgivingHistory(os.path.join(folder, f"{name}-history"))
     session: PromptSession[str] = PromptSession(f"{name}> ", history=history, complete_while_typing=False, **options)
 

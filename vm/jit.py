@@ -1,7 +1,8 @@
-"""When to start numba, and a cache for what it compiles. Importing this module does not import numba."""
+"""When to start numba, and how. Importing this module does not import numba."""
 
 from __future__ import annotations
 
+import atexit
 import hashlib
 import os
 import sys
@@ -9,8 +10,9 @@ import threading
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
+from importlib import import_module
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from .options import JitMode
 
@@ -19,28 +21,64 @@ _PATIENCE_WHEN_CACHED = 0.25
 _PATIENCE_WHEN_COLD = 2.0
 
 _HERE = Path(__file__).parent
+
+T = TypeVar("T")
+
+# Held while numba is at work. A fork waits for it, since the child would inherit that work half done.
 _lock = threading.RLock()
-
-
-def _renew_lock() -> None:
-    global _lock
-    _lock = threading.RLock()
-
-
 if hasattr(os, "register_at_fork"):
-    os.register_at_fork(after_in_child=_renew_lock)
+    os.register_at_fork(before=_lock.acquire, after_in_parent=_lock.release, after_in_child=_lock.release)
+
+
+@atexit.register
+def _let_numba_finish() -> None:
+    """An ordinary exit would take LLVM apart under a thread that uses it. An uncaught Ctrl-C ends by the signal."""
+    if not isinstance(getattr(sys, "last_value", None), KeyboardInterrupt):
+        with suppress(KeyboardInterrupt), _lock:
+            pass
+
+
+def _shielded(work: Callable[[], T]) -> T:
+    """Ctrl-C ends the wait at once, but not the work: numba would not recover from being cut short."""
+    results: list[T] = []
+    errors: list[BaseException] = []
+    done = threading.Event()
+
+    def attempt() -> None:
+        try:
+            with _lock:
+                results.append(work())
+        except BaseException as error:
+            errors.append(error)
+        done.set()
+
+    try:
+        threading.Thread(target=attempt, daemon=True).start()
+    except RuntimeError:  # no thread can be had
+        attempt()
+    done.wait()
+    if errors:
+        raise errors.pop()
+    return results[0]
+
+
+@cache
+def import_numba() -> None:
+    """To be called before any module that imports numba is imported. `Tier.pays` does so when it says yes."""
+    _shielded(lambda: import_module(".code_cache", __package__))
 
 
 def _cache_root() -> Path:
     if chosen := os.environ.get("NUMBA_CACHE_DIR"):
         return Path(chosen, "iquvm")
-    return Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"), "iquvm")
+    homes = os.environ.get("XDG_CACHE_HOME", ""), os.path.expanduser("~/.cache")
+    return Path(next(filter(os.path.isabs, homes), os.devnull), "iquvm")
 
 
 class Tier:
     """A body of compiled code that is switched on as a whole: the machine's loop, or the vector kernels.
 
-    numba's own cache misses edits to other files, so the cache folder is named after all of `sources`.
+    Its cache folder is named after all of `sources`, so that no edit leaves stale code.
     """
 
     def __init__(self, name: str, description: str, *sources: str) -> None:
@@ -56,10 +94,15 @@ class Tier:
         return _cache_root() / f"{self.name}-{_digest(self.sources)}"
 
     def is_cached(self) -> bool:
-        return os.path.isdir(self.folder) and any(self.folder.glob("*/*.nbc"))
+        return os.path.isdir(self.folder) and any(self.folder.glob("*.code"))
 
     def pays(self, mode: JitMode, seconds: float = 0.0) -> bool:
         """Whether to use compiled code, given `seconds` more of work for plain Python."""
+        if verdict := self._pays(mode, seconds):
+            import_numba()
+        return verdict
+
+    def _pays(self, mode: JitMode, seconds: float) -> bool:
         if mode != "auto":
             return mode == "always"
         if self.started:
@@ -71,15 +114,22 @@ class Tier:
 
     def compile(self, function: Callable[..., Any], signature: Any, **options: Any) -> Callable[..., Any]:
         """`function` as machine code that releases the GIL: from the cache, or compiled now with a notice."""
-        import numba
+        options = {"nogil": True, "error_model": "numpy", **options}
 
-        with _lock:
-            dispatcher = numba.njit(nogil=True, error_model="numpy", **options)(function)
-            dispatcher._cache = _ForgivingCache(self, function)
-            dispatcher.compile(signature)
+        def work() -> Callable[..., Any]:
+            import numba
+
+            from .code_cache import CodeCache
+
+            dispatcher = numba.njit(**options)(function)
+            name = f"{function.__module__}.{function.__qualname__} {options}"
+            with CodeCache(self.folder, name, self.announce) as dispatcher._cache:
+                dispatcher.compile(signature)
             dispatcher.disable_compile()
             self.started = True
             return dispatcher
+
+        return _shielded(work)
 
     def announce(self) -> None:
         if not self._announced:
@@ -91,43 +141,9 @@ class Tier:
 
 @cache
 def _digest(patterns: tuple[str, ...]) -> str:
-    digest = hashlib.blake2b(os.environ.get("NUMBA_BOUNDSCHECK", "").encode(), digest_size=8)
+    setting = f"{sys.implementation.cache_tag} {os.environ.get('NUMBA_BOUNDSCHECK', '')}"
+    digest = hashlib.blake2b(setting.encode(), digest_size=8)
     for pattern in patterns:
         for path in sorted(_HERE.glob(pattern)):
             digest.update(path.read_bytes())
     return digest.hexdigest()
-
-
-class _ForgivingCache:
-    """numba's cache in the tier's folder, where a damaged or unwritable entry only means compiling again."""
-
-    def __init__(self, tier: Tier, function: Callable[..., Any]) -> None:
-        from numba.core import caching, config
-
-        self._tier = tier
-        self._cache: Any = caching.NullCache()
-        usual, config.CACHE_DIR = config.CACHE_DIR, str(tier.folder)
-        try:
-            with suppress(RuntimeError, OSError):
-                found = caching.FunctionCache(function)
-                # numba falls back on folders that are not named after the sources, and so could be stale.
-                if Path(found.cache_path).is_relative_to(tier.folder):
-                    self._cache = found
-        finally:
-            config.CACHE_DIR = usual
-        self.cache_path = self._cache.cache_path
-
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        try:
-            loaded = self._cache.load_overload(signature, context)
-        except Exception:
-            loaded = None
-            with suppress(OSError):
-                self._cache.flush()
-        if loaded is None:
-            self._tier.announce()
-        return loaded
-
-    def save_overload(self, signature: Any, compiled: Any) -> None:
-        with suppress(Exception):
-            self._cache.save_overload(signature, compiled)

@@ -3,13 +3,19 @@
 import os
 import subprocess
 import sys
+import time
 
 import pytest
 
 SCRIPT = """
 from iquvm.vm import jit
 from answer import answer
-print(jit.Tier("test", "the answer", "jit.py").compile(answer, "int64(int64)")(42 ^ 0x1234567))
+from numba.core import event
+
+with event.install_recorder("numba:compile") as recorder:
+    print(jit.Tier("test", "the answer", "jit.py").compile(answer, "int64(int64)", _nrt=False)(42 ^ 0x1234567))
+with open("compilations", "a") as log:
+    log.write("+" * bool(recorder.buffer))
 """
 COMPILED, REUSED = ("42\n", True), ("42\n", False)
 
@@ -31,12 +37,21 @@ def runs(folder):
 def test_first_runs_at_once_leave_a_good_cache_and_damage_heals(runs, folder):
     first = runs(2)
     assert COMPILED in first and set(first) <= {COMPILED, REUSED}
-    assert runs() == [REUSED]
+    assert (folder / "compilations").read_text() == "+"
     for damage in lambda data: data[:40], lambda data: data.replace(b"\x67\x45\x23\x01", b"\x68\x45\x23\x01"):
         for path in filter(os.path.isfile, folder.glob(".cache/iquvm/**/*")):
             path.write_bytes(damage(path.read_bytes()))
         assert runs() == [COMPILED]
     assert runs() == [REUSED]
+
+
+def test_old_folders_of_the_same_tier_are_removed(runs, folder):
+    ages = {"test-0123456789abcdef": 40, "test-fedcba9876543210": 2, "loop-0123456789abcdef": 40, "test-notes": 40}
+    for name, days in ages.items():
+        (folder / ".cache/iquvm" / name).mkdir(parents=True)
+        os.utime(folder / ".cache/iquvm" / name, (time.time() - days * 24 * 3600,) * 2)
+    runs()
+    assert [name for name in ages if not (folder / ".cache/iquvm" / name).exists()] == ["test-0123456789abcdef"]
 
 
 def test_a_home_that_cannot_be_written_only_means_compiling(runs, folder):

@@ -1,0 +1,99 @@
+"""Machine code on disk. numba's own files have no checksum, and it ignores a folder that it cannot write to."""
+
+from __future__ import annotations
+
+import hashlib
+import os
+import pickle
+import shutil
+import time
+from collections.abc import Callable
+from contextlib import ExitStack, suppress
+from pathlib import Path
+from typing import Any
+
+import llvmlite
+import numba
+from numba.core import serialize
+from numba.core.compiler import CompileResult
+
+_DIGEST_BYTES = hashlib.sha256().digest_size
+_STALE_SECONDS = 30 * 24 * 3600
+# Another process that is compiling the same entry may have been suspended.
+_LONGEST_WAIT_SECONDS = 120
+_POLL_SECONDS = 0.05
+
+
+class CodeCache(ExitStack):
+    """A dispatcher's cache, for one function. A damaged or unwritable entry only means compiling again.
+
+    After a miss it holds the entry's lock until it is closed, so that first runs at once compile only once.
+    """
+
+    def __init__(self, folder: Path, name: str, on_miss: Callable[[], None]) -> None:
+        super().__init__()
+        self.cache_path = folder
+        self._name = name
+        self._on_miss = on_miss
+
+    def _path(self, signature: Any, codegen: Any) -> Path:
+        key = self._name, str(signature), codegen.magic_tuple(), numba.__version__, llvmlite.__version__
+        return self.cache_path / f"{hashlib.sha256(repr(key).encode()).hexdigest()[:32]}.code"
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        path = self._path(signature, context.codegen())
+        if (loaded := _load(path, context)) is not None:
+            return loaded
+        self._on_miss()
+        with suppress(OSError, ImportError):
+            self._lock(path)
+        return _load(path, context)
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        if compiled.library.has_dynamic_globals:  # addresses in this process
+            return
+        path = self._path(signature, compiled.codegen)
+        draft = path.with_suffix(f".{os.urandom(6).hex()}.tmp")
+        body = serialize.dumps(compiled._reduce())
+        try:
+            self.cache_path.mkdir(parents=True, exist_ok=True)
+            draft.write_bytes(_checksum(path, body) + body)
+            draft.replace(path)
+            self._prune()
+        except OSError:
+            with suppress(OSError):
+                draft.unlink()
+
+    def _lock(self, path: Path) -> None:
+        import fcntl
+
+        self.cache_path.mkdir(parents=True, exist_ok=True)
+        file = self.enter_context(path.with_suffix(".lock").open("ab"))
+        deadline = time.monotonic() + _LONGEST_WAIT_SECONDS
+        while time.monotonic() < deadline:
+            with suppress(BlockingIOError):
+                return fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            time.sleep(_POLL_SECONDS)
+
+    def _prune(self) -> None:
+        """Removes this tier's old folders. A younger one may belong to another install."""
+        tier, _, digest = self.cache_path.name.rpartition("-")
+        for folder in self.cache_path.parent.glob(f"{tier}-{'[0-9a-f]' * len(digest)}"):
+            if time.time() - folder.stat().st_mtime > _STALE_SECONDS:
+                shutil.rmtree(folder, ignore_errors=True)
+
+
+def _checksum(path: Path, body: bytes) -> bytes:
+    return hashlib.sha256(path.name.encode() + body).digest()
+
+
+def _load(path: Path, context: Any) -> Any:
+    try:
+        data = path.read_bytes()
+    except OSError:
+        return None
+    body = data[_DIGEST_BYTES:]
+    if data[:_DIGEST_BYTES] != _checksum(path, body):
+        return None
+    context.refresh()
+    return CompileResult._rebuild(context, *pickle.loads(body))
