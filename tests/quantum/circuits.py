@@ -1,7 +1,6 @@
 """Random gates in the form of `records`, and a reference that shares no code with the engine."""
 
 import numpy as np
-
 from iquvm.vm.circuit import Table
 from iquvm.vm.quantum import records
 

@@ -3,7 +3,6 @@
 import sys
 
 import numpy as np
-
 from iquvm.vm.options import Options
 from iquvm.vm.quantum.layout import Tiling
 from iquvm.vm.quantum.state import State
@@ -58,5 +57,9 @@ def live(seed, precision, jit="always", only_gates=False):
 
 
 if __name__ == "__main__":
-    for seed in range(int(sys.argv[2])):
-        live(seed, sys.argv[1])
+    from iquvm.vm.quantum.kernels.simd import VECTOR_BYTES
+
+    for seed in range(int(sys.argv[1])):
+        live(seed, "single")
+        live(seed, "double", only_gates=True)
+    print(VECTOR_BYTES)

@@ -20,7 +20,7 @@ class Tiling(NamedTuple):
 
     tile: int = 1 << 20
     block: int = 1 << 14
-    run: int = 1 << 9
+    run: int = 1 << 10
 
 
 @cache

@@ -20,7 +20,7 @@ from .planner.passes import run_batch
 from .planner.workspace import BATCH_ROWS
 from .threads import Crew
 
-_REAL_TYPES = {"double": np.dtype(np.float64), "single": np.dtype(np.float32)}
+_REAL_TYPES: dict[Precision, np.dtype] = {"double": np.dtype(np.float64), "single": np.dtype(np.float32)}
 _NO_ROWS = np.empty((0, records.ROW_WORDS), np.int64), np.empty((0, records.MATRIX_REALS))
 
 # Rough costs in processor cycles, which decide on threads and on how often to poll.
@@ -138,7 +138,7 @@ class NativeVector:
         return found if len(bits) == self.qubits else scatter(found, bits) | layout.ones
 
     def project(self, mask: int, outcome: int, scale: float) -> None:
-        """A measured bit stops being stored, which takes no pass. Only one in the lanes needs its other half cleared."""
+        """A measured bit stops being stored, which takes no pass. One in the lanes needs its other half cleared."""
         layout = self.layout
         if layout.excludes(mask, outcome):
             scale = 0.0

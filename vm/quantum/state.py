@@ -24,8 +24,8 @@ QUEUE_GATES = 1 << 13
 # A larger register never starts on NumPy, for it would need its memory twice over to leave it.
 _MOST_PLAIN_QUBITS = 20
 _PLAIN_SECONDS_PER_STEP, _PLAIN_SECONDS_PER_AMPLITUDE = 2e-5, 4e-9
-# Rounding can push the norm the same way at each gate, so it is put right after this many.
-_GATES_BETWEEN_NORMS = 1 << 11
+# Rounding can push the norm the same way at each gate. It is put right after this many, and sooner for a reader.
+_GATES_BETWEEN_NORMS, _GATES_BEFORE_READING = QUEUE_GATES, {"double": 1 << 10, "single": 1 << 6}
 
 # No table of masses, and no chunk of amplitudes, is made for more bits than this at a time.
 _TABLE_BITS = 17
@@ -74,6 +74,7 @@ class State:
         self._tiling = tiling or Tiling()
         self._queue: list[tuple[np.ndarray, np.ndarray]] = []
         self._queued = self._gates = self._gates_at_norm = 0
+        self._mass = 1.0
         self._untouched = True
         self._vector = self._first_vector()
 
@@ -136,11 +137,23 @@ class State:
         if self._queue:
             queue, self._queue, self._queued = self._queue, [], 0
             self._vector.run(*(queue[0] if len(queue) == 1 else map(np.concatenate, zip(*queue, strict=True))))
-            if self._gates - self._gates_at_norm >= _GATES_BETWEEN_NORMS:
-                self._gates_at_norm = self._gates
-                mass = float(self._vector.masses(0, 0, 0, 0.0)[0])
-                self._vector.project(0, 0, mass**-0.5 if mass else 0.0)
+            self._restore_norm(_GATES_BETWEEN_NORMS)
         return self._vector
+
+    def _restore_norm(self, gates: int) -> None:
+        if self._gates - self._gates_at_norm >= gates:
+            self._gates_at_norm = self._gates
+            mass = float(self._vector.masses(0, 0, 0, 0.0)[0])
+            self._vector.project(0, 0, (self._mass / mass) ** 0.5 if mass else 0.0)
+
+    def _normalised(self) -> Vector:
+        self.settled()
+        self._restore_norm(_GATES_BEFORE_READING[self.options.precision])
+        return self._vector
+
+    def _project(self, mask: int, outcome: int, mass: float) -> None:
+        self._vector.project(mask, outcome, mass**-0.5 if mass else 0.0)
+        self._mass, self._gates_at_norm = 1.0, self._gates
 
     def apply_table(self, table: Table, bits: Sequence[int], controls: int, inverse: bool) -> None:
         """`bits[i]` is the bit under the table's wire `i`."""
@@ -169,7 +182,7 @@ class State:
             mass = float(masses[chosen])
             given, outcome = given | part, outcome | deposit(chosen, part)
             if given == mask:
-                vector.project(mask, outcome, mass**-0.5)
+                self._project(mask, outcome, mass)
                 return outcome, mass / float(ends[-1] if part == mask else total)
             uniform = (point - (ends[chosen - 1] if chosen else 0.0)) / mass
 
@@ -196,9 +209,8 @@ class State:
     def collapse(self, mask: int, outcome: int) -> float:
         """Keep only `outcome`, renormalised, and give its probability."""
         mask, outcome = int(mask), int(outcome)
-        vector = self.settled()
-        mass = float(vector.masses(0, mask, outcome, 0.0)[0])
-        vector.project(mask, outcome, mass**-0.5 if mass else 0.0)
+        mass = float(self.settled().masses(0, mask, outcome, 0.0)[0])
+        self._project(mask, outcome, mass)
         return min(mass, 1.0)
 
     def copy(self) -> State:
@@ -208,18 +220,20 @@ class State:
         return twin
 
     def amplitudes(self) -> np.ndarray:
-        amplitudes = np.empty(1 << self.qubits, COMPLEX_TYPES[self.options.precision])
-        self.settled().read(0, 0, 0, amplitudes)
+        amplitudes: np.ndarray = np.empty(1 << self.qubits, COMPLEX_TYPES[self.options.precision])
+        self._normalised().read(0, 0, 0, amplitudes)
         return amplitudes
 
     def load(self, amplitudes: np.ndarray) -> None:
+        """They may have any norm, which gates then keep."""
         self._queue, self._queued, self._untouched = [], 0, False
         amplitudes = np.ascontiguousarray(amplitudes, COMPLEX_TYPES[self.options.precision])
         self._vector.write(0, 0, 0, amplitudes.reshape(1 << self.qubits))
+        self._mass, self._gates_at_norm = float(self._vector.masses(0, 0, 0, 0.0)[0]), self._gates
 
     def _chunks(self) -> Iterator[tuple[int, np.ndarray]]:
-        vector = self.settled()
-        chunk = np.empty(1 << min(self.qubits, _TABLE_BITS), COMPLEX_TYPES[self.options.precision])
+        vector = self._normalised()
+        chunk: np.ndarray = np.empty(1 << min(self.qubits, _TABLE_BITS), COMPLEX_TYPES[self.options.precision])
         for start in range(0, 1 << self.qubits, len(chunk)):
             self._poll()
             vector.read(0, 0, start, chunk)
@@ -246,13 +260,13 @@ class State:
 
     def fingerprint(self) -> bytes:
         """Nearly always equal for states that differ only by a global phase and rounding, and seldom for others."""
-        return b"%d" % round(abs(self.settled().digest(0)) / 2 ** _FINGERPRINT_DROPPED_BITS[self.options.precision])
+        return b"%d" % round(abs(self._normalised().digest(0)) / 2 ** _FINGERPRINT_DROPPED_BITS[self.options.precision])
 
     def same_ray(self, other: State) -> bool:
         """Whether the two are equal up to a global phase, within rounding."""
         if other is self or other.qubits != self.qubits or other.options.precision != self.options.precision:
             return other is self
-        if type(self.settled()) is not type(other.settled()):
+        if type(self._normalised()) is not type(other._normalised()):
             self._leave_plain()
             other._leave_plain()
         limit = _SAME_RAY_DISTANCE[self.options.precision] ** 2

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 # Costs are in rough processor cycles. Waking a thread takes some 200,000.
 _WORTH_A_THREAD = 600_000
-_SHORTEST_SLICE, _LONGEST_SLICE = 300_000, 40_000_000
+_SHORTEST_SLICE, _LONGEST_SLICE = 300_000, 12_000_000
 _SLICES_PER_THREAD = 4
 _MOST_THREADS = 1024
 

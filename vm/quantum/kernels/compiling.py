@@ -7,8 +7,9 @@ from types import FunctionType
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import types
+from numba.core import codegen, compiler
 from numba.core.registry import CPUDispatcher
+from numba.core.types.misc import unliteral
 
 from ..tier import KERNELS
 from .simd import VECTOR_BYTES
@@ -16,17 +17,38 @@ from .simd import VECTOR_BYTES
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
+_alive: list[object] = []
+
+
+class _Unfinished(codegen.JITCodeLibrary):
+    """Code that is only linked into other code. numba would optimise and assemble it anew at each level of calls."""
+
+    def _optimize_final_module(self) -> None:
+        self._shared_module = self._final_module.clone()
+        for module, linkage in (self._shared_module, "linkonce_odr"), (self._final_module, "available_externally"):
+            for function in module.functions:
+                if not function.is_declaration:
+                    function.linkage = linkage
+
+
+class _HelperCompiler(compiler.Compiler):
+    def __init__(self, typing: Any, target: Any, library: Any, *rest: Any) -> None:
+        library = _Unfinished(target.codegen(), "helper")
+        library.enable_object_caching()
+        super().__init__(typing, target, library, *rest)
+
+
 class _Helper(CPUDispatcher):
     """numba would compile a function anew for each constant that it is called with."""
 
     def get_call_template(self, args: Any, kws: Any) -> Any:
-        return super().get_call_template(tuple(types.unliteral(argument) for argument in args), kws)
+        return super().get_call_template(tuple(unliteral(argument) for argument in args), kws)
 
 
 def helper(function: Function) -> Function:
     """A function that only kernels call."""
     options = dict(nopython=True, error_model="numpy", _nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True)
-    return cast(Function, _Helper(function, targetoptions=options))
+    return cast(Function, _Helper(function, targetoptions=options, pipeline_class=_HelperCompiler))
 
 
 def kernel(function: Function) -> Function:
@@ -41,10 +63,11 @@ def kernel(function: Function) -> Function:
         if size not in entries:
             # Variants that shared a name would share a cache index, which two first runs at once could mix up.
             variant = FunctionType(function.__code__, function.__globals__)
-            variant.__qualname__ = f"{function.__name__}_{size}_{VECTOR_BYTES}"
+            if arguments[0].dtype.kind == "f":
+                variant.__qualname__ += f"_{size}_{VECTOR_BYTES}"
             signature = tuple(numba.typeof(argument) for argument in arguments)
             compiled: Any = KERNELS.compile(variant, signature, _nrt=False, no_cfunc_wrapper=True)
-            call.__dict__[f"compiled_{size}"] = compiled
+            _alive.append(compiled)
             entries[size] = compiled.overloads[signature].entry_point
         return entries[size](*arguments)
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from functools import partial
+from operator import itemgetter
 from typing import Any
 
 from llvmlite import ir
@@ -13,7 +14,7 @@ from numba.extending import intrinsic
 
 from . import program
 from .program import ABSENT, COMPLEX, IMAGINARY, MOST_LANES, REAL, SHEARED, SLOTS
-from .simd import Vectors, emit_extract, pointer_to, word
+from .simd import VECTOR_BYTES, Vectors, emit_extract, pointer_to, word
 
 Unit = tuple[ir.Value, ...]
 
@@ -24,12 +25,10 @@ class _Loop:
     A slot that only unrolls a loop may have offset 0, so every unit of a group is loaded before any is stored.
     """
 
-    def __init__(self, vectors: Vectors, reals: ir.Value, words: ir.Value, numbers: ir.Value, block: Unit) -> None:
-        self.vectors = vectors
-        self.builder = vectors.builder
-        self.reals = reals
-        self.words = words
-        self.base, self.index = block
+    def __init__(self, function: ir.Function, real_bytes: int) -> None:
+        self.builder = ir.IRBuilder(function.append_basic_block())
+        self.vectors = Vectors(self.builder, real_bytes)
+        self.reals, numbers, self.words, self.base, self.index = function.args
         self.coefficients = self.builder.gep(numbers, [self.field(program.COEFFICIENTS)])
 
     def field(self, place: int) -> ir.Value:
@@ -94,15 +93,13 @@ class _Loop:
         self._each_group(SLOTS, lambda units, _: (units[member ^ 1] for member in range(len(units))))
 
     def masked_flip(self, lanes: int) -> None:
-        """Flips only in the lanes whose coefficient is negative."""
-        integers = ir.VectorType(ir.IntType(8 * self.vectors.size), self.vectors.lanes)
-        signs = self.builder.bitcast(self.vectors.load(self.coefficients), integers)
-        chosen = self.builder.icmp_signed("<", signs, ir.Constant(integers, None))
+        """Flips only in some lanes. LLVM would turn a selection into a masked store, which is slow on AMD."""
+        keep, take = self.vectors.load(self.coefficients, 0), self.vectors.load(self.coefficients, 1)
 
         def body(units: list[Unit], number: ir.Value) -> Iterator[Unit]:
             for member, unit in enumerate(units):
                 other = self._flip_lanes(unit, lanes) if lanes else units[member ^ 1]
-                yield tuple(self.builder.select(chosen, *parts) for parts in zip(other, unit, strict=True))
+                yield self._add_multiple(tuple(self.builder.fmul(keep, part) for part in unit), take, other, REAL)
 
         self._each_group(SLOTS, body)
 
@@ -145,39 +142,41 @@ class _Loop:
 
         def body(units: list[Unit], number: ir.Value) -> Iterator[Unit]:
             inputs = [self._flip_lanes(unit, pattern) for unit in units for pattern in patterns]
-            sums = [self.builder.fadd(*unit) for unit in inputs]
-            for row in range(0, 3 * len(inputs) * len(units), 3 * len(inputs)):
-                shared = None
-                for column, total in enumerate(sums):
-                    shared = add(shared, self.vectors.load(self.coefficients, row + 3 * column), total)
-                real = imag = shared
-                for column, (x, y) in enumerate(inputs):
-                    real = add(real, self.vectors.load(self.coefficients, row + 3 * column + 1), y)
-                    imag = add(imag, self.vectors.load(self.coefficients, row + 3 * column + 2), x)
-                yield real, imag
+
+            def add_columns(totals: list[Any], part: int, column_of: Callable[[Unit], ir.Value]) -> list[ir.Value]:
+                for column, unit in enumerate(inputs):
+                    vector, places = column_of(unit), range(3 * column + part, entries, 3 * len(inputs))
+                    factors = (self.vectors.load(self.coefficients, place) for place in places)
+                    totals = [add(total, factor, vector) for total, factor in zip(totals, factors, strict=True)]
+                return totals
+
+            entries = 3 * len(inputs) * len(units)
+            shared = add_columns([None] * len(units), 0, lambda unit: self.builder.fadd(*unit))
+            return zip(add_columns(shared, 1, itemgetter(1)), add_columns(shared, 2, itemgetter(0)), strict=True)
 
         self._each_group(slots, body)
 
 
-def _instruction_set(loop: _Loop) -> Iterator[tuple[int, Callable[[], None]]]:
-    yield program.DO_CLEAR, loop.clear
-    yield program.DO_TABLE, partial(loop.table, False)
-    yield program.DO_LANE_TABLE, partial(loop.table, True)
-    yield program.DO_FLIP, loop.flip
+def instruction_set(width: int) -> Iterator[tuple[int, Callable[[_Loop], None]]]:
+    yield program.DO_CLEAR, _Loop.clear
+    yield program.DO_TABLE, partial(_Loop.table, by_lane=False)
+    yield program.DO_LANE_TABLE, partial(_Loop.table, by_lane=True)
+    yield program.DO_FLIP, _Loop.flip
+    # The planner puts rotations in the order of their kinds.
     for first in range(ABSENT):
-        # The planner puts the higher kind second.
         for second in range(first, ABSENT + 1):
             kinds = (first,) if second == ABSENT else (first, second)
-            yield program.DO_ROTATIONS + first + ABSENT * second, partial(loop.rotations, kinds)
-    for lanes in range(loop.vectors.lanes):
+            yield program.DO_ROTATIONS + first + ABSENT * second, partial(_Loop.rotations, kinds=kinds)
+    for lanes in range(width):
         wires = lanes.bit_count()
         if wires <= 1:
-            yield program.DO_MASKED_FLIP + lanes, partial(loop.masked_flip, lanes)
-        if wires == 1 or lanes == loop.vectors.lanes - 1:
+            yield program.DO_MASKED_FLIP + lanes, partial(_Loop.masked_flip, lanes=lanes)
+        if wires == 1 or lanes == width - 1:
             for kind in REAL, IMAGINARY, COMPLEX:
-                yield program.DO_LANE_ROTATIONS + lanes + MOST_LANES * kind, partial(loop.lane_rotations, lanes, kind)
+                code = program.DO_LANE_ROTATIONS + lanes + MOST_LANES * kind
+                yield code, partial(_Loop.lane_rotations, lanes=lanes, kind=kind)
         for slots in range(max(1 - wires, 0), SLOTS + 1 - wires):
-            yield program.DO_DENSE + lanes + MOST_LANES * slots, partial(loop.dense, slots, lanes)
+            yield program.DO_DENSE + lanes + MOST_LANES * slots, partial(_Loop.dense, slots=slots, lanes=lanes)
 
 
 @intrinsic
@@ -185,19 +184,24 @@ def run_instruction(typing: Any, reals: Any, numbers: Any, words: Any, place: An
     """Runs the instruction at `words[place]` on the block with the address `base` and the index `index`."""
 
     def emit(context: Any, builder: ir.IRBuilder, signature: Any, values: Any) -> None:
-        loop = _Loop(
-            Vectors(builder, reals.dtype.bitwidth // 8),
-            pointer_to(context, builder, reals, values[0], word(0)),
-            pointer_to(context, builder, words, values[2], values[3]),
-            pointer_to(context, builder, numbers, values[1], word(0)),
-            values[4:],
-        )
+        real_bytes = reals.dtype.bitwidth // 8
+        starts = zip((reals, numbers, words), values, (word(0), word(0), values[3]), strict=False)
+        arguments = [*(pointer_to(context, builder, *start) for start in starts), *values[4:]]
+        kind = ir.FunctionType(ir.VoidType(), [argument.type for argument in arguments])
         done = builder.append_basic_block("done")
-        switch = builder.switch(loop.field(program.CODE), done)
-        for code, emit_loop in _instruction_set(loop):
-            builder.position_at_end(builder.append_basic_block(f"code{code}"))
+        switch = builder.switch(builder.load(builder.gep(arguments[2], [word(program.CODE)])), done)
+        for code, emit_loop in instruction_set(VECTOR_BYTES // real_bytes):
+            # In a function of its own, a loop has all the registers to itself. `optsize` stops it being unrolled.
+            function = ir.Function(builder.module, kind, f"loop{code}")
+            function.linkage = "internal"
+            for attribute in "noinline", "optsize", "nounwind":
+                function.attributes.add(attribute)
+            loop = _Loop(function, real_bytes)
+            emit_loop(loop)
+            loop.builder.ret_void()
+            builder.position_at_end(builder.append_basic_block())
             switch.add_case(word(code), builder.block)
-            emit_loop()
+            builder.call(function, arguments)
             builder.branch(done)
         builder.position_at_end(done)
 

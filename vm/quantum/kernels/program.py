@@ -9,11 +9,13 @@ An address counts reals. An index has a bit for each wire.
 MOST_WIRES = 64
 MOST_BLOCK_BITS = 10
 
-# A stage has 2 ** BITS blocks to a tile. The two walks lead from block to block, and on from tile to tile.
+# A stage has 2 ** BITS blocks to a tile. Two walks lead from block to block, and on from tile to tile.
+# A block has UNITS units, which UNIT_WALK visits from START on.
 # Stage 0 has no instructions: its blocks are the single units that the pass will read.
-BITS, FIRST, LAST, ADDRESS_WALK = range(4)
+BITS, FIRST, LAST, UNITS, START, ADDRESS_WALK = range(6)
 INDEX_WALK = ADDRESS_WALK + MOST_WIRES
-STAGE_WORDS = INDEX_WALK + MOST_WIRES
+UNIT_WALK = INDEX_WALK + MOST_WIRES
+STAGE_WORDS = UNIT_WALK + MOST_BLOCK_BITS + 1
 
 # An instruction acts on the blocks with `index & MASK == VALUE`, in GROUPS groups from the address ORIGIN on.
 # A table has a row of ROW_LENGTH coefficients for each setting of the wires of ROW_MASK.

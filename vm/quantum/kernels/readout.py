@@ -77,7 +77,7 @@ def locate_points(
     first: int,
     last: int,
 ) -> None:
-    """A block of `length` amplitudes holds the running mass up to `ends[block]`, and the points up to `stops[block]`."""
+    """A block has `length` amplitudes. It ends at the running mass `ends[block]` and the point `stops[block]`."""
     block, base = image(blocks, first), image(block_addresses, first) ^ origin
     for job in range(first, last):
         point, stop = stops[block - 1] if block else 0, stops[block]

@@ -4,24 +4,14 @@ from __future__ import annotations
 
 import numpy as np
 
+from . import program
 from .compiling import kernel
 from .loops import run_instruction
-from .program import (
-    ADDRESS_WALK,
-    BITS,
-    CODE,
-    DO_SHIFT,
-    FIRST,
-    GROUPS,
-    INDEX_WALK,
-    INSTRUCTION_WORDS,
-    LAST,
-    MASK,
-    ORIGIN,
-    VALUE,
-)
 from .simd import flush_denormals, lowest, prefetch_unit
 from .walks import image
+
+# A processor has room for only so many reads at once, and then waits.
+_MOST_FETCHES = 32
 
 
 @kernel
@@ -36,33 +26,41 @@ def run_tiles(
     first: int,
     last: int,
 ) -> None:
-    """Each tile is fetched, a little after each instruction, during the `groups` groups of work on the one before."""
+    """A tile takes `groups` groups of work. Before each instruction, a share of the next tile and block is fetched."""
     flushing = flush_denormals(True)
-    units, fetches = 1 << stages[0, BITS], stages[0, ADDRESS_WALK:]
+    tile_units, tile_walk = 1 << stages[0, program.BITS], stages[0, program.ADDRESS_WALK :]
     for tile in range(first, last):
-        fetched = (tile + 1) * units
-        ahead = image(fetches, fetched) ^ origin
-        stop = fetched + units if tile + 1 < last else 0
+        far_unit = (tile + 1) * tile_units
+        far, far_end = image(tile_walk, far_unit) ^ origin, far_unit + tile_units if tile + 1 < last else 0
         credit = 0
-        for stage in range(1, stage_count):
-            addresses, indices = stages[stage, ADDRESS_WALK:], stages[stage, INDEX_WALK:]
-            start = tile << stages[stage, BITS]
+        for number in range(1, stage_count):
+            stage = stages[number]
+            addresses, indices = stage[program.ADDRESS_WALK :], stage[program.INDEX_WALK :]
+            block_walk = stage[program.UNIT_WALK :]
+            start, blocks = tile << stage[program.BITS], 1 << stage[program.BITS]
             address, index = image(addresses, start), image(indices, start)
-            for block in range(start, start + (1 << stages[stage, BITS])):
+            share = min(stage[program.UNITS] // max(stage[program.LAST] - stage[program.FIRST], 1) + 1, _MOST_FETCHES)
+            for block in range(start, start + blocks):
                 base = address
-                for row in range(stages[stage, FIRST], stages[stage, LAST]):
-                    credit += instructions[row, GROUPS] * units
-                    while credit > 0 and fetched < stop:
-                        prefetch_unit(reals, ahead)
-                        fetched += 1
-                        ahead ^= fetches[lowest(fetched)]
-                        credit -= groups
-                    if index & instructions[row, MASK] != instructions[row, VALUE]:
-                        continue
-                    if instructions[row, CODE] == DO_SHIFT:
-                        base ^= instructions[row, ORIGIN]
-                    else:
-                        run_instruction(reals, numbers, instructions, row * INSTRUCTION_WORDS, base, index)
                 address ^= addresses[lowest(block + 1)]
+                near, near_unit = address ^ stage[program.START], 0
+                near_end = stage[program.UNITS] if block + 1 < start + blocks else 0
+                for row in range(stage[program.FIRST], stage[program.LAST]):
+                    for _ in range(min(share, near_end - near_unit)):
+                        prefetch_unit(reals, near)
+                        near_unit += 1
+                        near ^= block_walk[lowest(near_unit)]
+                    credit += instructions[row, program.GROUPS] * tile_units
+                    while credit > 0 and far_unit < far_end:
+                        prefetch_unit(reals, far)
+                        far_unit += 1
+                        far ^= tile_walk[lowest(far_unit)]
+                        credit -= groups
+                    if index & instructions[row, program.MASK] != instructions[row, program.VALUE]:
+                        continue
+                    if instructions[row, program.CODE] == program.DO_SHIFT:
+                        base ^= instructions[row, program.ORIGIN]
+                    else:
+                        run_instruction(reals, numbers, instructions, row * program.INSTRUCTION_WORDS, base, index)
                 index ^= indices[lowest(block + 1)]
     flush_denormals(flushing)

@@ -76,7 +76,7 @@ def list_swaps(
             break
         following = 0
         for byte in range(width):
-            following |= np.int64(table[entry * width + byte]) << 8 * byte
+            following |= int(np.int64(table[entry * width + byte])) << 8 * byte
         if following == leader or seen[entry >> 3] >> (entry & 7) & 1:
             following = leader = leader + 1
         else:

@@ -37,7 +37,8 @@ def place(work: Any, wire: int) -> None:
 def _factorise(work: Any, gates: int, wires: int) -> None:
     """Writes the rotations of `turning`, after their leans, as scale * diag(1, lean) * [[1, upper], [lower, 1]]."""
     due = wires & work.phase_wires
-    for gate in work.turning[:gates]:
+    for number in range(gates):
+        gate = work.turning[number]
         wire = lowest(work.moves[gate])
         upper = work.upper[wire] = work.matrix[gate, 1] / work.matrix[gate, 0]
         # A table that is due anyway can take the phase that would need a shear.
@@ -46,7 +47,8 @@ def _factorise(work: Any, gates: int, wires: int) -> None:
             work.lower[wire] = upper * (1 / sqrt(mass(upper)))
             work.lean[wire] *= work.lower[wire]
     apply_phases(work, due, due)
-    for gate in work.turning[:gates]:
+    for number in range(gates):
+        gate = work.turning[number]
         wire = lowest(work.moves[gate])
         lean = work.lower[wire].conjugate() if due >> wire & 1 else work.lean[wire]
         work.upper[wire] *= lean
@@ -116,7 +118,8 @@ def emit_rotations(work: Any, gates: int, wires: int) -> None:
     if wires & work.lane_wires:
         _rotate_lanes(work, wires & work.lane_wires)
     leaning = 0
-    for gate in work.turning[:gates]:
+    for number in range(gates):
+        gate = work.turning[number]
         if not _SMALLEST_LEAN**2 < mass(work.lean[lowest(work.moves[gate])]) < _SMALLEST_LEAN**-2:
             leaning = wires
     apply_phases(work, 0, leaning)
@@ -142,8 +145,9 @@ def _emit_flip(work: Any, target: int, reads: int, wanted: int) -> None:
         add_instruction(work, code, SLOTS, target & work.block, 0, reads, wanted, 0, 0)
         mask, value = address_of(work, reads & work.lane_wires), address_of(work, wanted & work.lane_wires)
         for lane in range(lanes):
-            work.coefficients[work.used + lane] = -1.0 if lane & mask == value else 1.0
-        work.used += lanes
+            work.coefficients[work.used + lane] = lane & mask != value
+            work.coefficients[work.used + lanes + lane] = lane & mask == value
+        work.used += 2 * lanes
     else:
         add_instruction(work, program.DO_FLIP, SLOTS, target, 0, reads, wanted, 0, 0)
 

@@ -9,10 +9,10 @@ import numpy as np
 from .. import records
 from ..kernels.compiling import helper, kernel
 from ..kernels.simd import count_ones, lowest
-from .workspace import DENSE_PAIR, DIAGONAL_PAIR, DROPPED, FLIP, MATRIX, PHASE, ROTATION, TINY, TOUCH
+from .workspace import DENSE_PAIR, DIAGONAL_PAIR, DROPPED, FLIP, MATRIX, PHASE, ROTATION, TINY, TOUCH, open_workspace
 
-# Processor cycles for each vector of the state, with the gate's usual share of a table of phases.
-_FLIP_COST, _PHASE_COST, _ROTATION_COST, _MATRIX_COST, _DENSE_PAIR_COST = 0.2, 0.3, 0.9, 1.5, 3.7
+# Measured processor cycles for each vector of the state, with the gate's usual share of a table of phases.
+_FLIP_COST, _PHASE_COST, _ROTATION_COST, _MATRIX_COST, _DENSE_PAIR_COST = 0.6, 0.5, 1.4, 2.0, 3.9
 
 SMALLEST_PIVOT = 2.0**-10
 
@@ -286,7 +286,7 @@ def _merge_pairs(work: Any) -> None:
 @kernel
 def fuse(workspace: np.ndarray, rows: np.ndarray, matrices: np.ndarray, needed: int) -> None:
     """Fills the workspace's queue. The bits of `needed` will be placed even if no gate mixes them."""
-    work = workspace[0]
+    work = open_workspace(workspace)
     work.gates = work.head = work.phases = work.phase_wires = work.lane_wires = 0
     for wire in range(work.qubits):
         work.lean[wire] = 1

@@ -62,6 +62,13 @@ def add_stage(work: Any, inner: int, outer: int) -> None:
     work.stage_count += 1
     words[program.BITS] = count_ones(inner)
     words[program.FIRST] = work.instruction_count
+    block, place, address = work.block & work.placed, 0, 0
+    words[program.UNITS], words[program.START] = 1 << count_ones(block), work.origin
+    while block:
+        address ^= work.address[lowest(block)]
+        words[program.UNIT_WALK + place] = address
+        block &= block - 1
+        place += 1
     place = address = index = 0
     while inner | outer:
         wire = lowest(inner or outer)

@@ -40,11 +40,10 @@ def _settings(qubits: int, lanes: int, tiling: Tiling) -> tuple[int, ...]:
 
 class _Planner:
     def __init__(self) -> None:
-        self.workspace = np.zeros(1, WORKSPACE)
-        self.words = self.workspace.view(np.int64)
-        self.scale = self.workspace["scale"]
-        self.stages, self.instructions = self.workspace["stages"][0], self.workspace["instructions"][0]
-        self.coefficients = self.workspace["coefficients"][0]
+        workspace = np.zeros(1, WORKSPACE)
+        self.words, self.scale = workspace.view(np.int64), workspace["scale"]
+        self.wire_of, self.coefficients = workspace["wire_of"][0], workspace["coefficients"][0]
+        self.stages, self.instructions = workspace["stages"][0], workspace["instructions"][0]
         self.numbers = {np.dtype(real): allocate(COEFFICIENTS, np.dtype(real)) for real in (np.float32, np.float64)}
 
 
@@ -64,17 +63,17 @@ def run_batch(
     start = [*settings, layout.origin, layout.placed, layout.ones, 0, 0, 0, 0, *layout.addresses]
     words[: len(start)] = start
     planner.scale[0] = layout.scale
-    fuse(planner.workspace, rows, matrices, needed)
+    fuse(words, rows, matrices, needed)
     more = True
     while more:
-        more, origin = plan_pass(planner.workspace), layout.origin
+        more, origin = plan_pass(words), layout.origin
         layout.origin, placed, ones, stage_count, groups, tiles, used = words[len(settings) : HEADER_WORDS].tolist()
         if groups:
             numbers[:used] = planner.coefficients[:used]
             arguments = reals, numbers, planner.stages, planner.instructions, stage_count, origin, groups
             crew.share(run_tiles, arguments, tiles, groups * _CYCLES_PER_GROUP)
     # A swap only renames its wires.
-    addresses, wires = words[HEADER_WORDS:][:qubits].tolist(), planner.workspace["wire_of"][0, :qubits].tolist()
+    addresses, wires = words[HEADER_WORDS:][:qubits].tolist(), planner.wire_of[:qubits].tolist()
     layout.addresses = [addresses[wire] for wire in wires]
     layout.placed = sum([1 << bit for bit, wire in enumerate(wires) if placed >> wire & 1])
     layout.ones = sum([1 << wires.index(wire) for wire in bits_of(ones)])

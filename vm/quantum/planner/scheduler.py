@@ -17,7 +17,7 @@ from .diagonals import apply_phases
 from .emitter import emit_gate, emit_rotations, place
 from .fusion import SMALLEST_PIVOT, mass
 from .instructions import add_stage
-from .workspace import FLIP, PASS_GATES, ROOMY_COEFFICIENTS, ROOMY_INSTRUCTIONS, ROTATION, STAGE_GATES
+from .workspace import FLIP, PASS_GATES, ROOMY_COEFFICIENTS, ROOMY_INSTRUCTIONS, ROTATION, STAGE_GATES, open_workspace
 
 
 @helper
@@ -37,7 +37,8 @@ def _advance(work: Any, gate: int, allowed: int, unreadable: int, unflippable: i
 @helper
 def _gain(work: Any, first: int, last: int, allowed: int) -> int:
     gain = unreadable = unflippable = 0
-    for gate in work.queue[first:last]:
+    for number in range(first, last):
+        gate = work.queue[number]
         lacking, unreadable, unflippable = _advance(work, gate, allowed, unreadable, unflippable)
         if not lacking:
             gain += count_ones(work.moves[gate])
@@ -50,7 +51,8 @@ def _gain(work: Any, first: int, last: int, allowed: int) -> int:
 def _list_candidates(work: Any, first: int, last: int, allowed: int, room: int) -> int:
     """Lists sets of wires that would each let another gate run."""
     count = growing = unreadable = unflippable = 0
-    for gate in work.queue[first:last]:
+    for number in range(first, last):
+        gate = work.queue[number]
         lacking, unreadable, unflippable = _advance(work, gate, allowed, unreadable, unflippable)
         if lacking > 0 and lacking & ~work.placed:
             growing = growing or lacking
@@ -76,7 +78,8 @@ def _choose_wires(work: Any, first: int, last: int, allowed: int, size: int, spa
         best, best_gain = work.candidates[0], -1
         if count > 1:
             before = _gain(work, first, last, allowed)
-            for wires in work.candidates[:count]:
+            for number in range(count):
+                wires = work.candidates[number]
                 gain = (_gain(work, first, last, allowed | wires) - before) * (3 - count_ones(wires))
                 if gain > best_gain:
                     best, best_gain = wires, gain
@@ -100,7 +103,8 @@ def _take(work: Any, first: int, last: int, allowed: int, most_pivots: bool) -> 
     """
     kept = unreadable = unflippable = 0
     pivots = 1.0
-    for gate in work.queue[first:last]:
+    for number in range(first, last):
+        gate = work.queue[number]
         lacking, unreadable, unflippable = _advance(work, gate, allowed, unreadable, unflippable)
         if lacking:
             work.kept[kept] = gate
@@ -129,7 +133,8 @@ def _emit_stage(work: Any, last: int) -> None:
             place(work, lowest(work.moves[work.queue[end]] & ~work.placed))
             continue
         rotations = wires = 0
-        for gate in work.queue[work.head : end]:
+        for number in range(work.head, end):
+            gate = work.queue[number]
             if work.kind[gate] == ROTATION:
                 work.turning[rotations] = gate
                 rotations += 1
@@ -144,7 +149,7 @@ def _emit_stage(work: Any, last: int) -> None:
 @kernel
 def plan_pass(workspace: np.ndarray) -> bool:
     """Plans the next pass of the fused gates. True if more are to come."""
-    work = workspace[0]
+    work = open_workspace(workspace)
     tile = 0
     for wire in range(work.qubits):
         if work.address[wire] < work.run_reals:
@@ -157,7 +162,7 @@ def plan_pass(workspace: np.ndarray) -> bool:
         last = _take(work, work.head, last, tile, False)
     outer = work.placed & ~tile
     work.tiles = 1 << count_ones(outer)
-    work.stage_count = work.instruction_count = work.used = work.groups = 0
+    work.stage_count = work.instruction_count = work.used = work.groups = work.block = 0
     add_stage(work, work.placed & ~outer & ~work.lane_wires, outer)
     while True:
         end = min(work.head + min(STAGE_GATES, 64 * work.choices), last)

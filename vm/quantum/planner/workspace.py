@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..kernels.program import INSTRUCTION_WORDS, MOST_LANES, MOST_WIRES, STAGE_WORDS
+from ..kernels.structs import opener
 
 # Fused gates. Each acts where `index & reads == wanted`, and mixes amplitudes only along the wires of `moves`.
 DROPPED = 0
@@ -78,3 +79,5 @@ WORKSPACE = np.dtype(
     ],
     align=True,
 )
+
+open_workspace = opener("Workspace", WORKSPACE)

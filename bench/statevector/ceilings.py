@@ -1,0 +1,103 @@
+"""What this machine can do at most, and how much of that a run of iquvm uses."""
+
+from __future__ import annotations
+
+import random
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any, NamedTuple
+from unittest import mock
+
+import numba
+import numpy as np
+from iquvm.vm.quantum.kernels import program
+from iquvm.vm.quantum.kernels.simd import VECTOR_BYTES, Vectors, pointer_to, word
+from iquvm.vm.quantum.kernels.sweeps import run_tiles
+from iquvm.vm.quantum.memory import allocate
+from iquvm.vm.quantum.planner import passes
+from numba.core import cgutils
+from numba.extending import intrinsic
+
+from ..circuits import FAMILIES
+from ..timing import best_time
+from .simulators import IquvmSingle
+
+_CHAINS, _ROUNDS = 12, 10**7
+_STREAM_BYTES = 1 << 29
+_LANES = VECTOR_BYTES // 4
+
+
+class Work(NamedTuple):
+    """Bytes read or written in memory, and single-precision multiplications, with or without an addition."""
+
+    moved: float
+    multiplied: float
+
+
+@intrinsic
+def _multiply_add(typing: Any, reals: Any, rounds: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        vectors, data = Vectors(builder, 4), pointer_to(context, builder, reals, values[0], word(0))
+        factor = vectors.load(data, _CHAINS)
+        cells = [cgutils.alloca_once_value(builder, vectors.load(data, chain)) for chain in range(_CHAINS)]
+        with cgutils.for_range(builder, values[1]):
+            for cell in cells:
+                builder.store(vectors.add_product(factor, builder.load(cell), factor), cell)
+        for chain, cell in enumerate(cells):
+            vectors.store(builder.load(cell), data, chain)
+
+    return numba.void(reals, numba.int64), emit
+
+
+def _on_threads(function: Callable[..., object], arrays: list[np.ndarray]) -> float:
+    with ThreadPoolExecutor(len(arrays)) as pool:
+        list(pool.map(function, arrays))
+        return best_time(lambda: list(pool.map(function, arrays)), 0.7)[0]
+
+
+def ceilings(threads: int) -> Work:
+    """Each second's work: when negating a large array in place, and in a loop of multiply-adds on registers."""
+    stream = allocate(_STREAM_BYTES // 4, np.dtype(np.float32))
+    stream[:] = 1
+    streaming = _on_threads(lambda part: np.negative(part, out=part), np.array_split(stream, threads))
+    spin = numba.njit(nogil=True)(lambda reals: _multiply_add(reals, _ROUNDS))
+    spinning = _on_threads(spin, [np.full((_CHAINS + 1) * _LANES, 0.5, np.float32) for _ in range(threads)])
+    return Work(2 * _STREAM_BYTES / streaming, threads * _ROUNDS * _CHAINS * _LANES / spinning)
+
+
+def _vector_multiplications(code: int) -> int:
+    """In one group of an instruction, which has eight vectors unless it is dense."""
+    if code >= program.DO_DENSE:
+        slots, lanes = divmod(code - program.DO_DENSE, program.MOST_LANES)
+        return 3 << 2 * slots + lanes.bit_count()
+    if code >= program.DO_LANE_ROTATIONS:
+        kind, lanes = divmod(code - program.DO_LANE_ROTATIONS, program.MOST_LANES)
+        return lanes.bit_count() * (16 if kind == program.COMPLEX else 8)
+    if code >= program.DO_ROTATIONS:
+        kinds = divmod(code - program.DO_ROTATIONS, program.ABSENT)
+        return sum(12 if kind & program.SHEARED else 8 for kind in kinds if kind != program.ABSENT)
+    return 0 if code in (program.DO_SHIFT, program.DO_CLEAR, program.DO_FLIP) else 16
+
+
+def work_of(family: str, qubits: int, seed: int) -> Work:
+    """Counted from the passes that the planner makes, in a run that is not timed. Sampling reads it all again."""
+    moved, multiplied = 8.0 * 2**qubits, 0.0
+
+    def counting(*arguments: Any) -> None:
+        nonlocal moved, multiplied
+        _, _, stages, instructions, stage_count, _, _, first, last = arguments
+        moved += (last - first) * 4 * VECTOR_BYTES << int(stages[0, program.BITS])
+        for stage in stages[1:stage_count].tolist():
+            for words in instructions[stage[program.FIRST] : stage[program.LAST]].tolist():
+                groups = (
+                    (last - first)
+                    * words[program.GROUPS]
+                    * 2 ** (stage[program.BITS] - words[program.MASK].bit_count())
+                )
+                multiplied += groups * _vector_multiplications(words[program.CODE]) * _LANES
+        run_tiles(*arguments)
+
+    IquvmSingle.warm_up(1)
+    with mock.patch.object(passes, "run_tiles", counting):
+        IquvmSingle(qubits, FAMILIES[family](qubits, random.Random(seed)), 0, 1).run()
+    return Work(moved, multiplied)
