@@ -95,5 +95,7 @@ def _load(path: Path, context: Any) -> Any:
     body = data[_DIGEST_BYTES:]
     if data[:_DIGEST_BYTES] != _checksum(path, body):
         return None
-    context.refresh()
+    # This takes as long as importing numba does, and finished code needs nothing from it but numba's allocator.
+    if b"NRT_" in body:
+        context.refresh()
     return CompileResult._rebuild(context, *pickle.loads(body))

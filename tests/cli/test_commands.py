@@ -3,7 +3,7 @@ import re
 
 import pytest
 
-from iquvm import __version__
+import iquvm
 from iquvm.cli import SUMMARIES
 
 from .programs import BELL, BIASED, HALF_ENDLESS, HALF_FAILING, UNIFORM, WRONG_WIDTH
@@ -53,10 +53,13 @@ def test_a_nat_of_any_length_is_printed(cli):
         assert digits in cli("run", "-e", "pow 10 6000", *mode).out
 
 
-def test_json_of_more_outcomes_than_one_batch(reported):
-    assert reported("run", "-e", UNIFORM, 15, "--exact")["distribution"] == pytest.approx(
-        {str(value): 2**-15 for value in range(2**15)}, rel=1e-12
-    )
+@pytest.mark.parametrize("precision", ["double", "single"])
+def test_json_of_more_outcomes_than_one_batch(reported, monkeypatch, precision):
+    tilted = "qnew r[4] in r <| copies 4 (Ry 0.2); measure r"
+    monkeypatch.setattr("iquvm.results._BATCH", 5)
+    distribution = reported("run", "-e", tilted, "--exact", "--precision", precision)["distribution"]
+    expected = iquvm.compile(tilted).exact(precision=precision)
+    assert distribution == {str(value): expected[value] for value in range(16)}
 
 
 def test_probability_is_that_of_the_outcome_seen(reported):
@@ -163,7 +166,7 @@ def test_check_adds_gate_counts_to_the_type(cli):
 
 
 def test_help_and_version(cli):
-    assert cli("--version").out == f"iquvm {__version__}\n"
+    assert cli("--version").out == f"iquvm {iquvm.__version__}\n"
     for name in SUMMARIES:
         assert f"\n  {name} " in cli("--help").out
         assert cli(name, "-h").out.startswith(f"Usage: iquvm {name} ")

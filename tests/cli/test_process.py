@@ -78,7 +78,7 @@ def test_ctrl_c_stops_native_code_that_never_looks_up():
     assert process.returncode == 130
 
 
-@pytest.mark.parametrize("words", [("while 1 do print 1",), ("1",), (UNIFORM, 10, "--exact", "--all")])
+@pytest.mark.parametrize("words", [("while 1 do print 1",), ("1",), (UNIFORM, 7, "--exact", "--all")])
 def test_a_closed_pipe_is_silent(cli_process, words):
     reading, writing = os.pipe()
     os.close(reading)
