@@ -265,7 +265,7 @@ def _constant(term: Term, scope: Meanings, depth: int) -> Const | None:
 
 def _is_known_function(argument: Argument) -> bool:
     term, given = argument.term, 0
-    while type(term) is App:
+    while isinstance(term, App):
         term, given = term.function, given + len(term.args)
     meaning = argument.scope.find(term.name) if type(term) is Var else term
     return isinstance(meaning, Lam | Definition) and len(meaning.params) > given

@@ -74,7 +74,7 @@ def fixed_positions(name: Name, function: Term) -> list[int]:
     while pending and fixed:
         term = pending.pop()
         arguments: tuple[Term, ...] = ()
-        while type(term) is App:
+        while isinstance(term, App):
             term, arguments = term.function, term.args + arguments
         pending += (*arguments, *terms.parts(term))
         if type(term) is Var and term.name is name:

@@ -24,8 +24,8 @@ class Agenda:
         self._depth = 0
         self._serials = count()
 
-    def __bool__(self) -> bool:
-        return bool(self.urgent or self._sweep or self._next_sweep)
+    def __len__(self) -> int:
+        return len(self.urgent) + len(self._sweep) + len(self._next_sweep)
 
     def __iter__(self) -> Iterator[Item]:
         yield from self.urgent

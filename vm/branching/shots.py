@@ -126,6 +126,8 @@ class Shots(Explorer):
     def _sharing_has_ended(self, fork: Fork, shots: int) -> bool:
         if self.followed < _FEW_BRANCHES:
             return False
+        if len(self.agenda) > _MANY_BRANCHES and fork.steps < _STEPS_PER_BRANCH:
+            return True
         return shots == 1 or shots * (fork.steps + _STEPS_PER_MEASUREMENT) < _STEPS_PER_BRANCH
 
     def _seed(self) -> int:

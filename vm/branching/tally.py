@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 # A count of shots, or a probability.
 Weight = Any
 
-_FEW = 64
+_FEW = 8
 _CHUNKS_KEPT_APART = 64
 
 

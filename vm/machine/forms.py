@@ -9,22 +9,32 @@ from ..gates import GATE_BY_NAME, GATES, Gate
 FORM, FORM_WIDTH, FORM_CONTROLS = range(3)
 FORM_WORDS = 3
 
-FIXED, IDENTITY, EXCHANGE, RX, RY, RZ, PHASE, U3, RXX, RZZ, GLOBAL_PHASE = range(11)
+FIXED, NOT, IDENTITY, EXCHANGE, RX, RY, RZ, PHASE, U3, RXX, RZZ, GLOBAL_PHASE = range(12)
 
 _FORM_OF_MATRIX = {
     GATE_BY_NAME[name].target_matrix: form
     for name, form in dict(
-        Id=IDENTITY, SWAP=EXCHANGE, Rx=RX, Ry=RY, Rz=RZ, Phase=PHASE, U3=U3, Rxx=RXX, Rzz=RZZ, GlobalPhase=GLOBAL_PHASE
+        Id=IDENTITY,
+        Not=NOT,
+        SWAP=EXCHANGE,
+        Rx=RX,
+        Ry=RY,
+        Rz=RZ,
+        Phase=PHASE,
+        U3=U3,
+        Rxx=RXX,
+        Rzz=RZZ,
+        GlobalPhase=GLOBAL_PHASE,
     ).items()
 }
 
 
 def _is_fixed(gate: Gate) -> bool:
-    return gate.targets == 1 and not gate.angles and gate.name != "Id"
+    return gate.targets == 1 and not gate.angles
 
 
 GATE_FORMS = np.array(
-    [(FIXED if _is_fixed(gate) else _FORM_OF_MATRIX[gate.target_matrix], gate.width, gate.controls) for gate in GATES],
+    [(_FORM_OF_MATRIX.get(gate.target_matrix, FIXED), gate.width, gate.controls) for gate in GATES],
     np.int64,
 ).ravel()
 

@@ -19,7 +19,7 @@ from .layout import BIG, NODE_WORDS, NOTHING, PAYLOAD, SMALL
 from .memory import Memory
 from .nodes import intern, node_of
 
-_FIRST_NODES = 64
+_LEAST_NODES_WHEN_COMPILED = 1024
 _BYTES_BETWEEN_COLLECTIONS = 1 << 20
 _BYTES_OF_AN_ENTRY = 200
 _WORDS_AT_A_TIME = 1 << 20
@@ -129,7 +129,7 @@ class Heap:
 
         # Enough must be free that the next collection is paid for by the work before it.
         used = capacity - memory.words(at.STATE)[at.FREE_NODES]
-        needed = max(2 * used + wanted, scanned // 16, 4096 if memory.is_compiled else _FIRST_NODES)
+        needed = max(2 * used + wanted, scanned // 16, _LEAST_NODES_WHEN_COMPILED * memory.is_compiled)
         if wanted and capacity < needed:
             memory.grow(at.NODES, needed * NODE_WORDS, "a circuit")
             memory.put(at.NODES, memory.arrays[at.NODES][: len(memory.arrays[at.NODES]) // NODE_WORDS * NODE_WORDS])

@@ -14,7 +14,7 @@ from .frames import captures, environment
 from .layout import CLOSURE_BASE, CLOSURE_SHIFT, DAMAGED, GO_ON, SLOW, SMALL, SMALL_BITS, UNDEFINED
 from .numeric import natural_function, product, real_function
 from .portable import Arrays, half_words, length, portable, reals, words
-from .registers import use_register
+from .registers import apply, use_register
 from .store import cell, use_store
 
 _INFINITY = float("inf")
@@ -261,6 +261,13 @@ def run(arrays: Arrays) -> int:
                 stack[fp + a] = x
                 pc = c
             continue
+        elif opcode == op.APPLY:
+            state[at.PC] = pc - 1
+            state[at.FUEL] = fuel
+            status = apply(arrays, stack[fp + a], fp + b, c)
+            fuel = state[at.FUEL]
+            if status == GO_ON:
+                continue
         elif opcode == op.GET_ELEMENT:
             x = cell(state, cells, stack[fp + b], stack[fp + c])
             if x >= 0:

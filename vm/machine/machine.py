@@ -19,25 +19,23 @@ from ..host import Host
 from ..kets import MOST_ROWS, Terms
 from ..limits import PENDING_ARGUMENTS
 from ..options import Options
-from ..quantum.records import MATRIX_REALS, ROW_WORDS
 from ..source import PRELUDE_NAME, Span
 from ..values import Value
-from . import forms, snapshot, speculation
 from . import layout as at
+from . import snapshot, speculation
 from .batch import RUN
 from .heap import Damaged, Heap
+from .initial import initial_memory
 from .large import LargeRegisters, Share
 from .lasting import Lasting, TakeBack
 from .memory import Memory
 from .snapshot import Snapshot
 from .stops import HANDLERS
 from .views import select
-from .walk import WALK_MARGIN
 
 Argument = int | float | Node | Lasting
 
 UNLIMITED = 1 << 62
-_QUEUE_ROWS = 64
 _FRAMES_SEARCHED = 1 << 16
 _PAUSES = (at.HALTED, at.OUT_OF_STEPS, at.AT_BREAKPOINT, at.AT_CHOICE, at.NEEDS_STATE)
 
@@ -57,10 +55,14 @@ class Machine:
         self.poll: Callable[[], None] = lambda: None
         self._warned: set[Span | None] = set()
         self._lent: list[TakeBack] = []
-        self._attach(_new_memory(bytecode, self.budget, options))
+        self._attach(initial_memory(bytecode, self.budget, options.jit))
         self.heap = Heap(self.memory, self._roots)
-        constants = [self.heap.word(constant) for constant in bytecode.constants]
-        self.memory.put(at.CONSTANTS, np.array(constants, np.int64))
+        words, reals = self.memory.views[at.CONSTANTS]
+        for index, constant in enumerate(bytecode.constants):
+            if type(constant) is float:
+                reals[index] = constant
+            else:
+                words[index] = self.heap.word(constant)
 
     def _attach(self, memory: Memory) -> None:
         self.memory = memory
@@ -298,33 +300,3 @@ class Machine:
             indices = np.sort(np.argsort(-masses.astype(np.float32), kind="stable")[: min(present, MOST_ROWS)])
             amplitudes = amplitudes[indices]
         return Terms(qubits, list(zip(indices.tolist(), amplitudes.tolist(), strict=True)), present)
-
-
-def _new_memory(bytecode: Bytecode, budget: Budget, options: Options) -> Memory:
-    memory = Memory(budget, options.jit)
-    lengths = {
-        at.STATE: at.STATE_WORDS,
-        at.STACK: 2 * bytecode.frame_words + 256,
-        at.PENDING: PENDING_ARGUMENTS,
-        at.CELLS: 64,
-        at.REGISTERS: 4 * at.REGISTER_WORDS,
-        at.AMPLITUDES: 256,
-        at.WALK: 2 * WALK_MARGIN,
-        at.ROWS: _QUEUE_ROWS * ROW_WORDS,
-        at.MATRICES: _QUEUE_ROWS * MATRIX_REALS,
-        at.WIRES: at.WIRES_WORDS,
-        at.MASSES: 1 << at.SMALL_QUBITS,
-    }
-    for which, length in lengths.items():
-        memory.put(which, np.zeros(length, np.int64))
-    memory.put(at.CODE, bytecode.code.flatten())
-    memory.put(at.WARNED, np.zeros(len(bytecode.code), np.int32))
-    memory.put(at.CACHES, np.full(bytecode.caches, at.NOTHING, np.int64))
-    memory.put(at.GATE_FORMS, forms.GATE_FORMS)
-    memory.put(at.GATE_MATRICES, forms.GATE_MATRICES)
-    state, reals = memory.views[at.STATE]
-    state[at.PC] = bytecode.main
-    state[at.FRAME_WORDS] = bytecode.frame_words
-    state[at.CHOICE] = state[at.WRAPPED_COUNT] = state[at.SAMPLED_REGISTER] = at.NOTHING
-    reals[at.PROBABILITY] = 1.0
-    return memory

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import ctypes
 from collections.abc import Callable
 from time import perf_counter
 from typing import Any
@@ -15,7 +16,9 @@ from . import layout as at
 from .batch import perform
 
 # Every file that the compiled loop takes a function or a constant from. A test keeps the list complete.
-_PORTABLE = "batch circuits forms frames layout loop native nodes numeric portable registers small store views walk"
+_PORTABLE = (
+    "batch circuits forms frames gating layout loop native nodes numeric portable registers small store views walk"
+)
 LOOP = Tier(
     "loop",
     "the machine's loop",
@@ -29,6 +32,10 @@ _COMPILED_FUEL = 1_000_000
 _SECONDS_BETWEEN_CHOICES = 0.02
 
 
+def _address(array: np.ndarray) -> int:
+    return ctypes.addressof(ctypes.c_char.from_buffer(array.data)) if len(array) else 0
+
+
 class Memory:
     """`arrays` are NumPy's view of the machine, and `views` the plain loop's, which is quicker for single words."""
 
@@ -37,8 +44,8 @@ class Memory:
         self.arrays: list[np.ndarray] = [np.zeros(0, np.int64)] * at.ARRAY_COUNT
         self.views: list[tuple[Any, Any]] = [((), ())] * at.ARRAY_COUNT
         self.fuel = _PLAIN_FUEL
-        self._table = np.zeros(2 * at.ARRAY_COUNT, np.int64)
-        self._address = self._table.ctypes.data
+        self._table = (ctypes.c_int64 * (2 * at.ARRAY_COUNT))()
+        self._address = ctypes.addressof(self._table)
         self._claim = Claim(budget)
         self._jit = jit
         self._compiled: Callable[[int, int], int] | None = None
@@ -64,8 +71,21 @@ class Memory:
         self._claim.add(array.nbytes - self.arrays[which].nbytes)
         self.arrays[which] = array
         self.views[which] = (array.data, array.view(np.float64).data if array.itemsize == 8 else ())
-        self._table[2 * which] = array.ctypes.data
+        self._table[2 * which] = _address(array)
         self._table[2 * which + 1] = len(array)
+
+    def put_zeros(self, lengths: dict[int, int]) -> None:
+        """Makes several new arrays out of one block, which takes far less time than making each."""
+        block = np.zeros(sum(lengths.values()), np.int64)
+        words, reals, address = block.data, block.view(np.float64).data, _address(block)
+        self._claim.add(block.nbytes)
+        start = 0
+        for which, length in lengths.items():
+            end = start + length
+            self.arrays[which] = block[start:end]
+            self.views[which] = (words[start:end], reals[start:end])
+            self._table[2 * which], self._table[2 * which + 1] = address + 8 * start, length
+            start = end
 
     def grow(self, which: int, length: int, what: str, most: int = 1 << 62) -> None:
         """Makes an array at least `length` long, and twice as long as it was if there is room."""

@@ -40,7 +40,7 @@ def _define_array(function: Callable[..., Any], item: Any) -> None:
         return numba.carray(pointer(arrays[2 * which]), arrays[2 * which + 1])
 
     # A bare pointer spares each access numba's test for a negative index, but has no bounds to check.
-    chosen = checked if numba.config.BOUNDSCHECK else bare  # type: ignore[attr-defined]
+    chosen = checked if numba.config.BOUNDSCHECK else bare
     overload(function, jit_options=_OPTIONS, strict=False)(lambda arrays, which: chosen)
 
 
@@ -61,8 +61,8 @@ _define_array(portable.half_words, types.int32)
 _define_array(portable.reals, types.float64)
 overload(portable.length, jit_options=_OPTIONS)(lambda arrays, which: lambda arrays, which: arrays[2 * which + 1])
 overload(portable.random_word, jit_options=_OPTIONS)(lambda seed, index: lambda seed, index: _split_mix(seed, index))
-for _function in portable.PORTABLE:
-    register_jitable(**_OPTIONS)(_function)
+for _function, _is_inlined in portable.PORTABLE.items():
+    register_jitable(forceinline=_is_inlined, **_OPTIONS)(_function)
 
 _table = _pointer_to(types.int64)
 

@@ -14,7 +14,9 @@ Arrays = Any
 Array = Any
 
 Function = TypeVar("Function", bound=Callable[..., Any])
-PORTABLE: list[Callable[..., Any]] = []
+
+# Each function of the dialect, and whether its compiled code is to stand in its callers.
+PORTABLE: dict[Callable[..., Any], bool] = {}
 
 GOLDEN_GAMMA = 0x9E3779B97F4A7C15
 MIXERS = (0xBF58476D1CE4E5B9, 0x94D049BB133111EB)
@@ -22,7 +24,12 @@ _ALL_BITS = (1 << 64) - 1
 
 
 def portable(function: Function) -> Function:
-    PORTABLE.append(function)
+    PORTABLE[function] = False
+    return function
+
+
+def inlined(function: Function) -> Function:
+    PORTABLE[function] = True
     return function
 
 

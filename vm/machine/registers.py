@@ -6,12 +6,13 @@ from .. import opcodes as op
 from ..limits import CIRCUIT_GATES
 from . import layout as at
 from .circuits import refuse
+from .gating import ROWS_OF_A_GATE, apply_gate, apply_not, queue_has_room
 from .layout import DAMAGED, GO_ON, KNOWN, KNOWN_INDEX, NOTHING, OFFSET, PAYLOAD, REGISTER_WORDS, SLOW
 from .nodes import node_of
-from .portable import Arrays, half_words, length, portable, reals, words
+from .portable import Arrays, half_words, inlined, length, portable, reals, words
 from .small import measure
 from .views import VIEW_NODES, make_view, select
-from .walk import emit_not, push_mapped, queue_has_room, walk
+from .walk import push_mapped, walk
 
 
 @portable
@@ -67,8 +68,9 @@ def _is_warned(arrays: Arrays) -> bool:
     return half_words(arrays, at.WARNED)[words(arrays, at.STATE)[at.PC]] != 0
 
 
-@portable
-def _start_walk(arrays: Arrays, word: int) -> int:
+@inlined
+def _start_applying(arrays: Arrays, word: int) -> int:
+    """Applies a single gate, and for anything else starts a walk."""
     state = words(arrays, at.STATE)
     nodes = words(arrays, at.NODES)
     tasks = words(arrays, at.WALK)
@@ -83,6 +85,11 @@ def _start_walk(arrays: Arrays, word: int) -> int:
         return at.TOO_LONG
     if state[at.SAMPLED_REGISTER] != NOTHING and words(arrays, at.REGISTERS)[register + OFFSET] == NOTHING:
         return at.NEEDS_STATE
+    if nodes[circuit + at.KIND] == at.GATE:
+        if not queue_has_room(arrays, register, ROWS_OF_A_GATE):
+            return at.NEEDS_FLUSH
+        apply_gate(arrays, register, circuit, words(arrays, at.WIRES), 0, 0, 0)
+        return GO_ON
     for wire in range(count):
         tasks[wire] = words(arrays, at.WIRES)[wire]
     state[at.WALK_TOP] = push_mapped(tasks, 0, count, circuit, 0, 0)
@@ -91,6 +98,19 @@ def _start_walk(arrays: Arrays, word: int) -> int:
 
 
 @portable
+def apply(arrays: Arrays, circuit: int, slot: int, bounds: int) -> int:
+    # A walk that was cut short goes on where it stopped.
+    state = words(arrays, at.STATE)
+    if state[at.WALK_TOP] == 0:
+        status = select(arrays, slot, bounds)
+        if status == GO_ON:
+            status = _start_applying(arrays, circuit)
+        if state[at.WALK_TOP] == 0:
+            return status
+    return walk(arrays)
+
+
+@inlined
 def _measure(arrays: Arrays, out: int) -> int:
     state = words(arrays, at.STATE)
     registers = words(arrays, at.REGISTERS)
@@ -137,7 +157,7 @@ def _flip(arrays: Arrays, ones: int) -> int:
             if is_large:
                 registers[register + KNOWN_INDEX] ^= 1 << bit
             if not is_large or state[at.SAMPLED_REGISTER] == NOTHING:
-                emit_not(arrays, register, 0, bit)
+                apply_not(arrays, register, 0, bit)
     registers[register + KNOWN] = known
     return GO_ON
 
@@ -153,14 +173,9 @@ def use_register(arrays: Arrays, opcode: int, a: int, b: int, c: int, d: int) ->
     if opcode == op.CONFINE:
         return refuse(arrays, at.ESCAPED, stack[b], 0) if _escapes(arrays, stack[a], stack[b]) else GO_ON
 
-    # A walk that was cut short goes on where it stopped.
-    status = GO_ON if state[at.WALK_TOP] else select(arrays, b, c)
+    status = select(arrays, b, c)
     if status != GO_ON:
         return status
-    if opcode == op.APPLY:
-        if state[at.WALK_TOP] == 0:
-            status = _start_walk(arrays, stack[a])
-        return walk(arrays) if status == GO_ON else status
     if opcode == op.FLIP:
         return _flip(arrays, stack[a])
     if opcode == op.RSIZE:

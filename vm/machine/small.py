@@ -4,55 +4,58 @@ from __future__ import annotations
 
 import math
 
-from ..quantum import records
 from . import layout as at
-from .portable import Array, Arrays, portable, random_word, reals, words
+from .portable import Array, Arrays, inlined, random_word, reals, words
 
 _PER_WORD = 2.0**-53
+_DRIFT = 1e-15
 
 
-@portable
-def apply_row(amplitudes: Array, base: int, size: int, rows: Array, row: int, matrices: Array, matrix: int) -> None:
-    kind = rows[row + records.KIND]
-    controls = rows[row + records.CONTROLS]
-    one = 0 if kind == records.PHASE else 1 << rows[row + records.TARGET]
-    zero = 1 << rows[row + records.OTHER] if kind == records.SWAP else 0
-    ar, ai, br, bi = matrices[matrix], matrices[matrix + 1], matrices[matrix + 2], matrices[matrix + 3]
-    cr, ci, dr, di = matrices[matrix + 4], matrices[matrix + 5], matrices[matrix + 6], matrices[matrix + 7]
-    exchanges = kind == records.SWAP or (
-        br == 1.0 and cr == 1.0 and ar == 0.0 and ai == 0.0 and bi == 0.0 and ci == 0.0
-    )
+@inlined
+def exchange(amplitudes: Array, base: int, size: int, controls: int, zero: int, one: int) -> None:
+    """Where the controls are set, swaps the amplitude that has the bit `zero` with the one that has the bit `one`."""
     fixed = controls | one | zero
     index = 0
     while index < size:
         low = base + 2 * (index | controls | zero)
         high = base + 2 * (index | controls | one)
         xr, xi, yr, yi = amplitudes[low], amplitudes[low + 1], amplitudes[high], amplitudes[high + 1]
-        if exchanges:
-            amplitudes[low], amplitudes[low + 1], amplitudes[high], amplitudes[high + 1] = yr, yi, xr, xi
-        elif xr != 0.0 or xi != 0.0 or yr != 0.0 or yi != 0.0:
-            # A phase has `low == high` and no other entry than the first, so `low` is written last.
-            amplitudes[high] = (cr * xr - ci * xi) + (dr * yr - di * yi)
-            amplitudes[high + 1] = (cr * xi + ci * xr) + (dr * yi + di * yr)
-            amplitudes[low] = (ar * xr - ai * xi) + (br * yr - bi * yi)
-            amplitudes[low + 1] = (ar * xi + ai * xr) + (br * yi + bi * yr)
+        amplitudes[low], amplitudes[low + 1], amplitudes[high], amplitudes[high + 1] = yr, yi, xr, xi
         index = ((index | fixed) + 1) & ~fixed
 
 
-@portable
+@inlined
+def multiply(amplitudes: Array, base: int, size: int, controls: int, bit: int, matrices: Array, matrix: int) -> None:
+    ar, ai, br, bi = matrices[matrix], matrices[matrix + 1], matrices[matrix + 2], matrices[matrix + 3]
+    cr, ci, dr, di = matrices[matrix + 4], matrices[matrix + 5], matrices[matrix + 6], matrices[matrix + 7]
+    fixed = controls | bit
+    index = 0
+    while index < size:
+        low = base + 2 * (index | controls)
+        high = low + 2 * bit
+        xr, xi, yr, yi = amplitudes[low], amplitudes[low + 1], amplitudes[high], amplitudes[high + 1]
+        # A phase has no bit and no other entry than the first, so `low` is written last.
+        amplitudes[high] = (cr * xr - ci * xi) + (dr * yr - di * yi)
+        amplitudes[high + 1] = (cr * xi + ci * xr) + (dr * yi + di * yr)
+        amplitudes[low] = (ar * xr - ai * xi) + (br * yr - bi * yi)
+        amplitudes[low + 1] = (ar * xi + ai * xr) + (br * yi + bi * yr)
+        index = ((index | fixed) + 1) & ~fixed
+
+
+@inlined
 def uniform(arrays: Arrays) -> float:
     """The draw for the measurement at hand. It depends on the seed and the measurement's number alone."""
     state = words(arrays, at.STATE)
     return (random_word(state[at.RANDOM], state[at.MEASUREMENTS]) >> 10) * _PER_WORD
 
 
-@portable
+@inlined
 def measure(arrays: Arrays, base: int, size: int, mask: int) -> int:
     """Collapses the masked bits and gives them. If the choice is Python's, gives NOTHING and leaves the MASSES."""
     state = words(arrays, at.STATE)
     amplitudes = reals(arrays, at.AMPLITUDES)
     masses = reals(arrays, at.MASSES)
-    total = 0.0
+    total = noise = 0.0
     possible = 0
     chosen = outcome = 0
     while outcome < size:
@@ -67,6 +70,7 @@ def measure(arrays: Arrays, base: int, size: int, mask: int) -> int:
             possible += 1
             chosen = outcome
         else:
+            noise += mass
             mass = 0.0
         masses[outcome] = mass
         outcome = (outcome - mask) & mask
@@ -87,6 +91,9 @@ def measure(arrays: Arrays, base: int, size: int, mask: int) -> int:
         reals(arrays, at.STATE)[at.PROBABILITY] *= masses[chosen] / total
     state[at.CHOICE] = at.NOTHING
 
+    # A certain outcome leaves the state as it is, unless rounding has crept in.
+    if possible == 1 and noise == 0.0 and abs(total - 1.0) < _DRIFT:
+        return chosen
     scale = 1.0 / math.sqrt(masses[chosen])
     for index in range(size):
         factor = scale if index & mask == chosen else 0.0

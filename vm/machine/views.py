@@ -8,15 +8,41 @@ from . import layout as at
 from .circuits import read_span, refuse
 from .layout import DAMAGED, GO_ON, NOTHING, PAYLOAD, VIEW_WIRES
 from .nodes import intern, node_of
-from .portable import Arrays, portable, words
+from .portable import Arrays, inlined, portable, words
 
 _FIELD = (1 << PACKED_BITS) - 1
 VIEW_NODES = REGISTER_QUBITS // VIEW_WIRES + 1
 
 
-@portable
+@inlined
 def select(arrays: Arrays, slot: int, bounds: int) -> int:
     """Sets SELECTED_REGISTER, SELECTED_WIRES and the bits in WIRES, from a register's slot and a wires operand."""
+    state = words(arrays, at.STATE)
+    bits = words(arrays, at.WIRES)
+    word = words(arrays, at.STACK)[slot]
+    register = word & PAYLOAD & -at.REGISTER_WORDS
+    if bounds > 0 or word != at.REGISTER + register or register >= state[at.REGISTERS_TOP]:
+        return _select_any(arrays, slot, bounds)
+
+    # Most often it is a whole register, or sound constant wires of one.
+    qubits = words(arrays, at.REGISTERS)[register + at.QUBITS]
+    count = taken = 0
+    packed = -bounds
+    while packed if bounds else count < qubits:
+        bit = qubits - (packed & _FIELD if bounds else count + 1)
+        if bit < 0 or bit >= qubits or taken >> bit & 1:
+            return _select_any(arrays, slot, bounds)
+        taken |= 1 << bit
+        bits[count] = bit
+        count += 1
+        packed >>= PACKED_BITS
+    state[at.SELECTED_REGISTER] = register
+    state[at.SELECTED_WIRES] = count
+    return GO_ON
+
+
+@portable
+def _select_any(arrays: Arrays, slot: int, bounds: int) -> int:
     state = words(arrays, at.STATE)
     stack = words(arrays, at.STACK)
     nodes = words(arrays, at.NODES)

@@ -1,0 +1,1 @@
+"""Programs with measurements in mid-circuit, for each simulator that can run them."""

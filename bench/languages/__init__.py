@@ -1,0 +1,1 @@
+"""The same classical programs in IQu, Lua, Python and Q#."""
