@@ -53,22 +53,20 @@ class Recorder(runs.Host):
 
 
 def compare(program, seed=0, jits=("never", "always")):
-    """Raises `NoVerdict` if the evaluator cannot tell what is right. An odd seed lowers the machine's thresholds."""
+    """Raises `NoVerdict` if the evaluator cannot tell what is right. An odd seed lowers the product's thresholds."""
     expected = Expected(derivations(program))
     unit = pipeline.analyse(Source("random.iqu", repr(program)), None, qasm=False, strict=False)
     if program.widths_fit:
         assert not [warning.message for warning in unit.warnings if warning.code in WIDTH_CHECKER_CODES]
-    for optimise in (False, True):
-        bytecode = iqub.loads(iqub.dumps(pipeline.assemble(unit, optimise=optimise)), "random.iqub")
-        results = []
-        for jit in jits:
+    with lowered_thresholds(seed) if seed % 2 else nullcontext():
+        for optimise in (False, True):
             try:
-                with lowered_thresholds(seed) if seed % 2 else nullcontext():
-                    results.append(expected.check(bytecode, program.arguments, Options(jit=jit), seed))
+                bytecode = iqub.loads(iqub.dumps(pipeline.assemble(unit, optimise=optimise)), "random.iqub")
+                results = [expected.check(bytecode, program.arguments, Options(jit=jit), seed) for jit in jits]
+                assert results[0] == results[-1], "the jit mode changes a seed's result"
             except Exception as error:
-                error.add_note(f"with {optimise=}, {jit=}, {seed=}")
+                error.add_note(f"with {optimise=} and {seed=}")
                 raise
-        assert results[0] == results[-1], f"the jit mode changes the result of {seed=}, with {optimise=}"
 
 
 class Expected:

@@ -1,28 +1,33 @@
-"""Sends small programs down the paths that the machine keeps for long runs, many branches and full memory."""
+"""Sends small programs down the paths that the product keeps for large code, long runs and many branches."""
 
 from contextlib import ExitStack, contextmanager
 from random import Random
 from unittest.mock import patch
 
 LOWERED = {
-    "branching.explorer._FIRST_SLICE": 5,
-    "branching.explorer._FIRST_QUOTA": 2,
-    "branching.explorer._BREADTH_BYTES": 0,
-    "branching.explorer._TAIL_QUBITS": 1,
-    "branching.explorer._TABLE_BITS": 1,
-    "branching.liveness._LARGEST_FRAME": 0,
-    "branching.shots._FEW_BRANCHES": 2,
-    "branching.shots._MANY_BRANCHES": 2,
-    "branching.shots._JOBS_AT_A_TIME": 2,
-    "branching.shots._MERGED_BYTES": 0,
-    "branching.shots._NARROW_BITS": 0,
-    "branching.shots._SAMPLES_AT_A_TIME": 700,
-    "branching.tails._TAIL_STEPS": 12,
-    "branching.tally._FEW": 1,
-    "branching.tally._CHUNKS_KEPT_APART": 1,
-    "machine.heap._BYTES_BETWEEN_COLLECTIONS": 0,
-    "machine.heap._FIRST_NODES": 1,
-    "machine.speculation._FIRST_PROBE": 4,
+    "compiler.optimiser.demand._EFFORT": 20,
+    "compiler.optimiser.inlining._DEPTH": 2,
+    "compiler.optimiser.inlining._SMALL": 0,
+    "compiler.optimiser.inlining._SPECIALISED_SIZE": 30,
+    "compiler.optimiser.passing._VERSIONS": 1,
+    "vm.branching.explorer._FIRST_SLICE": 5,
+    "vm.branching.explorer._FIRST_QUOTA": 2,
+    "vm.branching.explorer._BREADTH_BYTES": 0,
+    "vm.branching.explorer._TAIL_QUBITS": 1,
+    "vm.branching.explorer._TABLE_BITS": 1,
+    "vm.branching.liveness._LARGEST_FRAME": 0,
+    "vm.branching.shots._FEW_BRANCHES": 2,
+    "vm.branching.shots._MANY_BRANCHES": 2,
+    "vm.branching.shots._JOBS_AT_A_TIME": 2,
+    "vm.branching.shots._MERGED_BYTES": 0,
+    "vm.branching.shots._NARROW_BITS": 0,
+    "vm.branching.shots._SAMPLES_AT_A_TIME": 700,
+    "vm.branching.tails._TAIL_STEPS": 12,
+    "vm.branching.tally._FEW": 1,
+    "vm.branching.tally._CHUNKS_KEPT_APART": 1,
+    "vm.machine.heap._BYTES_BETWEEN_COLLECTIONS": 0,
+    "vm.machine.heap._FIRST_NODES": 1,
+    "vm.machine.speculation._FIRST_PROBE": 4,
 }
 
 
@@ -33,5 +38,5 @@ def lowered_thresholds(seed):
     with ExitStack() as patches:
         for name, value in LOWERED.items():
             if random.random() < 0.5:
-                patches.enter_context(patch(f"iquvm.vm.{name}", value))
+                patches.enter_context(patch(f"iquvm.{name}", value))
         yield

@@ -18,7 +18,7 @@ class Experiment:
 
     def program(self):
         statements = [self.turn(wire) for wire in self.wires] + [
-            self.statement(self.c) for _ in range(self.pick(2, 3, 4))
+            self.statement(self.c) for _ in range(self.pick(1, 2, 3))
         ]
         body = sequence(*statements, self.ending())
         return bind("cnew", TOTAL, 0, bind("array", CELLS, ARRAY_LENGTH, bind("qnew", REGISTER, self.width, body)))
@@ -49,12 +49,14 @@ class Experiment:
         )
 
     def record(self, number):
-        cell = self.pick(TOTAL, TOTAL, call(CELLS, self.pick(0, 1, 2)))
+        cell = self.pick(TOTAL, TOTAL, call(CELLS, 1))
         old = form("!", cell)
-        return form(":=", cell, self.pick(number, call("bxor", old, number), *[call("+", old, number)] * 2))
+        return form(":=", cell, self.pick(number, call("bxor", old, number), *[call("+", old, number)] * 4))
 
     def statement(self, c):
-        shapes = [self.plain, self.plain, self.feedback, self.held, self.held, self.held, self.loop, self.procedure]
+        shapes = [self.plain, self.loop, self.procedure, self.feedback]
+        if self.coins >= 2:
+            shapes += [self.feedback, self.held, self.held, self.held, self.held]
         return self.pick(*shapes)(c.deeper())
 
     def plain(self, c):
@@ -72,11 +74,15 @@ class Experiment:
 
     def feedback(self, c):
         """The two branches differ in a relative phase, a global one, a tiny angle or the order of wires."""
+        wire = self.pick(*self.wires)
         gate = self.pick("Z", "S", "T", "X", call("Rz", call("*", 2.0, "pi")), call("Ry", 1e-4), call("Rz", 1e-4))
-        change = form("<|", self.qubit(), gate)
+        change = form("<|", view(REGISTER, wire), gate)
         if len(self.wires) > 1 and c.chance(0.3):
             change = form("<|", view(REGISTER, *c.random.sample(self.wires, 2)), self.pick("SWAP", "CZ", "CNOT"))
-        return form("when", self.coin(), change, self.pick("skip", "skip", self.gates(c)))
+        choice = form("when", self.coin(), change, self.pick("skip", "skip", "skip", self.gates(c)))
+        # States are compared at a measurement, and a phase shows only after interference.
+        reading = self.record(call("measure", view(REGISTER, wire)))
+        return sequence(choice, self.record(self.coin()), self.turn(wire), self.pick(reading, reading, "skip"))
 
     def held(self, c):
         """One outcome is kept in a single odd place while another measurement happens, and is used only then."""
@@ -91,15 +97,16 @@ class Experiment:
 
         # Recursion keeps the call from being inlined.
         count = Name("count")
-        again = sequence(call(procedure, call("pred", count), later), "skip")
+        again = sequence(call(procedure, call("pred", count), self.pick(later, sequence(later, later))), "skip")
         delay = bind(
             "lambda", procedure, function_of([count, later], call("if", count, sequence(meanwhile, later), again))
         )
+        if c.chance(0.25):
+            binder, reading = self.pick(("val", kept), ("cnew", form("!", kept)))
+            return bind(binder, kept, coin, call("Y", delay, self.pick(1, 2), self.record(reading)))
         return self.pick(
             bind("val", kept, coin, sequence(meanwhile, self.record(kept))),
             bind("cnew", kept, coin, sequence(meanwhile, self.record(form("!", kept)))),
-            bind("val", kept, coin, call("Y", delay, 2, self.record(kept))),
-            bind("cnew", kept, coin, call("Y", delay, 1, self.record(form("!", kept)))),
             call("Y", delay, 1, self.record(coin)),
             self.record(call("+", coin, sequence(meanwhile, 0))),
             form("when", coin, call("Y", delay, 1, self.record(1)), call("Y", delay, 1, self.record(2))),
@@ -158,10 +165,10 @@ class Experiment:
             bind("val", result, row[0], sequence(form("when", result, self.gates(c), "skip"), weighted)),
             bind("val", result, weighted, sequence(call("reset", view(REGISTER, wires[0])), call("+", result, row[0]))),
         )
-        memory = call("+", form("!", TOTAL), call("*", form("!", call(CELLS, self.pick(0, 1, 2))), 5))
+        memory = call("+", form("!", TOTAL), call("*", form("!", call(CELLS, 1)), 5))
         inner = c.knowing(result, NAT)
         whole = call("+", call("*", memory, 4096), result)
-        finish = self.pick(whole, whole, whole, call("+", inner.term(NAT), whole), call("real", whole), result)
+        finish = self.pick(whole, whole, whole, call("+", inner.term(NAT), whole), call("real", whole))
         if c.chance(0.3):
-            return sequence(*turns, self.pick(measured, call("+", call("*", memory, 4096), measured)))
+            return sequence(*turns, self.pick(measured, *[call("+", call("*", memory, 4096), measured)] * 3))
         return sequence(*turns, bind("val", result, measured, finish))

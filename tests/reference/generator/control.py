@@ -184,7 +184,7 @@ def recursive_function(c, itself, parameters, result):
 def curried(c, counter, parameters, body):
     """The function. A `let` may stand among its lambdas, so that calls of it look complete before they are."""
     gap = Name("gap")
-    before = c.pick(*parameters) if parameters and c.chance(0.3) else None
+    before = c.recent(parameters) if parameters and c.chance(0.4) else None
     if before:
         body = bind("val", Name("unused"), call("+", gap, gap), body)
     for name, type in reversed(parameters):

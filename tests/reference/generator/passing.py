@@ -42,12 +42,18 @@ class Calls:
         if "measure" in self.effects:
             body = bind("qnew", REGISTER, 1, body)
         main = bind("cnew", X, 1, bind("cnew", Y, START, bind("array", CELLS, 2, body)))
-        return Program(bind("lambda", START, main, spelling="Nat"), tuple(defs), (self.pick(0, 1, 2, 3),), True)
+        start = self.pick(0, 1, 2, 3)
+        if self.chance(0.4):
+            return Program(bind("lambda", START, main, spelling="Nat"), tuple(defs), (start,), True)
+        # Less is inlined outside a function.
+        return Program(bind("val", START, bind("cnew", X, start, form("!", X)), main), tuple(defs), (), True)
 
     def signature(self, first=()):
         return (*first, *(self.pick(NAT, NAT, NAT, CMD, CVAR, NAT_TO_NAT) for _ in range(self.pick(1, 2, 2, 3))))
 
     def function(self, scope, itself, signature, depth=2):
+        outside = self.effects
+        self.effects = self.pick(outside, outside - {"assign"})
         counter, names = self.fresh("n"), [self.fresh("p") for _ in signature]
         scope = [*scope, (counter, NAT), *zip(names, signature, strict=True)]
         uses = [self.use(name, type, scope) for name, type in zip(names, signature, strict=True) if self.chance(0.85)]
@@ -57,6 +63,7 @@ class Calls:
         smaller = self.pick(call("-", counter, 1), call("pred", counter))
         step = self.calling([*scope, (call(itself, smaller), signature)], depth - 1)
         body = self.pick(call("if", counter, base, step), form("when", call("<", counter, 1), base, step))
+        self.effects = outside
         return curried(self.c, counter, list(zip(names, signature, strict=True)), body)
 
     def use(self, name, type, scope):
@@ -105,7 +112,10 @@ class Calls:
         if type == NAT_TO_NAT:
             name = self.fresh("a")
             return function_of([name], self.number([*scope, (name, NAT)], 1))
-        return self.number(scope, depth) if type == NAT else self.command(scope, depth)
+        if type == CMD:
+            return self.command(scope, depth)
+        number = self.number(scope, depth)
+        return self.pick(number, number, form("!", self.known(scope, CVAR)), sequence(self.command(scope, 1), number))
 
     def command(self, scope, depth):
         choices = [self.known(scope, CMD) or "skip"]
