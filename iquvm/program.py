@@ -18,6 +18,7 @@ from .settings import RunOptions
 from .vm import iqub, runs
 from .vm.bytecode import Bytecode
 from .vm.errors import Diagnostic, Message, UsageError
+from .vm.machine.memory import follow_the_kernels
 from .vm.options import Options
 
 BAD_ARGUMENT = Message("E1021", "an argument must be an int, a finite float, a Circuit or a term as a str, not {given}")
@@ -98,6 +99,9 @@ class Program:
         call, host.warnings = bind(self._bytecode, [_argument(each) for each in arguments], strict=options.strict)
         try:
             yield call, options, host
+            # A Python process is likely to run again, so it has its one wait now.
+            if options.jit == "auto":
+                follow_the_kernels()
         finally:
             _warn(host.warnings, depth=4)
 

@@ -12,6 +12,7 @@ import numpy as np
 from ..budget import Budget, Claim
 from ..jit import Tier
 from ..options import JitMode
+from ..quantum.tier import KERNELS
 from . import layout as at
 from .batch import perform
 
@@ -30,6 +31,14 @@ LOOP = Tier(
 _PLAIN_FUEL = 10_000
 _COMPILED_FUEL = 1_000_000
 _SECONDS_BETWEEN_CHOICES = 0.02
+
+
+def follow_the_kernels() -> None:
+    """Loads the compiled loop if the kernels are loaded. Plain Python could not feed them gates fast enough."""
+    if KERNELS.started and not LOOP.started:
+        from .native import compiled
+
+        compiled(LOOP)
 
 
 def _address(array: np.ndarray) -> int:
