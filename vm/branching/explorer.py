@@ -18,7 +18,7 @@ from ..machine.machine import Machine
 from .agenda import Agenda, Item
 from .graph import Branch, End, Fork, Graph
 from .keys import Keys
-from .tails import BYTES_PER_ROW, Spread, Tails, follow_tails
+from .tails import BYTES_PER_ROW, Spread, Tails, follow_tails, read_off, returned_bits
 from .tally import Tally, Totals, Weight, grouped
 
 _FIRST_SLICE = 1 << 16
@@ -174,6 +174,8 @@ class Explorer:
         if key in self._forks:
             return self._forks[key]
         fork = Fork(origin, machine, steps, is_merged=key is not None)
+        if fork.qubits >= _TAIL_QUBITS and fork.address not in self.midway:
+            fork.returned = returned_bits(machine)
         self.graph.keep(fork)
         if key is not None:
             self._forks[key] = fork
@@ -221,6 +223,8 @@ class Explorer:
 
     def tails(self, fork: Fork, spread: Spread, free_bits: int) -> Tails:
         """The machine is at `fork`."""
+        if fork.returned:
+            return read_off(fork.returned, fork.mask, spread)
         saved = fork.saved or self.graph.keep(fork)
         return follow_tails(self.machine, saved, fork.register, fork.mask, spread, free_bits)
 

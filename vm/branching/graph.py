@@ -30,7 +30,7 @@ class Fork:
 
     __slots__ = (
         *("weight", "is_queued", "depth", "origin", "register", "mask", "address", "steps", "saved"),
-        *("qubits", "is_merged", "branches", "shares", "ends", "unstarted"),
+        *("qubits", "is_merged", "branches", "shares", "ends", "unstarted", "returned"),
     )
 
     def __init__(self, origin: Branch, machine: Machine, steps: int, *, is_merged: bool) -> None:
@@ -50,6 +50,7 @@ class Fork:
         self.shares: list[float] | None = None
         self.ends: tuple[np.ndarray, np.ndarray] | None = None
         self.unstarted = 0
+        self.returned: list[int] | None = None  # the bits that are the result, if it is just this outcome
 
 
 class Branch:

@@ -79,12 +79,11 @@ class Shots(Explorer):
         made: dict[tuple[int, int], Branch] = {}
         for start in range(0, shots, _SAMPLES_AT_A_TIME):
             self.graph.go_to(fork)
-            uniforms = self._random.random(min(_SAMPLES_AT_A_TIME, shots - start))
-            uniforms.sort()
+            uniforms = self._sorted_uniforms(min(_SAMPLES_AT_A_TIME, shots - start))
             indices = self.machine.large.to_read(fork.register).sample(uniforms)
 
             def spread(mask: int, indices: np.ndarray = indices) -> tuple[np.ndarray, np.ndarray]:
-                _, counts, firsts = grouped(indices & mask, np.ones(len(indices), np.int64))
+                _, counts, firsts = grouped(indices & mask)
                 return indices[firsts], counts
 
             ends, branches, counts = self.sort_out(fork, self.tails(fork, spread, _ALL_BITS))
@@ -95,6 +94,13 @@ class Shots(Explorer):
                 fork.unstarted -= first is not branch
                 self.give(first, count)
         self.release(fork)
+
+    def _sorted_uniforms(self, count: int) -> np.ndarray:
+        """The gaps between sorted uniform draws are exponential draws, scaled to add up to 1."""
+        points = self._random.standard_exponential(count + 1)
+        np.cumsum(points, out=points)
+        points /= points[-1] * (1 + 2.0**-50)
+        return points[:-1]
 
     def follow(self, branch: Branch) -> None:
         fork = branch.fork

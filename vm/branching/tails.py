@@ -11,10 +11,13 @@ from .. import opcodes as op
 from ..machine import layout as at
 from ..machine.machine import Machine
 from ..machine.snapshot import Snapshot
+from ..quantum.bits import gather
 from .batches import Batch
 
 # A longer tail becomes a branch of its own, which takes turns with the others.
 _TAIL_STEPS = 1 << 16
+_PLAIN_STEPS = 32
+_LOOKUP_BITS = 12
 BYTES_PER_ROW = 56
 _PLAIN_SECONDS_PER_ROW = 1e-4
 _ALWAYS_SERVED = (at.OUT_OF_FUEL, at.NEEDS_STACK, at.NEEDS_NODES, at.NEEDS_WALK)
@@ -69,3 +72,43 @@ def _run(machine: Machine, image: np.ndarray, stack_words: int, register: int, m
     batch.run(sampled=register, last_step=int(image[at.STEPS]) + _TAIL_STEPS, declines=declines)
     machine.heap.pin(batch.results)
     return Tails(indices, weights, batch.results, batch.observed)
+
+
+def returned_bits(machine: Machine) -> list[int] | None:
+    """At a choice whose outcome is only handed back as the result: the bit of a basis index for each of its bits."""
+    state, code, stack = machine.state, machine.bytecode.code, machine.memory.words(at.STACK)
+    address, frame = state[at.PC], state[at.FP]
+    holders = {frame + machine.instruction()[1]}
+    most = machine.options.max_steps
+    if machine.bytecode.signature.result != "Nat" or (most is not None and state[at.STEPS] + _PLAIN_STEPS >= most):
+        return None
+    address += 1
+    for _ in range(_PLAIN_STEPS - 1):
+        opcode, a, b = code[address, :3].tolist()
+        address += 1
+        if opcode == op.MOVE:
+            (holders.add if frame + b in holders else holders.discard)(frame + a)
+        elif opcode == op.JUMP:
+            address = a
+        elif opcode == op.HALT and frame + a in holders:
+            return machine.memory.words(at.WIRES)[: state[at.SELECTED_WIRES]].tolist()[::-1]
+        elif opcode == op.RETURN and frame + a in holders:
+            holders = {frame}
+            frame, address = frame - (stack[frame] >> at.LINK_SHIFT), stack[frame] & at.LINK_ADDRESS
+            if not (0 <= frame <= state[at.FP] and address < len(code)):
+                break
+        elif opcode not in (op.FREE_REGISTER, op.FREE_ARRAY):
+            break
+    return None
+
+
+def read_off(bits: list[int], mask: int, spread: Spread) -> Tails:
+    """The tails of such a choice, with no need to run them."""
+    indices, weights = spread(mask)
+    if len(indices) < 1 << _LOOKUP_BITS or bits == list(range(bits[0], bits[0] + len(bits))):
+        results = gather(indices, bits)
+    else:
+        results = np.zeros_like(indices)
+        for low in range(0, mask.bit_length(), _LOOKUP_BITS):
+            results |= gather(np.arange(1 << _LOOKUP_BITS) << low, bits)[indices >> low & (1 << _LOOKUP_BITS) - 1]
+    return Tails(indices, weights, results, np.broadcast_to(mask, len(indices)))

@@ -28,18 +28,21 @@ class Tally(NamedTuple):
     stopped_by: BaseException | None
 
 
-def grouped(keys: np.ndarray, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The distinct keys, rising; the sum of each one's weights; and a position at which each stands."""
+def grouped(keys: np.ndarray, weights: np.ndarray | None = None) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The distinct keys, rising; the sum of each one's weights, by default 1 each; and a position of each."""
     order = None
-    if not np.all(keys[1:] >= keys[:-1]):
+    if (keys[1:] < keys[:-1]).any():
         order = np.argsort(keys)
-        keys, weights = keys[order], weights[order]
-    is_first = np.ones(len(keys), np.bool_)
-    np.not_equal(keys[1:], keys[:-1], out=is_first[1:])
-    starts = np.flatnonzero(is_first)
-    if len(starts) < len(keys):
-        keys, weights = keys[starts], np.add.reduceat(weights, starts)
-    return keys, weights, starts if order is None else order[starts]
+        keys, weights = keys[order], weights if weights is None else weights[order]
+    is_edge = np.ones(len(keys) + 1, np.bool_)
+    np.not_equal(keys[1:], keys[:-1], out=is_edge[1:-1])
+    (edges,) = is_edge.nonzero()
+    starts = edges[:-1]
+    if weights is None:
+        weights = edges[1:] - starts
+    elif len(starts) < len(keys):
+        weights = np.add.reduceat(weights, starts)
+    return keys[starts] if len(starts) < len(keys) else keys, weights, starts if order is None else order[starts]
 
 
 class Totals:
