@@ -15,7 +15,7 @@ from .folding import folded
 from .scope import Scope
 from .survey import Survey, fixed_positions, uncurried
 
-_SMALL = 48
+_TINY, _SMALL = 5, 48
 _SPECIALISED_SIZE = 600
 _DEPTH = 48
 _CONSTANT_DEPTH = 8
@@ -131,7 +131,8 @@ class Inliner:
         if definition.uses == 1 and (is_function or not definition.is_repeated):
             definition.uses = 2
         else:
-            limit = _SPECIALISED_SIZE if any(map(_is_known_function, arguments)) else _SMALL * self._is_hot
+            usual = _SMALL if self._is_hot else _TINY
+            limit = _SPECIALISED_SIZE if any(map(_is_known_function, arguments)) else usual
             if not arguments or terms.size(definition.term, limit) > limit:
                 return None
         return self._term(definition.term, Scope(definition.scope, site), arguments, call)
