@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import importlib
 import json
+import os
 import pkgutil
 import platform
 import sys
@@ -14,6 +15,7 @@ from iquvm.vm.resources import usable_cpus
 
 from . import suites
 from .report import Report, Settings, fill_page, processor
+from .timing import CPU_TIME
 
 ROOT = Path(__file__).parent.parent
 SUITES = {
@@ -45,16 +47,26 @@ def _publish(report: Report) -> None:
 @click.option("--qubits", type=click.IntRange(4, 40), multiple=True, help="Only this size; may be repeated.")
 @click.option("--seed", default=1, show_default=True, help="For the random circuits.")
 @click.option("--quick", is_flag=True, help="Small sizes only, to see that everything works.")
+@click.option("--cpu-time", is_flag=True, help="For a busy machine: processor time, on one thread.")
 @click.option("--docs", is_flag=True, help="Also write the tables and plots into README.md and docs/.")
 @click.option(
     "--out", type=click.Path(file_okay=False, path_type=Path), default=ROOT / "bench/results", metavar="FOLDER"
 )
 def main(
-    names: tuple[str, ...], threads: int, qubits: tuple[int, ...], seed: int, quick: bool, docs: bool, out: Path
+    names: tuple[str, ...],
+    threads: int,
+    qubits: tuple[int, ...],
+    seed: int,
+    quick: bool,
+    cpu_time: bool,
+    docs: bool,
+    out: Path,
 ) -> None:
     """Runs the suites, by default all. Prints their tables, and writes JSON and plots to bench/results or --out."""
-    if docs and (quick or qubits):
-        raise click.UsageError("--docs needs a whole run, without --quick or --qubits")
+    if docs and quick:
+        raise click.UsageError("the figures of --quick are too rough for --docs")
+    if cpu_time:
+        os.environ[CPU_TIME], threads = "1", 1
     settings = Settings(threads, quick, seed, tuple(sorted(set(qubits))))
     out.mkdir(parents=True, exist_ok=True)
     failed = False

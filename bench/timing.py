@@ -11,14 +11,18 @@ from typing import TypeVar
 
 T = TypeVar("T")
 
+# Set, it makes times those of the processor. It is a variable of the environment so that fresh processes see it.
+CPU_TIME = "IQUVM_BENCH_CPU_TIME"
+
 
 def best_time(call: Callable[[], T], budget: float = 0.3, most: int = 30) -> tuple[float, T]:
-    """The shortest wall time of as many calls as fit in `budget` seconds, at least one, and the last result."""
+    """The shortest time of as many calls as fit in `budget` seconds, at least one, and the last result."""
+    clock = time.process_time if CPU_TIME in os.environ else time.perf_counter
     times: list[float] = []
     while not times or (len(times) < most and sum(times) + min(times) < budget):
-        start = time.perf_counter()
+        start = clock()
         result = call()
-        times.append(time.perf_counter() - start)
+        times.append(clock() - start)
     return min(times), result
 
 

@@ -8,6 +8,9 @@ from collections.abc import Sequence
 
 Gate = tuple[str, tuple[int, ...], float | None]
 
+# `to_iqu` cannot write a negative angle, and every gate is the same again after this much.
+_PERIOD = 4 * math.pi
+
 
 def _nots(wires: Sequence[int]) -> list[Gate]:
     # The families have no X. This is one, but for a global phase.
@@ -15,7 +18,7 @@ def _nots(wires: Sequence[int]) -> list[Gate]:
 
 
 def _inverse(gates: list[Gate]) -> list[Gate]:
-    return [(name, wires, None if angle is None else -angle) for name, wires, angle in reversed(gates)]
+    return [(name, wires, None if angle is None else -angle % _PERIOD) for name, wires, angle in reversed(gates)]
 
 
 def grover(n: int, rng: random.Random) -> list[Gate]:
@@ -41,7 +44,7 @@ def _fourier(wires: Sequence[int]) -> list[Gate]:
 
 def _add(number: int, wires: Sequence[int], controls: Sequence[int]) -> list[Gate]:
     """Draper's adder, on a number in Fourier form."""
-    turns = [(wire, math.tau * number / 2 ** (len(wires) - k)) for k, wire in enumerate(wires)]
+    turns = [(wire, math.tau * number / 2 ** (len(wires) - k) % _PERIOD) for k, wire in enumerate(wires)]
     if len(controls) < 2:
         return [("cp" if controls else "rz", (*controls, wire), angle) for wire, angle in turns]
     link: list[Gate] = [("cx", tuple(controls), None)]

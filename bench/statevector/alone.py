@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 import random
-import resource
-import sys
-import time
+from functools import partial
+from pathlib import Path
 from typing import Any
 
 from ..circuits import FAMILIES
@@ -15,6 +14,8 @@ from .algorithms import GROVER_IN_IQU, SHOR_IN_IQU
 from .simulators import SHOTS, IquvmSingle
 
 Row = tuple[str, str]
+
+_STATUS = Path("/proc/self/status")
 
 
 def first_compilation() -> list[Row]:
@@ -26,27 +27,26 @@ def first_compilation() -> list[Row]:
     rows = []
     precision: Any
     for precision, what in ("double", "the planner and kernels"), ("single", "the kernels of a second precision"):
-        start = time.perf_counter()
-        program.sample(shots=SHOTS, jit="always", precision=precision)
-        rows.append((f"compiling {what}, once for a machine", duration(time.perf_counter() - start)))
+        seconds, _ = best_time(partial(program.sample, shots=SHOTS, jit="always", precision=precision), 0)
+        rows.append((f"compiling {what}, once for a machine", duration(seconds)))
     return rows
 
 
-def _peak_bytes() -> int:
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+def _status_bytes(field: str) -> int:
+    words = _STATUS.read_text().split()
+    return int(words[words.index(f"{field}:") + 1]) * 1024
 
 
 def peak_memory(qubits: int, threads: int, seed: int) -> list[Row]:
+    """Memory is reported only on Linux. `getrusage` would count the parent's too."""
     IquvmSingle.warm_up(threads)
-    before = _peak_bytes()
+    before = _status_bytes("VmRSS") if _STATUS.exists() else 0
     seconds, _ = best_time(IquvmSingle(qubits, FAMILIES["qft"](qubits, random.Random(seed)), 0, threads).run, 0)
-    return [
-        (f"qft, {qubits} qubits, single precision", duration(seconds)),
-        (
-            "its peak memory beyond the interpreter's, as a share of the state",
-            f"{(_peak_bytes() - before) / (8 << qubits):.1%}",
-        ),
-    ]
+    rows = [(f"qft, {qubits} qubits, single precision", duration(seconds))]
+    if before:
+        share = (_status_bytes("VmHWM") - before) / (8 << qubits)
+        rows.append(("its peak memory beyond the interpreter's, as a share of the state", f"{share:.1%}"))
+    return rows
 
 
 def with_tables(quick: bool, threads: int) -> tuple[list[Row], list[str]]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterable, Sequence
 from importlib.metadata import version
 from importlib.util import find_spec
@@ -17,7 +18,7 @@ from ..statevector.algorithms import ALGORITHMS
 from ..statevector.contest import Timing, contest, disagreements, installed
 from ..statevector.plot import time_against_qubits
 from ..statevector.simulators import SIMULATORS
-from ..timing import fresh_process
+from ..timing import CPU_TIME, fresh_process
 
 _ALGORITHM_SIZES = 14, 18
 _LARGEST_CHECKED = 26
@@ -69,11 +70,11 @@ def _shares(seconds: Seconds, qubits: int, settings: Settings) -> Table:
     return Table([f"{qubits} qubits, single precision", "memory traffic", "multiply-adds"], rows)
 
 
-def _alone(settings: Settings, report: Report) -> Table:
+def _alone(qubits: int, settings: Settings, report: Report) -> Table:
     with fresh_process() as process:
         rows, failures = process.submit(alone.with_tables, settings.quick, settings.threads).result()
     report.failures += failures
-    qubits = 22 if settings.quick else min((usable_memory() // 10).bit_length() - 1, 30)
+    qubits = min(max(qubits, 24), (usable_memory() // 10).bit_length() - 1)
     with fresh_process() as process:
         rows += process.submit(alone.peak_memory, qubits, settings.threads, settings.seed).result()
     if not settings.quick:
@@ -87,6 +88,7 @@ def _setup(names: Sequence[str], settings: Settings) -> Table:
 
     packages = dict.fromkeys([*(SIMULATORS[name].package for name in names), "numba"])
     rows = [("processor", f"{processor()}, {8 * VECTOR_BYTES}-bit vectors"), ("threads", str(settings.threads))]
+    rows.append(("clock", "processor time, on a busy machine" if CPU_TIME in os.environ else "wall time"))
     return Table(["measured with", ""], rows + [(package, version(package)) for package in packages])
 
 
@@ -108,7 +110,7 @@ def run(settings: Settings) -> Report:
     for name in SIMULATORS.keys() - names:
         progress(f"{name} is not installed, and is left out; pip install '.[bench]' has it")
     sizes = settings.qubits or ((10, 12) if settings.quick else range(10, 29, 2))
-    algorithm_sizes = () if settings.qubits else (12,) if settings.quick else _ALGORITHM_SIZES
+    algorithm_sizes = (12,) if settings.quick else _ALGORITHM_SIZES
     timings = _timings(names, sizes, algorithm_sizes, settings)
     for case in sorted({(timing.circuit, timing.qubits) for timing in timings if timing.qubits <= _LARGEST_CHECKED}):
         rivals = [timing for timing in timings if (timing.circuit, timing.qubits) == case]
@@ -129,8 +131,7 @@ def run(settings: Settings) -> Report:
         if shown > 10
         else Table(["no kernels at this size"], []),
     }
-    if not settings.qubits:
-        report.tables["statevector-alone"] = _alone(settings, report)
+    report.tables["statevector-alone"] = _alone(sizes[-1] + 2, settings, report)
     report.tables["statevector-setup"] = _setup(names, settings)
     report.data["timings"] = [
         dict(simulator=name, circuit=circuit, qubits=qubits, seconds=time, **setting._asdict())

@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator, Sequence
 import numpy as np
 
 from ..circuit import Table
+from ..jit import import_numba
 from ..options import Options, Precision
 from ..resources import usable_cpus
 from . import records
@@ -85,6 +86,7 @@ class State:
         return PlainVector(self.qubits, self.options.precision, self._poll)
 
     def _native_vector(self) -> Vector:
+        import_numba()
         from .native import NativeVector
 
         crew = Crew(self.options.threads or usable_cpus(), self._poll)

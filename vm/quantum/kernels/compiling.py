@@ -61,10 +61,10 @@ def kernel(function: Function) -> Function:
     def call(*arguments: Any) -> Any:
         size = arguments[0].itemsize
         if size not in entries:
-            # Variants that shared a name would share a cache index, which two first runs at once could mix up.
+            # The cache knows a function's name and types, but not the width of its vectors.
             variant = FunctionType(function.__code__, function.__globals__)
             if arguments[0].dtype.kind == "f":
-                variant.__qualname__ += f"_{size}_{VECTOR_BYTES}"
+                variant.__qualname__ += f"_{VECTOR_BYTES}"
             signature = tuple(numba.typeof(argument) for argument in arguments)
             compiled: Any = KERNELS.compile(variant, signature, _nrt=False, no_cfunc_wrapper=True)
             _alive.append(compiled)

@@ -84,7 +84,10 @@ def locate_points(
         if point < stop:
             before = ends[block - 1] if block else 0.0
             address, present, total, goal = base, 0, 0.0, points[point] - before
+            ahead = base ^ image(addresses, AHEAD)
             for place in range(length):
+                prefetch_unit(reals, ahead)
+                ahead ^= addresses[lowest(place + 1 + AHEAD)]
                 amplitude = _amplitude(reals, address)
                 mass = amplitude.real * amplitude.real + amplitude.imag * amplitude.imag
                 total += mass if mass > floor else 0.0

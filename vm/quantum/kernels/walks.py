@@ -12,7 +12,7 @@ from .compiling import helper
 from .simd import lowest
 
 # Kernels fetch this many units ahead of where they work, and so walk a little past the end.
-AHEAD = 32
+AHEAD = 48
 _BEYOND = (0,) * (AHEAD.bit_length() + 1)
 
 
