@@ -4,6 +4,7 @@ IQUVM_RANDOM_PROGRAMS sets how many of each kind are tried, and IQUVM_RANDOM_SEE
 """
 
 import os
+import pkgutil
 from collections import Counter
 from random import Random
 
@@ -20,6 +21,7 @@ from .reference.generator import KINDS
 from .reference.outcomes import NoVerdict
 from .reference.shrinking import shrink
 from .reference.terms import Name, Program, bind, call, form, sequence
+from .reference.thresholds import LOWERED
 
 COUNT = int(os.environ.get("IQUVM_RANDOM_PROGRAMS", 60))
 SEED = int(os.environ.get("IQUVM_RANDOM_SEED", 0))
@@ -86,6 +88,11 @@ def test_a_small_disagreement_is_found_and_shrunk(monkeypatch, matrix, term):
     monkeypatch.setitem(circuits.FIXED_GATES, "H", circuits.gate(matrix))
     assert isinstance(fault_in(program, 0), AssertionError)
     assert shrink(program, lambda candidate: fault_in(candidate, 0) is not None).main == term
+
+
+@pytest.mark.parametrize("name", LOWERED)
+def test_lowered_threshold_is_one_of_the_products(name):
+    assert pkgutil.resolve_name(f"iquvm.{name}") > LOWERED[name]
 
 
 def test_a_biased_coin_is_implausible():

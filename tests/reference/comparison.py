@@ -2,7 +2,8 @@
 
 import re
 from collections import Counter
-from contextlib import nullcontext
+from contextlib import nullcontext, suppress
+from random import Random
 
 import numpy as np
 from iquvm.compiler import pipeline
@@ -11,7 +12,7 @@ from iquvm.vm.options import Options
 from iquvm.vm.source import Source
 from scipy.stats import chi2
 
-from iquvm import Circuit, RunError
+from iquvm import Circuit, LimitError, RunError
 
 from . import circuits
 from .evaluator import ANY_TEXT, LEAST_PROBABILITY, derivations
@@ -20,6 +21,7 @@ from .thresholds import lowered_thresholds
 ROUNDING = 1e-9
 # Far more than any program that the evaluator finishes can need, so that a hang becomes an error.
 MOST_STEPS = 20_000_000
+CRAMPED_BYTES = range(340_000, 480_000)
 # Correct shots fail the chi-squared test this rarely.
 FALSE_ALARMS = 1e-7
 
@@ -92,6 +94,12 @@ class Expected:
         if len(self.all) > 1:
             # Shots merge more states when they need not count steps.
             results.append(self.check_shots((bytecode, arguments, options), 2000, seed))
+            if seed % 3 == 0:
+                # With room for only a state or two of a large register, the others are made again by replay.
+                cramped = bytecode, arguments, options._replace(max_memory=Random(seed).choice(CRAMPED_BYTES))
+                with suppress(LimitError):
+                    self.check_exact(cramped)
+                    self.check_shots(cramped, 200, seed)
         return results
 
     def class_of(self, value):

@@ -26,7 +26,6 @@ LOWERED = {
     "vm.branching.tally._FEW": 1,
     "vm.branching.tally._CHUNKS_KEPT_APART": 1,
     "vm.machine.heap._BYTES_BETWEEN_COLLECTIONS": 0,
-    "vm.machine.heap._FIRST_NODES": 1,
     "vm.machine.speculation._FIRST_PROBE": 4,
 }
 

@@ -40,9 +40,8 @@ class Experiment:
         self.coins -= times
         wire, fresh, outcome = self.pick(*self.wires), Name("fresh"), Name("outcome")
         qubit = view(REGISTER, wire)
-        own = bind(
-            "qnew", fresh, 1, sequence(form("<|", fresh, self.pick("H", call("Ry", 1.1))), call("measure", fresh))
-        )
+        toss = sequence(form("<|", view(fresh, 0), self.pick("H", call("Ry", 1.1))), form("meas", 1, fresh))
+        own = bind("qnew", fresh, self.pick(1, 1, 1, 1, 1, 5, 11), toss)
         wiped = bind("val", outcome, call("measure", qubit), sequence(call("reset", qubit), self.turn(wire), outcome))
         return self.pick(
             own, own, wiped, wiped, call("measure", qubit), sequence(self.turn(wire), call("measure", qubit))
@@ -67,7 +66,7 @@ class Experiment:
                 return bind("val", Name("unused"), self.coin(), "skip")
             case "reset" if self.coins:
                 self.coins -= 1
-                return call("reset", self.qubit())
+                return call("reset", self.pick(self.qubit(), view(REGISTER, *self.wires[:2])))
             case "classical":
                 return c.small(CMD)
         return self.gates(c)

@@ -91,7 +91,7 @@ def circuit(random):
 def quantum(random):
     widths = random.choice([0, 0, 0, 0, 1])
     c = start(random, circuits=1, registers=1, widths=widths).scaled(0.6)
-    registers = c.pick([1], [2], [3], [2, 1], [4], [11], [12], [2, 11])
+    registers = c.pick([1], [2], [3], [2, 1], [4], [11], [12], [2, 11], [11, 5], [11, 11])
     return program_of(c, c.pick(NAT, NAT, NAT, NAT, REAL, CMD, circ(1)), registers, not widths)
 
 
