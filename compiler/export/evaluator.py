@@ -6,8 +6,8 @@ loop if its arguments are the old ones, or values.
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple
+from dataclasses import replace
+from typing import Any
 
 from ...vm import faults
 from ...vm.arithmetic import Undefined
@@ -22,61 +22,14 @@ from .decisions import FALSE, TRUE, TooComplex
 from .loops import Loops
 from .primitives import Primitives
 from .run import NOTHING_TOUCHED, Abandon, Run
+from .scopes import Recursive, Scope, Tail, Thunk, delay, is_value, look_up
 from .values import Array, Cell, Varying, View, diagrams_of
-
-# Names and their thunks or values, then the scope outside.
-Scope = tuple[dict[Name, Any], Any]
 
 _TRIED_STEPS = 500
 _MEASURED_DEPTH = 64
 # An operation on a varying value counts as this many steps, and one more for each of its diagrams.
 _VARYING_STEPS = 16
 _LIMITS = (faults.CIRCUIT_TOO_WIDE, faults.COUNT_TOO_LARGE, faults.TABLE_TOO_WIDE)
-
-
-@dataclass(slots=True, eq=False)
-class _Thunk:
-    """`value` holds wherever `guard` does."""
-
-    term: Term
-    scope: Scope
-    guard: int = FALSE
-    value: Any = None
-
-
-@dataclass(slots=True, eq=False)
-class _Recursive:
-    """`calls` has, for each call under way, its guard, the bits so far, and how many calls measurements led to."""
-
-    term: Term
-    scope: Scope
-    calls: list[tuple[int, int, int]] = field(default_factory=list)
-
-
-class _Tail(NamedTuple):
-    """A call whose result the term at hand would be. `jumps` gathers the guards and arguments of its next round."""
-
-    function: _Recursive
-    arguments: tuple[Any, ...]
-    jumps: Cell
-    loop_depth: int
-    outer: _Tail | None
-
-
-def _look_up(scope: Any, name: Name) -> Any:
-    while scope and name not in scope[0]:
-        scope = scope[1]
-    return scope and scope[0][name]
-
-
-def _delay(term: Term, scope: Scope) -> Any:
-    if type(term) is Var:
-        return _look_up(scope, term.name)
-    return term.value if type(term) is Const else _Thunk(term, scope)
-
-
-def _is_value(argument: Any) -> bool:
-    return not isinstance(argument, _Thunk | _Recursive)
 
 
 class Evaluator:
@@ -87,15 +40,17 @@ class Evaluator:
         self._steps = 0
         self._max_steps = self._pause = max_steps
         self._table_terms: dict[Term, tuple[Block, list[Name]] | None] = {}
-        self._tables: dict[tuple[Any, ...], _Thunk] = {}
+        self._tables: dict[tuple[Any, ...], Thunk] = {}
 
     def program(self, term: Term) -> Any:
         try:
             return self._evaluate(term, ({}, None))
+        except RecursionError:
+            raise LimitError(messages.TOO_DEEP.at(self.run.span)) from None
         except TooComplex:
             raise LimitError(messages.TOO_MANY_CASES.at(self.run.span)) from None
 
-    def _evaluate(self, term: Any, scope: Scope, arguments: tuple[Any, ...] = (), tail: _Tail | None = None) -> Any:
+    def _evaluate(self, term: Any, scope: Scope, arguments: tuple[Any, ...] = (), tail: Tail | None = None) -> Any:
         while True:
             self._steps += 1
             if self._steps > self._pause:
@@ -111,18 +66,18 @@ class Evaluator:
                     values.append(self._evaluate(operand, scope))
                 return self._primitive(term, values)
             if kind is Var:
-                bound = _look_up(scope, term.name)
-                if type(bound) is _Recursive:
+                bound = look_up(scope, term.name)
+                if type(bound) is Recursive:
                     self._at(term.span)
                     return self._recur(bound, arguments, tail)
-                if type(bound) is not _Thunk:
+                if type(bound) is not Thunk:
                     return self.run.simplified(bound)
                 if not arguments:
                     return self._force(bound, tail)
                 term, scope = bound.term, bound.scope
             elif kind is App:
                 self._at(term.span)
-                term, arguments = term.function, (*[_delay(each, scope) for each in term.args], *arguments)
+                term, arguments = term.function, (*[delay(each, scope) for each in term.args], *arguments)
             elif kind is Lam:
                 count = len(term.params)
                 if len(arguments) < count:
@@ -175,7 +130,7 @@ class Evaluator:
     def _test(self, term: Term, scope: Scope) -> int:
         return self.run.where(self.run.truth(self._evaluate(term, scope)))
 
-    def _both_sides(self, term: If, scope: Scope, guard: int, tail: _Tail | None) -> Any:
+    def _both_sides(self, term: If, scope: Scope, guard: int, tail: Tail | None) -> Any:
         run, outer = self.run, self.run.guard
         run.guard = guard
         other = self._evaluate(term.other, scope, (), tail)
@@ -193,9 +148,9 @@ class Evaluator:
             elif type(step) is core.Val:
                 names[step.name] = self._evaluate(step.term, scope)
             elif type(step) is core.Let:
-                names[step.name] = _delay(step.term, scope)
+                names[step.name] = delay(step.term, scope)
             elif type(step) is core.Rec:
-                names.update((name, _Recursive(term, scope)) for name, term in step.bindings)
+                names.update((name, Recursive(term, scope)) for name, term in step.bindings)
             elif type(step) is core.New:
                 names[step.name] = self._new(step, self._evaluate(step.term, scope))
         return scope
@@ -224,7 +179,7 @@ class Evaluator:
         leaves = [logic.values.get(part) for part in logic.parts(value.diagrams)] if type(value) is Varying else [value]
         return next((leaf for leaf in leaves if isinstance(leaf, Cell | View) and leaf.born > born), None)
 
-    def _force(self, thunk: _Thunk, tail: _Tail | None) -> Any:
+    def _force(self, thunk: Thunk, tail: Tail | None) -> Any:
         run = self.run
         if thunk.guard and not run.logic.without(run.guard, thunk.guard):
             return run.simplified(thunk.value)
@@ -237,7 +192,7 @@ class Evaluator:
             run.touched = min(before, run.touched)
         return value
 
-    def _table(self, block: Block, scope: Scope) -> _Thunk | None:
+    def _table(self, block: Block, scope: Scope) -> Thunk | None:
         """A table is costly, so one thunk serves wherever its term meets the same bindings."""
         if block not in self._table_terms:
             names = list(dict.fromkeys(each.name for each in subterms(block) if type(each) is Var))
@@ -245,12 +200,12 @@ class Evaluator:
             self._table_terms |= {block: (inner, names), inner: None}
         if not (known := self._table_terms[block]):
             return None
-        key = block, *[_look_up(scope, name) for name in known[1]]
-        return self._tables.setdefault(key, _Thunk(known[0], scope))
+        key = block, *[look_up(scope, name) for name in known[1]]
+        return self._tables.setdefault(key, Thunk(known[0], scope))
 
     def _try(self, argument: Any) -> Any:
         """The argument's value, if that comes quickly and without effects; otherwise the argument."""
-        if type(argument) is not _Thunk or type(argument.term) is Lam:
+        if type(argument) is not Thunk or type(argument.term) is Lam:
             return argument
         run = self.run
         mark, saved = run.mark(), (run.fence, run.touched, run.span, self._pause)
@@ -263,7 +218,7 @@ class Evaluator:
             run.rewind(mark)
             run.fence, run.touched, run.span, self._pause = saved
 
-    def _recur(self, function: _Recursive, arguments: tuple[Any, ...], tail: _Tail | None) -> Any:
+    def _recur(self, function: Recursive, arguments: tuple[Any, ...], tail: Tail | None) -> Any:
         run, span = self.run, self.run.span
         same = tail
         while same and same.function is not function:
@@ -281,13 +236,13 @@ class Evaluator:
         cells = {
             place: run.cell(each, parameters[place].text if place < len(parameters) else "")
             for place, each in enumerate(arguments)
-            if _is_value(each)
+            if is_value(each)
         }
         result = run.cell(None)
 
         def step() -> int:
             given = tuple([run.read(cells[place]) if place in cells else each for place, each in enumerate(arguments)])
-            call = _Tail(function, given, run.cell(()), run.loop_depth, tail)
+            call = Tail(function, given, run.cell(()), run.loop_depth, tail)
             value = self._evaluate(function.term, function.scope, given, call)
             outer, again = run.guard, FALSE
             for run.guard, following in call.jumps.value:
@@ -307,10 +262,10 @@ class Evaluator:
             function.calls.pop()
         return run.simplified(result.value)
 
-    def _jump(self, call: _Tail, arguments: tuple[Any, ...]) -> bool:
+    def _jump(self, call: Tail, arguments: tuple[Any, ...]) -> bool:
         """Makes a tail call the next round of `call`, if it can be."""
         fits = all(
-            _is_value(new) and not self._made_since(new, call.jumps.born) if _is_value(old) else new is old
+            is_value(new) and not self._made_since(new, call.jumps.born) if is_value(old) else new is old
             for new, old in zip(arguments, call.arguments, strict=True)
         )
         if fits and call.loop_depth == self.run.loop_depth:

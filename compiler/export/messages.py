@@ -2,7 +2,7 @@
 
 from ...vm.errors import Message
 
-STEPS = 10_000_000
+STEPS = 5_000_000
 STATEMENTS = 1 << 21
 QUBITS = 1 << 20
 CASES = 1 << 12
@@ -72,6 +72,11 @@ NO_SOURCE = Message(
     "E0925",
     "this bytecode was not compiled from the sources that it holds, or not by this release",
     "a program is exported from its source; give the source file",
+)
+TOO_DEEP = Message(
+    "E0926",
+    "cannot export this: the recursion is too deep to run ahead of time",
+    "does it end? If so, make the call the last thing that the function does, or use a loop",
 )
 
 COUNTER_WRAPS = Message(

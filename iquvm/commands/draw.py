@@ -17,6 +17,13 @@ _MOST_GATES_ASKED = 100_000
 _PICTURE_SUFFIXES = (".png", ".pdf", ".jpg", ".jpeg", ".gif", ".eps", ".html", ".tex")
 
 
+class _Silent(running.Terminal):
+    """Warns, but keeps what the program prints out of the picture."""
+
+    def print(self, line: str) -> None:
+        pass
+
+
 @click.command("draw", cls=flags.TakesTerms)
 @flags.words("FILE [ARG]...")
 @flags.term
@@ -46,7 +53,7 @@ def command(
     call = files.called(files.compiled(program, strict=options.strict), arguments, strict=options.strict)
     if output is not None:
         files.check_output(output)
-    events = trace_run(call.bytecode, call.arguments, options, running.Terminal(keep_lines=True), seed)
+    events = trace_run(call.bytecode, call.arguments, options, _Silent(), seed)
     diagram = run_diagram(events, seed, max_gates, to_end=call.bytecode.signature.result == "circ")
     if output is None:
         console.say(text.draw_text(diagram, width or console.columns(), unicode=console.can_show(text.SYMBOLS)))

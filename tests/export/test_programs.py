@@ -185,12 +185,13 @@ def test_a_long_tail_recursion_needs_no_stack(export):
         (COIN + "cnew x := 1 in while coin do x := 3 * !x; !x", 3, "E0921", "while coin"),
         ("qnew r[1] in while 1 do r <| H", 3, "E0922", "while 1"),
         ("cnew x := 0 in while 1 do x := !x + 1", 4, "E0914", ""),
+        ("let rec f n = 1 + f n in f 0", 4, "E0926", ""),
         ("qnew r[20] in gcd (measure r) 1001", 4, "E0915", "gcd"),
         ("qnew r[pow 2 30] in skip", 4, "E0912", "qnew"),
     ],
 )
 def test_a_refusal_has_its_place_and_reason(cli, term, status, code, underlined):
-    outcome = cli("export", "-e", term.replace(" in ", " in\n"), "--max-steps", 50_000)
+    outcome = cli("export", "-e", term.replace(" in ", " in\n"), "--max-steps", 200_000)
     assert (outcome.status, outcome.out) == (status, "")
     assert code in outcome.err
     line, marks = re.search(r"\| (.*)\n *\| ( *\^+)", outcome.err).groups()
