@@ -2,6 +2,8 @@
 
 import cmath
 import math
+import random
+from functools import reduce
 
 import numpy as np
 import pytest
@@ -122,6 +124,16 @@ def test_global_phase(statements, matrix):
 
 def test_first_qubit_of_the_first_register_is_wire_0():
     assert_close(unitary(f"{V2}qreg a[1]; x a; qreg b[2]; z b[1];"), np.kron(np.kron(X, ID), Z))
+
+
+def test_a_long_circuit_keeps_its_order_and_phase():
+    generator = random.Random(1)
+    gates = {"h q[0];": np.kron(SPECIFIED["h"], ID), "t q[1];": np.kron(ID, SPECIFIED["t"]), "n += 1;": np.eye(4)}
+    gates |= {"cx q[0], q[1];": controlled(X), "cx q[1], q[0];": SWAP @ controlled(X) @ SWAP}
+    gates |= {f"U{ANGLES} q[1];": np.kron(ID, u(THETA, PHI, LAMBDA))}
+    chosen = generator.choices(list(gates), k=3000)
+    expected = reduce(np.matmul, [gates[each] for each in reversed(chosen)])
+    assert_close(unitary(f"{V3}qubit[2] q; int n; {''.join(chosen)}"), expected)
 
 
 def test_angles_of_a_gate_are_not_wrapped():

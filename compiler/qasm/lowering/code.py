@@ -9,6 +9,7 @@ that they leave runs only while the signal is 0.
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -19,6 +20,10 @@ from ...core import SKIP, Const, Prim, Term, Var
 from ..numbers.terms import balanced, op, term
 
 _SIGNALS = {"continue": 1, "break": 2, "return": 3, "end": 4}
+# A larger phase would lose digits in a sum.
+_ADDABLE_PHASE = 1e3
+# Past this length, a circuit names each gate that it places again, which leaves far less code to generate.
+_LONG_CIRCUIT = 1000
 
 
 class Stage:
@@ -83,6 +88,7 @@ class Code:
         self.always_jumps = False
         self.circuits: dict[tuple[object, ...], Term] = {}  # gates that have been built here already
         self._pieces: list[Term] = []  # the circuit so far
+        self._placements: dict[tuple[Term, tuple[int | Term, ...]], Var | None] = {}
         self._phase = 0.0
 
     @property
@@ -120,15 +126,14 @@ class Code:
             if wires:  # a phase on no wires cannot be measured
                 self.do(Prim("apply", (circuit, stage.view(wires, span)), span))
         elif wires:
-            bounds, spans = stage.bounds(wires)
-            self._build(Prim("place", (stage.width, *bounds, circuit), span, spans))
+            self._build(self._placed(circuit, wires, span))
         else:
             self._build(Prim("parallel", (circuit, stage.idle()), span))
 
     def turn(self, phase: Term, span: Span) -> None:
         """Multiplies by e^(i·phase)."""
-        if isinstance(phase, Const) and not self.jumps and abs(self._phase + phase.value) < 1e3:
-            self._phase += phase.value
+        if isinstance(phase, Const) and not self.jumps and abs(phase.value) < _ADDABLE_PHASE:
+            self._phase = math.remainder(self._phase + phase.value, math.tau)
         else:
             self.apply(gate("GlobalPhase", [phase]), (), span)
 
@@ -182,6 +187,22 @@ class Code:
         if body.builds:
             return body.term
         return self.stage.idle() if body.term is SKIP else core.Block((core.Do(body.term),), self.stage.idle())
+
+    def _placed(self, circuit: Term, wires: tuple[int | Term, ...], span: Span) -> Term:
+        if named := self._placements.get((circuit, wires)):
+            return named
+        bounds, spans = self.stage.bounds(wires)
+        placed = Prim("place", (self.stage.width, *bounds, circuit), span, spans)
+        is_fixed = isinstance(circuit, Prim) and not circuit.args and all(isinstance(wire, int) for wire in wires)
+        if not is_fixed or len(self.steps) + len(self._pieces) < _LONG_CIRCUIT:
+            return placed
+        if (circuit, wires) not in self._placements:
+            self._placements[circuit, wires] = None
+            return placed
+        name = core.Name("", "circ")
+        self.steps.append(core.Val(name, placed))  # it reads nothing, so it may pass the waiting pieces
+        named = self._placements[circuit, wires] = Var(name)
+        return named
 
     def _build(self, piece: Term) -> None:
         self._pieces.append(self._guarded(piece, "circ"))

@@ -48,6 +48,8 @@ def loaded(context: Context, meaning: Meaning, span: Span) -> Value:
 
 
 def real(context: Context, node: tree.Node) -> Term:
+    if isinstance(node, tree.Number) and isinstance(node.value, float):
+        return Const(node.value)
     return context.coerce(value(context, node), FLOAT, node.span)
 
 

@@ -59,6 +59,12 @@ class Waiting:
         if not wires:
             return
         span = self.wires[wires[0]]
+        if len(wires) == 1 and len(self._targets[wires[0]]) == 1:  # as in nearly all feedback
+            del self.wires[wires[0]]
+            ((cell, bit),) = self._targets.pop(wires[0])
+            del self._sources[cell][bit]
+            self.code.do(write_field(cell, bit, 1, measure(self.code, wires, span)))
+            return
         written: dict[Cell, dict[int, int]] = {}
         for wire in dict.fromkeys(wires):
             del self.wires[wire]

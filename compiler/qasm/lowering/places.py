@@ -8,7 +8,7 @@ from math import prod
 
 from ... import core
 from ...core import SKIP, Const, Term
-from ..numbers.integers import field
+from ..numbers.integers import WORD_BITS, field
 from ..numbers.terms import balanced, natural, op, shared
 from ..numbers.values import BIT, Type, Value
 from .code import assign, read
@@ -92,6 +92,9 @@ def packed(fields: list[tuple[Term, int]]) -> Term:
 def write_field(cell: Cell, start: int | Term, width: int, bits: Term) -> Term:
     if width == cell.type.width:
         return cell.write(bits)
+    if isinstance(start, int) and cell.type.width <= WORD_BITS:
+        others = (1 << cell.type.width) - (1 << (start + width)) + (1 << start) - 1
+        return cell.write(op("bor", op("band", cell.read(), others), op("shl", bits, start)))
     change = op("bxor", field(cell.read(), start, width), bits)
     return cell.write(op("bxor", cell.read(), op("shl", change, start)))
 

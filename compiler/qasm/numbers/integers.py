@@ -7,14 +7,14 @@ from ...core import Const, Term
 from .terms import Operand, choose, op, shared
 
 # The machine is far quicker on Nats that fit a word, so a small value is kept away from a wide mask.
-_WORD_BITS = 60
+WORD_BITS = 60
 
 
 def wrap(bits: Term, width: int) -> Term:
     mask = (1 << width) - 1
-    if width <= _WORD_BITS:
+    if width <= WORD_BITS:
         return op("band", bits, mask)
-    return shared(lambda a: choose(op("lt", a, 1 << _WORD_BITS), lambda: a, lambda: op("band", a, mask)), bits)
+    return shared(lambda a: choose(op("lt", a, 1 << WORD_BITS), lambda: a, lambda: op("band", a, mask)), bits)
 
 
 def field(bits: Term, start: Operand, width: int) -> Term:

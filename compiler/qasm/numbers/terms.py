@@ -15,16 +15,17 @@ from ..messages import BadValue
 T = TypeVar("T")
 Operand = Term | int | float
 
+_NUMBERS = (int, float)
 _RIGHT_IDENTITY = {"add": 0, "sub": 0, "bor": 0, "bxor": 0, "shl": 0, "shr": 0, "mul": 1, "div": 1}
 
 
 def term(operand: Operand) -> Term:
-    return Const(operand) if isinstance(operand, (int, float)) else operand
+    return Const(operand) if isinstance(operand, _NUMBERS) else operand
 
 
 def op(name: str, *operands: Operand, span: Span | None = None) -> Term:
     """One of `vm.arithmetic`'s operations. One that can fail needs a `span`."""
-    terms = tuple(map(term, operands))
+    terms = tuple([Const(each) if isinstance(each, _NUMBERS) else each for each in operands])
     values = [each.value for each in terms if isinstance(each, Const)]
     if len(values) == len(terms) and (name != "powmod" or is_cheap(name, *values)):
         try:

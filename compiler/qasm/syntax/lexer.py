@@ -96,6 +96,8 @@ def _version(texts: list[str]) -> int:
 def _classify(text: str) -> str:
     first = text[0]
     if first in "0123456789.":
+        if "." in text and text.isascii() and text.replace(".", "", 1).isdigit():  # nearly all of a large file's
+            return FLOAT
         number = _NUMBER.fullmatch(text)
         return f"<{number.lastgroup}>" if number else INVALID
     if text in _SYMBOLS:
