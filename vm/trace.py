@@ -69,10 +69,11 @@ def trace_run(
         while machine.advance() != at.HALTED:
             address, (opcode, slot, *_) = machine.state[at.PC], machine.instruction()
             if opcode == op.NEW_REGISTER:
+                register = machine.state[at.REGISTERS_TOP]
                 stepper.step()
-                register = machine.slot(slot) & at.PAYLOAD
-                serials[register], count = count, count + 1
-                yield Allocated(count - 1, names.get((address, slot), ""), machine.qubits(register))
+                if machine.state[at.REGISTERS_TOP] > register:
+                    serials[register], count = count, count + 1
+                    yield Allocated(count - 1, names.get((address, slot), ""), machine.qubits(register))
             else:
                 try:
                     yield from _use(machine, stepper, serials)

@@ -62,6 +62,9 @@ def _verify_operands(bytecode: Bytecode) -> None:
     }
     for kinds, (low, high) in ranges.items():
         _require(_within(bytecode.operands(*kinds), low, high), f"an operand ({', '.join(kinds)}) is out of range")
+    counts = np.array([len(opcode.operands) for opcode in op.OPCODES])
+    _require(not code[:, 1:5][np.arange(4) >= counts[code[:, :1]]].any(), "an instruction has too many operands")
+    _require(bytecode.frame_words <= FRAME_SLOTS, "a frame is too large")
     gates = code[code[:, 0] == op.GATE]
     angles = np.array([gate.angles for gate in GATES])
     _require(np.array_equal(gates[:, 3], angles[gates[:, 4]]), "a gate has the wrong number of angles")
@@ -81,6 +84,7 @@ def _verify_tables(bytecode: Bytecode) -> None:
     is_open = signature.parameters and signature.result.startswith("'")
     _require(signature.result in GROUND_TYPES or is_open, "its type is unknown")
     _require(all(0 <= width <= NAT_BITS for _, width in signature.bit_registers), "a bit register is too wide")
+    _require(signature.result == "Nat" or not signature.bit_registers, "only a Nat has bit registers")
     source, start, end = bytecode.places.T
     _require(_within(source, -1, len(bytecode.sources)), "a place names no source")
     lengths = np.array([len(each.text) for each in bytecode.sources] + [0])

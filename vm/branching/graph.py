@@ -123,15 +123,22 @@ class Graph:
         path = []
         ancestor = fork
         while ancestor is not None and ancestor.saved is None:
-            path.append(ancestor.origin)
+            path.append(ancestor)
             ancestor = ancestor.origin.fork
         self._machine.restore(ancestor.saved if ancestor and ancestor.saved else self._start)
-        for branch in reversed(path):
-            self.decide(branch)
-            self._machine.advance(asking=True)
+        for passed in reversed(path):
+            self._replay(passed)
         if path and fork is not None:
             self.settle(fork.register)
             self.keep(fork)
+
+    def _replay(self, fork: Fork) -> None:
+        """Changed code can read what no snapshot holds, and so go another way the second time."""
+        machine, state = self._machine, self._machine.state
+        self.decide(fork.origin)
+        reached = machine.advance(asking=True), state[at.SELECTED_REGISTER], state[at.DETAIL]
+        if reached != (at.AT_CHOICE, fork.register, fork.mask) or machine.qubits(fork.register) != fork.qubits:
+            raise machine.damaged()
 
     def settle(self, register: int) -> None:
         """Does what is pending on the measured register before it is shared, so that it is done only once."""

@@ -7,17 +7,21 @@ from typing import NamedTuple
 
 from .. import opcodes as op
 from ..bytecode import Bytecode
-from ..limits import SCOPE_DEPTH
 from ..machine import layout as at
 from ..machine.machine import Machine
 from ..quantum.bits import bits_of
 
-# With larger frames the sets would cost more than they save, so every word counts.
+# With larger frames or deeper scopes the sets would cost more than they save, so every word counts.
 _LARGEST_FRAME = 1 << 12
+_DEEPEST_SCOPE = 32
 
 # Slots of environments, each with the number of steps out to its frame.
 Outer = frozenset[tuple[int, int]]
 _NONE: Outer = frozenset()
+
+
+class _TooDeep(Exception):
+    pass
 
 
 class Flow(NamedTuple):
@@ -42,10 +46,16 @@ class Liveness:
         self._slots: dict[tuple[int, int], list[int]] = {}
 
     def positions(self, machine: Machine) -> list[int] | slice:
+        if not self._is_skipped:
+            try:
+                return self._live_positions(machine)
+            except _TooDeep:
+                self._is_skipped = True
+        return slice(machine.state[at.FP] + machine.state[at.FRAME_WORDS])
+
+    def _live_positions(self, machine: Machine) -> list[int]:
         state, stack = machine.state, machine.memory.words(at.STACK)
         frame, address, below = state[at.FP], state[at.PC], state[at.FRAME_WORDS]
-        if self._is_skipped:
-            return slice(frame + below)
         found: list[int] = []
         while True:
             slots = self._slots.get((address, below)) or self._frame_slots(address, below)
@@ -115,7 +125,9 @@ class Liveness:
         for address in flow.code:
             reached = [(steps + flow.scope - 2, slot) for steps, slot in self._live[address][1]]
             own |= sum(1 << slot for steps, slot in reached if steps == 0)
-            outer = outer.union(each for each in reached if 0 < each[0] < SCOPE_DEPTH)
+            if any(steps > _DEEPEST_SCOPE for steps, _ in reached):
+                raise _TooDeep
+            outer = outer.union(each for each in reached if each[0] > 0)
         return own, outer
 
 

@@ -11,6 +11,9 @@ from .nodes import intern, node_of
 from .numeric import product
 from .portable import Array, Arrays, portable, words
 
+# All set in a word that is no finite Real. As an angle it would fill a register with NaNs.
+_EXPONENT = 0x7FF << 52
+
 
 @portable
 def refuse(arrays: Arrays, status: int, detail: int, more_detail: int) -> int:
@@ -87,6 +90,8 @@ def build_circuit(arrays: Arrays, opcode: int, out: int, b: int, c: int, d: int)
         right = stack[fp + b] if c > 0 else 0
         third = stack[fp + b + 1] if c > 1 else 0
         fourth = stack[fp + b + 2] if c > 2 else 0
+        if max(right & _EXPONENT, third & _EXPONENT, fourth & _EXPONENT) == _EXPONENT:
+            return DAMAGED
     elif opcode == op.IDLE:
         kind = at.IDLE
         width = stack[fp + b]

@@ -209,8 +209,6 @@ class Heap:
         if kind == at.GATE:
             gate = GATES[left]
             angles = tuple(self._memory.views[at.NODES][1][node + at.RIGHT : node + at.RIGHT + gate.angles])
-            if not all(abs(angle) < np.inf for angle in angles):
-                raise Damaged
             return circuit.Single(gate, angles)
         if kind == at.PLACE:
             spans = []

@@ -9,7 +9,7 @@ import numpy as np
 
 from .. import faults
 from ..budget import Budget, Claim
-from ..errors import LimitError
+from ..errors import InputError, LimitError
 from ..limits import REGISTER_QUBITS
 from ..options import Options, Precision
 from ..quantum.records import MATRIX_REALS, ROW_WORDS
@@ -90,9 +90,9 @@ class LargeRegisters:
             self.adopt(register, Share(Held(state, budget, size)))
 
     def adopt(self, register: int, share: Share) -> None:
-        self.shares[register] = share
         self._memory.grow(at.ROWS, _QUEUE_ROWS * ROW_WORDS, "the queue of gates")
         self._memory.grow(at.MATRICES, len(self._memory.arrays[at.ROWS]) // ROW_WORDS * MATRIX_REALS, "the queue")
+        self.shares[register] = share
 
     def free(self, register: int) -> None:
         state = self._memory.words(at.STATE)
@@ -124,8 +124,8 @@ class LargeRegisters:
                 held = Held(held.state.copy(), budget, size)
         held.serial = next(_serials)
         self.shares[register] = Share(held)
-        if share.mask:
-            held.state.collapse(share.mask, share.outcome)
+        if share.mask and not held.state.collapse(share.mask, share.outcome):
+            raise InputError(faults.DAMAGED.at(None, name="the bytecode", reason="a run does not repeat itself"))
         return held.state
 
     def measure(self, register: int, mask: int, uniform: float) -> float:

@@ -130,7 +130,7 @@ class Machine:
                 HANDLERS[status](self)
             except Damaged:
                 raise self.damaged() from None
-            except Error as error:
+            except (RunError, LimitError) as error:
                 self._recover(error)
             except MemoryError:
                 self._recover(LimitError(faults.NO_MEMORY.at(None)))

@@ -78,7 +78,7 @@ def measure(arrays: Arrays, base: int, size: int, mask: int) -> int:
             break
 
     if possible > 1:
-        if state[at.CHOICE] != at.NOTHING:
+        if state[at.CHOICE] != at.NOTHING and masses[state[at.CHOICE] & mask] > 0.0:
             chosen = state[at.CHOICE] & mask
         elif state[at.ASKING]:
             return at.NOTHING

@@ -13,6 +13,7 @@ from .. import opcodes as op
 from ..errors import LimitError, RunError
 from . import layout as at
 from .batch import RUN
+from .heap import Damaged
 from .stops import HANDLERS
 
 if TYPE_CHECKING:
@@ -81,7 +82,10 @@ def _runs_into_fault(machine: Machine) -> bool:
             return False
         try:
             HANDLERS[status](machine)
+        except Damaged:
+            raise machine.damaged() from None
         except RunError:
             if not row[op.RESCUE]:
                 return True
             machine.state[at.PC] = row[op.RESCUE]
+            machine.state[at.STEPS] += 1
