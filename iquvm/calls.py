@@ -7,7 +7,7 @@ import re
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
-from .inputs import Text
+from .inputs import Text, from_string
 from .results import Counts, Distribution, Result, result_of
 from .vm import opcodes, runs
 from .vm.bytecode import Bytecode
@@ -27,6 +27,9 @@ Argument = Value | str | Text
 
 ARGUMENT_COUNT = Message("E1020", "the program takes {wanted}, but got {given}", "{hint}")
 NEGATIVE_ARGUMENT = Message("E1023", "a negative number is given for a Nat, which is never negative")
+
+# How the name of an argument's source starts.
+ARGUMENT_SOURCE = "<argument"
 
 _INTEGER = re.compile(r"-?[0-9]{1,300}")
 _REAL = re.compile(r"-?[0-9]+(\.[0-9]+)?([eE][-+]?[0-9]+)?")
@@ -99,7 +102,6 @@ def _plain_value(argument: Argument, kind: str) -> Value | None:
 
 def as_terms(arguments: Sequence[Argument], *, strict: bool) -> tuple[list[Source | Unit], list[Diagnostic]]:
     from .compiler.pipeline import analyse
-    from .compiler.text import decode
 
     terms: list[Source | Unit] = []
     warnings: list[Diagnostic] = []
@@ -110,5 +112,5 @@ def as_terms(arguments: Sequence[Argument], *, strict: bool) -> tuple[list[Sourc
             warnings += unit.warnings
         else:
             text = argument if isinstance(argument, str) else value_text(argument)
-            terms.append(decode(text.encode(errors="backslashreplace"), f"<argument {number}>"))
+            terms.append(from_string(text, f"{ARGUMENT_SOURCE} {number}>").source)
     return terms, warnings

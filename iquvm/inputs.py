@@ -27,7 +27,11 @@ class Text(NamedTuple):
 def from_string(text: str, name: str) -> Text:
     from .compiler.text import decode
 
-    source = decode(text.encode(errors="backslashreplace"), name)
+    try:
+        data = text.encode(errors="surrogateescape")  # as the bytes were on the command line
+    except UnicodeEncodeError:
+        data = text.encode(errors="surrogatepass")
+    source = decode(data, name)
     return Text(source, None, bool(_QASM_HEADER.match(source.text)))
 
 

@@ -6,6 +6,7 @@ import os
 import re
 from typing import NamedTuple
 
+from ..calls import ARGUMENT_SOURCE
 from ..vm.bytecode import Bytecode
 from ..vm.errors import Message, UsageError
 from ..vm.source import PRELUDE_NAME, Source
@@ -22,7 +23,7 @@ class Line(NamedTuple):
 
 
 class Lines:
-    """`of` has the line of each address that comes from the user's own text."""
+    """`of` has the line of each address that comes from the user's own files."""
 
     def __init__(self, bytecode: Bytecode) -> None:
         self._routines = bytecode.routines
@@ -30,7 +31,7 @@ class Lines:
         self.of = {
             address: Line(span.source, span.source.position(span.start)[0])
             for address, span in spans
-            if span and span.source.name != PRELUDE_NAME
+            if span and not span.source.name.startswith((PRELUDE_NAME, ARGUMENT_SOURCE))
         }
 
     def apart_from(self, line: Line | None) -> set[int]:

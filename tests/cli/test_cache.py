@@ -1,61 +1,74 @@
 """The cache of machine code, tried with one small function, since the VM's loop is slow to compile."""
 
+import multiprocessing
 import os
 import subprocess
 import sys
 import time
 
 import pytest
-
-SCRIPT = """
-from iquvm.vm import jit
-from answer import answer
+from iquvm.vm.jit import Tier
 from numba.core import event
 
-with event.install_recorder("numba:compile") as recorder:
-    print(jit.Tier("test", "the answer", "jit.py").compile(answer, "int64(int64)", _nrt=False)(42 ^ 0x1234567))
-with open("compilations", "a") as log:
-    log.write("+" * bool(recorder.buffer))
-"""
-COMPILED, REUSED = ("42\n", True), ("42\n", False)
+MARK = 0x1234567
+
+
+def unmark(number):
+    return number ^ MARK
+
+
+def compiles(_=None):
+    """Checks what the code gives, and says whether it had to be compiled."""
+    with event.install_recorder("numba:compile") as recorder:
+        function = Tier("test", "a test", "jit.py").compile(unmark, "int64(int64)", _nrt=False)
+    assert function(42 ^ MARK) == 42
+    return bool(recorder.buffer)
 
 
 @pytest.fixture
-def runs(folder):
-    """Starts processes all at once; gives what each printed, and whether it said that it was compiling."""
-    (folder / "answer.py").write_text("def answer(n):\n    return n ^ 0x1234567\n")
-
-    def run(count=1, home=folder):
-        environment = {name: text for name, text in os.environ.items() if "CACHE" not in name} | {"HOME": str(home)}
-        options = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True, "env": environment}
-        processes = [subprocess.Popen([sys.executable, "-c", SCRIPT], **options) for _ in range(count)]
-        return [(out, "compiling" in err) for out, err in (each.communicate(timeout=120) for each in processes)]
-
-    return run
+def cache(tmp_path, monkeypatch):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
+    return tmp_path / "iquvm"
 
 
-def test_first_runs_at_once_leave_a_good_cache_and_damage_heals(runs, folder):
-    first = runs(2)
-    assert COMPILED in first and set(first) <= {COMPILED, REUSED}
-    assert (folder / "compilations").read_text() == "+"
-    for damage in lambda data: data[:40], lambda data: data.replace(b"\x67\x45\x23\x01", b"\x68\x45\x23\x01"):
-        for path in filter(os.path.isfile, folder.glob(".cache/iquvm/**/*")):
-            path.write_bytes(damage(path.read_bytes()))
-        assert runs() == [COMPILED]
-    assert runs() == [REUSED]
+def test_compiling_is_announced_and_done_once(cache, capsys):
+    assert (compiles(), compiles()) == (True, False)
+    assert capsys.readouterr().err.count("compiling a test") == 1
 
 
-def test_old_folders_of_the_same_tier_are_removed(runs, folder):
+@pytest.mark.filterwarnings("ignore:.*fork.*:DeprecationWarning")
+def test_first_runs_at_once_share_one_compilation(cache):
+    with multiprocessing.get_context("fork").Pool(3) as pool:
+        assert sorted(pool.map_async(compiles, range(3), chunksize=1).get(timeout=300)) == [False, False, True]
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [lambda data: data[:40], lambda data: data.replace(MARK.to_bytes(4, "little"), bytes(4)), lambda data: data[:-1]],
+)
+def test_damage_heals(cache, damage):
+    compiles()
+    (entry,) = cache.glob("*/*.code")
+    entry.write_bytes(damage(entry.read_bytes()))
+    assert (compiles(), compiles()) == (True, False)
+
+
+def test_other_sources_have_another_folder():
+    assert Tier("test", "", "jit.py").folder != Tier("test", "", "jit.py", "limits.py").folder
+
+
+def test_a_cache_that_cannot_be_written_only_means_compiling(cache):
+    cache.write_text("not a folder")
+    assert (compiles(), compiles()) == (True, True)
+
+
+def test_old_folders_of_the_same_tier_are_removed(cache):
     ages = {"test-0123456789abcdef": 40, "test-fedcba9876543210": 2, "loop-0123456789abcdef": 40, "test-notes": 40}
     for name, days in ages.items():
-        (folder / ".cache/iquvm" / name).mkdir(parents=True)
-        os.utime(folder / ".cache/iquvm" / name, (time.time() - days * 24 * 3600,) * 2)
-    runs()
-    assert [name for name in ages if not (folder / ".cache/iquvm" / name).exists()] == ["test-0123456789abcdef"]
-
-
-def test_a_home_that_cannot_be_written_only_means_compiling(runs, folder):
-    assert runs(home=folder / "answer.py") == [COMPILED]
+        (cache / name).mkdir(parents=True)
+        os.utime(cache / name, (time.time() - days * 24 * 3600,) * 2)
+    compiles()
+    assert [name for name in ages if not (cache / name).exists()] == ["test-0123456789abcdef"]
 
 
 def test_ctrl_c_while_numba_is_imported_leaves_it_usable():

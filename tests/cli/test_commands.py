@@ -133,6 +133,7 @@ def test_a_step_limit_reports_what_is_known(reported, mode):
         (["run", "one.iqu", "--plot", "a.svg"], 2, "--plot needs"),
         (["run", "one.iqu", "--exact", "--plot", "a.png"], 2, "SVG"),
         (["run", "one.iqu", "--exact", "--plot", "absent/a.svg"], 2, "cannot write"),
+        (["run", "-e", "caf\udce9"], 3, "0xE9 is not UTF-8"),
         (["run", "-e", "1 +"], 3, "<term>:1:"),
         (["run", "-e", UNIFORM, "H"], 3, "<argument 1>"),
         (["check", "-e", "succ H"], 3, "circ"),

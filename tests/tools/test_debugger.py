@@ -48,6 +48,10 @@ def test_step_goes_into_calls_and_next_over_them(debug):
     assert lines_stopped_at(debug("b flip; c; finish")) == [5, 2, 9]
 
 
+def test_a_run_starts_in_the_program_and_not_in_its_arguments(debug):
+    assert lines_stopped_at(debug("n", ("p.iqu", "csize H"))) == [5, 6]
+
+
 def test_a_breakpoint_stops_at_each_visit_both_ways(debug):
     outcome = debug("break 10; c; p i; c; p i; c; p i; rewind; p i; delete 10; rewind; break")
     assert re.findall(r"i : Nat = (\d)", outcome.out) == ["0", "1", "2", "1"]
