@@ -90,7 +90,7 @@ def _carry_out(
 ) -> T:
     def work(options: Options, host: Host, member: Member | None = None) -> T:
         with started(bytecode, arguments, options, host, seed) as machine:
-            return finish(machine, member and member.enrol(machine))
+            return finish(machine, member.enrol(machine) if member else None)
 
     if not options.distributed:
         return work(options, host)

@@ -43,6 +43,7 @@ class Dealer:
         crew = Crew(islice(pieces(jobs, link.size * _WORKERS_PER_RANK), link.rank, None, link.size), own)
         try:
             self._run(machine, crew, useful_threads(machine, jobs), warnings)
+            gc.collect(0)
             reports = link.gather((own.tally(0, None), crew.failures, crew.stopped, warnings.found))
         except KeyboardInterrupt:
             _add(machine, totals, own.tally(0, None))
@@ -78,6 +79,8 @@ class Dealer:
         else:
             twin.host, twin.poll = host, poll
             crew.run(twin, threads)
+            # No cycle may keep the jobs' saved states.
+            twin.poll = link.poll
             twin.close()
         poll()
         for failure in crew.failures.values():
@@ -85,7 +88,6 @@ class Dealer:
                 raise failure
             # Its frames hold saved states, which would then count on this rank alone.
             failure.__traceback__ = failure.__context__ = None
-        gc.collect(0)
 
 
 def _add(machine: Machine, totals: Totals, tally: Tally) -> None:

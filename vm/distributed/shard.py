@@ -3,20 +3,26 @@
 from __future__ import annotations
 
 import copy
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from ..options import Precision
 from ..quantum import records
 from ..quantum.bits import bits_of, deposit
+from ..quantum.memory import allocate
 from ..quantum.plain import COMPLEX_TYPES, PlainVector
 from ..quantum.vector import Vector
 from .link import Link
 from .planner import NOT, Gate, Matrix, moved
 
 # A buffer is small beside the shard, and small enough to stay in the cache between a read and a write.
-_BUFFER_BYTES, _BUFFERS_IN_A_SHARD = 1 << 18, 16
+_BUFFER_BYTES, _BUFFERS_IN_A_SHARD = 1 << 20, 16
+# `packing` copies groups of 16 amplitudes.
+_PACKED_FROM_BITS, _SHORTEST_MESSAGE = 4, 16
+
+# Copies amplitudes, from a place on, out to a message or in from one.
+Copier = Callable[[int, np.ndarray, bool], None]
 
 
 def buffer_bytes(shard_bytes: int) -> int:
@@ -132,7 +138,7 @@ class Shard:
         """Each near bit of `leaving` changes places with a far bit of `coming`, all in one go."""
         if leaving and not self.is_blank:
             self.link.note(leaving, coming)
-            self._follow_memory(leaving)
+            self._follow_memory()
             inner = [self.places[bit] for bit in leaving]
             outer = [self.places[bit] - self.near_bits for bit in coming]
             self._trade_blocks(inner, outer)
@@ -143,29 +149,43 @@ class Shard:
         for one, other in zip(leaving, coming, strict=True):
             self.places[one], self.places[other] = self.places[other], self.places[one]
 
-    def _follow_memory(self, leaving: list[int]) -> None:
+    def _follow_memory(self) -> None:
         """Orders the near bits as rank 0 has them in memory, where the others' are much the same."""
-        order = np.zeros(self.near_bits, np.int64)
-        if not self.link.rank:
-            plain = isinstance(self.vector, PlainVector)
-            addresses = range(self.near_bits) if plain else self.vector.layout.addresses  # type: ignore[attr-defined]
-            order[:] = np.argsort(addresses)
-        bits = self.order
-        self.put_in_order([bits[place] for place in self.link.total(order)])
+        if isinstance(self.vector, PlainVector):
+            self.link.meet()
+            return
+        from .packing import memory_order
+
+        bits, places = self.order, memory_order(self.vector)  # type: ignore[arg-type]
+        self.put_in_order([bits[place] for place in self.link.total(places * (self.link.rank == 0))])
 
     def _trade_blocks(self, inner: list[int], outer: list[int]) -> None:
         given, rank = sum([1 << place for place in inner]), self.link.rank
         for step in range(1, 1 << len(inner)):
             partner = rank ^ deposit(step, sum([1 << place for place in outer]))
             value = sum([(partner >> far & 1) << near for near, far in zip(inner, outer, strict=True)])
-            self.trade(partner, given, value, range(1 << self.near_bits - len(inner)))
+            self._pass_through(partner, self._copier(given, value), range(1 << self.near_bits - len(inner)))
 
-    def trade(self, partner: int, given: int, value: int, stretch: range) -> None:
-        """A stretch of a selection of the vector changes places with an equally long one of the partner's."""
-        length = max(buffer_bytes(self.kind.itemsize << self.near_bits) // self.kind.itemsize, 1)
-        buffers = np.empty((2, length), self.kind)
+    def _copier(self, given: int, value: int) -> Copier:
+        if not isinstance(self.vector, PlainVector) and self.near_bits - given.bit_count() >= _PACKED_FROM_BITS:
+            from .packing import Block
+
+            return Block(self.vector, given, value).copy  # type: ignore[arg-type]
+        return self._plain_copier(given, value)
+
+    def _plain_copier(self, given: int, value: int) -> Copier:
+        ways = self.vector.read, self.vector.write
+        return lambda start, message, inward: ways[inward](given, value, start, message)
+
+    def trade(self, partner: int, stretch: range) -> None:
+        """A stretch of the vector changes places with an equally long one of the partner's."""
+        self._pass_through(partner, self._plain_copier(0, 0), stretch)
+
+    def _pass_through(self, partner: int, copier: Copier, stretch: range) -> None:
+        length = max(buffer_bytes(self.kind.itemsize << self.near_bits) // self.kind.itemsize, _SHORTEST_MESSAGE)
+        buffers = allocate(2 * length, self.kind).reshape(2, length)
         for start in stretch[::length]:
             outgoing, incoming = buffers[:, : stretch.stop - start]
-            self.vector.read(given, value, start, outgoing)
+            copier(start, outgoing, False)
             self.link.trade(partner, outgoing, incoming)
-            self.vector.write(given, value, start, incoming)
+            copier(start, incoming, True)

@@ -83,7 +83,7 @@ def _permute_across(shard: Shard, values: np.ndarray, bits: Sequence[int], contr
         first = int(counts[own_side[own_side < link.rank]].sum())
         for partner, end in zip(other_side.tolist(), (counts[other_side].cumsum() - first).tolist(), strict=True):
             stretch = range(max(end - int(counts[partner]), 0), min(end, count))
-            shard.trade(partner, 0, 0, stretch)
+            shard.trade(partner, stretch)
             for start in stretch[::_ENTRIES_AT_A_TIME]:
                 part = goals[start : min(start + _ENTRIES_AT_A_TIME, stretch.stop)]
                 link.trade(partner, part.copy(), part)
