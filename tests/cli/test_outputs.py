@@ -33,8 +33,10 @@ def test_bytecode_and_argument_files_are_inputs_too(cli, folder):
 
 
 def test_the_same_source_gives_the_same_bytes_by_any_path(cli, project):
-    cli("compile", "main.iqu")
-    cli("compile", project / "main.iqu", "-o", "again.iqub")
+    (project / "unused.iqu").write_text("def wide n = qft (n + 1)")
+    (project / "main.iqu").write_text('import "unused.iqu"\nimport "gates.qasm"\ndef main n = wide n || flip')
+    cli("compile", "main.iqu", "-O0")
+    cli("compile", project / "main.iqu", "-O0", "-o", "again.iqub")
     assert (project / "main.iqub").read_bytes() == (project / "again.iqub").read_bytes()
 
 
