@@ -69,6 +69,10 @@ def from_reals(c, _):
 
 @rule("Real", 8, leaf=True)
 def real_literal(c, _):
+    if c.chance(0.15):
+        # Between them these have most of the high bits that could be a tag.
+        number = c.pick(5e-324, 1e-300, 1e-160, 1e-20, 2.0, 1e20, 1e100) * c.pick(1.0, 1.5)
+        return c.pick(number, call("negate", number))
     return c.pick(0.0, 0.5, 1.0, 0.1, 2.75, 1e-3, "pi", call("/", "pi", c.pick(2.0, 4.0)), call("negate", 1.5))
 
 

@@ -2,7 +2,7 @@
 
 from ..terms import Name, bind, call, form, function_of, sequence
 from .context import GROUND, rule
-from .types import ARRAY, ARRAY_LENGTH, CMD, CVAR, NAT, Arrow, arrows, qvar
+from .types import ARRAY, ARRAY_LENGTH, CMD, CVAR, NAT, REAL, Arrow, arrows, qvar
 
 rule(GROUND, 22, leaf=True)(lambda c, type: c.use(type))
 rule(GROUND, 3)(lambda c, type: sequence(c.term(CMD), c.body(type)))
@@ -156,6 +156,17 @@ def polymorphic_combinator(c, type):
     if len(parameters) == 2 and parameters[1] == type and c.chance(0.5):
         arguments.insert(0, combinator)  # twice twice
     return bind("let", combinator, definition, call(combinator, *arguments))
+
+
+@rule("cmd", 1.5)
+def one_function_at_two_types(c, _):
+    """It must add Nats and Reals each in their own way, and never take a Real's bits for a closure."""
+    itself, count, x, y = (Name(name) for name in ("either", "count", "x", "y"))
+    types = c.pick([NAT, REAL], [c.ground_type(), c.ground_type()])
+    passed = call(c.pick("+", "*"), x, y) if types == [NAT, REAL] and c.chance(0.6) else x
+    body = call("if", count, c.pick(x, bind("val", y, x, y)), call(itself, call("pred", count), y, passed))
+    uses = [show(c, call(itself, c.below(4), c.small(type), c.small(type)), type) for type in types]
+    return bind("let", itself, call("Y", function_of([itself, count, x, y], body)), sequence(*uses), spelling="rec")
 
 
 def recursive_function(c, itself, parameters, result):
