@@ -6,6 +6,7 @@ from typing import Any
 
 import click
 
+from .. import console, inputs
 from . import files, flags, running
 
 
@@ -21,4 +22,6 @@ def command(words: list[str], term: str | None, optimise: bool, **options: Any) 
     """
     request = running.Request(**options)
     program, arguments = files.choose_program(words, term)
-    request.carry_out(files.compiled(program, optimise=optimise, strict=request.options.strict), arguments)
+    bytecode, warnings = inputs.to_bytecode(program, optimise=optimise, strict=request.options.strict)
+    console.warn(warnings)
+    request.carry_out(bytecode, arguments, warnings)

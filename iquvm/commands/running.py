@@ -29,9 +29,13 @@ options = flags.together(
 
 
 class Terminal(Host):
-    """Prints as the program does, unless its lines are to be kept for later."""
+    """Prints as the program does, unless its lines are to be kept for later.
 
-    def __init__(self, *, keep_lines: bool = False) -> None:
+    It does not warn again at a place that the compiler has just `warned` of.
+    """
+
+    def __init__(self, *, keep_lines: bool = False, warned: Sequence[Diagnostic] = ()) -> None:
+        self._warned = {diagnostic.span for diagnostic in warned if diagnostic.span}
         self.lines: list[str] = []
         self._print = self.lines.append if keep_lines else console.say
         self._progress = console.Progress()
@@ -40,7 +44,8 @@ class Terminal(Host):
         self._print(line)
 
     def warn(self, diagnostic: Diagnostic) -> None:
-        console.warn([diagnostic])
+        if diagnostic.span not in self._warned:
+            console.warn([diagnostic])
 
     def progress(self, fraction: float) -> None:
         self._progress.show(fraction)
@@ -82,11 +87,11 @@ class Request:
         self._plot = plot
         self._trace = trace
 
-    def carry_out(self, bytecode: Bytecode, words: Sequence[str]) -> None:
+    def carry_out(self, bytecode: Bytecode, words: Sequence[str], warned: Sequence[Diagnostic] = ()) -> None:
         call = files.called(bytecode, words, strict=self.options.strict)
         if self._plot is not None:
             files.check_output(self._plot)
-        host = Terminal(keep_lines=self._json)
+        host = Terminal(keep_lines=self._json, warned=warned)
         if self.options.distributed:
             from ..cluster import Order, summon
 

@@ -97,6 +97,11 @@ def test_a_dash_is_standard_input(cli, folder):
     assert cli("exec", "-", stdin=(folder / "one.iqub").read_bytes()).out == "1\n"
 
 
+def test_run_warns_once_where_both_compiler_and_machine_see_a_wrong_width(cli):
+    outcome = cli("run", "-e", "qnew r[2] in for i in 0..3 do r <| H; measure r")
+    assert (outcome.out, outcome.err.count("warning[")) == ("0\n", 1)
+
+
 def test_strict_makes_a_warning_an_error(cli):
     lenient, strict = (cli("run", "-e", WRONG_WIDTH, 2, *flag) for flag in ((), ("--strict",)))
     assert (lenient.status, lenient.out, lenient.err[:7]) == (0, "0\n", "warning")
