@@ -10,10 +10,6 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from unittest.mock import patch
 
-from iquvm import inputs
-from iquvm.calls import bind
-from iquvm.cli import dispatch
-from iquvm.process import INTERNAL_FAULT, status_of
 from iquvm.vm import iqub, trace
 from iquvm.vm.disassembler import disassemble
 from iquvm.vm.host import Host
@@ -21,6 +17,10 @@ from iquvm.vm.machine.memory import LOOP
 from iquvm.vm.options import Options
 
 import iquvm
+from iquvm import inputs
+from iquvm.calls import bind
+from iquvm.cli import dispatch
+from iquvm.process import INTERNAL_FAULT, status_of
 
 from ..reference.thresholds import lowered_thresholds
 from . import originals

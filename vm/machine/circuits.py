@@ -46,7 +46,8 @@ def _place(arrays: Arrays, out: int, first: int, count: int) -> int:
     if words(arrays, at.STATE)[at.FREE_NODES] < count:
         return refuse(arrays, at.NEEDS_NODES, count, 0)
     spans = NOTHING
-    listed = 0
+    listed = highest = 0
+    lowest = width
     slot = first + 1
     while slot < end:
         start, stop, slot = read_span(stack, slot, end)
@@ -54,7 +55,9 @@ def _place(arrays: Arrays, out: int, first: int, count: int) -> int:
             continue
         if start < 0 or stop > width:
             return refuse(arrays, at.WIRE_OUT_OF_RANGE, max(start, width), width)
-        other = spans
+        # Wires mostly rise or fall, and then there is no need to compare each with all the others.
+        other = spans if lowest < stop and start < highest else NOTHING
+        lowest, highest = min(lowest, start), max(highest, stop)
         while other != NOTHING:
             if start < nodes[other + at.THIRD] and nodes[other + at.RIGHT] < stop:
                 return refuse(arrays, at.WIRE_TWICE, max(start, nodes[other + at.RIGHT]), 0)

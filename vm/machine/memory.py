@@ -24,7 +24,7 @@ LOOP = Tier(
     "loop",
     "the machine's loop",
     *(f"machine/{name}.py" for name in _PORTABLE.split()),
-    *("opcodes.py", "limits.py", "gates.py", "quantum/records.py"),
+    *("machine/bounded.py", "opcodes.py", "limits.py", "gates.py", "quantum/records.py"),
 )
 
 # Each slice of steps takes some milliseconds, after which Python looks up.

@@ -14,6 +14,7 @@ from numba.extending import intrinsic, overload, register_jitable
 from ..jit import Tier
 from . import portable
 from .batch import perform
+from .bounded import bounded
 
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 _WORD = ir.IntType(64)
@@ -37,9 +38,8 @@ def _define_array(function: Callable[..., Any], item: Any) -> None:
         return pointer(arrays[2 * which])
 
     def checked(arrays: Any, which: Any) -> Any:
-        return numba.carray(pointer(arrays[2 * which]), arrays[2 * which + 1])
+        return bounded(pointer(arrays[2 * which]), arrays[2 * which + 1])
 
-    # A bare pointer spares each access numba's test for a negative index, but has no bounds to check.
     chosen = checked if numba.config.BOUNDSCHECK else bare
     overload(function, jit_options=_OPTIONS, strict=False)(lambda arrays, which: chosen)
 

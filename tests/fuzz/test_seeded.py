@@ -1,0 +1,53 @@
+"""A short run of each fuzz target."""
+
+import json
+import subprocess
+import sys
+from collections import Counter
+from pathlib import Path
+
+import pytest
+from iquvm.vm import runs
+from iquvm.vm.machine import layout as at
+from iquvm.vm.options import Options
+
+import iquvm
+
+from .checked import StrayAccess, checked_arrays
+from .draws import seeded
+from .targets import FINISHED, REFUSED, STOPPED, TARGETS
+
+ROOT = Path(__file__).parents[2]
+CASES = {"loader": 200, "verifier": 300, "machine": 350, "commands": 100, "iqu": 600, "qasm": 600}
+OUTCOMES = {REFUSED, STOPPED, FINISHED}
+
+
+def python(*words):
+    return subprocess.run([sys.executable, *words], cwd=ROOT, capture_output=True, text=True, timeout=800)
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_only_our_errors_come_out(name):
+    assert Counter(TARGETS[name](seeded(number)) for number in range(CASES[name])).keys() == OUTCOMES
+
+
+def run_outside_the_stack(frame, jit):
+    with runs.started(iquvm.compile("1")._bytecode, [], Options(jit=jit), runs.Host(), 0) as machine:
+        machine.state[at.FP] = frame
+        machine.advance()
+
+
+@pytest.mark.parametrize("frame", [-10, 1 << 20])
+def test_checked_arrays_notice_a_stray_access(frame):
+    with checked_arrays(), pytest.raises(StrayAccess):
+        run_outside_the_stack(frame, "never")
+
+
+def test_the_compiled_loop_stays_within_bounds(monkeypatch):
+    """One test, since it compiles the loop with its checks."""
+    monkeypatch.setenv("NUMBA_BOUNDSCHECK", "1")
+    done = python("-m", "tests.fuzz", "compiled", "--seeded", "0", "300")
+    assert done.returncode == 0, done.stderr
+    assert json.loads(done.stdout).keys() == OUTCOMES
+    stray = python("-c", f"from {__name__} import run_outside_the_stack as run; run(-10, 'always')")
+    assert "IndexError: the loop reached outside" in stray.stderr
