@@ -22,6 +22,7 @@ from .nodes import intern, node_of
 _LEAST_NODES_WHEN_COMPILED = 1024
 _BYTES_BETWEEN_COLLECTIONS = 1 << 20
 _BYTES_OF_AN_ENTRY = 200
+_BYTES_OF_A_WIRE = 40
 _WORDS_AT_A_TIME = 1 << 20
 
 _REAL, _WORD = struct.Struct("d"), struct.Struct("q")
@@ -192,6 +193,7 @@ class Heap:
             raise Damaged
         nodes = self._memory.words(at.NODES)
         built: dict[int, Node] = {}
+        claim = Claim(self._memory.budget)
         pending = [root]
         while pending:
             node = pending[-1]
@@ -200,10 +202,10 @@ class Heap:
             if missing := [part for part in parts if part not in built]:
                 pending += missing
             elif pending.pop() not in built:
-                built[node] = self._build(node, [built[part] for part in parts])
+                built[node] = self._build(node, [built[part] for part in parts], claim)
         return built[root]
 
-    def _build(self, node: int, parts: list[Node]) -> Node:
+    def _build(self, node: int, parts: list[Node], claim: Claim) -> Node:
         nodes = self._memory.words(at.NODES)
         kind, width, _, left, right = nodes[node : node + at.THIRD]
         if kind == at.GATE:
@@ -215,7 +217,10 @@ class Heap:
             while right != NOTHING:
                 spans.append(range(nodes[right + at.RIGHT], nodes[right + at.THIRD]))
                 right = nodes[right + at.LEFT]
-            return circuit.Place(width, tuple(wire for span in reversed(spans) for wire in span), parts[0])
+            size = parts[0].width * _BYTES_OF_A_WIRE
+            with self._memory.budget.room_for(size, what="a circuit"):
+                claim.add(size)
+                return circuit.Place(width, tuple(wire for span in reversed(spans) for wire in span), parts[0])
         if kind in _PAIRS:
             return _PAIRS[kind](*parts)
         if kind in _COUNTED:

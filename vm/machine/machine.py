@@ -207,8 +207,12 @@ class Machine:
 
     def result(self, word: int | None = None) -> Value:
         """The value of a word of the program's type; by default, of the word with which it halted."""
+        word, kind = self.state[at.DETAIL] if word is None else word, self.bytecode.signature.result
+        if kind == "Nat" and word >= at.BIG:
+            # Whoever asks will keep it, so it goes on counting against the memory limit.
+            self.heap.pinned.add(word)
         try:
-            return self.heap.value(self.state[at.DETAIL] if word is None else word, self.bytecode.signature.result)
+            return self.heap.value(word, kind)
         except Damaged:
             raise self.damaged() from None
 

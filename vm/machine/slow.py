@@ -13,6 +13,7 @@ from ..arithmetic import OPERATIONS, Undefined, is_cheap
 from ..circuit import TableKind
 from ..errors import RunError
 from ..kets import ket_lines
+from ..limits import ORACLE_OUTPUTS
 from ..quantum import plain
 from ..values import value_text
 from . import layout as at
@@ -102,9 +103,8 @@ def _table(machine: Machine, row: Row) -> None:
     words = machine.heap.array(machine.slot(row[4 if kind == "oracle" else 3]))
     if len(words) != table_size(inputs):
         raise Damaged
-    with machine.budget.room_for(
-        len(words) * (max(inputs * (kind == "permutation"), outputs) // 8 + 1), what="a table"
-    ):
+    bits = inputs if kind == "permutation" else min(outputs, ORACLE_OUTPUTS)
+    with machine.budget.room_for(len(words) * (bits // 8 + 1), what="a table"):
         table = make_table(kind, inputs, outputs, words, machine.heap.nat)
     machine.set_slot(row[1], table)
 
