@@ -12,7 +12,7 @@ from unittest import mock
 
 import numpy as np
 import pytest
-from iquvm.vm.branching import singles
+from iquvm.vm.branching import shots, singles
 from iquvm.vm.budget import Budget
 from iquvm.vm.circuit import Table
 from iquvm.vm.distributed import link as links
@@ -70,17 +70,17 @@ def on_last_rank(target, name, replacement):
     return mock.patch.object(target, name, replacement if rank() == ranks() - 1 else getattr(target, name))
 
 
-def agrees(text, shots=200, exact=True, **options):
+def agrees(text, count=200, exact=True, **options):
     program = iquvm.compile(text)
     one, many = program.run(seed=5), program.run(seed=5, distributed=True, **options)
     assert (many.value, many.output, many.probability) == (one.value, one.output, pytest.approx(one.probability))
-    assert program.sample(shots=shots, seed=6, distributed=True, **options) == program.sample(shots=shots, seed=6)
+    assert program.sample(shots=count, seed=6, distributed=True, **options) == program.sample(shots=count, seed=6)
     if exact:
         assert dict(program.exact(distributed=True, **options)) == pytest.approx(dict(program.exact()), abs=1e-9)
 
 
 def sharded(link, qubits, precision="double", jit="always"):
-    if qubits < link.bits + 2 or link.size == 1:
+    if qubits < link.bits + 2:
         return State(qubits, Options(precision, jit=jit))
     return ShardedState(qubits, Options(precision, jit=jit), link, Budget(1 << 30), fuse=True, poll=link.poll)
 
@@ -143,7 +143,7 @@ def measurements_match_one_process():
 
 @case
 def samples_of_every_wire_match_one_process():
-    agrees(TANGLED + "r <| qft 18; measure r", shots=2000, exact=False)
+    agrees(TANGLED + "r <| qft 18; measure r", count=2000, exact=False)
 
 
 @case
@@ -156,7 +156,7 @@ def oracles_and_permutations_match_one_process():
 @case
 def a_loop_on_a_sharded_register_is_resolved_exactly():
     text = "qnew r[18] in r[17] <| H; r[0] <| H; while measure r[0] do r[0] <| Ry 1.0; measure r[17]"
-    agrees(text, shots=20)
+    agrees(text, count=20)
 
 
 @case
@@ -190,7 +190,7 @@ def diagonal_gates_controls_and_swaps_need_no_exchange():
         iquvm.compile(start + "meas^3 r").run(seed=1, distributed=True)
     with traffic() as after:
         iquvm.compile(start + more + "meas^3 r").run(seed=1, distributed=True)
-    assert after[0] == before[0] and (before[0] > 0) == (ranks() > 1)
+    assert after[0] == before[0] > 0
     assert after[1] < before[1] + 1000
 
 
@@ -208,6 +208,23 @@ def shots_are_dealt_out_and_match_one_process():
         assert program.sample(shots=5000, seed=2, distributed=True, jit="always", threads=1 + rank() % 2) == expected
     assert sum(gathered(sum(done))) == in_all > 2500
     assert sum(done) > 0.5 * in_all / ranks()
+
+
+@case
+def shots_on_whole_large_registers_are_dealt_out():
+    text = "cnew n := 0 in qnew r[12] in for i in 0..12 do (r[i] <| H; n := 2 * !n + measure r[i]); !n"
+    program, usual = iquvm.compile(text), singles.Crew._run_alone
+    with (
+        mock.patch.multiple(shots, _FEW_BRANCHES=10, _MANY_BRANCHES=10),
+        mock.patch.object(singles.Crew, "_run_alone", autospec=True, side_effect=usual) as alone,
+    ):
+        expected, in_all = program.sample(shots=60, seed=2), alone.call_count
+        alone.reset_mock()
+        assert program.sample(shots=60, seed=2, distributed=True) == expected
+        assert sum(gathered(alone.call_count)) == in_all > 30
+        # With too little memory for jobs, the explorer runs each of these shots itself.
+        with mock.patch.object(shots, "fits_a_job", return_value=False):
+            assert program.sample(shots=60, seed=2) == expected
 
 
 @case
@@ -262,18 +279,13 @@ def a_fresh_seed_is_the_same_on_all_ranks():
     assert set(gathered((result.seed, result.value))) == {(result.seed, program.run(seed=result.seed).value)}
 
 
-def among_several(function):
-    function.needs_several = True
-    return case(function)
-
-
-@among_several
+@case
 def different_calls_are_refused():
     with pytest.raises(iquvm.UsageError, match="rank 1 was given a different run"):
         iquvm.compile("succ").run(rank(), distributed=True)
 
 
-@among_several
+@case
 def a_failure_on_one_rank_is_raised_on_all():
     for failure in (ZeroDivisionError("only here"), KeyboardInterrupt(), MemoryError()):
         expected = iquvm.LimitError if isinstance(failure, MemoryError) else type(failure)
@@ -282,21 +294,21 @@ def a_failure_on_one_rank_is_raised_on_all():
                 iquvm.compile(text).run(distributed=True)
 
 
-@among_several
+@case
 def a_shard_refused_on_one_rank_is_refused_on_all():
     with on_last_rank(State, "_first_vector", mock.Mock(side_effect=MemoryError)):
         with pytest.raises(iquvm.LimitError, match="on each rank"):
             iquvm.compile(TANGLED + "meas^1 r").run(distributed=True)
 
 
-@among_several
+@case
 def ranks_that_part_ways_are_stopped():
     with on_last_rank(State, "measure", lambda state, mask, uniform: (0, 1.0)):
         with pytest.raises(iquvm.RunError, match="no longer take the same steps"):
             iquvm.compile(TANGLED + "print meas^1 r; r <| copies 18 H; meas^2 r").run(distributed=True)
 
 
-@among_several
+@case
 def ctrl_c_on_one_rank_stops_exchanges_and_shots():
     exchanging = iquvm.compile(TANGLED + "while 1 do r <| copies 18 (Ry 0.1) :: qft 18")
     dealing = iquvm.compile(COINS.format(flips=24) + "while !n % 900 == 3 do skip")
@@ -313,7 +325,8 @@ def ctrl_c_on_one_rank_stops_exchanges_and_shots():
 
 
 def names(ranks):
-    return [name for name, function in CASES.items() if ranks > 1 or not hasattr(function, "needs_several")]
+    """A lone rank runs as one process does, so a few cases are enough for it."""
+    return [name for name in CASES if ranks > 1 or name.endswith("match_one_process")]
 
 
 def main():

@@ -11,7 +11,7 @@ from ..machine import layout as at
 from ..machine.machine import Machine
 from .explorer import Explorer
 from .graph import Branch, Fork
-from .singles import Job, run_jobs
+from .singles import Job, fits_a_job, large_bytes, run_jobs
 from .tally import Totals, grouped
 
 Runner = Callable[[Machine, list[Job], Totals], Error | None]
@@ -28,6 +28,7 @@ _STEPS_PER_MEASUREMENT = 50
 _FEW_BRANCHES = 500
 _MANY_BRANCHES = 20_000
 _JOBS_AT_A_TIME = 2000
+_JOB_BYTES = 1 << 26
 
 # The draws turn on a probability's last bits, which differ between NumPy and the kernels, so those are dropped.
 _DROPPED_BITS = {"double": 12, "single": 34}
@@ -40,6 +41,7 @@ class Shots(Explorer):
         super().__init__(machine, shots, key_with_steps=machine.options.max_steps is not None)
         self._random = np.random.default_rng(seed)
         self._jobs: list[Job] = []
+        self._job_bytes = 0
         self._runner = runner
 
     def merges(self) -> bool:
@@ -111,10 +113,13 @@ class Shots(Explorer):
         if fork.saved is None:
             self.graph.go_to(fork)
         if fork.saved is not None and not fork.saved.large:
-            self._jobs.append(Job(fork.saved, branch.outcome, self._seed(), shots))
-            if len(self._jobs) >= _JOBS_AT_A_TIME or not self.machine.budget.fits(self.machine.budget.used):
-                self._run_jobs()
+            self._add_job(Job(fork.saved, branch.outcome, self._seed(), shots))
         elif shots == 1 and (not fork.is_merged or self.followed > _MANY_BRANCHES):
+            if fork.saved is not None and fits_a_job(fork.saved, self.machine.budget):
+                self._add_job(Job(fork.saved, branch.outcome, self._seed(), 1, fork.register, branch.mask))
+                fork.unstarted -= not fork.is_merged
+                self.release(fork)
+                return
             alone = Branch(fork, branch.mask, branch.outcome)
             alone.weight, alone.is_queued, alone.is_alone = 1, True, True
             fork.unstarted += fork.is_merged
@@ -139,8 +144,15 @@ class Shots(Explorer):
     def _seed(self) -> int:
         return self._random.bit_generator.random_raw() >> 1
 
+    def _add_job(self, job: Job) -> None:
+        self._jobs.append(job)
+        self._job_bytes += large_bytes(job.saved)
+        budget = self.machine.budget
+        if len(self._jobs) >= _JOBS_AT_A_TIME or self._job_bytes >= _JOB_BYTES or not budget.fits(budget.used):
+            self._run_jobs()
+
     def _run_jobs(self) -> None:
-        jobs, self._jobs = self._jobs, []
+        jobs, self._jobs, self._job_bytes = self._jobs, [], 0
         if jobs:
             stopped = self._runner(self.machine, jobs, self.totals)
             self.stopped_by = self.stopped_by or stopped

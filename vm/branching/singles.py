@@ -9,9 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..budget import Budget
 from ..errors import Error, LimitError
 from ..machine import layout as at
-from ..machine.machine import Machine
+from ..machine.large import ALWAYS_WHOLE_QUBITS
+from ..machine.machine import UNLIMITED, Machine
 from ..machine.snapshot import Snapshot
 from ..resources import usable_cpus
 from .batches import Batch
@@ -21,15 +23,21 @@ _PLAIN_SECONDS_PER_SHOT = 1e-3
 _SECONDS_BETWEEN_POLLS = 0.02
 _PIECES_PER_WORKER = 8
 _LARGEST_PIECE = 1 << 13
+_STATES_IN_THE_BUDGET = 16
 
 
 class Job(NamedTuple):
-    """Shots that take one outcome of a saved measurement. Each draws from a stream made of `seed` and its number."""
+    """Shots that take one outcome of a saved measurement. Each draws from a stream made of `seed` and its number.
+
+    A job whose state has large registers is one shot, and names the `register` and `mask` of its measurement.
+    """
 
     saved: Snapshot
     outcome: int
     seed: int
     shots: int
+    register: int = 0
+    mask: int = 0
 
 
 class _Cancelled(Exception):
@@ -37,6 +45,16 @@ class _Cancelled(Exception):
 
 
 Piece = tuple[int, tuple[Job, range]]
+
+
+def large_bytes(saved: Snapshot) -> int:
+    return sum(share.held.whole_bytes for share in saved.large.values())
+
+
+def fits_a_job(saved: Snapshot, budget: Budget) -> bool:
+    """Any rank must be able to run a job by itself, and its state cannot be dropped to make room."""
+    is_whole = all(share.held.state.qubits <= ALWAYS_WHOLE_QUBITS for share in saved.large.values())
+    return is_whole and large_bytes(saved) * _STATES_IN_THE_BUDGET <= budget.limit
 
 
 def run_jobs(machine: Machine, jobs: list[Job], totals: Totals, threads: int | None = None) -> Error | None:
@@ -50,8 +68,10 @@ def run_jobs(machine: Machine, jobs: list[Job], totals: Totals, threads: int | N
 
 
 def useful_threads(machine: Machine, jobs: list[Job]) -> int:
-    shots = sum(job.shots for job in jobs)
-    return min(machine.options.threads or usable_cpus(), shots) if machine.memory.is_compiled else 1
+    """Threads cannot share a large register, and would only take turns at the plain loop."""
+    if not machine.memory.is_compiled or any(job.saved.large for job in jobs):
+        return 1
+    return min(machine.options.threads or usable_cpus(), sum(job.shots for job in jobs))
 
 
 def pieces(jobs: list[Job], workers: int) -> Iterator[Piece]:
@@ -116,7 +136,10 @@ class Crew:
             while piece := self._next():
                 number, (job, shots) = piece
                 poll()
-                self._run_piece(machine, number, job, shots)
+                if job.saved.large:
+                    self._run_alone(machine, number, job)
+                else:
+                    self._run_batch(machine, number, job, shots)
         except _Cancelled:
             pass
         except Exception as error:
@@ -129,7 +152,20 @@ class Crew:
         with self._lock:
             return next(self._pieces, None)
 
-    def _run_piece(self, machine: Machine, number: int, job: Job, shots: range) -> None:
+    def _run_alone(self, machine: Machine, number: int, job: Job) -> None:
+        machine.restore(job.saved)
+        machine.choose(job.register, job.mask, job.outcome)
+        machine.state[at.RANDOM] = job.seed
+        try:
+            machine.advance()
+        except LimitError:
+            if machine.state[at.STEPS] < (machine.options.max_steps or UNLIMITED):
+                raise
+            self.stopped[number] = machine.step_limit()
+        else:
+            self._totals.add(machine.result(), 1)
+
+    def _run_batch(self, machine: Machine, number: int, job: Job, shots: range) -> None:
         image = job.saved.words.copy()
         image[at.CHOICE], image[at.RANDOM] = job.outcome, job.seed
         batch = Batch(machine, image, job.saved.stack_words, np.arange(shots.start, shots.stop))

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from ..budget import Budget
-from ..machine.large import Keeper
+from ..machine.large import ALWAYS_WHOLE_QUBITS, Keeper
 from ..options import Options, Precision
 from ..quantum.state import State
 from . import messages
@@ -15,8 +15,8 @@ from .link import Link
 from .shard import Shard, buffer_bytes
 from .vector import ShardedVector, on_every_rank
 
-# A smaller register, or one whose shards would be smaller, is quicker kept whole on every rank.
-SHARDED_FROM_QUBITS, SMALLEST_SHARD_QUBITS = 18, 12
+# A register whose shards would be smaller is quicker kept whole on every rank.
+_SMALLEST_SHARD_QUBITS = 12
 _CHUNK_BITS = 17
 
 
@@ -68,7 +68,7 @@ class ShardKeeper(Keeper):
 
     def _is_sharded(self, qubits: int) -> bool:
         bits = self._link.bits
-        return qubits >= max(SHARDED_FROM_QUBITS, bits + max(SMALLEST_SHARD_QUBITS, bits))
+        return qubits > ALWAYS_WHOLE_QUBITS and qubits - bits >= max(_SMALLEST_SHARD_QUBITS, bits)
 
     def bytes_needed(self, qubits: int, precision: Precision) -> int:
         if not self._is_sharded(qubits):

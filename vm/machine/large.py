@@ -19,6 +19,9 @@ from ..values import brief_text
 from . import layout as at
 from .memory import Memory
 
+# No keeper spreads a register of this size over several processes.
+ALWAYS_WHOLE_QUBITS = 17
+
 _QUEUE_ROWS = 2048
 _serials = count()
 
