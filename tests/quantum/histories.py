@@ -42,7 +42,7 @@ def live(seed, precision, jit="always", only_gates=False):
             assert abs(probability - odds[outcome]) < TOLERANCE[precision]
             expected = expected * (np.arange(len(odds)) & mask == outcome) / np.sqrt(odds[outcome])
         elif step == "sample":
-            uniforms = np.sort([0, *rng.random(rng.choice([1, 3000])), np.nextafter(1, 0)])
+            uniforms = np.sort([0, *rng.random(rng.choice([1, 3000])), np.nextafter(1, 0), 1])
             found, masses = state.sample(uniforms), np.abs(expected) ** 2
             ends = np.cumsum(masses)[found]
             assert np.all((ends - masses[found] - 1e-5 <= uniforms) & (uniforms <= ends + 1e-5) & (masses[found] > 0))

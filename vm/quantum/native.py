@@ -110,31 +110,25 @@ class NativeVector:
         return masses
 
     def locate(self, uniforms: np.ndarray, floor: float) -> np.ndarray:
-        """One pass finds the mass of each block of consecutive indices. Only blocks with a point are read again."""
-        layout = self.layout
+        """One pass finds the mass of each stretch of indices. Only stretches with a point are read again."""
+        layout, lanes = self.layout, self.layout.lanes
         floor /= abs(layout.scale) ** 2
         bits = bits_of(layout.placed)
-        low, high = bits[: len(bits) * 2 // 5], bits[len(bits) * 2 // 5 :]
-        mask = sum([1 << bit for bit in high])
+        split = min(len(bits) // 2, readout.STRETCH_BITS)
+        low, stretches = bits[:split], {bit: 1 << place for place, bit in enumerate(bits[split:])}
+        mask, in_lanes = layout.placed & -1 << bits[split] if bits else 0, layout.below(lanes)
         ends = self._stored_masses(mask, 0, 0, floor).cumsum()
-        points = np.minimum(uniforms * ends[-1], np.nextafter(ends[-1], 0))
-        found = np.empty(len(points), np.int64)
-        # Blocks that share cache lines are read one after another.
-        order = layout.near_first(mask)
-        walks = walk([1 << high.index(bit) for bit in order]), walk(layout.of(order)), walk(layout.of(low))
-        arguments = (
-            self.reals,
-            points,
-            found,
-            ends,
-            points.searchsorted(ends),
-            *walks,
-            layout.origin,
-            1 << len(low),
-            floor,
-        )
-        cost = (min(len(points), len(ends)) * _AMPLITUDE_COST << len(low)) + 20 * len(points)
-        self.crew.share(readout.locate_points, arguments, len(ends), cost // len(ends) + 4)
+        jobs, units = layout.near_first(mask & ~in_lanes), layout.near_first(~mask & ~in_lanes)
+        beside = bits_of(mask & in_lanes)
+        places = [lanes << units.index(bit) if bit in units else layout.addresses[bit] for bit in low]
+        walks = walk(layout.of(jobs)), walk([stretches[bit] for bit in jobs]), walk(layout.of(units))
+        lane_walks = walk([stretches[bit] for bit in beside]), walk(layout.of(beside)), walk(places)
+        found, stops = np.empty(len(uniforms), np.int64), uniforms.searchsorted(ends / ends[-1])
+        stops[ends.searchsorted(ends[-1]) :] = len(uniforms)
+        sizes = 1 << len(units), 1 << split
+        arguments = self.reals, uniforms, found, ends, stops, *walks, *lane_walks, layout.origin, *sizes, floor
+        cost = (min(len(uniforms), len(ends)) * _AMPLITUDE_COST << split) + 30 * len(uniforms) + 4 * len(ends)
+        self.crew.share(readout.locate_points, arguments, 1 << len(jobs), (cost >> len(jobs)) + 1)
         return found if len(bits) == self.qubits else scatter(found, bits) | layout.ones
 
     def project(self, mask: int, outcome: int, scale: float) -> None:

@@ -2,17 +2,24 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 
 from ..bits import digest_weight
 from .compiling import helper, kernel
 from .program import MOST_LANES
-from .simd import VECTOR_BYTES, add_masses, lowest, prefetch_unit, stack_doubles
+from .simd import VECTOR_BYTES, add_masses, lowest, prefetch_unit, stack_doubles, store_masses
 from .walks import AHEAD, image
 
 # A job of `sum_masses` keeps apart the sums of this many units in a row.
 NEAR_BITS = 4
 _NEAR_SUMS = MOST_LANES << NEAR_BITS
+
+STRETCH_BITS = 9
+_LONGEST_STRETCH, _STRETCH_MASSES = 1 << STRETCH_BITS, MOST_LANES << STRETCH_BITS
+_POINTS_IN_STEP = 256
+_BELOW_ONE = 1 - 2.0**-52
 
 _digest_weight = helper(digest_weight)
 
@@ -61,49 +68,98 @@ def sum_masses(
         key ^= job_keys[lowest(job + 1)]
 
 
+@helper
+def _search(
+    running: Any,
+    length: int,
+    uniforms: np.ndarray,
+    found: np.ndarray,
+    start: int,
+    stop: int,
+    ends: np.ndarray,
+    stretch: int,
+) -> None:
+    """Bisects for a stretch's points in step, which leaves no branch to guess. Rounding picks no empty place."""
+    whole, before, highest = (
+        ends[len(ends) - 1],
+        ends[stretch - 1] if stretch else 0.0,
+        running[length - 1] * _BELOW_ONE,
+    )
+    goals = stack_doubles(_POINTS_IN_STEP)
+    for first in range(start, stop, _POINTS_IN_STEP):
+        count, places = min(stop - first, _POINTS_IN_STEP), found[first:]
+        for point in range(count):
+            goals[point] = min(max(uniforms[first + point] * whole - before, 0.0), highest)
+            places[point] = stretch * length
+        half = length >> 1
+        while half:
+            for point in range(count):
+                places[point] += half * (running[(places[point] & length - 1) + half - 1] <= goals[point])
+            half >>= 1
+
+
 @kernel
 def locate_points(
     reals: np.ndarray,
-    points: np.ndarray,
+    uniforms: np.ndarray,
     found: np.ndarray,
     ends: np.ndarray,
     stops: np.ndarray,
-    blocks: np.ndarray,
-    block_addresses: np.ndarray,
-    addresses: np.ndarray,
+    job_walk: np.ndarray,
+    job_stretches: np.ndarray,
+    unit_walk: np.ndarray,
+    lane_stretches: np.ndarray,
+    lane_walk: np.ndarray,
+    mass_walk: np.ndarray,
     origin: int,
+    units: int,
     length: int,
     floor: float,
     first: int,
     last: int,
 ) -> None:
-    """A block has `length` amplitudes. It ends at the running mass `ends[block]` and the point `stops[block]`."""
-    block, base = image(blocks, first), image(block_addresses, first) ^ origin
+    """A stretch is `length` amplitudes in basis order, up to the running mass `ends[k]` and the uniform `stops[k]`.
+
+    A job reads `units` units, whose lanes may belong to several stretches. The six walks give a job's
+    address, its first stretch, its units, its other stretches, their first lanes, and the places of a stretch's masses.
+    """
+    lanes = VECTOR_BYTES // reals.itemsize
+    masses, running = stack_doubles(_STRETCH_MASSES), stack_doubles(_LONGEST_STRETCH)
+    base, own = image(job_walk, first) ^ origin, image(job_stretches, first)
     for job in range(first, last):
-        point, stop = stops[block - 1] if block else 0, stops[block]
-        if point < stop:
-            before = ends[block - 1] if block else 0.0
-            address, present, total, goal = base, 0, 0.0, points[point] - before
-            ahead = base ^ image(addresses, AHEAD)
-            for place in range(length):
-                prefetch_unit(reals, ahead)
-                ahead ^= addresses[lowest(place + 1 + AHEAD)]
-                amplitude = _amplitude(reals, address)
-                mass = amplitude.real * amplitude.real + amplitude.imag * amplitude.imag
-                total += mass if mass > floor else 0.0
-                # `sum_masses` rounds in its own way. A point that this leaves over goes to the last amplitude present.
-                present = place if mass > 0.999 * floor else present
-                while goal < total:
-                    found[point] = block * length + place
-                    point += 1
-                    goal = points[point] - before if point < stop else np.inf
-                if point == stop:
-                    break
-                address ^= addresses[lowest(place + 1)]
-            for late in range(point, stop):
-                found[late] = block * length + present
-        block ^= blocks[lowest(job + 1)]
-        base ^= block_addresses[lowest(job + 1)]
+        address, stretch, lane, read = base, own, 0, False
+        base ^= job_walk[lowest(job + 1)]
+        own ^= job_stretches[lowest(job + 1)]
+        ahead, fetched = base, 0
+        for number in range(1, lanes + 1):
+            start, stop = stops[stretch - 1] if stretch else 0, stops[stretch]
+            if start < stop and not read:
+                read = True
+                for unit in range(units):
+                    store_masses(masses, unit * lanes, reals, address, floor)
+                    address ^= unit_walk[lowest(unit + 1)]
+            if start < stop:
+                # Four at a time, so that few additions wait for the one before.
+                place, total, second, fourth = lane, 0.0, mass_walk[0], mass_walk[1]
+                for step in range(0, length, 4):
+                    if fetched < units:
+                        prefetch_unit(reals, ahead)
+                        fetched += 1
+                        ahead ^= unit_walk[lowest(fetched)]
+                    two = masses[place] + masses[place ^ second]
+                    three = two + masses[place ^ second ^ fourth]
+                    running[step], running[step + 1], running[step + 2] = (
+                        total + masses[place],
+                        total + two,
+                        total + three,
+                    )
+                    total = running[step + 3] = total + (three + masses[place ^ fourth])
+                    place ^= fourth ^ mass_walk[lowest(step + 4)]
+                _search(running, length, uniforms, found, start, stop, ends, stretch)
+            if not lane_walk[lowest(number)]:
+                break
+            stretch ^= lane_stretches[lowest(number)]
+            lane ^= lane_walk[lowest(number)]
 
 
 @kernel

@@ -134,22 +134,28 @@ def stack_doubles(typing: Any, count: Any) -> Any:
     return types.CPointer(types.float64)(count), emit
 
 
-@intrinsic
-def add_masses(typing: Any, sums: Any, place: Any, reals: Any, address: Any, floor: Any) -> Any:
-    """Adds the mass in each lane of a unit, if it is above `floor`, to the doubles from `sums[place]` on."""
+def _mass_intrinsic(adding: bool) -> Any:
+    @intrinsic
+    def masses(typing: Any, sums: Any, place: Any, reals: Any, address: Any, floor: Any) -> Any:
+        """The mass in each lane of a unit, or 0 if at most `floor`, goes to the doubles from `sums[place]` on."""
 
-    def emit(context: Any, builder: ir.IRBuilder, signature: Any, values: Any) -> None:
-        stored = Vectors(builder, reals.dtype.bitwidth // 8)
-        wide = Vectors(builder, 8, stored.lanes)
-        mass = None
-        for part in range(2):
-            vector = builder.fpext(stored.load(pointer_to(context, builder, reals, *values[2:4]), part), wide.type)
-            mass = wide.add_product(mass, vector, vector)
-        mass = builder.select(builder.fcmp_ordered(">", mass, wide.splat(values[4])), mass, wide.zero)
-        total = builder.gep(values[0], [values[1]])
-        wide.store(builder.fadd(wide.load(total), mass), total)
+        def emit(context: Any, builder: ir.IRBuilder, signature: Any, values: Any) -> None:
+            stored = Vectors(builder, reals.dtype.bitwidth // 8)
+            wide = Vectors(builder, 8, stored.lanes)
+            mass = None
+            for part in range(2):
+                vector = builder.fpext(stored.load(pointer_to(context, builder, reals, *values[2:4]), part), wide.type)
+                mass = wide.add_product(mass, vector, vector)
+            mass = builder.select(builder.fcmp_ordered(">", mass, wide.splat(values[4])), mass, wide.zero)
+            total = builder.gep(values[0], [values[1]])
+            wide.store(builder.fadd(wide.load(total), mass) if adding else mass, total)
 
-    return types.void(sums, types.int64, reals, types.int64, types.float64), emit
+        return types.void(sums, types.int64, reals, types.int64, types.float64), emit
+
+    return masses
+
+
+add_masses, store_masses = _mass_intrinsic(True), _mass_intrinsic(False)
 
 
 @intrinsic
