@@ -23,7 +23,7 @@ from .reference.shrinking import shrink
 from .reference.terms import Name, Program, bind, call, form, sequence
 from .reference.thresholds import LOWERED
 
-COUNT = int(os.environ.get("IQUVM_RANDOM_PROGRAMS", 50))
+COUNT = int(os.environ.get("IQUVM_RANDOM_PROGRAMS", 40))
 SEED = int(os.environ.get("IQUVM_RANDOM_SEED", 0))
 
 

@@ -173,7 +173,7 @@ class Derivation:
                 require(len(chosen) == circuit.width, "wires")
                 return compound("place", width, circuit, wires=chosen)
             case "print", items:
-                self.output.append(" ".join(ANY_TEXT if isinstance(item, Circuit) else str(item) for item in items))
+                self.output.append(" ".join(map(printed, items)))
             case "fail", []:
                 raise Failure(detail)
             case _:
@@ -271,6 +271,13 @@ class Derivation:
             raise Unlikely
         scope.contents = circuits.project(scope.contents, wires, outcome) / math.sqrt(chances[outcome])
         return outcome
+
+
+def printed(value):
+    if isinstance(value, Circuit):
+        return ANY_TEXT
+    # No program can tell -0.0 from 0.0, so they print alike.
+    return str(abs(value) if value == 0 else value)
 
 
 def series(first, second):
