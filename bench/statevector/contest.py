@@ -19,8 +19,8 @@ from .simulators import SIMULATORS, statevector
 CIRCUITS = FAMILIES | ALGORITHMS
 
 # A setting is tried again at the next size if it came within this factor of the best, and there is time for it.
-_STILL_IN_THE_RUNNING = 2.5
-_TUNING_SECONDS = {"single": 5.0, "double": 2.0}
+_STILL_IN_THE_RUNNING = 1.7
+_TUNING_SECONDS = {"single": 3.5, "double": 1.5}
 _REPEATING_SECONDS = 0.05
 _STANDARD_ERRORS = 6
 _LARGEST_COMPARED = 14

@@ -20,7 +20,7 @@ SHOTS = 100
 
 
 class Simulator:
-    """`fusions` are the settings to tune over. `largest` is the size past which a run of all five takes minutes."""
+    """`fusions` are the settings to tune over. `largest` keeps the whole suite to about ten minutes."""
 
     package: str
     module: str
@@ -56,7 +56,7 @@ class Simulator:
 
 class Iquvm(Simulator):
     package = module = "iquvm"
-    largest = 28
+    largest = 26
     tunes_itself = True
 
     @classmethod
@@ -79,6 +79,7 @@ class Iquvm(Simulator):
 
 class IquvmSingle(Iquvm):
     precision = "single"
+    largest = 28
 
 
 class Qsim(Simulator):
@@ -155,6 +156,7 @@ class Qulacs(Simulator):
 class Aer(Simulator):
     package, module = "qiskit-aer", "qiskit_aer"
     fusions = (0, 2, 3, 4, 5)
+    largest = 22
 
     def build(self) -> None:
         from qiskit import QuantumCircuit

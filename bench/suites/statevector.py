@@ -20,7 +20,7 @@ from ..statevector.plot import time_against_qubits
 from ..statevector.simulators import SIMULATORS
 from ..timing import CPU_TIME, fresh_process
 
-_ALGORITHM_SIZES = 14, 18
+_ALGORITHM_SIZES = (16,)
 _LARGEST_CHECKED = 26
 _DOUBLE_PEERS = "Qulacs", "Aer", "Lightning"
 _RATIOS = {
