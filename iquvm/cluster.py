@@ -5,13 +5,14 @@ So only rank 0 reads files and standard input, prints, writes, and has an exit s
 
 from __future__ import annotations
 
+import gc
 import os
 import signal
 import sys
+import threading
 import time
 from collections.abc import Callable
-from contextlib import redirect_stderr
-from typing import NamedTuple, NoReturn
+from typing import Any, NamedTuple, NoReturn
 
 from . import process
 from .calls import Call
@@ -24,6 +25,7 @@ from .vm.options import Options
 
 # A rank that left at once could have the launcher end rank 0 before that has said why.
 _SECONDS_FOR_THE_MESSAGE = 2.0
+_SECONDS_TO_LEAVE, _SECONDS_FOR_LAST_WORDS = 0.5, 0.2
 
 _others_wait = False
 # The links that must have been closed before this rank may leave in good order: one for the order, one for the run.
@@ -58,7 +60,8 @@ def summon(order: Order | None) -> None:
 
 def share(command: Callable[[], None]) -> None:
     """The whole job of each rank's process."""
-    global _others_wait
+    if world.launched_rank():
+        sys.stderr = open(os.devnull, "w")
     try:
         mpi = world.start()
     except Error:
@@ -67,23 +70,36 @@ def share(command: Callable[[], None]) -> None:
         if "mpi4py.MPI" not in sys.modules:
             time.sleep(_SECONDS_FOR_THE_MESSAGE)
         return
+    ranks, failure = mpi.COMM_WORLD, None
+    rank = ranks.Get_rank()
     try:
-        if mpi.COMM_WORLD.Get_rank():
+        if rank:
             _follow()
         else:
-            _others_wait = mpi.COMM_WORLD.Get_size() > 1
-            # The launcher's pipe would hold back what a long job prints.
-            sys.stdout.reconfigure(line_buffering=True)  # type: ignore[union-attr]
-            command()
-    except BaseException as failure:
-        if Link.closed < _meetings_due:
-            _abandon(failure)
-        if not mpi.COMM_WORLD.Get_rank():
-            raise
-    finally:
-        signal.signal(signal.SIGINT, signal.SIG_IGN)
-        summon(None)
-        mpi.Finalize()
+            _lead(command, ranks.Get_size())
+    except BaseException as error:
+        failure = error
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    is_interrupted = isinstance(failure, KeyboardInterrupt)
+    if failure and Link.closed < _meetings_due:
+        # The others know nothing of this, and MPI_Finalize would wait for them for ever.
+        if rank and not is_interrupted:
+            sys.stderr = sys.__stderr__
+        _abort(ranks, _report(failure))
+    summon(None)
+    if is_interrupted:
+        _leave_interrupted(ranks)
+    mpi.Finalize()
+    if failure and not rank:
+        raise failure
+
+
+def _lead(command: Callable[[], None], ranks: int) -> None:
+    global _others_wait
+    _others_wait = ranks > 1
+    # The launcher's pipe would hold back what a long job prints.
+    sys.stdout.reconfigure(line_buffering=True)  # type: ignore[union-attr]
+    command()
 
 
 def _follow() -> None:
@@ -93,16 +109,28 @@ def _follow() -> None:
     usual = signal.signal(signal.SIGINT, signal.SIG_IGN)
     if order := from_first_rank(None):
         signal.signal(signal.SIGINT, usual)
-        with open(os.devnull, "w") as nowhere, redirect_stderr(nowhere):
-            order.follow()
+        order.follow()
 
 
-def _abandon(failure: BaseException) -> NoReturn:
-    """The others know nothing of this failure, so MPI_Finalize would hang. Without it, the launcher ends them."""
-
+def _report(failure: BaseException) -> int:
     def fail() -> None:
         raise failure
 
-    if world.launched_rank() and isinstance(failure, KeyboardInterrupt):
-        time.sleep(_SECONDS_FOR_THE_MESSAGE)
-    os._exit(process.status_of(fail))
+    return process.status_of(fail)
+
+
+def _leave_interrupted(ranks: Any) -> NoReturn:
+    """By an ordinary exit, for MPICH takes any other for a crash. That waits for numba, which may be compiling."""
+    status = 0 if ranks.Get_rank() else _report(KeyboardInterrupt())
+    impatience = threading.Timer(_SECONDS_TO_LEAVE, _abort, [ranks, process.INTERRUPTED])
+    impatience.daemon = True
+    impatience.start()
+    gc.freeze()  # spares the last collection, which is slow once numba is loaded
+    sys.exit(status)
+
+
+def _abort(ranks: Any, status: int) -> None:
+    """Once the launcher has had time to pass on the last words, and without MPI's own."""
+    time.sleep(_SECONDS_FOR_LAST_WORDS)
+    os.dup2(os.open(os.devnull, os.O_WRONLY), 2)
+    ranks.Abort(status)

@@ -80,13 +80,21 @@ def with_pids(folder, words):
     return ["sh", "-c", 'echo $$ > "$0/$PMI_RANK"; exec "$@"', folder, *words]
 
 
-@pytest.mark.parametrize("whom", ["mpiexec", "1"])
-def test_ctrl_c_ends_the_job(tmp_path, whom):
-    with job(2, with_pids(tmp_path, distributed("run", "-e", ENDLESS, *PLAIN))) as process:
+@pytest.mark.parametrize(("whom", "jit"), [("mpiexec", "always"), ("1", "never")])
+def test_ctrl_c_ends_the_job(tmp_path, whom, jit):
+    """With numba loaded the ranks are slow to exit, and the launcher must not kill them meanwhile."""
+    with job(2, with_pids(tmp_path, distributed("run", "-e", ENDLESS, "--jit", jit))) as process:
         assert process.stdout.readline() == "1\n"
         os.kill(process.pid if whom == "mpiexec" else int((tmp_path / whom).read_text()), signal.SIGINT)
         outcome = finish(process)
-    assert (outcome.status, outcome.err) == (130, "interrupted\n")
+    assert outcome.status == 130 and outcome.err.count("interrupted") == 1 and not errors(outcome)
+    assert all(line.startswith("[mpiexec") for line in outcome.out.splitlines())
+
+
+def test_a_rank_that_fails_before_it_joins_the_run_ends_the_job():
+    program = "from iquvm import cluster, __main__; cluster.Order.follow = lambda order: open('/'); __main__.main()"
+    outcome = launch(2, [sys.executable, "-P", "-c", program, "run", "-e", "1", "--distributed", *PLAIN])
+    assert (outcome.status, outcome.out, len(errors(outcome))) == (2, "", 1)
 
 
 def test_a_killed_rank_ends_the_job(tmp_path):
