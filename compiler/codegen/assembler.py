@@ -34,6 +34,10 @@ class Draft:
         self.name = name
         self.outer = outer
         self.depth: int = outer.depth + 1 if outer else 0
+        # Skew-binary leaps outwards, with which `enclosing` takes logarithmic time.
+        self.leap: Draft = outer or self
+        if outer and outer.depth - outer.leap.depth == outer.leap.depth - outer.leap.leap.depth:
+            self.leap = outer.leap.leap
         self.entry = entry
         self.body = body
         self.defined_at = NO_LABEL
@@ -45,7 +49,7 @@ class Draft:
     def enclosing(self, depth: int) -> Draft:
         draft = self
         while draft.depth > depth and draft.outer:
-            draft = draft.outer
+            draft = draft.leap if draft.leap.depth >= depth else draft.outer
         return draft
 
     @property
