@@ -90,6 +90,14 @@ def test_twenty_controls():
     assert probabilities[list(outcomes).index(1)] == pytest.approx(np.sin(1.5) ** 40 * np.sin(0.5) ** 2, rel=1e-4)
 
 
+def test_claiming_pages_for_a_growing_state_loses_nothing():
+    state = state_after(22, [gate(HADAMARD, bit) for bit in range(20)])
+    state.collapse(1 << 19, 1 << 19)
+    twin = state.copy()
+    twin.apply(*packed([gate(HADAMARD, bit) for bit in (19, 20, 21)]))
+    assert np.abs(np.abs(twin.amplitudes()) - 2.0**-11).max() < 1e-15
+
+
 def test_swaps_and_gates_on_known_wires_touch_no_amplitude(passes_run):
     swap = (records.SWAP, 0, 3, 19), np.zeros((2, 2))
     state = state_after(20, [gate(NOT, 3), gate(NOT, 5, 3), gate(NOT, 7, 3, 5), swap, gate(HADAMARD, 0, 3)])

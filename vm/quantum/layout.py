@@ -43,21 +43,23 @@ class Layout:
 
     The imaginary part is `lanes` further on, and the stored number is to be multiplied by `scale`.
     A bit that is not `placed` is known to be as in `ones`: the other half is zero, and is not stored. Its address is
-    a spare one. Lanes that no bit has yet hold zeros.
+    a spare one. Lanes that no bit has yet hold zeros. Nothing is stored from the address `claimed` on.
     """
 
-    __slots__ = ("addresses", "lanes", "ones", "origin", "placed", "scale")
+    __slots__ = ("addresses", "claimed", "lanes", "ones", "origin", "placed", "scale")
 
     def __init__(self, qubits: int, lanes: int, real_bytes: int) -> None:
         self.lanes = lanes
         self.addresses = list(_first_addresses(qubits, lanes, real_bytes))
         self.origin = self.placed = self.ones = 0
+        self.claimed = 2 * lanes
         self.scale = 1 + 0j
 
     def copy(self) -> Layout:
         twin = Layout.__new__(Layout)
         twin.lanes, twin.addresses, twin.scale = self.lanes, self.addresses.copy(), self.scale
         twin.origin, twin.placed, twin.ones = self.origin, self.placed, self.ones
+        twin.claimed = self.claimed
         return twin
 
     def offset(self, index: int) -> int:

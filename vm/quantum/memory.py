@@ -7,7 +7,10 @@ from contextlib import suppress
 
 import numpy as np
 
-_LINE_BYTES, _HUGE_PAGE_BYTES = 64, 2 << 20
+from .threads import Crew
+
+_LINE_BYTES, _PAGE_BYTES, _HUGE_PAGE_BYTES = 64, 4096, 2 << 20
+_CYCLES_PER_HUGE_PAGE = 1_000_000
 # The C library keeps smaller blocks for reuse, which spares a register that is made again and again its page faults.
 _MAPPED_FROM_BYTES = 32 << 20
 
@@ -28,3 +31,17 @@ def allocate(count: int, kind: np.dtype) -> np.ndarray:
         room = np.empty(size + alignment, np.uint8)
     start = -room.ctypes.data % alignment
     return room[start : start + size].view(kind)
+
+
+def claim(unused: np.ndarray, crew: Crew) -> None:
+    """Makes the system supply the pages of `unused`, whose contents are lost.
+
+    Left to a pass, this would all happen in its first tile, which spans them all: with no poll, and on one thread.
+    """
+    pages = unused.view(np.uint8)[::_PAGE_BYTES]
+    step = _HUGE_PAGE_BYTES // _PAGE_BYTES
+
+    def touch(first: int, last: int) -> None:
+        pages[first * step : last * step] = 0
+
+    crew.share(touch, (), len(pages) // step, _CYCLES_PER_HUGE_PAGE)

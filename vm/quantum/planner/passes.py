@@ -11,7 +11,7 @@ from ..kernels.program import MOST_BLOCK_BITS, SLOTS
 from ..kernels.simd import VECTOR_BYTES
 from ..kernels.sweeps import run_tiles
 from ..layout import Layout, Tiling
-from ..memory import allocate
+from ..memory import allocate, claim
 from ..threads import Crew
 from .fusion import fuse
 from .scheduler import plan_pass
@@ -22,6 +22,7 @@ _CYCLES_PER_GROUP = 12
 _SEARCH_FROM_BITS, _MOST_CHOICES = 11, 24
 # Past this, a register is cut into at least four tiles, for the threads.
 _SHARED_FROM_BYTES = 1 << 19
+_CLAIMED_FROM_BYTES = 1 << 25
 
 
 @cache
@@ -68,6 +69,10 @@ def run_batch(
     while more:
         more, origin = plan_pass(words), layout.origin
         layout.origin, placed, ones, stage_count, groups, tiles, used = words[len(settings) : HEADER_WORDS].tolist()
+        if layout.claimed < len(reals) and reals.nbytes >= _CLAIMED_FROM_BYTES:
+            reach = 1 << int(words[HEADER_WORDS:][bits_of(placed)].max(initial=0)).bit_length()
+            claim(reals[layout.claimed : reach], crew)
+            layout.claimed = max(layout.claimed, reach)
         if groups:
             numbers[:used] = planner.coefficients[:used]
             arguments = reals, numbers, planner.stages, planner.instructions, stage_count, origin, groups
