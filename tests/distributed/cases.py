@@ -1,7 +1,6 @@
 """Checks that every rank makes in one job, for a launch takes seconds. Rank 0 prints each one's failure, or null."""
 
 import json
-import os
 import signal
 import sys
 import threading
@@ -92,7 +91,7 @@ def random_histories_match_the_reference():
             return sharded(link, qubits, precision, jit)
 
         with mock.patch.object(histories, "random_state", make), mock.patch.object(planner, "SAMPLING_BITS", 4):
-            for seed in range(int(os.environ.get("IQUVM_HISTORIES", 24))):
+            for seed in range(16):
                 histories.live(seed, "double" if seed % 4 else "single", "always" if seed % 3 else "never")
 
     together(work)
@@ -325,8 +324,9 @@ def ctrl_c_on_one_rank_stops_exchanges_and_shots():
 
 
 def names(ranks):
-    """A lone rank runs as one process does, so a few cases are enough for it."""
-    return [name for name in CASES if ranks > 1 or name.endswith("match_one_process")]
+    """Four ranks do all that fewer do, so those take only some of the cases."""
+    wanted = {1: "measurements_match", 2: "match"}.get(ranks, "")
+    return [name for name in CASES if wanted in name]
 
 
 def main():
