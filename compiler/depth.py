@@ -10,9 +10,12 @@ from functools import wraps
 from typing import Any, ParamSpec, TypeVar
 
 from ..vm.errors import LimitError, Message
+from ..vm.faults import NO_MEMORY
 
 _FRAMES = 100_000
 _STACK_BYTES = 128 << 20
+# Under a cap on address space, a part of the stack and of the frames has to do.
+_DIVISORS = (1, 16)
 
 TOO_DEEP = Message("E0620", "the program is nested too deeply to compile", "name some of its parts with `def`")
 
@@ -22,6 +25,31 @@ R = TypeVar("R")
 _lock = threading.Lock()
 _inside = threading.local()
 _usual_settings: list[tuple[int, bool]] = []
+
+
+def _started(work: Callable[[], None]) -> threading.Thread:
+    for divisor in _DIVISORS:
+        _usual_settings.append((sys.getrecursionlimit(), gc.isenabled()))
+        sys.setrecursionlimit(max(_FRAMES // divisor, sys.getrecursionlimit()))
+        # Scanning a growing tree for cycles would take half of the time.
+        gc.disable()
+        usual_stack = threading.stack_size(_STACK_BYTES // divisor)
+        worker = threading.Thread(target=work, daemon=True)
+        try:
+            worker.start()
+            return worker
+        except RuntimeError:
+            _restore_settings()
+        finally:
+            threading.stack_size(usual_stack)
+    raise LimitError(NO_MEMORY.at(None))
+
+
+def _restore_settings() -> None:
+    frames, was_collecting = _usual_settings.pop()
+    sys.setrecursionlimit(frames)
+    if was_collecting:
+        gc.enable()
 
 
 def deep(function: Callable[P, R]) -> Callable[P, R]:
@@ -44,22 +72,10 @@ def deep(function: Callable[P, R]) -> Callable[P, R]:
                 errors.append(error)
             finally:
                 with _lock:
-                    frames, was_collecting = _usual_settings.pop()
-                    sys.setrecursionlimit(frames)
-                    if was_collecting:
-                        gc.enable()
+                    _restore_settings()
 
-        worker = threading.Thread(target=work, daemon=True)
         with _lock:
-            _usual_settings.append((sys.getrecursionlimit(), gc.isenabled()))
-            sys.setrecursionlimit(max(_FRAMES, sys.getrecursionlimit()))
-            # Scanning a growing tree for cycles would take half of the time.
-            gc.disable()
-            usual_stack = threading.stack_size(_STACK_BYTES)
-            try:
-                worker.start()
-            finally:
-                threading.stack_size(usual_stack)
+            worker = _started(work)
         worker.join()
         if errors:
             raise errors.pop()

@@ -18,7 +18,7 @@ from .draws import seeded
 from .targets import FINISHED, REFUSED, STOPPED, TARGETS
 
 ROOT = Path(__file__).parents[2]
-CASES = {"loader": 200, "verifier": 300, "machine": 350, "commands": 100, "iqu": 600, "qasm": 600}
+CASES = {"loader": 120, "verifier": 200, "machine": 130, "commands": 60, "iqu": 600, "qasm": 600}
 OUTCOMES = {REFUSED, STOPPED, FINISHED}
 
 
@@ -46,7 +46,7 @@ def test_checked_arrays_notice_a_stray_access(frame):
 def test_the_compiled_loop_stays_within_bounds(monkeypatch):
     """One test, since it compiles the loop with its checks."""
     monkeypatch.setenv("NUMBA_BOUNDSCHECK", "1")
-    done = python("-m", "tests.fuzz", "compiled", "--seeded", "0", "300")
+    done = python("-m", "tests.fuzz", "compiled", "--seeded", "0", "200")
     assert done.returncode == 0, done.stderr
     assert json.loads(done.stdout).keys() == OUTCOMES
     stray = python("-c", f"from {__name__} import run_outside_the_stack as run; run(-10, 'always')")

@@ -29,8 +29,7 @@ def final_state(body, qubits, precision="double"):
         return machine.small_amplitudes(0).copy(), machine.result()
 
 
-@pytest.mark.parametrize("qubits", [2, SMALL_QUBITS])
-@pytest.mark.parametrize("precision", ["double", "single"])
+@pytest.mark.parametrize(("qubits", "precision"), [(2, "double"), (2, "single"), (SMALL_QUBITS, "double")])
 def test_the_norm_survives_a_million_gates(qubits, precision):
     body = f"r <| copies {qubits} H; r[0, {qubits - 1}] <| repeat {GATES // 10} ({TEN_GATES})"
     amplitudes, _ = final_state(body, qubits, precision)

@@ -1,7 +1,10 @@
 """Past a limit of the machine the refusal is an error with a place. tests/front has the compiler's limits."""
 
+import gc
 import resource
 import sys
+import threading
+import tracemalloc
 
 import pytest
 from iquvm.compiler.limits import NESTING
@@ -60,6 +63,44 @@ def test_past_a_limit(cli, name):
     code, program, *flags = PAST_A_LIMIT[name]
     status, _, err = cli("run", "-e", program, "--jit", "never", *flags)
     assert status == 4 and f"error[{code}]" in err and len(err) < 1000, err
+
+
+def test_an_exact_run_stops_making_large_numbers_once_they_do_not_fit():
+    program = iquvm.compile("qnew r[7] in r <| copies 7 H; shl (measure r) 1000000")
+    tracemalloc.start()
+    try:
+        with pytest.raises(iquvm.LimitError, match="E0604"):
+            program.exact(max_memory="2M", jit="never")
+        assert tracemalloc.get_traced_memory()[1] < 5 << 20
+    finally:
+        tracemalloc.stop()
+
+
+def test_a_compiler_that_gets_no_thread_is_refused_and_leaves_python_as_it_was(monkeypatch):
+    def refuse(thread):
+        raise RuntimeError("can't start new thread")
+
+    before = sys.getrecursionlimit(), gc.isenabled()
+    monkeypatch.setattr(threading.Thread, "start", refuse)
+    with pytest.raises(iquvm.LimitError, match="E0614"):
+        iquvm.compile("1")
+    assert (sys.getrecursionlimit(), gc.isenabled()) == before
+
+
+def test_a_compiler_that_gets_only_a_small_stack_still_works(monkeypatch):
+    start = threading.Thread.start
+
+    def start_if_small(thread):
+        size = threading.stack_size()
+        threading.stack_size(size)
+        if size > 64 << 20:
+            raise RuntimeError("can't start new thread")
+        start(thread)
+
+    monkeypatch.setattr(threading.Thread, "start", start_if_small)
+    assert iquvm.compile("1 + 1").run().value == 2
+    with pytest.raises(iquvm.LimitError, match="E0620"):
+        iquvm.compile(JUST_WITHIN_NESTING["operands"][0])
 
 
 def test_a_circuit_doubled_100_times_is_a_short_value(cli):

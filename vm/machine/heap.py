@@ -103,10 +103,17 @@ class Heap:
 
     def tidy(self) -> None:
         """To be called before a Nat or table is made, while every word in use is still among the roots."""
-        if self._claim.count > self._collect_at:
+        budget, held = self._memory.budget, self._claim.count
+        if held > self._collect_at or (held > _BYTES_BETWEEN_COLLECTIONS and not budget.fits(0)):
             self._collect(0)
-            with self._memory.budget.room_for(0, what="the program's large numbers and tables"):
-                pass
+            # They are asked for anew, so that a refusal says how much they take.
+            held = self._claim.count
+            self._claim.add(-held)
+            try:
+                with budget.room_for(held, what="keeping the program's large numbers and tables"):
+                    pass
+            finally:
+                self._claim.add(held)
 
     def ensure_nodes(self, count: int) -> None:
         if self._memory.words(at.STATE)[at.FREE_NODES] < count:
@@ -137,10 +144,10 @@ class Heap:
             memory.put(at.BUCKETS, np.zeros(1 << needed.bit_length(), np.int64))
             memory.perform(COLLECT)
 
-        kept = {word: self._nats[word] for word in handles[handles < at.NODE].tolist() if word in self._nats}
-        self._nats = kept
-        self._handles = {value: word for word, value in kept.items()}
-        live = sum(map(_nat_bytes, kept.values())) + sum(table.values.nbytes for table in self._tables.values())
+        # Hashing a Nat takes as long as reading it, so only the dead ones are looked up.
+        for word in self._nats.keys() - handles[handles < at.NODE].tolist():
+            del self._handles[self._nats.pop(word)]
+        live = sum(map(_nat_bytes, self._nats.values())) + sum(table.values.nbytes for table in self._tables.values())
         self._claim.add(live - self._claim.count)
         self._collect_at = live + max(live // 2, scanned, _BYTES_BETWEEN_COLLECTIONS)
 
