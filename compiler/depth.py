@@ -10,12 +10,13 @@ from functools import wraps
 from typing import Any, ParamSpec, TypeVar
 
 from ..vm.errors import LimitError, Message
-from ..vm.faults import NO_MEMORY
+from ..vm.resources import address_space_left
 
 _FRAMES = 100_000
 _STACK_BYTES = 128 << 20
-# Under a cap on address space, a part of the stack and of the frames has to do.
-_DIVISORS = (1, 16)
+# A thread also needs address space for a heap of its own. Without it, each allocation is several system calls.
+_ROOM_FOR_A_THREAD = 4 * _STACK_BYTES
+_FRAMES_WITHOUT_A_THREAD = 6000
 
 TOO_DEEP = Message("E0620", "the program is nested too deeply to compile", "name some of its parts with `def`")
 
@@ -27,29 +28,35 @@ _inside = threading.local()
 _usual_settings: list[tuple[int, bool]] = []
 
 
-def _started(work: Callable[[], None]) -> threading.Thread:
-    for divisor in _DIVISORS:
+def _make_room(frames: int) -> None:
+    with _lock:
         _usual_settings.append((sys.getrecursionlimit(), gc.isenabled()))
-        sys.setrecursionlimit(max(_FRAMES // divisor, sys.getrecursionlimit()))
+        sys.setrecursionlimit(max(frames, sys.getrecursionlimit()))
         # Scanning a growing tree for cycles would take half of the time.
         gc.disable()
-        usual_stack = threading.stack_size(_STACK_BYTES // divisor)
-        worker = threading.Thread(target=work, daemon=True)
-        try:
-            worker.start()
-            return worker
-        except RuntimeError:
-            _restore_settings()
-        finally:
-            threading.stack_size(usual_stack)
-    raise LimitError(NO_MEMORY.at(None))
 
 
 def _restore_settings() -> None:
-    frames, was_collecting = _usual_settings.pop()
-    sys.setrecursionlimit(frames)
-    if was_collecting:
-        gc.enable()
+    with _lock:
+        frames, was_collecting = _usual_settings.pop()
+        sys.setrecursionlimit(frames)
+        if was_collecting:
+            gc.enable()
+
+
+def _started(work: Callable[[int], None]) -> threading.Thread | None:
+    if any(left < _ROOM_FOR_A_THREAD for left in address_space_left()):
+        return None
+    worker = threading.Thread(target=work, args=(_FRAMES,), daemon=True)
+    with _lock:
+        usual_stack = threading.stack_size(_STACK_BYTES)
+        try:
+            worker.start()
+        except RuntimeError:
+            return None
+        finally:
+            threading.stack_size(usual_stack)
+    return worker
 
 
 def deep(function: Callable[P, R]) -> Callable[P, R]:
@@ -62,7 +69,8 @@ def deep(function: Callable[P, R]) -> Callable[P, R]:
         results: list[Any] = []
         errors: list[BaseException] = []
 
-        def work() -> None:
+        def work(frames: int) -> None:
+            _make_room(frames)
             _inside.active = True
             try:
                 results.append(function(*args, **kwargs))
@@ -71,12 +79,13 @@ def deep(function: Callable[P, R]) -> Callable[P, R]:
             except BaseException as error:
                 errors.append(error)
             finally:
-                with _lock:
-                    _restore_settings()
+                _inside.active = False
+                _restore_settings()
 
-        with _lock:
-            worker = _started(work)
-        worker.join()
+        if worker := _started(work):
+            worker.join()
+        else:
+            work(_FRAMES_WITHOUT_A_THREAD)
         if errors:
             raise errors.pop()
         return results[0]

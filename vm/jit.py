@@ -68,6 +68,16 @@ def import_numba() -> None:
     _shielded(lambda: import_module(".code_cache", __package__))
 
 
+@cache
+def _numba_loads() -> bool:
+    """Under a tight cap on address space LLVM cannot be mapped, and plain Python has to do."""
+    try:
+        import_numba()
+    except (OSError, MemoryError):
+        return False
+    return True
+
+
 def _cache_root() -> Path:
     if chosen := os.environ.get("NUMBA_CACHE_DIR"):
         return Path(chosen, "iquvm")
@@ -98,9 +108,10 @@ class Tier:
 
     def pays(self, mode: JitMode, seconds: float = 0.0) -> bool:
         """Whether to use compiled code, given `seconds` more of work for plain Python."""
-        if verdict := self._pays(mode, seconds):
+        verdict = self._pays(mode, seconds)
+        if verdict and mode == "always":
             import_numba()
-        return verdict
+        return verdict and _numba_loads()
 
     def _pays(self, mode: JitMode, seconds: float) -> bool:
         if mode != "auto":

@@ -54,7 +54,7 @@ def _physical_memory() -> int:
         return _ASSUMED_MEMORY
 
 
-def _address_space_left() -> list[int]:
+def address_space_left() -> list[int]:
     try:
         import resource
     except ImportError:
@@ -66,7 +66,7 @@ def _address_space_left() -> list[int]:
 
 def usable_memory() -> int:
     """Bytes for program data, leaving the interpreter and the compiler their share."""
-    caps = [_physical_memory(), *_address_space_left()]
+    caps = [_physical_memory(), *address_space_left()]
     for folder in _cgroup_folders("memory"):
         caps += _numbers(f"{folder}/memory.max", f"{folder}/memory.limit_in_bytes")
     cap = max(min(caps), 0)

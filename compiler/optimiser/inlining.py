@@ -13,7 +13,7 @@ from .. import terms
 from ..core import App, Block, Const, Do, For, If, Lam, Let, Name, New, Prim, Rec, Step, Term, Val, Var, While
 from .folding import folded
 from .scope import Scope
-from .survey import Survey, fixed_positions, uncurried
+from .survey import Survey, fixed_positions, spine, uncurried
 
 _TINY, _SMALL = 5, 48
 _SPECIALISED_SIZE = 600
@@ -265,8 +265,6 @@ def _constant(term: Term, scope: Meanings, depth: int) -> Const | None:
 
 
 def _is_known_function(argument: Argument) -> bool:
-    term, given = argument.term, 0
-    while isinstance(term, App):
-        term, given = term.function, given + len(term.args)
+    term, given = spine(argument.term)
     meaning = argument.scope.find(term.name) if type(term) is Var else term
-    return isinstance(meaning, Lam | Definition) and len(meaning.params) > given
+    return isinstance(meaning, Lam | Definition) and len(meaning.params) > len(given)

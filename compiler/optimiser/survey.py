@@ -66,16 +66,22 @@ def uncurried(term: Term) -> tuple[tuple[Name, ...], Term]:
     return tuple(params), term
 
 
+def spine(term: Term) -> tuple[Term, tuple[Term, ...]]:
+    """What a term applies in the end, and to which arguments."""
+    arguments: tuple[Term, ...] = ()
+    while isinstance(term, App):
+        arguments = term.args + arguments
+        term = term.function
+    return term, arguments
+
+
 def fixed_positions(name: Name, function: Term) -> list[int]:
     """The parameters that a recursive function, which does nothing with itself but call, always passes on."""
     params, body = uncurried(function)
     fixed = list(range(len(params)))
     pending = [body]
     while pending and fixed:
-        term = pending.pop()
-        arguments: tuple[Term, ...] = ()
-        while isinstance(term, App):
-            term, arguments = term.function, term.args + arguments
+        term, arguments = spine(pending.pop())
         pending += (*arguments, *terms.parts(term))
         if type(term) is Var and term.name is name:
             passed = [each.name if type(each) is Var else None for each in arguments]

@@ -134,6 +134,20 @@ def test_under_a_cap_on_memory_and_time(cli_process, program, code):
     assert status == 4 and err.startswith(f"error[{code}]"), err
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces a cap on address space")
+@pytest.mark.parametrize(
+    ("program", "status", "out"),
+    [("(" * 1_000_000, 4, ""), ("cnew s := 0 in for i in 0..1000000 do s := !s + 1; !s", 0, "1000000\n")],
+    ids=["parentheses", "a long loop"],
+)
+def test_with_no_room_for_a_large_stack_or_for_numba(cli_process, program, status, out):
+    def cap():
+        resource.setrlimit(resource.RLIMIT_AS, (350 << 20, 350 << 20))
+        resource.setrlimit(resource.RLIMIT_CPU, (30, 30))
+
+    assert cli_process("run", "-", stdin=program, preexec_fn=cap)[:2] == (status, out)
+
+
 @pytest.mark.parametrize("wires", ["0, 1, 2, 2", "3, 2, 1, 3", "1, 3, 2, 1", "2..4, 1..3", "1, 0..3"])
 def test_a_wire_listed_twice_is_found_in_any_order(cli, wires):
     """`place` spares a long rising or falling list the comparison of each wire with every other."""
