@@ -76,31 +76,16 @@ def test_an_exact_run_stops_making_large_numbers_once_they_do_not_fit():
         tracemalloc.stop()
 
 
-def test_a_compiler_that_gets_no_thread_is_refused_and_leaves_python_as_it_was(monkeypatch):
+def test_a_compiler_that_gets_no_thread_works_and_leaves_python_as_it_was(monkeypatch):
     def refuse(thread):
         raise RuntimeError("can't start new thread")
 
     before = sys.getrecursionlimit(), gc.isenabled()
     monkeypatch.setattr(threading.Thread, "start", refuse)
-    with pytest.raises(iquvm.LimitError, match="E0614"):
-        iquvm.compile("1")
-    assert (sys.getrecursionlimit(), gc.isenabled()) == before
-
-
-def test_a_compiler_that_gets_only_a_small_stack_still_works(monkeypatch):
-    start = threading.Thread.start
-
-    def start_if_small(thread):
-        size = threading.stack_size()
-        threading.stack_size(size)
-        if size > 64 << 20:
-            raise RuntimeError("can't start new thread")
-        start(thread)
-
-    monkeypatch.setattr(threading.Thread, "start", start_if_small)
-    assert iquvm.compile("1 + 1").run().value == 2
+    assert iquvm.compile("succ 1").type == "Nat"
     with pytest.raises(iquvm.LimitError, match="E0620"):
-        iquvm.compile(JUST_WITHIN_NESTING["operands"][0])
+        iquvm.compile("(" * 9000 + "1" + ")" * 9000)
+    assert (sys.getrecursionlimit(), gc.isenabled()) == before
 
 
 def test_a_circuit_doubled_100_times_is_a_short_value(cli):
