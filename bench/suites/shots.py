@@ -32,20 +32,25 @@ def _agree(ours: Mapping[int, int], theirs: Mapping[int, int], bits: int) -> boo
 
 def _against_peers(settings: Settings, report: Report) -> Table:
     qubits, rounds, scale = (11, 3, 100) if settings.quick else (18, 50, 1)
-    # A peer that runs each shot alone is timed on fewer, if a number is given for it; 0 leaves it out.
+    adaptive = cases.adaptive(qubits, random.Random(settings.seed))
+    # A peer that runs each shot alone is timed on fewer shots. 0 leaves out one that would take many minutes.
     contests = (
-        (f"{qubits} qubits, 4 rounds of feedback", cases.adaptive(qubits, random.Random(settings.seed)), 10**4, 100, 0),
-        ("teleportation", cases.teleportation(), 10**6, 10**5, 10**5),
-        (f"repetition code, {rounds} rounds", cases.repetition_code(rounds), 10**5, 10**4, 10**4),
+        (f"{qubits} qubits, 4 rounds of feedback", adaptive, 10**4, {"Aer": 100, "Q#": 0}),
+        ("teleportation", cases.teleportation(), 10**6, {"Aer": 10**5, "Q#": 10**5}),
+        (
+            f"repetition code, {rounds} rounds",
+            cases.repetition_code(rounds),
+            10**5,
+            {"Aer": 10**4, "Aer, branching": 0, "Q#": 10**4},
+        ),
     )
     installed = {name: runner for name, (runner, module) in SIMULATORS.items() if find_spec(module)}
     rows = []
-    for title, case, whole, aer_shots, qsharp_shots in contests:
+    for title, case, whole, fewer in contests:
         shots = whole // scale
         row, timings = [title, f"{shots:,}"], {}
         for name, runner in installed.items():
-            fewer = {"Aer": aer_shots, "Q#": qsharp_shots}.get(name)
-            timed = shots if fewer is None else min(fewer, shots)
+            timed = min(fewer.get(name, shots), shots)
             if not timed:
                 row.append("")
                 continue
