@@ -44,10 +44,12 @@ def run_seeded(target, numbers):
 def run_atheris(name, flags):
     import atheris
 
-    # numba cannot compile an instrumented function.
-    plain = ["iquvm.vm.machine", "iquvm.vm.quantum"] if name in _COMPILED else []
+    # numba cannot compile an instrumented function, and atheris leaves alone only what is imported already.
+    if name in _COMPILED:
+        for module in "iquvm.vm.machine.native", "iquvm.vm.quantum.native":
+            import_module(module)
     # The product imports much of itself late, so the hook stays for the whole run.
-    with atheris.instrument_imports(include=["iquvm"], exclude=plain):
+    with atheris.instrument_imports(include=["iquvm"]):
         target = _target(name)
         atheris.Setup([sys.argv[0], "-max_len=256", "-len_control=0", "-timeout=120", *flags], target)
         atheris.Fuzz()
