@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 
 from ..vm.arithmetic import OPERATIONS
-from ..vm.source import PRELUDE_NAME, Span
+from ..vm.source import Span
 from .core import App, Attempt, Block, Const, For, If, Lam, Name, Once, Prim, Rec, Term, Var, While
 
 CIRCUIT_OPS = frozenset("gate series parallel reverse control csize idle copies repeat place".split())
@@ -87,7 +87,7 @@ def is_cheap(term: Term, is_leaf: Callable[[Name], bool], *, reads: bool = False
 
 
 def in_prelude(span: Span | None) -> bool:
-    return span is not None and span.source.name == PRELUDE_NAME
+    return span is not None and span.source.is_prelude
 
 
 def some_span(term: Term) -> Span | None:

@@ -12,7 +12,7 @@ from dataclasses import replace
 from .vm import iqub
 from .vm.bytecode import Bytecode
 from .vm.errors import Message, UsageError
-from .vm.source import PRELUDE_NAME, Source
+from .vm.source import Source
 
 UNWRITABLE = Message("E1011", "cannot write {name}: {reason}")
 NOT_FOR_BYTECODE = Message("E1012", "{name} is the name of a source file", "bytecode goes in a file that ends in .iqub")
@@ -46,7 +46,7 @@ def bytecode_file(bytecode: Bytecode, source_name: str) -> bytes:
     """The same program gives the same bytes, by whatever path its source was reached."""
     folder = os.path.dirname(source_name)
     sources = tuple(
-        Source(os.path.relpath(each.name, folder), each.text) if folder and each.name != PRELUDE_NAME else each
+        Source(os.path.relpath(each.name, folder), each.text) if folder and not each.is_prelude else each
         for each in bytecode.sources
     )
     return iqub.dumps(replace(bytecode, sources=sources))

@@ -17,6 +17,10 @@ class Source:
         self.name = name
         self.text = text
 
+    @property
+    def is_prelude(self) -> bool:
+        return self.name == PRELUDE_NAME
+
     @cached_property
     def line_starts(self) -> list[int]:
         return list(accumulate((len(line) + 1 for line in self.text.split("\n")[:-1]), initial=0))

@@ -12,7 +12,7 @@ from typing import Any
 from ...vm import faults
 from ...vm.arithmetic import Undefined
 from ...vm.errors import Error, InputError, LimitError, RunError
-from ...vm.source import PRELUDE_NAME, Span
+from ...vm.source import Span
 from .. import core
 from ..core import App, Block, Const, If, Lam, Name, Prim, Term, Var
 from ..terms import subterms
@@ -102,7 +102,7 @@ class Evaluator:
                 return 0
 
     def _at(self, span: Span | None) -> None:
-        if span is not None and span.source.name != PRELUDE_NAME:
+        if span is not None and not span.source.is_prelude:
             self.run.span = span
 
     def _primitive(self, term: Prim, values: list[Any]) -> Any:

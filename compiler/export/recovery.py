@@ -12,7 +12,7 @@ import numpy as np
 
 from ...vm.bytecode import Bytecode
 from ...vm.errors import Error, InputError
-from ...vm.source import PRELUDE_NAME, Source
+from ...vm.source import Source
 from ..core import Unit
 from ..pipeline import analyse, assemble
 from . import messages
@@ -24,7 +24,7 @@ _IMPORT = re.compile(r'\b(?:import|include)\s*"([^"\n]*)"')
 
 def recover(bytecode: Bytecode) -> Unit:
     """A source is believed only if it compiles to the very same code."""
-    sources = [source for source in bytecode.sources if source.name != PRELUDE_NAME]
+    sources = [source for source in bytecode.sources if not source.is_prelude]
     for source in sources[:_CANDIDATES]:
         with TemporaryDirectory(prefix="iquvm-") as root:
             folder = _lay_out(source, sources, Path(root))

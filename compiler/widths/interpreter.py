@@ -13,7 +13,7 @@ from functools import partial
 from typing import Any
 
 from ...vm.gates import GATE_BY_NAME
-from ...vm.source import PRELUDE_NAME, Span
+from ...vm.source import Span
 from ..checker import types
 from ..checker.types import CIRC, NAT, QVAR, REAL, find
 from ..syntax import tree
@@ -243,7 +243,7 @@ def _span(node: Node, frame: Frame) -> Span:
 
 def _is_provided(binding: Binding) -> bool:
     if binding.definition:
-        return binding.definition.source.name == PRELUDE_NAME
+        return binding.definition.source.is_prelude
     return binding.role == "built-in"
 
 

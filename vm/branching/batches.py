@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 
 import numpy as np
 
@@ -42,7 +42,7 @@ class Batch:
             while state[at.BATCH_NEXT] < state[at.BATCH_END]:
                 if not is_sampled:
                     machine.large.shares, state[at.QUEUED] = {}, 0
-                with suppress(*[Error] * is_sampled):
+                with suppress(Error) if is_sampled else nullcontext():
                     if machine.serve(RESTART, declines) == at.HALTED:
                         break
                 if not is_sampled:

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..budget import Claim
 from ..machine import layout as at
+from ..machine.large import large_bytes
 from ..machine.machine import Machine
 from ..machine.snapshot import Snapshot
 from ..values import Value
@@ -116,8 +117,7 @@ class Graph:
         if not self._holding_large:
             return False
         newest = next(reversed(self._holding_large))
-        shares = newest.saved.large.values() if newest.saved else ()
-        return len(self._holding_large) * sum(share.held.whole_bytes for share in shares) > limit
+        return len(self._holding_large) * large_bytes(newest.saved.large if newest.saved else {}) > limit
 
     def go_to(self, fork: Fork | None) -> None:
         path = []

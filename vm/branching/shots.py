@@ -8,10 +8,11 @@ import numpy as np
 
 from ..errors import Error
 from ..machine import layout as at
+from ..machine.large import large_bytes
 from ..machine.machine import Machine
 from .explorer import Explorer
 from .graph import Branch, Fork
-from .singles import Job, fits_a_job, large_bytes, run_jobs
+from .singles import Job, fits_a_job, run_jobs
 from .tally import Totals, grouped
 
 Runner = Callable[[Machine, list[Job], Totals], Error | None]
@@ -45,7 +46,7 @@ class Shots(Explorer):
         self._runner = runner
 
     def merges(self) -> bool:
-        return sum(share.held.whole_bytes for share in self.machine.large.shares.values()) <= _MERGED_BYTES
+        return large_bytes(self.machine.large.shares) <= _MERGED_BYTES
 
     def divide(self, fork: Fork, weight: int) -> None:
         if fork.shares is None:
@@ -146,7 +147,7 @@ class Shots(Explorer):
 
     def _add_job(self, job: Job) -> None:
         self._jobs.append(job)
-        self._job_bytes += large_bytes(job.saved)
+        self._job_bytes += large_bytes(job.saved.large)
         budget = self.machine.budget
         if len(self._jobs) >= _JOBS_AT_A_TIME or self._job_bytes >= _JOB_BYTES or not budget.fits(budget.used):
             self._run_jobs()

@@ -12,7 +12,7 @@ import numpy as np
 from ..budget import Budget
 from ..errors import Error, LimitError
 from ..machine import layout as at
-from ..machine.large import ALWAYS_WHOLE_QUBITS
+from ..machine.large import ALWAYS_WHOLE_QUBITS, large_bytes
 from ..machine.machine import UNLIMITED, Machine
 from ..machine.snapshot import Snapshot
 from ..resources import usable_cpus
@@ -47,14 +47,10 @@ class _Cancelled(Exception):
 Piece = tuple[int, tuple[Job, range]]
 
 
-def large_bytes(saved: Snapshot) -> int:
-    return sum(share.held.whole_bytes for share in saved.large.values())
-
-
 def fits_a_job(saved: Snapshot, budget: Budget) -> bool:
     """Any rank must be able to run a job by itself, and its state cannot be dropped to make room."""
     is_whole = all(share.held.state.qubits <= ALWAYS_WHOLE_QUBITS for share in saved.large.values())
-    return is_whole and large_bytes(saved) * _STATES_IN_THE_BUDGET <= budget.limit
+    return is_whole and large_bytes(saved.large) * _STATES_IN_THE_BUDGET <= budget.limit
 
 
 def run_jobs(machine: Machine, jobs: list[Job], totals: Totals, threads: int | None = None) -> Error | None:

@@ -70,6 +70,10 @@ class Share:
         self.held.shares -= 1
 
 
+def large_bytes(shares: dict[int, Share]) -> int:
+    return sum(share.held.whole_bytes for share in shares.values())
+
+
 class LargeRegisters:
     """`shares` maps a register's offset to its state."""
 

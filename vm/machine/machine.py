@@ -19,7 +19,7 @@ from ..host import Host
 from ..kets import MOST_ROWS, Terms
 from ..limits import PENDING_ARGUMENTS
 from ..options import Options
-from ..source import PRELUDE_NAME, Span
+from ..source import Span
 from ..values import Value
 from . import layout as at
 from . import snapshot, speculation
@@ -180,7 +180,7 @@ class Machine:
         spans = (
             self.bytecode.span(address) for _, (_, address) in zip(range(_FRAMES_SEARCHED), self.frames(), strict=False)
         )
-        users = (span for span in spans if span and span.source.name != PRELUDE_NAME)
+        users = (span for span in spans if span and not span.source.is_prelude)
         return next(users, self.bytecode.span(self.state[at.PC]))
 
     def warn(self, message: Message, **fields: object) -> None:

@@ -5,7 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import NamedTuple
 
+import numpy as np
+
 from .. import opcodes as op
+from ..quantum.bits import gather, scatter
 from . import layout as at
 from .machine import UNLIMITED, Machine
 
@@ -69,15 +72,16 @@ class Stepper:
         """At AT_CHOICE."""
         machine = self._machine
         register, wires = machine.selected()
-        bits = [machine.qubits(register) - 1 - wire for wire in reversed(wires)]
-        outcomes = {
-            sum((index >> bit & 1) << place for place, bit in enumerate(bits)): probability
-            for index, probability in zip(*machine.choices(register, machine.state[at.DETAIL]), strict=True)
-        }
-        return Choice(register, wires, dict(sorted(outcomes.items())))
+        indices, probabilities = machine.choices(register, machine.state[at.DETAIL])
+        values = gather(np.array(indices), self._bits(register, wires)).tolist()
+        return Choice(register, wires, dict(sorted(zip(values, probabilities, strict=True))))
 
     def choose(self, choice: Choice, value: int) -> None:
         """Makes the waiting measurement give `value`, which is one of its outcomes."""
-        bits = [self._machine.qubits(choice.register) - 1 - wire for wire in reversed(choice.wires)]
-        index = sum((value >> place & 1) << bit for place, bit in enumerate(bits))
+        bits = self._bits(choice.register, choice.wires)
+        (index,) = scatter(np.array([value]), bits).tolist()
         self._machine.choose(choice.register, sum(1 << bit for bit in bits), index, choice.outcomes[value])
+
+    def _bits(self, register: int, wires: tuple[int, ...]) -> list[int]:
+        """The bit of a basis index for each bit of the value that these wires give."""
+        return [self._machine.qubits(register) - 1 - wire for wire in reversed(wires)]
