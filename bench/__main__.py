@@ -11,7 +11,8 @@ import sys
 from pathlib import Path
 
 import click
-from iquvm.vm.resources import usable_cpus
+
+from iquvm.vm.resources.system import usable_cpus
 
 from . import suites
 from .report import Report, Settings, fill_page, processor

@@ -2,11 +2,11 @@
 
 import numpy as np
 import pytest
-from iquvm.vm.circuit import Table
-from iquvm.vm.options import Options
-from iquvm.vm.quantum.state import State
 
-from tests.quantum.circuits import HADAMARD, NOT, gate, packed, random_gates, rx, ry, rz
+from iquvm.vm.circuits.graph import Table
+from iquvm.vm.options import Options
+from iquvm.vm.states.dense.state import State
+from tests.vm.states.dense.circuits import HADAMARD, NOT, gate, packed, random_gates, rx, ry, rz
 
 QUBITS = 20
 WIRES = range(QUBITS)

@@ -12,9 +12,9 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any
 
-from ..vm.errors import Diagnostic
-from ..vm.signature import Signature
-from ..vm.source import Span
+from ..vm.bytecode.signature import Signature
+from ..vm.diagnostics.errors import Diagnostic
+from ..vm.diagnostics.source import Span
 
 
 @dataclass(slots=True, eq=False)

@@ -9,8 +9,8 @@ from collections.abc import Callable
 from functools import wraps
 from typing import Any, ParamSpec, TypeVar
 
-from ..vm.errors import LimitError, Message
-from ..vm.resources import address_space_left
+from ..vm.diagnostics.errors import LimitError, Message
+from ..vm.resources.system import address_space_left
 
 _FRAMES = 100_000
 _STACK_BYTES = 128 << 20

@@ -5,15 +5,14 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
-from ..vm.errors import Diagnostic, LimitError
-from ..vm.signature import Signature
-from . import core, limits
-from .checker import types
+from ..vm.bytecode.signature import Signature
+from ..vm.diagnostics.errors import Diagnostic, LimitError
+from . import core, limits, types
 from .checker.program import Program
-from .checker.types import Type, Variable
 from .lowering.terms import lower
 from .report import first_warnings
 from .syntax import traversal, tree
+from .types import Type, Variable
 from .widths.analysis import find_mistakes
 
 

@@ -6,17 +6,18 @@ import os
 from collections.abc import Sequence
 from pathlib import Path
 
-from ..vm.errors import Diagnostic, InputError, UsageError
-from ..vm.signature import Signature
-from ..vm.source import Source, Span
-from . import core
-from .checker import advice, messages, types
+from ..vm.bytecode.signature import Signature
+from ..vm.diagnostics.errors import Diagnostic, InputError, UsageError
+from ..vm.diagnostics.source import Source, Span
+from ..vm.diagnostics.wording import plural
+from . import core, types
+from .checker import advice, messages
 from .checker.program import Program
-from .checker.types import Type, Variable
 from .depth import deep
 from .entry import Entry, sized_types
 from .report import Report
 from .syntax.parser import parse_type
+from .types import Type, Variable
 
 
 @deep
@@ -36,7 +37,7 @@ def elaborate_arguments(
     """Each argument as a closed term of its parameter's type; then the program's result type, then the warnings."""
     count = len(signature.parameters)
     if len(arguments) != count:
-        noun = advice.counted(count, "argument")
+        noun = plural(count, "argument")
         raise UsageError(
             messages.ARGUMENT_COUNT.at(None, count=count, arguments=noun, given=len(arguments), type=signature)
         )

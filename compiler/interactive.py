@@ -6,10 +6,9 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from ..vm.errors import Diagnostic, Error, InputError
-from ..vm.source import Source
-from . import core
-from .checker import types
+from ..vm.diagnostics.errors import Diagnostic, Error, InputError
+from ..vm.diagnostics.source import Source
+from . import core, types
 from .checker.builtins import NAMED, PRELUDE
 from .checker.program import Names, Program
 from .depth import deep

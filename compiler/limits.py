@@ -1,6 +1,6 @@
 """The limits of the compiler's front end, and the refusals past them. docs/limits.md states them."""
 
-from ..vm.errors import Message
+from ..vm.diagnostics.errors import Message
 
 SOURCE_BYTES = 64 << 20
 NESTING = 10_000

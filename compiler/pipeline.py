@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 from pathlib import Path
 
-from ..vm.bytecode import Bytecode
-from ..vm.errors import Diagnostic, InputError
-from ..vm.source import Source
+from ..vm.bytecode.program import Bytecode
+from ..vm.diagnostics.errors import Diagnostic, InputError
+from ..vm.diagnostics.source import Source
 from . import optimiser
 from .codegen.generator import LINKED_MAIN, generate
 from .core import App, Unit, Var

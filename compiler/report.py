@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from ..vm.errors import Diagnostic, InputError
+from ..vm.diagnostics.errors import Diagnostic, InputError
 from . import limits
 
-_QUOTED_CHARACTERS = 40
 _STOPPED = f"checking stops after {limits.REPORTED_ERRORS} errors"
 
 
@@ -41,9 +40,3 @@ def first_warnings(warnings: list[Diagnostic]) -> list[Diagnostic]:
     if more := len(warnings) - len(shown):
         shown[-1] = shown[-1]._replace(notes=(*shown[-1].notes, f"warnings that are not shown: {more:,}"))
     return shown
-
-
-def shortened(text: str) -> str:
-    """Enough of `text` to quote in a message."""
-    line = text[: _QUOTED_CHARACTERS + 1].partition("\n")[0][:_QUOTED_CHARACTERS]
-    return text if line == text else line + "..."

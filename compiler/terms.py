@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 
-from ..vm.arithmetic import OPERATIONS
-from ..vm.source import Span
+from ..vm.diagnostics.source import Span
+from ..vm.primitives.arithmetic import OPERATIONS
 from .core import App, Attempt, Block, Const, For, If, Lam, Name, Once, Prim, Rec, Term, Var, While
 
 CIRCUIT_OPS = frozenset("gate series parallel reverse control csize idle copies repeat place".split())

@@ -7,8 +7,8 @@ import re
 from os import PathLike, fspath
 from os.path import abspath
 
-from ..vm.errors import InputError, LimitError, Message, UsageError
-from ..vm.source import Source, Span
+from ..vm.diagnostics.errors import InputError, LimitError, Message, UsageError
+from ..vm.diagnostics.source import Source, Span
 from .limits import SOURCE_BYTES, SOURCE_TOO_LARGE
 
 UNREADABLE = Message("E0100", "cannot read {name}: {reason}")

@@ -10,10 +10,10 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from .circuit import Circuit
-    from .program import Program, ProgramWarning, compile, load
-    from .results import Counts, Distribution, Result
-    from .vm.errors import Error, InputError, LimitError, RunError, UsageError
+    from .api.circuit import Circuit
+    from .api.program import Program, ProgramWarning, compile, load
+    from .api.results import Counts, Distribution, Result
+    from .vm.diagnostics.errors import Error, InputError, LimitError, RunError, UsageError
 
 __version__ = "0.1.0"
 
@@ -35,10 +35,10 @@ __all__ = [
 
 # Each module is imported at the first use of one of its names, so that a command pays only for what it needs.
 _HOMES = {
-    ".circuit": ("Circuit",),
-    ".program": ("Program", "ProgramWarning", "compile", "load"),
-    ".results": ("Counts", "Distribution", "Result"),
-    ".vm.errors": ("Error", "InputError", "LimitError", "RunError", "UsageError"),
+    ".api.circuit": ("Circuit",),
+    ".api.program": ("Program", "ProgramWarning", "compile", "load"),
+    ".api.results": ("Counts", "Distribution", "Result"),
+    ".vm.diagnostics.errors": ("Error", "InputError", "LimitError", "RunError", "UsageError"),
 }
 
 
@@ -57,6 +57,6 @@ if not TYPE_CHECKING:
 
 def load_ipython_extension(shell: Any) -> None:
     """Called by `%load_ext iquvm`."""
-    from .notebook import register
+    from .interactive.notebook import register
 
     register(shell)

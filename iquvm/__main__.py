@@ -5,7 +5,7 @@ import sys
 
 def main() -> None:
     try:
-        from .cli import main as command
+        from .commands.group import main as command
 
         command()
     except KeyboardInterrupt:  # before the command could take charge of Ctrl-C

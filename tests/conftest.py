@@ -24,8 +24,8 @@ def _bytes(stdin):
 @pytest.fixture
 def cli(monkeypatch):
     """`cli("run", "-e", "1")` runs the command inside this process, which is quick."""
-    from iquvm.cli import dispatch
-    from iquvm.process import status_of
+    from iquvm.cli.process import status_of
+    from iquvm.commands.group import dispatch
 
     def run(*words, stdin=""):
         buffers = io.BufferedReader(io.BytesIO(_bytes(stdin))), io.BytesIO(), io.BytesIO()

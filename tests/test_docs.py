@@ -4,15 +4,15 @@ import doctest
 import re
 import shlex
 import shutil
-from pathlib import Path
 from urllib.parse import unquote, urlsplit
 
 import pytest
 from markdown_it import MarkdownIt
 
+from tests import ROOT
+
 from .expectations import check_program
 
-ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", ROOT / "examples/README.md", *sorted(ROOT.glob("docs/**/*.md"))]
 
 # It depends on what earlier runs left in numba's cache.

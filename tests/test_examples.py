@@ -3,16 +3,15 @@
 import cmath
 import math
 import shlex
-from pathlib import Path
 
 import numpy as np
 import pytest
 
 import iquvm
+from tests import ROOT
 
 from .expectations import assert_same_distribution
 
-ROOT = Path(__file__).parent.parent
 EXAMPLES = ROOT / "examples"
 FILES = sorted(path.relative_to(EXAMPLES).as_posix() for path in EXAMPLES.rglob("*.iqu"))
 

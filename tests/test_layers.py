@@ -2,11 +2,10 @@
 
 import ast
 from importlib.util import resolve_name
-from pathlib import Path
 
 import pytest
 
-ROOT = Path(__file__).parent.parent
+from tests import ROOT
 
 
 def imported_by(path):

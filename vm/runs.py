@@ -7,8 +7,8 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
 from .branching.tally import Tally
-from .bytecode import Bytecode
-from .host import Host
+from .bytecode.program import Bytecode
+from .machine.host import Host
 from .machine.machine import Argument, Machine
 from .options import Options
 from .values import Value
@@ -52,8 +52,8 @@ def run_once(bytecode: Bytecode, arguments: Sequence[Argument], options: Options
 def sample(
     bytecode: Bytecode, arguments: Sequence[Argument], options: Options, host: Host, shots: int, seed: int
 ) -> Tally:
+    from .branching.independent_shots import run_jobs
     from .branching.shots import Shots
-    from .branching.singles import run_jobs
 
     def finish(machine: Machine, runner: Runner | None) -> Tally:
         return Shots(machine, shots, seed, runner or run_jobs).tally()
@@ -74,7 +74,7 @@ def common_seed(seed: int, options: Options) -> int:
     """In a distributed run, rank 0's."""
     if not options.distributed:
         return seed
-    from .distributed.together import from_first_rank
+    from .distributed.collective import from_first_rank
 
     return from_first_rank(seed)
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from .circuit import Node
+from .circuits.graph import Node
 
 if TYPE_CHECKING:
     from decimal import Decimal
@@ -19,19 +19,12 @@ def value_text(value: Value) -> str:
     if value is None:
         return "skip"
     if isinstance(value, Node):
-        from .circuit_text import circuit_text
+        from .circuits.text import circuit_text
 
         return circuit_text(value)
     if isinstance(value, float):
         return repr(value + 0.0)
     return str(value) if value.bit_length() <= _SHORT_BITS else _long_text(value)
-
-
-def brief_text(number: int | float) -> str:
-    """A number as a message quotes it."""
-    if isinstance(number, int) and number.bit_length() > 200:
-        return f"(a number of {number.bit_length()} bits)"
-    return repr(number)
 
 
 def _long_text(number: int) -> str:

@@ -6,13 +6,13 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from iquvm.vm import runs
-from iquvm.vm.distributed import planner
-from iquvm.vm.machine.large import Keeper
-from iquvm.vm.options import Options, Precision
-from iquvm.vm.quantum.state import State
 
 import iquvm
+from iquvm.vm import runs
+from iquvm.vm.distributed import planner
+from iquvm.vm.machine.copy_on_write import Keeper
+from iquvm.vm.options import Options, Precision
+from iquvm.vm.states.dense.state import State
 
 
 class _Plan:

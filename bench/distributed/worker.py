@@ -8,11 +8,10 @@ import sys
 import time
 from typing import Any
 
+import iquvm
 from iquvm.vm.distributed import world
 from iquvm.vm.distributed.link import Link
 from iquvm.vm.distributed.shard import Shard
-
-import iquvm
 
 from ..circuits import FAMILIES, to_iqu
 

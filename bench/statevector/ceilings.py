@@ -10,13 +10,14 @@ from unittest import mock
 
 import numba
 import numpy as np
-from iquvm.vm.quantum.kernels import program
-from iquvm.vm.quantum.kernels.simd import VECTOR_BYTES, Vectors, pointer_to, word
-from iquvm.vm.quantum.kernels.sweeps import run_tiles
-from iquvm.vm.quantum.memory import allocate
-from iquvm.vm.quantum.planner import passes
 from numba.core import cgutils
 from numba.extending import intrinsic
+
+from iquvm.vm.states.dense import passes
+from iquvm.vm.states.dense.allocation import allocate
+from iquvm.vm.states.dense.kernels import program
+from iquvm.vm.states.dense.kernels.simd import VECTOR_BYTES, Vectors, pointer_to, word
+from iquvm.vm.states.dense.kernels.sweeps import run_tiles
 
 from ..circuits import FAMILIES
 from ..timing import best_time

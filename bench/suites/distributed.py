@@ -13,7 +13,7 @@ from pathlib import Path
 from statistics import geometric_mean
 from typing import Any
 
-from iquvm.vm.resources import format_bytes
+from iquvm.vm.resources.system import format_bytes
 
 from ..circuits import FAMILIES
 from ..report import Report, Settings, Table, duration, processor, progress

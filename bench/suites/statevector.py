@@ -9,7 +9,7 @@ from importlib.util import find_spec
 from statistics import geometric_mean
 from tempfile import TemporaryDirectory
 
-from iquvm.vm.resources import usable_memory
+from iquvm.vm.resources.system import usable_memory
 
 from ..circuits import FAMILIES
 from ..report import Report, Settings, Table, duration, processor, progress
@@ -84,7 +84,7 @@ def _alone(qubits: int, settings: Settings, report: Report) -> Table:
 
 
 def _setup(names: Sequence[str], settings: Settings) -> Table:
-    from iquvm.vm.quantum.kernels.simd import VECTOR_BYTES
+    from iquvm.vm.states.dense.kernels.simd import VECTOR_BYTES
 
     packages = dict.fromkeys([*(SIMULATORS[name].package for name in names), "numba"])
     rows = [("processor", f"{processor()}, {8 * VECTOR_BYTES}-bit vectors"), ("threads", str(settings.threads))]

@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from ...vm.errors import Diagnostic, Message
-from ...vm.source import Source, Span
-from ..report import shortened
+from ...vm.diagnostics.errors import Diagnostic, Message
+from ...vm.diagnostics.source import Source, Span
+from ...vm.diagnostics.wording import plural, shortened
 from ..syntax import tree
 from ..syntax.traversal import is_builtin, is_condition
-from . import messages
-from .types import (
+from ..types import (
     CIRC,
     CMD,
     CVAR,
@@ -28,6 +27,7 @@ from .types import (
     find,
     uncurried,
 )
+from . import messages
 
 _KINDS = {
     GROUND: "a ground type",
@@ -38,10 +38,6 @@ _KINDS = {
 _ARITHMETIC = frozenset("+-*/")
 _NESTED_CALL = "an argument that is itself a call needs parentheses: `f (g x)`"
 _SHOWN_TYPE = 200
-
-
-def counted(count: int, noun: str) -> str:
-    return noun + "s" * (count != 1)
 
 
 def mismatch(node: tree.Node, source: Source, expected: Type, found: Type) -> Diagnostic:
@@ -58,7 +54,7 @@ def mismatch(node: tree.Node, source: Source, expected: Type, found: Type) -> Di
         text=text,
         operand=text if isinstance(node, tree.Use | tree.Index | tree.Number | tree.Prefix) else f"({text})",
         count=missing,
-        arguments=counted(missing, "argument"),
+        arguments=plural(missing, "argument"),
     )
 
 
@@ -139,7 +135,7 @@ def surplus_argument(call: tree.Call, taken: int, source: Source, result: Type) 
         text=_quoted(call.function, source) + " ..." * (taken > 0 and not advice),
         found=("a " if isinstance(result, Ground) else "") + _described(result, Namer()),
         count=taken,
-        arguments=counted(taken, "argument"),
+        arguments=plural(taken, "argument"),
         given=len(call.arguments),
         advice=advice,
     )

@@ -5,12 +5,12 @@ from __future__ import annotations
 from functools import cache
 from typing import NamedTuple
 
-from ...vm.gates import GATE_BY_NAME, Gate
-from ...vm.source import Source
+from ...vm.circuits.gates import GATE_BY_NAME, Gate
+from ...vm.diagnostics.source import Source
 from ..syntax.parser import parse_type
 from ..syntax.tree import Binding
 from ..syntax.vocabulary import AND, COMPARISON, OR, PARALLEL, PRECEDENCE, SERIES
-from .types import GENERIC, from_syntax
+from ..types import GENERIC, from_syntax
 
 
 class Builtin(NamedTuple):

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from ...vm.errors import Diagnostic, LimitError
-from ...vm.source import Source, Span
-from .. import limits
+from ...vm.diagnostics.errors import Diagnostic, LimitError
+from ...vm.diagnostics.source import Source, Span
+from .. import limits, types
 from ..report import Report
 from ..syntax.tree import Node
-from . import advice, messages, types
-from .types import ANY, Function, Type, Variable, find
+from ..types import ANY, Function, Type, Variable, find
+from . import advice, messages
 
 
 class Context:

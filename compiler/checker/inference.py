@@ -5,16 +5,18 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
-from ...vm.gates import GATE_BY_NAME
-from ...vm.source import Span
-from ..report import Report, shortened
+from ...vm.circuits.gates import GATE_BY_NAME
+from ...vm.diagnostics.source import Span
+from ...vm.diagnostics.wording import shortened
+from .. import types
+from ..report import Report
 from ..syntax import tree
 from ..syntax.traversal import is_builtin, is_condition
 from ..syntax.tree import Group, Node
 from ..syntax.vocabulary import AND, COMPARISON, OR, PARALLEL, SERIES
-from . import advice, messages, types
+from ..types import ARRAY, CIRC, CMD, CVAR, GROUND, NAT, NUMBER, QVAR, REAL, Function, Type, find
+from . import advice, messages
 from .context import Context
-from .types import ARRAY, CIRC, CMD, CVAR, GROUND, NAT, NUMBER, QVAR, REAL, Function, Type, find
 
 _LOCAL_TYPES: dict[str, Type] = {"variable": CVAR, "array": ARRAY, "register": QVAR}
 
@@ -86,7 +88,7 @@ class Inference(Context):
             message = messages.LABEL_ON_MEASURE if is_builtin(node, "measure") else messages.LABEL_ON_NON_GATE
             return self.error(message.at(span, name=node.name, label=text))
         if width is not None and label.value != width:
-            self.error(messages.WRONG_LABEL.at(span, name=node.name, width=width, wires=advice.counted(width, "wire")))
+            self.error(messages.WRONG_LABEL.at(span, name=node.name, width=width, wires=advice.plural(width, "wire")))
 
     def function(self, node: tree.Lambda, expected: Type) -> None:
         result: Type = self.fresh()

@@ -1,6 +1,6 @@
 """What can be wrong with a program's names and types."""
 
-from ...vm.errors import Message
+from ...vm.diagnostics.errors import Message
 
 UNKNOWN_NAME = Message("E0201", "`{name}` is not defined", "bind it with `let`, `val`, `cnew`, `qnew` or `def`")
 MISSPELT_NAME = Message("E0202", "`{name}` is not defined", "did you mean `{meant}`?")

@@ -8,8 +8,8 @@ from collections.abc import Callable
 from functools import cached_property
 from pathlib import Path
 
-from ...vm.errors import InputError, LimitError
-from ...vm.source import PRELUDE_NAME, Source, Span
+from ...vm.diagnostics.errors import InputError, LimitError
+from ...vm.diagnostics.source import PRELUDE_NAME, Source, Span
 from .. import limits
 from ..report import Report
 from ..syntax.messages import MIXED_FILE

@@ -5,10 +5,10 @@ from __future__ import annotations
 import unicodedata
 from collections.abc import Iterable
 
-from ...vm.errors import Diagnostic
-from ...vm.gates import GATES
-from ...vm.source import Span
-from ..report import shortened
+from ...vm.circuits.gates import GATES
+from ...vm.diagnostics.errors import Diagnostic
+from ...vm.diagnostics.source import Span
+from ...vm.diagnostics.wording import shortened
 from ..syntax import messages as syntax_messages
 from ..syntax import tree
 from ..syntax.vocabulary import KEYWORDS

@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from ...vm import faults
-from ...vm import opcodes as op
-from ...vm.bytecode import Bytecode, Local, Routine, Text
-from ...vm.errors import LimitError
-from ...vm.limits import FRAME_SLOTS, INSTRUCTIONS, SCOPE_DEPTH
-from ...vm.signature import Signature
-from ...vm.source import Source, Span
+from ...vm.bytecode import opcodes as op
+from ...vm.bytecode.program import Bytecode, Local, Routine, Text
+from ...vm.bytecode.signature import Signature
+from ...vm.diagnostics import faults
+from ...vm.diagnostics.errors import LimitError
+from ...vm.diagnostics.source import Source, Span
+from ...vm.resources.limits import FRAME_SLOTS, INSTRUCTIONS, SCOPE_DEPTH
 from ..depth import TOO_DEEP
 
 Label = int

@@ -3,22 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING
 
-from ...vm import opcodes as op
-from ...vm.arithmetic import OPERATIONS
+from ...vm.bytecode import opcodes as op
+from ...vm.primitives.arithmetic import OPERATIONS
 from .. import terms
 from ..core import App, Attempt, Block, Const, Lam, Name, Prim, Term, Var
 from .assembler import NO_LABEL, Label
+from .operands import Emitter
 from .writer import BY_NAME, RETURNED, VALUE, VARIABLE, Known, Slot
-
-if TYPE_CHECKING:
-    from .generator import Generator
 
 _NEVER_CAPTURE = frozenset(OPERATIONS) | terms.CIRCUIT_OPS | {"read"}
 
 
-def apply(out: Generator, function: Term, arguments: Sequence[Term], target: int) -> None:
+def apply(out: Emitter, function: Term, arguments: Sequence[Term], target: int) -> None:
     if not arguments:
         out.term(function, target)
     elif type(function) is Var:
@@ -39,7 +36,7 @@ def apply(out: Generator, function: Term, arguments: Sequence[Term], target: int
         out.term(function, target)
 
 
-def use(out: Generator, variable: Var, arguments: Sequence[Term], target: int) -> None:
+def use(out: Emitter, variable: Var, arguments: Sequence[Term], target: int) -> None:
     binding = out.bindings[variable.name]
     if not arguments:
         out.at(variable.span)
@@ -64,14 +61,14 @@ def use(out: Generator, variable: Var, arguments: Sequence[Term], target: int) -
         out.deliver(out.top, target)
 
 
-def _word(out: Generator, binding: Slot, scratch: int) -> int:
+def _word(out: Emitter, binding: Slot, scratch: int) -> int:
     if binding.kind != VARIABLE:
         return out.fetch(binding, scratch)
     out.reach(op.ADDRESS, scratch, binding)
     return scratch
 
 
-def _push(out: Generator, arguments: Sequence[Term]) -> None:
+def _push(out: Emitter, arguments: Sequence[Term]) -> None:
     for term in reversed(arguments):
         binding = out.bindings[term.name] if type(term) is Var else None
         if type(binding) is Slot:
@@ -81,11 +78,11 @@ def _push(out: Generator, arguments: Sequence[Term]) -> None:
             out.emit(op.PUSH, out.top)
 
 
-def can_evaluate_early(out: Generator, term: Term) -> bool:
+def can_evaluate_early(out: Emitter, term: Term) -> bool:
     return terms.is_cheap(term, lambda name: type(out.bindings[name]) is not Known)
 
 
-def argument(out: Generator, term: Term, slot: int) -> None:
+def argument(out: Emitter, term: Term, slot: int) -> None:
     """Puts a closure for `term` in `slot`, or its value where no program could tell."""
     binding = out.bindings[term.name] if type(term) is Var else term
     if type(binding) is Const:
@@ -105,18 +102,18 @@ def argument(out: Generator, term: Term, slot: int) -> None:
         _close_over(out, term, slot)
 
 
-def _close_over(out: Generator, term: Term, slot: int) -> None:
+def _close_over(out: Emitter, term: Term, slot: int) -> None:
     draft = out.routine(term).draft
     out.mention(op.CLOSURE, slot, draft, draft.entry)
 
 
-def _speculate(out: Generator, term: Term, slot: int, failed: Label) -> None:
+def _speculate(out: Emitter, term: Term, slot: int, failed: Label) -> None:
     out.rescue = failed
     out.term(term, slot)
     out.rescue = NO_LABEL
 
 
-def attempt(out: Generator, term: Attempt, target: int) -> None:
+def attempt(out: Emitter, term: Attempt, target: int) -> None:
     failed, top = out.label(), out.top
     fast = term.fast
     callee = out.bindings[fast.function.name] if type(fast) is App and type(fast.function) is Var else None
@@ -148,7 +145,7 @@ def _passes_straight_on(term: Attempt, fast: App, callee: Known) -> bool:
 
 
 def _call(
-    out: Generator, callee: Known, arguments: Sequence[Term], target: int, attempted: Mapping[Name, Term], failed: Label
+    out: Emitter, callee: Known, arguments: Sequence[Term], target: int, attempted: Mapping[Name, Term], failed: Label
 ) -> None:
     span, frame = out.span, out.top
 
@@ -193,7 +190,7 @@ def _call(
     out.deliver(frame, target)
 
 
-def _outlives_frame(out: Generator, callee: Known, param: Name, term: Term, attempted: Mapping[Name, Term]) -> bool:
+def _outlives_frame(out: Emitter, callee: Known, param: Name, term: Term, attempted: Mapping[Name, Term]) -> bool:
     """Whether the argument is sure to hold neither a closure over this frame nor one of its variables."""
     if type(term) is Var and term.name in attempted:
         term = attempted[term.name]

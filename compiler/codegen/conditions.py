@@ -2,15 +2,11 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
-from ...vm import opcodes as op
+from ...vm.bytecode import opcodes as op
 from ..core import Const, If, Prim, Term
 from .assembler import Label
+from .operands import Emitter
 from .writer import NUMBER_LIMIT
-
-if TYPE_CHECKING:
-    from .generator import Generator
 
 OPPOSITES = {"eq": "ne", "ne": "eq", "lt": "ge", "ge": "lt", "gt": "le", "le": "gt"}
 _MIRRORED = {"eq": "eq", "ne": "ne", "lt": "gt", "gt": "lt", "le": "ge", "ge": "le"}
@@ -30,7 +26,7 @@ def small_number(term: Term) -> int | None:
     return int(term.value) if is_small and isinstance(term, Const) else None
 
 
-def jump(out: Generator, test: Term, label: Label, *, if_zero: bool) -> None:
+def jump(out: Emitter, test: Term, label: Label, *, if_zero: bool) -> None:
     top = out.top
     if type(test) is Const:
         if (test.value == 0) == if_zero:
@@ -44,7 +40,7 @@ def jump(out: Generator, test: Term, label: Label, *, if_zero: bool) -> None:
     out.top = top
 
 
-def _jump_on_choice(out: Generator, test: If, label: Label, if_zero: bool) -> None:
+def _jump_on_choice(out: Emitter, test: If, label: Label, if_zero: bool) -> None:
     end = out.label()
     for fixed, rest, on_zero in ((test.zero, test.other, True), (test.other, test.zero, False)):
         if type(fixed) is Const:
@@ -61,7 +57,7 @@ def _jump_on_choice(out: Generator, test: If, label: Label, if_zero: bool) -> No
     out.mark(end)
 
 
-def _compare(out: Generator, relation: str, test: Prim, label: Label) -> None:
+def _compare(out: Emitter, relation: str, test: Prim, label: Label) -> None:
     left, right = test.args
     if small_number(left) is not None:
         left, right, relation = right, left, _MIRRORED[relation]

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from ...vm import opcodes as op
-from ...vm.bytecode import Bytecode
+from ...vm.bytecode import opcodes as op
+from ...vm.bytecode.program import Bytecode
 from .. import terms
 from ..core import (
     App,
@@ -30,7 +30,8 @@ from ..core import (
 )
 from . import calls, conditions, primitives
 from .assembler import Assembler, Draft, Label
-from .writer import BY_NAME, DROPPED, RETURNED, VALUE, VARIABLE, Known, Slot, Writer
+from .operands import Emitter
+from .writer import BY_NAME, DROPPED, RETURNED, VALUE, VARIABLE, Known, Slot
 
 # In a unit that is linked to a program, this name is that program.
 LINKED_MAIN = Name()
@@ -48,7 +49,7 @@ def generate(unit: Unit, *, optimised: bool, base: Bytecode | None = None) -> By
     return assembler.finish(main, unit.signature, optimised=optimised)
 
 
-class Generator(Writer):
+class Generator(Emitter):
     def term(self, term: Term, target: int) -> None:
         top = self.top
         match term:
@@ -76,41 +77,6 @@ class Generator(Writer):
             case Attempt():
                 calls.attempt(self, term, target)
         self.top = top
-
-    def fresh(self, term: Term) -> int:
-        """Evaluates `term` into the next free slot, and reserves it."""
-        self.term(term, self.top)
-        return self.reserve()
-
-    def value(self, term: Term, *, borrow: bool = True) -> int:
-        """A slot that holds the value of `term`. If `borrow`, it may be that of a variable which is read."""
-        wanted, named = VALUE, term
-        if type(term) is Prim and term.op == "read" and borrow:
-            wanted, named = VARIABLE, term.args[0]
-        if type(named) is Var:
-            self.at(named.span)
-            binding = self.bindings[named.name]
-            if type(binding) is Slot and binding.owner is self.draft:
-                if binding.kind == wanted:
-                    return binding.number
-                if binding.kind == BY_NAME and self.rescue and named is term:
-                    self.emit(op.JUMP_CLOSURE, binding.number, self.rescue)
-                    return binding.number
-        return self.fresh(term)
-
-    def values(self, operands: Sequence[Term]) -> list[int]:
-        slots = []
-        for index, operand in enumerate(operands):
-            is_read = type(operand) is Prim and operand.op == "read"
-            slots.append(self.value(operand, borrow=is_read and all(map(self._is_quiet, operands[index + 1 :]))))
-        return slots
-
-    def _is_quiet(self, term: Term) -> bool:
-        return terms.is_cheap(term, self._is_evaluated, reads=True)
-
-    def _is_evaluated(self, name: Name) -> bool:
-        binding = self.bindings[name]
-        return type(binding) is Const or (type(binding) is Slot and binding.kind != BY_NAME)
 
     def _if(self, term: If, target: int) -> None:
         zero, end = self.label(), self.label()

@@ -3,16 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING
 
-from ...vm import opcodes as op
-from ...vm.gates import GATE_NUMBER
+from ...vm.bytecode import opcodes as op
+from ...vm.circuits.gates import GATE_NUMBER
 from ..core import Const, If, Prim, Term, Var
 from .conditions import OPPOSITES, small_number
+from .operands import Emitter
 from .writer import DROPPED, VARIABLE, Slot
-
-if TYPE_CHECKING:
-    from .generator import Generator
 
 _BY_NAME = {opcode.name.lower(): number for number, opcode in enumerate(op.OPCODES)}
 _COMMUTATIVE = ("add", "mul", "band")
@@ -23,7 +20,7 @@ _LAST_PACKED_WIRE = (1 << op.PACKED_BITS) - 2
 Instruction = tuple[int, ...]
 
 
-def primitive(out: Generator, term: Prim, target: int) -> None:
+def primitive(out: Emitter, term: Prim, target: int) -> None:
     out.at(term.span)
     if command := _COMMANDS.get(term.op):
         command(out, term)
@@ -41,7 +38,7 @@ def primitive(out: Generator, term: Prim, target: int) -> None:
         out.deliver(slot, target)
 
 
-def _on_values(out: Generator, term: Prim) -> Instruction:
+def _on_values(out: Emitter, term: Prim) -> Instruction:
     if (with_number := _BY_NAME.get(term.op + "_n")) is not None:
         left, right = term.args
         if term.op in _COMMUTATIVE and small_number(left) is not None:
@@ -54,19 +51,19 @@ def _on_values(out: Generator, term: Prim) -> Instruction:
     return _BY_NAME[term.op], *slots
 
 
-def _variable(out: Generator, term: Term) -> Slot | None:
+def _variable(out: Emitter, term: Term) -> Slot | None:
     binding = out.bindings[term.name] if type(term) is Var else None
     return binding if type(binding) is Slot and binding.kind == VARIABLE else None
 
 
-def _read(out: Generator, term: Prim) -> Instruction:
+def _read(out: Emitter, term: Prim) -> Instruction:
     (variable,) = term.args
     if type(variable) is Prim and variable.op == "element":
         return op.GET_ELEMENT, *out.values(variable.args)
     return op.READ, out.value(variable)
 
 
-def _assign(out: Generator, term: Prim) -> None:
+def _assign(out: Emitter, term: Prim) -> None:
     value, place = term.args
     variable = _variable(out, place)
     if variable and variable.owner is out.draft:
@@ -80,14 +77,14 @@ def _assign(out: Generator, term: Prim) -> None:
         out.emit(op.SET_ELEMENT if element else op.ASSIGN, *slots)
 
 
-def _run(out: Generator, operands: Sequence[Term]) -> tuple[int, int]:
+def _run(out: Emitter, operands: Sequence[Term]) -> tuple[int, int]:
     first = out.top
     for operand in operands:
         out.fresh(operand)
     return first, len(operands)
 
 
-def _bounds(out: Generator, bounds: Sequence[Term], shape: Sequence[int]) -> None:
+def _bounds(out: Emitter, bounds: Sequence[Term], shape: Sequence[int]) -> None:
     remaining = iter(bounds)
     for count in shape:
         first = out.fresh(next(remaining))
@@ -96,7 +93,7 @@ def _bounds(out: Generator, bounds: Sequence[Term], shape: Sequence[int]) -> Non
             out.fresh(next(remaining))
 
 
-def _place(out: Generator, term: Prim) -> Instruction:
+def _place(out: Emitter, term: Prim) -> Instruction:
     first = out.fresh(term.args[0])
     _bounds(out, term.args[1:-1], term.detail)
     out.fresh(term.args[-1])
@@ -117,7 +114,7 @@ def _packed(bounds: Sequence[Term], shape: Sequence[int]) -> int:
     return -sum(wire + 1 << op.PACKED_BITS * index for index, wire in enumerate(wires))
 
 
-def _selection(out: Generator, register: Term) -> tuple[int, int]:
+def _selection(out: Emitter, register: Term) -> tuple[int, int]:
     """A register's slot and a wires operand, so that a view that is used at once is never made."""
     if type(register) is not Prim or register.op != "view":
         return out.value(register), 0
@@ -132,37 +129,37 @@ def _selection(out: Generator, register: Term) -> tuple[int, int]:
     return slot, len(bounds)
 
 
-def _meas(out: Generator, term: Prim) -> Instruction:
+def _meas(out: Emitter, term: Prim) -> Instruction:
     count = out.value(term.args[0], borrow=False)
     return op.MEAS, *_selection(out, term.args[1]), count
 
 
-def _apply(out: Generator, term: Prim) -> None:
+def _apply(out: Emitter, term: Prim) -> None:
     operands = out.value(term.args[0]), *_selection(out, term.args[1])
     out.at(term.span)
     out.emit(op.APPLY, *operands)
 
 
-def _reset(out: Generator, term: Prim) -> None:
+def _reset(out: Emitter, term: Prim) -> None:
     selection = _selection(out, term.args[0])
     out.at(term.span)
     out.emit(op.MEASURE, out.top, *selection)
     out.emit(op.FLIP, out.top, *selection)
 
 
-def _print(out: Generator, term: Prim) -> None:
+def _print(out: Emitter, term: Prim) -> None:
     run = _run(out, term.args)
     out.at(term.span)
     out.emit(op.PRINT, *run, out.assembler.text(tuple(term.detail)))
 
 
-def _dump(out: Generator, term: Prim) -> None:
+def _dump(out: Emitter, term: Prim) -> None:
     slot = out.value(term.args[0])
     out.at(term.span)
     out.emit(op.DUMP, slot)
 
 
-_EXPRESSIONS: dict[str, Callable[[Generator, Prim], Instruction]] = {
+_EXPRESSIONS: dict[str, Callable[[Emitter, Prim], Instruction]] = {
     "read": _read,
     "gate": lambda out, term: (op.GATE, *_run(out, term.args), GATE_NUMBER[term.detail]),
     "place": _place,
@@ -172,7 +169,7 @@ _EXPRESSIONS: dict[str, Callable[[Generator, Prim], Instruction]] = {
     "meas": _meas,
 }
 
-_COMMANDS: dict[str, Callable[[Generator, Prim], None]] = {
+_COMMANDS: dict[str, Callable[[Emitter, Prim], None]] = {
     "assign": _assign,
     "apply": _apply,
     "reset": _reset,

@@ -6,9 +6,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 
-from ...vm import opcodes as op
-from ...vm.bytecode import Local
-from ...vm.source import Span
+from ...vm.bytecode import opcodes as op
+from ...vm.bytecode.program import Local
+from ...vm.diagnostics.source import Span
 from ..core import Const, Name
 from .assembler import NO_LABEL, Assembler, Draft, Label, Row
 

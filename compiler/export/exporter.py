@@ -5,21 +5,21 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
-from ...vm.circuit import Node
-from ...vm.circuit_text import real_text
-from ...vm.errors import Diagnostic, InputError, LimitError, UsageError
+from ...vm.circuits.graph import Node
+from ...vm.circuits.text import real_text
+from ...vm.diagnostics.errors import Diagnostic, InputError, LimitError, UsageError
 from ..core import Unit
 from ..depth import deep
 from ..terms import some_span
 from . import messages
-from .assignments import Lowering, live_bits, without_dead_assignments, without_idle_measurements
 from .decisions import FALSE, TRUE, TooComplex
-from .definitions import Definitions
-from .evaluator import Evaluator
-from .layout import Layout
 from .statements import Assign, Measure, Reset, Statement, every
-from .values import Scaled, Varying, bits_of
-from .writer import Writer, file_lines
+from .unfolding.evaluator import Evaluator
+from .unfolding.values import Scaled, Varying, bits_of
+from .writing.assignments import Lowering, live_bits, without_dead_assignments, without_idle_measurements
+from .writing.definitions import Definitions
+from .writing.layout import Layout
+from .writing.writer import Writer, file_lines
 
 
 def circuit_qasm(circuit: Node, version: int) -> str:

@@ -1,6 +1,6 @@
 """What an export refuses or warns of, and its limits."""
 
-from ...vm.errors import Message
+from ...vm.diagnostics.errors import Message
 
 STEPS = 5_000_000
 STATEMENTS = 1 << 21

@@ -10,9 +10,9 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 
-from ...vm.bytecode import Bytecode
-from ...vm.errors import Error, InputError
-from ...vm.source import Source
+from ...vm.bytecode.program import Bytecode
+from ...vm.diagnostics.errors import Error, InputError
+from ...vm.diagnostics.source import Source
 from ..core import Unit
 from ..pipeline import analyse, assemble
 from . import messages

@@ -9,8 +9,8 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from ...vm.circuit import Node
-from ...vm.source import Span
+from ...vm.circuits.graph import Node
+from ...vm.diagnostics.source import Span
 
 
 @dataclass(slots=True)

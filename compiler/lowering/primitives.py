@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from math import pi
 
-from ...vm.gates import GATE_BY_NAME
-from ...vm.source import Span
+from ...vm.circuits.gates import GATE_BY_NAME
+from ...vm.diagnostics.source import Span
 from ..core import SKIP, App, Block, Const, Do, For, If, Lam, Name, New, Prim, Rec, Step, Term, Val, Var
 
 ZERO, ONE = Const(0), Const(1)

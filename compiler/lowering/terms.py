@@ -9,16 +9,15 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from ...vm.errors import InputError, LimitError
-from ...vm.source import Source, Span
-from .. import core, limits
-from ..checker import types
-from ..checker.types import CVAR, DEFAULTS, QVAR, REAL, Ground, Type, Variable
+from ...vm.diagnostics.errors import InputError, LimitError
+from ...vm.diagnostics.source import Source, Span
+from .. import core, limits, types
 from ..core import Name, Prim, Term, Var
 from ..syntax import tree
 from ..syntax.messages import REAL_TOO_LARGE
 from ..syntax.tree import Binding, Group, Node
 from ..syntax.vocabulary import PARALLEL, SERIES
+from ..types import CVAR, DEFAULTS, QVAR, REAL, Ground, Type, Variable
 from . import primitives
 from .primitives import ZERO
 

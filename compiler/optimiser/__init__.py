@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from ...vm.verifier import GROUND_TYPES
+from ...vm.bytecode.verifier import GROUND_TYPES
 from .. import terms
 from ..core import App, Block, Lam, Let, Name, Term, Unit, Var
 from .inlining import Inliner

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from ...vm.arithmetic import OPERATIONS, Undefined, is_cheap
+from ...vm.primitives.arithmetic import OPERATIONS, Undefined, is_cheap
 from ..core import Const, Term
 
 _LONGEST_BITS = 1 << 10

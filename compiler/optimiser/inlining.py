@@ -8,7 +8,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple, TypeVar
 
-from ...vm.source import Span
+from ...vm.diagnostics.source import Span
 from .. import terms
 from ..core import App, Block, Const, Do, For, If, Lam, Let, Name, New, Prim, Rec, Step, Term, Val, Var, While
 from .folding import folded

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Generic, TypeVar
 
-from ...vm.source import Span
+from ...vm.diagnostics.source import Span
 from ..core import Name
 
 Meaning = TypeVar("Meaning")

@@ -10,12 +10,12 @@ from functools import cached_property, partial
 from pathlib import Path, PurePath
 from typing import Any
 
-from ...vm.source import Source, Span
+from ...vm.diagnostics.source import Source, Span
 from .. import core
 from ..depth import deep
 from .lowering.definitions import bindings
-from .lowering.standard import Gate
 from .program import as_unit, lowered
+from .symbols.standard import Gate
 
 
 @dataclass

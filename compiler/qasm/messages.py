@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from ...vm.errors import InputError, Message
-from ...vm.values import brief_text
+from ...vm.diagnostics.errors import InputError, Message
+from ...vm.diagnostics.wording import brief_text
 
 
 class BadValue(InputError):
@@ -12,10 +12,6 @@ class BadValue(InputError):
 
 class NotConstant(InputError):
     """A constant is needed. Unrolling a loop around the place may provide one."""
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def brief(number: int) -> str:

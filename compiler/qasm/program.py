@@ -5,18 +5,18 @@ from __future__ import annotations
 from itertools import accumulate
 from pathlib import Path
 
-from ...vm.signature import Signature
-from ...vm.source import Source, Span
+from ...vm.bytecode.signature import Signature
+from ...vm.diagnostics.source import Source, Span
 from .. import core
 from ..core import Prim, Term
 from ..depth import deep
 from .lowering import definitions, statements
 from .lowering.context import Context
-from .lowering.places import packed
 from .numbers import integers
 from .numbers.casts import to_real
 from .numbers.terms import choose, shared
 from .numbers.values import Value
+from .symbols.places import packed
 from .syntax.files import parse
 
 

@@ -6,8 +6,8 @@ from functools import cached_property
 from itertools import accumulate
 from typing import NoReturn
 
-from ...vm.errors import Diagnostic, LimitError
-from ...vm.source import Source
+from ...vm.diagnostics.errors import Diagnostic, LimitError
+from ...vm.diagnostics.source import Source
 from .. import limits
 from ..report import Report
 from .lexer import END, tokenise

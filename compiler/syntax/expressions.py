@@ -5,14 +5,14 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from math import isinf
 
-from ...vm.errors import Diagnostic
-from ...vm.source import Source
+from ...vm.diagnostics.errors import Diagnostic
+from ...vm.diagnostics.source import Source
+from ..numerals import natural_value
 from ..report import Report
 from . import messages
 from .cursor import Cursor
 from .habits import TERM
 from .lexer import NAME, NATURAL, REAL
-from .numerals import natural_value
 from .tree import Binding, Call, Chain, File, Index, Link, Measure, Node, Number, Place, Prefix, Use, Wires
 from .vocabulary import COMPARISON, NEGATION, NOT, OR, PARALLEL, PRECEDENCE
 

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from ...vm.errors import Diagnostic
-from ..report import shortened
+from ...vm.diagnostics.errors import Diagnostic
+from ...vm.diagnostics.wording import shortened
 from . import messages
 from .lexer import END, NAME, NATURAL, REAL, STRING, Tokens
 from .vocabulary import TYPE_NAMES

@@ -7,9 +7,9 @@ import unicodedata
 from itertools import accumulate, compress
 from typing import NamedTuple
 
-from ...vm.errors import Diagnostic
-from ...vm.source import Source, Span
-from ..report import shortened
+from ...vm.diagnostics.errors import Diagnostic
+from ...vm.diagnostics.source import Source, Span
+from ...vm.diagnostics.wording import shortened
 from . import messages
 from .vocabulary import KEYWORDS, NATURAL_PATTERN, OPERATORS, PUNCTUATION, REAL_PATTERN, SYNONYMS
 

@@ -1,6 +1,6 @@
 """What can be wrong with a program's spelling and grammar."""
 
-from ...vm.errors import Message
+from ...vm.diagnostics.errors import Message
 
 STRAY_CHARACTER = Message("E0110", "{character} has no meaning in IQu", "remove it, or put it in a comment or a string")
 LOOKALIKE = Message("E0111", "{character} is not part of IQu", "write `{meant}`")

@@ -5,8 +5,8 @@ from __future__ import annotations
 import re
 from contextlib import suppress
 
-from ...vm.errors import InputError
-from ...vm.source import Source, Span
+from ...vm.diagnostics.errors import InputError
+from ...vm.diagnostics.source import Source, Span
 from ..report import Report
 from . import messages, tree
 from .cursor import DECLARATION_ENDS, Stuck

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from ...vm.errors import Diagnostic
-from ...vm.source import Span
-from ..report import shortened
+from ...vm.diagnostics.errors import Diagnostic
+from ...vm.diagnostics.source import Span
+from ...vm.diagnostics.wording import shortened
 from . import messages
 from .habits import TERM, TYPE, Scene, foreign_habit
 from .lexer import END, INVALID, NAME, NATURAL, REAL, STRING, Tokens, explain_invalid

@@ -6,16 +6,12 @@ Chains of statements and of operators are flat, so that passes loop over them.
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Literal, NamedTuple
+from typing import Literal, NamedTuple, Protocol
 
-from ...vm.source import Source, Span
+from ...vm.diagnostics.source import Source, Span
+from ..core import Term
+from ..types import Type, TypeSyntax, Variable
 
-if TYPE_CHECKING:
-    from ..checker.types import Type, Variable
-    from ..qasm.library import Exported
-
-# A type's name, or a function type's parameter and result.
-TypeSyntax = str | tuple["TypeSyntax", "TypeSyntax"]
 Role = Literal["parameter", "definition", "value", "variable", "array", "register", "built-in"]
 
 
@@ -178,11 +174,21 @@ class Hole(Node):
     """Stands where a syntax error was."""
 
 
+class ForeignGate(Protocol):
+    """`term` is closed, and takes `angles` Reals to a circuit."""
+
+    angles: int
+    wires: int | None
+
+    @property
+    def term(self) -> Term: ...
+
+
 @dataclass(slots=True, eq=False)
 class Foreign(Node):
     """A gate or circuit from OpenQASM."""
 
-    gate: Exported
+    gate: ForeignGate
 
 
 @dataclass(slots=True, eq=False)

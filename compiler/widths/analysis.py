@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from ...vm.errors import Diagnostic
-from ..checker import types
+from ...vm.diagnostics.errors import Diagnostic
+from .. import types
 from ..checker.program import Program
 from ..syntax import traversal
 from ..syntax.tree import Binding, Definition

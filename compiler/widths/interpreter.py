@@ -12,13 +12,13 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from ...vm.gates import GATE_BY_NAME
-from ...vm.source import Span
-from ..checker import types
-from ..checker.types import CIRC, NAT, QVAR, REAL, find
+from ...vm.circuits.gates import GATE_BY_NAME
+from ...vm.diagnostics.source import Span
+from .. import types
 from ..syntax import tree
 from ..syntax.tree import Binding, Group, Node
 from ..syntax.vocabulary import AND, OR
+from ..types import CIRC, NAT, QVAR, REAL, find
 from . import messages
 from .control import Control
 from .library import GATE_WIDTHS, builtin_value, strict_value

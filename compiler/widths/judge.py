@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from contextlib import suppress
 
-from ...vm.errors import Diagnostic, Message
-from ...vm.source import Span
+from ...vm.diagnostics.errors import Diagnostic, Message
+from ...vm.diagnostics.source import Span
 from .arithmetic import Arithmetic
 from .messages import UNEQUAL_SERIES
 from .polynomials import Form, TooComplex, bare_symbol, never_zero, variable

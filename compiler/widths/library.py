@@ -5,9 +5,9 @@ from __future__ import annotations
 import operator
 from functools import partial
 
-from ...vm.gates import GATE_BY_NAME
-from ...vm.source import Span
-from ..checker import types
+from ...vm.circuits.gates import GATE_BY_NAME
+from ...vm.diagnostics.source import Span
+from .. import types
 from ..syntax import tree
 from .control import ONE, Control
 from .polynomials import newest, variable

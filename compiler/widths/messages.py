@@ -1,6 +1,6 @@
 """What can be wrong with a program that has a type."""
 
-from ...vm.errors import Message
+from ...vm.diagnostics.errors import Message
 
 UNEQUAL_SERIES = Message(
     "W0402",

@@ -5,9 +5,9 @@ from __future__ import annotations
 from bisect import bisect_right
 from collections.abc import Iterable
 
-from ...vm.errors import Diagnostic
-from ...vm.source import Source, Span
-from ..checker import types
+from ...vm.diagnostics.errors import Diagnostic
+from ...vm.diagnostics.source import Source, Span
+from .. import types
 from ..syntax import traversal, tree
 from ..syntax.tree import Binding, Group, Node
 from .messages import MEASURES_AGAIN

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from enum import Enum
 
-from ...vm.source import Source
+from ...vm.diagnostics.source import Source
 from ..syntax.tree import Binding
 from .polynomials import LARGEST, Form, TooComplex
 

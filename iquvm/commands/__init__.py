@@ -1,1 +1,1 @@
-"""One module for each subcommand, with the attribute `command`, and the modules that they share."""
+"""The `iquvm` command: one module for each subcommand, with the attribute `command`."""

@@ -4,10 +4,9 @@ from __future__ import annotations
 
 import click
 
-from .. import console
-from ..inputs import Text
-from ..vm.errors import InputError
-from . import files, flags
+from ..api.inputs import Text
+from ..cli import console, files, flags
+from ..vm.diagnostics.errors import InputError
 
 
 @click.command("check", cls=flags.TakesTerms)

@@ -7,8 +7,8 @@ import sys
 
 import click
 
-from .. import outputs
-from . import files, flags
+from ..api import outputs
+from ..cli import files, flags
 
 
 @click.command("compile")

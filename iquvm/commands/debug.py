@@ -6,11 +6,11 @@ from typing import Any
 
 import click
 
-from .. import console, prompts
-from ..inputs import Text
+from ..api.inputs import Text
+from ..cli import console, files, flags
+from ..cli.running import Terminal
+from ..interactive import prompts
 from ..vm import runs
-from . import files, flags
-from .running import Terminal
 
 
 @click.command("debug", cls=flags.TakesTerms)
@@ -20,7 +20,7 @@ from .running import Terminal
 @flags.machine
 def command(words: list[str], term: str | None, seed: int | None, **machine: Any) -> None:
     """Step through a program, forwards and backwards. Commands come from the terminal or a pipe."""
-    from ..debugger.commands import COMMANDS, Debugger
+    from ..interactive.debugger.commands import COMMANDS, Debugger
 
     options, seed = flags.options_from(machine), flags.seed_from(seed)
     files.claim_standard_input()

@@ -4,9 +4,8 @@ from __future__ import annotations
 
 import click
 
-from .. import console
-from ..vm.disassembler import disassemble
-from . import files, flags
+from ..cli import console, files, flags
+from ..vm.bytecode.disassembler import disassemble
 
 
 @click.command("disasm", cls=flags.TakesTerms)

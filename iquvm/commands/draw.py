@@ -6,12 +6,12 @@ from typing import Any
 
 import click
 
-from .. import console, settings
+from ..api import settings
+from ..cli import console, files, flags, running
 from ..drawing import svg, text
 from ..drawing.diagram import MOST_GATES
 from ..drawing.runs import run_diagram
-from ..vm.trace import trace_run
-from . import files, flags, running
+from ..vm.inspection.events import trace_run
 
 _MOST_GATES_ASKED = 100_000
 _PICTURE_SUFFIXES = (".png", ".pdf", ".jpg", ".jpeg", ".gif", ".eps", ".html", ".tex")

@@ -6,10 +6,10 @@ from typing import Any
 
 import click
 
-from .. import calls, console, inputs, settings
+from ..api import calls, inputs, settings
+from ..cli import console, files, flags, running
 from ..equivalence.circuits import Criteria
 from ..equivalence.programs import compare_programs
-from . import files, flags, running
 
 _ASCII = str.maketrans({"⟩": ">", "√": "sqrt ", "π": "pi", "θ": "t"})
 

@@ -6,10 +6,10 @@ from typing import Any
 
 import click
 
-from ..inputs import Text
-from ..vm.errors import InputError
-from ..vm.faults import NOT_BYTECODE
-from . import files, flags, running
+from ..api.inputs import Text
+from ..cli import files, flags, running
+from ..vm.diagnostics.errors import InputError
+from ..vm.diagnostics.faults import NOT_BYTECODE
 
 
 @click.command("exec", cls=flags.TakesTerms)

@@ -6,19 +6,19 @@ from collections.abc import Sequence
 
 import click
 
-from .. import calls, console, settings
+from ..api import calls, settings
+from ..api.inputs import Text
+from ..cli import console, files, flags
 from ..compiler.core import App, Unit
 from ..compiler.export.exporter import circuit_qasm, program_qasm
 from ..compiler.export.recovery import recover
 from ..compiler.frontend import elaborate_arguments
 from ..compiler.pipeline import analyse, assemble
-from ..inputs import Text
-from ..vm.bytecode import Bytecode
-from ..vm.circuit import Node
-from ..vm.errors import Diagnostic, InputError
+from ..vm.bytecode.program import Bytecode
+from ..vm.circuits.graph import Node
+from ..vm.diagnostics.errors import Diagnostic, InputError
 from ..vm.options import Options
 from ..vm.runs import Host, run_once
-from . import files, flags
 
 
 @click.command("export", cls=flags.TakesTerms)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import click
 
-from . import files
+from ..cli import files
 
 
 @click.command("lsp")

@@ -6,8 +6,8 @@ from typing import Any
 
 import click
 
-from .. import console, inputs
-from . import files, flags, running
+from ..api import inputs
+from ..cli import console, files, flags, running
 
 
 @click.command("run", cls=flags.TakesTerms)

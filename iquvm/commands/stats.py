@@ -4,16 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from ..api.inputs import Text
 from ..compiler.export.decisions import TRUE
 from ..compiler.export.exporter import unfold
 from ..compiler.export.statements import Apply, Loop, Measure, Reset, Statement, every
-from ..inputs import Text
-from ..vm.bytecode import Bytecode
-from ..vm.circuit import Idle, Node, Place, Series, Single
-from ..vm.circuit_depth import depth
-from ..vm.errors import InputError, LimitError
-from ..vm.gates import GATE_BY_NAME
-from ..vm.operations import count_text, gate_counts
+from ..vm.bytecode.program import Bytecode
+from ..vm.circuits.depth import depth
+from ..vm.circuits.flattening import count_text, gate_counts
+from ..vm.circuits.gates import GATE_BY_NAME
+from ..vm.circuits.graph import Idle, Node, Place, Series, Single
+from ..vm.diagnostics.errors import InputError, LimitError
 from ..vm.options import Options
 from .export import circuit_or_program
 

@@ -7,9 +7,9 @@ from math import pi, remainder, tau
 from typing import NamedTuple
 from unicodedata import combining, east_asian_width
 
-from ..vm.circuit import Node, Single, Table
-from ..vm.gates import GATE_BY_NAME
-from ..vm.operations import Operation, count_text, gate_totals, walk
+from ..vm.circuits.flattening import Operation, count_text, gate_totals, walk
+from ..vm.circuits.gates import GATE_BY_NAME
+from ..vm.circuits.graph import Node, Single, Table
 from .marks import Mark, angle_text, operation_marks
 
 MOST_GATES = 2000

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import Literal, NamedTuple
 
-from ..vm.circuit import Single, Table
-from ..vm.circuit_text import pi_fraction
-from ..vm.operations import Operation
+from ..vm.circuits.flattening import Operation
+from ..vm.circuits.graph import Single, Table
+from ..vm.circuits.text import pi_fraction
 
 _NAMES = {"Not": "X", "PauliY": "Y", "CY": "Y", "Sdg": "S†", "Tdg": "T†", "SX": "√X", "SXdg": "√X†", "U3": "U"}
 _NAMES |= dict.fromkeys(["Phase", "CPhase", "GlobalPhase"], "P")

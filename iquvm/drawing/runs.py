@@ -6,10 +6,10 @@ from bisect import bisect_right
 from collections import Counter
 from collections.abc import Iterable
 
-from ..vm import trace
-from ..vm.circuit import Node
-from ..vm.operations import gate_totals, walk
-from ..vm.values import brief_text
+from ..vm.circuits.flattening import gate_totals, walk
+from ..vm.circuits.graph import Node
+from ..vm.diagnostics.wording import brief_text, visible
+from ..vm.inspection import events as trace
 from .diagram import MOST_GATES, Diagram, Reading, Sketch, circuit_diagram
 
 _LONGEST_NAME = 24
@@ -66,7 +66,7 @@ class _Wires:
         self._made: Counter[str] = Counter()
 
     def add(self, made: trace.Allocated, state: str) -> None:
-        name = "".join(each if each.isprintable() else "?" for each in made.name[:_LONGEST_NAME]) or "q"
+        name = visible(made.name[:_LONGEST_NAME]) or "q"
         self._made[name] += 1
         self._registers.append((name if self._made[name] == 1 else f"{name}#{self._made[name]}", made.qubits, state))
         self._starts.append(self.count)

@@ -8,15 +8,15 @@ from pathlib import Path
 
 from ..compiler.checker.builtins import BUILTINS, NAMED, PRELUDE, builtin_binding
 from ..compiler.checker.program import Names, Program
-from ..compiler.checker.types import Namer, TooLarge
 from ..compiler.depth import deep
 from ..compiler.report import Report, in_reading_order
 from ..compiler.syntax.parser import parse
 from ..compiler.syntax.tree import Binding, Definition, File, Foreign
 from ..compiler.text import check_size
+from ..compiler.types import Namer, TooLarge
 from ..compiler.widths.analysis import find_mistakes, width_of
-from ..vm.errors import Diagnostic, Error
-from ..vm.source import Source, Span
+from ..vm.diagnostics.errors import Diagnostic, Error
+from ..vm.diagnostics.source import Source, Span
 from . import patterns
 
 _COMMENT_OR_STRING = re.compile(rf"{patterns.LINE_COMMENT}|{patterns.BLOCK_COMMENT}|{patterns.STRING}")

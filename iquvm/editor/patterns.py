@@ -7,7 +7,7 @@ from collections.abc import Iterable
 
 from ..compiler.checker.builtins import FUNCTIONS, PRELUDE
 from ..compiler.syntax import vocabulary
-from ..vm.gates import GATE_BY_NAME
+from ..vm.circuits.gates import GATE_BY_NAME
 
 _NAME_CHARACTER = r"(?:[^\Wλ]|')"
 

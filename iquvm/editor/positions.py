@@ -11,7 +11,7 @@ from itertools import accumulate
 
 from lsprotocol.types import Position, Range
 
-from ..vm.source import Source, Span
+from ..vm.diagnostics.source import Source, Span
 
 Units = Callable[[str], int]
 

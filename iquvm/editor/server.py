@@ -14,9 +14,9 @@ from .. import __version__
 from ..compiler.syntax.tree import Binding
 from ..compiler.syntax.vocabulary import KEYWORDS, TYPE_NAMES
 from ..compiler.text import from_text, read_source
-from ..vm.errors import Diagnostic
-from ..vm.gates import GATE_BY_NAME
-from ..vm.source import Source, Span
+from ..vm.circuits.gates import GATE_BY_NAME
+from ..vm.diagnostics.errors import Diagnostic
+from ..vm.diagnostics.source import Source, Span
 from .document import Document, remarks, type_text
 from .positions import to_offset, to_range
 

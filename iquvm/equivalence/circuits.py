@@ -8,11 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ..drawing.marks import angle_text
-from ..simulation import transformed
-from ..vm.circuit import Node
-from ..vm.circuit_text import circuit_text
-from ..vm.operations import operations
+from ..vm.circuits.flattening import operations
+from ..vm.circuits.graph import Node
+from ..vm.circuits.text import circuit_text
 from ..vm.options import Options
+from ..vm.states.simulation import transformed
 from .probing import MISS_CHANCE, TRIALS, Apart, Close, Probe, basis_sum
 from .reduction import Piece, Steps, pieces, without_common_end, without_common_start
 from .verdict import Verdict, rounded_up

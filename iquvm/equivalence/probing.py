@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..simulation import require_memory, transformed
 from ..vm.options import Options
+from ..vm.states.simulation import require_memory, transformed
 from .reduction import Piece
 
 WHOLE_MATRIX_WIRES = 10

@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from ..calls import Call
+from ..api.calls import Call
 from ..vm import runs
-from ..vm.circuit import Node
-from ..vm.circuit_text import circuit_text
-from ..vm.errors import LimitError, Message
+from ..vm.circuits.graph import Node
+from ..vm.circuits.text import circuit_text
+from ..vm.diagnostics.errors import LimitError, Message
 from ..vm.values import value_text
 from .circuits import Criteria, compare_circuits
 from .verdict import Verdict, rounded_up

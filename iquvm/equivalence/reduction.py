@@ -6,8 +6,8 @@ from collections import defaultdict, deque
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from ..vm.circuit import Single, Table
-from ..vm.operations import Operation
+from ..vm.circuits.flattening import Operation
+from ..vm.circuits.graph import Single, Table
 
 Steps = Sequence[Operation]
 

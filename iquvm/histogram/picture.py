@@ -5,10 +5,9 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from html import escape
-from typing import Any
 
-from ..results import Counts, Outcomes
-from .rows import USUAL_ROWS, histogram, shortened
+from ..vm.diagnostics.wording import shortened, visible
+from .rows import USUAL_ROWS, Tallied, histogram
 
 MOST_BARS = 4096
 
@@ -20,10 +19,10 @@ _LONGEST_LABEL = 40
 _INK, _FAINT, _GRID, _BAR = "#1f2328", "#656d76", "#d8dee4", "#4269d0"
 
 
-def svg(outcomes: Outcomes[Any], *, everything: bool = False) -> str:
+def svg(outcomes: Tallied, *, everything: bool = False) -> str:
     registers, _, rows, _, notes = histogram(outcomes, MOST_BARS if everything else USUAL_ROWS)
     weights = rows.weights
-    counted = isinstance(outcomes, Counts)
+    counted = outcomes._shots is not None
     labels = [_labels(*texts) for texts in zip(rows.values, *rows.bits, strict=True)]
     figures = [str(weight) if counted else f"{weight:.3g}" for weight in weights]
     ticks = _ticks(max(weights, default=0) or 1, whole=counted)
@@ -41,7 +40,7 @@ def svg(outcomes: Outcomes[Any], *, everything: bool = False) -> str:
 
     if outcomes._signature.bit_registers and weights:
         notes = [f"bits of {', '.join(registers)}", *notes]
-    title = f"counts in {outcomes.shots:,} shots" if isinstance(outcomes, Counts) else "probability"
+    title = f"counts in {outcomes._shots:,} shots" if counted else "probability"
     left = _MARGIN + _LETTER * max(map(len, tick_texts)) + 8
     right = left + max(slot * len(weights), _NARROWEST_PLOT)
     base = _TOP + _HEIGHT
@@ -81,7 +80,9 @@ def svg(outcomes: Outcomes[Any], *, everything: bool = False) -> str:
 
 def _labels(value: str, *bit_strings: str) -> list[str]:
     bits = " ".join(bit_strings)
-    return [shortened(text, _LONGEST_LABEL) for text in ([value] if bits in ("", value) else [value, bits])]
+    return [
+        shortened(text, _LONGEST_LABEL, keep_end=True) for text in ([value] if bits in ("", value) else [value, bits])
+    ]
 
 
 def _ticks(highest: float, *, whole: bool) -> list[float]:
@@ -92,6 +93,5 @@ def _ticks(highest: float, *, whole: bool) -> list[float]:
 
 
 def _text(x: float, y: float, text: str, anchor: str, colour: str = _INK) -> str:
-    printable = "".join(character if character.isprintable() else "?" for character in text)
     place = f'x="{x:.1f}" y="{y:.1f}" text-anchor="{anchor}"'
-    return f'<text {place} fill="{colour}" xml:space="preserve">{escape(printable)}</text>'
+    return f'<text {place} fill="{colour}" xml:space="preserve">{escape(visible(text))}</text>'

@@ -3,16 +3,33 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import starmap
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
-from ..results import Counts, Outcomes, text_of
+from ..vm.bytecode.signature import Signature
 
 USUAL_ROWS = 32
 
 _WIDEST_BIT_STRING = 64
 _MOST_KEPT_ROWS = 10_000
+
+
+class Tallied(Protocol):
+    """What a histogram reads of `Counts` and `Distribution`. The underscores keep it out of their public API."""
+
+    unresolved: Any
+    _shots: int | None
+    _signature: Signature
+    _values: Sequence[Any]
+    _weights: Sequence[Any]
+
+    def __len__(self) -> int: ...
+    def _text(self, value: Any) -> str: ...
+    def _reported(self, weight: Any) -> Any: ...
+    def _pair(self, position: int) -> tuple[Any, Any]: ...
+    def _batches(self) -> Iterator[tuple[list[Any], list[Any]]]: ...
+    def _likeliest(self, count: int) -> list[int]: ...
 
 
 class Rows(NamedTuple):
@@ -36,14 +53,14 @@ class Histogram(NamedTuple):
     notes: list[str]
 
 
-def histogram(outcomes: Outcomes[Any], most_rows: int | None, how_to_see_all: str = "") -> Histogram:
+def histogram(outcomes: Tallied, most_rows: int | None, how_to_see_all: str = "") -> Histogram:
     """The likeliest `most_rows` values, in rising order. With a `most_rows`, `extremes` has them all."""
-    total = outcomes.shots if isinstance(outcomes, Counts) else 1
+    total = outcomes._shots or 1
     registers = _registers(outcomes)
 
     def rows(values: list[Any], weights: list[Any]) -> Rows:
         bits = [_bit_strings(values, low, width) for _, low, width in registers]
-        return Rows(list(map(text_of, values)), bits, list(map(outcomes._reported, weights)))
+        return Rows(list(map(outcomes._text, values)), bits, list(map(outcomes._reported, weights)))
 
     def rows_at(positions: Iterable[int]) -> Rows:
         pairs = list(map(outcomes._pair, positions))
@@ -64,7 +81,7 @@ def histogram(outcomes: Outcomes[Any], most_rows: int | None, how_to_see_all: st
         notes.append(f"{left:,} more {'value' if left == 1 else 'values'}, {amount} in all{how_to_see_all}")
     if outcomes.unresolved:
         of_shots = f"{outcomes.unresolved:,} of {total:,} shots"
-        notes.append(f"unresolved: {of_shots if isinstance(outcomes, Counts) else format(outcomes.unresolved, '.6g')}")
+        notes.append(f"unresolved: {of_shots if outcomes._shots else format(outcomes.unresolved, '.6g')}")
     return Histogram([name for name, _, _ in registers], batches, extremes, total, notes)
 
 
@@ -72,7 +89,7 @@ def _sum(weights: Any) -> float:
     return float(weights.sum()) if hasattr(weights, "sum") else math.fsum(weights)
 
 
-def _registers(outcomes: Outcomes[Any]) -> list[tuple[str, int, int]]:
+def _registers(outcomes: Tallied) -> list[tuple[str, int, int]]:
     """The name, lowest bit and width of each bit string, most significant first, as Qiskit prints them."""
     if outcomes._signature.result != "Nat" or not outcomes:
         return []
@@ -90,9 +107,3 @@ def _registers(outcomes: Outcomes[Any]) -> list[tuple[str, int, int]]:
 def _bit_strings(values: list[int], low: int, width: int) -> list[str]:
     top = 1 << width
     return [bin(value >> low & top - 1 | top)[3:] for value in values]
-
-
-def shortened(text: str, longest: int) -> str:
-    """Both ends are kept, since values that are alike may differ at either."""
-    half = (longest - 3) // 2
-    return text if len(text) <= longest else f"{text[:half]}...{text[-half:]}"

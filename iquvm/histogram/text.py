@@ -3,11 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Any
 
-from ..results import Counts, Outcomes
-from ..vm.excerpt import visible
-from .rows import USUAL_ROWS, Rows, histogram, shortened
+from ..vm.diagnostics.wording import shortened, visible
+from .rows import USUAL_ROWS, Rows, Tallied, histogram
 
 EIGHTHS = "▏▎▍▌▋▊▉█"
 
@@ -16,14 +14,16 @@ _SHORTEST_BAR, _LONGEST_BAR = 10, 40
 
 
 def lines(
-    outcomes: Outcomes[Any], *, everything: bool = False, columns: int = 80, blocks: bool = True, advice: str = ""
+    outcomes: Tallied, *, everything: bool = False, columns: int = 80, blocks: bool = True, advice: str = ""
 ) -> Iterator[str]:
     """`blocks` allows Unicode in the bars. `advice` follows the note on the values that are left out."""
     registers, batches, extremes, total, notes = histogram(outcomes, None if everything else USUAL_ROWS, advice)
-    counted = isinstance(outcomes, Counts)
+    counted = outcomes._shots is not None
 
     def cells(rows: Rows) -> list[list[str]]:
-        values = rows.values if everything else [shortened(value, _LONGEST_VALUE) for value in rows.values]
+        values = (
+            rows.values if everything else [shortened(value, _LONGEST_VALUE, keep_end=True) for value in rows.values]
+        )
         if counted:
             return [values, *rows.bits, list(map(str, rows.weights)), [f"{each / total:.1%}" for each in rows.weights]]
         return [values, *rows.bits, list(map(_probability_text, rows.weights))]

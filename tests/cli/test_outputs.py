@@ -3,7 +3,7 @@ import resource
 
 import pytest
 
-from iquvm.outputs import write_file
+from iquvm.api.outputs import write_file
 
 
 @pytest.fixture

@@ -9,7 +9,7 @@ from subprocess import PIPE
 import pytest
 
 import iquvm
-from iquvm.process import status_of
+from iquvm.cli.process import status_of
 
 from ..conftest import COMMAND
 from .programs import BELL, UNIFORM
@@ -45,8 +45,14 @@ def test_a_small_exec_imports_no_compiler_numba_or_tool(folder, mode):
     command = [sys.executable, "-c", script, "exec", "small.iqub", "2", *mode]
     modules = subprocess.run(command, capture_output=True, text=True, check=True).stdout.splitlines()[-1].split()
     unwanted = ("numba", "llvmlite", "prompt_toolkit", "pygments", "pygls", "IPython", "mpi4py", "iquvm.compiler")
-    unwanted += ("iquvm.drawing", "iquvm.editor", "iquvm.repl", "iquvm.debugger", "iquvm.notebook")
-    assert "iquvm.vm.iqub" in modules
+    unwanted += (
+        "iquvm.drawing",
+        "iquvm.editor",
+        "iquvm.interactive.repl",
+        "iquvm.interactive.debugger",
+        "iquvm.interactive.notebook",
+    )
+    assert "iquvm.vm.bytecode.iqub" in modules
     assert [name for name in modules if name.startswith(unwanted)] == []
 
 
@@ -70,7 +76,7 @@ def test_ctrl_c_reports_what_is_known(mode):
 def test_ctrl_c_stops_native_code_that_never_looks_up():
     script = """if True:
         import hashlib
-        from iquvm import console, process
+        from iquvm.cli import console, process
         process.stop_promptly_on_interrupt()
         process.run(lambda: (console.tell("warning"), hashlib.pbkdf2_hmac("sha512", b"", b"", 2**31 - 1)))"""
     with started("-c", script, command=[sys.executable]) as process:

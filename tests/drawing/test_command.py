@@ -1,17 +1,16 @@
 """`iquvm draw`, and pictures as SVG."""
 
 import re
-from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
-from iquvm.vm.trace import Allocated, Measured
 
 import iquvm
 from iquvm.drawing.runs import run_diagram
 from iquvm.drawing.svg import draw_svg
+from iquvm.vm.inspection.events import Allocated, Measured
+from tests import ROOT
 
-ROOT = Path(__file__).parents[2]
 TELEPORT = ROOT / "examples/teleport.iqu"
 
 
@@ -79,7 +78,7 @@ def test_a_folded_picture_lies_inside_its_own_background():
 
 def test_a_name_stays_text():
     diagram = run_diagram([Allocated(0, "<a>&\x1b\ud800", 1)], 0)
-    assert texts(draw_svg(diagram)) == ["<a>&?? |0⟩"]
+    assert texts(draw_svg(diagram)) == ["<a>&<U+001B><U+D800> |0⟩"]
 
 
 def test_registers_from_before_the_run_show_only_if_used():

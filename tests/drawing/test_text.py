@@ -4,15 +4,15 @@ import re
 from random import Random
 
 import pytest
-from iquvm.vm.operations import operations
 
 import iquvm
 from iquvm import Circuit
 from iquvm.drawing.diagram import circuit_diagram
 from iquvm.drawing.marks import angle_text
 from iquvm.drawing.text import draw_text
+from iquvm.vm.circuits.flattening import operations
 
-from ..export.random_circuits import random_circuit
+from ..compiler.export.random_circuits import random_circuit
 
 
 def drawn(term, width=100):

@@ -1,12 +1,11 @@
 import random
-from pathlib import Path
 
 from iquvm.compiler.text import read_source
-from iquvm.vm.source import Source
-
 from iquvm.editor.document import Document, remarks, type_text
+from iquvm.vm.diagnostics.source import Source
+from tests import ROOT
 
-EXAMPLES = sorted((Path(__file__).parents[2] / "examples").rglob("*.iqu"))
+EXAMPLES = sorted((ROOT / "examples").rglob("*.iqu"))
 
 
 def test_half_typed_programs_answer_every_question():

@@ -1,13 +1,12 @@
 import json
-from pathlib import Path
 
 import pytest
+
 from iquvm.compiler.syntax.lexer import tokenise
-from iquvm.vm.source import Source
-
 from iquvm.editor import textmate
+from iquvm.vm.diagnostics.source import Source
+from tests import ROOT
 
-ROOT = Path(__file__).parents[2]
 GRAMMAR = ROOT / "iquvm/editor/vscode/iqu.tmLanguage.json"
 PROGRAMS = [path.read_text(encoding="utf-8") for path in sorted(ROOT.glob("tests/corpus/*/*.iqu"))]
 

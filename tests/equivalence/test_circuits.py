@@ -5,15 +5,15 @@ from random import Random
 
 import numpy as np
 import pytest
-from iquvm.vm import circuit as c
-from iquvm.vm.options import Options
 
 import iquvm
 from iquvm.equivalence import probing
 from iquvm.equivalence.circuits import Criteria, compare_circuits
 from iquvm.equivalence.verdict import rounded_up
+from iquvm.vm.circuits import graph as c
+from iquvm.vm.options import Options
 
-from ..export.random_circuits import matrix, random_circuit
+from ..compiler.export.random_circuits import matrix, random_circuit
 
 
 @pytest.fixture

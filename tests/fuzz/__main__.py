@@ -46,7 +46,7 @@ def run_atheris(name, flags):
 
     # numba cannot compile an instrumented function, and atheris leaves alone only what is imported already.
     if name in _COMPILED:
-        for module in "iquvm.vm.machine.native", "iquvm.vm.quantum.native":
+        for module in "iquvm.vm.machine.compiled_loop", "iquvm.vm.states.dense.kernel_vector":
             import_module(module)
     # The product imports much of itself late, so the hook stays for the whole run.
     with atheris.instrument_imports(include=["iquvm"]):

@@ -4,9 +4,10 @@ import re
 from dataclasses import replace
 
 import numpy as np
-from iquvm.vm import opcodes as op
-from iquvm.vm.gates import GATES
-from iquvm.vm.source import Source
+
+from iquvm.vm.bytecode import opcodes as op
+from iquvm.vm.circuits.gates import GATES
+from iquvm.vm.diagnostics.source import Source
 
 EDGES = (0, 1, 2, 3, 10, 11, 12, 47, 48, 49, 62, 63, 64, 255, 4095, 4096, 1 << 16, (1 << 24) + 1, (1 << 31) - 1)
 CONSTANTS = (*EDGES, (1 << 48) - 1, (1 << 62) - 1, 1 << 62, 1 << 64, 1 << 2000, -0.0, -1.0, 5e-324, 2.0, 1.7e308)

@@ -5,8 +5,8 @@ As it ships, the plain loop lets a negative index count from the end, and report
 
 from unittest.mock import patch
 
-from iquvm.vm.machine import layout as at
-from iquvm.vm.machine.batch import perform
+from iquvm.vm.machine.core import layout as at
+from iquvm.vm.machine.core.batch import perform
 
 _WORD = 1 << 64
 

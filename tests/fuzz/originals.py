@@ -4,7 +4,7 @@ from functools import cache
 from pathlib import Path
 
 from iquvm.compiler.pipeline import translate
-from iquvm.vm.source import Source
+from iquvm.vm.diagnostics.source import Source
 
 from ..expectations import read_expectations
 
@@ -17,7 +17,7 @@ def _texts(*patterns):
 
 OWN = _texts("fuzz/seeds/*.iqu")
 IQU = OWN + _texts("corpus/*/*.iqu")
-QASM = _texts("fuzz/seeds/*.qasm", "qasm/cases/*.qasm")
+QASM = _texts("fuzz/seeds/*.qasm", "compiler/qasm/cases/*.qasm")
 _COMPILABLE = [text for text in IQU if read_expectations(text).exit_status != 3]
 
 

@@ -10,17 +10,17 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from unittest.mock import patch
 
-from iquvm.vm import iqub, trace
-from iquvm.vm.disassembler import disassemble
-from iquvm.vm.host import Host
+import iquvm
+from iquvm.api import inputs
+from iquvm.api.calls import bind
+from iquvm.cli.process import INTERNAL_FAULT, status_of
+from iquvm.commands.group import dispatch
+from iquvm.vm.bytecode import iqub
+from iquvm.vm.bytecode.disassembler import disassemble
+from iquvm.vm.inspection import events as trace
+from iquvm.vm.machine.host import Host
 from iquvm.vm.machine.memory import LOOP
 from iquvm.vm.options import Options
-
-import iquvm
-from iquvm import inputs
-from iquvm.calls import bind
-from iquvm.cli import dispatch
-from iquvm.process import INTERNAL_FAULT, status_of
 
 from ..reference.thresholds import lowered_thresholds
 from . import originals

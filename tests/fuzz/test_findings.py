@@ -4,17 +4,19 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from iquvm.vm import iqub, runs
-from iquvm.vm import opcodes as op
-from iquvm.vm.budget import Budget
-from iquvm.vm.bytecode import Bytecode
-from iquvm.vm.errors import InputError, LimitError
-from iquvm.vm.gates import GATE_NUMBER
-from iquvm.vm.limits import FRAME_SLOTS
-from iquvm.vm.machine import layout as at
+
+from iquvm.vm import runs
+from iquvm.vm.bytecode import iqub
+from iquvm.vm.bytecode import opcodes as op
+from iquvm.vm.bytecode.program import Bytecode
+from iquvm.vm.bytecode.signature import Signature
+from iquvm.vm.circuits.gates import GATE_NUMBER
+from iquvm.vm.diagnostics.errors import InputError, LimitError
+from iquvm.vm.inspection.events import trace_run
+from iquvm.vm.machine.core import layout as at
 from iquvm.vm.options import Options
-from iquvm.vm.signature import Signature
-from iquvm.vm.trace import trace_run
+from iquvm.vm.resources.budget import Budget
+from iquvm.vm.resources.limits import FRAME_SLOTS
 
 from .checked import checked_arrays
 

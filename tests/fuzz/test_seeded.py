@@ -4,20 +4,19 @@ import json
 import subprocess
 import sys
 from collections import Counter
-from pathlib import Path
 
 import pytest
-from iquvm.vm import runs
-from iquvm.vm.machine import layout as at
-from iquvm.vm.options import Options
 
 import iquvm
+from iquvm.vm import runs
+from iquvm.vm.machine.core import layout as at
+from iquvm.vm.options import Options
+from tests import ROOT
 
 from .checked import StrayAccess, checked_arrays
 from .draws import seeded
 from .targets import FINISHED, REFUSED, STOPPED, TARGETS
 
-ROOT = Path(__file__).parents[2]
 CASES = {"loader": 120, "verifier": 200, "machine": 130, "commands": 60, "iqu": 600, "qasm": 600}
 OUTCOMES = {REFUSED, STOPPED, FINISHED}
 

@@ -6,13 +6,15 @@ from contextlib import nullcontext, suppress
 from random import Random
 
 import numpy as np
-from iquvm.compiler import pipeline
-from iquvm.vm import faults, iqub, runs
-from iquvm.vm.options import Options
-from iquvm.vm.source import Source
 from scipy.stats import chi2
 
 from iquvm import Circuit, LimitError, RunError
+from iquvm.compiler import pipeline
+from iquvm.vm import runs
+from iquvm.vm.bytecode import iqub
+from iquvm.vm.diagnostics import faults
+from iquvm.vm.diagnostics.source import Source
+from iquvm.vm.options import Options
 
 from . import circuits
 from .evaluator import ANY_TEXT, LEAST_PROBABILITY, derivations

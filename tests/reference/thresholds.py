@@ -22,7 +22,7 @@ LOWERED = {
     "vm.branching.shots._MERGED_BYTES": 0,
     "vm.branching.shots._NARROW_BITS": 0,
     "vm.branching.shots._SAMPLES_AT_A_TIME": 700,
-    "vm.branching.tails._TAIL_STEPS": 12,
+    "vm.branching.final_measurements._TAIL_STEPS": 12,
     "vm.branching.tally._FEW": 1,
     "vm.branching.tally._CHUNKS_KEPT_APART": 1,
     "vm.machine.heap._BYTES_BETWEEN_COLLECTIONS": 0,

@@ -7,9 +7,9 @@ from contextlib import nullcontext, suppress
 
 import numpy as np
 
-from ..errors import Error
-from ..machine import layout as at
-from ..machine.batch import RESTART
+from ..diagnostics.errors import Error
+from ..machine.core import layout as at
+from ..machine.core.batch import RESTART
 from ..machine.machine import UNLIMITED, Machine
 
 _EMPTY = np.zeros(0, np.int64)

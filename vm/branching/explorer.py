@@ -11,14 +11,14 @@ from time import monotonic
 
 import numpy as np
 
-from .. import faults
-from ..errors import LimitError
-from ..machine import layout as at
+from ..diagnostics import faults
+from ..diagnostics.errors import LimitError
+from ..machine.core import layout as at
 from ..machine.machine import Machine
 from .agenda import Agenda, Item
+from .final_measurements import BYTES_PER_ROW, Spread, Tails, follow_tails, read_off, returned_bits
 from .graph import Branch, End, Fork, Graph
-from .keys import Keys
-from .tails import BYTES_PER_ROW, Spread, Tails, follow_tails, read_off, returned_bits
+from .state_keys import Keys
 from .tally import Tally, Totals, Weight, grouped
 
 _FIRST_SLICE = 1 << 16

@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..budget import Claim
-from ..machine import layout as at
-from ..machine.large import large_bytes
+from ..machine.copy_on_write import large_bytes
+from ..machine.core import layout as at
 from ..machine.machine import Machine
 from ..machine.snapshot import Snapshot
+from ..resources.budget import Claim
 from ..values import Value
 from .tally import Weight
 

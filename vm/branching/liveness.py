@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from .. import opcodes as op
-from ..bytecode import Bytecode
-from ..machine import layout as at
+from ..bytecode import opcodes as op
+from ..bytecode.program import Bytecode
+from ..machine.core import layout as at
 from ..machine.machine import Machine
-from ..quantum.bits import bits_of
+from ..states.bits import bits_of
 
 # With larger frames or deeper scopes the sets would cost more than they save, so every word counts.
 _LARGEST_FRAME = 1 << 12

@@ -6,13 +6,13 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..errors import Error
-from ..machine import layout as at
-from ..machine.large import large_bytes
+from ..diagnostics.errors import Error
+from ..machine.copy_on_write import large_bytes
+from ..machine.core import layout as at
 from ..machine.machine import Machine
 from .explorer import Explorer
 from .graph import Branch, Fork
-from .singles import Job, fits_a_job, run_jobs
+from .independent_shots import Job, fits_a_job, run_jobs
 from .tally import Totals, grouped
 
 Runner = Callable[[Machine, list[Job], Totals], Error | None]

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from ..machine import layout as at
+from ..machine.core import layout as at
 from ..values import Value
 
 if TYPE_CHECKING:

@@ -8,7 +8,7 @@ from collections import Counter
 from typing import NamedTuple
 
 from ..options import Options
-from ..resources import usable_cpus, usable_memory
+from ..resources.system import usable_cpus, usable_memory
 
 # What each further rank's interpreter and compiler take, beside its program data.
 _BYTES_OF_A_RANK = 300 << 20

@@ -7,12 +7,12 @@ from itertools import count, islice
 
 import numpy as np
 
-from ..branching.singles import Crew, Job, pieces, run_jobs, useful_threads, verdict
+from ..branching.independent_shots import Crew, Job, pieces, run_jobs, useful_threads, verdict
 from ..branching.tally import Tally, Totals
-from ..budget import Budget
-from ..errors import Diagnostic, Error, LimitError
-from ..host import Host
+from ..diagnostics.errors import Diagnostic, Error, LimitError
+from ..machine.host import Host
 from ..machine.machine import Machine
+from ..resources.budget import Budget
 from .link import Link
 
 # All ranks must cut the same pieces, whatever threads each has.

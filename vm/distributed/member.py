@@ -14,17 +14,17 @@ from typing import Any, TypeVar
 
 from ..branching.shots import Runner
 from ..branching.tally import Tally
-from ..bytecode import Bytecode
-from ..circuit import Node
-from ..errors import Diagnostic, UsageError
-from ..host import Host
+from ..bytecode.program import Bytecode
+from ..circuits.graph import Node
+from ..diagnostics.errors import Diagnostic, UsageError
+from ..machine.host import Host
 from ..machine.machine import Argument, Machine
 from ..options import Options
 from . import hosts, messages, world
+from .collective import together
 from .jobs import Dealer
 from .link import Link
 from .state import ShardKeeper
-from .together import together
 
 T = TypeVar("T")
 

@@ -1,6 +1,6 @@
 """What can go wrong with a run on several ranks."""
 
-from ..errors import Message
+from ..diagnostics.errors import Message
 
 MISSING_EXTRA = Message(
     "E1201", "a distributed run needs the package mpi4py", "in iquvm's checkout: pip install '.[mpi]'"

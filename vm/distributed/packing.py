@@ -15,19 +15,19 @@ import numpy as np
 from numba import types
 from numba.extending import intrinsic
 
-from ..jit import Tier
-from ..quantum.bits import bits_of
-from ..quantum.kernels.simd import VECTOR_BYTES, Vectors, lowest, pointer_to, prefetch_unit, word
-from ..quantum.kernels.walks import image, walk
-from ..quantum.layout import Layout
-from ..quantum.native import NativeVector
+from ..jit.tiers import Tier
+from ..states.bits import bits_of
+from ..states.dense.kernel_vector import NativeVector
+from ..states.dense.kernels.simd import VECTOR_BYTES, Vectors, lowest, pointer_to, prefetch_unit, word
+from ..states.dense.kernels.walks import image, walk
+from ..states.dense.layout import Layout
 
 PACKING = Tier(
     "packing",
     "the exchange between ranks",
     "distributed/packing.py",
-    "quantum/kernels/simd.py",
-    "quantum/kernels/walks.py",
+    "states/dense/kernels/simd.py",
+    "states/dense/kernels/walks.py",
 )
 
 GROUP_BITS = 4

@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..quantum import records
-from ..quantum.bits import bits_of
+from ..states.bits import bits_of
+from ..states.dense import row_format
 
 Matrix = Sequence[complex]
 
@@ -58,11 +58,11 @@ def _is_diagonal(matrix: Matrix) -> bool:
 def _gate(kind: int, controls: int, target: int, other: int, matrix: Matrix) -> Gate:
     moves = needs = 0
     reads = controls
-    if kind == records.SWAP:
+    if kind == row_format.SWAP:
         moves = needs = 1 << target | 1 << other
-    elif kind == records.MATRIX and _is_diagonal(matrix):
+    elif kind == row_format.MATRIX and _is_diagonal(matrix):
         reads |= 1 << target
-    elif kind == records.MATRIX:
+    elif kind == row_format.MATRIX:
         moves = 1 << target
         # An X or a Y on a far bit only changes which rank holds what.
         needs = moves if controls or matrix[0] or matrix[3] else 0
@@ -74,10 +74,13 @@ def read_gates(qubits: int, rows: np.ndarray, matrices: np.ndarray) -> tuple[lis
     names, gates = list(range(qubits)), []
     for row, matrix in zip(rows[::-1].tolist(), matrices.view(np.complex128)[::-1].tolist(), strict=True):
         kind, controls, target, other = row
-        if kind == records.SWAP and not controls:
+        if kind == row_format.SWAP and not controls:
             names[target], names[other] = names[other], names[target]
             continue
-        target, other = (0 if kind == records.PHASE else names[target]), (names[other] if kind == records.SWAP else 0)
+        target, other = (
+            (0 if kind == row_format.PHASE else names[target]),
+            (names[other] if kind == row_format.SWAP else 0),
+        )
         gates.append(_gate(kind, moved(controls, names), target, other, matrix))
         if len(gates) >= 3 and gates[-1] == gates[-3] and (pair := _as_diagonals(gates[-1], gates[-2])):
             gates[-3:] = pair
@@ -86,12 +89,20 @@ def read_gates(qubits: int, rows: np.ndarray, matrices: np.ndarray) -> tuple[lis
 
 def _as_diagonals(outer: Gate, inner: Gate) -> list[Gate] | None:
     """A diagonal gate between two CNOTs, which is how Rzz comes, is diagonal as a whole."""
-    if outer.kind != records.MATRIX or inner.kind != records.MATRIX or inner.moves or inner.target != outer.target:
+    if (
+        outer.kind != row_format.MATRIX
+        or inner.kind != row_format.MATRIX
+        or inner.moves
+        or inner.target != outer.target
+    ):
         return None
     if outer.matrix != NOT or not outer.controls:
         return None
     ratio = inner.matrix[3] / inner.matrix[0]
-    return [inner, _gate(records.MATRIX, inner.controls | outer.controls, inner.target, 0, [ratio, 0j, 0j, 1 / ratio])]
+    return [
+        inner,
+        _gate(row_format.MATRIX, inner.controls | outer.controls, inner.target, 0, [ratio, 0j, 0j, 1 / ratio]),
+    ]
 
 
 def stages(gates: list[Gate], qubits: int, far: int, *, is_blank: bool) -> Iterator[Stage]:

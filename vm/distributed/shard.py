@@ -8,11 +8,11 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from ..options import Precision
-from ..quantum import records
-from ..quantum.bits import bits_of, deposit
-from ..quantum.memory import allocate
-from ..quantum.plain import COMPLEX_TYPES, PlainVector
-from ..quantum.vector import Vector
+from ..states.bits import bits_of, deposit
+from ..states.dense import row_format
+from ..states.dense.allocation import allocate
+from ..states.dense.numpy_vector import COMPLEX_TYPES, PlainVector
+from ..states.dense.vector import Vector
 from .link import Link
 from .planner import NOT, Gate, Matrix, moved
 
@@ -87,7 +87,7 @@ class Shard:
         for kind, controls, target, other, matrix, moves, _, _ in gates:
             if controls & far & ~setting:
                 continue
-            if kind == records.MATRIX and far >> target & 1:
+            if kind == row_format.MATRIX and far >> target & 1:
                 before = setting >> target & 1
                 if moves:
                     setting ^= moves
@@ -95,8 +95,8 @@ class Shard:
                 factor = matrix[2 * (setting >> target & 1) + before]
                 if factor == 1:
                     continue
-                kind, matrix = records.PHASE, (factor, 0, 0, factor)
-            wires = places[target] * (kind != records.PHASE), places[other] * (kind == records.SWAP)
+                kind, matrix = row_format.PHASE, (factor, 0, 0, factor)
+            wires = places[target] * (kind != row_format.PHASE), places[other] * (kind == row_format.SWAP)
             rows.append((kind, moved(controls & ~far, places), *wires))
             matrices.append(matrix)
         self._run_rows(rows, matrices)
@@ -110,7 +110,7 @@ class Shard:
         order, swaps = self.order, []
         for place, bit in enumerate(sorted(order[: self.near_bits]) if bits is None else bits):
             if (old := self.places[bit]) != place:
-                swaps.append((records.SWAP, 0, place, old))
+                swaps.append((row_format.SWAP, 0, place, old))
                 order[place], order[old] = bit, order[place]
                 self.places[bit], self.places[order[old]] = place, old
         self._run_rows(swaps, [NOT] * len(swaps))
@@ -143,7 +143,7 @@ class Shard:
             outer = [self.places[bit] - self.near_bits for bit in coming]
             self._trade_blocks(inner, outer)
             flipped = [near for near, far in zip(inner, outer, strict=True) if self.flips >> far & 1]
-            self._run_rows([(records.MATRIX, 0, place, 0) for place in flipped], [NOT] * len(flipped))
+            self._run_rows([(row_format.MATRIX, 0, place, 0) for place in flipped], [NOT] * len(flipped))
             self.flips &= ~sum([1 << far for far in outer])
             Shard.exchanges += 1
         for one, other in zip(leaving, coming, strict=True):

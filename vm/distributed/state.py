@@ -6,10 +6,10 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from ..budget import Budget
-from ..machine.large import ALWAYS_WHOLE_QUBITS, Keeper
+from ..machine.copy_on_write import ALWAYS_WHOLE_QUBITS, Keeper
 from ..options import Options, Precision
-from ..quantum.state import State
+from ..resources.budget import Budget
+from ..states.dense.state import State
 from . import messages
 from .link import Link
 from .shard import Shard, buffer_bytes

@@ -6,8 +6,8 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from ..circuit import Table
-from ..quantum.bits import bits_of, gather
+from ..circuits.graph import Table
+from ..states.bits import bits_of, gather
 from .planner import far_avoiding
 from .shard import Shard
 

@@ -6,10 +6,10 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from ..budget import Budget
-from ..circuit import Table
-from ..quantum.bits import bits_of, gather, scatter
-from ..quantum.vector import Vector
+from ..circuits.graph import Table
+from ..resources.budget import Budget
+from ..states.bits import bits_of, gather, scatter
+from ..states.dense.vector import Vector
 from . import planner, tables
 from .link import Link
 from .shard import Shard

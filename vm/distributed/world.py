@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from typing import Any
 
-from ..errors import UsageError
+from ..diagnostics.errors import UsageError
 from . import messages
 
 # As set by MPICH and its kin, Open MPI, and srun.

@@ -9,15 +9,15 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from .. import circuit
-from ..budget import Claim
-from ..circuit import Node, Table
-from ..gates import GATE_NUMBER, GATES
-from . import layout as at
-from .batch import COLLECT
-from .layout import BIG, NODE_WORDS, NOTHING, PAYLOAD, SMALL
+from ..circuits import graph
+from ..circuits.gates import GATE_NUMBER, GATES
+from ..circuits.graph import Node, Table
+from ..resources.budget import Claim
+from .core import layout as at
+from .core.batch import COLLECT
+from .core.layout import BIG, NODE_WORDS, NOTHING, PAYLOAD, SMALL
+from .core.objects import intern, node_of
 from .memory import Memory
-from .nodes import intern, node_of
 
 _LEAST_NODES_WHEN_COMPILED = 1024
 _BYTES_BETWEEN_COLLECTIONS = 1 << 20
@@ -26,9 +26,9 @@ _BYTES_OF_A_WIRE = 40
 _WORDS_AT_A_TIME = 1 << 20
 
 _REAL, _WORD = struct.Struct("d"), struct.Struct("q")
-_PAIRS = {at.SERIES: circuit.Series, at.PARALLEL: circuit.Parallel}
-_COUNTED = {at.REPEAT: circuit.Repeat, at.COPIES: circuit.Copies}
-_WRAPPERS = {at.REVERSE: circuit.Reverse, at.CONTROL: circuit.Control}
+_PAIRS = {at.SERIES: graph.Series, at.PARALLEL: graph.Parallel}
+_COUNTED = {at.REPEAT: graph.Repeat, at.COPIES: graph.Copies}
+_WRAPPERS = {at.REVERSE: graph.Reverse, at.CONTROL: graph.Control}
 _KINDS = {kind: number for number, kind in (*_PAIRS.items(), *_COUNTED.items(), *_WRAPPERS.items())}
 
 
@@ -157,8 +157,8 @@ class Heap:
             self._tables = {key: self._tables[key] for key in nodes[nodes[:, at.KIND] == at.TABLE, at.LEFT].tolist()}
 
     def _load(self, root: Node) -> int:
-        order = circuit.parts_first(root)
-        self.ensure_nodes(sum(1 + len(node.wires) if isinstance(node, circuit.Place) else 1 for node in order))
+        order = graph.parts_first(root)
+        self.ensure_nodes(sum(1 + len(node.wires) if isinstance(node, graph.Place) else 1 for node in order))
         offsets: dict[Node, int] = {}
         for node in order:
             kind, *fields = self._fields(node, [offsets[part] for part in node.parts])
@@ -167,18 +167,18 @@ class Heap:
 
     def _fields(self, node: Node, parts: list[int]) -> list[int]:
         match node:
-            case circuit.Single():
+            case graph.Single():
                 return [at.GATE, GATE_NUMBER[node.gate.name], *(word_of(float(angle)) for angle in node.angles)]
-            case circuit.Table():
+            case graph.Table():
                 return [at.TABLE, *self._add_table(node)]
-            case circuit.Idle():
+            case graph.Idle():
                 return [at.IDLE, 0]
-            case circuit.Place():
+            case graph.Place():
                 spans = NOTHING
                 for listed, wire in enumerate(node.wires, 1):
                     spans = intern(self._memory.views, at.SPAN, listed, 0, spans, wire, wire + 1, 0)
                 return [at.PLACE, *parts, spans]
-            case circuit.Repeat() | circuit.Copies():
+            case graph.Repeat() | graph.Copies():
                 parts.append(node.count)
         return [_KINDS[type(node)], *parts]
 
@@ -218,7 +218,7 @@ class Heap:
         if kind == at.GATE:
             gate = GATES[left]
             angles = tuple(self._memory.views[at.NODES][1][node + at.RIGHT : node + at.RIGHT + gate.angles])
-            return circuit.Single(gate, angles)
+            return graph.Single(gate, angles)
         if kind == at.PLACE:
             spans = []
             while right != NOTHING:
@@ -227,14 +227,14 @@ class Heap:
             size = parts[0].width * _BYTES_OF_A_WIRE
             with self._memory.budget.room_for(size, what="a circuit"):
                 claim.add(size)
-                return circuit.Place(width, tuple(wire for span in reversed(spans) for wire in span), parts[0])
+                return graph.Place(width, tuple(wire for span in reversed(spans) for wire in span), parts[0])
         if kind in _PAIRS:
             return _PAIRS[kind](*parts)
         if kind in _COUNTED:
             return _COUNTED[kind](right, parts[0])
         if kind in _WRAPPERS:
             return _WRAPPERS[kind](parts[0])
-        return self.table(node) if kind == at.TABLE else circuit.Idle(width)
+        return self.table(node) if kind == at.TABLE else graph.Idle(width)
 
     def array(self, word: int) -> np.ndarray:
         start = (word & PAYLOAD) + 1

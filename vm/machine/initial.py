@@ -4,15 +4,15 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..budget import Budget
-from ..bytecode import Bytecode
-from ..limits import PENDING_ARGUMENTS
+from ..bytecode.program import Bytecode
 from ..options import JitMode
-from ..quantum.records import MATRIX_REALS, ROW_WORDS
-from . import forms
-from . import layout as at
+from ..resources.budget import Budget
+from ..resources.limits import PENDING_ARGUMENTS
+from ..states.dense import recipes
+from ..states.dense.row_format import MATRIX_REALS, ROW_WORDS
+from .core import layout as at
+from .core.circuit_walk import WALK_MARGIN
 from .memory import Memory
-from .walk import WALK_MARGIN
 
 _NODES = 128
 _QUEUE_ROWS = 64
@@ -29,8 +29,8 @@ _LENGTHS = {
     at.WALK: 2 * WALK_MARGIN,
     at.ROWS: _QUEUE_ROWS * ROW_WORDS,
     at.MATRICES: _QUEUE_ROWS * MATRIX_REALS,
-    at.GATE_FORMS: len(forms.GATE_FORMS),
-    at.GATE_MATRICES: len(forms.GATE_MATRICES),
+    at.GATE_FORMS: len(recipes.GATE_FORMS),
+    at.GATE_MATRICES: len(recipes.GATE_MATRICES),
     at.WIRES: at.WIRES_WORDS,
     at.MASSES: 1 << at.SMALL_QUBITS,
 }
@@ -48,8 +48,8 @@ def initial_memory(bytecode: Bytecode, budget: Budget, jit: JitMode) -> Memory:
     arrays = memory.arrays
     arrays[at.CACHES][:] = arrays[at.BUCKETS][:] = at.NOTHING
     arrays[at.NODES][at.CHAIN :: at.NODE_WORDS] = _FREE_LIST
-    arrays[at.GATE_FORMS][:] = forms.GATE_FORMS
-    arrays[at.GATE_MATRICES][:] = forms.GATE_MATRICES
+    arrays[at.GATE_FORMS][:] = recipes.GATE_FORMS
+    arrays[at.GATE_MATRICES][:] = recipes.GATE_MATRICES
     state, reals = memory.views[at.STATE]
     state[at.PC] = bytecode.main
     state[at.FRAME_WORDS] = bytecode.frame_words

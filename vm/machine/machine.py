@@ -9,29 +9,29 @@ from typing import Any
 
 import numpy as np
 
-from .. import faults
-from .. import opcodes as op
-from ..budget import Budget
-from ..bytecode import Bytecode
-from ..circuit import Node
-from ..errors import Error, InputError, LimitError, Message, RunError
-from ..host import Host
-from ..kets import MOST_ROWS, Terms
-from ..limits import PENDING_ARGUMENTS
+from ..bytecode import opcodes as op
+from ..bytecode.program import Bytecode
+from ..circuits.graph import Node
+from ..diagnostics import faults
+from ..diagnostics.errors import Error, InputError, LimitError, Message, RunError
+from ..diagnostics.source import Span
 from ..options import Options
-from ..source import Span
+from ..resources.budget import Budget
+from ..resources.limits import PENDING_ARGUMENTS
+from ..states.kets import MOST_ROWS, Terms
 from ..values import Value
-from . import layout as at
 from . import snapshot, speculation
-from .batch import RUN
+from .copy_on_write import LargeRegisters, Share
+from .core import layout as at
+from .core.batch import RUN
+from .core.views import select
 from .heap import Damaged, Heap
+from .host import Host
 from .initial import initial_memory
-from .large import LargeRegisters, Share
-from .lasting import Lasting, TakeBack
 from .memory import Memory
+from .persistent import Lasting, TakeBack
 from .snapshot import Snapshot
-from .stops import HANDLERS
-from .views import select
+from .traps import HANDLERS
 
 Argument = int | float | Node | Lasting
 

@@ -9,22 +9,25 @@ from typing import Any
 
 import numpy as np
 
-from ..budget import Budget, Claim
-from ..jit import Tier
+from ..jit.tiers import Tier
 from ..options import JitMode
-from ..quantum.tier import KERNELS
-from . import layout as at
-from .batch import perform
+from ..resources.budget import Budget, Claim
+from ..states.dense.tier import KERNELS
+from .core import layout as at
+from .core.batch import perform
 
 # Every file that the compiled loop takes a function or a constant from. A test keeps the list complete.
-_PORTABLE = (
-    "batch circuits forms frames gating layout loop native nodes numeric portable registers small store views walk"
-)
 LOOP = Tier(
     "loop",
     "the machine's loop",
-    *(f"machine/{name}.py" for name in _PORTABLE.split()),
-    *("machine/bounded.py", "opcodes.py", "limits.py", "gates.py", "quantum/records.py"),
+    "machine/core/*.py",
+    "machine/compiled_loop.py",
+    "jit/*.py",
+    "bytecode/opcodes.py",
+    "resources/limits.py",
+    "circuits/gates.py",
+    "states/dense/row_format.py",
+    "states/dense/recipes.py",
 )
 
 # Each slice of steps takes some milliseconds, after which Python looks up.
@@ -36,7 +39,7 @@ _SECONDS_BETWEEN_CHOICES = 0.02
 def follow_the_kernels() -> None:
     """Loads the compiled loop if the kernels are loaded. Plain Python could not feed them gates fast enough."""
     if KERNELS.started and not LOOP.started:
-        from .native import compiled
+        from .compiled_loop import compiled
 
         compiled(LOOP)
 
@@ -68,7 +71,7 @@ class Memory:
     def expect(self, seconds: float) -> None:
         """Moves to the compiled loop if that pays, given this much more work for the plain one."""
         if self._compiled is None and LOOP.pays(self._jit, seconds):
-            from .native import compiled
+            from .compiled_loop import compiled
 
             self._compiled = compiled(LOOP)
             self.fuel = _COMPILED_FUEL

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..budget import Claim
-from . import layout as at
-from .large import Share
+from ..resources.budget import Claim
+from .copy_on_write import Share
+from .core import layout as at
 from .memory import Memory
 
 # After the counters and the stack come these arrays, each as far as its counter says.

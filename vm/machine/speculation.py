@@ -9,12 +9,12 @@ from __future__ import annotations
 from contextlib import suppress
 from typing import TYPE_CHECKING
 
-from .. import opcodes as op
-from ..errors import LimitError, RunError
-from . import layout as at
-from .batch import RUN
+from ..bytecode import opcodes as op
+from ..diagnostics.errors import LimitError, RunError
+from .core import layout as at
+from .core.batch import RUN
 from .heap import Damaged
-from .stops import HANDLERS
+from .traps import HANDLERS
 
 if TYPE_CHECKING:
     from .machine import Machine

@@ -4,19 +4,20 @@ from __future__ import annotations
 
 from math import prod
 
-from ....vm.errors import InputError
-from ....vm.source import Span
+from ....vm.diagnostics.errors import InputError
+from ....vm.diagnostics.source import Span
+from ....vm.diagnostics.wording import counted
 from ... import core
 from ...core import Const, Prim, Term
 from .. import messages
 from ..numbers import operators
 from ..numbers.values import Type, Value
+from ..symbols.places import Array, Bits, Cell, bits_of, stored_form
+from ..symbols.positions import Positions
+from ..symbols.scope import Meaning, wrong_kind
 from ..syntax import tree
 from . import calls, expressions
 from .context import Context
-from .places import Array, Bits, Cell, bits_of, stored_form
-from .positions import Positions
-from .scope import Meaning, wrong_kind
 
 
 def new_variable(context: Context, name: tree.Name, type: Type, first: Term) -> Cell:
@@ -60,7 +61,7 @@ def store(context: Context, target: Cell | Bits, value: Value, span: Span) -> No
 def measure_into(context: Context, qubits: Positions, target: Cell | Bits | None, span: Span) -> None:
     context.require_outside_gate("`measure`", span)
     if target and target.type.kind == "bit" and target.type.width != qubits.size:
-        sizes = {"one": messages.counted(qubits.size, "qubit"), "other": messages.counted(target.type.width, "bit")}
+        sizes = {"one": counted(qubits.size, "qubit"), "other": counted(target.type.width, "bit")}
         raise InputError(messages.UNEQUAL_SIZES.at(span, **sizes, advice="each qubit is measured into one bit"))
     calls.require_distinct(context, [(qubits, span)])
     if context.code is context.top and qubits.known is not None:

@@ -4,17 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 
-from ....vm.errors import InputError
-from ....vm.source import Span
+from ....vm.diagnostics.errors import InputError
+from ....vm.diagnostics.source import Span
+from ....vm.diagnostics.wording import counted
 from ... import core
 from ...core import Term, Var
 from .. import messages
+from ..code import Body
 from ..numbers.values import Type, Value
-from .code import Body
+from ..symbols.places import Array
+from ..symbols.positions import Positions
+from ..symbols.scope import Meaning, Routine, wrong_kind
 from .context import Context
-from .places import Array
-from .positions import Positions
-from .scope import Meaning, Routine, wrong_kind
 
 
 def as_function(at: Callable[[Term], Term]) -> Term:
@@ -44,7 +45,7 @@ def call(context: Context, routine: Routine, arguments: Sequence[tuple[Meaning, 
 def _pass(context: Context, parameter: Type | Positions | Array, argument: Meaning, span: Span) -> Term:
     if isinstance(parameter, Positions):
         if not isinstance(argument, Positions) or argument.size != parameter.size:
-            raise wrong_kind(argument, messages.counted(parameter.size, "qubit"), span)
+            raise wrong_kind(argument, counted(parameter.size, "qubit"), span)
         return context.code.bind(argument.at(core.Const(0))) if parameter.single else as_function(argument.at)
     if isinstance(parameter, Array):
         if not isinstance(argument, Array) or str(argument) != str(parameter):

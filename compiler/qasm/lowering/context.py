@@ -5,21 +5,21 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 
-from ....vm.errors import Diagnostic, InputError, LimitError
-from ....vm.source import Span
+from ....vm.diagnostics.errors import Diagnostic, InputError, LimitError
+from ....vm.diagnostics.source import Span
 from ... import core
 from ...core import Const, Term, Var
 from ...limits import REPORTED_ERRORS
 from .. import limits, messages
+from ..code import Body, Code, Stage, assign, read
 from ..numbers.casts import convert
 from ..numbers.terms import op
 from ..numbers.values import Type, Value
+from ..symbols.places import Cell
+from ..symbols.scope import Routine, Scope
+from ..symbols.standard import BUILT_IN, LIBRARY, Gate
 from ..syntax import tree
-from .code import Body, Code, Stage, assign, read
 from .measurements import Waiting
-from .places import Cell
-from .scope import Routine, Scope
-from .standard import BUILT_IN, LIBRARY, Gate
 
 # A register up to this wide is spelled out freely: the work is in proportion to the file.
 NARROW = 64

@@ -5,16 +5,16 @@ from __future__ import annotations
 from collections.abc import Sequence
 from functools import partial
 
-from ....vm.errors import InputError
+from ....vm.diagnostics.errors import InputError
 from ...core import SKIP, Const, Term
 from .. import messages
+from ..code import Body
 from ..numbers.casts import truth
 from ..numbers.operators import binary
 from ..numbers.terms import balanced, natural, op
 from ..numbers.values import literal
 from ..syntax import tree
 from . import assignments, expressions
-from .code import Body
 from .context import Context
 
 

@@ -4,19 +4,20 @@ from __future__ import annotations
 
 from math import prod
 
-from ....vm.errors import InputError, LimitError
-from ....vm.limits import ARRAY_CELLS
+from ....vm.diagnostics.errors import InputError, LimitError
+from ....vm.resources.limits import ARRAY_CELLS
 from ... import core
 from ...core import Const, Term, Var
 from .. import limits, messages
 from ..numbers.terms import choose, fail, op
 from ..numbers.values import FLOAT, Type, Value
+from ..symbols import positions
+from ..symbols.places import Array, Bits, Cell
+from ..symbols.positions import Positions
+from ..symbols.scope import Routine, Timing, wrong_kind
 from ..syntax import tree
-from . import assignments, calls, control, expressions, indexing, positions
+from . import assignments, calls, control, expressions, indexing
 from .context import Context
-from .places import Array, Bits, Cell
-from .positions import Positions
-from .scope import Routine, Timing, wrong_kind
 
 
 def declare(context: Context, node: tree.Declaration) -> None:

@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
-from ....vm.errors import InputError, LimitError
+from ....vm.diagnostics.errors import InputError, LimitError
+from ....vm.diagnostics.wording import shortened
 from ... import core
 from ...core import Const, Prim, Var
-from ...report import shortened
 from .. import limits, messages
+from ..code import Stage
 from ..numbers.values import FLOAT, Value
+from ..symbols import positions
+from ..symbols.standard import LIBRARY, Gate
 from ..syntax import tree
-from . import positions
-from .code import Stage
 from .context import Context
-from .standard import LIBRARY, Gate
 
 
 def include_library(context: Context, node: tree.Library) -> None:

@@ -5,24 +5,25 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
-from ....vm.errors import InputError
-from ....vm.source import Span
+from ....vm.diagnostics.errors import InputError
+from ....vm.diagnostics.source import Span
+from ....vm.diagnostics.wording import counted, shortened
 from ...core import SKIP, Const, Term
-from ...report import shortened
 from .. import messages
+from ..code import Body, assign, read
 from ..numbers import operators, reals
 from ..numbers.casts import convert, to_real, truth
 from ..numbers.functions import FUNCTIONS
 from ..numbers.terms import choose, op
 from ..numbers.values import BOOL, FLOAT, INT, UNSIZED, Type, Value, literal, require_width
+from ..symbols import positions
+from ..symbols.places import Array, Bits, Cell
+from ..symbols.positions import Positions
+from ..symbols.scope import Meaning, Routine, Timing, suggestion, wrong_kind
 from ..syntax import tree
-from . import calls, indexing, positions
-from .code import Body, assign, read
+from . import calls, indexing
 from .context import Context
 from .measurements import measure
-from .places import Array, Bits, Cell
-from .positions import Positions
-from .scope import Meaning, Routine, Timing, suggestion, wrong_kind
 
 # A long chain of operators is cut into steps of this length, so that no term nests deeply.
 LINKS_PER_STEP = 16
@@ -108,7 +109,7 @@ def call_routine(context: Context, name: tree.Name, arguments: list[tree.Node], 
 
 def require_count(name: tree.Name, wanted: int, given: int, noun: str, span: Span) -> None:
     if wanted != given:
-        takes = messages.counted(wanted, noun)
+        takes = counted(wanted, noun)
         raise InputError(messages.WRONG_COUNT.at(span, name=shortened(name.text), wanted=takes, given=given))
 
 

@@ -5,21 +5,21 @@ from __future__ import annotations
 from collections.abc import Sequence
 from itertools import chain
 
-from ....vm.errors import InputError
-from ....vm.source import Span
+from ....vm.diagnostics.errors import InputError
+from ....vm.diagnostics.source import Span
+from ....vm.diagnostics.wording import shortened
 from ...core import Const, Prim, Term
-from ...report import shortened
 from .. import messages
 from ..numbers.terms import op
+from ..symbols.places import as_position
+from ..symbols.positions import Positions
+from ..symbols.scope import suggestion
+from ..symbols.standard import GLOBAL_PHASE, LIBRARY, Gate
 from ..syntax import tree
 from . import calls, expressions
 from .context import NARROW, Context
 from .expressions import require_count
 from .modifiers import modified
-from .places import as_position
-from .positions import Positions
-from .scope import suggestion
-from .standard import GLOBAL_PHASE, LIBRARY, Gate
 
 
 def call(context: Context, node: tree.GateCall) -> None:

@@ -5,18 +5,19 @@ from __future__ import annotations
 from collections.abc import Sequence
 from math import prod
 
-from ....vm.errors import LimitError
-from ....vm.source import Span
+from ....vm.diagnostics.errors import LimitError
+from ....vm.diagnostics.source import Span
 from ... import core
 from ...core import Const, Term
 from .. import limits, messages
 from ..numbers.terms import choose, op, shared, term
 from ..numbers.values import Value, require_width
-from . import calls, positions
+from ..symbols import positions
+from ..symbols.places import Array, Bits, Cell, as_position, bits_of
+from ..symbols.positions import Positions
+from ..symbols.scope import Meaning, wrong_kind
+from . import calls
 from .context import Context
-from .places import Array, Bits, Cell, as_position, bits_of
-from .positions import Positions
-from .scope import Meaning, wrong_kind
 
 
 def size_of(meaning: Meaning, axis: int, span: Span) -> int:

@@ -6,19 +6,19 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import NamedTuple
 
-from ....vm.errors import InputError
+from ....vm.diagnostics.errors import InputError
 from ...core import SKIP, Const, Term
 from .. import messages
+from ..code import Body
 from ..numbers import integers
 from ..numbers.casts import convert, truth
 from ..numbers.terms import choose, fail, natural, op, pick, shared
 from ..numbers.values import BIT, INT, Type, Value, literal
+from ..symbols.places import Array
+from ..symbols.scope import wrong_kind
 from ..syntax import tree
 from . import assignments, expressions
-from .code import Body
 from .context import NARROW, Context
-from .places import Array
-from .scope import wrong_kind
 
 
 @contextmanager

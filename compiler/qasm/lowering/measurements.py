@@ -9,12 +9,12 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 
-from ....vm.source import Span
+from ....vm.diagnostics.source import Span
 from ...core import Prim, Term
+from ..code import Code
 from ..numbers.integers import field
 from ..numbers.values import Value
-from .code import Code
-from .places import Bits, Cell, write_field
+from ..symbols.places import Bits, Cell, write_field
 
 
 def measure(code: Code, wires: Sequence[int | Term], span: Span) -> Term:

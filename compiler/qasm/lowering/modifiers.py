@@ -4,19 +4,19 @@ from __future__ import annotations
 
 from itertools import groupby
 
-from ....vm.errors import InputError, LimitError
+from ....vm.diagnostics.errors import InputError, LimitError
+from ....vm.diagnostics.wording import shortened
 from ...core import Const, Prim, Term
-from ...report import shortened
 from .. import limits, messages
+from ..code import gate, in_series
 from ..numbers import integers
 from ..numbers.terms import balanced, choose, shared
 from ..numbers.values import literal
+from ..symbols.standard import GLOBAL_PHASE, Gate
 from ..syntax import tree
 from . import expressions
-from .code import gate, in_series
 from .context import Context
 from .expressions import LINKS_PER_STEP, require_count
-from .standard import GLOBAL_PHASE, Gate
 
 
 def modified(context: Context, called: Gate, node: tree.GateCall, circuit: Term, phase: Term | None) -> Term:

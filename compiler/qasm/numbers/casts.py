@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from math import tau
 
-from ....vm.errors import InputError
-from ....vm.source import Span
+from ....vm.diagnostics.errors import InputError
+from ....vm.diagnostics.source import Span
 from ...core import Term
 from .. import messages
 from . import integers, reals

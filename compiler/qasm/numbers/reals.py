@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ....vm.source import Span
+from ....vm.diagnostics.source import Span
 from ...core import Term
 from .terms import Operand, choose, fail, op, shared
 

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from typing import TypeVar
 
-from ....vm.arithmetic import OPERATIONS, Undefined, is_cheap
-from ....vm.errors import LimitError
-from ....vm.source import Span
+from ....vm.diagnostics.errors import LimitError
+from ....vm.diagnostics.source import Span
+from ....vm.primitives.arithmetic import OPERATIONS, Undefined, is_cheap
 from ... import core
 from ...core import Const, Term
 from ..messages import BadValue

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from ....vm.errors import LimitError
-from ....vm.source import Span
+from ....vm.diagnostics.errors import LimitError
+from ....vm.diagnostics.source import Span
 from ...core import Const, Term
 from .. import limits, messages
 

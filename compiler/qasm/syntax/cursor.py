@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import TypeVar
 
-from ....vm.errors import InputError, LimitError
-from ....vm.source import Span
+from ....vm.diagnostics.errors import InputError, LimitError
+from ....vm.diagnostics.source import Span
+from ....vm.diagnostics.wording import shortened
 from ...limits import NESTING
-from ...report import shortened
 from .. import messages
 from . import slips, tree
 from .lexer import END, IMAGINARY, INVALID, KEYWORDS, NAME, Tokens, explain_invalid

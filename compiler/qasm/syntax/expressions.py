@@ -5,10 +5,10 @@ from __future__ import annotations
 import math
 import re
 
-from ....vm.errors import InputError, LimitError
-from ....vm.source import Span
-from ...report import shortened
-from ...syntax.numerals import natural_value
+from ....vm.diagnostics.errors import InputError, LimitError
+from ....vm.diagnostics.source import Span
+from ....vm.diagnostics.wording import shortened
+from ...numerals import natural_value
 from .. import limits, messages
 from . import tree
 from .cursor import Cursor

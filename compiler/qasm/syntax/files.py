@@ -7,10 +7,10 @@ import posixpath
 from functools import partial
 from pathlib import Path
 
-from ....vm.errors import InputError, LimitError, UsageError
-from ....vm.source import Source, Span
+from ....vm.diagnostics.errors import InputError, LimitError, UsageError
+from ....vm.diagnostics.source import Source, Span
+from ....vm.diagnostics.wording import shortened
 from ...limits import IMPORT_DEPTH
-from ...report import shortened
 from ...text import check_size, read_source
 from .. import limits, messages
 from . import tree

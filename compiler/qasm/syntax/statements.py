@@ -5,9 +5,9 @@ from __future__ import annotations
 import re
 from collections.abc import Callable
 
-from ....vm.errors import InputError
-from ....vm.source import Span
-from ...report import shortened
+from ....vm.diagnostics.errors import InputError
+from ....vm.diagnostics.source import Span
+from ....vm.diagnostics.wording import shortened
 from .. import messages
 from . import tree
 from .expressions import PRECEDENCE, SCALAR_KINDS, ExpressionParser

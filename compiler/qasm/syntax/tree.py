@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 
-from ....vm.source import Span
+from ....vm.diagnostics.source import Span
 
 
 @dataclass(slots=True, eq=False)

@@ -1,0 +1,178 @@
+"""What each primitive does ahead of time, to plain values and to those that measurements decide."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+
+from ....vm.circuits.graph import Node
+from ....vm.diagnostics import faults
+from ....vm.diagnostics.wording import brief_text
+from ....vm.primitives.arithmetic import OPERATIONS, Undefined
+from ....vm.resources import limits
+from ..decisions import FALSE, TRUE
+from ..statements import Apply
+from .circuits import BUILDERS, TABLES, Circuits, listed_wires
+from .run import Run
+from .values import Array, Cell, Product, Scaled, Varying, View, Word, as_product, bits_of, diagrams_of, word
+
+_EFFECTS = frozenset("read assign apply meas measure reset".split())
+_LONGEST_SCALING = 16
+
+
+class Primitives:
+    def __init__(self, run: Run) -> None:
+        self._run = run
+        self._build = Circuits().build
+
+    def operands(self, op: str, values: list[Any]) -> list[Any]:
+        """A table takes the entries of its array."""
+        if op not in TABLES:
+            return values
+        *widths, array = values
+        return widths + [self._run.read(self._element(array, index)) for index in range(array.length)]
+
+    def plain(self, op: str, detail: Any, *values: Any) -> Any:
+        if op in OPERATIONS:
+            return OPERATIONS[op](*values)
+        if op in BUILDERS:
+            return self._build(op, detail, *values)
+        if op in _EFFECTS:
+            return self._effect(op, *values)
+        match op, values:
+            case "element", (array, index):
+                return self._element(array, index)
+            case "view", (register, *bounds):
+                wires = listed_wires(bounds, detail, len(register.qubits))
+                if isinstance(wires, range):
+                    return View(register.qubits[wires.start : wires.stop], register.born)
+                return View(tuple(register.qubits[wire] for wire in wires), register.born)
+            case "csize", (circuit,):
+                return circuit.width
+            case "rsize", (register,):
+                return len(register.qubits)
+            case "table_size", (inputs,):
+                if inputs > limits.ORACLE_INPUTS:
+                    raise Undefined(faults.TABLE_TOO_WIDE, wires=brief_text(inputs), limit=limits.ORACLE_INPUTS)
+                return 1 << inputs
+            case "fail", _:
+                raise Undefined(faults.FAILED, text=detail)
+        assert op in ("print", "dump"), op
+        return 0
+
+    def _element(self, array: Array, index: int) -> Cell:
+        if index >= array.length:
+            raise Undefined(faults.INDEX_PAST_END, index=brief_text(index), length=array.length)
+        if index not in array.cells:
+            array.cells[index] = Cell(0, array.born, array.guard, array.name and f"{array.name}[{index}]")
+        return array.cells[index]
+
+    def _effect(self, op: str, *values: Any) -> Any:
+        run, target = self._run, values[-1]
+        if op == "read":
+            return run.read(target)
+        if op == "assign":
+            run.write(target, values[0])
+        elif op == "apply":
+            self._apply(as_product(values[0]), target.qubits)
+        elif op == "reset":
+            run.reset(target.qubits)
+        elif op == "measure":
+            return run.measure(target.qubits)
+        else:
+            count, qubits = values[0], len(target.qubits)
+            if count > qubits:
+                run.warn(faults.WRAPPED, count=brief_text(count), qubits=qubits, measured=count % (qubits + 1))
+            return run.measure(target.qubits[: count % (qubits + 1)])
+        return 0
+
+    def _apply(self, circuit: Product, qubits: Sequence[int]) -> None:
+        run = self._run
+        if circuit.width != len(qubits):
+            run.warn(faults.WRONG_WIDTH, width=circuit.width, qubits=len(qubits))
+            return
+        for condition, factor in zip(circuit.diagrams, circuit.factors, strict=True):
+            if factor.size and (guard := run.where(condition)):
+                run.emit(Apply(guard, run.span, factor, qubits))
+
+    def varying(self, op: str, detail: Any, values: list[Any]) -> Any:
+        """As `plain`, when some of `values` vary."""
+        if op in ("print", "dump"):
+            return 0
+        if op in _EFFECTS:
+            return self._effect_by_cases(op, values)
+        run = self._run
+        care = run.care(*(diagram for value in values for diagram in diagrams_of(value)))
+        if op in OPERATIONS and op != "real" and len(values) < 3 and isinstance(values[0], int | Word):
+            if found := run.words.operation(op, *map(bits_of, values)):
+                bits, undefined = found
+                if not run.logic.both(care, undefined):
+                    return run.given(word(bits), care)
+                care = run.logic.both(care, undefined)
+        result = self._scaled(op, values) if op in OPERATIONS else self._product(op, detail, values)
+        return run.tabulate(partial(self.plain, op, detail), values, care) if result is None else result
+
+    def _effect_by_cases(self, op: str, values: list[Any]) -> Any:
+        run, outer, result = self._run, self._run.guard, None
+        # What is assigned or applied may stay as it is.
+        kept = int(op == "assign" or (op == "apply" and isinstance(values[0], Node | Product)))
+        diagrams = [diagram for value in values[kept:] for diagram in diagrams_of(value)]
+        for condition, plain in run.cases(values[kept:], run.care(*diagrams)):
+            run.guard = run.logic.both(outer, condition)
+            result = run.merge(condition, self._effect(op, *values[:kept], *plain), result)
+        run.guard = outer
+        return result
+
+    def _scaled(self, op: str, values: list[Any]) -> Scaled | None:
+        """Keeps a Real affine in the measured bits for as long as it is, so that a rotation needs no cases."""
+        operation = OPERATIONS[op]
+        match op, values:
+            case "real", [Word(bits)]:
+                number, step = Scaled(bits, ()), operation
+            case "rneg", [Scaled() as number]:
+                step = operation
+            case (("radd" | "rsub" | "rmul"), [float(left), Scaled() as number]):
+                step = partial(operation, left)
+            case (("radd" | "rsub" | "rmul" | "rdiv"), [Scaled() as number, float(right)]):
+
+                def step(left: float) -> float:
+                    return operation(left, right)
+            case _:
+                return None
+        result = Scaled(number.diagrams, (*number.steps, step))
+        try:
+            result.of(0), result.of(1 << len(result.diagrams))
+        except Undefined:
+            return None
+        return result if len(result.steps) <= _LONGEST_SCALING else None
+
+    def _product(self, op: str, detail: Any, values: list[Any]) -> Product | int | None:
+        """The circuit operations that work factor by factor."""
+        build = self._build
+        match op, values:
+            case "gate", [Scaled() as angle]:
+                # Each gate with one angle adds angles in series.
+                offset = angle.of(0)
+                turns = [(bit, angle.of(1 << place) - offset) for place, bit in enumerate(angle.diagrams)]
+                turns = [(bit, turn) for bit, turn in [(TRUE, offset), *turns] if turn and bit != FALSE]
+                gates = tuple(build(op, detail, turn) for _, turn in turns)
+                return Product(tuple(bit for bit, _ in turns), gates, build(op, detail, 0.0).width)
+            case "csize", [Product() as circuit]:
+                return circuit.width
+            case "reverse", [Product(conditions, factors, width)]:
+                return Product(conditions[::-1], tuple(build(op, None, each) for each in factors[::-1]), width)
+            case (("control" | "place" | "copies"), [*others, Product(conditions, factors, width)]):
+                if not any(isinstance(other, Varying) for other in others):
+                    around = partial(build, op, detail, *others)
+                    return Product(conditions, tuple(map(around, factors)), around(build("idle", None, width)).width)
+            case (("series" | "parallel"), [Node() | Product() as left, Node() | Product() as right]):
+                first, second = as_product(left), as_product(right)
+                idles = build("idle", None, first.width), build("idle", None, second.width)
+                width = build(op, None, *idles).width
+                factors = first.factors + second.factors
+                if op == "parallel":
+                    factors = tuple(build(op, None, each, idles[1]) for each in first.factors)
+                    factors += tuple(build(op, None, idles[0], each) for each in second.factors)
+                return Product(first.diagrams + second.diagrams, factors, width)
+        return None

@@ -1,0 +1,182 @@
+"""The state of a run ahead of time, in which every outcome of each measurement is followed at once.
+
+Both sides of a test on measured bits are run, one after the other, each under its own `guard`.
+"""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from ....vm.diagnostics.errors import Diagnostic, LimitError, Message
+from ....vm.diagnostics.source import Span
+from .. import messages
+from ..decisions import FALSE, TRUE
+from ..statements import Measure, Reset, Statement
+from .values import Algebra, Cell, Varying, View, Word, diagrams_of, word
+
+NOTHING_TOUCHED = sys.maxsize
+_QUANTUM = -1
+
+
+class Abandon(Exception):
+    """Work that was only tried, in case it had no effects, cannot go on."""
+
+
+class Mark(NamedTuple):
+    """A moment to come back to. `journal` gathers the old values of the cells that change after it."""
+
+    born: int
+    statements: int
+    bits: int
+    guard: int
+    qubits_in_use: int
+    qubits: int
+    loop_depth: int
+    depth: int
+    journal: dict[Cell, Any]
+
+
+class Changes(NamedTuple):
+    values: dict[Cell, Any]
+    statements: list[Statement]
+    qubits: int
+
+
+class Run(Algebra):
+    """`facts` has, for a bit, what a loop guarantees of it. `groups` are the bits that were made together."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.statements: list[Statement] = []
+        self.guard = TRUE
+        self.span: Span | None = None
+        self.bits = 0
+        self.groups: list[range] = []
+        self.facts: dict[int, int] = {}
+        self.qubits = self.qubits_in_use = 0
+        self.loop_depth = 0
+        self.warnings: dict[tuple[str, Span | None], Diagnostic] = {}
+        self.clock = 0
+        # The birth of the oldest cell that was read or written, and the one before which that is forbidden.
+        self.touched = NOTHING_TOUCHED
+        self.fence = _QUANTUM
+        self._marks: list[Mark] = []
+
+    def warn(self, message: Message, **fields: object) -> None:
+        self.warnings.setdefault((message.code, self.span), message.at(self.span, **fields))
+
+    def birth(self) -> int:
+        self.clock += 1
+        return self.clock
+
+    def care(self, *diagrams: int) -> int:
+        """All that is known here of the bits of `diagrams`."""
+        care = self.guard
+        if self.facts:
+            for fact in {self.facts.get(bit, TRUE) for bit in self.logic.support(care, *diagrams)}:
+                care = self.logic.both(care, fact)
+        return care
+
+    def simplified(self, value: Any) -> Any:
+        return self.given(value, self.care(*value.diagrams)) if isinstance(value, Varying) else value
+
+    def where(self, condition: int) -> int:
+        """The guard for where `condition` holds too: FALSE if that is nowhere, and `guard` itself if everywhere."""
+        if condition > TRUE:
+            care = self.care(condition)
+            found = self.logic.both(care, condition)
+            if found not in (FALSE, care):
+                return self.logic.both(self.guard, self.logic.given(condition, care))
+            condition = found
+        return self.guard if condition else FALSE
+
+    def extreme(self, number: int | Word, largest: bool) -> int:
+        if isinstance(number, int):
+            return number
+        return self.words.extreme(number.diagrams, self.care(*diagrams_of(number)), largest)
+
+    def cell(self, value: Any, name: str = "") -> Cell:
+        return Cell(value, self.birth(), self.guard, name)
+
+    def touch(self, born: int) -> None:
+        if born < self.touched:
+            self.touched = born
+        if born < self.fence:
+            raise Abandon
+
+    def read(self, cell: Cell) -> Any:
+        self.touch(cell.born)
+        return self.simplified(cell.value)
+
+    def write(self, cell: Cell, value: Any) -> None:
+        """Only where the guard holds."""
+        if self.guard != cell.guard:
+            value = self.merge(self.logic.given(self.guard, cell.guard), value, cell.value)
+        self.overwrite(cell, value)
+
+    def overwrite(self, cell: Cell, value: Any) -> None:
+        self.touch(cell.born)
+        if self._marks and cell.born <= self._marks[-1].born:
+            self._marks[-1].journal.setdefault(cell, cell.value)
+        cell.value = value
+
+    def emit(self, statement: Statement) -> None:
+        self.touch(_QUANTUM)
+        if len(self.statements) >= messages.STATEMENTS:
+            raise LimitError(messages.TOO_LONG.at(self.span, limit=messages.STATEMENTS))
+        self.statements.append(statement)
+
+    def new_bits(self, count: int) -> range:
+        self.groups.append(range(self.bits, self.bits + count))
+        self.bits += count
+        return self.groups[-1]
+
+    def allocate(self, count: int) -> View:
+        """Qubits are used again once their scope has ended."""
+        self.touch(_QUANTUM)
+        if self.qubits_in_use + count > messages.QUBITS:
+            raise LimitError(messages.TOO_MANY_QUBITS.at(self.span, limit=messages.QUBITS))
+        qubits = range(self.qubits_in_use, self.qubits_in_use + count)
+        self.reset(qubits if self.loop_depth else qubits[: self.qubits - self.qubits_in_use])
+        self.qubits_in_use += count
+        self.qubits = max(self.qubits, self.qubits_in_use)
+        return View(qubits, self.birth())
+
+    def reset(self, qubits: Sequence[int]) -> None:
+        for qubit in qubits:
+            self.emit(Reset(self.guard, self.span, qubit))
+
+    def measure(self, qubits: Sequence[int]) -> int | Word:
+        bits = self.new_bits(len(qubits))
+        for qubit, bit in zip(qubits, reversed(bits), strict=True):
+            self.emit(Measure(self.guard, self.span, qubit, bit))
+        return word([self.logic.bit(bit) for bit in bits])
+
+    def mark(self) -> Mark:
+        """Each mark ends in `keep` or `rewind`; rewinding an earlier one ends it too."""
+        counts = self.qubits_in_use, self.qubits, self.loop_depth, len(self._marks)
+        self._marks.append(Mark(self.clock, len(self.statements), self.bits, self.guard, *counts, {}))
+        return self._marks[-1]
+
+    def keep(self) -> None:
+        journal = self._marks.pop().journal
+        if self._marks:
+            outer = self._marks[-1]
+            for cell, old in journal.items():
+                if cell.born <= outer.born:
+                    outer.journal.setdefault(cell, old)
+
+    def rewind(self, mark: Mark) -> Changes:
+        """Takes back all that happened since `mark`, and gives it."""
+        while len(self._marks) > mark.depth + 1:
+            self.keep()
+        self._marks.pop()
+        changes = Changes({cell: cell.value for cell in mark.journal}, self.statements[mark.statements :], self.qubits)
+        for cell, old in mark.journal.items():
+            cell.value = old
+        del self.statements[mark.statements :]
+        self.guard, self.loop_depth = mark.guard, mark.loop_depth
+        self.qubits_in_use, self.qubits = mark.qubits_in_use, mark.qubits
+        return changes

@@ -1,0 +1,1 @@
+"""Quantum statements as OpenQASM text, in standard gates."""

@@ -1,0 +1,1 @@
+"""What the names of an OpenQASM file stand for: variables, registers and gates."""

@@ -1,0 +1,135 @@
+"""Where classical values are kept: variables, bits of them, and arrays."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from math import prod
+
+from ... import core
+from ...core import SKIP, Const, Term
+from ..code import assign, read
+from ..numbers.integers import WORD_BITS, field
+from ..numbers.terms import balanced, natural, op, shared
+from ..numbers.values import BIT, Type, Value
+from .positions import Positions
+
+
+@dataclass(slots=True, eq=False)
+class Cell:
+    """A variable, or an `element` of an array. IQu stores only Nats, so a float is kept as its bits."""
+
+    type: Type
+    variable: Callable[[], Term]
+    element: bool = False
+    writable: bool = True
+
+    def read(self) -> Term:
+        stored = read(self.variable())
+        return op("bits_real", stored) if self.type.kind == "float" else stored
+
+    def write(self, value: Term) -> Term:
+        return assign(self.variable(), stored_form(self.type, value))
+
+
+def stored_form(type: Type, value: Term) -> Term:
+    return op("real_bits", value) if type.kind == "float" else value
+
+
+@dataclass(slots=True, eq=False)
+class Bits:
+    """Bits of other things, the least significant first. A position is a number, or the name of one."""
+
+    members: list[tuple[Cell | Value, int | Term]]
+    single: bool = False
+
+    @property
+    def type(self) -> Type:
+        return BIT if self.single else Type("bit", len(self.members), True)
+
+    @property
+    def writable(self) -> bool:
+        return all(isinstance(owner, Cell) and owner.writable for owner, _ in self.members)
+
+    def read(self) -> Term:
+        return packed([(field(owner.read(), start, width), at) for owner, start, width, at in self._runs()])
+
+    def write(self, value: Term) -> Term:
+        def each_run(bits: Term) -> Term:
+            commands = []
+            for owner, start, width, at in self._runs():
+                assert isinstance(owner, Cell)
+                new = bits if width == len(self.members) else field(bits, at, width)
+                commands.append(write_field(owner, start, width, new))
+            return commands[0] if len(commands) == 1 else core.Block(tuple(map(core.Do, commands)), SKIP)
+
+        return shared(each_run, value)
+
+    def _runs(self) -> Iterator[tuple[Cell | Value, int | Term, int, int]]:
+        """Each stretch of neighbours: its owner, its start there, its width, and its start here."""
+        at = 0
+        while at < len(self.members):
+            owner, start = self.members[at]
+            end = at + 1
+            while end < len(self.members) and isinstance(start, int):
+                if self.members[end][0] is not owner or self.members[end][1] != start + end - at:
+                    break
+                end += 1
+            yield owner, start, end - at, at
+            at = end
+
+
+def bits_of(whole: Cell | Value | Bits) -> list[tuple[Cell | Value, int | Term]]:
+    return whole.members if isinstance(whole, Bits) else [(whole, at) for at in range(whole.type.width)]
+
+
+def packed(fields: list[tuple[Term, int]]) -> Term:
+    """One number, from parts and the bit at which each starts."""
+    shifted = [op("shl", bits, start) for bits, start in fields]
+    return balanced(lambda low, high: op("bor", low, high), shifted) if shifted else Const(0)
+
+
+def write_field(cell: Cell, start: int | Term, width: int, bits: Term) -> Term:
+    if width == cell.type.width:
+        return cell.write(bits)
+    if isinstance(start, int) and cell.type.width <= WORD_BITS:
+        others = (1 << cell.type.width) - (1 << (start + width)) + (1 << start) - 1
+        return cell.write(op("bor", op("band", cell.read(), others), op("shl", bits, start)))
+    change = op("bxor", field(cell.read(), start, width), bits)
+    return cell.write(op("bxor", cell.read(), op("shl", change, start)))
+
+
+@dataclass(slots=True, eq=False)
+class Array:
+    """`at` gives the variable for a flat index, in which the last dimension runs fastest."""
+
+    element: Type
+    shape: tuple[int, ...]
+    at: Callable[[Term], Term]
+    writable: bool = True
+
+    def __str__(self) -> str:
+        return f"array[{self.element}, {', '.join(map(str, self.shape))}]"
+
+    def cell(self, index: Term) -> Cell:
+        """`index` is a constant or a name."""
+        return Cell(self.element, lambda: self.at(index), True, self.writable)
+
+    def select(self, axis: int, indices: Positions) -> Array:
+        size, stride = self.shape[axis], prod(self.shape[axis + 1 :])
+
+        def flat(index: Term) -> Term:
+            if len(self.shape) == 1:
+                return indices.at(index)
+            row = op("div", index, stride)
+            chosen = indices.at(op("mod", row, indices.size))
+            outer = op("mul", op("div", row, indices.size), size)
+            return op("add", op("mul", op("add", outer, chosen), stride), op("mod", index, stride))
+
+        shape = (*self.shape[:axis], *(() if indices.single else (indices.size,)), *self.shape[axis + 1 :])
+        return Array(self.element, shape, lambda index: self.at(shared(flat, index)), self.writable)
+
+
+def as_position(position: int | Term) -> int | Term:
+    fixed = position if isinstance(position, int) else natural(position)
+    return position if fixed is None else fixed

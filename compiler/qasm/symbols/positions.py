@@ -1,0 +1,102 @@
+"""Ordered choices of wires, bits or elements: what a register is, and what an index picks from one."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+from ....vm.diagnostics.source import Span
+from ...core import Const, Term
+from .. import messages
+from ..numbers.integers import field
+from ..numbers.terms import choose, fail, natural, op, pick, shared, term
+from ..numbers.values import Value
+
+_TABLE_BITS = 32
+
+
+class Positions(NamedTuple):
+    """`at` builds the term for one of them. They are `known` if all are constant. A `single` one is no register."""
+
+    size: int
+    at: Callable[[Term], Term]
+    known: Sequence[int] | None = None
+    single: bool = False
+
+    def members(self) -> Sequence[int | Term]:
+        return self.known if self.known is not None else [self.at(Const(index)) for index in range(self.size)]
+
+    def select(self, indices: Positions) -> Positions:
+        if self.known is None or indices.known is None:
+            return Positions(indices.size, lambda index: self.at(indices.at(index)), None, indices.single)
+        if isinstance(chosen := indices.known, range):
+            return constant(self.known[chosen.start : chosen.stop if chosen.stop >= 0 else None : chosen.step])
+        return constant([self.known[index] for index in chosen], indices.single)
+
+
+def constant(known: Sequence[int], single: bool = False) -> Positions:
+    def at(index: Term) -> Term:
+        if (fixed := natural(index)) is not None:
+            return Const(known[fixed])
+        if isinstance(known, range):
+            return op("add" if known.step > 0 else "sub", known.start, op("mul", index, abs(known.step)))
+        table = int.from_bytes(b"".join(each.to_bytes(_TABLE_BITS // 8, "little") for each in known), "little")
+        return field(Const(table), op("mul", index, _TABLE_BITS), _TABLE_BITS)
+
+    return Positions(len(known), at, known, single)
+
+
+def one(position: Term) -> Positions:
+    """`position` is a constant or a name."""
+    fixed = natural(position)
+    return Positions(1, lambda _: position, None, True) if fixed is None else constant((fixed,), True)
+
+
+def listed(members: Sequence[int | Term]) -> Positions:
+    """Each member is a number, a constant or a name."""
+    known = [each if isinstance(each, int) else natural(each) for each in members]
+    if None not in known:
+        return constant([each for each in known if each is not None])
+    terms = [term(each) for each in members]
+    return Positions(len(terms), lambda index: pick(index, terms))
+
+
+def checked(index: Value, size: int, span: Span) -> Term:
+    """A negative index counts from the end."""
+    if (fixed := index.integer) is not None:
+        if not -size <= fixed < size:
+            raise out_of_range(fixed, size, span)
+        return Const(fixed % size)
+
+    def outside() -> Term:
+        return fail(f"this index is out of range for a size of {size}", span)
+
+    def from_the_end(bits: Term) -> Term:
+        if index.type.kind != "int":
+            return outside()
+        lowest = (1 << index.type.width) - size
+        return choose(op("ge", bits, lowest), lambda: op("sub", bits, lowest), outside)
+
+    def inside(bits: Term) -> Term:
+        return choose(op("lt", bits, size), lambda: bits, lambda: from_the_end(bits))
+
+    return shared(inside, index.term)
+
+
+def between(start: int | None, step: int, end: int | None, size: int, span: Span) -> Positions:
+    first, last = (0, size - 1) if step > 0 else (size - 1, 0)
+    first, last = (
+        default if bound is None else bound + size if bound < 0 else bound
+        for bound, default in ((start, first), (end, last))
+    )
+    chosen = range(first, last + (1 if step > 0 else -1), step)
+    if not chosen:
+        raise messages.BadValue(messages.BAD_RANGE.at(span, problem="is empty"))
+    for bound in (chosen[0], chosen[-1]):
+        if not 0 <= bound < size:
+            raise out_of_range(bound - size if bound < 0 else bound, size, span)
+    return constant(chosen)
+
+
+def out_of_range(index: int, size: int, span: Span) -> messages.BadValue:
+    return messages.BadValue(messages.OUT_OF_RANGE.at(span, index=messages.brief(index), size=size, last=size - 1))

@@ -1,0 +1,128 @@
+"""The public face of a circuit value."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+from ..vm.circuits.graph import Node
+from ..vm.circuits.text import circuit_text
+from ..vm.diagnostics.errors import InputError, Message
+from ..vm.diagnostics.source import Source
+
+if TYPE_CHECKING:
+    import numpy as np
+
+NOT_A_CIRCUIT = Message(
+    "E0902",
+    "this OpenQASM text has type {type}, so it is not a circuit",
+    "a circuit never measures or resets, and has no inputs; `iquvm.load` takes any program",
+)
+
+_REPR_LENGTH = 200
+
+
+class Circuit:
+    """An immutable circuit. `str` gives its source text, and two circuits are equal when their texts are."""
+
+    def __init__(self, node: Node) -> None:
+        self.node = node
+
+    @property
+    def wires(self) -> int:
+        return self.node.width
+
+    def statevector(self) -> np.ndarray:
+        """The amplitudes that the circuit makes of |0...0>, wire 0 most significant."""
+        from ..vm.states.simulation import statevector
+
+        return statevector(self.node)
+
+    def unitary(self) -> np.ndarray:
+        """The matrix, wire 0 most significant."""
+        from ..vm.states.simulation import unitary
+
+        return unitary(self.node)
+
+    def gate_counts(self) -> dict[str, int]:
+        """How often each gate is applied, commonest first. `Id` is not counted."""
+        from ..vm.circuits.flattening import gate_counts
+
+        return gate_counts(self.node)
+
+    def depth(self) -> int:
+        """The longest chain of gates in which each shares a wire with the one before."""
+        from ..vm.circuits.depth import depth
+
+        return depth(self.node)
+
+    def to_qasm(self, version: int = 3) -> str:
+        """OpenQASM 2 or 3, in standard gates. Version 2 cannot state a global phase."""
+        from ..compiler.export.exporter import circuit_qasm
+
+        return circuit_qasm(self.node, version)
+
+    @classmethod
+    def from_qasm(cls, text: str) -> Circuit:
+        """The circuit of an OpenQASM 2 or 3 text that never measures or resets."""
+        from ..compiler.text import decode
+
+        return _evaluate(decode(text.encode(errors="surrogatepass"), "<qasm>"), qasm=True)
+
+    def draw(self, width: int = 100) -> str:
+        """A picture in text, folded to `width` columns."""
+        from ..drawing.diagram import circuit_diagram
+        from ..drawing.text import draw_text
+
+        return draw_text(circuit_diagram(self.node), width)
+
+    def _repr_svg_(self) -> str:
+        from ..drawing.diagram import circuit_diagram
+        from ..drawing.svg import draw_svg
+
+        return draw_svg(circuit_diagram(self.node))
+
+    @cached_property
+    def _text(self) -> str:
+        return circuit_text(self.node)
+
+    def __str__(self) -> str:
+        return self._text
+
+    def __repr__(self) -> str:
+        return f"<Circuit {self._text[:_REPR_LENGTH]}{' ...' * (len(self._text) > _REPR_LENGTH)}>"
+
+    def __eq__(self, other: object) -> bool:
+        return self._text == other._text if isinstance(other, Circuit) else NotImplemented
+
+    def __hash__(self) -> int:
+        return hash(self._text)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # The text is flat, and means the same to every release.
+        return _from_text, (self._text,)
+
+    def __copy__(self) -> Circuit:
+        return self
+
+    def __deepcopy__(self, memo: object) -> Circuit:
+        return self
+
+
+def _from_text(text: str) -> Circuit:
+    circuit = _evaluate(Source("<circuit>", text), qasm=False)
+    circuit._text = text
+    return circuit
+
+
+def _evaluate(source: Source, qasm: bool) -> Circuit:
+    from ..compiler.pipeline import translate
+    from ..vm.options import Options
+    from ..vm.runs import Host, run_once
+
+    bytecode, _ = translate(source, qasm=qasm)
+    if str(bytecode.signature) != "circ":
+        raise InputError(NOT_A_CIRCUIT.at(None, type=bytecode.signature))
+    node = run_once(bytecode, (), Options(), Host(), 0).value
+    assert isinstance(node, Node)
+    return Circuit(node)

@@ -1,0 +1,76 @@
+"""Reading a program: IQu, OpenQASM or bytecode. The compiler is imported only when there is text to compile."""
+
+from __future__ import annotations
+
+import re
+from pathlib import Path
+from typing import BinaryIO, NamedTuple
+
+from ..vm.bytecode import iqub
+from ..vm.bytecode.program import Bytecode
+from ..vm.diagnostics.errors import Diagnostic, Message, UsageError
+from ..vm.diagnostics.source import Source
+
+UNREADABLE = Message("E1010", "cannot read {name}: {reason}")
+
+_QASM_HEADER = re.compile(r"(?:\s|//[^\n]*+|/\*.*?\*/)*+OPENQASM\s+[23]", re.DOTALL)
+
+
+class Text(NamedTuple):
+    """A program that is still to be compiled. Its imports are relative to `folder`, or else to the current one."""
+
+    source: Source
+    folder: Path | None
+    qasm: bool
+
+
+def from_string(text: str, name: str) -> Text:
+    from ..compiler.text import decode
+
+    try:
+        data = text.encode(errors="surrogateescape")  # as the bytes were on the command line
+    except UnicodeEncodeError:
+        data = text.encode(errors="surrogatepass")
+    source = decode(data, name)
+    return Text(source, None, bool(_QASM_HEADER.match(source.text)))
+
+
+def from_stream(stream: BinaryIO, name: str, folder: Path | None = None) -> Text | Bytecode:
+    """Content tells the kinds apart; the name decides only where a header is missing or damaged."""
+    suffix = Path(name).suffix.lower()
+    head = stream.read(len(iqub.MAGIC))
+    if head == iqub.MAGIC:
+        return iqub.loads(head + stream.read(), name)
+    if suffix == ".iqub":
+        return iqub.loads(head, name)
+
+    from ..compiler.limits import SOURCE_BYTES
+    from ..compiler.text import decode
+
+    source = decode(head + stream.read(SOURCE_BYTES + 1 - len(head)), name)
+    return Text(source, folder, suffix == ".qasm" or bool(_QASM_HEADER.match(source.text)))
+
+
+def from_file(name: str) -> Text | Bytecode:
+    try:
+        stream = open(name, "rb")
+    except (OSError, ValueError) as error:
+        raise unreadable(name, error) from None
+    with stream:
+        try:
+            return from_stream(stream, name, Path(name).parent)
+        except OSError as error:
+            raise unreadable(name, error) from None
+
+
+def unreadable(name: str, error: Exception) -> UsageError:
+    return UsageError(UNREADABLE.at(None, name=name, reason=getattr(error, "strerror", None) or error))
+
+
+def to_bytecode(program: Text | Bytecode, *, optimise: bool, strict: bool) -> tuple[Bytecode, list[Diagnostic]]:
+    if not isinstance(program, Text):
+        return program, []
+
+    from ..compiler.pipeline import translate
+
+    return translate(program.source, program.folder, qasm=program.qasm, optimise=optimise, strict=strict)

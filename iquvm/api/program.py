@@ -1,0 +1,163 @@
+"""Programs, as Python users see them."""
+
+from __future__ import annotations
+
+import math
+import operator
+import os
+import warnings
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from numbers import Real
+from typing import Any, TypeVar, Unpack
+
+from ..vm import runs
+from ..vm.bytecode import iqub
+from ..vm.bytecode.program import Bytecode
+from ..vm.diagnostics.errors import Diagnostic, Message, UsageError
+from ..vm.machine.memory import follow_the_kernels
+from ..vm.options import Options
+from . import inputs, outputs, settings
+from .calls import Argument, Call, bind
+from .results import Counts, Distribution, Result
+from .settings import RunOptions
+
+BAD_ARGUMENT = Message("E1021", "an argument must be an int, a finite float, a Circuit or a term as a str, not {given}")
+NOT_TEXT = Message("E1022", "`compile` takes a program's text, not {given}", "`iquvm.load` reads a file")
+
+T = TypeVar("T", Counts, Distribution)
+
+
+class ProgramWarning(UserWarning):
+    """A warning about an IQu or OpenQASM program. `strict=True` makes each one an error."""
+
+
+class _Collector(runs.Host):
+    def __init__(self) -> None:
+        self.lines: list[str] = []
+        self.warnings: list[Diagnostic] = []
+
+    def print(self, line: str) -> None:
+        self.lines.append(line)
+
+    def warn(self, diagnostic: Diagnostic) -> None:
+        self.warnings.append(diagnostic)
+
+
+class Program:
+    """A compiled program, from `compile` or `load`. It never changes, so threads and processes may share it.
+
+    Positional arguments go to `main`. Keywords are the options of `iquvm exec`: `precision`, `threads`,
+    `max_steps`, `max_memory`, `strict`, `jit` and `distributed`.
+    """
+
+    def __init__(self, bytecode: Bytecode, source_file: str = "") -> None:
+        self._bytecode = bytecode
+        self._source_name = source_file
+        self._source_path = os.path.abspath(source_file) if source_file else ""
+
+    @property
+    def type(self) -> str:
+        """The program's IQu type, such as `Nat -> circ`."""
+        return str(self._bytecode.signature)
+
+    def run(self, *arguments: Any, seed: int | None = None, **options: Unpack[RunOptions]) -> Result:
+        """Runs once. What the program prints is in the result's `output`."""
+        seed = settings.seed_or_fresh("seed", seed)
+        with self._prepared(arguments, options) as (call, checked, host):
+            result = call.once(checked, host, runs.common_seed(seed, checked))
+        result.output.extend(host.lines)
+        return result
+
+    def sample(
+        self, *arguments: Any, shots: int = 1000, seed: int | None = None, **options: Unpack[RunOptions]
+    ) -> Counts:
+        """Counts the values of `shots` independent runs."""
+        shots = settings.whole_number("shots", shots, 1)
+        seed = settings.seed_or_fresh("seed", seed)
+        with self._prepared(arguments, options) as (call, checked, host):
+            return _finished(*call.sample(checked, host, shots, runs.common_seed(seed, checked)))
+
+    def exact(
+        self, *arguments: Any, tolerance: float = settings.DEFAULT_TOLERANCE, **options: Unpack[RunOptions]
+    ) -> Distribution:
+        """The probability of each value, with at most `tolerance` left unresolved."""
+        tolerance = settings.probability("tolerance", tolerance)
+        with self._prepared(arguments, options) as (call, checked, host):
+            return _finished(*call.exact(checked, host, tolerance))
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Writes the bytecode. A failure leaves an older file whole."""
+        name = os.fsdecode(path)
+        outputs.check_not_among(name, [self._source_path])
+        outputs.check_bytecode_name(name)
+        outputs.write_file(name, [outputs.bytecode_file(self._bytecode, self._source_name)])
+
+    @contextmanager
+    def _prepared(self, arguments: Sequence[Any], given: RunOptions) -> Iterator[tuple[Call, Options, _Collector]]:
+        options = settings.make_options(given)
+        host = _Collector()
+        call, host.warnings = bind(self._bytecode, [_argument(each) for each in arguments], strict=options.strict)
+        try:
+            yield call, options, host
+            # A Python process is likely to run again, so it has its one wait now.
+            if options.jit == "auto":
+                follow_the_kernels()
+        finally:
+            _warn(host.warnings, depth=4)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _unpickle, (iqub.dumps(self._bytecode),)
+
+    def __repr__(self) -> str:
+        return f"<Program : {self.type}>"
+
+
+def compile(text: str, *, optimise: bool = True, strict: bool = False) -> Program:
+    """Compiles IQu, or OpenQASM that starts with its version line. Imports are relative to the current folder."""
+    if not isinstance(text, str):
+        raise UsageError(NOT_TEXT.at(None, given=type(text).__name__))
+    bytecode, found = inputs.to_bytecode(inputs.from_string(text, "<string>"), optimise=optimise, strict=strict)
+    _warn(found, depth=2)
+    return Program(bytecode)
+
+
+def load(path: str | os.PathLike[str], *, optimise: bool = True, strict: bool = False) -> Program:
+    """Reads an `.iqu`, `.qasm` or `.iqub` file."""
+    program = inputs.from_file(os.fsdecode(path))
+    bytecode, found = inputs.to_bytecode(program, optimise=optimise, strict=strict)
+    _warn(found, depth=2)
+    return Program(bytecode, program.source.name if isinstance(program, inputs.Text) else "")
+
+
+def _unpickle(data: bytes) -> Program:
+    return Program(iqub.loads(data, "<pickle>"))
+
+
+def _warn(diagnostics: Iterable[Diagnostic], depth: int) -> None:
+    for diagnostic in diagnostics:
+        warnings.warn(diagnostic.render("warning"), ProgramWarning, stacklevel=depth + 1)
+
+
+def _finished(outcomes: T, stopped_by: Any) -> T:
+    if stopped_by is not None:
+        stopped_by.partial = outcomes
+        raise stopped_by
+    return outcomes
+
+
+def _argument(given: Any) -> Argument:
+    if isinstance(given, str):
+        return given
+    if isinstance(given, Real):
+        if hasattr(given, "__index__"):
+            return int(operator.index(given))
+        if math.isfinite(given):
+            return float(given)
+        raise UsageError(BAD_ARGUMENT.at(None, given=given))
+
+    from .circuit import Circuit
+
+    if isinstance(given, Circuit):
+        return given.node
+    raise UsageError(BAD_ARGUMENT.at(None, given=type(given).__name__))

@@ -1,0 +1,189 @@
+"""What runs give back."""
+
+from __future__ import annotations
+
+import heapq
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import islice
+from typing import TYPE_CHECKING, Any, TypeVar
+
+from ..vm.bytecode.signature import Signature
+from ..vm.circuits.graph import Node
+from ..vm.options import Precision
+from ..vm.values import value_text
+
+if TYPE_CHECKING:
+    from ..vm.runs import Run, Tally
+    from .circuit import Circuit
+
+W = TypeVar("W", int, float)
+
+# The digits of a probability that rounding errors leave alone.
+_DIGITS = {"double": ".13g", "single": ".6g"}
+_ITEMS_IN_REPR = 32
+_BATCH = 1 << 14
+
+
+def rounded(probability: float, precision: Precision) -> float:
+    return min(float(format(probability, _DIGITS[precision])), 1.0)
+
+
+def public_value(value: int | float | Node | None) -> int | float | Circuit | None:
+    if not isinstance(value, Node):
+        return value
+
+    from .circuit import Circuit
+
+    return Circuit(value)
+
+
+def text_of(value: int | float | Circuit | None) -> str:
+    return value_text(value if value is None or isinstance(value, int | float) else value.node)
+
+
+def _python_text(value: object) -> str:
+    # Python refuses to write an int of more than a few thousand digits.
+    return value_text(value) if isinstance(value, int) else repr(value)
+
+
+def _as_list(sequence: Any) -> list[Any]:
+    return sequence.tolist() if hasattr(sequence, "tolist") else list(sequence)
+
+
+@dataclass(frozen=True, repr=False)
+class Result:
+    """One run. `value` is None for `skip`; `probability` is that of the measurement outcomes that the run saw."""
+
+    value: Any
+    probability: float
+    output: list[str]
+    seed: int
+
+    def __repr__(self) -> str:
+        rest = f"probability={self.probability}, output={self.output}, seed={self.seed}"
+        return f"Result(value={_python_text(self.value)}, {rest})"
+
+
+def result_of(run: Run, precision: Precision, seed: int) -> Result:
+    return Result(public_value(run.value), rounded(run.probability, precision), [], seed)
+
+
+class Outcomes(Mapping[Any, W]):
+    """A weight for each value. The machine's arrays become a dictionary only when a value is looked up."""
+
+    unresolved: W
+    _weight_format: str
+    _shots: int | None = None
+
+    def __init__(self, tally: Tally, signature: Signature) -> None:
+        self._signature = signature
+        self._values: Sequence[Any] = tally.values
+        self._weights: Sequence[Any] = tally.weights
+        if len(self._values) and isinstance(self._values[0], Node):
+            self._merge_equal_circuits()
+
+    def _merge_equal_circuits(self) -> None:
+        merged: dict[str, tuple[Node, Any]] = {}
+        for node, weight in zip(self._values, self._weights, strict=True):
+            text = value_text(node) if len(self._values) > 1 else ""
+            merged[text] = node, merged.get(text, (node, 0))[1] + weight
+        self._values = [public_value(node) for node, _ in merged.values()]
+        self._weights = [weight for _, weight in merged.values()]
+
+    def _text(self, value: Any) -> str:
+        return text_of(value)
+
+    def _reported(self, weight: Any) -> W:
+        raise NotImplementedError
+
+    def _batches(self) -> Iterator[tuple[list[Any], list[Any]]]:
+        """Values and unrounded weights, a few at a time, so that printing millions takes little memory."""
+        for start in range(0, len(self), _BATCH):
+            yield _as_list(self._values[start : start + _BATCH]), _as_list(self._weights[start : start + _BATCH])
+
+    def _pairs(self) -> Iterator[tuple[Any, W]]:
+        for values, weights in self._batches():
+            yield from zip(values, map(self._reported, weights), strict=True)
+
+    @cached_property
+    def _table(self) -> dict[Any, W]:
+        return dict(self._pairs())
+
+    def __getitem__(self, value: Any) -> W:
+        return self._table[value]
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter(_as_list(self._values))
+
+    def __len__(self) -> int:
+        return len(self._values)
+
+    def _pair(self, position: int) -> tuple[Any, W]:
+        return _as_list(self._values[position : position + 1])[0], self._reported(self._weights[position])
+
+    def _likeliest(self, count: int) -> list[int]:
+        """Positions, by falling weight. Of weights that differ only by rounding, the earlier comes first."""
+        if len(self) <= 1000 or not count:
+            return heapq.nlargest(count, range(len(self)), key=lambda at: self._reported(self._weights[at]))
+
+        import numpy as np
+
+        weights = np.asarray(self._weights)
+        keys = weights.astype(np.float32) if weights.dtype.kind == "f" and count < len(self) else weights
+        least = np.partition(keys, -min(count, len(self)))[-min(count, len(self))]
+        chosen = np.concatenate([np.flatnonzero(keys > least), np.flatnonzero(keys == least)[:count]])[:count]
+        return sorted(chosen.tolist(), key=lambda at: (-self._reported(weights[at]), at))
+
+    def most_common(self, count: int | None = None) -> list[tuple[Any, W]]:
+        """The `count` likeliest values, or all, with their weights, likeliest first."""
+        return [self._pair(at) for at in self._likeliest(len(self) if count is None else max(count, 0))]
+
+    def _items_text(self) -> str:
+        first = islice(map(self._pair, range(len(self))), _ITEMS_IN_REPR)
+        items = [f"{_python_text(value)}: {weight}" for value, weight in first]
+        return "{" + ", ".join(items + ["..."] * (len(self) > len(items))) + "}"
+
+    def __str__(self) -> str:
+        from ..histogram.text import lines
+
+        return "\n".join(lines(self))
+
+    def _repr_svg_(self) -> str:
+        from ..histogram.picture import svg
+
+        return svg(self)
+
+
+class Counts(Outcomes[int]):
+    """How many of `shots` runs gave each value. `unresolved` counts those that a limit or an interrupt cut short."""
+
+    def __init__(self, tally: Tally, signature: Signature, shots: int, seed: int) -> None:
+        super().__init__(tally, signature)
+        self.shots = self._shots = shots
+        self.seed = seed
+        self._weight_format = "d"
+        self.unresolved = int(tally.unresolved)
+
+    def _reported(self, weight: Any) -> int:
+        return int(weight)
+
+    def __repr__(self) -> str:
+        return f"Counts({self._items_text()}, seed={self.seed})"
+
+
+class Distribution(Outcomes[float]):
+    """The probability of each value. `unresolved` is that of the runs that were not followed to their end."""
+
+    def __init__(self, tally: Tally, signature: Signature, precision: Precision) -> None:
+        super().__init__(tally, signature)
+        self._precision = precision
+        self._weight_format = _DIGITS[precision]
+        self.unresolved = rounded(tally.unresolved, precision)
+
+    def _reported(self, weight: Any) -> float:
+        return rounded(weight, self._precision)
+
+    def __repr__(self) -> str:
+        return f"Distribution({self._items_text()}, unresolved={self.unresolved})"

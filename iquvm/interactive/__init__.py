@@ -1,0 +1,1 @@
+"""Sessions that outlive one run: the REPL, the debugger and notebooks."""

@@ -1,0 +1,67 @@
+"""Source lines and the addresses of their code."""
+
+from __future__ import annotations
+
+import os
+import re
+from typing import NamedTuple
+
+from ...api.calls import ARGUMENT_SOURCE
+from ...vm.bytecode.program import Bytecode
+from ...vm.diagnostics.errors import Message, UsageError
+from ...vm.diagnostics.source import PRELUDE_NAME, Source
+
+NO_SUCH_PLACE = Message("E1050", "no code is at `{place}`", "give LINE, FILE:LINE or the name of a definition in use")
+
+
+class Line(NamedTuple):
+    source: Source
+    number: int
+
+    def __str__(self) -> str:
+        return f"{self.source.name}:{self.number}"
+
+
+class Lines:
+    """`of` has the line of each address that comes from the user's own files."""
+
+    def __init__(self, bytecode: Bytecode) -> None:
+        self._routines = bytecode.routines
+        spans = ((address, bytecode.span(address)) for address in range(len(bytecode.code)))
+        self.of = {
+            address: Line(span.source, span.source.position(span.start)[0])
+            for address, span in spans
+            if span and not span.source.name.startswith((PRELUDE_NAME, ARGUMENT_SOURCE))
+        }
+
+    def apart_from(self, line: Line | None) -> set[int]:
+        return {address for address, other in self.of.items() if other != line}
+
+    def find(self, place: str, source: Source | None) -> tuple[Line, set[int]]:
+        """The line that a breakpoint at `place` is on, and its addresses. A bare number is a line of `source`."""
+        if parts := re.fullmatch(r"(?:(.+):)?([0-9]{1,18})", place):
+            later = [
+                line
+                for line in self.of.values()
+                if line.number >= int(parts[2])
+                and (_is_named(line.source, parts[1]) if parts[1] else line.source is source)
+            ]
+            addresses = self._entries(min(later, key=lambda line: line.number)) if later else set()
+        else:
+            bodies = (range(each.start, each.end) for each in self._routines if each.name == place)
+            addresses = {first for body in bodies for first in [each for each in body if each in self.of][:1]}
+        if not addresses:
+            raise UsageError(NO_SUCH_PLACE.at(None, place=place))
+        return self.of[min(addresses)], addresses
+
+    def _entries(self, line: Line) -> set[int]:
+        """The line's first address in each routine, but for its own arguments, which would stop at every use."""
+        addresses = set()
+        for routine in self._routines:
+            if routine.name or self.of.get(routine.defined_at) != line:
+                addresses.update([each for each in range(routine.start, routine.end) if self.of.get(each) == line][:1])
+        return addresses or {min(address for address, other in self.of.items() if other == line)}
+
+
+def _is_named(source: Source, name: str) -> bool:
+    return name in (source.name, os.path.basename(source.name))

@@ -1,0 +1,64 @@
+from xml.etree import ElementTree
+
+import nbformat
+import pytest
+from nbclient import NotebookClient
+
+from tests import ROOT
+
+EXAMPLE = ROOT / "examples/tour.ipynb"
+MISTAKES = {
+    "%%iqu\npair <| X || X; pred 0": "error[E0501]",
+    "%%iqu --shots none\n1": "--shots",
+    "%%iqu --exact --draw\n1": "only one",
+    "%%iqu --exact\ndef unused = 1": "no `main`",
+    "%%iqu 'H\n1": "quotation",
+}
+MAIN = "%%iqu 3 'Id || X'\ndef main n c = qnew r[2] in r <| c; n + measure r"
+AFTERWARDS = "%%iqu --exact\nmeasure pair"
+
+
+@pytest.fixture(scope="module")
+def outputs(tmp_path_factory):
+    """By each cell's source, after a real kernel has run the example and then the cells above."""
+    home = tmp_path_factory.mktemp("kernel")
+    notebook = nbformat.read(EXAMPLE, as_version=4)
+    for source in *MISTAKES, MAIN, AFTERWARDS:
+        tags = ["raises-exception"] * (source in MISTAKES)
+        notebook.cells.append(nbformat.v4.new_code_cell(source, metadata={"tags": tags}))
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("IPYTHONDIR", str(home))
+        patch.setenv("JUPYTER_DATA_DIR", str(home))
+        NotebookClient(notebook, timeout=300, startup_timeout=300, resources={"metadata": {"path": home}}).execute()
+    return {cell.source: cell.outputs for cell in notebook.cells if cell.cell_type == "code"}
+
+
+def last_output(outputs, part):
+    (found,) = (each for source, each in outputs.items() if part in source)
+    return found[-1]
+
+
+@pytest.mark.parametrize(
+    ("part", "label"),
+    [("qft 3", "π/4"), ("--draw --seed", "r[2]"), ("--shots 10000", "10,000 shots"), ("{angle}", "0.9")],
+)
+def test_circuits_and_histograms_are_pictures(outputs, part, label):
+    picture = ElementTree.fromstring(last_output(outputs, part).data["image/svg+xml"])
+    assert label in "".join(picture.itertext())
+
+
+def test_values_go_to_and_from_python(outputs):
+    assert last_output(outputs, "round(_[1]").data["text/plain"] == "0.1"
+    assert last_output(outputs, MAIN).data["text/plain"] == "4"
+
+
+def test_a_register_lasts_between_cells_and_through_errors(outputs):
+    assert "|11⟩" in last_output(outputs, "dump pair").text
+    assert last_output(outputs, AFTERWARDS).data["text/plain"].startswith("Distribution({0: 0.5, 3: 0.5}")
+
+
+@pytest.mark.parametrize("source", MISTAKES)
+def test_an_error_is_its_message_with_no_traceback(outputs, source):
+    (error,) = outputs[source]
+    assert MISTAKES[source] in error.evalue
+    assert error.traceback == error.evalue.splitlines()

@@ -1,0 +1,84 @@
+import pytest
+
+import iquvm
+from iquvm.vm.branching import shots as shots_module
+
+from ...reference.comparison import assert_plausible
+
+COIN = "def coin = qnew q[1] in q <| Ry 1.3; measure q\n"
+OWN_PATHS = COIN + "def main = cnew x := 0 in for i in 0..13 do x := 2 * !x + coin; !x % 11"
+PROGRAMS = {
+    "own paths": OWN_PATHS,
+    "merging": COIN + "def main = cnew x := 0 in for i in 0..40 do x := !x + coin; !x",
+    "cycle": COIN + "def main = cnew x := 2 in while !x % 5 do x := !x + 2 * coin - 1; !x",
+    "final": "qnew r[12] in r <| layer 12 (\\w. Ry (real w / 5)); popcount (measure r)",
+    "large feedback": "qnew r[11] in cnew x := 0 in for i in 0..6 do (r[i, i + 1] <| Ry (real !x + 1) || H :: CNOT; "
+    "x := 2 * !x + measure r[i]); !x % 7",
+    "some tails end": "qnew r[11] in r <| copies 11 (Ry 1); when measure r[0] then measure r[1, 2] else "
+    "(val a = measure r[3] in r[1] <| H; 4 + 2 * a + measure r[1])",
+}
+
+
+@pytest.mark.parametrize("name", PROGRAMS)
+def test_shots_follow_the_exact_distribution_on_any_threads(name):
+    program = iquvm.compile(PROGRAMS[name])
+    counts = program.sample(shots=20_000, seed=11, threads=1, jit="always")
+    assert sum(counts.values()) == 20_000
+    assert_plausible(dict(counts), dict(program.exact(jit="always")))
+    assert dict(program.sample(shots=20_000, seed=11, threads=3, jit="always")) == dict(counts)
+
+
+@pytest.mark.parametrize("name", ["own paths", "large feedback"])
+def test_a_seed_gives_the_same_counts_without_compiled_code(name):
+    program = iquvm.compile(PROGRAMS[name])
+    assert dict(program.sample(shots=700, seed=2, jit="never")) == dict(program.sample(shots=700, seed=2, jit="always"))
+
+
+def test_shots_that_part_ways_are_run_one_by_one(monkeypatch):
+    shares = []
+    run_jobs = shots_module.Shots._run_jobs
+    monkeypatch.setattr(
+        shots_module.Shots, "_run_jobs", lambda self: (shares.extend(job.shots for job in self._jobs), run_jobs(self))
+    )
+    iquvm.compile(OWN_PATHS).sample(shots=5000, seed=1, jit="always")
+    assert sum(shares) > 4000
+
+
+def test_counts_vary_between_neighbouring_seeds_as_independent_shots_do():
+    program = iquvm.compile("qnew r[11] in r[0] <| H; val a = measure r[0] in r[0] <| H; a * measure r[0]")
+    ones = [program.sample(shots=400, seed=seed)[1] - 100 for seed in range(200)]
+    variance = sum(each * each for each in ones) / len(ones)
+    assert variance == pytest.approx(400 * 0.25 * 0.75, rel=0.3)
+    assert abs(sum(a * b for a, b in zip(ones, ones[1:], strict=False)) / len(ones) / variance) < 0.25
+
+
+@pytest.mark.parametrize("qubits", [1, 11])
+def test_very_many_shots_cost_no_more(qubits):
+    counts = iquvm.compile(f"qnew r[{qubits}] in r[0] <| H; measure r[0]").sample(shots=10**15, seed=1)
+    assert counts[0] + counts[1] == 10**15
+    assert abs(counts[0] - counts[1]) < 2e8
+
+
+def test_each_shot_has_its_own_step_limit():
+    source = "def main = cnew x := 0 in for i in 0..12 do x := 2 * !x + coin; while !x % 2 do skip; 0"
+    with pytest.raises(iquvm.LimitError, match="steps") as caught:
+        iquvm.compile(COIN + source).sample(shots=4000, seed=1, max_steps=500, jit="always")
+    partial = caught.value.partial
+    assert partial[0] + partial.unresolved == 4000
+    assert partial.unresolved == pytest.approx(4000 * 0.3663, abs=130)
+
+
+def test_the_first_failure_is_the_same_on_any_threads():
+    program = iquvm.compile(OWN_PATHS.replace("!x % 11", "1 / (!x % 97)"))
+    messages = set()
+    for threads in (1, 4):
+        with pytest.raises(iquvm.RunError, match="division by zero") as caught:
+            program.sample(shots=5000, seed=4, threads=threads, jit="always")
+        messages.add(str(caught.value))
+    assert len(messages) == 1
+
+
+@pytest.mark.parametrize("result", ["pow 2 80 + !x % 3", "real (!x % 3) - 1", "repeat (!x % 3) H"])
+def test_every_kind_of_value_comes_back_from_other_threads(result):
+    counts = iquvm.compile(OWN_PATHS.replace("!x % 11", result)).sample(shots=3000, seed=1, threads=3, jit="always")
+    assert sorted(counts.values()) == pytest.approx([1000] * 3, abs=120)

@@ -1,0 +1,61 @@
+import os
+import struct
+from pathlib import Path
+
+import pytest
+
+import iquvm
+from iquvm.vm.bytecode import iqub, opcodes
+from tests import ROOT
+
+FORMATS = Path(__file__).parent / "formats"
+PAGE = ROOT / "docs/bytecode.md"
+
+
+@pytest.mark.parametrize("version", range(1, iqub.VERSION + 1))
+def test_every_format_version_still_runs(version):
+    path = FORMATS / f"version{version}.iqub"
+    assert struct.unpack_from("<I", path.read_bytes(), len(iqub.MAGIC)) == (version,)
+    program = iquvm.load(path)
+    assert dict(program.exact(10, "X")) == pytest.approx({3: 0.5, 5: 0.5})
+    assert program.run(10, "X", seed=1).output == [f"sum {2**70 + 55} 1.5"]
+    with pytest.raises(iquvm.RunError, match=r"sample.iqu:5:.*\n.*\n.*r\[2\] <\| c :: Rz"):
+        program.run(10, "CNOT")
+
+
+def test_opcodes_keep_their_numbers():
+    """A new opcode goes at the end of both lists. Any other change needs a new format version."""
+    listed = (FORMATS / f"version{iqub.VERSION}.opcodes").read_text().splitlines()
+    assert [" ".join([each.name, *each.operands]) for each in opcodes.OPCODES] == listed
+
+
+def test_the_same_input_gives_the_same_bytes(cli_process, tmp_path):
+    for seed in "12":
+        done = cli_process(
+            "compile", FORMATS / "sample.iqu", "-o", tmp_path / f"{seed}.iqub", env={"PYTHONHASHSEED": seed}
+        )
+        assert done.status == 0
+    assert (tmp_path / "1.iqub").read_bytes() == (tmp_path / "2.iqub").read_bytes()
+
+
+def test_loading_and_saving_changes_nothing():
+    data = iqub.dumps(iquvm.load(FORMATS / "sample.iqu")._bytecode)
+    assert iqub.dumps(iqub.loads(data, "sample")) == data
+
+
+def generated_tables():
+    kinds = [f"| `{kind}` | {meaning} |" for kind, meaning in opcodes.OPERAND_KINDS.items()]
+    rows = [
+        f"| {number} | `{each.name}` | {', '.join(each.operands)} | {each.meaning.replace('|', chr(92) + '|')} |"
+        for number, each in enumerate(opcodes.OPCODES)
+    ]
+    lines = ["| Operand | Is |", "|---|---|", *kinds, "", "| Number | Opcode | Operands | Does |", "|---:|---|---|---|"]
+    return "\n".join(["", "", *lines, *rows, ""])
+
+
+def test_the_reference_page_is_up_to_date():
+    """IQUVM_UPDATE_SNAPSHOTS=1 rewrites it."""
+    text, mark, tables = PAGE.read_text(encoding="utf-8").partition("<!-- generated from vm/opcodes.py -->")
+    if os.environ.get("IQUVM_UPDATE_SNAPSHOTS"):
+        PAGE.write_text(text + mark + generated_tables(), encoding="utf-8")
+    assert tables == generated_tables()

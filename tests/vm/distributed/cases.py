@@ -1,0 +1,347 @@
+"""Checks that every rank makes in one job, for a launch takes seconds. Rank 0 prints each one's failure, or null."""
+
+import json
+import signal
+import sys
+import threading
+import traceback
+import warnings
+from contextlib import contextmanager
+from unittest import mock
+
+import numpy as np
+import pytest
+
+import iquvm
+from iquvm.vm.branching import independent_shots, shots
+from iquvm.vm.circuits.graph import Table
+from iquvm.vm.distributed import link as links
+from iquvm.vm.distributed import planner, world
+from iquvm.vm.distributed.collective import together
+from iquvm.vm.distributed.link import Link
+from iquvm.vm.distributed.member import Member
+from iquvm.vm.distributed.shard import Shard
+from iquvm.vm.distributed.state import ShardedState
+from iquvm.vm.options import Options
+from iquvm.vm.resources.budget import Budget
+from iquvm.vm.states.dense.state import State
+
+from ..states.dense import circuits, histories
+
+CASES = {}
+
+TANGLED = """qnew r[18] in
+for i in 0..18 do r[i] <| Ry (0.3 + real i / 7);
+for i in 0..18 do r[i, (i + 5) % 18] <| CNOT;
+for i in 0..18 do r[i] <| Rx (0.2 + real i / 9);
+"""
+# So many paths that the shots stop sharing their work.
+COINS = "cnew n := 0 in qnew r[1] in for i in 0..{flips} do (r <| H; n := 2 * !n + measure r); "
+ENDLESS = "cnew n := 1 in print 1; while !n do n := !n % 7 + 1"
+
+
+def case(function):
+    CASES[function.__name__] = function
+    return function
+
+
+def rank():
+    return world.start().COMM_WORLD.Get_rank()
+
+
+def ranks():
+    return world.start().COMM_WORLD.Get_size()
+
+
+def gathered(value):
+    return together(lambda link: link.gather(value))
+
+
+@contextmanager
+def traffic():
+    """Afterwards, a list of the exchanges made and the bytes sent."""
+    found = [Shard.exchanges, Link.bytes_sent]
+    yield found
+    found[:] = Shard.exchanges - found[0], Link.bytes_sent - found[1]
+
+
+def on_last_rank(target, name, replacement):
+    return mock.patch.object(target, name, replacement if rank() == ranks() - 1 else getattr(target, name))
+
+
+def agrees(text, count=200, exact=True, **options):
+    program = iquvm.compile(text)
+    one, many = program.run(seed=5), program.run(seed=5, distributed=True, **options)
+    assert (many.value, many.output, many.probability) == (one.value, one.output, pytest.approx(one.probability))
+    assert program.sample(shots=count, seed=6, distributed=True, **options) == program.sample(shots=count, seed=6)
+    if exact:
+        assert dict(program.exact(distributed=True, **options)) == pytest.approx(dict(program.exact()), abs=1e-9)
+
+
+def sharded(link, qubits, precision="double", jit="always"):
+    if qubits < link.bits + 2:
+        return State(qubits, Options(precision, jit=jit))
+    return ShardedState(qubits, Options(precision, jit=jit), link, Budget(1 << 30), fuse=True, poll=link.poll)
+
+
+@case
+def random_histories_match_the_reference():
+    def work(link):
+        def make(rng, qubits, precision, jit):
+            return sharded(link, qubits, precision, jit)
+
+        with mock.patch.object(histories, "random_state", make), mock.patch.object(planner, "SAMPLING_BITS", 4):
+            for seed in range(16):
+                histories.live(seed, "double" if seed % 4 else "single", "always" if seed % 3 else "never")
+
+    together(work)
+
+
+@case
+def tables_wider_than_a_shard_match_the_reference():
+    def work(link):
+        rng = np.random.default_rng(1)
+        state, expected = sharded(link, 7), circuits.zero_state(7)
+        for turn in range(12):
+            gates = circuits.random_gates(rng, 7, 30)
+            width, order = 7 - turn // 2 % 2, rng.permutation(7).tolist()
+            if turn < 8:
+                table = Table("permutation", width, 0, rng.permutation(1 << width).astype(np.uint8))
+            else:
+                table = Table("oracle", width - 6, 6, rng.integers(0, 64, 1 << width - 6, np.uint8))
+            use = table, order[:width], (turn // 4 % 2 and width < 7) << order[-1], bool(turn % 2)
+            state.apply(*circuits.packed(gates))
+            state.apply_table(*use)
+            expected = circuits.after_table(circuits.after_gates(expected, gates), *use)
+        assert np.abs(state.amplitudes() - expected).max() < 1e-12
+
+    with mock.patch.object(links, "MESSAGE_BYTES", 48):
+        together(work)
+
+
+@case
+def equal_states_are_found_equal_wherever_their_bits_lie():
+    def work(link):
+        rng = np.random.default_rng(2)
+        for _ in range(6):
+            gates = circuits.random_gates(rng, 6, 40)
+            one, other = sharded(link, 6), sharded(link, 6)
+            one.apply(*circuits.packed(gates))
+            other.load(circuits.after_gates(circuits.zero_state(6), gates) * 1j)
+            assert one.same_ray(other) and one.fingerprint() == other.fingerprint()
+            other.apply(*circuits.packed([circuits.gate(circuits.ry(1), 5)]))
+            assert not one.same_ray(other)
+
+    together(work)
+
+
+@case
+def measurements_match_one_process():
+    agrees(TANGLED + "dump r; print measure r[0, 17, 9]; r[17] <| H; r[0] <| H; measure r[17, 0, 3]")
+
+
+@case
+def samples_of_every_wire_match_one_process():
+    agrees(TANGLED + "r <| qft 18; measure r", count=2000, exact=False)
+
+
+@case
+def oracles_and_permutations_match_one_process():
+    tables = """r <| oracle 9 9 (\\x. x * x % 512); r <| reverse (permutation 18 (\\x. (x * 77 + 5) % 262144));
+    r[0..12] <| phase_oracle 12 (\\x. x % 3); r[0..11] <| control (permutation 10 (\\x. x * 3 % 1024));"""
+    agrees(TANGLED + tables + "r[0] <| H; meas^4 r")
+
+
+@case
+def a_loop_on_a_sharded_register_is_resolved_exactly():
+    text = "qnew r[18] in r[17] <| H; r[0] <| H; while measure r[0] do r[0] <| Ry 1.0; measure r[17]"
+    agrees(text, count=20)
+
+
+@case
+def dropped_states_are_replayed_in_step():
+    text = TANGLED + "cnew n := 0 in for i in 0..3 do (n := 2 * !n + measure r[i]; r[i + 1, i] <| CNOT :: H || H); !n"
+    agrees(text, max_memory=(6 << 20) // ranks())
+
+
+@case
+def a_64_mib_state_needs_only_its_shard_and_a_quarter():
+    program = iquvm.compile("qnew r[22] in r <| copies 22 (Ry 1.0); r[0, 21] <| CNOT; r[21] <| H; measure r")
+    counts = program.sample(shots=100, seed=1, distributed=True, max_memory=(80 << 20) // ranks())
+    assert counts == program.sample(shots=100, seed=1)
+    with pytest.raises(iquvm.LimitError, match="a register of 22 qubits needs"):
+        program.run(distributed=True, max_memory=(63 << 20) // ranks())
+
+
+@case
+def small_registers_need_no_exchange():
+    with traffic() as found:
+        agrees(TANGLED.replace("18", "12") + "meas^3 r")
+    assert found[0] == 0
+
+
+@case
+def diagonal_gates_controls_and_swaps_need_no_exchange():
+    start = TANGLED + "print measure r[5];"
+    more = """for i in 0..18 do (r[i] <| T :: X :: PauliY; r[i, (i + 1) % 18] <| CPhase 0.3 :: Rzz 0.2 :: SWAP);
+    r <| phase_oracle 18 (\\x. x % 3);"""
+    with traffic() as before:
+        iquvm.compile(start + "meas^3 r").run(seed=1, distributed=True)
+    with traffic() as after:
+        iquvm.compile(start + more + "meas^3 r").run(seed=1, distributed=True)
+    assert after[0] == before[0] > 0
+    assert after[1] < before[1] + 1000
+
+
+@case
+def shots_are_dealt_out_and_match_one_process():
+    program, done, usual = iquvm.compile(COINS.format(flips=24) + "!n"), [], independent_shots.Batch
+
+    def counted(machine, image, stack_words, inputs):
+        done.append(len(inputs))
+        return usual(machine, image, stack_words, inputs)
+
+    with mock.patch.object(independent_shots, "Batch", counted):
+        expected, in_all = program.sample(shots=5000, seed=2, jit="always"), sum(done)
+        done.clear()
+        assert program.sample(shots=5000, seed=2, distributed=True, jit="always", threads=1 + rank() % 2) == expected
+    assert sum(gathered(sum(done))) == in_all > 2500
+    assert sum(done) > 0.5 * in_all / ranks()
+
+
+@case
+def shots_on_whole_large_registers_are_dealt_out():
+    text = "cnew n := 0 in qnew r[12] in for i in 0..12 do (r[i] <| H; n := 2 * !n + measure r[i]); !n"
+    program, usual = iquvm.compile(text), independent_shots.Crew._run_alone
+    with (
+        mock.patch.multiple(shots, _FEW_BRANCHES=10, _MANY_BRANCHES=10),
+        mock.patch.object(independent_shots.Crew, "_run_alone", autospec=True, side_effect=usual) as alone,
+    ):
+        expected, in_all = program.sample(shots=60, seed=2), alone.call_count
+        alone.reset_mock()
+        assert program.sample(shots=60, seed=2, distributed=True) == expected
+        assert sum(gathered(alone.call_count)) == in_all > 30
+        # With too little memory for jobs, the explorer runs each of these shots itself.
+        with mock.patch.object(shots, "fits_a_job", return_value=False):
+            assert program.sample(shots=60, seed=2) == expected
+
+
+@case
+def dealt_shots_may_give_any_type():
+    for ending in ("real (!n % 5) / 4", "shl (!n % 5) 80", "idle (!n % 5)", "skip"):
+        program = iquvm.compile(COINS.format(flips=16) + ending)
+        one, many = (program.sample(shots=1500, seed=2, distributed=each) for each in (False, True))
+        assert str(sorted(map(str, many.items()))) == str(sorted(map(str, one.items())))
+
+
+@case
+def a_dealt_shot_that_does_not_fit_is_sharded():
+    text = COINS.format(flips=16) + "when !n % 400 == 7 then (qnew s[18] in s[0] <| H; n := measure s[0]); !n"
+    program = iquvm.compile(text)
+    counts = program.sample(shots=1500, seed=2, distributed=True, max_memory=(1 << 20) + (5 << 20) // ranks())
+    assert counts == program.sample(shots=1500, seed=2) and counts.get(0, 0) + counts.get(1, 0) > 0
+
+
+@case
+def the_first_dealt_shot_to_fail_is_reported():
+    program, messages = iquvm.compile(COINS.format(flips=24) + "1 / (!n % 700)"), []
+    for each in (False, True):
+        with pytest.raises(iquvm.RunError) as caught:
+            program.sample(shots=5000, seed=2, distributed=each)
+        messages.append(str(caught.value))
+    assert messages[0] == messages[1]
+
+
+@case
+def a_warning_from_dealt_shots_is_given_once():
+    program = iquvm.compile(COINS.format(flips=24) + "r <| idle (1 + (!n % 1500 == 3)); 0")
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        program.sample(shots=5000, seed=2, distributed=True)
+    assert len(caught) == (rank() == 0)
+
+
+@case
+def the_step_limit_stops_all_ranks_alike():
+    program, found = iquvm.compile(COINS.format(flips=16) + "while !n % 9 == 0 do skip; 1"), []
+    for each in (False, True):
+        with pytest.raises(iquvm.LimitError) as caught:
+            program.sample(shots=1500, seed=2, max_steps=2000, distributed=each)
+        found.append((str(caught.value), dict(caught.value.partial)))
+    assert found[0] == found[1]
+
+
+@case
+def a_fresh_seed_is_the_same_on_all_ranks():
+    program = iquvm.compile("qnew r[10] in r <| copies 10 H; measure r")
+    result = program.run(distributed=True)
+    assert set(gathered((result.seed, result.value))) == {(result.seed, program.run(seed=result.seed).value)}
+
+
+@case
+def different_calls_are_refused():
+    with pytest.raises(iquvm.UsageError, match="rank 1 was given a different run"):
+        iquvm.compile("succ").run(rank(), distributed=True)
+
+
+@case
+def a_failure_on_one_rank_is_raised_on_all():
+    for failure in (ZeroDivisionError("only here"), KeyboardInterrupt(), MemoryError()):
+        expected = iquvm.LimitError if isinstance(failure, MemoryError) else type(failure)
+        for text in (ENDLESS, TANGLED + "print 1; while 1 do (r <| copies 18 H; print meas^1 r)"):
+            with on_last_rank(Member, "print", mock.Mock(side_effect=failure)), pytest.raises(expected):
+                iquvm.compile(text).run(distributed=True)
+
+
+@case
+def a_shard_refused_on_one_rank_is_refused_on_all():
+    with on_last_rank(State, "_first_vector", mock.Mock(side_effect=MemoryError)):
+        with pytest.raises(iquvm.LimitError, match="on each rank"):
+            iquvm.compile(TANGLED + "meas^1 r").run(distributed=True)
+
+
+@case
+def ranks_that_part_ways_are_stopped():
+    with on_last_rank(State, "measure", lambda state, mask, uniform: (0, 1.0)):
+        with pytest.raises(iquvm.RunError, match="no longer take the same steps"):
+            iquvm.compile(TANGLED + "print meas^1 r; r <| copies 18 H; meas^2 r").run(distributed=True)
+
+
+@case
+def ctrl_c_on_one_rank_stops_exchanges_and_shots():
+    exchanging = iquvm.compile(TANGLED + "while 1 do r <| copies 18 (Ry 0.1) :: qft 18")
+    dealing = iquvm.compile(COINS.format(flips=24) + "while !n % 900 == 3 do skip")
+    for work in (lambda: exchanging.run(distributed=True), lambda: dealing.sample(shots=5000, distributed=True)):
+        timer, usual = threading.Timer(0.3, signal.raise_signal, [signal.SIGINT]), Member.enrol
+
+        def enrol(member, machine, timer=timer, usual=usual):
+            timer.start()
+            return usual(member, machine)
+
+        with on_last_rank(Member, "enrol", enrol), pytest.raises(KeyboardInterrupt):
+            work()
+    agrees(TANGLED + "meas^1 r", exact=False)
+
+
+def names(ranks):
+    """Four ranks do all that fewer do, so those take only some of the cases."""
+    wanted = {1: "measurements_match", 2: "match"}.get(ranks, "")
+    return [name for name in CASES if wanted in name]
+
+
+def main():
+    failures = {}
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    for name in sys.argv[1:] or names(ranks()):
+        failure = None
+        try:
+            CASES[name]()
+        except BaseException:
+            failure = traceback.format_exc()
+        failures[name] = next(filter(None, gathered(failure)), None)
+    if not rank():
+        print(json.dumps(failures))
+
+
+if __name__ == "__main__":
+    main()

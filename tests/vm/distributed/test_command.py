@@ -1,0 +1,107 @@
+"""`--distributed` as users start it. Most jobs run without numba, which would take longer to load than they do."""
+
+import json
+import os
+import signal
+import sys
+
+import pytest
+
+from .cases import ENDLESS, TANGLED
+from .launching import distributed, finish, job, launch, needs_mpi
+
+pytestmark = needs_mpi
+
+PLAIN = "--jit", "never"
+
+
+def errors(outcome):
+    return [line for line in outcome.err.splitlines() if "error" in line.lower()]
+
+
+def test_a_64_mib_state_runs_on_4_ranks_under_40m(cli, tmp_path):
+    source, bytecode = tmp_path / "wide.iqu", tmp_path / "wide.iqub"
+    source.write_text("def main n = qnew r[n] in r <| copies n (Ry 1.0); r[0, n - 1] <| CNOT; r <| qft n; meas^6 r")
+    assert cli("compile", source).status == 0
+    words = "exec", bytecode, 22, "--shots", 500, "--json"
+    assert cli(*words, "--max-memory", "40M").status == 4
+    many = launch(4, distributed(*words, "--max-memory", "40M", "--plot", tmp_path / "out.svg"))
+    assert (many.status, errors(many)) == (0, [])
+    assert many.out == cli(*words, "--seed", json.loads(many.out)["seed"]).out
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["out.svg", "wide.iqu", "wide.iqub"]
+
+
+@pytest.mark.parametrize("ranks", [1, 2])
+def test_standard_input_is_read_and_all_is_said_once(cli, ranks):
+    text = "\\c. " + TANGLED + "print 7; r[0] <| c; r <| idle (1 + meas^1 r); print 8; meas^3 r"
+    words = "run", "-", "H", "--seed", 3, *PLAIN
+    many = launch(ranks, distributed(*words), stdin=text)
+    assert many == cli(*words, stdin=text)
+    assert many.out.startswith("7\n8\n") and "W0520" in many.err
+
+
+def test_an_error_on_all_ranks_comes_once_and_after_what_was_printed(cli):
+    words = "run", "-e", 'for i in 0..3000 do print i; fail "no more"', *PLAIN
+    many = launch(4, distributed(*words))
+    assert many == cli(*words)
+    assert many.status == 1 and many.out.endswith("2999\n")
+
+
+@pytest.mark.parametrize(("words", "status"), [(["-e", "1 +"], 3), (["-e", "1", "--shot", "2"], 2)])
+def test_a_refusal_before_the_run_comes_once(cli, words, status):
+    many = launch(2, distributed("run", *words))
+    assert many == cli("run", *words) and many.status == status
+
+
+def test_three_ranks_are_refused():
+    outcome = launch(3, distributed("run", "-e", "1"))
+    assert (outcome.status, outcome.out, len(errors(outcome))) == (2, "", 1)
+    assert "power of two" in outcome.err and "use 2 or 4" in outcome.err
+
+
+def test_a_missing_extra_is_named_once():
+    program = "import sys; sys.modules['mpi4py'] = None; from iquvm.__main__ import main; main()"
+    outcome = launch(2, [sys.executable, "-P", "-c", program, "run", "-e", "1", "--distributed"])
+    assert (outcome.status, len(errors(outcome))) == (2, 1) and ".[mpi]" in outcome.err
+
+
+def test_a_missing_library_is_named(cli_process, tmp_path):
+    outcome = cli_process("run", "-e", "1", "--distributed", env={"MPI4PY_LIBMPI": str(tmp_path / "libmpi.so")})
+    assert outcome.status == 2 and "cannot start MPI" in outcome.err
+
+
+def test_the_launcher_of_another_library_is_noticed(cli_process):
+    outcome = cli_process("run", "-e", "1", "--distributed", env={"OMPI_COMM_WORLD_SIZE": "4"})
+    assert outcome.status == 2 and "4 ranks were started" in outcome.err
+
+
+def with_pids(folder, words):
+    """Each rank first writes its process id to a file named after the rank."""
+    return ["sh", "-c", 'echo $$ > "$0/$PMI_RANK"; exec "$@"', folder, *words]
+
+
+@pytest.mark.parametrize(("whom", "jit"), [("mpiexec", "always"), ("1", "never")])
+def test_ctrl_c_ends_the_job(tmp_path, whom, jit):
+    """With numba loaded the ranks are slow to exit, and the launcher must not kill them meanwhile."""
+    with job(2, with_pids(tmp_path, distributed("run", "-e", ENDLESS, "--jit", jit))) as process:
+        assert process.stdout.readline() == "1\n"
+        os.kill(process.pid if whom == "mpiexec" else int((tmp_path / whom).read_text()), signal.SIGINT)
+        outcome = finish(process)
+    assert outcome.status == 130 and outcome.err.count("interrupted") == 1 and not errors(outcome)
+    assert all(line.startswith("[mpiexec") for line in outcome.out.splitlines())
+
+
+def test_a_rank_that_fails_before_it_joins_the_run_ends_the_job():
+    program = "from iquvm import __main__; from iquvm.cli import cluster; "
+    program += "cluster.Order.follow = lambda order: open('/'); __main__.main()"
+    outcome = launch(2, [sys.executable, "-P", "-c", program, "run", "-e", "1", "--distributed", *PLAIN])
+    assert (outcome.status, outcome.out, len(errors(outcome))) == (2, "", 1)
+
+
+def test_a_killed_rank_ends_the_job(tmp_path):
+    text = TANGLED + "print 1; while 1 do (r <| copies 18 H; reset r)"
+    with job(2, with_pids(tmp_path, distributed("run", "-e", text, *PLAIN))) as process:
+        assert process.stdout.readline() == "1\n"
+        os.kill(int((tmp_path / "1").read_text()), signal.SIGKILL)
+        outcome = finish(process)
+    assert outcome.status != 0 and "Traceback" not in outcome.err

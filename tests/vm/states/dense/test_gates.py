@@ -1,0 +1,125 @@
+"""Gates on the kernels against the reference, global phase included."""
+
+import random
+
+import numpy as np
+import pytest
+
+from iquvm.vm.options import Options
+from iquvm.vm.states.dense import passes, row_format
+from iquvm.vm.states.dense.kernels import loops, program
+from iquvm.vm.states.dense.kernels.simd import VECTOR_BYTES
+from iquvm.vm.states.dense.layout import Tiling
+from iquvm.vm.states.dense.state import State
+
+from .circuits import HADAMARD, NOT, after_gates, gate, packed, random_gates, rx, ry, rz, zero_state
+from .histories import TOLERANCE, live
+
+each_precision = pytest.mark.parametrize("precision", ["double", "single"])
+
+
+def state_after(qubits, gates, precision="double", **keywords):
+    state = State(qubits, Options(precision, jit="always"), **keywords)
+    state.apply(*packed(gates))
+    return state
+
+
+def error_of(qubits, gates, precision, **keywords):
+    found = state_after(qubits, gates, precision, **keywords).amplitudes()
+    return np.abs(found - after_gates(zero_state(qubits), gates)).max()
+
+
+@pytest.fixture
+def passes_run(monkeypatch):
+    """The codes of the instructions of each pass."""
+    seen, run_tiles = [], passes.run_tiles
+
+    def watching(*arguments):
+        _, _, stages, instructions, stage_count, _, _, first, _ = arguments
+        if first == 0:
+            seen.append(instructions[: stages[stage_count - 1, program.LAST], program.CODE].tolist())
+        run_tiles(*arguments)
+
+    monkeypatch.setattr(passes, "run_tiles", watching)
+    return seen
+
+
+@each_precision
+def test_random_histories_reach_every_instruction(precision, passes_run):
+    for seed in range(250):
+        live(seed, precision, only_gates=seed % 3 == 0)
+    lanes = VECTOR_BYTES // (8 if precision == "double" else 4)
+    codes = {code for code, _ in loops.instruction_set(lanes)} | {program.DO_SHIFT}
+    assert {code for codes_run in passes_run for code in codes_run} == codes
+
+
+@each_precision
+def test_random_histories_on_numpy(precision):
+    for seed in range(40):
+        live(seed, precision, jit="never")
+
+
+@each_precision
+def test_the_usual_tiling_with_threads(precision):
+    assert error_of(18, random_gates(np.random.default_rng(5), 18, 90), precision) < TOLERANCE[precision]
+
+
+@each_precision
+def test_a_circuit_longer_than_every_buffer(precision):
+    gates = random_gates(np.random.default_rng(1), 7, 1500) * 7
+    assert error_of(7, gates, precision, tiling=Tiling(256, 256, 64)) < 5 * TOLERANCE[precision]
+
+
+@each_precision
+def test_more_phases_than_may_wait(precision):
+    rng = np.random.default_rng(2)
+    gates = [gate(HADAMARD, bit) for bit in range(11)]
+    gates += [gate(rz(rng.random()), *rng.permutation(11)[: rng.integers(2, 7)]) for _ in range(1200)]
+    assert error_of(11, gates, precision) < TOLERANCE[precision]
+
+
+@pytest.mark.parametrize("matrix", [rx(np.pi - 0.003), rz(np.pi / 4) @ ry(1.5) @ rz(np.pi / 4), HADAMARD])
+def test_factors_that_are_left_out_never_overflow(matrix):
+    layer = [gate(matrix, bit) for bit in range(12)] + [gate(NOT, bit, bit + 1, bit + 2) for bit in range(0, 10, 3)]
+    assert error_of(12, layer * 60, "single") < TOLERANCE["single"]
+
+
+def test_twenty_controls():
+    gates = [gate(ry(3), bit) for bit in range(1, 21)] + [gate(rx(1), 0, *range(1, 21))]
+    outcomes, probabilities = state_after(21, gates, "single").marginal(1)
+    assert probabilities[list(outcomes).index(1)] == pytest.approx(np.sin(1.5) ** 40 * np.sin(0.5) ** 2, rel=1e-4)
+
+
+def test_claiming_pages_for_a_growing_state_loses_nothing():
+    state = state_after(22, [gate(HADAMARD, bit) for bit in range(20)])
+    state.collapse(1 << 19, 1 << 19)
+    twin = state.copy()
+    twin.apply(*packed([gate(HADAMARD, bit) for bit in (19, 20, 21)]))
+    assert np.abs(np.abs(twin.amplitudes()) - 2.0**-11).max() < 1e-15
+
+
+def test_swaps_and_gates_on_known_wires_touch_no_amplitude(passes_run):
+    swap = (row_format.SWAP, 0, 3, 19), np.zeros((2, 2))
+    state = state_after(20, [gate(NOT, 3), gate(NOT, 5, 3), gate(NOT, 7, 3, 5), swap, gate(HADAMARD, 0, 3)])
+    assert state.measure((1 << 20) - 1, 0.5) == (1 << 19 | 1 << 7 | 1 << 5, 1.0)
+    assert not passes_run
+
+
+def test_without_fusion_each_gate_is_a_pass(passes_run):
+    gates = [gate(rx(1), bit % 2) for bit in range(10)]
+    state_after(12, gates).settled()
+    assert len(passes_run) == 1
+    state_after(12, gates, fuse=False).settled()
+    assert len(passes_run) == 1 + len(gates)
+
+
+@each_precision
+def test_the_norm_after_a_million_gates_and_many_measurements(precision):
+    state, uniforms = state_after(11, [], precision), random.Random(0)
+    gates = packed(random_gates(np.random.default_rng(3), 11, 90)[:90] + [gate(rx(0.3), bit) for bit in range(10)])
+    for turn in range(10**4):
+        state.apply(*gates)
+        _, probability = state.measure(1 << turn % 11, uniforms.random())
+        assert 0 < probability <= 1
+    state.apply(*(np.tile(part, (1000, 1)) for part in gates))
+    assert np.linalg.norm(state.amplitudes().astype(complex)) == pytest.approx(1, abs=TOLERANCE[precision])

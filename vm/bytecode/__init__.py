@@ -1,0 +1,1 @@
+"""The bytecode: its opcodes, its file format, and the verifier and disassembler."""

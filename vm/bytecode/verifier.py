@@ -1,0 +1,95 @@
+"""What is proved of bytecode at load: that each operand is in range, and that no code runs off the end.
+
+The loop checks the rest, which is every address that it reads from a slot.
+"""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from ..circuits.gates import GATES
+from ..resources.limits import FRAME_SLOTS, INSTRUCTIONS, NAT_BITS, SCOPE_DEPTH
+from . import opcodes as op
+from .program import Bytecode
+
+GROUND_TYPES = ("Nat", "Real", "circ", "cmd", "cVar", "qVar")
+
+
+class Unsound(Exception):
+    pass
+
+
+def _require(holds: object, reason: str) -> None:
+    if not holds:
+        raise Unsound(reason)
+
+
+def _within(values: np.ndarray, low: int, high: int) -> bool:
+    return bool(np.all((low <= values) & (values < high)))
+
+
+def verify(bytecode: Bytecode) -> None:
+    _verify_code(bytecode)
+    _verify_operands(bytecode)
+    _verify_tables(bytecode)
+
+
+def _verify_code(bytecode: Bytecode) -> None:
+    code = bytecode.code
+    _require(0 < len(code) <= INSTRUCTIONS, "it has no code, or too much")
+    _require(_within(code[:, 0], 0, len(op.OPCODES)), "an opcode is unknown")
+    _require(code[0, 0] == op.HALT and op.OPCODES[code[-1, 0]].ends, "the code has no proper start or end")
+    _require(0 <= bytecode.main < len(code), "`main` is outside the code")
+    _require(_within(code[:, op.RESCUE], 0, len(code)), "a rescue address is outside the code")
+    _require(0 <= bytecode.caches <= len(code), "there are more kept values than instructions")
+
+
+def _verify_operands(bytecode: Bytecode) -> None:
+    code = bytecode.code
+    ranges = {
+        ("out", "in", "inout", "first", "outer", "count"): (0, FRAME_SLOTS),
+        ("frame",): (op.FIRST_SLOT, FRAME_SLOTS),
+        ("wires",): (1 - (1 << op.PACKED_BITS * op.PACKED_WIRES), FRAME_SLOTS),
+        ("number",): (0, 1 << 31),
+        ("constant",): (0, len(bytecode.constants)),
+        ("cache",): (0, bytecode.caches),
+        ("text",): (0, len(bytecode.texts)),
+        ("gate",): (0, len(GATES)),
+        ("label", "code"): (0, len(code)),
+        ("scope",): (0, SCOPE_DEPTH),
+    }
+    for kinds, (low, high) in ranges.items():
+        _require(_within(bytecode.operands(*kinds), low, high), f"an operand ({', '.join(kinds)}) is out of range")
+    counts = np.array([len(opcode.operands) for opcode in op.OPCODES])
+    _require(not code[:, 1:5][np.arange(4) >= counts[code[:, :1]]].any(), "an instruction has too many operands")
+    _require(bytecode.frame_words <= FRAME_SLOTS, "a frame is too large")
+    gates = code[code[:, 0] == op.GATE]
+    angles = np.array([gate.angles for gate in GATES])
+    _require(np.array_equal(gates[:, 3], angles[gates[:, 4]]), "a gate has the wrong number of angles")
+    for _, _, count, text, *_ in code[code[:, 0] == op.PRINT].tolist():
+        _require(count == sum(kind != "text" for kind, _ in bytecode.texts[text]), "a line has the wrong values")
+
+
+def _verify_tables(bytecode: Bytecode) -> None:
+    for constant in bytecode.constants:
+        if isinstance(constant, float):
+            _require(math.isfinite(constant), "a constant is not finite")
+        else:
+            _require(constant >= 0 and constant.bit_length() <= NAT_BITS, "a constant is not a Nat")
+    kinds = {kind for text in bytecode.texts for kind, _ in text}
+    _require(kinds <= {"text", "Nat", "Real", "circ"}, "a line prints an unknown type")
+    signature = bytecode.signature
+    is_open = signature.parameters and signature.result.startswith("'")
+    _require(signature.result in GROUND_TYPES or is_open, "its type is unknown")
+    _require(all(0 <= width <= NAT_BITS for _, width in signature.bit_registers), "a bit register is too wide")
+    _require(signature.result == "Nat" or not signature.bit_registers, "only a Nat has bit registers")
+    source, start, end = bytecode.places.T
+    _require(_within(source, -1, len(bytecode.sources)), "a place names no source")
+    lengths = np.array([len(each.text) for each in bytecode.sources] + [0])
+    _require(np.all((0 <= start) & (start <= end) & (end <= lengths[source])), "a place is outside its source")
+    size = len(bytecode.code)
+    for routine in bytecode.routines:
+        _require(0 <= routine.start <= routine.end <= size > routine.defined_at >= -1, "a routine is outside the code")
+    _require(all(0 <= local.slot < FRAME_SLOTS for local in bytecode.locals), "a name is outside its frame")

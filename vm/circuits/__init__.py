@@ -1,0 +1,1 @@
+"""Gates, and circuits as graphs of them."""

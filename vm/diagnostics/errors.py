@@ -1,0 +1,82 @@
+"""Diagnostics, and the exceptions that carry them."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from .excerpt import excerpt
+from .source import Span
+from .wording import visible
+
+
+class Diagnostic(NamedTuple):
+    code: str
+    message: str
+    span: Span | None = None
+    hint: str | None = None
+    notes: tuple[str, ...] = ()
+
+    def render(self, severity: str = "error") -> str:
+        lines = [f"{severity}[{self.code}]: {visible(self.message)}"]
+        margin = " "
+        if span := self.span:
+            number, _ = span.source.position(span.start)
+            margin = " " * len(str(number))
+            text, underline = excerpt(span)
+            lines += [
+                f"{margin}--> {visible(str(span))}",
+                f"{margin} |",
+                f"{number} | {text}",
+                f"{margin} | {underline}",
+            ]
+        remarks = [("note", note) for note in self.notes] + [("hint", self.hint)] * bool(self.hint)
+        for label, remark in remarks:
+            body = f"\n{margin}         ".join(map(visible, str(remark).split("\n")))
+            lines.append(f"{margin} = {label}: {body}")
+        return "\n".join(line.rstrip() for line in lines)
+
+
+class Message(NamedTuple):
+    """The one declaration of a diagnostic. `text` and `hint` are templates for `str.format`."""
+
+    code: str
+    text: str
+    hint: str | None = None
+
+    def at(self, span: Span | None, **fields: object) -> Diagnostic:
+        return Diagnostic(self.code, self.text.format(**fields), span, self.hint and self.hint.format(**fields))
+
+
+class Error(Exception):
+    """The base of every error that iquvm raises."""
+
+    exit_status = 1
+
+    def __init__(self, diagnostic: Diagnostic, *more: Diagnostic) -> None:
+        super().__init__(diagnostic, *more)
+        self.diagnostics = [diagnostic, *more]
+
+    def __str__(self) -> str:
+        return "\n\n".join(diagnostic.render() for diagnostic in self.diagnostics)
+
+
+class RunError(Error):
+    """The program failed at run time."""
+
+
+class UsageError(Error):
+    """A wrong option or argument count, or a file that cannot be read or written."""
+
+    exit_status = 2
+
+
+class InputError(Error):
+    """The input was refused: syntax, types, unsupported OpenQASM or damaged bytecode."""
+
+    exit_status = 3
+
+
+class LimitError(Error):
+    """A limit on memory, stack, steps or size was reached."""
+
+    exit_status = 4

@@ -1,0 +1,86 @@
+"""Work that all ranks begin together and end together, with one outcome."""
+
+from __future__ import annotations
+
+import pickle
+import signal
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any, TypeVar
+
+from ..diagnostics.errors import Error, RunError
+from . import messages
+from .link import Link, Recalled
+
+T = TypeVar("T")
+
+# MPI would pair up the runs of two threads at random.
+_one_at_a_time = threading.Lock()
+
+
+def together(work: Callable[[Link], T]) -> T:
+    """If `work` fails or is interrupted on any rank, every rank raises that."""
+    with _one_at_a_time:
+        link = Link()
+        with _deferring_interrupts(link):
+            failure: BaseException | None = None
+            try:
+                try:
+                    result = work(link)
+                    link.note("the end")
+                    link.meet()
+                finally:
+                    link.is_shielded = True
+            except BaseException as error:
+                failure = error
+                if not (isinstance(error, Recalled) and link.is_alarmed):
+                    link.raise_alarm(at_once=not isinstance(error, Error))
+            failures = link.close(_portable(KeyboardInterrupt() if link.is_interrupted else failure))
+    if any(failures):
+        cause = min(filter(None, failures), key=_precedence)
+        if isinstance(cause, Recalled):
+            raise RunError(messages.OUT_OF_STEP.at(None))
+        # This rank's own copy has the traceback.
+        raise failure if failure and cause is failures[link.rank] and type(cause) is type(failure) else cause
+    if link.is_interrupted:
+        raise KeyboardInterrupt
+    return result
+
+
+def from_first_rank(value: T) -> T:
+    return together(lambda link: link.gather(None if link.rank else [value]))[0][0]  # type: ignore[index]
+
+
+def _precedence(failure: BaseException) -> tuple[bool, bool]:
+    return isinstance(failure, Recalled), not isinstance(failure, KeyboardInterrupt)
+
+
+def _portable(failure: BaseException | None) -> BaseException | None:
+    try:
+        return pickle.loads(pickle.dumps(failure))
+    except Exception:
+        return RuntimeError(f"{type(failure).__name__}: {failure}")
+
+
+@contextmanager
+def _deferring_interrupts(link: Link) -> Iterator[None]:
+    usual = signal.getsignal(signal.SIGINT)
+    if threading.current_thread() is not threading.main_thread() or not callable(usual):
+        yield
+        return
+
+    def handle(number: int, frame: Any) -> None:
+        try:
+            usual(number, frame)
+        except KeyboardInterrupt:
+            link.is_interrupted = True
+            if not link.is_shielded:
+                link.is_shielded = True
+                raise
+
+    signal.signal(signal.SIGINT, handle)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, usual)

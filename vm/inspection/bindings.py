@@ -1,0 +1,109 @@
+"""A paused machine in the program's own terms."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from ..bytecode.opcodes import ENVIRONMENT_SLOT
+from ..bytecode.program import Bytecode, Local, Routine
+from ..diagnostics.wording import counted, shortened
+from ..machine.core import layout as at
+from ..machine.heap import Damaged, real_of
+from ..machine.machine import Machine
+from ..values import value_text
+
+_SHOWN_CELLS = 16
+_SHOWN_GATES = 40
+_SHOWN_CHARACTERS = 60
+
+
+class Binding(NamedTuple):
+    """A name in scope, and the position in the stack of its word."""
+
+    local: Local
+    position: int
+
+
+def routine_at(bytecode: Bytecode, address: int) -> Routine | None:
+    return next((routine for routine in bytecode.routines if routine.start <= address < routine.end), None)
+
+
+def bindings(machine: Machine, frame: int, address: int) -> Iterator[Binding]:
+    """The names that the code at `address` can reach from `frame`, from the innermost, less those that are hidden."""
+    bytecode, seen = machine.bytecode, set()
+    for _ in bytecode.routines:
+        for local in reversed(bytecode.locals):
+            if local.start <= address < local.end and local.name not in seen:
+                seen.add(local.name)
+                yield Binding(local, frame + local.slot)
+        routine = routine_at(bytecode, address)
+        outer = machine.memory.words(at.STACK)[frame + ENVIRONMENT_SLOT]
+        if routine is None or routine.defined_at < 0 or not 0 <= outer <= frame:
+            return
+        frame, address = outer, routine.defined_at
+
+
+def word_at(machine: Machine, position: int) -> int:
+    stack = machine.memory.words(at.STACK)
+    return stack[position] if position < len(stack) else 0
+
+
+def register_at(machine: Machine, position: int) -> tuple[int, tuple[int, ...]] | None:
+    """The register and wires that a word names, if it does."""
+    word = word_at(machine, position)
+    try:
+        return machine.selection(position) if at.NODE <= word < at.SLOT else None
+    except Damaged:
+        return None
+
+
+def describe(machine: Machine, position: int, kind: str = "") -> str:
+    """The word at a position in the stack, as text. `kind` is its type, if known."""
+    word = word_at(machine, position)
+    if found := register_at(machine, position):
+        register, wires = found
+        qubits = machine.qubits(register)
+        whole = f"a register of {counted(qubits, 'qubit')}"
+        return whole if wires == tuple(range(qubits)) else f"wires {list(wires)} of {whole}"
+    try:
+        return _describe_word(machine, word, kind)
+    except (Damaged, IndexError):
+        return "?"
+
+
+def _describe_word(machine: Machine, word: int, kind: str) -> str:
+    heap, tag = machine.heap, word & ~at.PAYLOAD
+    if word >> at.CLOSURE_SHIFT == -1:
+        return _describe_closure(machine.bytecode, (word - at.CLOSURE_BASE) >> at.ENVIRONMENT_BITS)
+    if tag in (at.SLOT, at.CELL):
+        content = machine.memory.words(at.STACK if tag == at.SLOT else at.CELLS)[word & at.PAYLOAD]
+        return f"a variable that holds {shortened(value_text(heap.nat(content)), _SHOWN_CHARACTERS)}"
+    if tag == at.ARRAY:
+        cells = heap.array(word)
+        shown = [shortened(value_text(heap.nat(each)), _SHOWN_CHARACTERS) for each in cells[:_SHOWN_CELLS].tolist()]
+        return "[" + ", ".join(shown + [f"... {len(cells)} in all"] * (len(cells) > _SHOWN_CELLS)) + "]"
+    if tag == at.NODE:
+        node = heap.circuit(word)
+        is_short = node.size <= _SHOWN_GATES
+        return (
+            shortened(value_text(node), _SHOWN_CHARACTERS)
+            if is_short
+            else f"a circuit of {node.size} gates on {node.width} wires"
+        )
+    if kind == "cmd":
+        return "skip"
+    # With no type to go by, a word that would be a Nat of 53 bits or more is likelier to be a Real.
+    if kind == "Real" or (kind != "Nat" and tag != at.BIG and not 0 <= word < 1 << 53):
+        return value_text(real_of(word))
+    return shortened(value_text(heap.nat(word)), _SHOWN_CHARACTERS)
+
+
+def _describe_closure(bytecode: Bytecode, address: int) -> str:
+    routine = routine_at(bytecode, address)
+    if routine is None or routine.name:
+        return f"`{routine.name if routine else '?'}`, by name"
+    spans = [span for each in range(routine.start, routine.end) if (span := bytecode.span(each))]
+    if not spans:
+        return f"the code at @{address}, by name"
+    return f"the term at {min(spans, key=lambda span: span.start)}, by name"

@@ -1,0 +1,1 @@
+"""Running code through numba: when that pays, the cache, and the dialect that runs with or without it."""

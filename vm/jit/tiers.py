@@ -1,0 +1,162 @@
+"""When to start numba, and how. Importing this module does not import numba."""
+
+from __future__ import annotations
+
+import atexit
+import hashlib
+import os
+import sys
+import threading
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cache
+from importlib import import_module
+from pathlib import Path
+from typing import Any, TypeVar
+
+from ..options import JitMode
+
+# Plain Python goes on until it has taken about as long as the switch would.
+_PATIENCE_WHEN_CACHED = 0.25
+_PATIENCE_WHEN_COLD = 2.0
+
+_VM = Path(__file__).parents[1]
+
+T = TypeVar("T")
+
+# Held while numba is at work. A fork waits for it, since the child would inherit that work half done.
+_lock = threading.RLock()
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(before=_lock.acquire, after_in_parent=_lock.release, after_in_child=_lock.release)
+
+
+@atexit.register
+def _let_numba_finish() -> None:
+    """An ordinary exit would take LLVM apart under a thread that uses it. An uncaught Ctrl-C ends by the signal."""
+    if not isinstance(getattr(sys, "last_value", None), KeyboardInterrupt):
+        with suppress(KeyboardInterrupt), _lock:
+            pass
+
+
+def _shielded(work: Callable[[], T]) -> T:
+    """Ctrl-C ends the wait at once, but not the work: numba would not recover from being cut short."""
+    results: list[T] = []
+    errors: list[BaseException] = []
+    done = threading.Event()
+
+    def attempt() -> None:
+        try:
+            with _lock:
+                results.append(work())
+        except BaseException as error:
+            errors.append(error)
+        done.set()
+
+    try:
+        threading.Thread(target=attempt, daemon=True).start()
+    except RuntimeError:  # no thread can be had
+        attempt()
+    done.wait()
+    if errors:
+        raise errors.pop()
+    return results[0]
+
+
+@cache
+def import_numba() -> None:
+    """To be called before any module that imports numba is imported. `Tier.pays` does so when it says yes."""
+    _shielded(lambda: import_module(".code_cache", __package__))
+
+
+@cache
+def _numba_loads() -> bool:
+    """Under a tight cap on address space LLVM cannot be mapped, and plain Python has to do."""
+    try:
+        import_numba()
+    except (OSError, MemoryError):
+        return False
+    return True
+
+
+def _cache_root() -> Path:
+    if chosen := os.environ.get("NUMBA_CACHE_DIR"):
+        return Path(chosen, "iquvm")
+    homes = os.environ.get("XDG_CACHE_HOME", ""), os.path.expanduser("~/.cache")
+    return Path(next(filter(os.path.isabs, homes), os.devnull), "iquvm")
+
+
+class Tier:
+    """A body of compiled code that is switched on as a whole: the machine's loop, or the vector kernels.
+
+    Its cache folder is named after all of `sources`, so that no edit leaves stale code.
+    """
+
+    def __init__(self, name: str, description: str, *sources: str) -> None:
+        self.name = name
+        self.description = description
+        self.sources = sources
+        self.started = False
+        self.seconds_interpreted = 0.0
+        self._announced = False
+
+    @property
+    def folder(self) -> Path:
+        return _cache_root() / f"{self.name}-{_digest(self.sources)}"
+
+    def is_cached(self) -> bool:
+        return os.path.isdir(self.folder) and any(self.folder.glob("*.code"))
+
+    def pays(self, mode: JitMode, seconds: float = 0.0) -> bool:
+        """Whether to use compiled code, given `seconds` more of work for plain Python."""
+        verdict = self._pays(mode, seconds)
+        if verdict and mode == "always":
+            import_numba()
+        return verdict and _numba_loads()
+
+    def _pays(self, mode: JitMode, seconds: float) -> bool:
+        if mode != "auto":
+            return mode == "always"
+        if self.started:
+            return True
+        self.seconds_interpreted += seconds
+        if self.seconds_interpreted < _PATIENCE_WHEN_CACHED and "numba" not in sys.modules:
+            return False
+        return self.seconds_interpreted >= _PATIENCE_WHEN_COLD or self.is_cached()
+
+    def compile(self, function: Callable[..., Any], signature: Any, **options: Any) -> Callable[..., Any]:
+        """`function` as machine code that releases the GIL: from the cache, or compiled now with a notice."""
+        options = {"nogil": True, "error_model": "numpy", **options}
+
+        def work() -> Callable[..., Any]:
+            import numba
+
+            from .code_cache import CodeCache
+
+            dispatcher = numba.njit(**options)(function)
+            name = f"{function.__module__}.{function.__qualname__} {options}"
+            with CodeCache(self.folder, name, self.announce) as dispatcher._cache:
+                dispatcher.compile(signature)
+            dispatcher.disable_compile()
+            self.started = True
+            return dispatcher
+
+        return _shielded(work)
+
+    def announce(self) -> None:
+        if not self._announced:
+            self._announced = True
+            with suppress(OSError, ValueError):
+                print(f"iquvm: compiling {self.description} for this CPU; later runs reuse it", file=sys.stderr)
+                sys.stderr.flush()
+
+
+@cache
+def _digest(patterns: tuple[str, ...]) -> str:
+    setting = f"{sys.implementation.cache_tag} {os.environ.get('NUMBA_BOUNDSCHECK', '')}"
+    digest = hashlib.blake2b(setting.encode(), digest_size=8)
+    for pattern in patterns:
+        paths = sorted(_VM.glob(pattern))
+        assert paths, f"no source matches {pattern}"
+        for path in paths:
+            digest.update(path.read_bytes())
+    return digest.hexdigest()

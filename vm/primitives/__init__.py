@@ -1,0 +1,1 @@
+"""The primitive operations, each declared once for the compiler and the machine."""

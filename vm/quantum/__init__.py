@@ -1,1 +1,0 @@
-"""Statevectors of large registers."""

@@ -1,0 +1,1 @@
+"""What a run may use: limits, memory and threads."""

@@ -1,0 +1,69 @@
+"""The count of the memory that program data takes."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from ..diagnostics import faults
+from ..diagnostics.errors import LimitError, Message
+from .system import format_bytes, usable_memory
+
+# Any process can have this much, so a small program never has to ask the system.
+_SURELY_THERE = 16 << 20
+
+
+class Budget:
+    """`relieve` frees something that can be made again, and says whether it found any."""
+
+    def __init__(self, limit: int | None) -> None:
+        self._limit = limit
+        self.used = 0
+        self.relieve: Callable[[], bool] = lambda: False
+
+    @property
+    def limit(self) -> int:
+        if self._limit is None:
+            self._limit = usable_memory()
+        return self._limit
+
+    def fits(self, count: int) -> bool:
+        return self.used + count <= (self._limit or _SURELY_THERE) or self.used + count <= self.limit
+
+    def make_room(self, count: int) -> bool:
+        while not self.fits(count):
+            if not self.relieve():
+                return False
+        return True
+
+    @contextmanager
+    def room_for(self, count: int, message: Message = faults.OUT_OF_MEMORY, **fields: object) -> Iterator[None]:
+        """Guards an allocation, which its owner then counts with a `Claim`."""
+        free = "less"
+        if self.make_room(count):
+            try:
+                yield
+                return
+            except MemoryError:
+                pass
+        else:
+            free = "only " + format_bytes(max(self.limit - self.used, 0))
+        raise LimitError(message.at(None, needed=format_bytes(count), free=free, **fields))
+
+
+class Claim:
+    """Bytes that count against a budget for as long as this object lives."""
+
+    __slots__ = ("_budget", "count")
+
+    def __init__(self, budget: Budget, count: int = 0) -> None:
+        self._budget = budget
+        self.count = count
+        budget.used += count
+
+    def add(self, count: int) -> None:
+        self.count += count
+        self._budget.used += count
+
+    def __del__(self) -> None:
+        self._budget.used -= self.count

@@ -1,0 +1,1 @@
+"""Quantum states: the one interface, and a folder for each method of holding one."""

@@ -1,0 +1,1 @@
+"""The dense method: all 2^n amplitudes, on NumPy or on the tuned kernels."""
