@@ -9,7 +9,7 @@ from collections.abc import Callable
 from functools import wraps
 from typing import Any, ParamSpec, TypeVar
 
-from ..vm.diagnostics.errors import LimitError, Message
+from ..vm.diagnostics.errors import SEE_HINT, LimitError, Message
 from ..vm.resources.system import address_space_left
 
 _FRAMES = 100_000
@@ -18,7 +18,15 @@ _STACK_BYTES = 128 << 20
 _ROOM_FOR_A_THREAD = 4 * _STACK_BYTES
 _FRAMES_WITHOUT_A_THREAD = 6000
 
-TOO_DEEP = Message("E0620", "the program is nested too deeply to compile", "name some of its parts with `def`")
+TOO_DEEP = Message(
+    "E0620",
+    LimitError,
+    "the program is nested too deeply to compile",
+    hint="name some of its parts with `def`",
+    cause="The compiler ran out of stack on a deep term, or too many functions and arguments lie between a name "
+    "and its use.",
+    remedy=SEE_HINT,
+)
 
 P = ParamSpec("P")
 R = TypeVar("R")

@@ -1,6 +1,6 @@
 """The limits of the compiler's front end, and the refusals past them. docs/limits.md states them."""
 
-from ..vm.diagnostics.errors import Message
+from ..vm.diagnostics.errors import SEE_HINT, LimitError, Message
 
 SOURCE_BYTES = 64 << 20
 NESTING = 10_000
@@ -10,16 +10,50 @@ SPECIALISED_CHARACTERS = 1 << 21
 REPORTED_ERRORS = 20
 
 SOURCE_TOO_LARGE = Message(
-    "E0150", "{name} is larger than the limit of {limit} MiB", "build repeated parts with loops and functions"
+    "E0150",
+    LimitError,
+    "{name} is larger than the limit of {limit} MiB",
+    hint="build repeated parts with loops and functions",
+    cause="A source file is past the limit on size. An OpenQASM file counts together with all that it includes.",
+    remedy=SEE_HINT,
 )
-NESTED_TOO_DEEPLY = Message("E0151", "this is nested more than {limit:,} levels deep", "name some parts with `def`")
-NATURAL_TOO_LARGE = Message("E0152", "this number has more than {limit:,} bits, the most that a `Nat` may have")
-IMPORTS_TOO_DEEP = Message("E0250", "imports are nested more than {limit} files deep")
+NESTED_TOO_DEEPLY = Message(
+    "E0151",
+    LimitError,
+    "this is nested more than {limit:,} levels deep",
+    hint="name some parts with `def`",
+    cause="Brackets, functions or branches lie too deep inside one another, as they may in generated code.",
+    remedy=SEE_HINT,
+)
+NATURAL_TOO_LARGE = Message(
+    "E0152",
+    LimitError,
+    "this number has more than {limit:,} bits, the most that a `Nat` may have",
+    cause="A numeral in the source is past the limit on the size of a `Nat`.",
+    remedy="Split the data among several smaller numbers.",
+)
+IMPORTS_TOO_DEEP = Message(
+    "E0250",
+    LimitError,
+    "imports are nested more than {limit} files deep",
+    cause="A chain of files, each of which imports the next, is too long.",
+    remedy="Merge some of the files, or import them side by side from one.",
+)
 TYPE_TOO_LARGE = Message(
-    "E0350", "a type here has more than {limit:,} parts", "a type can double with each polymorphic `let` or `def`"
+    "E0350",
+    LimitError,
+    "a type here has more than {limit:,} parts",
+    hint="a type can double with each polymorphic `let` or `def`",
+    cause="An inferred type is too large. "
+    "A type can double with each polymorphic `let` or `def` that uses the one before.",
+    remedy="Shorten the chain of definitions, or annotate them with simpler types.",
 )
 TOO_MANY_SPECIALISATIONS = Message(
     "E0351",
+    LimitError,
     "`{name}` and the functions around it are used at too many mixtures of types",
-    "each mixture is compiled apart; annotate parameters, as in `(x : Real)`",
+    hint="each mixture is compiled apart; annotate parameters, as in `(x : Real)`",
+    cause="A polymorphic definition is compiled again for each combination of types at which it is used, and the "
+    "copies are too large in all.",
+    remedy="Fix some of the types by annotating parameters, as in `(x : Real)`.",
 )

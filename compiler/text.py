@@ -11,13 +11,39 @@ from ..vm.diagnostics.errors import InputError, LimitError, Message, UsageError
 from ..vm.diagnostics.source import Source, Span
 from .limits import SOURCE_BYTES, SOURCE_TOO_LARGE
 
-UNREADABLE = Message("E0100", "cannot read {name}: {reason}")
-NOT_TEXT = Message("E0101", "{name} is not a text file", "a program is plain text; save it as UTF-8")
-DAMAGED_TEXT = Message("E0102", "{name} starts as {encoding} but is damaged at byte {offset}", "save it again as UTF-8")
+UNREADABLE = Message(
+    "E0100",
+    UsageError,
+    "cannot read {name}: {reason}",
+    cause="A file that the program imports or includes exists, but reading it failed. "
+    "For an OpenQASM `include`, the exit status is 3.",
+    remedy="Mend what the system's reason names, such as a failing disk or mount, and try again.",
+)
+NOT_TEXT = Message(
+    "E0101",
+    InputError,
+    "{name} is not a text file",
+    hint="a program is plain text; save it as UTF-8",
+    cause="The file holds a NUL character, so it is probably binary, such as an archive or a word processor's "
+    "document.",
+    remedy="Check the file's name, and save the program as plain text in UTF-8.",
+)
+DAMAGED_TEXT = Message(
+    "E0102",
+    InputError,
+    "{name} starts as {encoding} but is damaged at byte {offset}",
+    hint="save it again as UTF-8",
+    cause="The file's first bytes show UTF-16 or UTF-32, but a later part is not valid in that encoding. "
+    "It may have been cut short.",
+    remedy="Repair the text at that offset, and save it as UTF-8.",
+)
 LEGACY_ENCODING = Message(
     "E0103",
+    InputError,
     "the byte 0x{byte:02X} is not UTF-8; in Windows-1252 it would be `{guess}`",
-    "the file does not say which code page it is in; save it as UTF-8",
+    hint="the file does not say which code page it is in; save it as UTF-8",
+    cause="The file is in a legacy code page, and has a non-ASCII byte outside a comment.",
+    remedy="Convert the file to UTF-8, as with `iconv -f cp1252 -t utf-8`.",
 )
 
 # UTF-32's little-endian mark starts with UTF-16's, so it comes first.

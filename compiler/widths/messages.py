@@ -1,24 +1,40 @@
 """What can be wrong with a program that has a type."""
 
-from ...vm.diagnostics.errors import Message
+from ...vm.diagnostics.errors import SEE_HINT, WARNING, Message
 
 UNEQUAL_SERIES = Message(
     "W0402",
+    WARNING,
     "`::` will fail here: the circuit before it has width {left}, and the one after it has width {right}",
-    "widen the narrower one with `|| idle k`, or put it on chosen wires with `place`",
+    hint="widen the narrower one with `|| idle k`, or put it on chosen wires with `place`",
+    cause="The width checker found that two circuits in series differ in width whenever this place runs. "
+    "A run would stop with E0510.",
+    remedy=SEE_HINT,
 )
 WRONG_REGISTER = Message(
     "W0403",
+    WARNING,
     "`<|` will do nothing here: the register has width {left}, and the circuit has width {right}",
-    "the widths must be equal; a view such as `r[0, 1]` takes a narrower circuit",
+    hint="the widths must be equal; a view such as `r[0, 1]` takes a narrower circuit",
+    cause="The width checker found that the register and the circuit differ in width whenever this place runs. "
+    "A run would skip the circuit, with W0520.",
+    remedy="Apply the circuit to a view of its width, such as `r[0, 1]`, or widen it with `|| idle k`.",
 )
 WRONG_PLACES = Message(
     "W0404",
+    WARNING,
     "`place` will fail here: its list has length {left}, and the circuit has width {right}",
-    "list one wire for each wire of the circuit",
+    hint="list one wire for each wire of the circuit",
+    cause="The width checker found that the list of a `place` is never as long as its circuit is wide. "
+    "A run would stop with E0513.",
+    remedy=SEE_HINT,
 )
 MEASURES_AGAIN = Message(
     "W0405",
+    WARNING,
     "`{name}` measures again here: a `let` is evaluated at each use",
-    "to measure once, write `val {name} = ...` on line {line}; to measure at each use, make it a function",
+    hint="to measure once, write `val {name} = ...` on line {line}; to measure at each use, make it a function",
+    cause="A `let` whose term measures is used twice, other than in opposite branches. "
+    "Each use measures afresh, so the outcomes may differ.",
+    remedy="To measure once, bind it with `val`. To measure at each use, make it a function.",
 )

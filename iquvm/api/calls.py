@@ -12,12 +12,13 @@ from ..vm.bytecode import opcodes
 from ..vm.bytecode.program import Bytecode
 from ..vm.bytecode.signature import Signature
 from ..vm.circuits.graph import Node
-from ..vm.diagnostics.errors import Diagnostic, Message, UsageError
+from ..vm.diagnostics.errors import Diagnostic, UsageError
 from ..vm.diagnostics.source import Source
 from ..vm.options import Options
 from ..vm.resources.limits import NAT_BITS
 from ..vm.values import value_text
 from .inputs import Text, from_string
+from .messages import ARGUMENT_COUNT, NEGATIVE_ARGUMENT
 from .results import Counts, Distribution, Result, result_of
 
 if TYPE_CHECKING:
@@ -25,9 +26,6 @@ if TYPE_CHECKING:
 
 Value = int | float | Node
 Argument = Value | str | Text
-
-ARGUMENT_COUNT = Message("E1020", "the program takes {wanted}, but got {given}", "{hint}")
-NEGATIVE_ARGUMENT = Message("E1023", "a negative number is given for a Nat, which is never negative")
 
 # How the name of an argument's source starts.
 ARGUMENT_SOURCE = "<argument"

@@ -7,17 +7,12 @@ from typing import TYPE_CHECKING, Any
 
 from ..vm.circuits.graph import Node
 from ..vm.circuits.text import circuit_text
-from ..vm.diagnostics.errors import InputError, Message
+from ..vm.diagnostics.errors import InputError
 from ..vm.diagnostics.source import Source
+from .messages import NOT_A_CIRCUIT
 
 if TYPE_CHECKING:
     import numpy as np
-
-NOT_A_CIRCUIT = Message(
-    "E0902",
-    "this OpenQASM text has type {type}, so it is not a circuit",
-    "a circuit never measures or resets, and has no inputs; `iquvm.load` takes any program",
-)
 
 _REPR_LENGTH = 200
 

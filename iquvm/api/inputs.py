@@ -8,10 +8,9 @@ from typing import BinaryIO, NamedTuple
 
 from ..vm.bytecode import iqub
 from ..vm.bytecode.program import Bytecode
-from ..vm.diagnostics.errors import Diagnostic, Message, UsageError
+from ..vm.diagnostics.errors import Diagnostic, UsageError
 from ..vm.diagnostics.source import Source
-
-UNREADABLE = Message("E1010", "cannot read {name}: {reason}")
+from .messages import UNREADABLE
 
 _QASM_HEADER = re.compile(r"(?:\s|//[^\n]*+|/\*.*?\*/)*+OPENQASM\s+[23]", re.DOTALL)
 

@@ -11,12 +11,9 @@ from dataclasses import replace
 
 from ..vm.bytecode import iqub
 from ..vm.bytecode.program import Bytecode
-from ..vm.diagnostics.errors import Message, UsageError
+from ..vm.diagnostics.errors import UsageError
 from ..vm.diagnostics.source import Source
-
-UNWRITABLE = Message("E1011", "cannot write {name}: {reason}")
-NOT_FOR_BYTECODE = Message("E1012", "{name} is the name of a source file", "bytecode goes in a file that ends in .iqub")
-OVERWRITES_INPUT = Message("E1013", "{name} is an input, and would be overwritten", "choose another name")
+from .messages import NOT_FOR_BYTECODE, OVERWRITES_INPUT, UNWRITABLE
 
 
 def unwritable(name: str, error: Exception) -> UsageError:

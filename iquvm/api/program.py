@@ -14,16 +14,14 @@ from typing import Any, TypeVar, Unpack
 from ..vm import runs
 from ..vm.bytecode import iqub
 from ..vm.bytecode.program import Bytecode
-from ..vm.diagnostics.errors import Diagnostic, Message, UsageError
+from ..vm.diagnostics.errors import Diagnostic, UsageError
 from ..vm.machine.memory import follow_the_kernels
 from ..vm.options import Options
 from . import inputs, outputs, settings
 from .calls import Argument, Call, bind
+from .messages import BAD_ARGUMENT, NOT_TEXT
 from .results import Counts, Distribution, Result
 from .settings import RunOptions
-
-BAD_ARGUMENT = Message("E1021", "an argument must be an int, a finite float, a Circuit or a term as a str, not {given}")
-NOT_TEXT = Message("E1022", "`compile` takes a program's text, not {given}", "`iquvm.load` reads a file")
 
 T = TypeVar("T", Counts, Distribution)
 

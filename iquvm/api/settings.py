@@ -8,15 +8,13 @@ import re
 from collections.abc import Mapping
 from typing import Any, TypedDict, get_args
 
-from ..vm.diagnostics.errors import Message, UsageError
+from ..vm.diagnostics.errors import UsageError
 from ..vm.options import JitMode, Options, Precision
+from .messages import BAD_OPTION, UNKNOWN_OPTION
 
 DEFAULT_TOLERANCE = 1e-9
 MOST_THREADS = 1024
 LARGEST_COUNT = 1 << 62
-
-BAD_OPTION = Message("E1001", "`{name}` must be {wanted}, not {given}")
-UNKNOWN_OPTION = Message("E1002", "there is no option `{name}`", "the options are {known}")
 
 _SIZE = re.compile(r"\s*(\d{1,20}(?:\.\d{1,20})?)\s*(?:([KMGTP])I?)?B?\s*", re.IGNORECASE | re.ASCII)
 

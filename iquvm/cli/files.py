@@ -13,12 +13,9 @@ from ..api import inputs, outputs
 from ..api.calls import Argument, Call, bind
 from ..api.inputs import Text
 from ..vm.bytecode.program import Bytecode
-from ..vm.diagnostics.errors import Message, UsageError
+from ..vm.diagnostics.errors import UsageError
 from . import console
-
-NEEDS_SOURCE = Message("E1014", "{name} is bytecode, and a source file is needed here")
-STDIN_TWICE = Message("E1015", "standard input is needed for two things", "put one of them in a file")
-MISSING_EXTRA = Message("E1016", "{user} needs the package {missing}", "in iquvm's checkout: pip install '.[{extra}]'")
+from .messages import MISSING_EXTRA, NEEDS_SOURCE, STDIN_TWICE
 
 STANDARD = "-"
 

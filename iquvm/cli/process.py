@@ -15,18 +15,13 @@ from typing import Any, NoReturn
 
 import click
 
-from ..vm.diagnostics.errors import Error, LimitError, Message, UsageError
+from ..vm.diagnostics.errors import Error, InternalError, LimitError, UsageError
 from . import console
+from .messages import OUT_OF_MEMORY, OWN_FAULT, SYSTEM_REFUSAL
 
 INTERRUPTED = 130
 CLOSED_PIPE = 141
-INTERNAL_FAULT = 70
-
-OUT_OF_MEMORY = Message("E1030", "the system has no more memory to give")
-SYSTEM_REFUSAL = Message("E1031", "{place}{reason}")
-OWN_FAULT = Message(
-    "E1032", "a fault in iquvm itself: {kind}: {text}", "please report it; IQUVM_TRACEBACK=1 shows where it arose"
-)
+INTERNAL_FAULT = InternalError.exit_status
 
 # How long Python may take to notice Ctrl-C. It cannot while it waits for LLVM or a long native call.
 _GRACE_SECONDS = 0.7

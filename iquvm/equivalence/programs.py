@@ -11,18 +11,13 @@ from ..api.calls import Call
 from ..vm import runs
 from ..vm.circuits.graph import Node
 from ..vm.circuits.text import circuit_text
-from ..vm.diagnostics.errors import LimitError, Message
+from ..vm.diagnostics.errors import LimitError
 from ..vm.values import value_text
 from .circuits import Criteria, compare_circuits
+from .messages import TOO_MANY_CIRCUITS, UNDECIDED
 from .verdict import Verdict, rounded_up
 
 DISTINCT_CIRCUITS = 128
-
-UNDECIDED = Message(
-    "E0940",
-    "no verdict: no difference was found, but a probability of {first:.3g} is unresolved in A, and {second:.3g} in B",
-)
-TOO_MANY_CIRCUITS = Message("E0941", "the programs give more than {limit} circuits, too many to compare in pairs")
 
 _ROUNDING = 1e-12
 _LONGEST_VALUE = 200

@@ -16,21 +16,17 @@ from ..compiler import core, interactive
 from ..compiler.interactive import Declared, Input, Lasting
 from ..compiler.pipeline import assemble
 from ..vm import runs
-from ..vm.diagnostics.errors import InputError, Message, UsageError
+from ..vm.diagnostics.errors import InputError, UsageError
 from ..vm.diagnostics.source import Source, Span
 from ..vm.inspection.events import trace_run
 from ..vm.machine.machine import Argument
 from ..vm.machine.persistent import Array, Register, Variable
 from ..vm.options import Options
 from ..vm.values import Value
+from .messages import LASTING_REFERENCE, LOADS_BYTECODE, NEEDS_ARGUMENTS, NOT_A_TERM
 
 if TYPE_CHECKING:
     from ..drawing.diagram import Diagram
-
-NOT_A_TERM = Message("E1042", "this makes a name, and a term is needed here", "enter it by itself first")
-NEEDS_ARGUMENTS = Message("E1043", "this is a function, of type {type}", "give it its arguments")
-LASTING_REFERENCE = Message("E1044", "a lasting `val` cannot hold a {type}", "name it with `def {name} = ...`")
-LOADS_BYTECODE = Message("E1045", "{name} is bytecode, which has no definitions to load", "load its source")
 
 _MAKERS: dict[str, tuple[str, Callable[[int], Argument]]] = {
     "register": ("qVar", Register),

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Final, Literal, NamedTuple
 
 from .excerpt import excerpt
 from .source import Span
@@ -34,17 +34,6 @@ class Diagnostic(NamedTuple):
             body = f"\n{margin}         ".join(map(visible, str(remark).split("\n")))
             lines.append(f"{margin} = {label}: {body}")
         return "\n".join(line.rstrip() for line in lines)
-
-
-class Message(NamedTuple):
-    """The one declaration of a diagnostic. `text` and `hint` are templates for `str.format`."""
-
-    code: str
-    text: str
-    hint: str | None = None
-
-    def at(self, span: Span | None, **fields: object) -> Diagnostic:
-        return Diagnostic(self.code, self.text.format(**fields), span, self.hint and self.hint.format(**fields))
 
 
 class Error(Exception):
@@ -80,3 +69,37 @@ class LimitError(Error):
     """A limit on memory, stack, steps or size was reached."""
 
     exit_status = 4
+
+
+class InternalError(Error):
+    """A fault in iquvm itself. Only the command line reports one; in Python the original exception passes through."""
+
+    exit_status = 70
+
+
+# The kind of a message that stops nothing. Under --strict, whoever reports it chooses the error.
+WARNING: Final = "warning"
+# The remedy of a message whose hint has no fields and says it all.
+SEE_HINT: Final = "Follow the hint."
+
+
+class Message(NamedTuple):
+    """The one declaration of a diagnostic, from which docs/errors.md is generated.
+
+    `text` and `hint` are templates for `str.format`. `cause` and `remedy` are sentences in Markdown, for that page.
+    """
+
+    code: str
+    kind: type[Error] | Literal["warning"]
+    text: str
+    cause: str
+    remedy: str
+    hint: str | None = None
+
+    def at(self, span: Span | None, **fields: object) -> Diagnostic:
+        return Diagnostic(self.code, self.text.format(**fields), span, self.hint and self.hint.format(**fields))
+
+    def error(self, span: Span | None, **fields: object) -> Error:
+        if self.kind == WARNING:
+            raise TypeError(f"{self.code} is a warning, so it has no exception")
+        return self.kind(self.at(span, **fields))

@@ -1,79 +1,318 @@
 """Everything that can go wrong while a program runs."""
 
-from .errors import Message
+from .errors import SEE_HINT, WARNING, InputError, LimitError, Message, RunError
 
-PRED_OF_ZERO = Message("E0501", "`pred 0` has no value", "a Nat is never negative; `monus n 1` stops at 0")
-NEGATIVE = Message("E0502", "{left} - {right} is negative", "a Nat is never negative; `monus a b` stops at 0")
-DIVISION_BY_ZERO = Message("E0503", "division by zero")
-NOT_FINITE = Message("E0504", "`{term}` is not a finite Real")
-NEGATIVE_FLOOR = Message("E0505", "`floor ({real})` is negative", "a Nat is never negative")
-INDEX_PAST_END = Message("E0506", "index {index} is past the end of an array of {length}", "indices start at 0")
+PRED_OF_ZERO = Message(
+    "E0501",
+    RunError,
+    "`pred 0` has no value",
+    hint="a Nat is never negative; `monus n 1` stops at 0",
+    cause="`pred` was applied to 0, and a `Nat` is never negative. A recursion may lack its base case.",
+    remedy="Test for 0 first, or write `monus n 1`, which stops at 0.",
+)
+NEGATIVE = Message(
+    "E0502",
+    RunError,
+    "{left} - {right} is negative",
+    hint="a Nat is never negative; `monus a b` stops at 0",
+    cause="A `Nat` was subtracted from a smaller one. That fails even in the middle of a sum, as in `a - b + c`.",
+    remedy="Add before subtracting, write `monus a b` to stop at 0, or compute with `Real`s.",
+)
+DIVISION_BY_ZERO = Message(
+    "E0503",
+    RunError,
+    "division by zero",
+    cause="The divisor of `/` or `%`, or the modulus of `powmod`, was 0. "
+    "Between OpenQASM constants this is found while compiling, with exit status 3.",
+    remedy="Test the divisor before dividing.",
+)
+NOT_FINITE = Message(
+    "E0504",
+    RunError,
+    "`{term}` is not a finite Real",
+    cause="An operation on `Real`s overflowed or left its domain, as in `ln 0` or `sqrt (-1)`. "
+    "On OpenQASM constants this is found while compiling, with exit status 3.",
+    remedy="Keep the operand in range. "
+    "Rounding can push an argument of `acos` or `sqrt` just outside it, so clamp that first.",
+)
+NEGATIVE_FLOOR = Message(
+    "E0505",
+    RunError,
+    "`floor ({real})` is negative",
+    hint="a Nat is never negative",
+    cause="`floor` gives a `Nat`, and was applied to a `Real` below 0.",
+    remedy="Test the sign first, or add an offset that makes the number non-negative.",
+)
+INDEX_PAST_END = Message(
+    "E0506",
+    RunError,
+    "index {index} is past the end of an array of {length}",
+    hint="indices start at 0",
+    cause="An array was indexed at or beyond its length.",
+    remedy="Keep the index from 0 to `N - 1` for `cnew a[N]`, or make the array longer.",
+)
 ESCAPE = Message(
     "E0507",
+    RunError,
     "a {kind} leaves the scope that made it",
-    "it ends with the body of its `cnew` or `qnew`; make it further out, or return what you read from it",
+    hint="it ends with the body of its `cnew` or `qnew`; make it further out, or return what you read from it",
+    cause="The value of a `cnew` or `qnew` is its own variable or register, or a part of it, which ends with that "
+    "body.",
+    remedy="Make it further out and pass it in, or return what you read or measure from it.",
 )
-FAILED = Message("E0508", "{text}")
+FAILED = Message(
+    "E0508",
+    RunError,
+    "{text}",
+    cause="The program reached a `fail`, and the message is its text. "
+    "An OpenQASM program also fails this way when a run-time check does, as on an index out of range.",
+    remedy="Look at the condition that leads to the marked place, and at the program's arguments.",
+)
 UNEQUAL_WIDTHS = Message(
-    "E0510", "`::` joins circuits of unequal widths, {left} and {right}", "widen the narrower one with `|| idle n`"
+    "E0510",
+    RunError,
+    "`::` joins circuits of unequal widths, {left} and {right}",
+    hint="widen the narrower one with `|| idle n`",
+    cause="Circuits in series act on the same wires, but these two have different numbers of them.",
+    remedy=SEE_HINT,
 )
-WIRE_OUT_OF_RANGE = Message("E0511", "wire {wire} is out of range for a width of {width}", "wires start at 0")
-WIRE_TWICE = Message("E0512", "wire {wire} is listed twice")
-PLACE_MISMATCH = Message("E0513", "`place` lists {listed} wire(s) for a circuit of width {width}")
+WIRE_OUT_OF_RANGE = Message(
+    "E0511",
+    RunError,
+    "wire {wire} is out of range for a width of {width}",
+    hint="wires start at 0",
+    cause="A view such as `r[i]`, or the list of a `place`, names a wire that does not exist.",
+    remedy="Number the wires from 0 to the width less 1. A view of a view counts within the inner view.",
+)
+WIRE_TWICE = Message(
+    "E0512",
+    RunError,
+    "wire {wire} is listed twice",
+    cause="A view or the list of a `place` names one wire twice, as `r[i, j]` does when `i` equals `j`.",
+    remedy="Make the wires distinct, or skip that case with `when i != j`.",
+)
+PLACE_MISMATCH = Message(
+    "E0513",
+    RunError,
+    "`place` lists {listed} wire(s) for a circuit of width {width}",
+    cause="The list of a `place` says where each wire of the circuit goes, but its length is not the circuit's width.",
+    remedy="List one wire for each wire of the circuit; `csize C` gives their number.",
+)
 ORACLE_OVERFLOW = Message(
-    "E0514", "the oracle's function gives {value} at {input}, which does not fit in {outputs} bit(s)"
+    "E0514",
+    RunError,
+    "the oracle's function gives {value} at {input}, which does not fit in {outputs} bit(s)",
+    cause="In `oracle n m f`, some value of `f` is 2^m or more, so the output wires cannot hold it.",
+    remedy="Raise `m`, or reduce the value with `% pow 2 m`.",
 )
-PERMUTATION_OVERFLOW = Message("E0515", "the function is no bijection on {inputs} bit(s): it gives {value} at {input}")
-NOT_A_BIJECTION = Message("E0516", "the function is no bijection: it gives {value} at both {first} and {second}")
+PERMUTATION_OVERFLOW = Message(
+    "E0515",
+    RunError,
+    "the function is no bijection on {inputs} bit(s): it gives {value} at {input}",
+    cause="In `permutation n f`, some value of `f` is 2^n or more, so it is no basis state of `n` wires.",
+    remedy="Reduce the value with `% pow 2 n`, or use more wires.",
+)
+NOT_A_BIJECTION = Message(
+    "E0516",
+    RunError,
+    "the function is no bijection: it gives {value} at both {first} and {second}",
+    cause="In `permutation n f`, two inputs have the same value, so the circuit would not be unitary.",
+    remedy="Make `f` one-to-one on all 2^n inputs, mapping unused ones to themselves. "
+    "`oracle` takes a function that is not.",
+)
 
 WRONG_WIDTH = Message(
     "W0520",
+    WARNING,
     "a circuit of width {width} does nothing to a register of {qubits} qubit(s)",
-    "the widths must be equal; choose wires with a view, as in `r[0] <| H`",
+    hint="the widths must be equal; choose wires with a view, as in `r[0] <| H`",
+    cause="`<|` was given a circuit and a register of different widths, and left the register as it was.",
+    remedy="Apply the circuit to a view of its width, as in `r[0] <| H`, or widen it with `|| idle n`.",
 )
 WRAPPED = Message(
     "W0521",
+    WARNING,
     "`meas^{count}` on {qubits} qubit(s) wraps round and measures {measured}",
-    "`measure r` measures every qubit",
+    hint="`measure r` measures every qubit",
+    cause="The count of `meas^k` is above the register's size `n`, so `k % (n + 1)` qubits were measured, as the "
+    "paper defines.",
+    remedy="Give a count of at most `rsize r`, or write `measure r` for every qubit.",
 )
 
-NAT_TOO_LARGE = Message("E0601", "a Nat would have more than {limit} bits")
-STACK_FULL = Message(
-    "E0602", "the stack is full, at {size}", "is there a recursion that never ends? `if` takes its first branch on 0"
+NAT_TOO_LARGE = Message(
+    "E0601",
+    LimitError,
+    "a Nat would have more than {limit} bits",
+    cause="The result of an operation such as `pow`, `shl` or `*` is past the limit on the size of a `Nat`.",
+    remedy="Reduce as you go: write `powmod a b m` for `pow a b % m`.",
 )
-STEP_LIMIT = Message("E0603", "the limit of {limit} steps was reached", "raise it with --max-steps")
-OUT_OF_MEMORY = Message("E0604", "{what} needs {needed}, and {free} can be had", "the limit is --max-memory")
+STACK_FULL = Message(
+    "E0602",
+    LimitError,
+    "the stack is full, at {size}",
+    hint="is there a recursion that never ends? `if` takes its first branch on 0",
+    cause="Unfinished calls have reached the limit on the stack or on memory. Most often a recursion never ends.",
+    remedy="Check the base case, remembering that `if` takes its first branch on 0. "
+    "Write a very deep recursion as a loop.",
+)
+STEP_LIMIT = Message(
+    "E0603",
+    LimitError,
+    "the limit of {limit} steps was reached",
+    hint="raise it with --max-steps",
+    cause="The run took more [steps](limits.md#what---max-steps-counts) than `--max-steps` allows.",
+    remedy="Raise or drop `--max-steps`, or look for a loop that never ends.",
+)
+OUT_OF_MEMORY = Message(
+    "E0604",
+    LimitError,
+    "{what} needs {needed}, and {free} can be had",
+    hint="the limit is --max-memory",
+    cause="Data such as an array, a circuit, a table or a saved state does not fit in what is left of the [memory "
+    "limit](limits.md#what---max-memory-counts).",
+    remedy="Raise `--max-memory` if the machine has more, or make that data smaller.",
+)
 REGISTER_TOO_LARGE = Message(
     "E0605",
+    LimitError,
     "a register of {qubits} qubits needs {needed}, and {free} can be had",
-    "each qubit doubles the memory; --precision single halves it, and --max-memory sets the limit",
+    hint="each qubit doubles the memory; --precision single halves it, and --max-memory sets the limit",
+    cause="The statevector does not fit in memory beside the other live data. "
+    "For `n` qubits it takes 16 × 2^n bytes in double precision.",
+    remedy="Use fewer qubits or `--precision single`, raise `--max-memory`, or share the register among machines "
+    "with `--distributed`.",
 )
-CIRCUIT_TOO_WIDE = Message("E0606", "a circuit would have more than {limit} wires")
-CIRCUIT_TOO_LONG = Message("E0607", "the circuit has more than {limit} gates, too many to apply")
-COUNT_TOO_LARGE = Message("E0608", "a circuit cannot be repeated 2^62 times or more")
-TABLE_TOO_WIDE = Message("E0609", "a table over {wires} wires is too wide; the limit is {limit}")
-ARRAY_TOO_LONG = Message("E0610", "an array of {length} variables is too long; the limit is {limit} in all")
-TOO_MANY_ARGUMENTS = Message("E0611", "a function is given more than {limit} arguments at once")
-TOO_MUCH_CODE = Message("E0612", "the program compiles to more than {limit} instructions")
-FRAME_TOO_LARGE = Message("E0613", "a function has more than {limit} names in scope at once")
-NO_MEMORY = Message("E0614", "the system has no more memory to give")
+CIRCUIT_TOO_WIDE = Message(
+    "E0606",
+    LimitError,
+    "a circuit would have more than {limit} wires",
+    cause="`||`, `copies`, `idle`, `place` or `control` would make a circuit that is past the limit on width.",
+    remedy="Check the count or width that is given. It may be a number of states where a number of wires is meant.",
+)
+CIRCUIT_TOO_LONG = Message(
+    "E0607",
+    LimitError,
+    "the circuit has more than {limit} gates, too many to apply",
+    cause="With its repeated and shared parts unfolded, the circuit given to `<|` is past the limit on gates.",
+    remedy="Lower the counts of `repeat`. For a power of a rotation, multiply its angle.",
+)
+COUNT_TOO_LARGE = Message(
+    "E0608",
+    LimitError,
+    "a circuit cannot be repeated 2^62 times or more",
+    cause="The count of `repeat` or `copies` is too large for the machine to hold in a circuit.",
+    remedy="Lower the count. For a power of a rotation, multiply its angle.",
+)
+TABLE_TOO_WIDE = Message(
+    "E0609",
+    LimitError,
+    "a table over {wires} wires is too wide; the limit is {limit}",
+    cause="`oracle`, `phase_oracle` or `permutation` has too many input or output wires. "
+    "It lists its function's value for every input.",
+    remedy="Split the function into tables over fewer wires, or build it from gates.",
+)
+ARRAY_TOO_LONG = Message(
+    "E0610",
+    LimitError,
+    "an array of {length} variables is too long; the limit is {limit} in all",
+    cause="This array, together with the others that are live, is past the limit on variables.",
+    remedy="Make the arrays shorter, or end the scope of one before making the next.",
+)
+TOO_MANY_ARGUMENTS = Message(
+    "E0611",
+    LimitError,
+    "a function is given more than {limit} arguments at once",
+    cause="Too many arguments wait for one function, in a single call or piled up by partial applications.",
+    remedy="Pass the data in an array, or as a function of an index.",
+)
+TOO_MUCH_CODE = Message(
+    "E0612",
+    LimitError,
+    "the program compiles to more than {limit} instructions",
+    cause="The bytecode of the program, with its imports and arguments, is past the limit on length.",
+    remedy="Replace repeated text with loops and functions.",
+)
+FRAME_TOO_LARGE = Message(
+    "E0613",
+    LimitError,
+    "a function has more than {limit} names in scope at once",
+    cause="The names and intermediate values of one function do not fit in a stack frame, as may happen in "
+    "generated code.",
+    remedy="Split the function into several `def`s, or keep the values in an array.",
+)
+NO_MEMORY = Message(
+    "E0614",
+    LimitError,
+    "the system has no more memory to give",
+    cause="The system refused an allocation during the run, although the program's data was within `--max-memory`.",
+    remedy="Free some memory, raise the limit of the container or of `ulimit -v`, or run a smaller problem.",
+)
 TOO_MANY_OUTCOMES = Message(
-    "E0615", "this measurement has more outcomes than memory can list", "measure fewer qubits, or use --shots"
+    "E0615",
+    LimitError,
+    "this measurement has more outcomes than memory can list",
+    hint="measure fewer qubits, or use --shots",
+    cause="Memory ran out while the possible outcomes of one measurement were being listed. "
+    "`k` qubits can have 2^k of them.",
+    remedy=SEE_HINT,
 )
-REGISTER_TOO_WIDE = Message("E0616", "a register would have more than {limit} qubits")
+REGISTER_TOO_WIDE = Message(
+    "E0616",
+    LimitError,
+    "a register would have more than {limit} qubits",
+    cause="The size given to `qnew` is past the limit on a register's width, whatever memory there is.",
+    remedy="Check the size. It may be a number of states where a number of qubits is meant.",
+)
 
-DAMAGED = Message("E0701", "{name} is damaged: {reason}", "compile it again from its source")
+DAMAGED = Message(
+    "E0701",
+    InputError,
+    "{name} is damaged: {reason}",
+    hint="compile it again from its source",
+    cause="The bytecode was cut short or changed after it was compiled. "
+    "That is found on loading it, or when a bad instruction runs.",
+    remedy=SEE_HINT,
+)
 NOT_BYTECODE = Message(
-    "E0702", "{name} is not IQu bytecode", "`iquvm run` takes source, and `iquvm compile` makes bytecode"
+    "E0702",
+    InputError,
+    "{name} is not IQu bytecode",
+    hint="`iquvm run` takes source, and `iquvm compile` makes bytecode",
+    cause="A file that was given to `iquvm exec`, or whose name ends in `.iqub`, does not start with the bytecode "
+    "header.",
+    remedy="Run source with `iquvm run`, from a file that is not named `.iqub`, or make bytecode with `iquvm compile`.",
 )
 NEWER_FORMAT = Message(
     "E0703",
+    InputError,
     "{name} was written by a newer release of iquvm, in format {version}; this one reads up to format {known}",
-    "upgrade iquvm, or compile it again from its source",
+    hint="upgrade iquvm, or compile it again from its source",
+    cause="The file's [format version](bytecode.md) is above any that this release knows. "
+    "Older formats are still read.",
+    remedy=SEE_HINT,
 )
 
-TOO_INTRICATE = Message("E0904", "the circuit is both too wide and too long for its depth to be found")
-TOO_MANY_GATES = Message("E0901", "the circuit has {count} gates, and at most {limit:,} can be applied one by one")
+TOO_INTRICATE = Message(
+    "E0904",
+    LimitError,
+    "the circuit is both too wide and too long for its depth to be found",
+    cause="`Circuit.depth` ran out of steps on a circuit with many wires and many repeated or shared parts.",
+    remedy="Find the depth of a smaller instance or of one part. `gate_counts` still works.",
+)
+TOO_MANY_GATES = Message(
+    "E0901",
+    LimitError,
+    "the circuit has {count} gates, and at most {limit:,} can be applied one by one",
+    cause="`Circuit.unitary`, `Circuit.statevector` and `equiv` unfold every repeated part, and this circuit is "
+    "too long for that.",
+    remedy="Lower the counts of `repeat`, or work on the repeated part alone.",
+)
 TOO_WIDE_TO_SIMULATE = Message(
-    "E0903", "{what} of {wires} wires needs {needed} of memory, and {available} is available"
+    "E0903",
+    LimitError,
+    "{what} of {wires} wires needs {needed} of memory, and {available} is available",
+    cause="`Circuit.statevector`, `Circuit.unitary` or `equiv` needs several dense arrays at once. "
+    "On `n` wires a state has 2^n entries, and a unitary 4^n.",
+    remedy="Use fewer wires, or ask for the statevector in place of the unitary. "
+    "For `equiv`, raise `--max-memory` if the machine has more.",
 )

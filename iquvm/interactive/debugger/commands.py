@@ -12,7 +12,7 @@ from typing import NamedTuple
 from ...api import settings
 from ...cli import console
 from ...cli.tracing import show_transition, source_line
-from ...vm.diagnostics.errors import Message, UsageError
+from ...vm.diagnostics.errors import UsageError
 from ...vm.diagnostics.source import Source
 from ...vm.diagnostics.wording import visible
 from ...vm.inspection.bindings import bindings, register_at
@@ -20,15 +20,9 @@ from ...vm.machine.machine import Machine
 from ...vm.values import value_text
 from . import views
 from .lines import Line, Lines
+from .messages import IMPOSSIBLE_OUTCOME, MISUSED_COMMAND, NO_BREAKPOINT, NO_FRAME, UNKNOWN_COMMAND, UNKNOWN_NAME
 from .moves import Mover
 from .timeline import Timeline
-
-UNKNOWN_COMMAND = Message("E1051", "there is no command `{name}`", "`help` lists the commands")
-MISUSED_COMMAND = Message("E1052", "this command is written `{usage}`")
-UNKNOWN_NAME = Message("E1053", "no {kind} `{name}` is in scope here", "`vars` lists the names; a `def` is only code")
-IMPOSSIBLE_OUTCOME = Message("E1054", "this measurement cannot give {value}", "`choose` alone lists what it can give")
-NO_BREAKPOINT = Message("E1055", "there is no breakpoint at {line}", "`break` alone lists them")
-NO_FRAME = Message("E1056", "there is no frame #{number}", "`stack` lists the frames")
 
 _SHOWN_OUTCOMES = 32
 

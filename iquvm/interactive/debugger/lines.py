@@ -8,10 +8,9 @@ from typing import NamedTuple
 
 from ...api.calls import ARGUMENT_SOURCE
 from ...vm.bytecode.program import Bytecode
-from ...vm.diagnostics.errors import Message, UsageError
+from ...vm.diagnostics.errors import UsageError
 from ...vm.diagnostics.source import PRELUDE_NAME, Source
-
-NO_SUCH_PLACE = Message("E1050", "no code is at `{place}`", "give LINE, FILE:LINE or the name of a definition in use")
+from .messages import NO_SUCH_PLACE
 
 
 class Line(NamedTuple):

@@ -13,13 +13,11 @@ from ...cli.reports import say_histogram
 from ...compiler.interactive import is_incomplete
 from ...compiler.text import from_text
 from ...drawing.text import SYMBOLS, draw_text
-from ...vm.diagnostics.errors import Message, UsageError
+from ...vm.diagnostics.errors import UsageError
 from ...vm.diagnostics.source import Source
 from ...vm.values import Value, value_text
 from ..session import Defined, Function, Session
-
-UNKNOWN_COMMAND = Message("E1040", "there is no command `:{name}`", "`:help` lists the commands")
-MISUSED_COMMAND = Message("E1041", "this command is written `:{name} {operands}`")
+from .messages import MISUSED_COMMAND, UNKNOWN_COMMAND
 
 INTRODUCTION = """\
 Type a term to run it, or `def f x = ...` to define it. These make names that last:

@@ -1,0 +1,94 @@
+"""What can be wrong with the options, files and arguments that a program is given."""
+
+from ..vm.diagnostics.errors import SEE_HINT, InputError, Message, UsageError
+
+NOT_A_CIRCUIT = Message(
+    "E0902",
+    InputError,
+    "this OpenQASM text has type {type}, so it is not a circuit",
+    hint="a circuit never measures or resets, and has no inputs; `iquvm.load` takes any program",
+    cause="`Circuit.from_qasm` was given text that measures, resets or has an `input`.",
+    remedy="Remove those statements, or compile the text as a program with `iquvm.compile` or `iquvm.load`.",
+)
+
+BAD_OPTION = Message(
+    "E1001",
+    UsageError,
+    "`{name}` must be {wanted}, not {given}",
+    cause="An option of a command, or an argument of a Python method, has the wrong type or is out of range.",
+    remedy="Give a value of the kind that the message names; see the [options](commands.md#options-of-exec-and-run).",
+)
+UNKNOWN_OPTION = Message(
+    "E1002",
+    UsageError,
+    "there is no option `{name}`",
+    hint="the options are {known}",
+    cause="A Python call was given a keyword that is not one of the options of a run.",
+    remedy="Use one that the hint lists. They are spelt with underscores, as in `max_steps`.",
+)
+
+UNREADABLE = Message(
+    "E1010",
+    UsageError,
+    "cannot read {name}: {reason}",
+    cause="A file that was named as a program or as an `@FILE` argument is missing, is a folder, or may not be read.",
+    remedy="Check the path and the permissions. To give a term in place of a file, use `-e`.",
+)
+UNWRITABLE = Message(
+    "E1011",
+    UsageError,
+    "cannot write {name}: {reason}",
+    cause="The output's folder is missing or read-only, the name is a folder, or the disk is full. "
+    "An existing file is left as it was.",
+    remedy="Make the folder, free some space, or choose another path.",
+)
+NOT_FOR_BYTECODE = Message(
+    "E1012",
+    UsageError,
+    "{name} is the name of a source file",
+    hint="bytecode goes in a file that ends in .iqub",
+    cause="Bytecode was to be written under a name that ends in `.iqu`, `.qasm` or `.inc`, or through a link to one.",
+    remedy="Choose a name that ends in `.iqub`.",
+)
+OVERWRITES_INPUT = Message(
+    "E1013",
+    UsageError,
+    "{name} is an input, and would be overwritten",
+    hint="choose another name",
+    cause="The output is a file that was read for this program, perhaps as an import, or under another name or link.",
+    remedy=SEE_HINT,
+)
+
+ARGUMENT_COUNT = Message(
+    "E1020",
+    UsageError,
+    "the program takes {wanted}, but got {given}",
+    hint="{hint}",
+    cause="The number of arguments is not the number of parameters of `main`. "
+    "The shell splits a term with spaces into several.",
+    remedy="Give one argument for each parameter, and quote a term with spaces. "
+    "`iquvm check` shows the program's type.",
+)
+BAD_ARGUMENT = Message(
+    "E1021",
+    UsageError,
+    "an argument must be an int, a finite float, a Circuit or a term as a str, not {given}",
+    cause="A Python value with no IQu counterpart, such as a list, `None` or NaN, was passed to a program.",
+    remedy="Pass a number or a `Circuit`. Write a function as an IQu term in a string.",
+)
+NOT_TEXT = Message(
+    "E1022",
+    UsageError,
+    "`compile` takes a program's text, not {given}",
+    hint="`iquvm.load` reads a file",
+    cause="`iquvm.compile` was given something other than a `str`, such as a `Path` or `bytes`.",
+    remedy="Read a file with `iquvm.load`, or decode the bytes first.",
+)
+NEGATIVE_ARGUMENT = Message(
+    "E1023",
+    UsageError,
+    "a negative number is given for a Nat, which is never negative",
+    cause="An argument is below 0, and its parameter has type `Nat`, perhaps only because nothing made it a `Real`.",
+    remedy="Annotate the parameter as `(x : Real)` if it is one. "
+    "For a signed OpenQASM `input`, pass its bits: −1 is 255 for an `int[8]`.",
+)
