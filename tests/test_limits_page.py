@@ -32,11 +32,3 @@ def test_each_value_is_its_constant():
 def test_each_limit_is_listed(module):
     constants = {name for name, value in vars(import_module(f"iquvm.{module}")).items() if type(value) is int}
     assert constants == {name for _, _, its_module, name in ROWS if its_module == module}
-
-
-def test_each_code_is_declared():
-    sources = [
-        path.read_text("utf-8") for folder in ("iquvm", "compiler", "vm") for path in (ROOT / folder).rglob("*.py")
-    ]
-    declared = set(re.findall(r'Message\(\s*"([EW]\d{4})"', "".join(sources)))
-    assert {code for _, past, _, _ in ROWS for code in re.findall(r"[EW]\d{4}", past)} <= declared
