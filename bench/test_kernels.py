@@ -5,7 +5,7 @@ import pytest
 
 from iquvm.vm.circuits.graph import Table
 from iquvm.vm.options import Options
-from iquvm.vm.states.dense.state import State
+from iquvm.vm.states.dense.statevector import Statevector
 from tests.vm.states.dense.circuits import HADAMARD, NOT, gate, packed, random_gates, rx, ry, rz
 
 QUBITS = 20
@@ -24,7 +24,7 @@ LAYERS = {
 
 
 def spread(qubits, precision):
-    state = State(qubits, Options(precision, jit="always"))
+    state = Statevector(qubits, Options(precision, jit="always"))
     state.apply(*packed([gate(HADAMARD, bit) for bit in range(qubits)]))
     state.settled()
     return state

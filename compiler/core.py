@@ -57,34 +57,7 @@ class App:
 
 @dataclass(slots=True, eq=False)
 class Prim:
-    """Evaluates each argument once, left to right, then does `op`.
-
-    | op | args | detail |
-    |---|---|---|
-    | add sub mul div mod eq ne lt le gt ge pow min max monus gcd band bor bxor shl shr bit | two Nats | |
-    | pred popcount real bits_real | a Nat | |
-    | powmod | three Nats | |
-    | radd rsub rmul rdiv rpow req rne rlt rle rgt rge | two Reals | |
-    | rneg floor sqrt sin cos asin acos atan exp ln real_bits | a Real | |
-    | read | variable | |
-    | assign | Nat, variable | |
-    | element | array, index; gives a variable | |
-    | gate | its angles | its `Gate.name` |
-    | series parallel | two circuits | |
-    | reverse control csize | circuit | |
-    | idle | width | |
-    | copies repeat | count, circuit | |
-    | place | width, *bounds, circuit | for each span, how many bounds it has: 1 or 2 |
-    | view | register, *bounds | as for place |
-    | table_size | n; gives 2^n, or refuses so wide a table | |
-    | oracle | n, m, the array of `f x` | |
-    | phase_oracle permutation | n, the array of `f x` | |
-    | apply | circuit, register | |
-    | meas | count, register | |
-    | measure reset rsize dump | register | |
-    | print | the items that are not text | for each item, ("text", its text) or (its type, "") |
-    | fail | | its text |
-    """
+    """Evaluates each argument once, left to right, then does `op`, which names one of `vm.primitives`."""
 
     op: str
     args: tuple[Term, ...]

@@ -83,7 +83,7 @@ def deep(function: Callable[P, R]) -> Callable[P, R]:
             try:
                 results.append(function(*args, **kwargs))
             except RecursionError:
-                errors.append(LimitError(TOO_DEEP.at(None)))
+                errors.append(TOO_DEEP.error(None))
             except BaseException as error:
                 errors.append(error)
             finally:

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 from ..vm.bytecode.signature import Signature
-from ..vm.diagnostics.errors import Diagnostic, LimitError
+from ..vm.diagnostics.errors import Diagnostic
 from . import core, limits, types
 from .checker.program import Program
 from .lowering.terms import lower
@@ -48,4 +48,4 @@ def sized_types() -> Iterator[None]:
     try:
         yield
     except types.TooLarge:
-        raise LimitError(limits.TYPE_TOO_LARGE.at(None, limit=limits.TYPE_SIZE)) from None
+        raise limits.TYPE_TOO_LARGE.error(None, limit=limits.TYPE_SIZE) from None

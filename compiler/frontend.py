@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from ..vm.bytecode.signature import Signature
-from ..vm.diagnostics.errors import Diagnostic, InputError, UsageError
+from ..vm.diagnostics.errors import Diagnostic, InputError
 from ..vm.diagnostics.source import Source, Span
 from ..vm.diagnostics.wording import plural
 from . import core, types
@@ -38,9 +38,7 @@ def elaborate_arguments(
     count = len(signature.parameters)
     if len(arguments) != count:
         noun = plural(count, "argument")
-        raise UsageError(
-            messages.ARGUMENT_COUNT.at(None, count=count, arguments=noun, given=len(arguments), type=signature)
-        )
+        raise messages.ARGUMENT_COUNT.error(None, count=count, arguments=noun, given=len(arguments), type=signature)
     named: dict[str, Variable] = {}
     checked = [_entry(argument, None) if isinstance(argument, Source) else argument for argument in arguments]
     with sized_types():
@@ -60,7 +58,7 @@ def _entry(source: Source, folder: Path | None) -> Entry:
     program.report.raise_errors()
     definition = file.term or (names["main"][0].definition if len(names.get("main", ())) == 1 else None)
     if definition is None:
-        raise InputError(messages.NO_MAIN.at(Span(source, 0, 0)))
+        raise messages.NO_MAIN.error(Span(source, 0, 0))
     return Entry(program, definition)
 
 

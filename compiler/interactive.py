@@ -9,7 +9,7 @@ from typing import NamedTuple
 from ..vm.diagnostics.errors import Diagnostic, Error, InputError
 from ..vm.diagnostics.source import Source
 from . import core, types
-from .checker.builtins import NAMED, PRELUDE
+from .builtins import NAMED, PRELUDE
 from .checker.program import Names, Program
 from .depth import deep
 from .entry import Entry, sized_types

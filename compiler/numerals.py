@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from ..vm.diagnostics.errors import LimitError
 from ..vm.diagnostics.source import Span
 from ..vm.resources.limits import NAT_BITS
 from . import limits
@@ -18,7 +17,7 @@ def natural_value(text: str, span: Span) -> int:
         digits = text.lstrip("0") or "0"
         value = 1 << NAT_BITS if 3.3219 * (len(digits) - 1) > NAT_BITS else _decimal(digits)
     if value.bit_length() > NAT_BITS:
-        raise LimitError(limits.NATURAL_TOO_LARGE.at(span, limit=NAT_BITS))
+        raise limits.NATURAL_TOO_LARGE.error(span, limit=NAT_BITS)
     return value
 
 

@@ -5,13 +5,10 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 
 from ..vm.diagnostics.source import Span
-from ..vm.primitives.arithmetic import OPERATIONS
+from ..vm.primitives.record import Effect
+from ..vm.primitives.table import PRIMITIVES
 from .core import App, Attempt, Block, Const, For, If, Lam, Name, Once, Prim, Rec, Term, Var, While
 
-CIRCUIT_OPS = frozenset("gate series parallel reverse control csize idle copies repeat place".split())
-
-# These take constant time, and neither read nor change anything. They may fail.
-CHEAP_OPS = frozenset(OPERATIONS) | CIRCUIT_OPS | {"element", "view", "rsize"}
 _CHEAP_NODES = 48
 
 
@@ -74,7 +71,8 @@ def is_cheap(term: Term, is_leaf: Callable[[Name], bool], *, reads: bool = False
             if not is_leaf(term.name):
                 return False
         elif type(term) is Prim:
-            if term.op not in CHEAP_OPS and not (reads and term.op == "read"):
+            primitive = PRIMITIVES[term.op]
+            if not primitive.is_quick and not (reads and primitive.effect is Effect.READS):
                 return False
             pending += term.args
         elif type(term) in (Const, If, Once):

@@ -7,7 +7,7 @@ import re
 from os import PathLike, fspath
 from os.path import abspath
 
-from ..vm.diagnostics.errors import InputError, LimitError, Message, UsageError
+from ..vm.diagnostics.errors import InputError, Message, UsageError
 from ..vm.diagnostics.source import Source, Span
 from .limits import SOURCE_BYTES, SOURCE_TOO_LARGE
 
@@ -69,7 +69,7 @@ def read_source(path: str | PathLike[str], name: str | None = None) -> Source:
             data = file.read(SOURCE_BYTES + 1)
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", None) or str(error)
-        raise UsageError(UNREADABLE.at(None, name=name, reason=reason.lower())) from None
+        raise UNREADABLE.error(None, name=name, reason=reason.lower()) from None
     files_read.add(abspath(path))
     return decode(data, name)
 
@@ -80,12 +80,12 @@ def decode(data: bytes, name: str) -> Source:
         try:
             text = data.decode(encoding)
         except UnicodeDecodeError as error:
-            raise InputError(DAMAGED_TEXT.at(None, name=name, encoding=encoding, offset=error.start)) from None
+            raise DAMAGED_TEXT.error(None, name=name, encoding=encoding, offset=error.start) from None
     else:
         text = data.decode("utf-8", "surrogateescape")
     source = from_text(text, name)
     if "\0" in source.text:
-        raise InputError(NOT_TEXT.at(None, name=name))
+        raise NOT_TEXT.error(None, name=name)
     return _without_stray_bytes(source) if not text.isascii() and re.search(_STRAY_BYTE, text) else source
 
 
@@ -96,7 +96,7 @@ def from_text(text: str, name: str) -> Source:
 
 def check_size(size: int, name: str) -> None:
     if size > SOURCE_BYTES:
-        raise LimitError(SOURCE_TOO_LARGE.at(None, name=name, limit=SOURCE_BYTES >> 20))
+        raise SOURCE_TOO_LARGE.error(None, name=name, limit=SOURCE_BYTES >> 20)
 
 
 def _wide_encoding(data: bytes) -> str | None:
@@ -118,7 +118,7 @@ def _without_stray_bytes(source: Source) -> Source:
         if not part[1] and (stray := re.search(_STRAY_BYTE, part[0])):
             at = part.start() + stray.start()
             span = Span(guessed, at, at + 1)
-            raise InputError(LEGACY_ENCODING.at(span, byte=ord(stray[0]) & 0xFF, guess=guessed.text[at]))
+            raise LEGACY_ENCODING.error(span, byte=ord(stray[0]) & 0xFF, guess=guessed.text[at])
     return guessed
 
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -10,9 +9,10 @@ import numpy as np
 import iquvm
 from iquvm.vm import runs
 from iquvm.vm.distributed import planner
-from iquvm.vm.machine.copy_on_write import Keeper
 from iquvm.vm.options import Options, Precision
-from iquvm.vm.states.dense.state import State
+from iquvm.vm.states.dense.state import DenseMethod
+from iquvm.vm.states.dense.statevector import Statevector
+from iquvm.vm.states.state import Context
 
 
 class _Plan:
@@ -43,17 +43,17 @@ class _Plan:
         pass
 
 
-class _Rehearser(Keeper):
+class _Rehearser(DenseMethod):
     def __init__(self, ranks: int) -> None:
         self._ranks = ranks
 
     def bytes_needed(self, qubits: int, precision: Precision) -> int:
         return 0
 
-    def new_state(self, qubits: int, options: Options, fuse: bool, poll: Callable[[], None]) -> State:
+    def new_vector(self, qubits: int, context: Context) -> Statevector:
         plan = self.plan = _Plan(qubits, self._ranks)
 
-        class Rehearsed(State):
+        class Rehearsed(Statevector):
             def _first_vector(self) -> Any:
                 return plan
 
@@ -62,12 +62,12 @@ class _Rehearser(Keeper):
                 plan.make_far(planner.far_for_sampling(qubits, plan.far))
                 return 0, 1.0
 
-        return Rehearsed(qubits, options)
+        return Rehearsed(qubits, context.options)
 
 
 def exchanges(program: iquvm.Program, ranks: int) -> list[int]:
     """For shots of a program that measures its one register at the end: how many bits each exchange moves."""
     with runs.started(program._bytecode, [], Options(jit="never"), runs.Host(), 0) as machine:
-        machine.large.keeper = rehearser = _Rehearser(ranks)
+        machine.registers.use(rehearser := _Rehearser(ranks))
         machine.advance()
     return rehearser.plan.exchanges

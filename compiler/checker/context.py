@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ...vm.diagnostics.errors import Diagnostic, LimitError
+from ...vm.diagnostics.errors import Diagnostic, Error
 from ...vm.diagnostics.source import Source, Span
 from .. import limits, types
 from ..report import Report
@@ -20,8 +20,8 @@ class Context:
         self.muted = False
         self.faults = 0
 
-    def too_large(self, node: Node) -> LimitError:
-        return LimitError(limits.TYPE_TOO_LARGE.at(self.span(node), limit=limits.TYPE_SIZE))
+    def too_large(self, node: Node) -> Error:
+        return limits.TYPE_TOO_LARGE.error(self.span(node), limit=limits.TYPE_SIZE)
 
     def span(self, node: Node) -> Span:
         return Span(self.source, node.start, node.end)

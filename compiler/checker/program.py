@@ -8,16 +8,17 @@ from collections.abc import Callable
 from functools import cached_property
 from pathlib import Path
 
-from ...vm.diagnostics.errors import InputError, LimitError
+from ...vm.diagnostics.errors import InputError
 from ...vm.diagnostics.source import PRELUDE_NAME, Source, Span
 from .. import limits
+from ..builtins import BUILTINS, NAMED, PRELUDE
 from ..report import Report
 from ..syntax.messages import MIXED_FILE
 from ..syntax.parser import parse
 from ..syntax.tree import Binding, Definition, File, Foreign, Group, Import, Use
 from ..text import check_size, read_source
 from . import messages
-from .builtins import BUILTINS, NAMED, PRELUDE, builtin_binding
+from .builtins import builtin_binding
 from .inference import check_definitions
 from .ordering import dependency_order
 from .spelling import unknown_name
@@ -118,7 +119,7 @@ class Program:
 
     def _import(self, declaration: Import, folder: Path, prefix: str) -> Names:
         if len(self.importing) >= limits.IMPORT_DEPTH:
-            raise LimitError(limits.IMPORTS_TOO_DEEP.at(declaration.span, limit=limits.IMPORT_DEPTH))
+            raise limits.IMPORTS_TOO_DEEP.error(declaration.span, limit=limits.IMPORT_DEPTH)
         name = posixpath.normpath(posixpath.join(prefix, declaration.path))
         try:
             path = _locate(folder, declaration)
@@ -135,7 +136,7 @@ class Program:
         open_paths = [open_path for open_path, _ in self.importing]
         if path in open_paths:
             cycle = [open_name for _, open_name in self.importing[open_paths.index(path) :]]
-            raise InputError(messages.IMPORT_CYCLE.at(declaration.span, cycle=" -> ".join([*cycle, name])))
+            raise messages.IMPORT_CYCLE.error(declaration.span, cycle=" -> ".join([*cycle, name]))
         source = self.read(path, name)
         self.paths[source], self.imported_at[source] = path, declaration.span
         if name.lower().endswith(".qasm"):
@@ -146,7 +147,7 @@ class Program:
         finally:
             self.importing.pop()
         if file.term and not file.definitions:
-            raise InputError(messages.IMPORT_OF_TERM.at(declaration.span, path=declaration.path))
+            raise messages.IMPORT_OF_TERM.error(declaration.span, path=declaration.path)
         return names
 
     def _load_qasm(self, source: Source, path: Path) -> Names:
@@ -169,4 +170,4 @@ def _locate(folder: Path, declaration: Import) -> Path:
         reason = "permission denied"
     else:
         return path.resolve()
-    raise InputError(messages.IMPORT_FAILED.at(declaration.span, path=declaration.path, reason=reason))
+    raise messages.IMPORT_FAILED.error(declaration.span, path=declaration.path, reason=reason)

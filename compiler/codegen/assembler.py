@@ -10,7 +10,6 @@ from ...vm.bytecode import opcodes as op
 from ...vm.bytecode.program import Bytecode, Local, Routine, Text
 from ...vm.bytecode.signature import Signature
 from ...vm.diagnostics import faults
-from ...vm.diagnostics.errors import LimitError
 from ...vm.diagnostics.source import Source, Span
 from ...vm.resources.limits import FRAME_SLOTS, INSTRUCTIONS, SCOPE_DEPTH
 from ..depth import TOO_DEEP
@@ -23,8 +22,12 @@ Row = list[Any]
 _SPAN = op.INSTRUCTION_WORDS
 
 _TAKES_LABEL = np.array([[kind in ("label", "code") for kind in (*row.operands, *[""] * 4)[:4]] for row in op.OPCODES])
-_NAMES_CODE = (op.CLOSURE, op.CALL, op.TAIL_CALL)
-_NAMES_FRAME = (op.GET_OUTER, op.SET_OUTER, op.ADDRESS)
+# Where an opcode has its scope, and whether that is the environment of some code.
+_SCOPES = {
+    row.number: (1 + row.operands.index("scope"), "code" in row.operands)
+    for row in op.OPCODES
+    if "scope" in row.operands
+}
 
 
 class Draft:
@@ -65,7 +68,7 @@ class Draft:
             draft = draft.environment
             scope += 1
         if scope >= SCOPE_DEPTH:
-            raise LimitError(TOO_DEEP.at(None))
+            raise TOO_DEEP.error(None)
         return scope
 
 
@@ -118,7 +121,7 @@ class Assembler:
                 rows += piece
             extents.append((first, self._start + len(rows)))
         if self._start + len(rows) > INSTRUCTIONS:
-            raise LimitError(faults.TOO_MUCH_CODE.at(None, limit=INSTRUCTIONS))
+            raise faults.TOO_MUCH_CODE.error(None, limit=INSTRUCTIONS)
 
         addresses = [starts.get(id(piece), 0) + offset for piece, offset in self._marks]
         places = np.array([self._place(row.pop(_SPAN)) for row in rows], np.int32)
@@ -153,7 +156,7 @@ class Assembler:
             locals=(*(base.locals if base else ()), *names),
         )
         if bytecode.frame_words > FRAME_SLOTS:
-            raise LimitError(faults.FRAME_TOO_LARGE.at(None, limit=FRAME_SLOTS))
+            raise faults.FRAME_TOO_LARGE.error(None, limit=FRAME_SLOTS)
         return bytecode
 
     def _place(self, span: Span | None) -> tuple[int, int, int]:
@@ -189,10 +192,9 @@ def _spread_needs(drafts: list[Draft]) -> None:
 
 def _resolve_scopes(draft: Draft, rows: list[Row]) -> None:
     for row in rows:
-        if row[0] in _NAMES_CODE:
-            row[3] = draft.scope_of(row[3].environment)
-        elif row[0] in _NAMES_FRAME:
-            row[2] = draft.scope_of(row[2])
+        if row[0] in _SCOPES:
+            place, is_of_code = _SCOPES[row[0]]
+            row[place] = draft.scope_of(row[place].environment if is_of_code else row[place])
 
 
 def _definition_site(draft: Draft, addresses: list[int]) -> int:

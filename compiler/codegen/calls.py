@@ -5,14 +5,15 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 
 from ...vm.bytecode import opcodes as op
-from ...vm.primitives.arithmetic import OPERATIONS
+from ...vm.bytecode.operands import FIRST_SLOT
+from ...vm.primitives.table import PRIMITIVES
 from .. import terms
 from ..core import App, Attempt, Block, Const, Lam, Name, Prim, Term, Var
 from .assembler import NO_LABEL, Label
 from .operands import Emitter
 from .writer import BY_NAME, RETURNED, VALUE, VARIABLE, Known, Slot
 
-_NEVER_CAPTURE = frozenset(OPERATIONS) | terms.CIRCUIT_OPS | {"read"}
+_NEVER_CAPTURE = ("Nat", "Real", "circ")
 
 
 def apply(out: Emitter, function: Term, arguments: Sequence[Term], target: int) -> None:
@@ -162,7 +163,7 @@ def _call(
         if all(_outlives_frame(out, callee, name, term, attempted) for name, term in pairs):
             changed = [
                 (slot, name, term)
-                for slot, (name, term) in enumerate(pairs, op.FIRST_SLOT)
+                for slot, (name, term) in enumerate(pairs, FIRST_SLOT)
                 if type(term) is not Var or term.name is not name
             ]
             for _, name, term in changed[:-1]:
@@ -177,7 +178,7 @@ def _call(
             return
 
     _push(out, arguments[len(pairs) :])
-    out.top += op.FIRST_SLOT
+    out.top += FIRST_SLOT
     for name, term in pairs:
         pass_to(out.top, name, term)
         out.reserve()
@@ -194,10 +195,10 @@ def _outlives_frame(out: Emitter, callee: Known, param: Name, term: Term, attemp
     """Whether the argument is sure to hold neither a closure over this frame nor one of its variables."""
     if type(term) is Var and term.name in attempted:
         term = attempted[term.name]
-    if param.by_value and (param.type in ("Nat", "Real", "circ") or type(term) is Prim and term.op in _NEVER_CAPTURE):
+    if param.by_value and (PRIMITIVES[term.op].gives if type(term) is Prim else param.type) in _NEVER_CAPTURE:
         return True
     binding = out.bindings[term.name] if type(term) is Var else term
     if type(binding) is Slot:
-        is_param = binding.number < op.FIRST_SLOT + len(callee.params)
+        is_param = binding.number < FIRST_SLOT + len(callee.params)
         return binding.owner is not out.draft or is_param
     return type(binding) is Const

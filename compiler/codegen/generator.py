@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from ...vm.bytecode import opcodes as op
+from ...vm.bytecode.operands import FIRST_SLOT
 from ...vm.bytecode.program import Bytecode
 from .. import terms
 from ..core import (
@@ -212,7 +213,7 @@ class Generator(Emitter):
             end = self.label()
             self.mark(known.draft.entry)
             if known.params and not any(name.by_value for name in known.params):
-                self.emit(op.GRAB, op.FIRST_SLOT, len(known.params))
+                self.emit(op.GRAB, FIRST_SLOT, len(known.params))
             self.mark(known.draft.body)
             for name in known.params:
                 self.bind(name, self.reserve(), VALUE if name.by_value else BY_NAME, end)

@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 
 from ...vm.bytecode import opcodes as op
-from ...vm.circuits.gates import GATE_NUMBER
+from ...vm.bytecode.operands import PACKED_BITS, PACKED_WIRES
+from ...vm.circuits.gates import GATE_BY_NAME
 from ..core import Const, If, Prim, Term, Var
 from .conditions import OPPOSITES, small_number
 from .operands import Emitter
@@ -14,7 +15,7 @@ from .writer import DROPPED, VARIABLE, Slot
 _BY_NAME = {opcode.name.lower(): number for number, opcode in enumerate(op.OPCODES)}
 _COMMUTATIVE = ("add", "mul", "band")
 _SWAPPED = {"rgt": "rlt", "rge": "rle"}
-_LAST_PACKED_WIRE = (1 << op.PACKED_BITS) - 2
+_LAST_PACKED_WIRE = (1 << PACKED_BITS) - 2
 
 # An opcode and its operands, but for the slot of its result.
 Instruction = tuple[int, ...]
@@ -103,15 +104,15 @@ def _place(out: Emitter, term: Prim) -> Instruction:
 def _packed(bounds: Sequence[Term], shape: Sequence[int]) -> int:
     """The wires operand for a few constant wires, or else 0."""
     numbers = [number for each in bounds if (number := small_number(each)) is not None]
-    if len(numbers) < len(bounds) or len(shape) > op.PACKED_WIRES:
+    if len(numbers) < len(bounds) or len(shape) > PACKED_WIRES:
         return 0
     wires: list[int] = []
     for count in shape:
         start = numbers.pop(0)
-        wires += range(start, numbers.pop(0) if count == 2 else start + 1)[: op.PACKED_WIRES + 1]
-    if len(wires) > op.PACKED_WIRES or max(wires, default=0) > _LAST_PACKED_WIRE:
+        wires += range(start, numbers.pop(0) if count == 2 else start + 1)[: PACKED_WIRES + 1]
+    if len(wires) > PACKED_WIRES or max(wires, default=0) > _LAST_PACKED_WIRE:
         return 0
-    return -sum(wire + 1 << op.PACKED_BITS * index for index, wire in enumerate(wires))
+    return -sum(wire + 1 << PACKED_BITS * index for index, wire in enumerate(wires))
 
 
 def _selection(out: Emitter, register: Term) -> tuple[int, int]:
@@ -161,7 +162,7 @@ def _dump(out: Emitter, term: Prim) -> None:
 
 _EXPRESSIONS: dict[str, Callable[[Emitter, Prim], Instruction]] = {
     "read": _read,
-    "gate": lambda out, term: (op.GATE, *_run(out, term.args), GATE_NUMBER[term.detail]),
+    "gate": lambda out, term: (op.GATE, *_run(out, term.args), GATE_BY_NAME[term.detail].number),
     "place": _place,
     "view": lambda out, term: (op.VIEW, *_selection(out, term)),
     "rsize": lambda out, term: (op.RSIZE, *_selection(out, term.args[0])),

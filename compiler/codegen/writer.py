@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 from ...vm.bytecode import opcodes as op
+from ...vm.bytecode.operands import FIRST_SLOT
 from ...vm.bytecode.program import Local
 from ...vm.diagnostics.source import Span
 from ..core import Const, Name
@@ -42,7 +43,7 @@ class Writer:
         self.bindings: dict[Name, Slot | Known | Const] = {}
         self.draft = Draft("main", None, self.label(), self.label())
         self.rows: list[Row] = self.draft.pieces[0]
-        self.top = op.FIRST_SLOT
+        self.top = FIRST_SLOT
         self.rescue = NO_LABEL
         self.span: Span | None = None
 
@@ -113,7 +114,7 @@ class Writer:
     @contextmanager
     def inside(self, draft: Draft) -> Iterator[None]:
         saved = self.draft, self.rows, self.top, self.rescue, self.span
-        self.draft, self.rows, self.top, self.rescue = draft, draft.pieces[0], op.FIRST_SLOT, NO_LABEL
+        self.draft, self.rows, self.top, self.rescue = draft, draft.pieces[0], FIRST_SLOT, NO_LABEL
         yield
         self.draft, self.rows, self.top, self.rescue, self.span = saved
 

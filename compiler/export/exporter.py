@@ -7,7 +7,7 @@ from typing import Any
 
 from ...vm.circuits.graph import Node
 from ...vm.circuits.text import real_text
-from ...vm.diagnostics.errors import Diagnostic, InputError, LimitError, UsageError
+from ...vm.diagnostics.errors import Diagnostic
 from ..core import Unit
 from ..depth import deep
 from ..terms import some_span
@@ -24,7 +24,7 @@ from .writing.writer import Writer, file_lines
 
 def circuit_qasm(circuit: Node, version: int) -> str:
     if version not in (2, 3):
-        raise UsageError(messages.BAD_VERSION.at(None, given=repr(version)))
+        raise messages.BAD_VERSION.error(None, given=repr(version))
     version = int(version)
     definitions = Definitions([circuit], version)
     statements = definitions.statements(circuit, "q[{}]".format)
@@ -38,7 +38,7 @@ def unfold(unit: Unit, *, loops: bool = True, max_steps: int | None = None) -> t
     value = evaluator.program(unit.term)
     if unit.signature.result == "circ" and isinstance(value, Varying):
         measurements = (each.span for each in every(evaluator.run.statements) if isinstance(each, Measure))
-        raise InputError(messages.CIRCUIT_IS_MEASURED.at(next(measurements, None)))
+        raise messages.CIRCUIT_IS_MEASURED.error(next(measurements, None))
     return evaluator, value
 
 
@@ -55,7 +55,7 @@ def program_qasm(
     try:
         return _Program(evaluator, version).text(unit, None if raw else run.simplified(value))
     except TooComplex:
-        raise LimitError(messages.TOO_MANY_CASES.at(run.span)) from None
+        raise messages.TOO_MANY_CASES.error(run.span) from None
 
 
 class _Program:

@@ -11,7 +11,7 @@ from tempfile import TemporaryDirectory
 import numpy as np
 
 from ...vm.bytecode.program import Bytecode
-from ...vm.diagnostics.errors import Error, InputError
+from ...vm.diagnostics.errors import Error
 from ...vm.diagnostics.source import Source
 from ..core import Unit
 from ..pipeline import analyse, assemble
@@ -33,7 +33,7 @@ def recover(bytecode: Bytecode) -> Unit:
                     unit = analyse(source, folder, qasm=qasm)
                     if _same_code(assemble(unit, optimise=bytecode.optimised), bytecode):
                         return unit
-    raise InputError(messages.NO_SOURCE.at(None))
+    raise messages.NO_SOURCE.error(None)
 
 
 def _lay_out(main: Source, sources: list[Source], root: Path) -> Path:

@@ -9,17 +9,16 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from ...vm.diagnostics.errors import InputError, LimitError
 from ...vm.diagnostics.source import Source, Span
-from .. import core, limits, types
+from .. import core, derived_forms, limits, types
+from ..builtins import BUILTINS
 from ..core import Name, Prim, Term, Var
+from ..derived_forms import ZERO
 from ..syntax import tree
 from ..syntax.messages import REAL_TOO_LARGE
 from ..syntax.tree import Binding, Group, Node
 from ..syntax.vocabulary import PARALLEL, SERIES
 from ..types import CVAR, DEFAULTS, QVAR, REAL, Ground, Type, Variable
-from . import primitives
-from .primitives import ZERO
 
 _NESTED_OPERATORS = 32
 
@@ -123,7 +122,7 @@ class Lowering:
         first = group.definitions[0]
         self.repeated_characters += sum(each.term.end - each.term.start for each in group.definitions)
         if self.repeated_characters > limits.SPECIALISED_CHARACTERS + 2 * len(first.source.text):
-            raise LimitError(limits.TOO_MANY_SPECIALISATIONS.at(first.binding.span, name=first.binding.name))
+            raise limits.TOO_MANY_SPECIALISATIONS.error(first.binding.span, name=first.binding.name)
 
     def number(self, node: tree.Number) -> Term:
         if node.type is types.NAT or self.ground(node.type) is not REAL:
@@ -131,7 +130,7 @@ class Lowering:
         try:
             return core.Const(float(node.value))
         except OverflowError:
-            raise InputError(REAL_TOO_LARGE.at(self.span(node))) from None
+            raise REAL_TOO_LARGE.error(self.span(node)) from None
 
     def use(self, node: tree.Use, arguments: Sequence[Term] = (), whole: Node | None = None) -> Term:
         """The name, or the `whole` call of it."""
@@ -140,7 +139,9 @@ class Lowering:
         span = self.span(whole or node)
         if binding.role == "built-in":
             real = bool(self.choice(node.instance or {}))
-            return primitives.builtin(node.name, real, len(types.uncurried(binding.type)[0]), arguments, span)
+            missing = tuple([Name() for _ in types.uncurried(binding.type)[0][len(arguments) :]])
+            term = BUILTINS[node.name].lower([*arguments, *map(Var, missing)], span, real)
+            return core.Lam(missing, term) if missing else term
         if binding.role == "array":
             array, index = Var(self.names[binding], span), Name(type="Nat")
             cell = Prim("element", (array, arguments[0] if arguments else Var(index)), span)
@@ -176,7 +177,7 @@ class Lowering:
                 left = Var(so_far)
             # A chain of circuits may fill many lines, so an error names the link, not all that came before it.
             span = Span(self.source, link.start if joins_circuits else node.start, link.end)
-            left = primitives.binary(link.operator, real, left, self.term(link.operand), span)
+            left = derived_forms.binary(link.operator, real, left, self.term(link.operand), span)
         return core.Block(tuple(steps), left) if steps else left
 
     def prefix(self, node: tree.Prefix) -> Term:
@@ -184,7 +185,7 @@ class Lowering:
         if node.operator == "!":
             return Prim("read", (operand,), span)
         if node.operator == "not":
-            return Prim("eq", (primitives.as_test(operand), ZERO), span)
+            return Prim("eq", (derived_forms.as_test(operand), ZERO), span)
         return Prim("rneg", (operand,), span) if self.ground(node.type) is REAL else Prim("sub", (ZERO, operand), span)
 
     def index(self, node: tree.Index) -> Term:
@@ -209,10 +210,10 @@ class Lowering:
 
     def when(self, node: tree.When) -> Term:
         test, then = self.term(node.test), self.term(node.then)
-        return primitives.branch(test, self.term(node.otherwise) if node.otherwise else core.SKIP, then)
+        return derived_forms.branch(test, self.term(node.otherwise) if node.otherwise else core.SKIP, then)
 
     def while_loop(self, node: tree.While) -> Term:
-        return core.While(primitives.as_test(self.term(node.test)), self.term(node.body), self.span(node))
+        return core.While(derived_forms.as_test(self.term(node.test)), self.term(node.body), self.span(node))
 
     def for_loop(self, node: tree.For) -> Term:
         counter = self.bind(node.counter)

@@ -1,4 +1,7 @@
-"""Whether a name is sure to be evaluated. Each question gets a bounded effort, after which the answer is no."""
+"""Strictness analysis: whether a name is sure to be evaluated.
+
+Each question gets a bounded effort, after which the answer is no.
+"""
 
 from __future__ import annotations
 
@@ -6,6 +9,8 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from enum import Enum
 from itertools import islice
 
+from ...vm.primitives.record import Failure
+from ...vm.primitives.table import PRIMITIVES
 from .. import terms
 from ..core import App, Block, Const, Do, For, If, Lam, Let, Name, Prim, Rec, Step, Term, Var, While
 from .effects import Analysis
@@ -14,10 +19,6 @@ _EFFORT = 600
 _GROUND_DEPTH = 12
 
 # None of these can fail, short of a limit on size, and none shows outside the store.
-_HARMLESS = frozenset(
-    "add mul eq ne lt le gt ge min max monus gcd band bor bxor shr bit popcount req rne rlt rle rgt rge rneg sin cos "
-    "atan read assign gate parallel reverse control csize rsize".split()
-)
 
 
 class Answer(Enum):
@@ -179,6 +180,7 @@ class Demand:
 
 
 def _is_harmless(term: Prim) -> bool:
-    if term.op in ("div", "mod"):
-        return type(term.args[1]) is Const and term.args[1].value != 0
-    return term.op in _HARMLESS
+    failure = PRIMITIVES[term.op].failure
+    if failure is Failure.BY_ZERO:
+        return type(term.args[-1]) is Const and term.args[-1].value != 0
+    return failure is Failure.NEVER

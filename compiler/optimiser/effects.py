@@ -5,14 +5,14 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
+from ...vm.primitives.record import Effect
+from ...vm.primitives.table import PRIMITIVES
 from .. import terms
 from ..core import Block, Const, Do, For, Lam, Let, Name, New, Prim, Rec, Step, Term, Var
 
 # Binders are numbered as they are met, so of a set of names it is enough to keep the lowest number: the set is
 # local to a term just when that number is. A variable that is reached through an argument could be ANY.
 ANY, NONE = 0, 1 << 62
-
-_OUTWARD = frozenset("apply meas measure reset dump print".split())
 
 
 class Effects(NamedTuple):
@@ -147,11 +147,14 @@ class Analysis:
         return rest[::-1]
 
     def _of_operation(self, term: Prim) -> Effects:
-        if term.op == "read":
-            return Effects(reads=self._store_level(term.args[0]))
-        if term.op == "assign":
-            return Effects(writes=self._store_level(term.args[1]))
-        return Effects(outward=True) if term.op in _OUTWARD else NO_EFFECTS
+        effect = PRIMITIVES[term.op].effect
+        if effect is Effect.NONE:
+            return NO_EFFECTS
+        if effect is Effect.READS:
+            return Effects(reads=self._store_level(term.args[-1]))
+        if effect is Effect.WRITES:
+            return Effects(writes=self._store_level(term.args[-1]))
+        return Effects(outward=True)
 
     def _store_level(self, variable: Term) -> int:
         if type(variable) is Prim and variable.op == "element":

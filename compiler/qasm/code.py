@@ -13,7 +13,7 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from ...vm.bytecode.opcodes import PACKED_WIRES
+from ...vm.bytecode.operands import PACKED_WIRES
 from ...vm.diagnostics.source import Span
 from .. import core
 from ..core import SKIP, Const, Prim, Term, Var

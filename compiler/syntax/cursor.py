@@ -6,7 +6,7 @@ from functools import cached_property
 from itertools import accumulate
 from typing import NoReturn
 
-from ...vm.diagnostics.errors import Diagnostic, LimitError
+from ...vm.diagnostics.errors import Diagnostic
 from ...vm.diagnostics.source import Source
 from .. import limits
 from ..report import Report
@@ -58,7 +58,7 @@ class Cursor:
     def descend(self) -> None:
         self.depth += 1
         if self.depth > limits.NESTING:
-            raise LimitError(limits.NESTED_TOO_DEEPLY.at(self.tokens.span(self.at), limit=limits.NESTING))
+            raise limits.NESTED_TOO_DEEPLY.error(self.tokens.span(self.at), limit=limits.NESTING)
 
     def skip_statement(self, first: int) -> None:
         """Moves to the `;` or closing bracket that ends the statement which began at token `first`."""

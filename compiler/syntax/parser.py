@@ -46,7 +46,7 @@ class Parser(ExpressionParser):
 
     def parse_file(self) -> File:
         if _OPENQASM.match(self.source.text, self.starts[0]):
-            raise InputError(messages.OPENQASM_AS_IQU.at(self.tokens.span(0)))
+            raise messages.OPENQASM_AS_IQU.error(self.tokens.span(0))
         if self.kinds[0] not in DECLARATION_ENDS:
             self.file.term = self.top_level(Binding("", "definition"))
             if self.kinds[self.at] != END and self.last_error < 0:

@@ -10,14 +10,14 @@ from ..checker.program import Program
 from ..syntax import traversal
 from ..syntax.tree import Binding, Definition
 from .interpreter import Interpreter
-from .remeasuring import repeated_measurements
+from .remeasuring import CHOOSING, repeated_measurements
 from .values import Amount, Thunk, Value
 
 
 def find_mistakes(program: Program, roots: Sequence[Definition], given: Sequence[Binding] = ()) -> list[Diagnostic]:
     """Definitions with errors are passed over. Widths are judged in what `roots` may run, for any arguments."""
     spelt = program.spellings
-    warnings = repeated_measurements(program.groups) if "let" in spelt and spelt & {"meas", "measure"} else []
+    warnings = repeated_measurements(program.groups) if "let" in spelt and spelt & CHOOSING else []
     if spelt & {"::", "<|", "◁", "place"}:
         interpreter = _interpreter(program, given)
         for root in roots:

@@ -5,8 +5,9 @@ from __future__ import annotations
 import operator
 from collections.abc import Callable
 from itertools import count
-from math import gcd
 
+from ...vm.primitives.record import Undefined
+from ...vm.primitives.table import COMPUTATIONS, PRIMITIVES
 from .polynomials import (
     Equation,
     Form,
@@ -20,25 +21,13 @@ from .polynomials import (
     variable,
 )
 
-_LARGEST_EXPONENT = 128
 _NAME_CHARACTERS = 60
 
-_ON_CONSTANTS: dict[str, Callable[..., int | None]] = {
-    "/": lambda a, b: a // b if b else None,
-    "%": lambda a, b: a % b if b else None,
-    "pow": lambda a, b: a**b if b <= _LARGEST_EXPONENT else None,
-    "shl": lambda a, b: a << b if b <= _LARGEST_EXPONENT else None,
-    "shr": operator.rshift,
-    "min": min,
-    "max": max,
-    "monus": lambda a, b: max(a - b, 0),
-    "gcd": gcd,
-    "powmod": lambda a, b, m: pow(a, b, m) if m else None,
-    "band": operator.and_,
-    "bor": operator.or_,
-    "bxor": operator.xor,
-    "popcount": int.bit_count,
-    "bit": lambda i, x: x >> i & 1,
+# The functions of Nats, by the name that programs give them.
+_FUNCTIONS = {
+    name: COMPUTATIONS[primitive.name]
+    for name, primitive in [*PRIMITIVES.items(), ("/", PRIMITIVES["div"]), ("%", PRIMITIVES["mod"])]
+    if primitive.computation and {*primitive.takes, primitive.gives} == {"Nat"}
 }
 
 
@@ -68,7 +57,7 @@ class Arithmetic:
         self.clock = count(1)
         self.derived: dict[tuple[object, ...], Form] = {}
         self.rules: dict[str, Callable[..., Form | None]] = {
-            **{name: self._function(name) for name in _ON_CONSTANTS},
+            **{name: self._function(name) for name in _FUNCTIONS},
             **{"+": operator.add, "-": operator.sub, "*": operator.mul},
             "succ": lambda a: a + 1,
             "pred": lambda a: a - 1,
@@ -96,12 +85,17 @@ class Arithmetic:
         return self.derived[key]
 
     def _function(self, name: str) -> Callable[..., Form | None]:
+        computation = _FUNCTIONS[name]
+
         def rule(*operands: Form) -> Form | None:
             constants = [each for each in operands if isinstance(each, int)]
             if any(constant < 0 for constant in constants):
                 return None
             if len(constants) == len(operands):
-                return _ON_CONSTANTS[name](*constants)
+                try:
+                    return computation.meaning(*constants) if computation.is_cheap(*constants) else None
+                except Undefined:
+                    return None
             simpler = _simplified(name, *operands) if len(operands) == 2 else None
             return self._derive(name, operands) if simpler is None else simpler
 

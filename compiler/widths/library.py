@@ -7,6 +7,7 @@ from functools import partial
 
 from ...vm.circuits.gates import GATE_BY_NAME
 from ...vm.diagnostics.source import Span
+from ...vm.primitives.table import PRIMITIVES
 from .. import types
 from ..syntax import tree
 from .control import ONE, Control
@@ -17,10 +18,9 @@ from .values import NEVER, Amount, Procedure, Rule, Thunk, Value, combined
 GATE_WIDTHS = {name: Amount(gate.width) for name, gate in GATE_BY_NAME.items()}
 
 _WIDTH_RULES: dict[str, Rule] = {
-    **dict.fromkeys(("reverse", "csize", "rsize", "idle", "qft"), lambda width: width),
-    "control": lambda width: width + 1,
-    "copies": operator.mul,
+    **{name: primitive.width_rule for name, primitive in PRIMITIVES.items() if primitive.width_rule},
     "||": operator.add,
+    "qft": lambda width: width,
 }
 
 

@@ -7,10 +7,14 @@ from collections.abc import Iterable
 
 from ...vm.diagnostics.errors import Diagnostic
 from ...vm.diagnostics.source import Source, Span
+from ...vm.primitives.record import Effect
+from ...vm.primitives.table import PRIMITIVES
 from .. import types
 from ..syntax import traversal, tree
 from ..syntax.tree import Binding, Group, Node
 from .messages import MEASURES_AGAIN
+
+CHOOSING = frozenset(name for name, primitive in PRIMITIVES.items() if primitive.effect is Effect.CHOOSES)
 
 
 def repeated_measurements(groups: Iterable[Group]) -> list[Diagnostic]:
@@ -68,7 +72,7 @@ class _Search:
                 line, _ = self.source.position(binding.span.start)
                 span = Span(self.source, node.start, node.end)
                 self.warnings.append(MEASURES_AGAIN.at(span, name=node.name, line=line))
-        return binding in self.measuring or traversal.is_builtin(node, "measure")
+        return binding in self.measuring or any(traversal.is_builtin(node, name) for name in CHOOSING)
 
     def is_in_other_branch(self, offset: int) -> bool:
         after = bisect_right(self.not_taken, offset, key=lambda branch: branch.start)

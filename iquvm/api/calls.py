@@ -12,7 +12,7 @@ from ..vm.bytecode import opcodes
 from ..vm.bytecode.program import Bytecode
 from ..vm.bytecode.signature import Signature
 from ..vm.circuits.graph import Node
-from ..vm.diagnostics.errors import Diagnostic, UsageError
+from ..vm.diagnostics.errors import Diagnostic
 from ..vm.diagnostics.source import Source
 from ..vm.options import Options
 from ..vm.resources.limits import NAT_BITS
@@ -81,7 +81,7 @@ def check_count(signature: Signature, given: int) -> None:
         if given > wanted > 0:
             hint += "; a term with spaces needs quotes"
         count = {0: "no arguments", 1: "1 argument"}.get(wanted, f"{wanted} arguments")
-        raise UsageError(ARGUMENT_COUNT.at(None, wanted=count, given=given or "none", hint=hint))
+        raise ARGUMENT_COUNT.error(None, wanted=count, given=given or "none", hint=hint)
 
 
 def _plain_value(argument: Argument, kind: str) -> Value | None:
@@ -92,7 +92,7 @@ def _plain_value(argument: Argument, kind: str) -> Value | None:
             argument = float(argument)
     if isinstance(argument, int) and kind == "Nat":
         if argument < 0:
-            raise UsageError(NEGATIVE_ARGUMENT.at(None))
+            raise NEGATIVE_ARGUMENT.error(None)
         return argument if argument.bit_length() <= NAT_BITS else None
     if isinstance(argument, int | float) and kind == "Real":
         return float(argument) if abs(argument) < 1e308 and math.isfinite(argument) else None

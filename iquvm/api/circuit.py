@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Any
 
 from ..vm.circuits.graph import Node
 from ..vm.circuits.text import circuit_text
-from ..vm.diagnostics.errors import InputError
 from ..vm.diagnostics.source import Source
 from .messages import NOT_A_CIRCUIT
 
@@ -117,7 +116,7 @@ def _evaluate(source: Source, qasm: bool) -> Circuit:
 
     bytecode, _ = translate(source, qasm=qasm)
     if str(bytecode.signature) != "circ":
-        raise InputError(NOT_A_CIRCUIT.at(None, type=bytecode.signature))
+        raise NOT_A_CIRCUIT.error(None, type=bytecode.signature)
     node = run_once(bytecode, (), Options(), Host(), 0).value
     assert isinstance(node, Node)
     return Circuit(node)

@@ -8,7 +8,7 @@ from typing import BinaryIO, NamedTuple
 
 from ..vm.bytecode import iqub
 from ..vm.bytecode.program import Bytecode
-from ..vm.diagnostics.errors import Diagnostic, UsageError
+from ..vm.diagnostics.errors import Diagnostic, Error
 from ..vm.diagnostics.source import Source
 from .messages import UNREADABLE
 
@@ -62,8 +62,8 @@ def from_file(name: str) -> Text | Bytecode:
             raise unreadable(name, error) from None
 
 
-def unreadable(name: str, error: Exception) -> UsageError:
-    return UsageError(UNREADABLE.at(None, name=name, reason=getattr(error, "strerror", None) or error))
+def unreadable(name: str, error: Exception) -> Error:
+    return UNREADABLE.error(None, name=name, reason=getattr(error, "strerror", None) or error)
 
 
 def to_bytecode(program: Text | Bytecode, *, optimise: bool, strict: bool) -> tuple[Bytecode, list[Diagnostic]]:

@@ -11,25 +11,25 @@ from dataclasses import replace
 
 from ..vm.bytecode import iqub
 from ..vm.bytecode.program import Bytecode
-from ..vm.diagnostics.errors import UsageError
+from ..vm.diagnostics.errors import Error
 from ..vm.diagnostics.source import Source
 from .messages import NOT_FOR_BYTECODE, OVERWRITES_INPUT, UNWRITABLE
 
 
-def unwritable(name: str, error: Exception) -> UsageError:
-    return UsageError(UNWRITABLE.at(None, name=name, reason=getattr(error, "strerror", None) or error))
+def unwritable(name: str, error: Exception) -> Error:
+    return UNWRITABLE.error(None, name=name, reason=getattr(error, "strerror", None) or error)
 
 
 def check_bytecode_name(name: str) -> None:
     for each in name, os.path.realpath(name):
         if each.lower().endswith((".iqu", ".qasm", ".inc")):
-            raise UsageError(NOT_FOR_BYTECODE.at(None, name=each))
+            raise NOT_FOR_BYTECODE.error(None, name=each)
 
 
 def check_not_among(name: str, inputs: Iterable[str | int]) -> None:
     """`inputs` are paths or descriptors. Files compare by identity, so no link or other spelling gets past."""
     if os.path.isfile(name) and _identity(name) in map(_identity, inputs):
-        raise UsageError(OVERWRITES_INPUT.at(None, name=name))
+        raise OVERWRITES_INPUT.error(None, name=name)
 
 
 def _identity(file: str | int) -> tuple[int, int] | None:

@@ -14,8 +14,8 @@ from typing import Any, TypeVar, Unpack
 from ..vm import runs
 from ..vm.bytecode import iqub
 from ..vm.bytecode.program import Bytecode
-from ..vm.diagnostics.errors import Diagnostic, UsageError
-from ..vm.machine.memory import follow_the_kernels
+from ..vm.diagnostics.errors import Diagnostic
+from ..vm.machine.storage.memory import follow_the_kernels
 from ..vm.options import Options
 from . import inputs, outputs, settings
 from .calls import Argument, Call, bind
@@ -114,7 +114,7 @@ class Program:
 def compile(text: str, *, optimise: bool = True, strict: bool = False) -> Program:
     """Compiles IQu, or OpenQASM that starts with its version line. Imports are relative to the current folder."""
     if not isinstance(text, str):
-        raise UsageError(NOT_TEXT.at(None, given=type(text).__name__))
+        raise NOT_TEXT.error(None, given=type(text).__name__)
     bytecode, found = inputs.to_bytecode(inputs.from_string(text, "<string>"), optimise=optimise, strict=strict)
     _warn(found, depth=2)
     return Program(bytecode)
@@ -152,10 +152,10 @@ def _argument(given: Any) -> Argument:
             return int(operator.index(given))
         if math.isfinite(given):
             return float(given)
-        raise UsageError(BAD_ARGUMENT.at(None, given=given))
+        raise BAD_ARGUMENT.error(None, given=given)
 
     from .circuit import Circuit
 
     if isinstance(given, Circuit):
         return given.node
-    raise UsageError(BAD_ARGUMENT.at(None, given=type(given).__name__))
+    raise BAD_ARGUMENT.error(None, given=type(given).__name__)

@@ -8,7 +8,7 @@ import re
 from collections.abc import Mapping
 from typing import Any, TypedDict, get_args
 
-from ..vm.diagnostics.errors import UsageError
+from ..vm.diagnostics.errors import Error
 from ..vm.options import JitMode, Options, Precision
 from .messages import BAD_OPTION, UNKNOWN_OPTION
 
@@ -29,9 +29,9 @@ class RunOptions(TypedDict, total=False):
     distributed: bool
 
 
-def _refuse(name: str, wanted: str, given: object) -> UsageError:
+def _refuse(name: str, wanted: str, given: object) -> Error:
     shown = "so large a number" if isinstance(given, int) and given.bit_length() > 128 else repr(given)
-    return UsageError(BAD_OPTION.at(None, name=name, wanted=wanted, given=shown))
+    return BAD_OPTION.error(None, name=name, wanted=wanted, given=shown)
 
 
 def whole_number(name: str, given: Any, least: int, most: int = LARGEST_COUNT) -> int:
@@ -72,7 +72,7 @@ def make_options(given: Mapping[str, Any], *, flags: bool = False) -> Options:
     for key, value in given.items():
         name = "--" + key.replace("_", "-") if flags else key
         if key not in Options._fields:
-            raise UsageError(UNKNOWN_OPTION.at(None, name=name, known=", ".join(Options._fields)))
+            raise UNKNOWN_OPTION.error(None, name=name, known=", ".join(Options._fields))
         if value is not None:
             checked[key] = _checked(key, name, value)
     return Options(**checked)

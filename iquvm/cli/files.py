@@ -13,7 +13,6 @@ from ..api import inputs, outputs
 from ..api.calls import Argument, Call, bind
 from ..api.inputs import Text
 from ..vm.bytecode.program import Bytecode
-from ..vm.diagnostics.errors import UsageError
 from . import console
 from .messages import MISSING_EXTRA, NEEDS_SOURCE, STDIN_TWICE
 
@@ -26,7 +25,7 @@ def _names_read() -> list[str]:
 
 def claim_standard_input() -> None:
     if STANDARD in _names_read():
-        raise UsageError(STDIN_TWICE.at(None))
+        raise STDIN_TWICE.error(None)
     _names_read().append(STANDARD)
 
 
@@ -42,7 +41,7 @@ def read_program(name: str) -> Text | Bytecode:
 def read_text(name: str) -> Text:
     program = read_program(name)
     if not isinstance(program, Text):
-        raise UsageError(NEEDS_SOURCE.at(None, name=name))
+        raise NEEDS_SOURCE.error(None, name=name)
     return program
 
 
@@ -108,4 +107,4 @@ def needs_extra(extra: str, user: str) -> Iterator[None]:
         missing = (error.name or "").partition(".")[0]
         if missing in ("", "iquvm"):
             raise
-        raise UsageError(MISSING_EXTRA.at(None, user=user, missing=missing, extra=extra)) from None
+        raise MISSING_EXTRA.error(None, user=user, missing=missing, extra=extra) from None

@@ -20,7 +20,6 @@ from ..vm.options import Options
 HEADING = f"{'step':>6} {'frame':>6} {'at':>6}  {'instruction':<34}  effect"
 
 _LINE_WIDTH = 100
-_GIVE_REALS = (op.RADD, op.RSUB, op.RMUL, op.RDIV, op.RNEG, op.REAL, op.BITS_REAL, *range(op.SQRT, op.LN + 1))
 _CALLS = (op.ENTER, op.TAIL_ENTER, op.CALL, op.TAIL_CALL)
 
 
@@ -31,9 +30,11 @@ def source_line(span: Span) -> str:
 
 def show_transition(machine: Machine, step: Callable[[], object], say: Callable[[str], None]) -> None:
     """Says what the instruction at hand is, and what `step` makes it do."""
-    state = machine.state
-    address, frame, (opcode, slot, *_) = state[at.PC], state[at.FP], machine.instruction()
-    text = f"{state[at.STEPS] + 1:>6} {frame:>6} {f'@{address}':>6}  {instruction_text(machine.bytecode, address):<34}"
+    counters = machine.counters
+    address, frame, (opcode, slot, *_) = counters[at.PC], counters[at.FP], machine.instruction()
+    text = (
+        f"{counters[at.STEPS] + 1:>6} {frame:>6} {f'@{address}':>6}  {instruction_text(machine.bytecode, address):<34}"
+    )
     if opcode in (op.PRINT, op.DUMP):
         say(text.rstrip())
         step()
@@ -46,17 +47,17 @@ def show_transition(machine: Machine, step: Callable[[], object], say: Callable[
 
 
 def _effect(machine: Machine, opcode: int, address: int, frame: int, slot: int) -> str:
-    state, row = machine.state, op.OPCODES[opcode]
+    counters, row = machine.counters, op.OPCODES[opcode]
     if opcode == op.RETURN:
-        return f"gives {describe(machine, frame)} to @{state[at.PC]}"
+        return f"gives {describe(machine, frame)} to @{counters[at.PC]}"
     if opcode in (op.PUSH, op.GRAB):
-        return f"{state[at.PENDING_TOP]} pending"
-    if opcode in _CALLS and (state[at.PC], state[at.FP]) != (address + 1, frame):
-        return f"enters @{state[at.PC]}" + " in the same frame" * (state[at.FP] == frame)
-    if state[at.PC] != address + 1 and opcode != op.KEPT:
-        return f"jumps to @{state[at.PC]}"
+        return f"{counters[at.PENDING_TOP]} pending"
+    if opcode in _CALLS and (counters[at.PC], counters[at.FP]) != (address + 1, frame):
+        return f"enters @{counters[at.PC]}" + " in the same frame" * (counters[at.FP] == frame)
+    if counters[at.PC] != address + 1 and opcode != op.KEPT:
+        return f"jumps to @{counters[at.PC]}"
     if opcode in _CALLS or row.operands[:1] in (("out",), ("inout",)):
-        kind = "Real" if opcode in _GIVE_REALS else "Nat" if row.operation else ""
+        kind = row.primitive.gives if row.primitive else ""
         return f"s{slot} = {describe(machine, frame + slot, kind)}"
     return ""
 
@@ -66,7 +67,7 @@ def traced_run(call: Call, options: Options, host: runs.Host, seed: int, say: Ca
         stepper, shown = Stepper(machine), None
         say(HEADING)
         while machine.instruction()[0] != op.HALT:
-            if (span := call.bytecode.span(machine.state[at.PC])) and (line := source_line(span)) != shown:
+            if (span := call.bytecode.span(machine.counters[at.PC])) and (line := source_line(span)) != shown:
                 say(f"; {line}")
                 shown = line
             show_transition(machine, stepper.step, say)

@@ -8,7 +8,6 @@ import click
 
 from ..api.inputs import Text
 from ..cli import files, flags, running
-from ..vm.diagnostics.errors import InputError
 from ..vm.diagnostics.faults import NOT_BYTECODE
 
 
@@ -24,5 +23,5 @@ def command(file: str, words: list[str], **options: Any) -> None:
     request = running.Request(**options)
     program = files.read_program(file)
     if isinstance(program, Text):
-        raise InputError(NOT_BYTECODE.at(None, name=file))
+        raise NOT_BYTECODE.error(None, name=file)
     request.carry_out(program, words)

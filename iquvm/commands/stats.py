@@ -18,7 +18,7 @@ from ..vm.options import Options
 from .export import circuit_or_program
 
 # For counting, these stand in a circuit as if they were gates.
-_MEASURE, _RESET = (Single(GATE_BY_NAME["Z"]._replace(name=name)) for name in ("measurements", "resets"))
+_MEASURE, _RESET = (Single(GATE_BY_NAME["Z"]._replace(names=(name,))) for name in ("measurements", "resets"))
 
 
 def stats_lines(program: Text | Bytecode, words: Sequence[str], *, strict: bool) -> list[str]:

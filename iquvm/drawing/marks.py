@@ -9,9 +9,6 @@ from ..vm.circuits.flattening import Operation
 from ..vm.circuits.graph import Single, Table
 from ..vm.circuits.text import pi_fraction
 
-_NAMES = {"Not": "X", "PauliY": "Y", "CY": "Y", "Sdg": "S†", "Tdg": "T†", "SX": "√X", "SXdg": "√X†", "U3": "U"}
-_NAMES |= dict.fromkeys(["Phase", "CPhase", "GlobalPhase"], "P")
-
 
 class Mark(NamedTuple):
     """A symbol on the rows from `top` to `bottom`. `ports` names the wires of a box, where their order matters."""
@@ -43,13 +40,13 @@ def operation_marks(step: Operation, rows: Mapping[int, int], function: str) -> 
     if not targets:
         # A phase under controls is a phase gate on one of them.
         targets.append(controls.pop())
-    if gate.name in ("Z", "CZ") and controls:
+    if gate.symbol == "Z" and controls:
         return _dots(controls + targets)
-    if gate.name in ("Not", "CNOT", "Toffoli") and controls:
+    if gate.symbol == "X" and controls:
         return [*_dots(controls), Mark("not", targets[0], targets[0])]
-    if gate.name in ("SWAP", "Fredkin"):
+    if gate.symbol == "×":
         return _dots(controls) + [Mark("swap", row, row) for row in targets]
-    label = _NAMES.get(gate.name, gate.name) + (f"({', '.join(map(angle_text, angles))})" if angles else "")
+    label = gate.symbol + (f"({', '.join(map(angle_text, angles))})" if angles else "")
     return _dots(controls) + [Mark("gate", run[0], run[-1], label) for run in _runs(targets)]
 
 

@@ -6,7 +6,8 @@ import re
 from collections.abc import Callable
 from pathlib import Path
 
-from ..compiler.checker.builtins import BUILTINS, NAMED, PRELUDE, builtin_binding
+from ..compiler.builtins import BUILTINS, NAMED, PRELUDE
+from ..compiler.checker.builtins import builtin_binding
 from ..compiler.checker.program import Names, Program
 from ..compiler.depth import deep
 from ..compiler.report import Report, in_reading_order

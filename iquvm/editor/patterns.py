@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable
 
-from ..compiler.checker.builtins import FUNCTIONS, PRELUDE
+from ..compiler.builtins import FUNCTIONS, PRELUDE
 from ..compiler.syntax import vocabulary
 from ..vm.circuits.gates import GATE_BY_NAME
 

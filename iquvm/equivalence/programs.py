@@ -61,7 +61,7 @@ class _Classes:
         text = circuit_text(circuit)
         if text not in self._numbers:
             if len(self._numbers) == DISTINCT_CIRCUITS:
-                raise LimitError(TOO_MANY_CIRCUITS.at(None, limit=DISTINCT_CIRCUITS))
+                raise TOO_MANY_CIRCUITS.error(None, limit=DISTINCT_CIRCUITS)
             self._numbers[text] = self._find(circuit)
         return self._numbers[text]
 

@@ -26,7 +26,7 @@ def _same(one: Operation, other: Operation) -> bool:
         return False
     if isinstance(a, Table) and isinstance(b, Table):
         return a is b or ((a.kind, a.inputs) == (b.kind, b.inputs) and bool((a.values == b.values).all()))
-    return isinstance(a, Single) and isinstance(b, Single) and (a.gate, a.angles) == (b.gate, b.angles)
+    return isinstance(a, Single) and isinstance(b, Single) and a.gate is b.gate and a.angles == b.angles
 
 
 def without_common_start(first: Steps, second: Steps) -> tuple[Steps, Steps]:

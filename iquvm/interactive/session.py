@@ -16,7 +16,7 @@ from ..compiler import core, interactive
 from ..compiler.interactive import Declared, Input, Lasting
 from ..compiler.pipeline import assemble
 from ..vm import runs
-from ..vm.diagnostics.errors import InputError, UsageError
+from ..vm.diagnostics.errors import InputError
 from ..vm.diagnostics.source import Source, Span
 from ..vm.inspection.events import trace_run
 from ..vm.machine.machine import Argument
@@ -97,7 +97,7 @@ class Session:
     def load(self, path: str) -> Value | Defined | Function:
         program = inputs.from_file(os.path.expanduser(path))
         if not isinstance(program, inputs.Text):
-            raise UsageError(LOADS_BYTECODE.at(None, name=path))
+            raise LOADS_BYTECODE.error(None, name=path)
         if program.qasm:
             quoted = os.path.basename(path).replace("\\", "\\\\").replace('"', '\\"')
             return self.enter(Source("<input>", f'import "{quoted}"'), program.folder)
@@ -132,9 +132,9 @@ class Session:
     def _term(self, source: Source) -> core.Unit:
         entry = self._elaborate(source)
         if entry.unit is None or entry.binder is not None:
-            raise UsageError(NOT_A_TERM.at(_whole(source)))
+            raise NOT_A_TERM.error(_whole(source))
         if self._is_function(entry.unit):
-            raise UsageError(NEEDS_ARGUMENTS.at(_whole(source), type=self.type_of(source)))
+            raise NEEDS_ARGUMENTS.error(_whole(source), type=self.type_of(source))
         return entry.unit
 
     def _call(self, unit: core.Unit, *, optimise: bool = True) -> Call:
@@ -146,7 +146,7 @@ class Session:
     def _make_lasting(self, unit: core.Unit, name: str, role: str, source: Source) -> Defined:
         kind = unit.signature.result
         if kind in ("cVar", "qVar"):
-            raise UsageError(LASTING_REFERENCE.at(_whole(source), type=kind, name=name))
+            raise LASTING_REFERENCE.error(_whole(source), type=kind, name=name)
         with runs.started(*self._call(unit), self.options, self._new_host(), self._draw_seed()) as machine:
             machine.advance()
             value = machine.result()

@@ -7,7 +7,7 @@ import pytest
 
 import iquvm
 from iquvm.compiler import core
-from iquvm.compiler.checker.builtins import PRELUDE
+from iquvm.compiler.builtins import PRELUDE
 from iquvm.compiler.checker.program import Program
 from iquvm.compiler.frontend import elaborate_arguments
 from iquvm.compiler.report import Report

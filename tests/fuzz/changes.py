@@ -6,13 +6,16 @@ from dataclasses import replace
 import numpy as np
 
 from iquvm.vm.bytecode import opcodes as op
+from iquvm.vm.bytecode.operands import FIRST_SLOT
 from iquvm.vm.circuits.gates import GATES
 from iquvm.vm.diagnostics.source import Source
+from iquvm.vm.primitives.table import COMPUTATIONS
 
 EDGES = (0, 1, 2, 3, 10, 11, 12, 47, 48, 49, 62, 63, 64, 255, 4095, 4096, 1 << 16, (1 << 24) + 1, (1 << 31) - 1)
 CONSTANTS = (*EDGES, (1 << 48) - 1, (1 << 62) - 1, 1 << 62, 1 << 64, 1 << 2000, -0.0, -1.0, 5e-324, 2.0, 1.7e308)
 TYPES = ("Nat", "Real", "circ", "cmd", "cVar", "qVar", "'a", "'a -> 'b", "Nat -> Nat", "Nat -> cVar", "", "(", "'")
 TEXTS = ("", "\n", "\x1b[2J", "\ud800", "\0", "{0}", "<prelude>", "main", "r", "../x", "é" * 300)
+RNEG = COMPUTATIONS["rneg"].opcode
 
 
 def _operand(draws, bytecode, kind, address):
@@ -32,12 +35,12 @@ def _operand(draws, bytecode, kind, address):
             return draws.below(len(GATES))
         case "scope":
             return draws.pick((0, 1, 1, 2, 2, 3, 4, 4095))
-        case "count":
+        case "count" | "arguments":
             return draws.below(6)
         case "wires":
             return draws.pick((0, 0, 1, 2, 3, -1, -2, -11, -64, -65, -129, -66, -draws.below(1 << 30)))
         case "frame":
-            return op.FIRST_SLOT + draws.below(12)
+            return FIRST_SLOT + draws.below(12)
     return draws.below(300 if draws.rarely(16) else min(bytecode.frame_words, 12))
 
 
@@ -117,7 +120,7 @@ def _forge_word(draws, bytecode, address):
     return _inserted(
         bytecode,
         address,
-        [_row(op.RNEG, slot, slot), *counting, _row(op.RNEG, slot, slot)][: steps + 1 + draws.below(2)],
+        [_row(RNEG, slot, slot), *counting, _row(RNEG, slot, slot)][: steps + 1 + draws.below(2)],
     )
 
 

@@ -47,4 +47,4 @@ def _checked_perform(views, command):
 
 
 def checked_arrays():
-    return patch("iquvm.vm.machine.memory.perform", _checked_perform)
+    return patch("iquvm.vm.machine.storage.memory.perform", _checked_perform)

@@ -10,12 +10,12 @@ from iquvm.vm.bytecode import iqub
 from iquvm.vm.bytecode import opcodes as op
 from iquvm.vm.bytecode.program import Bytecode
 from iquvm.vm.bytecode.signature import Signature
-from iquvm.vm.circuits.gates import GATE_NUMBER
+from iquvm.vm.circuits.gates import GATE_BY_NAME
 from iquvm.vm.diagnostics.errors import InputError, LimitError
 from iquvm.vm.inspection.events import trace_run
+from iquvm.vm.machine.choices import Decision
 from iquvm.vm.machine.core import layout as at
 from iquvm.vm.options import Options
-from iquvm.vm.resources.budget import Budget
 from iquvm.vm.resources.limits import FRAME_SLOTS
 
 from .checked import checked_arrays
@@ -45,13 +45,13 @@ def once(bytecode, options=OPTIONS):
 
 def register(qubits):
     """The register in slot 2, and `H` in slot 3."""
-    return (op.NUMBER, 2, qubits), (op.NEW_REGISTER, 2, 2), (op.GATE, 3, 0, 0, GATE_NUMBER["H"])
+    return (op.NUMBER, 2, qubits), (op.NEW_REGISTER, 2, 2), (op.GATE, 3, 0, 0, GATE_BY_NAME["H"].number)
 
 
 @SIZES
 @pytest.mark.parametrize("angle", range(3))
 def test_a_handle_is_no_angle(qubits, angle):
-    gate = (op.MOVE, 4 + angle, 2), (op.GATE, 3, 4, 3, GATE_NUMBER["U3"]), (op.APPLY, 3, 2, FIRST_WIRE)
+    gate = (op.MOVE, 4 + angle, 2), (op.GATE, 3, 4, 3, GATE_BY_NAME["U3"].number), (op.APPLY, 3, 2, FIRST_WIRE)
     with pytest.raises(InputError, match="E0701"):
         once(assembled(*register(qubits), *gate, (op.MEASURE, 4, 2), (op.RETURN, 4)))
 
@@ -97,7 +97,7 @@ def test_a_replay_in_which_the_chosen_outcome_of_a_small_register_is_impossible(
     """Outcome 3 is asked for, and only 0 and 2 can arise."""
     bytecode = assembled(*register(2), (op.APPLY, 3, 2, FIRST_WIRE), (op.MEASURE, 4, 2), (op.RETURN, 4))
     with runs.started(bytecode, [], OPTIONS, runs.Host(), 0) as machine:
-        machine.choose(0, 3, 3)
+        machine.decide(Decision(3, None, ()))
         assert machine.advance() == at.HALTED
         assert machine.result() in (0, 2) and machine.probability == pytest.approx(0.5)
 
@@ -107,7 +107,7 @@ def test_a_replay_in_which_the_chosen_outcome_of_a_large_register_is_impossible(
     bytecode = assembled(*register(11), (op.APPLY, 3, 2, FIRST_WIRE), rescued, (op.RETURN, 4))
     with runs.started(bytecode, [], OPTIONS, runs.Host(), 0) as machine:
         machine.advance(asking=True)
-        machine.choose(0, 1, 1)
+        machine.decide(Decision(1, 0, (10,)))
         with pytest.raises(InputError, match="E0701"):
             machine.advance()
 
@@ -115,10 +115,10 @@ def test_a_replay_in_which_the_chosen_outcome_of_a_large_register_is_impossible(
 def test_a_large_register_that_was_refused_leaves_nothing_behind():
     bytecode = assembled((op.NUMBER, 2, 11), (op.NEW_REGISTER, 2, 2, 0, 0, 3), (op.RETURN, 3))
     with runs.started(bytecode, [], OPTIONS, runs.Host(), 0) as machine:
-        room = machine.large.keeper.bytes_needed(11, "double") + 1000
-        machine.memory.budget = Budget(room)
+        room = machine.registers.method.bytes_needed(11, "double") + 1000
+        machine.budget._limit = machine.budget.used + room
         machine.advance()
-        assert machine.state[at.REGISTERS_TOP] == 0 and not machine.large.shares
+        assert machine.counters[at.REGISTERS_TOP] == 0 and not machine.registers.shares
 
 
 @pytest.mark.parametrize("guard", [(op.JUMP, 2), (op.SPECULATE, 4)])

@@ -32,7 +32,7 @@ def test_only_our_errors_come_out(name):
 
 def run_outside_the_stack(frame, jit):
     with runs.started(iquvm.compile("1")._bytecode, [], Options(jit=jit), runs.Host(), 0) as machine:
-        machine.state[at.FP] = frame
+        machine.counters[at.FP] = frame
         machine.advance()
 
 

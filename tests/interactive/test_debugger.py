@@ -125,7 +125,7 @@ def test_misuse_is_explained(debug, command, code):
 @pytest.mark.parametrize("qubits", [1, 11])
 def test_each_time_has_one_state_however_it_is_reached(monkeypatch, optimise, qubits):
     def state():
-        amplitudes = machine.terms(0).amplitudes if machine.state[at.REGISTERS_TOP] else []
+        amplitudes = machine.registers.to_read(0).largest(64).amplitudes if machine.counters[at.REGISTERS_TOP] else []
         return list(machine.frames()), machine.probability, [(index, round(z.real, 9)) for index, z in amplitudes]
 
     monkeypatch.setattr(timeline_module, "_CHECKPOINT_SECONDS", 0)

@@ -25,7 +25,7 @@ LOWERED = {
     "vm.branching.final_measurements._TAIL_STEPS": 12,
     "vm.branching.tally._FEW": 1,
     "vm.branching.tally._CHUNKS_KEPT_APART": 1,
-    "vm.machine.heap._BYTES_BETWEEN_COLLECTIONS": 0,
+    "vm.machine.storage.heap._BYTES_BETWEEN_COLLECTIONS": 0,
     "vm.machine.speculation._FIRST_PROBE": 4,
 }
 

@@ -16,13 +16,16 @@ _EMPTY = np.zeros(0, np.int64)
 
 
 class Batch:
-    """`image` is laid out as a snapshot's words are. `stopped` is the error of a run that reached the step limit."""
+    """`image` is laid out as a snapshot's words are, and `inputs` has a row of words for each run.
+
+    `stopped` is the error of a run that reached the step limit.
+    """
 
     def __init__(self, machine: Machine, image: np.ndarray, stack_words: int, inputs: np.ndarray) -> None:
         self._machine = machine
         self._stack_words = stack_words
         self.results = np.full(len(inputs), at.NOTHING, np.int64)
-        self.observed = np.zeros(len(inputs), np.int64)
+        self.observed: np.ndarray = np.zeros(inputs.shape, np.int64)
         self._arrays = {at.IMAGE: image, at.INPUTS: inputs, at.RESULTS: self.results, at.OBSERVED: self.observed}
         self.stopped: Error | None = None
 
@@ -30,27 +33,26 @@ class Batch:
         self, *, sampled: int = at.NOTHING, last_step: int = UNLIMITED, declines: Callable[[int], bool] | None = None
     ) -> None:
         """A run that does not end leaves NOTHING. With a `sampled` register, so does one that fails."""
-        machine, state = self._machine, self._machine.state
+        machine, counters = self._machine, self._machine.counters
         is_sampled = sampled != at.NOTHING
         for which, array in self._arrays.items():
-            machine.memory.put(which, array)
-        state[at.IMAGE_STACK] = self._stack_words
-        state[at.SAMPLED_REGISTER], state[at.ASKING] = sampled, is_sampled
-        state[at.STEP_LIMIT] = min(last_step, machine.options.max_steps or UNLIMITED)
-        state[at.BATCH_NEXT], state[at.BATCH_END] = 0, len(self.results)
+            machine.memory.put(which, array.reshape(-1))
+        counters[at.IMAGE_STACK], counters[at.INDEX_WORDS] = self._stack_words, self.observed.shape[1]
+        counters[at.SAMPLED_REGISTER], counters[at.ASKING] = sampled, is_sampled
+        counters[at.STEP_LIMIT] = min(last_step, machine.options.max_steps or UNLIMITED)
+        counters[at.BATCH_NEXT], counters[at.BATCH_END] = 0, len(self.results)
         try:
-            while state[at.BATCH_NEXT] < state[at.BATCH_END]:
+            while counters[at.BATCH_NEXT] < counters[at.BATCH_END]:
                 if not is_sampled:
-                    machine.large.shares, state[at.QUEUED] = {}, 0
+                    machine.registers.clear()
                 with suppress(Error) if is_sampled else nullcontext():
                     if machine.serve(RESTART, declines) == at.HALTED:
                         break
                 if not is_sampled:
                     self.stopped = self.stopped or machine.step_limit()
-                self.observed[state[at.BATCH_NEXT]] = state[at.SEEN_BITS]
-                state[at.BATCH_NEXT] += 1
+                counters[at.BATCH_NEXT] += 1
                 machine.poll()
         finally:
-            state[at.SAMPLED_REGISTER], state[at.BATCH_END] = at.NOTHING, 0
+            counters[at.SAMPLED_REGISTER], counters[at.BATCH_END] = at.NOTHING, 0
             for which in self._arrays:
                 machine.memory.put(which, _EMPTY)

@@ -32,7 +32,7 @@ class Exact(Explorer):
             self.graph.go_to(fork)
             raise self.machine.step_limit()
         if fork.shares is None:
-            self.tabulate_large(fork)
+            self.tabulate(fork)
         if fork.ends is not None and len(fork.ends[0]):
             self.totals.add_words(self.machine, fork.ends[0], fork.ends[1] * weight)
         for branch, share in zip(fork.branches, fork.shares or (), strict=True):
@@ -49,9 +49,7 @@ class Exact(Explorer):
             heaviest = max((item.weight for item in self.waiting), default=0.0)
             self.threshold = min(self.threshold, heaviest / _THRESHOLD_RATIO)
             for item in [item for item in self.waiting if item.weight >= self.threshold]:
-                del self.waiting[item]
-                item.is_queued = True
-                self.agenda.add(item)
+                self.admit(item)
 
     def unresolved(self) -> float:
         return math.fsum(item.weight for item in (*self.agenda, *self.waiting, *self.paused)) + self.stuck

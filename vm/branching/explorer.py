@@ -13,11 +13,13 @@ import numpy as np
 
 from ..diagnostics import faults
 from ..diagnostics.errors import LimitError
+from ..machine.choices import Decision
 from ..machine.core import layout as at
 from ..machine.machine import Machine
+from ..states.bits import bits_of, gather
 from .agenda import Agenda, Item
-from .final_measurements import BYTES_PER_ROW, Spread, Tails, follow_tails, read_off, returned_bits
-from .graph import Branch, End, Fork, Graph
+from .final_measurements import BYTES_PER_ROW, Basis, Spread, Tails, follow_tails, read_off, returned_qubits
+from .graph import Branch, End, Ends, Fork, Graph
 from .state_keys import Keys
 from .tally import Tally, Totals, Weight, grouped
 
@@ -52,7 +54,7 @@ class Explorer:
         self._forks: dict[bytes, Fork] = {}
         self._rounds = 0
         self._next_report = 0.0
-        machine.state[at.MUTED] = 1
+        machine.counters[at.MUTED] = 1
         machine.poll = self.report
 
     def divide(self, fork: Fork, weight: Weight) -> None:
@@ -73,7 +75,7 @@ class Explorer:
 
     def tally(self) -> Tally:
         try:
-            self.give(Branch(None, 0, 0), self.whole)
+            self.give(Branch(None, Decision(0, None, ())), self.whole)
             while (self.agenda or self.waiting or self.paused) and not self.is_done():
                 self._round()
             unresolved = self.unresolved()
@@ -134,8 +136,8 @@ class Explorer:
         self.followed += 1
         try:
             self.enter(branch)
-            start = machine.state[at.STEPS]
-            status = machine.advance(_FIRST_SLICE << min(self._rounds, _LAST_DOUBLING), asking=not branch.is_alone)
+            start = machine.counters[at.STEPS]
+            status = machine.advance(_FIRST_SLICE << min(self._rounds, _LAST_DOUBLING), asking=branch.seed is None)
             if status == at.OUT_OF_STEPS:
                 branch.paused = machine.snapshot()
                 self.paused.append(branch)
@@ -143,7 +145,7 @@ class Explorer:
             if status == at.HALTED:
                 branch.target = End(machine.result())
             else:
-                branch.target = self._fork(branch, machine.state[at.STEPS] - start)
+                branch.target = self._fork(branch, machine.counters[at.STEPS] - start)
         except LimitError as error:
             self.stopped_by = self.stopped_by or error.with_traceback(None)
             branch.is_stuck = True
@@ -159,90 +161,97 @@ class Explorer:
             return
         self.graph.go_to(branch.fork)
         self.graph.decide(branch)
+        if branch.seed is not None:
+            self.machine.counters[at.RANDOM] = branch.seed
         if branch.fork is not None:
-            branch.fork.unstarted -= 1
-            self.release(branch.fork)
-
-    def release(self, fork: Fork) -> None:
-        if not fork.unstarted:
-            self.graph.drop(fork)
+            self.graph.release(branch.fork, branch)
 
     def _fork(self, origin: Branch, steps: int) -> Fork:
         machine = self.machine
-        self.graph.settle(machine.state[at.SELECTED_REGISTER])
+        choice = machine.choice()
+        self.graph.settle(choice)
         key = self._keys.key() if origin.fork is not None and self.merges() else None
         if key in self._forks:
             return self._forks[key]
-        fork = Fork(origin, machine, steps, is_merged=key is not None)
-        if fork.qubits >= _TAIL_QUBITS and fork.address not in self.midway:
-            fork.returned = returned_bits(machine)
+        fork = Fork(origin, machine, choice, steps, is_merged=key is not None)
+        may_be_final = fork.width >= _TAIL_QUBITS and fork.address not in self.midway
+        if may_be_final:
+            fork.returned = returned_qubits(machine)
         self.graph.keep(fork)
         if key is not None:
             self._forks[key] = fork
-        if fork.qubits <= at.SMALL_QUBITS:
-            self._tabulate_small(fork)
+        if choice.weights is not None and not (may_be_final and self._ends_in_tails(fork)):
+            self._tabulate_plainly(fork, *choice.weights)
         return fork
 
-    def _tabulate_small(self, fork: Fork) -> None:
-        choices = self.machine.choices(fork.register, fork.mask)
-        if fork.qubits >= _TAIL_QUBITS and fork.address not in self.midway:
-            masses = np.abs(self.machine.small_amplitudes(fork.register)) ** 2
+    def basis(self, fork: Fork) -> Basis:
+        assert fork.choice.register is not None
+        return Basis(fork.choice.register, self.machine.registers.qubits(fork.choice.register))
 
-            def spread(mask: int) -> tuple[np.ndarray, np.ndarray]:
-                indices, weights, _ = grouped(np.arange(len(masses)) & mask, masses)
-                return indices[weights > at.NOISE], weights[weights > at.NOISE] / weights.sum()
-
-            tails = self.tails(fork, spread, _TABLE_BITS)
-            if np.all(tails.results != at.NOTHING):
-                fork.shares, fork.ends = [], (tails.results, tails.weights)
-                self.release(fork)
-                return
+    def _ends_in_tails(self, fork: Fork) -> bool:
+        """Tabulates a resident register, if every run from here only measures it."""
+        basis = self.basis(fork)
+        state = self.machine.registers.to_read(basis.register).copy()
+        tails = self.tails(fork, basis, lambda mask: basis.marginal(state, mask), _TABLE_BITS)
+        if np.any(tails.results == at.NOTHING):
             self.midway.add(fork.address)
-        self._tabulate_plainly(fork, *choices)
+            return False
+        fork.shares, fork.ends = [], (tails.results, tails.weights)
+        self.graph.release(fork)
+        return True
 
     def _tabulate_plainly(self, fork: Fork, outcomes: Iterable[int], probabilities: list[float]) -> None:
-        fork.branches = self.graph.add_branches(fork, [(fork.mask, outcome) for outcome in outcomes])
+        fork.branches = self.graph.add_branches(fork, [fork.choice.decision(outcome) for outcome in outcomes])
         fork.shares = probabilities
 
-    def tabulate_large(self, fork: Fork) -> None:
+    def tabulate(self, fork: Fork) -> None:
+        """Asks the measured state for the weights that the loop could not give."""
         self.graph.go_to(fork)
-        state, budget = self.machine.large.to_read(fork.register), self.machine.budget
+        basis, budget = self.basis(fork), self.machine.budget
+        state = self.machine.registers.to_read(basis.register)
 
         def spread(mask: int) -> tuple[np.ndarray, np.ndarray]:
             budget.make_room(min(BYTES_PER_ROW << mask.bit_count(), budget.limit // 2))
             try:
-                return state.marginal(mask, most=(budget.limit - budget.used) // BYTES_PER_ROW)
+                return basis.marginal(state, mask, most=(budget.limit - budget.used) // BYTES_PER_ROW)
             except MemoryError:
-                raise self.machine.placed(LimitError(faults.TOO_MANY_OUTCOMES.at(None))) from None
+                raise self.machine.placed(faults.TOO_MANY_OUTCOMES.error(None)) from None
 
         if fork.address in self.midway:
-            self._tabulate_plainly(fork, *(column.tolist() for column in spread(fork.mask)))
+            mask = basis.mask(fork.choice.qubits)
+            indices, probabilities = spread(mask)
+            self._tabulate_plainly(fork, gather(indices, bits_of(mask)).tolist(), probabilities.tolist())
         else:
-            fork.ends, fork.branches, fork.shares = self.sort_out(fork, self.tails(fork, spread, _TABLE_BITS))
-            self.release(fork)
+            tails = self.tails(fork, basis, spread, _TABLE_BITS)
+            fork.ends, decided = self.sort_out(fork, basis, tails)
+            fork.branches = self.graph.add_branches(fork, list(decided)) if decided else []
+            fork.shares = list(decided.values())
+            self.graph.release(fork)
 
-    def tails(self, fork: Fork, spread: Spread, free_bits: int) -> Tails:
+    def tails(self, fork: Fork, basis: Basis, spread: Spread, free_bits: int) -> Tails:
         """The machine is at `fork`."""
+        mask = basis.mask(fork.choice.qubits)
         if fork.returned:
-            return read_off(fork.returned, fork.mask, spread)
-        saved = fork.saved or self.graph.keep(fork)
-        return follow_tails(self.machine, saved, fork.register, fork.mask, spread, free_bits)
+            return read_off(basis.bits(fork.returned[::-1]), mask, spread)
+        return follow_tails(self.machine, fork.saved or self.graph.keep(fork), basis, mask, spread, free_bits)
 
-    def sort_out(self, fork: Fork, tails: Tails) -> tuple[tuple[np.ndarray, np.ndarray], list[Branch], list[Weight]]:
-        """The results of the tails that ended, with their weights; then branches for the others, and their weights."""
+    def sort_out(self, fork: Fork, basis: Basis, tails: Tails) -> tuple[Ends, dict[Decision, Weight]]:
+        """The results of the tails that ended, with their weights; and the weight of each decision for the others."""
         is_open = tails.results == at.NOTHING
         if not is_open.any():
-            return (tails.results, tails.weights), [], []
-        if is_open.all() and np.all(tails.observed == fork.mask):
+            return (tails.results, tails.weights), {}
+        measured = basis.mask(fork.choice.qubits)
+        if is_open.all() and np.all(tails.observed == measured):
             self.midway.add(fork.address)
-        weights: dict[tuple[int, int], Weight] = {}
-        for mask in np.unique(tails.observed[is_open]).tolist():
-            rows = is_open & (tails.observed == mask)
-            outcomes, sums, _ = grouped(tails.indices[rows] & (mask | fork.mask), tails.weights[rows])
+        weights: dict[Decision, Weight] = {}
+        for observed in np.unique(tails.observed[is_open]).tolist():
+            rows, mask = is_open & (tails.observed == observed), observed | measured
+            outcomes, sums, _ = grouped(gather(tails.indices[rows], bits_of(mask)), tails.weights[rows])
+            qubits = basis.qubits_of(mask)
             for outcome, weight in zip(outcomes.tolist(), sums.tolist(), strict=True):
-                weights[mask | fork.mask, outcome] = weights.get((mask | fork.mask, outcome), 0) + weight
-        ends = tails.results[~is_open], tails.weights[~is_open]
-        return ends, self.graph.add_branches(fork, list(weights)), list(weights.values())
+                decision = Decision(outcome, basis.register, qubits)
+                weights[decision] = weights.get(decision, 0) + weight
+        return (tails.results[~is_open], tails.weights[~is_open]), weights
 
 
 def _skip_loop(fork: Fork, branch: Branch) -> None:

@@ -6,10 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..machine.copy_on_write import large_bytes
+from ..machine.choices import Choice, Decision
 from ..machine.core import layout as at
 from ..machine.machine import Machine
-from ..machine.snapshot import Snapshot
+from ..machine.storage.copy_on_write import whole_bytes
+from ..machine.storage.snapshot import Snapshot
 from ..resources.budget import Claim
 from ..values import Value
 from .tally import Weight
@@ -18,58 +19,67 @@ _BYTES_OF_A_FORK = 500
 _BYTES_OF_A_BRANCH = 200
 
 
+# Results that need no branch, as words, and their weights.
+Ends = tuple[np.ndarray, np.ndarray]
+
+
 class End(NamedTuple):
     value: Value
 
 
 class Fork:
-    """A state at a measurement that has several outcomes.
+    """A state at a choice that has several outcomes.
 
     Once it has a table, `shares` holds the probability of each of its `branches`, and `ends` has the results, with
-    their probabilities, that need no branch.
+    their probabilities, that need no branch. Its state is worth keeping while any branch is `unstarted`.
     """
 
     __slots__ = (
-        *("weight", "is_queued", "depth", "origin", "register", "mask", "address", "steps", "saved"),
-        *("qubits", "is_merged", "branches", "shares", "ends", "unstarted", "returned"),
+        *("weight", "is_queued", "depth", "origin", "choice", "width", "address", "steps", "saved"),
+        *("is_merged", "is_resident", "branches", "shares", "ends", "unstarted", "returned"),
     )
 
-    def __init__(self, origin: Branch, machine: Machine, steps: int, *, is_merged: bool) -> None:
-        state = machine.state
+    def __init__(self, origin: Branch, machine: Machine, choice: Choice, steps: int, *, is_merged: bool) -> None:
         self.weight: Weight = 0
         self.is_queued = False
         self.depth: int = origin.depth + 1
         self.origin = origin
-        self.register: int = state[at.SELECTED_REGISTER]
-        self.mask: int = state[at.DETAIL]
-        self.address: int = state[at.PC]
-        self.qubits: int = machine.qubits(self.register)
+        self.choice = choice
+        self.width = _measured_width(machine, choice)
+        self.address: int = machine.counters[at.PC]
         self.steps = steps
         self.is_merged = is_merged
+        self.is_resident = not machine.registers.shares
         self.saved: Snapshot | None = None
         self.branches: list[Branch] = []
         self.shares: list[float] | None = None
-        self.ends: tuple[np.ndarray, np.ndarray] | None = None
-        self.unstarted = 0
-        self.returned: list[int] | None = None  # the bits that are the result, if it is just this outcome
+        self.ends: Ends | None = None
+        self.unstarted: set[Branch] = set()
+        self.returned: list[int] | None = None  # the qubits that are the result, if it is just this outcome
+
+
+def _measured_width(machine: Machine, choice: Choice) -> int:
+    return 0 if choice.register is None else machine.registers.width(choice.register)
 
 
 class Branch:
-    """One outcome of a fork, and where it leads once it has been followed. The first branch has no fork."""
+    """One outcome of a fork, and where it leads once it has been followed. The first branch has no fork.
 
-    __slots__ = ("weight", "is_queued", "depth", "fork", "mask", "outcome", "target", "paused", "is_stuck", "is_alone")
+    One with a `seed` is a single shot, which draws all its later outcomes and makes no more forks.
+    """
 
-    def __init__(self, fork: Fork | None, mask: int, outcome: int) -> None:
+    __slots__ = ("weight", "is_queued", "depth", "fork", "decision", "seed", "target", "paused", "is_stuck")
+
+    def __init__(self, fork: Fork | None, decision: Decision, seed: int | None = None) -> None:
         self.weight: Weight = 0
         self.is_queued = False
         self.depth = fork.depth if fork else 0
         self.fork = fork
-        self.mask = mask
-        self.outcome = outcome
+        self.decision = decision
+        self.seed = seed
         self.target: Fork | End | None = None
         self.paused: Snapshot | None = None
         self.is_stuck = False
-        self.is_alone = False
 
 
 class Graph:
@@ -83,24 +93,27 @@ class Graph:
         self._holding_small: dict[Fork, None] = {}
         machine.budget.relieve = self._drop_newest
 
-    def add_branches(self, fork: Fork, decisions: list[tuple[int, int]]) -> list[Branch]:
+    def add_branches(self, fork: Fork, decisions: list[Decision]) -> list[Branch]:
         size = _BYTES_OF_A_FORK + len(decisions) * _BYTES_OF_A_BRANCH
         with self._machine.budget.room_for(size, what="the tree of outcomes"):
-            branches = [Branch(fork, mask, outcome) for mask, outcome in decisions]
+            branches = [Branch(fork, decision) for decision in decisions]
         self._claim.add(size)
-        fork.unstarted += len(branches)
+        fork.unstarted.update(branches)
         return branches
 
     def keep(self, fork: Fork) -> Snapshot:
         """Saves the machine's state as that of `fork`."""
         saved = fork.saved = self._machine.snapshot()
-        (self._holding_large if saved.large else self._holding_small)[fork] = None
+        (self._holding_large if saved.shares else self._holding_small)[fork] = None
         return saved
 
-    def drop(self, fork: Fork) -> None:
-        fork.saved = None
-        self._holding_large.pop(fork, None)
-        self._holding_small.pop(fork, None)
+    def release(self, fork: Fork, *finished: Branch) -> None:
+        """These branches no longer need the fork's state. It is dropped once none does."""
+        fork.unstarted.difference_update(finished)
+        if not fork.unstarted:
+            fork.saved = None
+            self._holding_large.pop(fork, None)
+            self._holding_small.pop(fork, None)
 
     def _drop_newest(self) -> bool:
         for holding in (self._holding_large, self._holding_small):
@@ -117,7 +130,7 @@ class Graph:
         if not self._holding_large:
             return False
         newest = next(reversed(self._holding_large))
-        return len(self._holding_large) * large_bytes(newest.saved.large if newest.saved else {}) > limit
+        return len(self._holding_large) * whole_bytes(newest.saved.shares if newest.saved else {}) > limit
 
     def go_to(self, fork: Fork | None) -> None:
         path = []
@@ -129,23 +142,24 @@ class Graph:
         for passed in reversed(path):
             self._replay(passed)
         if path and fork is not None:
-            self.settle(fork.register)
+            self.settle(fork.choice)
             self.keep(fork)
 
     def _replay(self, fork: Fork) -> None:
         """Changed code can read what no snapshot holds, and so go another way the second time."""
-        machine, state = self._machine, self._machine.state
+        machine = self._machine
         self.decide(fork.origin)
-        reached = machine.advance(asking=True), state[at.SELECTED_REGISTER], state[at.DETAIL]
-        if reached != (at.AT_CHOICE, fork.register, fork.mask) or machine.qubits(fork.register) != fork.qubits:
+        choice = machine.choice() if machine.advance(asking=True) == at.AT_CHOICE else None
+        if choice is None or choice[:2] != fork.choice[:2] or _measured_width(machine, choice) != fork.width:
             raise machine.damaged()
 
-    def settle(self, register: int) -> None:
-        """Does what is pending on the measured register before it is shared, so that it is done only once."""
-        self._machine.large.flush()
-        if register in self._machine.large.shares:
-            self._machine.large.to_read(register)
+    def settle(self, choice: Choice) -> None:
+        """Does what is put off on the measured register before it is shared, so that it is done only once."""
+        if choice.weights is None and choice.register is not None:
+            self._machine.registers.to_read(choice.register)
+        else:
+            self._machine.registers.flush()
 
     def decide(self, branch: Branch) -> None:
         if branch.fork is not None:
-            self._machine.choose(branch.fork.register, branch.mask, branch.outcome)
+            self._machine.decide(branch.decision)

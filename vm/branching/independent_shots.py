@@ -10,10 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ..diagnostics.errors import Error, LimitError
-from ..machine.copy_on_write import ALWAYS_WHOLE_QUBITS, large_bytes
+from ..machine.choices import Decision
 from ..machine.core import layout as at
 from ..machine.machine import UNLIMITED, Machine
-from ..machine.snapshot import Snapshot
+from ..machine.storage.copy_on_write import whole_bytes
+from ..machine.storage.snapshot import Snapshot
 from ..resources.budget import Budget
 from ..resources.system import usable_cpus
 from .batches import Batch
@@ -27,17 +28,15 @@ _STATES_IN_THE_BUDGET = 16
 
 
 class Job(NamedTuple):
-    """Shots that take one outcome of a saved measurement. Each draws from a stream made of `seed` and its number.
+    """Shots that take one outcome of a saved choice. Each draws from a stream made of `seed` and its number.
 
-    A job whose state has large registers is one shot, and names the `register` and `mask` of its measurement.
+    A job whose snapshot shares states is one shot.
     """
 
     saved: Snapshot
-    outcome: int
+    decision: Decision
     seed: int
     shots: int
-    register: int = 0
-    mask: int = 0
 
 
 class _Cancelled(Exception):
@@ -49,8 +48,8 @@ Piece = tuple[int, tuple[Job, range]]
 
 def fits_a_job(saved: Snapshot, budget: Budget) -> bool:
     """Any rank must be able to run a job by itself, and its state cannot be dropped to make room."""
-    is_whole = all(share.held.state.qubits <= ALWAYS_WHOLE_QUBITS for share in saved.large.values())
-    return is_whole and large_bytes(saved.large) * _STATES_IN_THE_BUDGET <= budget.limit
+    is_whole = all(share.held.state.is_always_whole for share in saved.shares.values())
+    return is_whole and whole_bytes(saved.shares) * _STATES_IN_THE_BUDGET <= budget.limit
 
 
 def run_jobs(machine: Machine, jobs: list[Job], totals: Totals, threads: int | None = None) -> Error | None:
@@ -64,8 +63,8 @@ def run_jobs(machine: Machine, jobs: list[Job], totals: Totals, threads: int | N
 
 
 def useful_threads(machine: Machine, jobs: list[Job]) -> int:
-    """Threads cannot share a large register, and would only take turns at the plain loop."""
-    if not machine.memory.is_compiled or any(job.saved.large for job in jobs):
+    """Threads cannot share a state, and would only take turns at the plain loop."""
+    if not machine.memory.is_compiled or any(job.saved.shares for job in jobs):
         return 1
     return min(machine.options.threads or usable_cpus(), sum(job.shots for job in jobs))
 
@@ -132,7 +131,7 @@ class Crew:
             while piece := self._next():
                 number, (job, shots) = piece
                 poll()
-                if job.saved.large:
+                if job.saved.shares:
                     self._run_alone(machine, number, job)
                 else:
                     self._run_batch(machine, number, job, shots)
@@ -150,12 +149,12 @@ class Crew:
 
     def _run_alone(self, machine: Machine, number: int, job: Job) -> None:
         machine.restore(job.saved)
-        machine.choose(job.register, job.mask, job.outcome)
-        machine.state[at.RANDOM] = job.seed
+        machine.decide(job.decision)
+        machine.counters[at.RANDOM] = job.seed
         try:
             machine.advance()
         except LimitError:
-            if machine.state[at.STEPS] < (machine.options.max_steps or UNLIMITED):
+            if machine.counters[at.STEPS] < (machine.options.max_steps or UNLIMITED):
                 raise
             self.stopped[number] = machine.step_limit()
         else:
@@ -163,8 +162,8 @@ class Crew:
 
     def _run_batch(self, machine: Machine, number: int, job: Job, shots: range) -> None:
         image = job.saved.words.copy()
-        image[at.CHOICE], image[at.RANDOM] = job.outcome, job.seed
-        batch = Batch(machine, image, job.saved.stack_words, np.arange(shots.start, shots.stop))
+        image[at.CHOICE], image[at.RANDOM] = job.decision.outcome, job.seed
+        batch = Batch(machine, image, job.saved.stack_words, np.arange(shots.start, shots.stop).reshape(-1, 1))
         batch.run()
         results = batch.results
         if batch.stopped:

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from typing import NamedTuple
 
 from ..bytecode import opcodes as op
+from ..bytecode.operands import ENVIRONMENT_SLOT, FIRST_SLOT, OPERAND_KINDS
 from ..bytecode.program import Bytecode
 from ..machine.core import layout as at
 from ..machine.machine import Machine
@@ -51,17 +51,17 @@ class Liveness:
                 return self._live_positions(machine)
             except _TooDeep:
                 self._is_skipped = True
-        return slice(machine.state[at.FP] + machine.state[at.FRAME_WORDS])
+        return slice(machine.counters[at.FP] + machine.counters[at.FRAME_WORDS])
 
     def _live_positions(self, machine: Machine) -> list[int]:
-        state, stack = machine.state, machine.memory.words(at.STACK)
-        frame, address, below = state[at.FP], state[at.PC], state[at.FRAME_WORDS]
+        counters, stack = machine.counters, machine.memory.words(at.STACK)
+        frame, address, below = counters[at.FP], counters[at.PC], counters[at.FRAME_WORDS]
         found: list[int] = []
         while True:
             slots = self._slots.get((address, below)) or self._frame_slots(address, below)
             found += [frame + slot for slot in slots]
             if outer := self._live[address][1]:
-                found += _outer_positions(outer, stack[frame + op.ENVIRONMENT_SLOT], machine)
+                found += _outer_positions(outer, stack[frame + ENVIRONMENT_SLOT], machine)
             below, address = stack[frame] >> at.LINK_SHIFT, stack[frame] & at.LINK_ADDRESS
             if not 0 < below <= frame:
                 break
@@ -70,7 +70,7 @@ class Liveness:
         # Closures and variables in live slots keep further slots alive.
         seen = set(found)
         pointers = [word for position in found if not 0 <= (word := stack[position]) < at.SLOT]
-        pointers += machine.memory.words(at.PENDING)[: state[at.PENDING_TOP]]
+        pointers += machine.memory.words(at.PENDING)[: counters[at.PENDING_TOP]]
         for word in pointers:
             for position in self._reached_by(word, machine):
                 if position not in seen:
@@ -87,7 +87,7 @@ class Liveness:
 
     def _frame_slots(self, address: int, below: int) -> list[int]:
         own = self._at(address)[0] & (1 << min(below, _LARGEST_FRAME)) - 1
-        slots = self._slots[address, below] = bits_of(own | (1 << op.FIRST_SLOT) - 1)
+        slots = self._slots[address, below] = bits_of(own | (1 << FIRST_SLOT) - 1)
         return slots
 
     def _at(self, address: int) -> tuple[int, Outer]:
@@ -137,7 +137,7 @@ def _outer_positions(outer: Outer, environment: int, machine: Machine) -> list[i
     for steps, slot in sorted(outer):
         frame = environment
         for _ in range(steps - 1):
-            frame = stack[frame + op.ENVIRONMENT_SLOT]
+            frame = stack[frame + ENVIRONMENT_SLOT]
         positions.append(frame + slot)
     return positions
 
@@ -146,29 +146,38 @@ def _run_of(first: int, count: int) -> int:
     return (1 << count) - 1 << first
 
 
-def _operands(row: list[int], *kinds: str) -> Iterator[int]:
-    return (operand for kind, operand in zip(op.OPCODES[row[0]].operands, row[1:], strict=False) if kind in kinds)
-
-
 def _flow(row: list[int], address: int) -> Flow:
-    opcode, a, b, c, d, rescue = row
+    opcode, rescue = op.OPCODES[row[0]], row[op.RESCUE]
     reads = writes = 0
     outer = _NONE
-    for slot in _operands(row, "in", "inout"):
-        reads |= 1 << slot
-    for slot in _operands(row, "out"):
-        writes = 1 << slot
-    for first in _operands(row, "first"):
-        run = _run_of(first, next(_operands(row, "count")))
-        reads, writes = (reads, run) if opcode == op.GRAB else (reads | run, writes)
-    for bounds in _operands(row, "wires"):
-        reads |= _run_of(b + 1, max(bounds, 0))
-    for frame in _operands(row, "frame"):
-        writes = -1 << frame
-    if opcode in (op.CALL, op.TAIL_CALL):
-        reads |= _run_of(a + op.FIRST_SLOT, d)
-    if opcode in (op.GET_OUTER, op.ADDRESS):
-        reads, outer = (1 << c, outer) if b == 1 else (reads, frozenset({(b - 1, c)}) if b else outer)
-    successors = (*_operands(row, "label"), *([] if op.OPCODES[opcode].ends else [address + 1]))
-    code = tuple(_operands(row, "code")) if c else ()
-    return Flow(reads, ~writes, outer, successors, (rescue,) if rescue else (), code, c)
+    successors = [] if opcode.ends else [address + 1]
+    code: tuple[int, ...] = ()
+    named = dict(zip(opcode.operands, row[1:], strict=False))
+    for place, kind in enumerate(opcode.operands, 1):
+        operand = row[place]
+        match kind:
+            case "in" | "inout":
+                reads |= 1 << operand
+            case "out":
+                writes |= 1 << operand
+            case "first":
+                reads |= _run_of(operand, named["count"])
+            case "first_out":
+                writes |= _run_of(operand, named["count"])
+            case "wires":
+                reads |= _run_of(row[place - 1] + 1, max(operand, 0))
+            case "frame":
+                writes |= -1 << operand
+            case "arguments":
+                reads |= _run_of(named["frame"] + FIRST_SLOT, operand)
+            case "outer" if named["scope"] == 1:
+                reads |= 1 << operand
+            case "outer":
+                outer = frozenset({(named["scope"] - 1, operand)}) if named["scope"] else _NONE
+            case "label":
+                successors.append(operand)
+            case "code":
+                code = (operand,) if named["scope"] else ()
+            case _:
+                assert kind in ("count", "outer_out") or OPERAND_KINDS[kind].role == "other", kind
+    return Flow(reads, ~writes, outer, tuple(successors), (rescue,) if rescue else (), code, named.get("scope", 0))

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from ..circuits.gates import GATES
 from ..diagnostics.wording import brief_text, visible
 from . import opcodes as op
+from .operands import OPERAND_KINDS, PACKED_BITS, PACKED_WIRES
 from .program import Bytecode
 
 _LINE_WIDTH = 100
@@ -15,15 +16,13 @@ _LINE_WIDTH = 100
 def _wires(operand: int) -> str:
     if operand >= 0:
         return f"[{operand} bounds]" if operand else "[all]"
-    fields = (-operand >> op.PACKED_BITS * index & (1 << op.PACKED_BITS) - 1 for index in range(op.PACKED_WIRES))
+    fields = (-operand >> PACKED_BITS * index & (1 << PACKED_BITS) - 1 for index in range(PACKED_WIRES))
     return str([field - 1 for field in fields if field])
 
 
 def _operand(bytecode: Bytecode, kind: str, operand: int) -> str:
     match kind:
-        case "number":
-            return str(operand)
-        case "count":
+        case "count" | "arguments":
             return f"x{operand}"
         case "constant":
             return brief_text(bytecode.constants[operand])
@@ -39,7 +38,7 @@ def _operand(bytecode: Bytecode, kind: str, operand: int) -> str:
             return ("closed", "here")[operand] if operand < 2 else f"up{operand - 1}"
         case "wires":
             return _wires(operand)
-    return f"s{operand}"
+    return f"s{operand}" if OPERAND_KINDS[kind].role == "slot" else str(operand)
 
 
 def instruction_text(bytecode: Bytecode, address: int) -> str:

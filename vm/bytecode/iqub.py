@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from ..diagnostics import faults
-from ..diagnostics.errors import InputError
+from ..diagnostics.errors import Error
 from ..diagnostics.source import Source
 from .opcodes import INSTRUCTION_WORDS
 from .program import Bytecode, Local, Routine
@@ -54,14 +54,14 @@ def seal(body: bytes) -> bytes:
 
 def unseal(data: bytes, name: str) -> bytes:
     if not data.startswith(MAGIC[:5]):
-        raise InputError(faults.NOT_BYTECODE.at(None, name=name))
+        raise faults.NOT_BYTECODE.error(None, name=name)
     if len(data) < _HEADER.size:
         raise _damaged(name, "it is cut short")
     magic, version, checksum = _HEADER.unpack_from(data)
     if magic != MAGIC:
         raise _damaged(name, "its first bytes are changed, as when a file is copied as text")
     if version > VERSION:
-        raise InputError(faults.NEWER_FORMAT.at(None, name=name, version=version, known=VERSION))
+        raise faults.NEWER_FORMAT.error(None, name=name, version=version, known=VERSION)
     body = data[_HEADER.size :]
     if version != VERSION or hashlib.sha256(body).digest() != checksum:
         raise _damaged(name, "its checksum does not match")
@@ -80,8 +80,8 @@ def loads(data: bytes, name: str) -> Bytecode:
     return bytecode
 
 
-def _damaged(name: str, reason: str) -> InputError:
-    return InputError(faults.DAMAGED.at(None, name=name, reason=reason))
+def _damaged(name: str, reason: str) -> Error:
+    return faults.DAMAGED.error(None, name=name, reason=reason)
 
 
 def _shaped(value: Any, shape: Any) -> Any:

@@ -1,190 +1,200 @@
-"""The opcode table. The assembler, verifier, disassembler and reference page all come from it."""
+"""The opcode table. The assembler, verifier, disassembler and reference page all come from it.
+
+Files name an opcode by its number, so a released one never changes. The arithmetic declares its own opcodes.
+"""
 
 from __future__ import annotations
 
 from typing import NamedTuple
 
+from ..primitives.record import Primitive
+from ..primitives.table import COMPUTATIONS, PRIMITIVES
+
 # An instruction is its opcode, four operands and a rescue address.
 INSTRUCTION_WORDS = 6
+OPERAND_LETTERS = "abcd"
 RESCUE = 5
 
-# A frame holds its return link, its environment, and then arguments and locals.
-ENVIRONMENT_SLOT = 1
-FIRST_SLOT = 2
+# The unit of the machine that carries an opcode out, unless the loop has a case for it.
+(
+    LOOP,  # it always has
+    ARITHMETIC,  # the primitive's fast path, or else its meaning
+    STORE,
+    CIRCUITS,
+    REGISTERS,
+    OUTPUT,  # Python, unless the run is muted
+    PYTHON,  # Python, with no effect but its result or an error
+) = range(7)
+# These can be run and then taken back, by restoring a snapshot.
+REVERSIBLE_UNITS = (LOOP, ARITHMETIC, STORE, CIRCUITS, PYTHON)
 
-# Packed wires are six bits each, the first lowest, and each is one more than its wire.
-PACKED_WIRES = 5
-PACKED_BITS = 6
-
-OPERAND_KINDS = {
-    "out": "a slot that is written",
-    "in": "a slot that is read",
-    "inout": "a slot that is read and written",
-    "frame": "the slot at which a new frame starts, and where its result arrives",
-    "first": "the first of a run of slots",
-    "count": "how many slots the run has",
-    "wires": "how many slots after the register hold a view's bounds; if negative, constant wires, packed",
-    "number": "a Nat below 2^31",
-    "constant": "an index into the constants",
-    "cache": "an index into the kept values",
-    "text": "an index into the texts",
-    "gate": "an index into the gate table",
-    "label": "an address to jump to",
-    "code": "the address of a function or argument",
-    "scope": "an environment: 0 for none, 1 for this frame, 2 for this frame's environment, and so on",
-    "outer": "a slot of that environment",
-}
+GOES_ON, ENDS = False, True
 
 
 class Opcode(NamedTuple):
-    """`operation` names its entry in `arithmetic.OPERATIONS`. Nothing follows an opcode that `ends`."""
+    """The next instruction never follows one that `ends`. Only arithmetic has a `primitive`."""
 
+    number: int
     name: str
     operands: tuple[str, ...]
+    unit: int
+    ends: bool
     meaning: str
-    operation: str = ""
-    ends: bool = False
+    primitive: Primitive | None
 
 
-# Bytecode names an opcode by its position, so any change but a new last entry needs a new format version.
-OPCODES: list[Opcode] = []
+_declared: list[Opcode] = []
 
 
-def _declare(name: str, operands: str, meaning: str, operation: str = "", ends: bool = False) -> int:
-    OPCODES.append(Opcode(name, tuple(operands.split()), meaning, operation, ends))
-    return len(OPCODES) - 1
+def _declare(number: int, name: str, operands: str, unit: int, ends: bool, meaning: str) -> int:
+    _declared.append(Opcode(number, name, tuple(operands.split()), unit, ends, meaning, None))
+    return number
 
 
-def _arithmetic(operation: str, arity: int, meaning: str) -> int:
-    return _declare(operation.upper(), "out" + " in" * arity, meaning, operation)
+def _arithmetic(number: int, name: str, operands: tuple[str, ...], primitive: Primitive) -> int:
+    formula = COMPUTATIONS[primitive.name].formula.replace("({})", "{}").format(*OPERAND_LETTERS[1:])
+    meaning = f"`{formula}` : `{primitive.type}`"
+    _declared.append(Opcode(number, name, ("out", *operands), ARITHMETIC, GOES_ON, meaning, primitive))
+    return number
 
 
-def _with_number(operation: str, meaning: str) -> int:
-    return _declare(f"{operation.upper()}_N", "out in number", meaning, operation)
+def _with_number(number: int, primitive: str) -> int:
+    return _arithmetic(number, f"{primitive.upper()}_N", ("in", "number"), PRIMITIVES[primitive])
 
 
-HALT = _declare("HALT", "in", "Ends the run with the value `a`.", ends=True)
-PUSH = _declare("PUSH", "in", "Pushes the closure or value `a` as a pending argument.")
-GRAB = _declare("GRAB", "first count", "Pops pending arguments into the run.")
-CLOSURE = _declare("CLOSURE", "out code scope", "Pairs code with an environment.")
-ENTER = _declare("ENTER", "frame in", "Runs the closure `b` on the pending arguments, or copies the value `b`.")
-TAIL_ENTER = _declare("TAIL_ENTER", "frame in", "As `ENTER`, in place of this frame unless something captures it.")
-CALL = _declare("CALL", "frame code scope count", "Runs known code, whose `d` arguments are in the new frame already.")
-TAIL_CALL = _declare(
-    "TAIL_CALL", "frame code scope count", "As `CALL`, in place of this frame unless something captures it."
+HALT = _declare(0, "HALT", "in", STORE, ENDS, "Ends the run with the value `a`.")
+PUSH = _declare(1, "PUSH", "in", LOOP, GOES_ON, "Pushes the closure or value `a` as a pending argument.")
+GRAB = _declare(2, "GRAB", "first_out count", LOOP, GOES_ON, "Pops pending arguments into the run.")
+CLOSURE = _declare(3, "CLOSURE", "out code scope", LOOP, GOES_ON, "Pairs code with an environment.")
+ENTER = _declare(
+    4, "ENTER", "frame in", LOOP, GOES_ON, "Runs the closure `b` on the pending arguments, or copies the value `b`."
 )
-RETURN = _declare("RETURN", "in", "Gives the value `a` to the frame below.", ends=True)
+TAIL_ENTER = _declare(
+    5, "TAIL_ENTER", "frame in", LOOP, GOES_ON, "As `ENTER`, in place of this frame unless something captures it."
+)
+CALL = _declare(
+    6,
+    "CALL",
+    "frame code scope arguments",
+    LOOP,
+    GOES_ON,
+    "Runs known code, whose `d` arguments are in the new frame already.",
+)
+TAIL_CALL = _declare(
+    7,
+    "TAIL_CALL",
+    "frame code scope arguments",
+    LOOP,
+    GOES_ON,
+    "As `CALL`, in place of this frame unless something captures it.",
+)
+RETURN = _declare(8, "RETURN", "in", LOOP, ENDS, "Gives the value `a` to the frame below.")
 
-MOVE = _declare("MOVE", "out in", "Copies a slot.")
-NUMBER = _declare("NUMBER", "out number", "Loads a small Nat.")
-CONSTANT = _declare("CONSTANT", "out constant", "Loads a Nat or Real.")
-GET_OUTER = _declare("GET_OUTER", "out scope outer", "Copies a slot of an environment.")
-SET_OUTER = _declare("SET_OUTER", "in scope outer", "Assigns a variable of an environment.")
-KEPT = _declare("KEPT", "out cache label", "Loads a kept value and jumps, if there is one.")
-KEEP = _declare("KEEP", "in cache", "Keeps the value of a closed term.")
+MOVE = _declare(9, "MOVE", "out in", LOOP, GOES_ON, "Copies a slot.")
+NUMBER = _declare(10, "NUMBER", "out number", LOOP, GOES_ON, "Loads a small Nat.")
+CONSTANT = _declare(11, "CONSTANT", "out constant", LOOP, GOES_ON, "Loads a Nat or Real.")
+GET_OUTER = _declare(12, "GET_OUTER", "out scope outer", LOOP, GOES_ON, "Copies a slot of an environment.")
+SET_OUTER = _declare(13, "SET_OUTER", "in scope outer_out", LOOP, GOES_ON, "Assigns a variable of an environment.")
+KEPT = _declare(14, "KEPT", "out cache label", LOOP, GOES_ON, "Loads a kept value and jumps, if there is one.")
+KEEP = _declare(15, "KEEP", "in cache", STORE, GOES_ON, "Keeps the value of a closed term.")
 
-JUMP = _declare("JUMP", "label", "Jumps.", ends=True)
-JUMP_EQ = _declare("JUMP_EQ", "in in label", "Jumps if `a == b`.")
-JUMP_NE = _declare("JUMP_NE", "in in label", "Jumps if `a != b`.")
-JUMP_LT = _declare("JUMP_LT", "in in label", "Jumps if `a < b`.")
-JUMP_GE = _declare("JUMP_GE", "in in label", "Jumps if `a >= b`.")
-JUMP_EQ_N = _declare("JUMP_EQ_N", "in number label", "Jumps if `a == b`.")
-JUMP_NE_N = _declare("JUMP_NE_N", "in number label", "Jumps if `a != b`.")
-JUMP_LT_N = _declare("JUMP_LT_N", "in number label", "Jumps if `a < b`.")
-JUMP_GE_N = _declare("JUMP_GE_N", "in number label", "Jumps if `a >= b`.")
-NEXT = _declare("NEXT", "inout in label", "Adds 1 to `a`, and jumps if `a < b`.")
-JUMP_CLOSURE = _declare("JUMP_CLOSURE", "in label", "Jumps if `a` is a closure.")
-SPECULATE = _declare("SPECULATE", "label", "Starts work that is given up, for the code at `a`, if it fails.")
-COMMIT = _declare("COMMIT", "", "Ends the work that `SPECULATE` started.")
+JUMP = _declare(16, "JUMP", "label", LOOP, ENDS, "Jumps.")
+JUMP_EQ = _declare(17, "JUMP_EQ", "in in label", LOOP, GOES_ON, "Jumps if `a == b`.")
+JUMP_NE = _declare(18, "JUMP_NE", "in in label", LOOP, GOES_ON, "Jumps if `a != b`.")
+JUMP_LT = _declare(19, "JUMP_LT", "in in label", LOOP, GOES_ON, "Jumps if `a < b`.")
+JUMP_GE = _declare(20, "JUMP_GE", "in in label", LOOP, GOES_ON, "Jumps if `a >= b`.")
+JUMP_EQ_N = _declare(21, "JUMP_EQ_N", "in number label", LOOP, GOES_ON, "Jumps if `a == b`.")
+JUMP_NE_N = _declare(22, "JUMP_NE_N", "in number label", LOOP, GOES_ON, "Jumps if `a != b`.")
+JUMP_LT_N = _declare(23, "JUMP_LT_N", "in number label", LOOP, GOES_ON, "Jumps if `a < b`.")
+JUMP_GE_N = _declare(24, "JUMP_GE_N", "in number label", LOOP, GOES_ON, "Jumps if `a >= b`.")
+NEXT = _declare(25, "NEXT", "inout in label", LOOP, GOES_ON, "Adds 1 to `a`, and jumps if `a < b`.")
+JUMP_CLOSURE = _declare(26, "JUMP_CLOSURE", "in label", LOOP, GOES_ON, "Jumps if `a` is a closure.")
+SPECULATE = _declare(
+    27, "SPECULATE", "label", STORE, GOES_ON, "Starts work that is given up, for the code at `a`, if it fails."
+)
+COMMIT = _declare(28, "COMMIT", "", STORE, GOES_ON, "Ends the work that `SPECULATE` started.")
 
-ADDRESS = _declare("ADDRESS", "out scope outer", "Gives the variable that lives in a slot.")
-READ = _declare("READ", "out in", "`read b`")
-ASSIGN = _declare("ASSIGN", "in in", "`b := a`")
-NEW_ARRAY = _declare("NEW_ARRAY", "out in", "Makes an array of `b` zeros.")
-FREE_ARRAY = _declare("FREE_ARRAY", "in", "Frees the newest array, `a`.")
-ELEMENT = _declare("ELEMENT", "out in in", "Gives the variable `b[c]`.")
-GET_ELEMENT = _declare("GET_ELEMENT", "out in in", "`read b[c]`")
-SET_ELEMENT = _declare("SET_ELEMENT", "in in in", "`b[c] := a`")
+ADDRESS = _declare(29, "ADDRESS", "out scope outer", STORE, GOES_ON, "Gives the variable that lives in a slot.")
+READ = _declare(30, "READ", "out in", STORE, GOES_ON, "`read b`")
+ASSIGN = _declare(31, "ASSIGN", "in in", STORE, GOES_ON, "`b := a`")
+NEW_ARRAY = _declare(32, "NEW_ARRAY", "out in", STORE, GOES_ON, "Makes an array of `b` zeros.")
+FREE_ARRAY = _declare(33, "FREE_ARRAY", "in", STORE, GOES_ON, "Frees the newest array, `a`.")
+ELEMENT = _declare(34, "ELEMENT", "out in in", STORE, GOES_ON, "Gives the variable `b[c]`.")
+GET_ELEMENT = _declare(35, "GET_ELEMENT", "out in in", LOOP, GOES_ON, "`read b[c]`")
+SET_ELEMENT = _declare(36, "SET_ELEMENT", "in in in", LOOP, GOES_ON, "`b[c] := a`")
 
-ADD = _arithmetic("add", 2, "`b + c`")
-ADD_N = _with_number("add", "`b + c`")
-SUB = _arithmetic("sub", 2, "`b - c`")
-SUB_N = _with_number("sub", "`b - c`")
-PRED = _arithmetic("pred", 1, "`pred b`")
-MUL = _arithmetic("mul", 2, "`b * c`")
-MUL_N = _with_number("mul", "`b * c`")
-DIV = _arithmetic("div", 2, "`b / c`")
-DIV_N = _with_number("div", "`b / c`")
-MOD = _arithmetic("mod", 2, "`b % c`")
-MOD_N = _with_number("mod", "`b % c`")
-BAND = _arithmetic("band", 2, "`band b c`")
-BAND_N = _with_number("band", "`band b c`")
-BOR = _arithmetic("bor", 2, "`bor b c`")
-BXOR = _arithmetic("bxor", 2, "`bxor b c`")
-SHL = _arithmetic("shl", 2, "`shl b c`")
-SHR = _arithmetic("shr", 2, "`shr b c`")
-BIT = _arithmetic("bit", 2, "`bit b c`")
-MONUS = _arithmetic("monus", 2, "`monus b c`")
-MIN = _arithmetic("min", 2, "`min b c`")
-MAX = _arithmetic("max", 2, "`max b c`")
-POPCOUNT = _arithmetic("popcount", 1, "`popcount b`")
-GCD = _arithmetic("gcd", 2, "`gcd b c`")
-POW = _arithmetic("pow", 2, "`pow b c`")
-POWMOD = _arithmetic("powmod", 3, "`powmod b c d`")
-REAL = _arithmetic("real", 1, "`real b`")
-BITS_REAL = _arithmetic("bits_real", 1, "The Real whose IEEE bits are `b`.")
+ADD_N = _with_number(38, "add")
+SUB_N = _with_number(40, "sub")
+MUL_N = _with_number(43, "mul")
+DIV_N = _with_number(45, "div")
+MOD_N = _with_number(47, "mod")
+BAND_N = _with_number(49, "band")
 
-# From here to the end of the arithmetic, operands are Reals.
-RADD = _arithmetic("radd", 2, "`b + c` on Reals")
-RSUB = _arithmetic("rsub", 2, "`b - c` on Reals")
-RMUL = _arithmetic("rmul", 2, "`b * c` on Reals")
-RDIV = _arithmetic("rdiv", 2, "`b / c` on Reals")
-RPOW = _arithmetic("rpow", 2, "`b` to the power `c`, on Reals")
-RNEG = _arithmetic("rneg", 1, "`-b` on a Real")
-REQ = _arithmetic("req", 2, "`b == c` on Reals")
-RNE = _arithmetic("rne", 2, "`b != c` on Reals")
-RLT = _arithmetic("rlt", 2, "`b < c` on Reals")
-RLE = _arithmetic("rle", 2, "`b <= c` on Reals")
-FLOOR = _arithmetic("floor", 1, "`floor b`")
-SQRT = _arithmetic("sqrt", 1, "`sqrt b`")
-SIN = _arithmetic("sin", 1, "`sin b`")
-COS = _arithmetic("cos", 1, "`cos b`")
-ASIN = _arithmetic("asin", 1, "`asin b`")
-ACOS = _arithmetic("acos", 1, "`acos b`")
-ATAN = _arithmetic("atan", 1, "`atan b`")
-EXP = _arithmetic("exp", 1, "`exp b`")
-LN = _arithmetic("ln", 1, "`ln b`")
-REAL_BITS = _arithmetic("real_bits", 1, "The IEEE bits of `b`.")
+GATE = _declare(84, "GATE", "out first count gate", CIRCUITS, GOES_ON, "A gate, with the run as its angles.")
+SERIES = _declare(85, "SERIES", "out in in", CIRCUITS, GOES_ON, "`b :: c`")
+PARALLEL = _declare(86, "PARALLEL", "out in in", CIRCUITS, GOES_ON, "`b || c`")
+REVERSE = _declare(87, "REVERSE", "out in", CIRCUITS, GOES_ON, "`reverse b`")
+CONTROL = _declare(88, "CONTROL", "out in", CIRCUITS, GOES_ON, "`control b`")
+CSIZE = _declare(89, "CSIZE", "out in", CIRCUITS, GOES_ON, "`csize b`")
+IDLE = _declare(90, "IDLE", "out in", CIRCUITS, GOES_ON, "`idle b`")
+COPIES = _declare(91, "COPIES", "out in in", CIRCUITS, GOES_ON, "`copies b c`")
+REPEAT = _declare(92, "REPEAT", "out in in", CIRCUITS, GOES_ON, "`repeat b c`")
+RANGE = _declare(
+    93, "RANGE", "inout", CIRCUITS, GOES_ON, "Marks the bound `a` as the start of a range, which the next slot ends."
+)
+PLACE = _declare(
+    94, "PLACE", "out first count", CIRCUITS, GOES_ON, "`place`, with the run as its width, bounds and circuit."
+)
 
-GATE = _declare("GATE", "out first count gate", "A gate, with the run as its angles.")
-SERIES = _declare("SERIES", "out in in", "`b :: c`")
-PARALLEL = _declare("PARALLEL", "out in in", "`b || c`")
-REVERSE = _declare("REVERSE", "out in", "`reverse b`")
-CONTROL = _declare("CONTROL", "out in", "`control b`")
-CSIZE = _declare("CSIZE", "out in", "`csize b`")
-IDLE = _declare("IDLE", "out in", "`idle b`")
-COPIES = _declare("COPIES", "out in in", "`copies b c`")
-REPEAT = _declare("REPEAT", "out in in", "`repeat b c`")
-RANGE = _declare("RANGE", "inout", "Marks the bound `a` as the start of a range, which the next slot ends.")
-PLACE = _declare("PLACE", "out first count", "`place`, with the run as its width, bounds and circuit.")
+NEW_REGISTER = _declare(95, "NEW_REGISTER", "out in", REGISTERS, GOES_ON, "Makes a register of `b` qubits.")
+FREE_REGISTER = _declare(96, "FREE_REGISTER", "", REGISTERS, GOES_ON, "Frees the newest register.")
+CONFINE = _declare(
+    97,
+    "CONFINE",
+    "in in",
+    REGISTERS,
+    GOES_ON,
+    "Fails if the value `a` is, or is part of, the variable, array or register `b`.",
+)
+VIEW = _declare(98, "VIEW", "out in wires", REGISTERS, GOES_ON, "A view of the register `b`.")
+RSIZE = _declare(99, "RSIZE", "out in wires", REGISTERS, GOES_ON, "The number of those wires of `b`.")
+APPLY = _declare(100, "APPLY", "in in wires", REGISTERS, GOES_ON, "Applies the circuit `a` to those wires of `b`.")
+MEASURE = _declare(101, "MEASURE", "out in wires", REGISTERS, GOES_ON, "Measures those wires of `b`.")
+MEAS = _declare(102, "MEAS", "out in wires in", REGISTERS, GOES_ON, "Measures the first `d` of those wires of `b`.")
+FLIP = _declare(
+    103, "FLIP", "in in wires", REGISTERS, GOES_ON, "Applies `Not` to each of those wires of `b` whose bit in `a` is 1."
+)
 
-NEW_REGISTER = _declare("NEW_REGISTER", "out in", "Makes a register of `b` qubits.")
-FREE_REGISTER = _declare("FREE_REGISTER", "", "Frees the newest register.")
-CONFINE = _declare("CONFINE", "in in", "Fails if the value `a` is, or is part of, the variable, array or register `b`.")
-VIEW = _declare("VIEW", "out in wires", "A view of the register `b`.")
-RSIZE = _declare("RSIZE", "out in wires", "The number of those wires of `b`.")
-APPLY = _declare("APPLY", "in in wires", "Applies the circuit `a` to those wires of `b`.")
-MEASURE = _declare("MEASURE", "out in wires", "Measures those wires of `b`.")
-MEAS = _declare("MEAS", "out in wires in", "Measures the first `d` of those wires of `b`.")
-FLIP = _declare("FLIP", "in in wires", "Applies `Not` to each of those wires of `b` whose bit in `a` is 1.")
+PRINT = _declare(104, "PRINT", "first count text", OUTPUT, GOES_ON, "Prints a line, with the run as its values.")
+DUMP = _declare(105, "DUMP", "in", OUTPUT, GOES_ON, "Prints the amplitudes of the register `a`.")
+FAIL = _declare(106, "FAIL", "text", PYTHON, ENDS, "Fails with a message.")
+TABLE_SIZE = _declare(107, "TABLE_SIZE", "out in", PYTHON, GOES_ON, "2 to the power `b`, if a table may be that long.")
+ORACLE = _declare(
+    108,
+    "ORACLE",
+    "out in in in",
+    PYTHON,
+    GOES_ON,
+    "The oracle from `b` wires to `c` wires whose values are the array `d`.",
+)
+PHASE_ORACLE = _declare(
+    109, "PHASE_ORACLE", "out in in", PYTHON, GOES_ON, "The phase oracle on `b` wires whose values are the array `c`."
+)
+PERMUTATION = _declare(
+    110, "PERMUTATION", "out in in", PYTHON, GOES_ON, "The permutation on `b` wires whose values are the array `c`."
+)
 
-PRINT = _declare("PRINT", "first count text", "Prints a line, with the run as its values.")
-DUMP = _declare("DUMP", "in", "Prints the amplitudes of the register `a`.")
-FAIL = _declare("FAIL", "text", "Fails with a message.", ends=True)
-TABLE_SIZE = _declare("TABLE_SIZE", "out in", "2 to the power `b`, if a table may be that long.")
-ORACLE = _declare("ORACLE", "out in in in", "The oracle from `b` wires to `c` wires whose values are the array `d`.")
-PHASE_ORACLE = _declare("PHASE_ORACLE", "out in in", "The phase oracle on `b` wires whose values are the array `c`.")
-PERMUTATION = _declare("PERMUTATION", "out in in", "The permutation on `b` wires whose values are the array `c`.")
+_OF_PRIMITIVE = {
+    name: _arithmetic(computation.opcode, name.upper(), ("in",) * len(PRIMITIVES[name].takes), PRIMITIVES[name])
+    for name, computation in COMPUTATIONS.items()
+    if computation.opcode is not None
+}
+# The arithmetic that is common enough for the loop to have its own cases.
+ADD, SUB, PRED, MUL, DIV, MOD = (_OF_PRIMITIVE[name] for name in ("add", "sub", "pred", "mul", "div", "mod"))
+REAL, RADD, RSUB, RMUL = (_OF_PRIMITIVE[name] for name in ("real", "radd", "rsub", "rmul"))
+
+OPCODES = sorted(_declared, key=lambda opcode: opcode.number)
+assert all(each.number == place for place, each in enumerate(OPCODES)), f"a new opcode is number {len(OPCODES) - 1}"
 
 # No file holds this one. The machine writes it over an instruction in its own copy of the code.
 BREAKPOINT = -1

@@ -9,8 +9,16 @@ from typing import NamedTuple
 import numpy as np
 
 from ..diagnostics.source import Source, Span
-from .opcodes import FIRST_SLOT, OPCODES
+from .opcodes import OPCODES, OPERAND_LETTERS
+from .operands import FIRST_SLOT, OPERAND_KINDS
 from .signature import Signature
+
+# For each opcode and operand, the position of its kind in OPERAND_KINDS; one past the last where there is none.
+_POSITIONS = {kind: position for position, kind in enumerate([*OPERAND_KINDS, ""])}
+KINDS_OF_OPERANDS = np.array(
+    [[_POSITIONS[kind] for kind in (*opcode.operands, "", "", "", "")[: len(OPERAND_LETTERS)]] for opcode in OPCODES],
+    np.uint8,
+)
 
 # The items of a printed line: ("text", its text), or (a type, "") for the next value.
 Text = tuple[tuple[str, str], ...]
@@ -56,13 +64,13 @@ class Bytecode:
         source, start, end = self.places[address].tolist()
         return Span(self.sources[source], start, end) if source >= 0 else None
 
-    def operands(self, *kinds: str) -> np.ndarray:
-        """Every operand in the code that is of one of `kinds`."""
-        wanted = np.array([[kind in kinds for kind in (*row.operands, "", "", "", "")[:4]] for row in OPCODES])
-        return self.code[:, 1:5][wanted[self.code[:, 0]]].astype(np.int64)
-
     @cached_property
     def frame_words(self) -> int:
         """No instruction reaches this far past the start of a frame."""
-        slots = self.operands("out", "in", "inout", "frame", "first", "outer")
-        return int(slots.max(initial=0)) + int(self.operands("count", "wires").max(initial=0)) + FIRST_SLOT + 1
+        kinds, operands = KINDS_OF_OPERANDS[self.code[:, 0]], self.code[:, 1:5]
+
+        def largest(role: str) -> int:
+            has_role = np.array([kind.role == role for kind in OPERAND_KINDS.values()] + [False])
+            return int(operands[has_role[kinds]].max(initial=0))
+
+        return largest("slot") + largest("count") + FIRST_SLOT + 1

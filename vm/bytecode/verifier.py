@@ -10,9 +10,10 @@ import math
 import numpy as np
 
 from ..circuits.gates import GATES
-from ..resources.limits import FRAME_SLOTS, INSTRUCTIONS, NAT_BITS, SCOPE_DEPTH
+from ..resources.limits import FRAME_SLOTS, INSTRUCTIONS, NAT_BITS
 from . import opcodes as op
-from .program import Bytecode
+from .operands import OPERAND_KINDS
+from .program import KINDS_OF_OPERANDS, Bytecode
 
 GROUND_TYPES = ("Nat", "Real", "circ", "cmd", "cVar", "qVar")
 
@@ -48,22 +49,18 @@ def _verify_code(bytecode: Bytecode) -> None:
 
 def _verify_operands(bytecode: Bytecode) -> None:
     code = bytecode.code
-    ranges = {
-        ("out", "in", "inout", "first", "outer", "count"): (0, FRAME_SLOTS),
-        ("frame",): (op.FIRST_SLOT, FRAME_SLOTS),
-        ("wires",): (1 - (1 << op.PACKED_BITS * op.PACKED_WIRES), FRAME_SLOTS),
-        ("number",): (0, 1 << 31),
-        ("constant",): (0, len(bytecode.constants)),
-        ("cache",): (0, bytecode.caches),
-        ("text",): (0, len(bytecode.texts)),
-        ("gate",): (0, len(GATES)),
-        ("label", "code"): (0, len(code)),
-        ("scope",): (0, SCOPE_DEPTH),
+    sizes = {name: len(getattr(bytecode, name)) for name in ("code", "constants", "texts")} | {
+        "caches": bytecode.caches
     }
-    for kinds, (low, high) in ranges.items():
-        _require(_within(bytecode.operands(*kinds), low, high), f"an operand ({', '.join(kinds)}) is out of range")
-    counts = np.array([len(opcode.operands) for opcode in op.OPCODES])
-    _require(not code[:, 1:5][np.arange(4) >= counts[code[:, :1]]].any(), "an instruction has too many operands")
+    ranges = [
+        (kind.low, sizes[kind.high] if isinstance(kind.high, str) else kind.high) for kind in OPERAND_KINDS.values()
+    ]
+    # An operand that an opcode does not take is 0.
+    lows, highs = np.array([*ranges, (0, 1)]).T
+    kinds, operands = KINDS_OF_OPERANDS[code[:, 0]], code[:, 1:5]
+    for kind in kinds[(operands < lows[kinds]) | (operands >= highs[kinds])][:1]:
+        reasons = [f"an operand ({name}) is out of range" for name in OPERAND_KINDS]
+        raise Unsound([*reasons, "an instruction has too many operands"][kind])
     _require(bytecode.frame_words <= FRAME_SLOTS, "a frame is too large")
     gates = code[code[:, 0] == op.GATE]
     angles = np.array([gate.angles for gate in GATES])

@@ -11,7 +11,6 @@ from typing import Any
 import numpy as np
 
 from ..diagnostics import faults
-from ..diagnostics.errors import LimitError
 from .flattening import Operation
 from .graph import Node
 from .outline import Outline
@@ -60,7 +59,7 @@ class _Chains:
     def _spend(self, steps: int) -> None:
         self._steps += steps
         if self._steps > DEPTH_STEPS:
-            raise LimitError(faults.TOO_INTRICATE.at(None))
+            raise faults.TOO_INTRICATE.error(None)
 
     def _summarise_parts(self) -> None:
         if not self._outline.whole:

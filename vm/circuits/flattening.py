@@ -7,7 +7,7 @@ from collections.abc import Container, Iterator, Sequence
 from typing import NamedTuple
 
 from ..diagnostics import faults
-from ..diagnostics.errors import LimitError
+from .gates import IDENTITY
 from .graph import Control, Copies, Node, Parallel, Place, Repeat, Reverse, Series, Single, Table, parts_first
 
 FLAT_GATES = 1 << 24
@@ -38,7 +38,7 @@ def gate_totals(root: Node) -> dict[Node, int]:
     totals: dict[Node, int] = {}
     for node in parts_first(root):
         if isinstance(node, Single):
-            totals[node] = int(node.gate.name != "Id")
+            totals[node] = int(node.gate is not IDENTITY)
         elif isinstance(node, Repeat | Copies):
             totals[node] = node.count * totals[node.parts[0]]
         else:
@@ -50,7 +50,7 @@ def operations(root: Node, limit: int = FLAT_GATES) -> Iterator[Operation]:
     """The gates and tables in order, without `Id`."""
     totals = gate_totals(root)
     if totals[root] > limit:
-        raise LimitError(faults.TOO_MANY_GATES.at(None, count=count_text(totals[root]), limit=limit))
+        raise faults.TOO_MANY_GATES.error(None, count=count_text(totals[root]), limit=limit)
     return walk(root, range(root.width), totals)
 
 
@@ -105,8 +105,8 @@ def gate_counts(root: Node) -> dict[str, int]:
     visits: dict[Node, dict[tuple[int, bool], int]] = {root: {(0, False): 1}}
     for node in reversed(parts_first(root)):
         for (controls, inverse), times in visits.pop(node).items():
-            if isinstance(node, Single) and node.gate.name != "Id":
-                counts[_name(node.gate.adjoint_name if inverse else node.gate.name, controls)] += times
+            if isinstance(node, Single) and node.gate is not IDENTITY:
+                counts[_name(node.gate.inverse.gate if inverse else node.gate.name, controls)] += times
             elif isinstance(node, Table):
                 counts[_name(node.kind, controls)] += times
             elif isinstance(node, Repeat | Copies):

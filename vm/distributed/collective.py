@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
-from ..diagnostics.errors import Error, RunError
+from ..diagnostics.errors import Error
 from . import messages
 from .link import Link, Recalled
 
@@ -40,7 +40,7 @@ def together(work: Callable[[Link], T]) -> T:
     if any(failures):
         cause = min(filter(None, failures), key=_precedence)
         if isinstance(cause, Recalled):
-            raise RunError(messages.OUT_OF_STEP.at(None))
+            raise messages.OUT_OF_STEP.error(None)
         # This rank's own copy has the traceback.
         raise failure if failure and cause is failures[link.rank] and type(cause) is type(failure) else cause
     if link.is_interrupted:

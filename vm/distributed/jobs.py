@@ -41,8 +41,8 @@ class Dealer:
         link, own, warnings = self._link, Totals(), _Warnings()
         link.note(len(jobs), jobs[-1].seed)
         # Or else a copy would apply a state's queued gates on some ranks only.
-        for share in (share for job in jobs for share in job.saved.large.values()):
-            share.held.state.settled()
+        for share in (share for job in jobs for share in job.saved.shares.values()):
+            share.held.state.settle()
         crew = Crew(islice(pieces(jobs, link.size * _WORKERS_PER_RANK), link.rank, None, link.size), own)
         try:
             self._run(machine, crew, useful_threads(machine, jobs), warnings)

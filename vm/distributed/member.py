@@ -16,7 +16,7 @@ from ..branching.shots import Runner
 from ..branching.tally import Tally
 from ..bytecode.program import Bytecode
 from ..circuits.graph import Node
-from ..diagnostics.errors import Diagnostic, UsageError
+from ..diagnostics.errors import Diagnostic
 from ..machine.host import Host
 from ..machine.machine import Argument, Machine
 from ..options import Options
@@ -24,7 +24,7 @@ from . import hosts, messages, world
 from .collective import together
 from .jobs import Dealer
 from .link import Link
-from .state import ShardKeeper
+from .statevector import ShardedMethod
 
 T = TypeVar("T")
 
@@ -38,7 +38,7 @@ class Member(Host):
         self._warned: set[tuple[object, ...]] = set()
 
     def enrol(self, machine: Machine) -> Runner:
-        machine.large.keeper = ShardKeeper(self._link, machine.budget)
+        machine.registers.use(ShardedMethod(self._link))
         machine.poll = self._link.poll
         return Dealer(self._link)
 
@@ -103,7 +103,7 @@ def _agree(link: Link, signature: bytes, options: Options) -> Options:
     signatures, seats = zip(*link.gather((signature, hosts.own_seat())), strict=True)
     for rank, other in enumerate(signatures):
         if other != signatures[0]:
-            raise UsageError(messages.DIFFERENT_RUNS.at(None, rank=rank))
+            raise messages.DIFFERENT_RUNS.error(None, rank=rank)
     return hosts.divided(options, list(seats), link.rank)._replace(jit="never" if options.jit == "never" else "always")
 
 

@@ -17,7 +17,7 @@ from numba.extending import intrinsic
 
 from ..jit.tiers import Tier
 from ..states.bits import bits_of
-from ..states.dense.kernel_vector import NativeVector
+from ..states.dense.kernel_vector import KernelVector
 from ..states.dense.kernels.simd import VECTOR_BYTES, Vectors, lowest, pointer_to, prefetch_unit, word
 from ..states.dense.kernels.walks import image, walk
 from ..states.dense.layout import Layout
@@ -105,13 +105,13 @@ def _compiled(kind: np.dtype) -> Callable[..., None]:
     return PACKING.compile(variant, signature, _nrt=False, no_cfunc_wrapper=True)
 
 
-def _full_layout(vector: NativeVector) -> Layout:
+def _full_layout(vector: KernelVector) -> Layout:
     # Writing, even nothing, makes the vector store all its bits.
     vector.write(0, 0, 0, np.empty(0, np.result_type(vector.reals, 1j)))
     return vector.layout
 
 
-def memory_order(vector: NativeVector) -> np.ndarray:
+def memory_order(vector: KernelVector) -> np.ndarray:
     """The vector's bits, in the order that makes a copy quickest."""
     return np.array(_full_layout(vector).near_first(-1), np.int64)
 
@@ -119,7 +119,7 @@ def memory_order(vector: NativeVector) -> np.ndarray:
 class Block:
     """The amplitudes with `index & given == value`, in rising order. They are copied in whole groups."""
 
-    def __init__(self, vector: NativeVector, given: int, value: int) -> None:
+    def __init__(self, vector: KernelVector, given: int, value: int) -> None:
         layout, self._vector = _full_layout(vector), vector
         addresses = layout.of(bits_of((1 << vector.qubits) - 1 & ~given))
         inner = np.zeros(1, np.int64)

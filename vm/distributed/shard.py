@@ -11,7 +11,7 @@ from ..options import Precision
 from ..states.bits import bits_of, deposit
 from ..states.dense import row_format
 from ..states.dense.allocation import allocate
-from ..states.dense.numpy_vector import COMPLEX_TYPES, PlainVector
+from ..states.dense.numpy_vector import COMPLEX_TYPES, NumpyVector
 from ..states.dense.vector import Vector
 from .link import Link
 from .planner import NOT, Gate, Matrix, moved
@@ -151,7 +151,7 @@ class Shard:
 
     def _follow_memory(self) -> None:
         """Orders the near bits as rank 0 has them in memory, where the others' are much the same."""
-        if isinstance(self.vector, PlainVector):
+        if isinstance(self.vector, NumpyVector):
             self.link.meet()
             return
         from .packing import memory_order
@@ -167,7 +167,7 @@ class Shard:
             self._pass_through(partner, self._copier(given, value), range(1 << self.near_bits - len(inner)))
 
     def _copier(self, given: int, value: int) -> Copier:
-        if not isinstance(self.vector, PlainVector) and self.near_bits - given.bit_count() >= _PACKED_FROM_BITS:
+        if not isinstance(self.vector, NumpyVector) and self.near_bits - given.bit_count() >= _PACKED_FROM_BITS:
             from .packing import Block
 
             return Block(self.vector, given, value).copy  # type: ignore[arg-type]

@@ -5,7 +5,6 @@ from __future__ import annotations
 import os
 from typing import Any
 
-from ..diagnostics.errors import UsageError
 from . import messages
 
 # As set by MPICH and its kin, Open MPI, and srun.
@@ -29,14 +28,14 @@ def start() -> Any:
         from mpi4py import MPI
     except (ImportError, RuntimeError, OSError) as error:
         if isinstance(error, ModuleNotFoundError) and error.name == "mpi4py":
-            raise UsageError(messages.MISSING_EXTRA.at(None)) from None
-        raise UsageError(messages.NO_LIBRARY.at(None, reason=str(error).partition("\n")[0])) from None
+            raise messages.MISSING_EXTRA.error(None) from None
+        raise messages.NO_LIBRARY.error(None, reason=str(error).partition("\n")[0]) from None
     if not MPI.Is_initialized() or MPI.Is_finalized():
-        raise UsageError(messages.NO_LIBRARY.at(None, reason="it is not initialised, or is finalised already"))
+        raise messages.NO_LIBRARY.error(None, reason="it is not initialised, or is finalised already")
     ranks, launched = MPI.COMM_WORLD.Get_size(), _launcher_says(_SIZE_VARIABLES, 1)
     if ranks == 1 < launched:
-        raise UsageError(messages.FOREIGN_LAUNCHER.at(None, launched=launched, library=MPI.get_vendor()[0]))
+        raise messages.FOREIGN_LAUNCHER.error(None, launched=launched, library=MPI.get_vendor()[0])
     if ranks & ranks - 1:
         more = 1 << ranks.bit_length()
-        raise UsageError(messages.RANK_COUNT.at(None, ranks=ranks, fewer=more // 2, more=more))
+        raise messages.RANK_COUNT.error(None, ranks=ranks, fewer=more // 2, more=more)
     return MPI

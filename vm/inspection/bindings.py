@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ..bytecode.opcodes import ENVIRONMENT_SLOT
+from ..bytecode.operands import ENVIRONMENT_SLOT
 from ..bytecode.program import Bytecode, Local, Routine
 from ..diagnostics.wording import counted, shortened
 from ..machine.core import layout as at
-from ..machine.heap import Damaged, real_of
 from ..machine.machine import Machine
+from ..machine.storage.heap import Damaged, real_of
 from ..values import value_text
 
 _SHOWN_CELLS = 16
@@ -53,7 +53,7 @@ def register_at(machine: Machine, position: int) -> tuple[int, tuple[int, ...]] 
     """The register and wires that a word names, if it does."""
     word = word_at(machine, position)
     try:
-        return machine.selection(position) if at.NODE <= word < at.SLOT else None
+        return machine.select(position) if at.OBJECT <= word < at.SLOT else None
     except Damaged:
         return None
 
@@ -63,7 +63,7 @@ def describe(machine: Machine, position: int, kind: str = "") -> str:
     word = word_at(machine, position)
     if found := register_at(machine, position):
         register, wires = found
-        qubits = machine.qubits(register)
+        qubits = machine.registers.width(register)
         whole = f"a register of {counted(qubits, 'qubit')}"
         return whole if wires == tuple(range(qubits)) else f"wires {list(wires)} of {whole}"
     try:
@@ -83,7 +83,7 @@ def _describe_word(machine: Machine, word: int, kind: str) -> str:
         cells = heap.array(word)
         shown = [shortened(value_text(heap.nat(each)), _SHOWN_CHARACTERS) for each in cells[:_SHOWN_CELLS].tolist()]
         return "[" + ", ".join(shown + [f"... {len(cells)} in all"] * (len(cells) > _SHOWN_CELLS)) + "]"
-    if tag == at.NODE:
+    if tag == at.OBJECT:
         node = heap.circuit(word)
         is_short = node.size <= _SHOWN_GATES
         return (

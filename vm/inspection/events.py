@@ -11,9 +11,9 @@ from ..bytecode import opcodes as op
 from ..bytecode.program import Bytecode
 from ..circuits.graph import Node
 from ..machine.core import layout as at
-from ..machine.heap import Damaged
 from ..machine.host import Host
 from ..machine.machine import Argument, Machine
+from ..machine.storage.heap import Damaged
 from ..options import Options
 from ..runs import started
 from ..values import Value
@@ -57,23 +57,23 @@ def trace_run(
 ) -> Iterator[Event]:
     names = {(local.start - 1, local.slot): local.name for local in bytecode.locals}
     with started(bytecode, arguments, options, host, seed) as machine:
-        lent = range(0, machine.state[at.REGISTERS_TOP], at.REGISTER_WORDS)
+        lent = list(machine.registers)
         parameters = [name for name, kind in bytecode.signature.parameters if kind == "qVar"]
         serials = {register: serial for serial, register in enumerate(reversed(lent))}
         for register, serial in serials.items():
-            yield Allocated(serial, "".join(parameters[serial : serial + 1]), machine.qubits(register))
+            yield Allocated(serial, "".join(parameters[serial : serial + 1]), machine.registers.width(register))
         count = len(serials)
         stepper = Stepper(machine)
         watched = np.isin(bytecode.code[:, 0], (op.NEW_REGISTER, op.APPLY, op.MEASURE, op.MEAS))
         stepper.set_breakpoints(np.flatnonzero(watched).tolist())
         while machine.advance() != at.HALTED:
-            address, (opcode, slot, *_) = machine.state[at.PC], machine.instruction()
+            address, (opcode, slot, *_) = machine.counters[at.PC], machine.instruction()
             if opcode == op.NEW_REGISTER:
-                register = machine.state[at.REGISTERS_TOP]
+                register = machine.counters[at.REGISTERS_TOP]
                 stepper.step()
-                if machine.state[at.REGISTERS_TOP] > register:
+                if machine.counters[at.REGISTERS_TOP] > register:
                     serials[register], count = count, count + 1
-                    yield Allocated(count - 1, names.get((address, slot), ""), machine.qubits(register))
+                    yield Allocated(count - 1, names.get((address, slot), ""), machine.registers.width(register))
             else:
                 try:
                     yield from _use(machine, stepper, serials)
@@ -86,7 +86,7 @@ def _use(machine: Machine, stepper: Stepper, serials: dict[int, int]) -> Iterato
     opcode, slot, *_ = machine.instruction()
     word = machine.slot(slot)
     stepper.step()
-    register, wires = machine.selected()
+    register, wires = machine.selected_wires()
     if opcode == op.APPLY:
         node = machine.heap.circuit(word)
         if node.width == len(wires):

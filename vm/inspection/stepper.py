@@ -3,22 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import NamedTuple
 
 import numpy as np
 
 from ..bytecode import opcodes as op
 from ..machine.core import layout as at
 from ..machine.machine import UNLIMITED, Machine
-from ..states.bits import gather, scatter
-
-
-class Choice(NamedTuple):
-    """A measurement that waits for its outcome. `outcomes` maps each possible value to its probability."""
-
-    register: int
-    wires: tuple[int, ...]
-    outcomes: dict[int, float]
+from ..states.bits import gather
 
 
 class Stepper:
@@ -41,7 +32,7 @@ class Stepper:
     def step(self, *, asking: bool = False) -> int:
         """Does one instruction, even one that has a breakpoint."""
         machine = self._machine
-        lifted = self._breakpoints & {machine.state[at.PC]}
+        lifted = self._breakpoints & {machine.counters[at.PC]}
         self._patch(lifted, stop=False)
         try:
             return self._finish_walk(machine.advance(1, asking=asking))
@@ -51,16 +42,16 @@ class Stepper:
     def run(self, steps: int = UNLIMITED, *, asking: bool = False) -> int:
         """Goes on, past a breakpoint at hand, for `steps` steps and to the end of the instruction then begun."""
         machine = self._machine
-        last = machine.state[at.STEPS] + steps
+        last = machine.counters[at.STEPS] + steps
         status = self.step(asking=asking)
-        if status == at.OUT_OF_STEPS and machine.state[at.STEPS] < last:
-            status = self._finish_walk(machine.advance(last - machine.state[at.STEPS], asking=asking))
+        if status == at.OUT_OF_STEPS and machine.counters[at.STEPS] < last:
+            status = self._finish_walk(machine.advance(last - machine.counters[at.STEPS], asking=asking))
         return status
 
     def _finish_walk(self, status: int) -> int:
         machine = self._machine
-        if machine.state[at.WALK_TOP]:
-            after = {machine.state[at.PC] + 1} - self._breakpoints
+        if machine.counters[at.WALK_TOP]:
+            after = {machine.counters[at.PC] + 1} - self._breakpoints
             self._patch(after, stop=True)
             try:
                 machine.advance()
@@ -68,20 +59,23 @@ class Stepper:
                 self._patch(after, stop=False)
         return status
 
-    def choice(self) -> Choice:
-        """At AT_CHOICE."""
-        machine = self._machine
-        register, wires = machine.selected()
-        indices, probabilities = machine.choices(register, machine.state[at.DETAIL])
-        values = gather(np.array(indices), self._bits(register, wires)).tolist()
-        return Choice(register, wires, dict(sorted(zip(values, probabilities, strict=True))))
+    def outcomes(self) -> dict[int, float]:
+        """At a measurement that has several: each value that it can give, with its probability."""
+        choice = self._machine.choice()
+        if choice.weights is None:
+            assert choice.register is not None
+            outcomes, probabilities = self._machine.registers.to_read(choice.register).marginal(choice.qubits)
+        else:
+            outcomes, probabilities = map(np.array, choice.weights)
+        return dict(sorted(zip(gather(outcomes, self._places()).tolist(), probabilities.tolist(), strict=True)))
 
-    def choose(self, choice: Choice, value: int) -> None:
+    def choose(self, value: int) -> None:
         """Makes the waiting measurement give `value`, which is one of its outcomes."""
-        bits = self._bits(choice.register, choice.wires)
-        (index,) = scatter(np.array([value]), bits).tolist()
-        self._machine.choose(choice.register, sum(1 << bit for bit in bits), index, choice.outcomes[value])
+        outcome = sum([(value >> bit & 1) << place for bit, place in enumerate(self._places())])
+        self._machine.decide(self._machine.choice().decision(outcome), self.outcomes()[value])
 
-    def _bits(self, register: int, wires: tuple[int, ...]) -> list[int]:
-        """The bit of a basis index for each bit of the value that these wires give."""
-        return [self._machine.qubits(register) - 1 - wire for wire in reversed(wires)]
+    def _places(self) -> list[int]:
+        """The bit of an outcome for each bit of the measurement's value."""
+        qubits = self._machine.selected_qubits()
+        places = {qubit: place for place, qubit in enumerate(sorted(qubits, reverse=True))}
+        return [places[qubit] for qubit in reversed(qubits)]

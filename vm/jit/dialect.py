@@ -1,7 +1,8 @@
 """The few words of the dialect in which the loop is written, as plain Python.
 
-The loop and its helpers run as they stand until numba pays, and then compiled; `native` gives these functions their
-compiled meaning. So that both agree, the dialect never lets a word overflow or a math function leave its domain.
+The loop and its helpers run as they stand until numba pays, and then compiled; `compiled_dialect` gives these
+functions their compiled meaning. So that both agree, the dialect never lets a word overflow or a math function
+leave its domain. numba mistypes `:=`, so the dialect does without it.
 """
 
 from __future__ import annotations

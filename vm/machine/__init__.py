@@ -1,1 +1,1 @@
-"""The Krivine machine."""
+"""The Krivine machine: the driver of the loop in `core`, and all that the loop leaves to Python."""

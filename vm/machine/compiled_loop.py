@@ -4,67 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import cache
-from typing import Any
 
-import numba
-from llvmlite import ir
 from numba import types
-from numba.extending import intrinsic, overload, register_jitable
+from numba.extending import overload
 
-from ..jit import dialect
-from ..jit.bounds_checks import bounded
+from ..jit.compiled_dialect import OPTIONS, pointer_to, register_dialect
 from ..jit.tiers import Tier
+from .core.arithmetic import fast_path_switch, take_fast_path
 from .core.batch import perform
 
-_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
-_WORD = ir.IntType(64)
+register_dialect()
+overload(take_fast_path, jit_options=OPTIONS, strict=False)(lambda opcode, stack, real, a, b, c, d: fast_path_switch())
 
-
-def _pointer_to(item: Any) -> Any:
-    @intrinsic
-    def pointer(typing: Any, address: Any) -> Any:
-        def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-            return builder.inttoptr(args[0], context.get_value_type(signature.return_type))
-
-        return types.CPointer(item)(types.int64), generate
-
-    return pointer
-
-
-def _define_array(function: Callable[..., Any], item: Any) -> None:
-    pointer = _pointer_to(item)
-
-    def bare(arrays: Any, which: Any) -> Any:
-        return pointer(arrays[2 * which])
-
-    def checked(arrays: Any, which: Any) -> Any:
-        return bounded(pointer(arrays[2 * which]), arrays[2 * which + 1])
-
-    chosen = checked if numba.config.BOUNDSCHECK else bare
-    overload(function, jit_options=_OPTIONS, strict=False)(lambda arrays, which: chosen)
-
-
-@intrinsic
-def _split_mix(typing: Any, seed: Any, index: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        stride = builder.mul(builder.add(args[1], _WORD(1)), _WORD(dialect.GOLDEN_GAMMA))
-        word = builder.add(args[0], stride)
-        for shift, mixer in zip((30, 27), dialect.MIXERS, strict=True):
-            word = builder.mul(builder.xor(word, builder.lshr(word, _WORD(shift))), _WORD(mixer))
-        return builder.lshr(builder.xor(word, builder.lshr(word, _WORD(31))), _WORD(1))
-
-    return types.int64(types.int64, types.int64), generate
-
-
-_define_array(dialect.words, types.int64)
-_define_array(dialect.half_words, types.int32)
-_define_array(dialect.reals, types.float64)
-overload(dialect.length, jit_options=_OPTIONS)(lambda arrays, which: lambda arrays, which: arrays[2 * which + 1])
-overload(dialect.random_word, jit_options=_OPTIONS)(lambda seed, index: lambda seed, index: _split_mix(seed, index))
-for _function, _is_inlined in dialect.PORTABLE.items():
-    register_jitable(forceinline=_is_inlined, **_OPTIONS)(_function)
-
-_table = _pointer_to(types.int64)
+_table = pointer_to(types.int64)
 
 
 def _entry(table: int, command: int) -> int:

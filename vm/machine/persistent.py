@@ -3,20 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ..diagnostics import faults
-from ..diagnostics.errors import LimitError
 from ..diagnostics.wording import brief_text
-from ..resources.budget import Claim
 from ..resources.limits import ARRAY_CELLS
-from .copy_on_write import Share
 from .core import layout as at
-
-if TYPE_CHECKING:
-    from .machine import Machine
+from .execution import Execution
+from .storage.registers import Content
 
 # Called after a run that ended well, it gives a function that makes the run's changes last and cannot fail.
 TakeBack = Callable[[], Callable[[], None]]
@@ -25,14 +20,14 @@ TakeBack = Callable[[], Callable[[], None]]
 class Array:
     def __init__(self, length: int) -> None:
         if length >= ARRAY_CELLS:
-            raise LimitError(faults.ARRAY_TOO_LONG.at(None, length=brief_text(length), limit=ARRAY_CELLS))
+            raise faults.ARRAY_TOO_LONG.error(None, length=brief_text(length), limit=ARRAY_CELLS)
         self.length = length
         self.nonzero: dict[int, int] = {}
 
-    def lend(self, machine: Machine) -> tuple[int, TakeBack]:
-        start = machine.state[at.CELLS_TOP]
+    def lend(self, machine: Execution) -> tuple[int, TakeBack]:
+        start = machine.counters[at.CELLS_TOP]
         machine.memory.grow(at.CELLS, start + 1 + self.length, f"an array of {self.length} variables")
-        machine.state[at.CELLS_TOP] = start + 1 + self.length
+        machine.counters[at.CELLS_TOP] = start + 1 + self.length
         cells = machine.memory.words(at.CELLS)
         cells[start] = self.length
         for index, value in self.nonzero.items():
@@ -51,7 +46,7 @@ class Variable(Array):
         super().__init__(1)
         self.nonzero = {0: value}
 
-    def lend(self, machine: Machine) -> tuple[int, TakeBack]:
+    def lend(self, machine: Execution) -> tuple[int, TakeBack]:
         word, take_back = super().lend(machine)
         return word - at.ARRAY + at.CELL + 1, take_back
 
@@ -61,22 +56,16 @@ class Register:
 
     def __init__(self, qubits: int) -> None:
         self.qubits = qubits
-        self._content: np.ndarray | Share | None = None
+        self._content: Content | None = None
 
-    def lend(self, machine: Machine) -> tuple[int, TakeBack]:
-        content = self._content
-        if isinstance(content, Share):
-            content.held.claim = Claim(machine.budget, content.held.claim.count)
-        register = machine.add_register(self.qubits, content.another() if isinstance(content, Share) else None)
-        if isinstance(content, np.ndarray):
-            machine.small_amplitudes(register)[:] = content
+    def lend(self, machine: Execution) -> tuple[int, TakeBack]:
+        register = machine.registers.add(self.qubits, self._content)
 
         def take_back() -> Callable[[], None]:
-            machine.large.flush()
-            found = machine.large.shares.get(register) or machine.small_amplitudes(register).copy()
+            found = machine.registers.content(register)
             return lambda: setattr(self, "_content", found)
 
         return at.REGISTER + register, take_back
 
 
-Lasting = Array | Register
+Persistent = Array | Register

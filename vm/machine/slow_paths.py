@@ -3,25 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING
-
-import numpy as np
 
 from ..bytecode import opcodes as op
 from ..circuits.graph import TableKind
 from ..circuits.tables import make_table, table_size
 from ..diagnostics import faults
-from ..diagnostics.errors import RunError
-from ..primitives.arithmetic import OPERATIONS, Undefined, is_cheap
+from ..primitives.record import Undefined
+from ..primitives.table import COMPUTATIONS
 from ..resources.limits import ORACLE_OUTPUTS
-from ..states.dense import numpy_vector
-from ..states.kets import ket_lines
+from ..states.kets import MOST_ROWS, ket_lines
 from ..values import value_text
+from .core import circuit_walk, gate_application
 from .core import layout as at
-from .heap import Damaged, real_of
-
-if TYPE_CHECKING:
-    from .machine import Machine
+from .core.choices import conclude
+from .core.registers import flip
+from .execution import Execution
+from .storage.heap import Damaged
 
 # An opcode, its operands and its rescue address. A handler may give the address to go on at.
 Row = list[int]
@@ -29,53 +26,61 @@ Row = list[int]
 _TABLES: dict[int, TableKind] = {op.ORACLE: "oracle", op.PHASE_ORACLE: "phase_oracle", op.PERMUTATION: "permutation"}
 
 
-def execute(machine: Machine) -> None:
-    state, row = machine.state, machine.instruction()
-    handler = _HANDLERS.get(row[0], _compute)
+def execute(machine: Execution) -> None:
+    counters, row = machine.counters, machine.instruction()
+    handler = _compute if op.OPCODES[row[0]].primitive else HANDLERS[row[0]]
     address = handler(machine, row)
-    state[at.PC] = state[at.PC] + 1 if address is None else address
-    state[at.STEPS] += 1
+    counters[at.PC] = counters[at.PC] + 1 if address is None else address
+    counters[at.STEPS] += 1
 
 
-def _compute(machine: Machine, row: Row) -> int | None:
-    opcode, heap = op.OPCODES[row[0]], machine.heap
-    if not opcode.operation:
-        raise Damaged
-    read = real_of if row[0] >= op.RADD else heap.nat
+def _compute(machine: Execution, row: Row) -> int | None:
+    opcode = op.OPCODES[row[0]]
+    assert opcode.primitive
     operands = [
-        operand if kind == "number" else read(machine.slot(operand))
-        for kind, operand in zip(opcode.operands[1:], row[2:], strict=False)
+        operand if kind == "number" else machine.heap.number(machine.slot(operand), type_)
+        for kind, operand, type_ in zip(opcode.operands[1:], row[2:], opcode.primitive.takes, strict=False)
     ]
-    if row[0] >= op.RADD and not all(abs(operand) < np.inf for operand in operands):
-        raise Damaged
-    if row[op.RESCUE] and not is_cheap(opcode.operation, *operands):
+    computation = COMPUTATIONS[opcode.primitive.name]
+    if row[op.RESCUE] and not computation.is_cheap(*operands):
         return row[op.RESCUE]
     try:
-        result = OPERATIONS[opcode.operation](*operands)
+        result = computation.meaning(*operands)
     except Undefined as undefined:
         raise undefined.error(None) from None
     machine.set_slot(row[1], result)
     return None
 
 
-def _compare(machine: Machine, row: Row) -> int | None:
+def _compare(machine: Execution, row: Row) -> int | None:
     if row[0] == op.NEXT:
         machine.set_slot(row[1], machine.nat(row[1]) + 1)
     is_less = machine.nat(row[1]) < machine.nat(row[2])
     return row[3] if is_less != (row[0] == op.JUMP_GE) else None
 
 
-def _new_register(machine: Machine, row: Row) -> None:
-    register = machine.add_register(machine.nat(row[2]))
-    machine.memory.words(at.STACK)[machine.state[at.FP] + row[1]] = at.REGISTER + register
+def _new_register(machine: Execution, row: Row) -> None:
+    register = machine.registers.add(machine.nat(row[2]))
+    machine.memory.words(at.STACK)[machine.counters[at.FP] + row[1]] = at.REGISTER + register
 
 
-def _free_register(machine: Machine, row: Row) -> None:
-    machine.state[at.REGISTERS_TOP] -= at.REGISTER_WORDS
-    machine.large.free(machine.state[at.REGISTERS_TOP])
+def _measure_wide(machine: Execution, row: Row) -> None:
+    """Every qubit is known by now, but their value may be a big Nat."""
+    value = machine.registers.known_value(machine.counters[at.SELECTED_REGISTER], machine.selected_qubits())
+    machine.heap.tidy()
+    conclude(machine.memory.views, machine.counters[at.FP] + row[1], machine.heap.word(value))
 
 
-def _print(machine: Machine, row: Row) -> None:
+def _flip_wide(machine: Execution, row: Row) -> None:
+    views, register, ones = machine.memory.views, machine.counters[at.SELECTED_REGISTER], machine.nat(row[1])
+    for qubit, digit in zip(reversed(machine.selected_qubits()), reversed(f"{ones:b}"), strict=False):
+        if digit == "1":
+            if gate_application.make_room(views, register, gate_application.NOT_WORDS) != at.GO_ON:
+                machine.registers.flush()
+            flip(views, register, qubit)
+
+
+def _print(machine: Execution, row: Row) -> None:
     slots = iter(range(row[1], row[1] + row[2]))
     items = [
         text if kind == "text" else value_text(machine.heap.value(machine.slot(next(slots)), kind))
@@ -84,20 +89,20 @@ def _print(machine: Machine, row: Row) -> None:
     machine.host.print(" ".join(items))
 
 
-def _dump(machine: Machine, row: Row) -> None:
-    register, wires = machine.selection(machine.state[at.FP] + row[1])
-    terms = machine.terms(register)
+def _dump(machine: Execution, row: Row) -> None:
+    register, wires = machine.select(machine.counters[at.FP] + row[1])
+    terms = machine.registers.to_read(register).largest(MOST_ROWS)
     if wires != tuple(range(terms.qubits)):
         machine.host.print(f"the whole register, of which this is the view {list(wires)}:")
     for line in ket_lines(terms):
         machine.host.print(line)
 
 
-def _fail(machine: Machine, row: Row) -> None:
-    raise RunError(faults.FAILED.at(None, text=" ".join(text for _, text in machine.bytecode.texts[row[1]])))
+def _fail(machine: Execution, row: Row) -> None:
+    raise faults.FAILED.error(None, text=" ".join(text for _, text in machine.bytecode.texts[row[1]]))
 
 
-def _table(machine: Machine, row: Row) -> None:
+def _table(machine: Execution, row: Row) -> None:
     kind = _TABLES[row[0]]
     inputs, outputs = machine.nat(row[2]), machine.nat(row[3]) if kind == "oracle" else 0
     words = machine.heap.array(machine.slot(row[4 if kind == "oracle" else 3]))
@@ -109,32 +114,31 @@ def _table(machine: Machine, row: Row) -> None:
     machine.set_slot(row[1], table)
 
 
-def apply_table(machine: Machine) -> None:
+def apply_table(machine: Execution) -> None:
     """Does the task on top of the walk, which is a table."""
-    state, memory = machine.state, machine.memory
-    tasks, registers = memory.words(at.WALK), memory.words(at.REGISTERS)
-    task, register = state[at.WALK_TOP] - at.TASK_WORDS, state[at.WALK_REGISTER]
-    node, wires, controls, inverse = tasks[task : task + at.TASK_COUNTER]
-    table = machine.heap.table(node)
-    bits = tasks[wires : wires + table.width].tolist()
-    if registers[register + at.OFFSET] == at.NOTHING:
-        machine.large.flush()
-        machine.large.to_change(register).apply_table(table, bits, controls, bool(inverse))
-        registers[register + at.KNOWN] &= ~sum(1 << bit for bit in bits)
-    else:
-        numpy_vector.apply_table(machine.small_amplitudes(register), table, bits, controls, bool(inverse))
-    state[at.WALK_TOP] = task
-    state[at.STEPS] += 1
-    if not task:
-        state[at.PC] += 1
+    counters, tasks = machine.counters, machine.memory.words(at.WALK)
+    task = counters[at.WALK_TOP] - circuit_walk.TASK_WORDS
+    start, first, link, inverse = tasks[task : task + circuit_walk.COUNTER]
+    table = machine.heap.table(start)
+    qubits, controls = tasks[first : first + table.width].tolist(), []
+    while link != at.NOTHING:
+        controls.append(tasks[link + gate_application.LINK_QUBIT])
+        link = tasks[link + gate_application.LINK_NEXT]
+    with machine.registers.changing(counters[at.WALK_REGISTER], qubits) as state:
+        state.apply_table(table, qubits, controls, bool(inverse))
+    counters[at.WALK_TOP] = task
+    counters[at.STEPS] += 1
 
 
-_HANDLERS: dict[int, Callable[[Machine, Row], int | None]] = {
+HANDLERS: dict[int, Callable[[Execution, Row], int | None]] = {
     op.JUMP_LT: _compare,
     op.JUMP_GE: _compare,
     op.NEXT: _compare,
     op.NEW_REGISTER: _new_register,
-    op.FREE_REGISTER: _free_register,
+    op.FREE_REGISTER: lambda machine, row: machine.registers.free_newest(),
+    op.MEASURE: _measure_wide,
+    op.MEAS: _measure_wide,
+    op.FLIP: _flip_wide,
     op.PRINT: _print,
     op.DUMP: _dump,
     op.FAIL: _fail,

@@ -7,33 +7,30 @@ program. But the program may have failed earlier in another way, and only call-b
 from __future__ import annotations
 
 from contextlib import suppress
-from typing import TYPE_CHECKING
 
 from ..bytecode import opcodes as op
 from ..diagnostics.errors import LimitError, RunError
 from .core import layout as at
 from .core.batch import RUN
-from .heap import Damaged
+from .execution import Execution
+from .storage.heap import Damaged
 from .traps import HANDLERS
-
-if TYPE_CHECKING:
-    from .machine import Machine
 
 _FIRST_PROBE = 1 << 16
 _STEPS_PER_PROBE_STEP = 32
-_CLASSICAL = (at.OUT_OF_FUEL, at.UNDEFINED, at.NEEDS_STACK, at.NEEDS_CELLS, at.NEEDS_NODES)
+_CLASSICAL = (at.OUT_OF_FUEL, at.UNDEFINED, at.NEEDS_STACK, at.NEEDS_CELLS, at.NEEDS_HEAP)
 _FAULTS = (at.UNEQUAL_WIDTHS, at.WIRE_OUT_OF_RANGE, at.WIRE_TWICE, at.PLACE_MISMATCH, at.INDEX_PAST_END, at.ESCAPED)
 
 
-def give_up(machine: Machine) -> None:
+def give_up(machine: Execution) -> None:
     """Goes back to the start of the outermost speculation, and does without any from there on."""
-    state = machine.state
-    state[at.PC] = state[at.SPECULATION_PC]
-    state[at.FP] = state[at.SPECULATION_FP]
-    state[at.CELLS_TOP] = min(state[at.CELLS_TOP], state[at.SPECULATION_CELLS])
-    state[at.PENDING_TOP] = min(state[at.PENDING_TOP], state[at.SPECULATION_PENDING])
-    state[at.WALK_TOP] = 0
-    state[at.SPECULATION_DEPTH] = -1
+    counters = machine.counters
+    counters[at.PC] = counters[at.SPECULATION_PC]
+    counters[at.FP] = counters[at.SPECULATION_FP]
+    counters[at.CELLS_TOP] = min(counters[at.CELLS_TOP], counters[at.SPECULATION_CELLS])
+    counters[at.PENDING_TOP] = min(counters[at.PENDING_TOP], counters[at.SPECULATION_PENDING])
+    counters[at.WALK_TOP] = 0
+    counters[at.SPECULATION_DEPTH] = -1
 
 
 class Watch:
@@ -42,26 +39,26 @@ class Watch:
     def __init__(self) -> None:
         self._watched = self._since = self._due = 0
 
-    def look(self, machine: Machine) -> None:
-        state = machine.state
-        age = state[at.STEPS] - self._since
-        if self._watched != state[at.SPECULATIONS] or age < 0:
-            self._watched, self._since, self._due = state[at.SPECULATIONS], state[at.STEPS], _FIRST_PROBE
+    def look(self, machine: Execution) -> None:
+        counters = machine.counters
+        age = counters[at.STEPS] - self._since
+        if self._watched != counters[at.SPECULATIONS] or age < 0:
+            self._watched, self._since, self._due = counters[at.SPECULATIONS], counters[at.STEPS], _FIRST_PROBE
         elif age >= self._due:
             self._due = 2 * age
             if _fails_by_name(machine, age // _STEPS_PER_PROBE_STEP):
                 give_up(machine)
 
 
-def _fails_by_name(machine: Machine, steps: int) -> bool:
-    state = machine.state
+def _fails_by_name(machine: Execution, steps: int) -> bool:
+    counters = machine.counters
     try:
         saved = machine.snapshot()
     except LimitError:
         return False
-    settings = {which: state[which] for which in (at.STEP_LIMIT, at.BATCH_END, at.MUTED)}
+    settings = {which: counters[which] for which in (at.STEP_LIMIT, at.BATCH_END, at.MUTED)}
     give_up(machine)
-    state[at.STEP_LIMIT], state[at.BATCH_END], state[at.MUTED] = state[at.STEPS] + steps, 0, 1
+    counters[at.STEP_LIMIT], counters[at.BATCH_END], counters[at.MUTED] = counters[at.STEPS] + steps, 0, 1
     try:
         with suppress(LimitError):
             return _runs_into_fault(machine)
@@ -69,16 +66,16 @@ def _fails_by_name(machine: Machine, steps: int) -> bool:
     finally:
         machine.restore(saved)
         for which, word in settings.items():
-            state[which] = word
+            counters[which] = word
 
 
-def _runs_into_fault(machine: Machine) -> bool:
+def _runs_into_fault(machine: Execution) -> bool:
     while True:
-        machine.state[at.FUEL] = machine.memory.fuel
+        machine.counters[at.FUEL] = machine.memory.fuel
         status = machine.memory.perform(RUN)
         row = machine.instruction()
-        is_arithmetic = status == at.SLOW and (row[0] < op.GATE or row[0] >= op.FAIL)
-        if not (is_arithmetic or status in _CLASSICAL or status in _FAULTS):
+        is_reversible = status == at.SLOW and op.OPCODES[row[0]].unit in op.REVERSIBLE_UNITS
+        if not (is_reversible or status in _CLASSICAL or status in _FAULTS):
             return False
         try:
             HANDLERS[status](machine)
@@ -87,5 +84,5 @@ def _runs_into_fault(machine: Machine) -> bool:
         except RunError:
             if not row[op.RESCUE]:
                 return True
-            machine.state[at.PC] = row[op.RESCUE]
-            machine.state[at.STEPS] += 1
+            machine.counters[at.PC] = row[op.RESCUE]
+            machine.counters[at.STEPS] += 1

@@ -1,153 +1,135 @@
-"""The meaning of each operation on Nats and Reals. The loop's fast paths and the optimiser must agree with it."""
+"""The functions of Nats and Reals. A row here is all that a new one needs."""
 
 from __future__ import annotations
 
 import math
 import operator
-import struct
 from collections.abc import Callable
 from typing import Any
 
-from ..diagnostics import faults
-from ..diagnostics.errors import Error, LimitError, Message, RunError
-from ..diagnostics.source import Span
-from ..diagnostics.wording import brief_text
-from ..resources.limits import NAT_BITS
+from . import fast_paths, meanings
+from .meanings import truth
+from .record import Computation, Effect, Failure, Primitive
 
+_NEVER, _BY_ZERO, _SOMETIMES = Failure.NEVER, Failure.BY_ZERO, Failure.SOMETIMES
+_NAT_1, _NAT_2, _REAL_1, _REAL_2 = "Nat -> Nat", "Nat -> Nat -> Nat", "Real -> Real", "Real -> Real -> Real"
+_REAL_TEST = "Real -> Real -> Nat"
 _CHEAP_BITS = 1 << 14
 
 
-class Undefined(Exception):
-    """An operation has no result."""
-
-    def __init__(self, message: Message, **fields: object) -> None:
-        self.message = message
-        self.fields = fields
-
-    def error(self, span: Span | None) -> Error:
-        kind = LimitError if self.message is faults.NAT_TOO_LARGE else RunError
-        return kind(self.message.at(span, **self.fields))
+def _linear(*operands: float) -> bool:
+    return True
 
 
-def _require_room(bits: int) -> None:
-    if bits > NAT_BITS:
-        raise Undefined(faults.NAT_TOO_LARGE, limit=NAT_BITS)
+def _quadratic(left: int, right: int) -> bool:
+    return min(left.bit_length(), right.bit_length()) <= _CHEAP_BITS
 
 
-def _bounded(number: int) -> int:
-    _require_room(number.bit_length())
-    return number
+def _by_length_of_power(base: int, exponent: int) -> bool:
+    return base.bit_length() * exponent <= _CHEAP_BITS
 
 
-def _divisor(number: Any) -> Any:
-    if number == 0:
-        raise Undefined(faults.DIVISION_BY_ZERO)
-    return number
+def _by_places(number: int, places: int) -> bool:
+    return places <= _CHEAP_BITS
 
 
-def _sub(left: int, right: int) -> int:
-    if left < right:
-        raise Undefined(faults.NEGATIVE, left=brief_text(left), right=brief_text(right))
-    return left - right
+def _cubic(*operands: int) -> bool:
+    return max(operands).bit_length() <= 512
 
 
-def _pred(number: int) -> int:
-    if number == 0:
-        raise Undefined(faults.PRED_OF_ZERO)
-    return number - 1
+def _function(
+    opcode: int | None,
+    name: str,
+    type: str,
+    formula: str,
+    meaning: Callable[..., Any],
+    fast_path: Callable[..., Any] | None,
+    failure: Failure,
+    cost: Callable[..., bool],
+    summary: str | None,
+) -> Primitive:
+    """A function of its operands alone. The width checker knows its value on constants, and so needs no rule."""
+    if type.endswith("Real"):
+        meaning = meanings.finite(formula, meaning)
+    computation = Computation(formula, meaning, cost, opcode, fast_path)
+    return Primitive(name, type, summary, Effect.NONE, failure, True, None, computation)
 
 
-def _mul(left: int, right: int) -> int:
-    _require_room(left.bit_length() + right.bit_length() - 1)
-    return _bounded(left * right)
+def _of_a_real(opcode: int, name: str, meaning: Callable[[float], float], failure: Failure, summary: str) -> Primitive:
+    return _function(opcode, name, _REAL_1, name + " ({})", meaning, meaning, failure, _linear, summary)
 
 
-def _pow(base: int, exponent: int) -> int:
-    if base < 2:
-        return base if exponent else 1
-    _require_room((base.bit_length() - 1) * exponent)
-    return _bounded(base**exponent)
+def _comparison(opcode: int | None, name: str, type: str, symbol: str, test: Callable[..., bool]) -> Primitive:
+    return _function(opcode, name, type, f"{{}} {symbol} {{}}", truth(test), test, _NEVER, _linear, None)
 
 
-def _shl(number: int, places: int) -> int:
-    if number == 0:
-        return 0
-    _require_room(number.bit_length() + places)
-    return number << places
+# fmt: off
+ARITHMETIC = (
+    # opcode, name, type, formula, meaning, fast path, failure, cost, and the summary of a built-in
+    _function(37, "add", _NAT_2, "{} + {}", meanings.add, None, _NEVER, _linear, None),
+    _function(39, "sub", _NAT_2, "{} - {}", meanings.subtract, None, _SOMETIMES, _linear, None),
+    _function(41, "pred", _NAT_1, "pred {}", meanings.predecessor, None, _SOMETIMES, _linear,
+              "One less; `pred 0` is an error."),
+    _function(42, "mul", _NAT_2, "{} * {}", meanings.multiply, None, _NEVER, _quadratic, None),
+    _function(44, "div", _NAT_2, "{} / {}", meanings.quotient, None, _BY_ZERO, _quadratic, None),
+    _function(46, "mod", _NAT_2, "{} % {}", meanings.remainder, None, _BY_ZERO, _quadratic, None),
+    _function(48, "band", _NAT_2, "band {} {}", operator.and_, operator.and_, _NEVER, _linear, "Bitwise and."),
+    _function(50, "bor", _NAT_2, "bor {} {}", operator.or_, operator.or_, _NEVER, _linear, "Bitwise or."),
+    _function(51, "bxor", _NAT_2, "bxor {} {}", operator.xor, operator.xor, _NEVER, _linear, "Bitwise exclusive or."),
+    _function(52, "shl", _NAT_2, "shl {} {}", meanings.shift_left, fast_paths.shift_left, _SOMETIMES, _by_places,
+              "`shl x k` shifts `x` left by `k` bits."),
+    _function(53, "shr", _NAT_2, "shr {} {}", meanings.shift_right, fast_paths.shift_right, _NEVER, _linear,
+              "`shr x k` shifts `x` right by `k` bits."),
+    _function(54, "bit", _NAT_2, "bit {} {}", meanings.bit, fast_paths.bit, _NEVER, _linear,
+              "`bit i x` is bit `i` of `x`; bit 0 is the least significant."),
+    _function(55, "monus", _NAT_2, "monus {} {}", fast_paths.monus, fast_paths.monus, _NEVER, _linear,
+              "`monus a b` is `a - b`, or 0 where that would be negative."),
+    _function(56, "min", _NAT_2, "min {} {}", min, min, _NEVER, _linear, "The smaller."),
+    _function(57, "max", _NAT_2, "max {} {}", max, max, _NEVER, _linear, "The larger."),
+    _function(58, "popcount", _NAT_1, "popcount {}", int.bit_count, fast_paths.popcount, _NEVER, _linear,
+              "How many bits are 1."),
+    _function(59, "gcd", _NAT_2, "gcd {} {}", math.gcd, fast_paths.gcd, _NEVER, _quadratic,
+              "The greatest common divisor."),
+    _function(60, "pow", _NAT_2, "pow {} {}", meanings.power, fast_paths.power, _SOMETIMES, _by_length_of_power,
+              "`pow a b` is `a` to the power `b`."),
+    _function(61, "powmod", "Nat -> " + _NAT_2, "powmod {} {} {}", meanings.modular_power, fast_paths.modular_power,
+              _SOMETIMES, _cubic, "`powmod a b m` is `pow a b % m`, without the large power."),
 
+    _function(62, "real", "Nat -> Real", "real {}", float, None, _SOMETIMES, _linear, "The `Real` nearest to a `Nat`."),
+    _function(74, "floor", "Real -> Nat", "floor {}", meanings.floor, fast_paths.floor, _SOMETIMES, _linear,
+              "Rounds down; a negative result is an error."),
+    _function(63, "bits_real", "Nat -> Real", "the bits {}", meanings.real_of_bits, None, _SOMETIMES, _linear, None),
+    _function(83, "real_bits", "Real -> Nat", "the bits of {}", meanings.bits_of_real, None, _SOMETIMES, _linear, None),
 
-def _shr(number: int, places: int) -> int:
-    return number >> min(places, number.bit_length())
+    _function(64, "radd", _REAL_2, "{} + {}", operator.add, None, _SOMETIMES, _linear, None),
+    _function(65, "rsub", _REAL_2, "{} - {}", operator.sub, None, _SOMETIMES, _linear, None),
+    _function(66, "rmul", _REAL_2, "{} * {}", operator.mul, None, _SOMETIMES, _linear, None),
+    _function(67, "rdiv", _REAL_2, "{} / {}", meanings.divide, operator.truediv, _SOMETIMES, _linear, None),
+    _function(68, "rpow", _REAL_2, "({}) ** ({})", math.pow, None, _SOMETIMES, _linear, None),
+    _function(69, "rneg", _REAL_1, "-{}", operator.neg, operator.neg, _NEVER, _linear, None),
 
+    # opcode, name, the meaning that is also the fast path, failure, summary
+    _of_a_real(75, "sqrt", math.sqrt, _SOMETIMES, "The square root."),
+    _of_a_real(76, "sin", math.sin, _NEVER, "The sine of an angle in radians."),
+    _of_a_real(77, "cos", math.cos, _NEVER, "The cosine of an angle in radians."),
+    _of_a_real(78, "asin", math.asin, _SOMETIMES, "The inverse of `sin`."),
+    _of_a_real(79, "acos", math.acos, _SOMETIMES, "The inverse of `cos`."),
+    _of_a_real(80, "atan", math.atan, _NEVER, "The inverse tangent."),
+    _of_a_real(81, "exp", math.exp, _SOMETIMES, "e to a power."),
+    _of_a_real(82, "ln", math.log, _SOMETIMES, "The natural logarithm."),
 
-def _floor(real: float) -> int:
-    if real < 0:
-        raise Undefined(faults.NEGATIVE_FLOOR, real=real)
-    return math.floor(real)
-
-
-def _finite(spelling: str, function: Callable[..., float]) -> Callable[..., float]:
-    def checked(*operands: float) -> float:
-        try:
-            result = function(*operands)
-        except (OverflowError, ValueError, struct.error):
-            result = math.inf
-        if not math.isfinite(result):
-            raise Undefined(faults.NOT_FINITE, term=spelling.format(*map(brief_text, operands)))
-        return result
-
-    return checked
-
-
-def _truth(comparison: Callable[[Any, Any], bool]) -> Callable[[Any, Any], int]:
-    return lambda left, right: int(comparison(left, right))
-
-
-COMPARISONS = ("eq", "ne", "lt", "le", "gt", "ge")
-
-OPERATIONS: dict[str, Callable[..., Any]] = {
-    "add": lambda left, right: _bounded(left + right),
-    "sub": _sub,
-    "pred": _pred,
-    "mul": _mul,
-    "div": lambda left, right: left // _divisor(right),
-    "mod": lambda left, right: left % _divisor(right),
-    "pow": _pow,
-    "min": min,
-    "max": max,
-    "monus": lambda left, right: max(left - right, 0),
-    "gcd": math.gcd,
-    "powmod": lambda base, exponent, modulus: pow(base, exponent, _divisor(modulus)),
-    "band": operator.and_,
-    "bor": operator.or_,
-    "bxor": operator.xor,
-    "shl": _shl,
-    "shr": _shr,
-    "bit": lambda place, number: _shr(number, place) & 1,
-    "popcount": int.bit_count,
-    "real": _finite("real {}", float),
-    "floor": _floor,
-    "radd": _finite("{} + {}", operator.add),
-    "rsub": _finite("{} - {}", operator.sub),
-    "rmul": _finite("{} * {}", operator.mul),
-    "rdiv": _finite("{} / {}", lambda left, right: left / _divisor(right)),
-    "rpow": _finite("({}) ** ({})", math.pow),
-    "rneg": operator.neg,
-    "ln": _finite("ln ({})", math.log),
-    "real_bits": lambda real: struct.unpack("<Q", struct.pack("<d", real))[0],
-    "bits_real": _finite("the bits {}", lambda bits: struct.unpack("<d", struct.pack("<Q", bits))[0]),
-    **{name: _finite(name + " ({})", getattr(math, name)) for name in "sqrt sin cos asin acos atan exp".split()},
-    **{prefix + name: _truth(getattr(operator, name)) for name in COMPARISONS for prefix in ("", "r")},
-}
-
-
-def is_cheap(operation: str, *operands: int | float) -> bool:
-    """Whether the work is about linear in the operands' length, so that doing it needlessly does no harm."""
-    lengths = [operand.bit_length() for operand in operands if isinstance(operand, int)]
-    if operation == "pow":
-        return lengths[0] * operands[1] <= _CHEAP_BITS
-    if operation == "shl":
-        return operands[1] <= _CHEAP_BITS
-    if operation == "powmod":
-        return max(lengths) <= 512
-    return operation not in ("mul", "div", "mod", "gcd") or min(lengths) <= _CHEAP_BITS
+    # Those on Nats compile to jumps, and the last two to their mirror images.
+    _comparison(None, "eq", _NAT_2, "==", operator.eq),
+    _comparison(None, "ne", _NAT_2, "!=", operator.ne),
+    _comparison(None, "lt", _NAT_2, "<", operator.lt),
+    _comparison(None, "le", _NAT_2, "<=", operator.le),
+    _comparison(None, "gt", _NAT_2, ">", operator.gt),
+    _comparison(None, "ge", _NAT_2, ">=", operator.ge),
+    _comparison(70, "req", _REAL_TEST, "==", operator.eq),
+    _comparison(71, "rne", _REAL_TEST, "!=", operator.ne),
+    _comparison(72, "rlt", _REAL_TEST, "<", operator.lt),
+    _comparison(73, "rle", _REAL_TEST, "<=", operator.le),
+    _comparison(None, "rgt", _REAL_TEST, ">", operator.gt),
+    _comparison(None, "rge", _REAL_TEST, ">=", operator.ge),
+)
+# fmt: on

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from ..diagnostics import faults
-from ..diagnostics.errors import LimitError, Message
+from ..diagnostics.errors import Message
 from .system import format_bytes, usable_memory
 
 # Any process can have this much, so a small program never has to ask the system.
@@ -48,7 +48,7 @@ class Budget:
                 pass
         else:
             free = "only " + format_bytes(max(self.limit - self.used, 0))
-        raise LimitError(message.at(None, needed=format_bytes(count), free=free, **fields))
+        raise message.error(None, needed=format_bytes(count), free=free, **fields)
 
 
 class Claim:

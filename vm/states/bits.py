@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
+from ..jit.dialect import inlined
+
+WORD_BITS = 62
 _MIXER = 0x5851F42D4C957F2D
 
 
@@ -20,6 +23,11 @@ def deposit(number: int, mask: int) -> int:
     return sum((number >> place & 1) << bit for place, bit in enumerate(bits_of(mask)))
 
 
+def extract(number: int, mask: int) -> int:
+    """The bits of `number` under the ones of `mask`, packed together."""
+    return sum([(number >> bit & 1) << place for place, bit in enumerate(bits_of(mask))])
+
+
 def _runs(bits: Sequence[int]) -> Iterator[tuple[int, int, int]]:
     """For each stretch of consecutive `bits`: its place in the list, its first bit, and a mask of its length."""
     start = 0
@@ -29,20 +37,36 @@ def _runs(bits: Sequence[int]) -> Iterator[tuple[int, int, int]]:
             start = place
 
 
+def outcome_type(bits: int) -> type:
+    """The type of an array of outcomes. Past a machine word they are Python's own integers."""
+    return np.int64 if bits <= WORD_BITS else object
+
+
+def _moved(numbers: np.ndarray, width: int, runs: Iterable[tuple[int, int, int]]) -> np.ndarray:
+    """For each run, the bits of its mask go from its first position to its second."""
+    kind = outcome_type(width)
+    if kind is object or numbers.dtype == object:
+        numbers = numbers.astype(object)
+    result = np.zeros(numbers.shape, object if numbers.dtype == object else np.int64)
+    for source, target, ones in runs:
+        result |= (numbers >> source & ones) << target
+    return result.astype(kind, copy=False)
+
+
 def scatter(numbers: np.ndarray, bits: Sequence[int]) -> np.ndarray:
     """Bit `i` of each number, moved to `bits[i]`."""
-    result = np.zeros(numbers.shape, np.int64)
-    for place, bit, ones in _runs(bits):
-        result |= (numbers >> place & ones) << bit
-    return result
+    return _moved(numbers, max(bits, default=0) + 1, _runs(bits))
 
 
 def gather(numbers: np.ndarray, bits: Sequence[int]) -> np.ndarray:
     """Bit `bits[i]` of each number, moved to `i`."""
-    result = np.zeros(numbers.shape, np.int64)
-    for place, bit, ones in _runs(bits):
-        result |= (numbers >> bit & ones) << place
-    return result
+    return _moved(numbers, len(bits), [(bit, place, ones) for place, bit, ones in _runs(bits)])
+
+
+@inlined
+def uniform_of(draw: int) -> float:
+    """A random word of 63 bits as a number from 0 up to 1."""
+    return (draw >> 10) * 2.0**-53
 
 
 def digest_weight(index: Any) -> Any:

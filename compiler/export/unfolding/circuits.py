@@ -13,7 +13,7 @@ from ....vm.circuits.gates import GATE_BY_NAME
 from ....vm.circuits.graph import Node, TableKind
 from ....vm.diagnostics import faults
 from ....vm.diagnostics.wording import brief_text
-from ....vm.primitives.arithmetic import Undefined
+from ....vm.primitives.record import Undefined
 from ....vm.resources import limits
 
 TABLES = ("oracle", "phase_oracle", "permutation")

@@ -10,9 +10,9 @@ from dataclasses import replace
 from typing import Any
 
 from ....vm.diagnostics import faults
-from ....vm.diagnostics.errors import Error, InputError, LimitError, RunError
+from ....vm.diagnostics.errors import Error, InputError, RunError
 from ....vm.diagnostics.source import Span
-from ....vm.primitives.arithmetic import Undefined
+from ....vm.primitives.record import Undefined
 from ... import core
 from ...core import App, Block, Const, If, Lam, Name, Prim, Term, Var
 from ...terms import subterms
@@ -29,7 +29,6 @@ _TRIED_STEPS = 500
 _MEASURED_DEPTH = 64
 # An operation on a varying value counts as this many steps, and one more for each of its diagrams.
 _VARYING_STEPS = 16
-_LIMITS = (faults.CIRCUIT_TOO_WIDE, faults.COUNT_TOO_LARGE, faults.TABLE_TOO_WIDE)
 
 
 class Evaluator:
@@ -46,16 +45,16 @@ class Evaluator:
         try:
             return self._evaluate(term, ({}, None))
         except RecursionError:
-            raise LimitError(messages.TOO_DEEP.at(self.run.span)) from None
+            raise messages.TOO_DEEP.error(self.run.span) from None
         except TooComplex:
-            raise LimitError(messages.TOO_MANY_CASES.at(self.run.span)) from None
+            raise messages.TOO_MANY_CASES.error(self.run.span) from None
 
     def _evaluate(self, term: Any, scope: Scope, arguments: tuple[Any, ...] = (), tail: Tail | None = None) -> Any:
         while True:
             self._steps += 1
             if self._steps > self._pause:
                 if self._steps > self._max_steps:
-                    raise LimitError(messages.TOO_MANY_STEPS.at(self.run.span, limit=self._max_steps))
+                    raise messages.TOO_MANY_STEPS.error(self.run.span, limit=self._max_steps)
                 raise Abandon
             kind = type(term)
             if kind is Const:
@@ -117,12 +116,10 @@ class Evaluator:
         except Undefined as fault:
             raise self._failure(fault, certain=not varying) from None
         except TooComplex:
-            raise LimitError(messages.TOO_MANY_CASES.at(self.run.span)) from None
+            raise messages.TOO_MANY_CASES.error(self.run.span) from None
 
     def _failure(self, fault: Undefined, *, certain: bool) -> Error:
         error = fault.error(self.run.span)
-        if fault.message in _LIMITS:
-            return LimitError(*error.diagnostics)
         if not isinstance(error, RunError) or (certain and self.run.guard == TRUE):
             return error
         return InputError(messages.MAY_FAIL.at(self.run.span)._replace(notes=(error.diagnostics[0].message,)))
@@ -162,7 +159,7 @@ class Evaluator:
             return run.cell(number, step.name.text)
         if isinstance(number, Varying):
             what = "a register" if step.kind == "register" else "an array or table"
-            raise InputError(messages.WIDTH_IS_MEASURED.at(run.span, what=what))
+            raise messages.WIDTH_IS_MEASURED.error(run.span, what=what)
         return (
             run.allocate(number) if step.kind == "register" else Array(number, run.birth(), run.guard, step.name.text)
         )
@@ -231,7 +228,7 @@ class Evaluator:
         guard, bits, depth = function.calls[-1] if function.calls else (run.guard, run.bits, 0)
         depth += guard != run.guard and bits < run.bits
         if depth > _MEASURED_DEPTH:
-            raise InputError(messages.NOT_A_LOOP.at(span))
+            raise messages.NOT_A_LOOP.error(span)
         parameters = function.term.params if isinstance(function.term, Lam) else ()
         cells = {
             place: run.cell(each, parameters[place].text if place < len(parameters) else "")

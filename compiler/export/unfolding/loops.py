@@ -60,7 +60,7 @@ class Loops:
                 break
             run.keep()
             if again == run.guard and all(cell.value == old for cell, old in mark.journal.items()):
-                raise InputError(messages.NEVER_ENDS.at(span))
+                raise messages.NEVER_ENDS.error(span)
             run.guard = again
         run.guard = outer
 
@@ -74,7 +74,7 @@ class Loops:
             if self._attempt(lambda: self._unrolled(step)):
                 return
         if not self._allowed:
-            raise InputError(messages.LOOP_IN_VERSION_2.at(span))
+            raise messages.LOOP_IN_VERSION_2.error(span)
         self._stateful(step, span)
 
     def _attempt(self, form: Callable[[], bool]) -> bool:
@@ -131,7 +131,7 @@ class Loops:
             counters = counters if tries > _PATIENT_TRIES else []
             for cell in counters:
                 if wider[cell][1] - ranges[cell][1] > _COUNTER_STRIDE:
-                    raise InputError(messages.UNBOUNDED.at(span, what=_called(cell)))
+                    raise messages.UNBOUNDED.error(span, what=_called(cell))
                 wider[cell] = wider[cell][0], ranges[cell][1]
             more = self._reached(states, list(wider), round_) if tries < _PATIENT_TRIES else None
             if wider == ranges and more == states:
@@ -218,7 +218,7 @@ class Loops:
         run, guard, wider = self._run, self._run.guard, dict(ranges)
         for cell, value in round_.following.items():
             if not isinstance(value, int | Word):
-                raise InputError(messages.NOT_CARRIED.at(span))
+                raise messages.NOT_CARRIED.error(span)
             least, most = ranges.get(cell) or (run.extreme(cell.value, False), run.extreme(cell.value, True))
             run.guard = round_.again
             wider[cell] = min(least, run.extreme(value, False)), max(most, run.extreme(value, True))
@@ -245,7 +245,7 @@ class Loops:
         self._learn(again, {bit for bit in logic.support(again) if bit >= round_.first_bit})
         ended = logic.without(guard, again)
         if not ended:
-            raise InputError(messages.NEVER_ENDS.at(span))
+            raise messages.NEVER_ENDS.error(span)
         for cell, value in round_.changes.values.items():
             run.write(cell, run.given(value, ended))
 

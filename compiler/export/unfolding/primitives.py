@@ -6,10 +6,12 @@ from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
+from ....vm.circuits.gates import GATE_BY_NAME
 from ....vm.circuits.graph import Node
 from ....vm.diagnostics import faults
 from ....vm.diagnostics.wording import brief_text
-from ....vm.primitives.arithmetic import OPERATIONS, Undefined
+from ....vm.primitives.record import Effect, Undefined
+from ....vm.primitives.table import COMPUTATIONS, PRIMITIVES
 from ....vm.resources import limits
 from ..decisions import FALSE, TRUE
 from ..statements import Apply
@@ -17,7 +19,8 @@ from .circuits import BUILDERS, TABLES, Circuits, listed_wires
 from .run import Run
 from .values import Array, Cell, Product, Scaled, Varying, View, Word, as_product, bits_of, diagrams_of, word
 
-_EFFECTS = frozenset("read assign apply meas measure reset".split())
+_PRINTING = frozenset(name for name, each in PRIMITIVES.items() if each.effect is Effect.PRINTS)
+_EFFECTS = frozenset(name for name, each in PRIMITIVES.items() if each.effect is not Effect.NONE) - _PRINTING
 _LONGEST_SCALING = 16
 
 
@@ -34,8 +37,8 @@ class Primitives:
         return widths + [self._run.read(self._element(array, index)) for index in range(array.length)]
 
     def plain(self, op: str, detail: Any, *values: Any) -> Any:
-        if op in OPERATIONS:
-            return OPERATIONS[op](*values)
+        if op in COMPUTATIONS:
+            return COMPUTATIONS[op].meaning(*values)
         if op in BUILDERS:
             return self._build(op, detail, *values)
         if op in _EFFECTS:
@@ -58,7 +61,7 @@ class Primitives:
                 return 1 << inputs
             case "fail", _:
                 raise Undefined(faults.FAILED, text=detail)
-        assert op in ("print", "dump"), op
+        assert op in _PRINTING, f"the export has no case for {op}"
         return 0
 
     def _element(self, array: Array, index: int) -> Cell:
@@ -81,6 +84,7 @@ class Primitives:
         elif op == "measure":
             return run.measure(target.qubits)
         else:
+            assert op == "meas", f"the export has no case for {op}"
             count, qubits = values[0], len(target.qubits)
             if count > qubits:
                 run.warn(faults.WRAPPED, count=brief_text(count), qubits=qubits, measured=count % (qubits + 1))
@@ -98,19 +102,19 @@ class Primitives:
 
     def varying(self, op: str, detail: Any, values: list[Any]) -> Any:
         """As `plain`, when some of `values` vary."""
-        if op in ("print", "dump"):
+        if op in _PRINTING:
             return 0
         if op in _EFFECTS:
             return self._effect_by_cases(op, values)
         run = self._run
         care = run.care(*(diagram for value in values for diagram in diagrams_of(value)))
-        if op in OPERATIONS and op != "real" and len(values) < 3 and isinstance(values[0], int | Word):
+        if op in COMPUTATIONS and op != "real" and len(values) < 3 and isinstance(values[0], int | Word):
             if found := run.words.operation(op, *map(bits_of, values)):
                 bits, undefined = found
                 if not run.logic.both(care, undefined):
                     return run.given(word(bits), care)
                 care = run.logic.both(care, undefined)
-        result = self._scaled(op, values) if op in OPERATIONS else self._product(op, detail, values)
+        result = self._scaled(op, values) if op in COMPUTATIONS else self._product(op, detail, values)
         return run.tabulate(partial(self.plain, op, detail), values, care) if result is None else result
 
     def _effect_by_cases(self, op: str, values: list[Any]) -> Any:
@@ -126,7 +130,7 @@ class Primitives:
 
     def _scaled(self, op: str, values: list[Any]) -> Scaled | None:
         """Keeps a Real affine in the measured bits for as long as it is, so that a rotation needs no cases."""
-        operation = OPERATIONS[op]
+        operation = COMPUTATIONS[op].meaning
         match op, values:
             case "real", [Word(bits)]:
                 number, step = Scaled(bits, ()), operation
@@ -151,8 +155,8 @@ class Primitives:
         """The circuit operations that work factor by factor."""
         build = self._build
         match op, values:
-            case "gate", [Scaled() as angle]:
-                # Each gate with one angle adds angles in series.
+            case "gate", [Scaled() as angle] if GATE_BY_NAME[detail].generator:
+                # A gate with a generator adds angles in series.
                 offset = angle.of(0)
                 turns = [(bit, angle.of(1 << place) - offset) for place, bit in enumerate(angle.diagrams)]
                 turns = [(bit, turn) for bit, turn in [(TRUE, offset), *turns] if turn and bit != FALSE]

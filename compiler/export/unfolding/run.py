@@ -9,7 +9,7 @@ import sys
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from ....vm.diagnostics.errors import Diagnostic, LimitError, Message
+from ....vm.diagnostics.errors import Diagnostic, Message
 from ....vm.diagnostics.source import Span
 from .. import messages
 from ..decisions import FALSE, TRUE
@@ -125,7 +125,7 @@ class Run(Algebra):
     def emit(self, statement: Statement) -> None:
         self.touch(_QUANTUM)
         if len(self.statements) >= messages.STATEMENTS:
-            raise LimitError(messages.TOO_LONG.at(self.span, limit=messages.STATEMENTS))
+            raise messages.TOO_LONG.error(self.span, limit=messages.STATEMENTS)
         self.statements.append(statement)
 
     def new_bits(self, count: int) -> range:
@@ -137,7 +137,7 @@ class Run(Algebra):
         """Qubits are used again once their scope has ended."""
         self.touch(_QUANTUM)
         if self.qubits_in_use + count > messages.QUBITS:
-            raise LimitError(messages.TOO_MANY_QUBITS.at(self.span, limit=messages.QUBITS))
+            raise messages.TOO_MANY_QUBITS.error(self.span, limit=messages.QUBITS)
         qubits = range(self.qubits_in_use, self.qubits_in_use + count)
         self.reset(qubits if self.loop_depth else qubits[: self.qubits - self.qubits_in_use])
         self.qubits_in_use += count

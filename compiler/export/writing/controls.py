@@ -8,10 +8,9 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import islice
-from math import pi
 from typing import NamedTuple
 
-from ....vm.circuits.gates import Gate
+from ....vm.circuits.gates import GATE_BY_NAME, Gate, Step
 from ....vm.circuits.text import real_text
 
 Wires = tuple[int, ...]
@@ -27,18 +26,12 @@ class Call(NamedTuple):
 # Takes a gate's heading, its width and a maker of its body; defines it unless that is done.
 Define = Callable[[str, int, Callable[[], Iterable[Call]]], None]
 
-_PHASES = {"S": pi / 2, "Sdg": -pi / 2, "T": pi / 4, "Tdg": -pi / 4}
-_UNDER_CONTROLS = {"CNOT": "Not", "Toffoli": "Not", "CY": "PauliY", "CZ": "Z", "CPhase": "Phase", "Fredkin": "SWAP"}
-_IN_BOTH_VERSIONS = {"PauliY", "Z", "H", "S", "Sdg", "T", "Tdg", "Rx", "Ry", "Rz"}
-
-# Each gate here is another, between gates on its last wire that need no controls.
-_CONJUGATES = {
-    "PauliY": (["sdg"], "Not", ["s"]),
-    "H": (["ry(-pi/4)"], "Z", ["ry(pi/4)"]),
-    "SX": (["h"], "S", ["h"]),
-    "SXdg": (["h"], "Sdg", ["h"]),
-    "Rx": (["h"], "Rz", ["h"]),
-    "Ry": (["sdg", "h"], "Rz", ["h", "s"]),
+# The gates that each version's standard library has, and that all its readers agree on. Version 3's `U` and `u3` are
+# left out, because they disagree on the phase.
+_IN_BOTH = "y z h s sdg t tdg rx ry rz cy cz ch crz".split()
+_STANDARD = {
+    2: {name: name for name in _IN_BOTH} | {"U": "u3"},
+    3: {name: name for name in [*_IN_BOTH, "sx", "swap", "cswap", "crx", "cry"]},
 }
 
 
@@ -49,52 +42,36 @@ class Controls:
         self._version = version
         self._define = define
         self._p = "p" if version == 3 else "u1"
-        self._standard = {("PauliY", 1): "cy", ("Z", 1): "cz", ("H", 1): "ch", ("Rz", 1): "crz"}
-        self._standard |= {(name, 0): name.removeprefix("Pauli").lower() for name in _IN_BOTH_VERSIONS}
-        if version == 3:
-            self._standard |= {("SX", 0): "sx", ("SWAP", 0): "swap", ("SWAP", 1): "cswap"}
-            self._standard |= {("Rx", 1): "crx", ("Ry", 1): "cry"}
-        else:
-            # Version 3 is left out because its readers disagree on the phase of `U` and `u3`.
-            self._standard["U3", 0] = "u3"
 
     def gate(self, gate: Gate, angles: Sequence[float], controls: Wires, wires: Wires, width: int) -> list[Call]:
         """Any other of the first `width` wires may be borrowed, and is given back unchanged."""
-        name = _UNDER_CONTROLS.get(gate.name, gate.name)
-        texts = [real_text(angle) for angle in angles]
-        return self.named(name, texts, controls + wires[: gate.controls], wires[gate.controls :], width)
+        return self.named(gate.name, [real_text(angle) for angle in angles], controls, wires, width)
 
-    def named(self, name: str, angles: Sequence[str], controls: Wires, targets: Wires, width: int) -> list[Call]:
-        def controlled(other: str, *its_angles: str) -> list[Call]:
-            return self.named(other, its_angles, controls, targets[-1:], width)
-
-        def on_last(*gates: str) -> list[Call]:
-            return [Call(gate, targets[-1:]) for gate in gates]
-
-        if standard := self._standard.get((name, len(controls))):
-            return [Call(f"{standard}({', '.join(angles)})" if angles else standard, controls + targets)]
-        if name in _CONJUGATES:
-            before, middle, after = _CONJUGATES[name]
-            return on_last(*before) + controlled(middle, *angles) + on_last(*after)
+    def named(self, name: str, angles: Sequence[str], controls: Wires, wires: Wires, width: int) -> list[Call]:
+        gate = GATE_BY_NAME[name]
+        if standard := _STANDARD[self._version].get("c" * len(controls) + gate.qasm):
+            return [Call(f"{standard}({', '.join(angles)})" if angles else standard, controls + wires)]
+        controls, targets = controls + wires[: gate.controls], wires[gate.controls :]
         match name:
             case "Not":
                 return [self._flip(controls, targets[0], width)]
             case "Z" if len(controls) == 2 or width > len(controls) + 1:
-                return on_last("h") + controlled("Not") + on_last("h")
+                return [Call("h", targets), self._flip(controls, targets[0], width), Call("h", targets)]
             case "Z":
                 return self._phase("pi", controls + targets)
             case "Rz":
                 return [self._rz(angles[0], controls, targets[0])]
-            case "U3":
-                theta, phi, lam = angles
-                return controlled("Phase", lam) + controlled("Ry", theta) + controlled("Phase", phi)
-            case "SWAP":
-                cnot = Call("cx", targets[::-1])
-                return [cnot, self._flip(controls + targets[:1], targets[1], width), cnot]
-            case "Rzz" | "Rxx":
-                hadamards = [Call("h", (wire,)) for wire in targets if name == "Rxx"]
-                return [*hadamards, Call("cx", targets), *controlled("Rz", *angles), Call("cx", targets), *hadamards]
-        return self._phase(angles[0] if angles else real_text(_PHASES[name]), controls + targets)
+            case "Phase" | "GlobalPhase":
+                return self._phase(angles[0], controls + targets)
+
+        def calls(steps: Sequence[Step], under: Wires) -> Iterator[Call]:
+            for step in steps:
+                on = tuple([targets[wire] for wire in step.wires])
+                yield from self.named(step.gate, step.angles_from(angles, real_text), under, on, width)
+
+        parts = gate.decomposition
+        assert parts is not None, f"{name} needs a decomposition"
+        return [*calls(parts.around, ()), *calls(parts.inner, controls), *calls(parts.undone, ())]
 
     def _phase(self, angle: str, wires: Wires) -> list[Call]:
         """Turns the phase where all of `wires` are 1."""

@@ -10,7 +10,6 @@ from ....vm.circuits.flattening import Operation
 from ....vm.circuits.graph import Copies, Node, Repeat, Reverse, Single, Table
 from ....vm.circuits.outline import Outline
 from ....vm.circuits.text import real_text
-from ....vm.diagnostics.errors import LimitError
 from .. import messages
 from .controls import Call, Controls
 from .tables import table_calls
@@ -39,7 +38,7 @@ class Definitions:
     def count(self, statements: int = 1) -> None:
         self._statements += statements
         if self._statements > messages.STATEMENTS:
-            raise LimitError(messages.TOO_LONG.at(None, limit=messages.STATEMENTS))
+            raise messages.TOO_LONG.error(None, limit=messages.STATEMENTS)
 
     def statements(self, circuit: Node, qubit: Callable[[int], str]) -> list[str]:
         """`qubit` names each wire of `circuit`."""

@@ -12,7 +12,7 @@ from functools import lru_cache
 import numpy as np
 
 from ....vm.circuits.graph import Table
-from ....vm.diagnostics.errors import LimitError
+from ....vm.circuits.tables import flips
 from .. import messages
 from .controls import Call, Controls, Wires
 
@@ -26,7 +26,7 @@ _MOST_PRODUCTS = messages.STATEMENTS // 8
 
 def table_calls(table: Table, inverse: bool, controls: Wires, gates: Controls) -> Iterator[Call]:
     """The table stands on the wires after `controls`, which are the first."""
-    too_large = LimitError(messages.TABLE_TOO_IRREGULAR.at(None, kind=table.kind, wires=table.width))
+    too_large = messages.TABLE_TOO_IRREGULAR.error(None, kind=table.kind, wires=table.width)
     if table.kind == "permutation" and table.inputs > messages.PERMUTATION_WIRES:
         raise too_large
     first, width = len(controls), len(controls) + table.width
@@ -42,7 +42,7 @@ def table_calls(table: Table, inverse: bool, controls: Wires, gates: Controls) -
         return tuple(wire_of_bit[bit] for bit in reversed(range(table.inputs)) if bits >> bit & 1)
 
     # A NOT on a wire commutes with flipping it, so wires stay negated until a product wants them otherwise.
-    for target, function in _flips(table, inverse):
+    for target, function in flips(table, inverse):
         for tested, zeros in _products(_packed(function), table.inputs):
             written += 1
             if written > _MOST_PRODUCTS:
@@ -58,38 +58,6 @@ def table_calls(table: Table, inverse: bool, controls: Wires, gates: Controls) -
             else:
                 yield from gates.named("GlobalPhase", ["pi"], (), (), width)
     yield from negate(negated)
-
-
-def _flips(table: Table, inverse: bool) -> Iterator[tuple[int | None, np.ndarray]]:
-    """Each wire to flip, or None for the sign, with the inputs at which to do it."""
-    if table.kind == "phase_oracle":
-        yield None, table.values != 0
-    elif table.kind == "oracle":
-        for bit in reversed(range(int(table.values.max()).bit_length())):
-            yield table.width - 1 - bit, (table.values >> bit) & 1 != 0
-    else:
-        images = table.values.astype(np.int64)
-        yield from _permutation_flips(images.argsort() if inverse else images, table.inputs)
-
-
-def _permutation_flips(images: np.ndarray, width: int) -> Iterator[tuple[int, np.ndarray]]:
-    """Wire by wire, a flip before and a flip after leave a permutation that keeps that wire as it is."""
-    index = np.arange(len(images))
-    afterwards = []
-    for wire in range(width):
-        bit = 1 << width - 1 - wire
-        sources = np.empty_like(images)
-        sources[images] = index
-        # Inputs that differ in this bit go to opposite sides, and so do those whose images differ in it.
-        same_side, leaders = sources[images[index ^ bit] ^ bit], index
-        while not np.array_equal(lower := np.minimum(leaders, leaders[same_side]), leaders):
-            leaders, same_side = lower, same_side[same_side]
-        side = leaders > leaders[index ^ bit]
-        before, after = side[index & ~bit], side[sources[index & ~bit]]
-        yield wire, before
-        afterwards.append((wire, after))
-        images = (images ^ bit * after[images])[index ^ bit * before]
-    yield from reversed(afterwards)
 
 
 def _packed(function: np.ndarray) -> int:

@@ -6,7 +6,6 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 
 from ....vm.circuits.graph import Node
-from ....vm.diagnostics.errors import InputError
 from ....vm.values import value_text
 from .. import messages
 from ..decisions import FALSE, TRUE, Decisions
@@ -93,7 +92,7 @@ class Writer:
 
         found = sorted(islice(numbers(), messages.VERSION_2_CASES + 1))
         if len(found) > messages.VERSION_2_CASES:
-            raise InputError(messages.TEST_IN_VERSION_2.at(statement.span))
+            raise messages.TEST_IN_VERSION_2.error(statement.span)
         return [f"if ({register} == {value_text(number)}) " for number in found]
 
     def _block(self, items: Sequence[_Guarded], indent: str) -> None:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from math import prod
 
-from ....vm.diagnostics.errors import InputError
 from ....vm.diagnostics.source import Span
 from ....vm.diagnostics.wording import counted
 from ... import core
@@ -40,7 +39,7 @@ def assign(context: Context, node: tree.Assignment) -> None:
     if not isinstance(target, (Cell, Bits, Array, Value)) or (isinstance(target, Array) and node.operator):
         raise wrong_kind(target, "a classical variable", node.target.span)
     if isinstance(target, Value) or not target.writable:
-        raise InputError(messages.READ_ONLY.at(node.target.span))
+        raise messages.READ_ONLY.error(node.target.span)
     if isinstance(target, Array):
         fill(context, target, node.value)
     elif isinstance(node.value, tree.Measure) and not node.operator:
@@ -62,7 +61,7 @@ def measure_into(context: Context, qubits: Positions, target: Cell | Bits | None
     context.require_outside_gate("`measure`", span)
     if target and target.type.kind == "bit" and target.type.width != qubits.size:
         sizes = {"one": counted(qubits.size, "qubit"), "other": counted(target.type.width, "bit")}
-        raise InputError(messages.UNEQUAL_SIZES.at(span, **sizes, advice="each qubit is measured into one bit"))
+        raise messages.UNEQUAL_SIZES.error(span, **sizes, advice="each qubit is measured into one bit")
     calls.require_distinct(context, [(qubits, span)])
     if context.code is context.top and qubits.known is not None:
         bits = _fixed_bits(target) if target else [None] * qubits.size
@@ -113,7 +112,7 @@ def _leaves(node: tree.Node, shape: tuple[int, ...]) -> list[tree.Node]:
     given = len(node.items) if isinstance(node, tree.Braces) else 0
     if not isinstance(node, tree.Braces) or given != shape[0]:
         advice = "list a value for each element, with braces round each row"
-        raise InputError(messages.UNEQUAL_SIZES.at(node.span, one=shape[0], other=given, advice=advice))
+        raise messages.UNEQUAL_SIZES.error(node.span, one=shape[0], other=given, advice=advice)
     return [leaf for item in node.items for leaf in _leaves(item, shape[1:])]
 
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 
-from ....vm.diagnostics.errors import InputError
 from ....vm.diagnostics.source import Span
 from ....vm.diagnostics.wording import counted
 from ... import core
@@ -51,7 +50,7 @@ def _pass(context: Context, parameter: Type | Positions | Array, argument: Meani
         if not isinstance(argument, Array) or str(argument) != str(parameter):
             raise wrong_kind(argument, f"an `{parameter}`", span)
         if parameter.writable and not argument.writable:
-            raise InputError(messages.READ_ONLY.at(span))
+            raise messages.READ_ONLY.error(span)
         return as_function(argument.at)
     if not isinstance(argument, Value):
         raise wrong_kind(argument, f"a value of type `{parameter}`", span)
@@ -66,4 +65,4 @@ def require_distinct(context: Context, operands: Sequence[tuple[Positions, Span]
         count = len(seen) + len(qubits.known or ())
         seen.update(qubits.known or ())
         if len(seen) < count:
-            raise messages.BadValue(messages.SAME_QUBIT.at(span))
+            raise messages.SAME_QUBIT.error(span)

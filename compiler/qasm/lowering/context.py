@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 
-from ....vm.diagnostics.errors import Diagnostic, InputError, LimitError
+from ....vm.diagnostics.errors import Diagnostic
 from ....vm.diagnostics.source import Span
 from ... import core
 from ...core import Const, Term, Var
@@ -93,14 +93,14 @@ class Context:
         if members > NARROW:
             self.expansion -= members
             if self.expansion < 0:
-                raise LimitError(messages.TOO_MUCH_EXPANSION.at(span, limit=limits.EXPANSION))
+                raise messages.TOO_MUCH_EXPANSION.error(span, limit=limits.EXPANSION)
 
     def coerce(self, value: Value, target: Type, span: Span) -> Term:
         """Converts where the file has no cast to say so."""
         if value.truncated and target.kind in ("float", "angle"):
             self.warn(messages.INTEGER_DIVISION.at(value.truncated))
         if target.kind == "bit" and value.type.exact and (number := value.integer or 0) >> target.width > 0:
-            raise messages.BadValue(messages.DOES_NOT_FIT.at(span, value=messages.brief(number), type=target))
+            raise messages.DOES_NOT_FIT.error(span, value=messages.brief(number), type=target)
         return convert(value, target, span).term
 
     def warn(self, warning: Diagnostic) -> None:
@@ -110,9 +110,9 @@ class Context:
     def require_global(self, what: str, span: Span) -> None:
         if not self.scope.is_global:
             advice = "move it to the top level of the file"
-            raise InputError(messages.MISPLACED.at(span, what=what, where="inside a block", advice=advice))
+            raise messages.MISPLACED.error(span, what=what, where="inside a block", advice=advice)
 
     def require_outside_gate(self, what: str, span: Span) -> None:
         if self.gate is not self.main:
             advice = "a gate holds only gates, and loops of them; `def` makes a subroutine, which may hold anything"
-            raise InputError(messages.MISPLACED.at(span, what=what, where="in a gate", advice=advice))
+            raise messages.MISPLACED.error(span, what=what, where="in a gate", advice=advice)

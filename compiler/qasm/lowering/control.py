@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from functools import partial
 
-from ....vm.diagnostics.errors import InputError
+from ....vm.diagnostics.errors import Error
 from ...core import SKIP, Const, Term
 from .. import messages
 from ..code import Body
@@ -38,7 +38,7 @@ def switch(context: Context, node: tree.Switch) -> None:
         for label in labels:
             number = expressions.known_integer(context, label, "a case")
             if number in seen:
-                raise InputError(messages.CASE_TWICE.at(label.span))
+                raise messages.CASE_TWICE.error(label.span)
             seen.add(number)
             matches.append(binary("==", subject, literal(number, label.span), label.span).term)
         cases.append((balanced(lambda one, other: op("bor", one, other), matches), body))
@@ -78,11 +78,11 @@ def set_result(context: Context, node: tree.Jump) -> None:
         raise _outside(node, "a subroutine")
     result = context.routine.result
     if (result is None) != (node.value is None):
-        raise InputError(messages.BAD_RETURN.at(node.span, returns=f"`{result.type}`" if result else "nothing"))
+        raise messages.BAD_RETURN.error(node.span, returns=f"`{result.type}`" if result else "nothing")
     if result and node.value:
         assignments.store(context, result, expressions.value(context, node.value), node.value.span)
 
 
-def _outside(node: tree.Jump, what: str) -> InputError:
+def _outside(node: tree.Jump, what: str) -> Error:
     advice = "`end` stops the program"
-    return InputError(messages.MISPLACED.at(node.span, what=f"`{node.word}`", where=f"outside {what}", advice=advice))
+    return messages.MISPLACED.error(node.span, what=f"`{node.word}`", where=f"outside {what}", advice=advice)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from math import prod
 
-from ....vm.diagnostics.errors import InputError, LimitError
 from ....vm.resources.limits import ARRAY_CELLS
 from ... import core
 from ...core import Const, Term, Var
@@ -39,9 +38,9 @@ def _declare_qubits(context: Context, node: tree.Declaration, declared: tree.Sca
     context.require_global("a qubit's declaration", node.span)
     if node.qualifier or node.value:
         what, advice = f"`{node.qualifier or '='}`", "a qubit starts at 0, and only gates change it"
-        raise InputError(messages.MISPLACED.at(node.span, what=what, where="with qubits", advice=advice))
+        raise messages.MISPLACED.error(node.span, what=what, where="with qubits", advice=advice)
     if context.physical_wires:
-        raise InputError(messages.MIXED_QUBITS.at(node.span))
+        raise messages.MIXED_QUBITS.error(node.span)
     width = context.top.stage.width
     first = int(width.value)
     width.value = end = first + _qubit_count(context, declared, first)
@@ -52,7 +51,7 @@ def _declare_qubits(context: Context, node: tree.Declaration, declared: tree.Sca
 def _qubit_count(context: Context, declared: tree.ScalarType, others: int) -> int:
     count = expressions.known_integer(context, declared.size, "a size", 0) if declared.size else 1
     if others + count > limits.QUBITS:
-        raise LimitError(messages.TOO_LARGE.at(declared.span, what="the number of qubits", limit=limits.QUBITS))
+        raise messages.TOO_LARGE.error(declared.span, what="the number of qubits", limit=limits.QUBITS)
     return count
 
 
@@ -73,7 +72,7 @@ def _declare_scalar(context: Context, node: tree.Declaration, type: Type) -> Non
             context.scope.declare(name, Value(type, first))
             return
         else:
-            raise messages.NotConstant(messages.NOT_CONSTANT.at(node.value.span, what="a `const`"))
+            raise messages.NOT_CONSTANT.error(node.value.span, what="a `const`")
     else:
         meaning = assignments.new_variable(context, name, type, _zero(type))
     if type.kind == "bit" and type.width and context.scope.is_global and node.qualifier != "input":
@@ -101,19 +100,17 @@ def _input(context: Context, node: tree.Declaration, type: Type) -> Term:
 
 def _array_type(context: Context, node: tree.ArrayType) -> tuple[Type, tuple[int, ...]]:
     if len(node.shape) > limits.ARRAY_DIMENSIONS:
-        raise LimitError(
-            messages.TOO_LARGE.at(node.span, what="the number of dimensions", limit=limits.ARRAY_DIMENSIONS)
-        )
+        raise messages.TOO_LARGE.error(node.span, what="the number of dimensions", limit=limits.ARRAY_DIMENSIONS)
     shape = tuple(expressions.known_integer(context, size, "a size", 1) for size in node.shape)
     if prod(shape) > ARRAY_CELLS:
-        raise LimitError(messages.TOO_LARGE.at(node.span, what="this array", limit=ARRAY_CELLS))
+        raise messages.TOO_LARGE.error(node.span, what="this array", limit=ARRAY_CELLS)
     return expressions.scalar_type(context, node.element), shape
 
 
 def _declare_array(context: Context, node: tree.Declaration, declared: tree.ArrayType) -> None:
     if node.qualifier in ("input", "output"):
         what, why = f"an `{node.qualifier}` array", "declare a variable for each element"
-        raise InputError(messages.UNSUPPORTED.at(node.span, what=what, why=why))
+        raise messages.UNSUPPORTED.error(node.span, what=what, why=why)
     array = assignments.new_array(context, *_array_type(context, declared), node.name.text, node.span)
     if node.value:
         assignments.fill(context, array, node.value)

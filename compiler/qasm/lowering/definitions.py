@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from ....vm.diagnostics.errors import InputError, LimitError
 from ....vm.diagnostics.wording import shortened
 from ... import core
 from ...core import Const, Prim, Var
@@ -26,7 +25,7 @@ def define(context: Context, node: tree.GateDefinition) -> None:
     name = node.name
     # A library's gate may be defined again: older files define what later versions of qelib1.inc gained.
     if (earlier := context.gates.get(name.text)) and earlier.span:
-        raise InputError(messages.DECLARED_TWICE.at(name.span, name=shortened(name.text), first=earlier.span))
+        raise messages.DECLARED_TWICE.error(name.span, name=shortened(name.text), first=earlier.span)
     defined = Gate(name.text, len(node.angles), len(node.qubits), None, span=name.span, cost=0)
     if node.body is not None:
         _define_body(context, defined, node, node.body)
@@ -50,7 +49,7 @@ def _define_body(context: Context, defined: Gate, node: tree.GateDefinition, bod
     context.gate = context.main
     if defined.cost > limits.GATE_EXPANSION:
         name = shortened(defined.name)
-        raise LimitError(messages.GATE_TOO_LARGE.at(node.name.span, name=name, limit=limits.GATE_EXPANSION))
+        raise messages.GATE_TOO_LARGE.error(node.name.span, name=name, limit=limits.GATE_EXPANSION)
     circuit = code.as_circuit(code.finish())
     if declarations := stage.declarations():
         circuit = core.Block(tuple(declarations), circuit)

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
-from ....vm.diagnostics.errors import InputError
 from ....vm.diagnostics.source import Span
 from ....vm.diagnostics.wording import counted, shortened
 from ...core import SKIP, Const, Term
@@ -65,9 +64,9 @@ def integer(context: Context, node: tree.Node) -> Value:
 def known_integer(context: Context, node: tree.Node, what: str, least: int | None = None) -> int:
     number = integer(context, node).integer
     if number is None:
-        raise messages.NotConstant(messages.NOT_CONSTANT.at(node.span, what=what))
+        raise messages.NOT_CONSTANT.error(node.span, what=what)
     if least is not None and number < least:
-        raise messages.BadValue(messages.BAD_SIZE.at(node.span, what=what, least=least, size=messages.brief(number)))
+        raise messages.BAD_SIZE.error(node.span, what=what, least=least, size=messages.brief(number))
     return number
 
 
@@ -81,7 +80,7 @@ def qubits(context: Context, node: tree.Node) -> Positions:
 def scalar_type(context: Context, node: tree.ScalarType) -> Type:
     if node.kind not in UNSIZED:
         why = "gates take no time in a simulation"
-        raise InputError(messages.UNSUPPORTED.at(node.span, what=f"a `{node.kind}` that is computed with", why=why))
+        raise messages.UNSUPPORTED.error(node.span, what=f"a `{node.kind}` that is computed with", why=why)
     if not node.size:
         return UNSIZED[node.kind]
     # Qiskit writes registers of no bits.
@@ -89,7 +88,7 @@ def scalar_type(context: Context, node: tree.ScalarType) -> Type:
     require_width(width, node.size.span)
     if node.kind == "float" and width not in reals.FORMATS:
         why = "a float has 16, 32 or 64 bits"
-        raise InputError(messages.UNSUPPORTED.at(node.span, what=f"`float[{width}]`", why=why))
+        raise messages.UNSUPPORTED.error(node.span, what=f"`float[{width}]`", why=why)
     return Type(node.kind, width, True)
 
 
@@ -110,7 +109,7 @@ def call_routine(context: Context, name: tree.Name, arguments: list[tree.Node], 
 def require_count(name: tree.Name, wanted: int, given: int, noun: str, span: Span) -> None:
     if wanted != given:
         takes = counted(wanted, noun)
-        raise InputError(messages.WRONG_COUNT.at(span, name=shortened(name.text), wanted=takes, given=given))
+        raise messages.WRONG_COUNT.error(span, name=shortened(name.text), wanted=takes, given=given)
 
 
 def measured(context: Context, wires: Positions, span: Span) -> Value:
@@ -186,12 +185,12 @@ def _call(context: Context, node: tree.Call) -> Meaning:
     if context.scope.is_routine(name.text):
         if result := call_routine(context, name, node.arguments, node.span):
             return result
-        raise InputError(messages.WRONG_KIND.at(node.span, wanted="a value", found="a subroutine that returns none"))
+        raise messages.WRONG_KIND.error(node.span, wanted="a value", found="a subroutine that returns none")
     if name.text == "sizeof":
         return _size_of(context, node)
     if not (function := FUNCTIONS.get(name.text)):
         advice = suggestion(name.text, list(FUNCTIONS)) or "define it with `def` before it is used"
-        raise InputError(messages.UNKNOWN_NAME.at(name.span, name=shortened(name.text), advice=advice))
+        raise messages.UNKNOWN_NAME.error(name.span, name=shortened(name.text), advice=advice)
     require_count(name, function.arity, len(node.arguments), "argument", node.span)
     return function.apply(*(value(context, argument) for argument in node.arguments), node.span)
 
@@ -217,7 +216,7 @@ def _index(context: Context, node: tree.Index) -> Meaning:
     axis = 0
     for index in node.indices:
         if index is not node.indices[0] and not (isinstance(meaning, Array) and axis < len(meaning.shape)):
-            raise InputError(messages.WRONG_KIND.at(index.span, wanted="`]`", found="one index too many"))
+            raise messages.WRONG_KIND.error(index.span, wanted="`]`", found="one index too many")
         chosen = _indices(context, index, indexing.size_of(meaning, axis, node.base.span))
         meaning = indexing.select(context, meaning, axis, chosen, index.span)
         axis += not chosen.single
@@ -240,7 +239,7 @@ def _indices(context: Context, node: tree.Node, size: int) -> Positions:
             for bound in (node.start, node.step, node.end)
         )
         if step == 0:
-            raise messages.BadValue(messages.BAD_RANGE.at(node.span, problem="has a step of 0"))
+            raise messages.BAD_RANGE.error(node.span, problem="has a step of 0")
         return positions.between(start, step or 1, end, size, node.span)
     if isinstance(node, tree.Braces):
         return positions.listed([_position(context, item, size) for item in node.items])
@@ -256,7 +255,7 @@ def _concatenation(context: Context, node: tree.Concatenation) -> Meaning:
 
 
 def _braces(context: Context, node: tree.Node) -> Meaning:
-    raise InputError(messages.WRONG_KIND.at(node.span, wanted="one value", found="a list in braces"))
+    raise messages.WRONG_KIND.error(node.span, wanted="one value", found="a list in braces")
 
 
 _RESOLVERS: dict[type, Callable[[Context, Any], Meaning]] = {

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from itertools import chain
 
-from ....vm.diagnostics.errors import InputError
+from ....vm.diagnostics.errors import Error
 from ....vm.diagnostics.source import Span
 from ....vm.diagnostics.wording import shortened
 from ...core import Const, Prim, Term
@@ -52,7 +52,7 @@ def call(context: Context, node: tree.GateCall) -> None:
 def _circuit(context: Context, called: Gate, node: tree.GateCall) -> tuple[Term, Term | None]:
     """The gate at its angles, and the global phase that this leaves out."""
     if called.circuit is None:
-        raise InputError(messages.OPAQUE.at(node.name.span, name=shortened(called.name)))
+        raise messages.OPAQUE.error(node.name.span, name=shortened(called.name))
     user, code = context.gate, context.code
     angles = [expressions.real(context, angle) for angle in node.angles]
     phase = None
@@ -102,7 +102,7 @@ def _broadcast(context: Context, circuit: Term, phase: Term | None, node: tree.G
     for qubits, span in registers:
         if qubits.size != rounds:
             advice = "a gate on several registers pairs their qubits one by one"
-            raise InputError(messages.UNEQUAL_SIZES.at(span, one=rounds, other=qubits.size, advice=advice))
+            raise messages.UNEQUAL_SIZES.error(span, one=rounds, other=qubits.size, advice=advice)
     _require_distinct_rounds(context, operands)
     for qubits, _ in operands:
         context.touch(qubits.known if qubits.size <= NARROW else None)
@@ -142,11 +142,11 @@ def _require_distinct_rounds(context: Context, operands: list[tuple[Positions, S
         if qubits.known and not qubits.single:
             context.spend(qubits.size, span)
             if not (fixed.isdisjoint(qubits.known) and paired.isdisjoint(enumerate(qubits.known))):
-                raise messages.BadValue(messages.SAME_QUBIT.at(span))
+                raise messages.SAME_QUBIT.error(span)
             paired.update(enumerate(qubits.known))
 
 
-def _unknown(context: Context, name: tree.Name) -> InputError:
+def _unknown(context: Context, name: tree.Name) -> Error:
     version = context.file.version
     if name.text in LIBRARY[version]:
         advice = f'add `include "{"qelib1" if version == 2 else "stdgates"}.inc";` above'
@@ -156,4 +156,4 @@ def _unknown(context: Context, name: tree.Name) -> InputError:
         advice = "a gate cannot use itself"
     else:
         advice = suggestion(name.text, list(context.gates)) or "define it with `gate` before it is used"
-    return InputError(messages.UNKNOWN_GATE.at(name.span, name=shortened(name.text), advice=advice))
+    return messages.UNKNOWN_GATE.error(name.span, name=shortened(name.text), advice=advice)

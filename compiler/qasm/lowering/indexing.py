@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Sequence
 from math import prod
 
-from ....vm.diagnostics.errors import LimitError
 from ....vm.diagnostics.source import Span
 from ... import core
 from ...core import Const, Term
@@ -52,7 +51,7 @@ def _select_bits(context: Context, whole: Bits, chosen: Positions, span: Span) -
     context.spend(len(whole.members) * chosen.size, span)
     owner = whole.members[0][0]
     if any(other is not owner for other, _ in whole.members):
-        raise messages.NotConstant(messages.NOT_CONSTANT.at(span, what="an index into bits of several variables"))
+        raise messages.NOT_CONSTANT.error(span, what="an index into bits of several variables")
     found = positions.listed([position for _, position in whole.members]).select(chosen)
     return Bits([(owner, context.code.bind(term(each))) for each in found.members()], chosen.single)
 
@@ -84,7 +83,7 @@ def _concatenate_qubits(context: Context, parts: Sequence[tuple[Meaning, Span]],
             raise wrong_kind(part, "qubits to join", at)
         registers.append((part, at))
     if sum(part.size for part, _ in registers) > limits.QUBITS:
-        raise LimitError(messages.TOO_LARGE.at(span, what="the number of qubits", limit=limits.QUBITS))
+        raise messages.TOO_LARGE.error(span, what="the number of qubits", limit=limits.QUBITS)
     calls.require_distinct(context, registers)
     members = [each for part, _ in registers for each in part.members()]
     return positions.listed([each if isinstance(each, int) else context.code.bind(each) for each in members])

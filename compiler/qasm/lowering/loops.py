@@ -133,7 +133,7 @@ def _range(context: Context, node: tree.Range) -> _Values:
         for each in (node.start, node.step, node.end)
     ]
     if given[1].integer == 0:
-        raise messages.BadValue(messages.BAD_RANGE.at(node.span, problem="has a step of 0"))
+        raise messages.BAD_RANGE.error(node.span, problem="has a step of 0")
     # Wide enough that no difference of two bounds wraps.
     wide = INT._replace(width=max(each.type.width for each in given) + 2)
     start, step, end = (context.code.bind(convert(each, wide, node.span).term) for each in given)

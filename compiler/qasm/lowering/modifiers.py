@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from itertools import groupby
 
-from ....vm.diagnostics.errors import InputError, LimitError
 from ....vm.diagnostics.wording import shortened
 from ...core import Const, Prim, Term
 from .. import limits, messages
@@ -26,7 +25,7 @@ def modified(context: Context, called: Gate, node: tree.GateCall, circuit: Term,
             argument = modifier.argument
             count = expressions.known_integer(context, argument, "the number of controls", 1) if argument else 1
             if len(polarities) + count > limits.QUBITS:
-                raise LimitError(messages.TOO_LARGE.at(modifier.span, what="the number of qubits", limit=limits.QUBITS))
+                raise messages.TOO_LARGE.error(modifier.span, what="the number of qubits", limit=limits.QUBITS)
             polarities += [modifier.word == "ctrl"] * count
     spare = max(len(node.qubits) - len(polarities), 0) if called is GLOBAL_PHASE else 0
     require_count(node.name, called.wires + spare + len(polarities), len(node.qubits), "qubit", node.span)
@@ -60,7 +59,7 @@ def _power(context: Context, modifier: tree.Modifier, circuit: Term) -> Term:
     if exponent.type.kind == "float" and isinstance(exponent.term, Const) and exponent.term.value % 1 == 0:
         exponent = literal(int(exponent.term.value), span)
     if exponent.type.kind in ("float", "angle"):
-        raise InputError(messages.FRACTIONAL_POWER.at(span))
+        raise messages.FRACTIONAL_POWER.error(span)
     if exponent.truncated and exponent.integer is not None:
         context.warn(messages.INTEGER_DIVISION.at(exponent.truncated))
     if exponent.type.kind != "int":

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from math import tau
 
-from ....vm.diagnostics.errors import InputError
+from ....vm.diagnostics.errors import Error
 from ....vm.diagnostics.source import Span
 from ...core import Term
 from .. import messages
@@ -89,5 +89,5 @@ def _to_angle(value: Value, target: Type, span: Span) -> Term:
     return op("shl", shared(steps, op("rdiv", to_real(value, span), tau)), width - kept)
 
 
-def _refusal(source: Type, target: Type, advice: str, span: Span) -> InputError:
-    return InputError(messages.NO_CONVERSION.at(span, source=source, target=target, advice=advice))
+def _refusal(source: Type, target: Type, advice: str, span: Span) -> Error:
+    return messages.NO_CONVERSION.error(span, source=source, target=target, advice=advice)

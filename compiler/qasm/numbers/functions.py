@@ -7,7 +7,6 @@ from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
-from ....vm.diagnostics.errors import InputError
 from ....vm.diagnostics.source import Span
 from ...core import Const, Term
 from .. import messages
@@ -43,7 +42,7 @@ def _tangent(real: Term, span: Span) -> Term:
 
 def _require_bits(name: str, span: Span, *values: Value) -> None:
     if any(value.type.kind == "float" for value in values):
-        raise InputError(messages.NO_OPERATOR.at(span, operator=name, types="`float`"))
+        raise messages.NO_OPERATOR.error(span, operator=name, types="`float`")
 
 
 def _popcount(value: Value, span: Span) -> Value:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import operator as python
 from collections.abc import Callable
 
-from ....vm.diagnostics.errors import InputError
+from ....vm.diagnostics.errors import Error
 from ....vm.diagnostics.source import Span
 from ...core import Term
 from .. import messages
@@ -186,6 +186,6 @@ def _on_angles(operator: str, left: Value, right: Value, span: Span) -> Value:
     return Value(result.type if operator == "/" or operator in _COMPARISONS else angle, result.term)
 
 
-def _refusal(operator: str, span: Span, *operands: Value) -> InputError:
+def _refusal(operator: str, span: Span, *operands: Value) -> Error:
     types = " and ".join(f"`{each.type}`" for each in operands)
-    return InputError(messages.NO_OPERATOR.at(span, operator=operator, types=types))
+    return messages.NO_OPERATOR.error(span, operator=operator, types=types)

@@ -7,7 +7,8 @@ from typing import TypeVar
 
 from ....vm.diagnostics.errors import LimitError
 from ....vm.diagnostics.source import Span
-from ....vm.primitives.arithmetic import OPERATIONS, Undefined, is_cheap
+from ....vm.primitives.record import Undefined
+from ....vm.primitives.table import COMPUTATIONS
 from ... import core
 from ...core import Const, Term
 from ..messages import BadValue
@@ -24,12 +25,12 @@ def term(operand: Operand) -> Term:
 
 
 def op(name: str, *operands: Operand, span: Span | None = None) -> Term:
-    """One of `vm.arithmetic`'s operations. One that can fail needs a `span`."""
+    """One of the functions of `vm.primitives.arithmetic`. One that can fail needs a `span`."""
     terms = tuple([Const(each) if isinstance(each, _NUMBERS) else each for each in operands])
     values = [each.value for each in terms if isinstance(each, Const)]
-    if len(values) == len(terms) and (name != "powmod" or is_cheap(name, *values)):
+    if len(values) == len(terms) and (name != "powmod" or COMPUTATIONS[name].is_cheap(*values)):
         try:
-            return Const(OPERATIONS[name](*values))
+            return Const(COMPUTATIONS[name].meaning(*values))
         except Undefined as undefined:
             error = undefined.error(span)
             raise (error if isinstance(error, LimitError) else BadValue(*error.diagnostics)) from None

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from ....vm.diagnostics.errors import LimitError
 from ....vm.diagnostics.source import Span
 from ...core import Const, Term
 from .. import limits, messages
@@ -64,4 +63,4 @@ def literal(number: int, span: Span) -> Value:
 
 def require_width(bits: int, span: Span) -> None:
     if bits > limits.TYPE_BITS:
-        raise LimitError(messages.TOO_LARGE.at(span, what="the number of bits", limit=limits.TYPE_BITS))
+        raise messages.TOO_LARGE.error(span, what="the number of bits", limit=limits.TYPE_BITS)

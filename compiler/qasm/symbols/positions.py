@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
+from ....vm.diagnostics.errors import Error
 from ....vm.diagnostics.source import Span
 from ...core import Const, Term
 from .. import messages
@@ -91,12 +92,12 @@ def between(start: int | None, step: int, end: int | None, size: int, span: Span
     )
     chosen = range(first, last + (1 if step > 0 else -1), step)
     if not chosen:
-        raise messages.BadValue(messages.BAD_RANGE.at(span, problem="is empty"))
+        raise messages.BAD_RANGE.error(span, problem="is empty")
     for bound in (chosen[0], chosen[-1]):
         if not 0 <= bound < size:
             raise out_of_range(bound - size if bound < 0 else bound, size, span)
     return constant(chosen)
 
 
-def out_of_range(index: int, size: int, span: Span) -> messages.BadValue:
-    return messages.BadValue(messages.OUT_OF_RANGE.at(span, index=messages.brief(index), size=size, last=size - 1))
+def out_of_range(index: int, size: int, span: Span) -> Error:
+    return messages.OUT_OF_RANGE.error(span, index=messages.brief(index), size=size, last=size - 1)

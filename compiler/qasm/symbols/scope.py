@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from difflib import get_close_matches
 from typing import NamedTuple
 
-from ....vm.diagnostics.errors import InputError
+from ....vm.diagnostics.errors import Error
 from ....vm.diagnostics.source import Span
 from ....vm.diagnostics.wording import counted, shortened
 from ... import core
@@ -72,7 +72,7 @@ class Scope:
     def declare(self, name: tree.Name, meaning: Meaning) -> None:
         if name.text in self._shadowed[-1]:
             first = self._entries[name.text].span
-            raise InputError(messages.DECLARED_TWICE.at(name.span, name=shortened(name.text), first=first))
+            raise messages.DECLARED_TWICE.error(name.span, name=shortened(name.text), first=first)
         self._shadowed[-1][name.text] = self._entries.get(name.text)
         self._entries[name.text] = _Entry(meaning, len(self._shadowed) - 1, name.span)
 
@@ -88,10 +88,10 @@ class Scope:
         entry = self._entries.get(name.text)
         if entry is None:
             advice = suggestion(name.text, list(self._entries)) or "declare it before it is used"
-            raise InputError(messages.UNKNOWN_NAME.at(name.span, name=shortened(name.text), advice=advice))
+            raise messages.UNKNOWN_NAME.error(name.span, name=shortened(name.text), advice=advice)
         meaning = entry.meaning
         if entry.depth < self._floor and not (isinstance(meaning, Value) and isinstance(meaning.term, core.Const)):
-            raise InputError(messages.HIDDEN_FROM_GATE.at(name.span, name=shortened(name.text)))
+            raise messages.HIDDEN_FROM_GATE.error(name.span, name=shortened(name.text))
         return meaning
 
 
@@ -100,7 +100,7 @@ def suggestion(name: str, known: list[str]) -> str:
     return f"did you mean `{shortened(close[0])}`?" if close else ""
 
 
-def wrong_kind(meaning: Meaning, wanted: str, span: Span) -> InputError:
+def wrong_kind(meaning: Meaning, wanted: str, span: Span) -> Error:
     match meaning:
         case Positions():
             found = "a qubit" if meaning.single else f"a register of {counted(meaning.size, 'qubit')}"
@@ -112,4 +112,4 @@ def wrong_kind(meaning: Meaning, wanted: str, span: Span) -> InputError:
             found = "a duration, which has no value in a simulation"
         case _:
             found = f"of type `{meaning.type}`"
-    return InputError(messages.WRONG_KIND.at(span, wanted=wanted, found=found))
+    return messages.WRONG_KIND.error(span, wanted=wanted, found=found)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import TypeVar
 
-from ....vm.diagnostics.errors import InputError, LimitError
+from ....vm.diagnostics.errors import Error, InputError
 from ....vm.diagnostics.source import Span
 from ....vm.diagnostics.wording import shortened
 from ...limits import NESTING
@@ -63,7 +63,7 @@ class Cursor:
         if self.kinds[self.at] == closer:
             self.at += 1
         elif self.kinds[self.at] in (END, ";"):
-            raise InputError(messages.UNCLOSED.at(self.token_span(opener), what=_CLOSERS[closer], closer=closer))
+            raise messages.UNCLOSED.error(self.token_span(opener), what=_CLOSERS[closer], closer=closer)
         else:
             raise self.unexpected(f"`{closer}`")
 
@@ -72,7 +72,7 @@ class Cursor:
         if self.kinds[at] == ";":
             self.at += 1
         elif self.kinds[at] in (END, "}") or "\n" in self.source.text[self.ends[at - 1] : self.starts[at]]:
-            raise InputError(messages.MISSING_SEMICOLON.at(self.token_span(at - 1)))
+            raise messages.MISSING_SEMICOLON.error(self.token_span(at - 1))
         else:
             raise self.unexpected("`;`")
 
@@ -80,7 +80,7 @@ class Cursor:
         at = self.at
         if self.kinds[at] != NAME:
             if self.kinds[at] in KEYWORDS[3]:
-                raise InputError(messages.RESERVED.at(self.token_span(at), word=self.texts[at], version=self.version))
+                raise messages.RESERVED.error(self.token_span(at), word=self.texts[at], version=self.version)
             raise self.unexpected("a name")
         self.at += 1
         return tree.Name(self.span(at), self.texts[at])
@@ -106,15 +106,15 @@ class Cursor:
     def descend(self) -> None:
         self.depth += 1
         if self.depth > NESTING:
-            raise LimitError(messages.TOO_DEEP.at(self.token_span(self.at), limit=NESTING))
+            raise messages.TOO_DEEP.error(self.token_span(self.at), limit=NESTING)
 
-    def unexpected(self, wanted: str) -> InputError:
+    def unexpected(self, wanted: str) -> Error:
         kind, text, span = self.kinds[self.at], self.texts[self.at], self.token_span(self.at)
         if kind == INVALID:
             return InputError(explain_invalid(text, span))
         if kind in _REFUSED:
             what, why = _REFUSED[kind]
-            return InputError(messages.UNSUPPORTED.at(span, what=what, why=why))
+            return messages.UNSUPPORTED.error(span, what=what, why=why)
         found = "the end of the file" if kind == END else f"`{shortened(text)}`"
         hint = slips.hint(self.kinds[self.statement_at], self.texts[self.statement_at], kind)
         return InputError(messages.EXPECTED.at(span, wanted=wanted, found=found)._replace(hint=hint))

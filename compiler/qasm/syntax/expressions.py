@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 import re
 
-from ....vm.diagnostics.errors import InputError, LimitError
 from ....vm.diagnostics.source import Span
 from ....vm.diagnostics.wording import shortened
 from ...numerals import natural_value
@@ -172,7 +171,7 @@ class ExpressionParser(Cursor):
         text, span = self.take(), self.span(first)
         if kind == STRING:
             if not re.fullmatch(r"[01]+(_[01]+)*", text[1:-1]):
-                raise InputError(messages.BAD_BITS.at(span))
+                raise messages.BAD_BITS.error(span)
             return tree.BitString(span, text[1:-1].replace("_", ""))
         if kind == PHYSICAL:
             return self._physical_qubit(text, span)
@@ -180,7 +179,7 @@ class ExpressionParser(Cursor):
 
     def _physical_qubit(self, text: str, span: Span) -> tree.Node:
         if len(text) > _SHORT_NUMBER or (number := int(text[1:])) >= limits.QUBITS:
-            raise LimitError(messages.TOO_LARGE.at(span, what="the number of qubits", limit=limits.QUBITS))
+            raise messages.TOO_LARGE.error(span, what="the number of qubits", limit=limits.QUBITS)
         self.file.physical_qubits.add(number)
         return tree.PhysicalQubit(span, number)
 
@@ -197,5 +196,5 @@ class ExpressionParser(Cursor):
         span = self.span(self.at - 1)
         value = float(text)
         if math.isinf(value):
-            raise InputError(messages.BAD_NUMBER.at(span, text=shortened(text), advice="a float is below 1.8e308"))
+            raise messages.BAD_NUMBER.error(span, text=shortened(text), advice="a float is below 1.8e308")
         return tree.Number(span, value)

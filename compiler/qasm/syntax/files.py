@@ -7,7 +7,7 @@ import posixpath
 from functools import partial
 from pathlib import Path
 
-from ....vm.diagnostics.errors import InputError, LimitError, UsageError
+from ....vm.diagnostics.errors import InputError, UsageError
 from ....vm.diagnostics.source import Source, Span
 from ....vm.diagnostics.wording import shortened
 from ...limits import IMPORT_DEPTH
@@ -25,7 +25,7 @@ def parse(source: Source, folder: Path) -> tree.File:
     check_size(len(source.text), source.name)
     tokens = tokenise(source, None)
     if tokens.kinds[0] == END:
-        raise InputError(messages.EMPTY.at(None, name=source.name))
+        raise messages.EMPTY.error(None, name=source.name)
     reader = _Reader(source, tree.File(tokens.version))
     reader.read(tokens, folder, folder / os.path.basename(source.name))
     return reader.file
@@ -50,9 +50,9 @@ class _Reader:
             return
         self.includes += 1
         if self.includes > limits.INCLUDES:
-            raise LimitError(messages.TOO_MANY_INCLUDES.at(span, limit=limits.INCLUDES))
+            raise messages.TOO_MANY_INCLUDES.error(span, limit=limits.INCLUDES)
         if len(self.open) > IMPORT_DEPTH:
-            raise LimitError(messages.INCLUDES_TOO_DEEP.at(span, limit=IMPORT_DEPTH))
+            raise messages.INCLUDES_TOO_DEEP.error(span, limit=IMPORT_DEPTH)
         if not os.path.exists(folder / written):
             written = written.replace("\\", "/")  # as written on Windows
         path = folder / written
@@ -60,7 +60,7 @@ class _Reader:
         source = _read(path, name, span)
         if (real := os.path.realpath(path)) in self.open:
             cycle = list(self.open.values())[list(self.open).index(real) :]
-            raise InputError(messages.INCLUDE_CYCLE.at(span, cycle=" -> ".join([*cycle, name])))
+            raise messages.INCLUDE_CYCLE.error(span, cycle=" -> ".join([*cycle, name]))
         self.characters += len(source.text)
         check_size(self.characters, f"{self.main.name}, with its includes,")
         self.read(tokenise(source, self.file.version), path.parent, path)
@@ -77,4 +77,4 @@ def _read(path: Path, name: str, span: Span) -> Source:
         except (InputError, UsageError) as error:
             raise InputError(*(each._replace(span=each.span or span) for each in error.diagnostics)) from None
     written = shortened(span.source.text[span.start : span.end])
-    raise InputError(messages.INCLUDE_FAILED.at(span, path=written, reason=reason))
+    raise messages.INCLUDE_FAILED.error(span, path=written, reason=reason)

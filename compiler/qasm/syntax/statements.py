@@ -40,9 +40,9 @@ class StatementParser(ExpressionParser):
             raise self.unexpected("a version, such as `3.0`")
         span = self.token_span(self.at)
         if number[1] not in ("2", "3"):
-            raise InputError(messages.UNKNOWN_VERSION.at(span, version=shortened(number[0])))
+            raise messages.UNKNOWN_VERSION.error(span, version=shortened(number[0]))
         if int(number[1]) != self.version:
-            raise InputError(messages.LATE_VERSION.at(span))
+            raise messages.LATE_VERSION.error(span)
         self.at += 1
         self.semicolon()
 
@@ -55,7 +55,7 @@ class StatementParser(ExpressionParser):
             return parse(self, first)
         except InputError:
             if self.kinds[first] == NAME and (word := self.texts[first]) in KEYWORDS[3]:
-                raise InputError(messages.NEEDS_VERSION_3.at(self.token_span(first), word=word)) from None
+                raise messages.NEEDS_VERSION_3.error(self.token_span(first), word=word) from None
             raise
 
     def body(self) -> list[tree.Node]:
@@ -271,11 +271,11 @@ class StatementParser(ExpressionParser):
         return tree.Jump(self._ended(first), word, value)
 
     def _late_version(self, first: int) -> tree.Node:
-        raise InputError(messages.LATE_VERSION.at(self.token_span(first)))
+        raise messages.LATE_VERSION.error(self.token_span(first))
 
     def _inner_include(self, first: int) -> tree.Node:
         span, advice = self.token_span(first), "move it to the top of the file"
-        raise InputError(messages.MISPLACED.at(span, what="`include`", where="inside a block", advice=advice))
+        raise messages.MISPLACED.error(span, what="`include`", where="inside a block", advice=advice)
 
 
 _STATEMENTS: dict[str, Callable[[StatementParser, int], tree.Node]] = {

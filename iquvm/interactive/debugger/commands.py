@@ -12,7 +12,6 @@ from typing import NamedTuple
 from ...api import settings
 from ...cli import console
 from ...cli.tracing import show_transition, source_line
-from ...vm.diagnostics.errors import UsageError
 from ...vm.diagnostics.source import Source
 from ...vm.diagnostics.wording import visible
 from ...vm.inspection.bindings import bindings, register_at
@@ -77,12 +76,12 @@ class Debugger:
         if not word:
             return
         if word not in _NAMES:
-            raise UsageError(UNKNOWN_COMMAND.at(None, name=word))
+            raise UNKNOWN_COMMAND.error(None, name=word)
         name = _NAMES[word]
         self._last = f"{name} {operand}" if self._repeats and name in _REPEATED else ""
         wanted = COMMANDS[name].operand
         if not re.fullmatch({"": "", "[N]": "[0-9]{0,18}", "NAME": ".+"}.get(wanted, ".*"), operand):
-            raise UsageError(MISUSED_COMMAND.at(None, usage=f"{name} {wanted}".rstrip()))
+            raise MISUSED_COMMAND.error(None, usage=f"{name} {wanted}".rstrip())
         action: Callable[[str], None] = getattr(self, f"_{name}")
         action(operand)
 
@@ -138,7 +137,7 @@ class Debugger:
         if not place:
             self._breakpoints.clear()
         elif not self._breakpoints.pop(line := self._lines.find(place, self._source)[0], None):
-            raise UsageError(NO_BREAKPOINT.at(None, line=line))
+            raise NO_BREAKPOINT.error(None, line=line)
 
     def _continue(self, _: str) -> None:
         self._repeat("", lambda: self._timeline.run(self._stops))
@@ -189,13 +188,13 @@ class Debugger:
                 self._timeline.choose(int(value))
                 console.say(f"measured {int(value)}, which had probability {outcomes[int(value)]:.6g}")
             else:
-                raise UsageError(IMPOSSIBLE_OUTCOME.at(self._machine.span(), value=value))
+                raise IMPOSSIBLE_OUTCOME.error(self._machine.span(), value=value)
 
     def _frame(self, number: int) -> tuple[int, int]:
         for frame in islice(self._machine.frames(), number, number + 1):
             return frame
         if number:
-            raise UsageError(NO_FRAME.at(None, number=number))
+            raise NO_FRAME.error(None, number=number)
         return 0, self._timeline.address
 
     def _vars(self, number: str) -> None:
@@ -206,7 +205,7 @@ class Debugger:
             if binding.local.name == name.removeprefix("!"):
                 console.say(views.variable(self._machine, binding))
                 return
-        raise UsageError(UNKNOWN_NAME.at(None, kind="name", name=name))
+        raise UNKNOWN_NAME.error(None, kind="name", name=name)
 
     def _state(self, name: str) -> None:
         live = views.registers(self._machine)
@@ -215,7 +214,7 @@ class Debugger:
             if local.name == name and (found := register_at(self._machine, position)):
                 wanted = [found[0]]
         if name and not wanted:
-            raise UsageError(UNKNOWN_NAME.at(None, kind="register", name=name))
+            raise UNKNOWN_NAME.error(None, kind="register", name=name)
         with self._guarded():
             lines = [line for each in wanted for line in views.amplitudes(self._machine, each, live[each])]
         console.say_all(lines or ["no register is live"])

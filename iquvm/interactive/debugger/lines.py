@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 from ...api.calls import ARGUMENT_SOURCE
 from ...vm.bytecode.program import Bytecode
-from ...vm.diagnostics.errors import UsageError
 from ...vm.diagnostics.source import PRELUDE_NAME, Source
 from .messages import NO_SUCH_PLACE
 
@@ -50,7 +49,7 @@ class Lines:
             bodies = (range(each.start, each.end) for each in self._routines if each.name == place)
             addresses = {first for body in bodies for first in [each for each in body if each in self.of][:1]}
         if not addresses:
-            raise UsageError(NO_SUCH_PLACE.at(None, place=place))
+            raise NO_SUCH_PLACE.error(None, place=place)
         return self.of[min(addresses)], addresses
 
     def _entries(self, line: Line) -> set[int]:

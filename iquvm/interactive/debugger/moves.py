@@ -45,13 +45,13 @@ class Mover:
         self._leave(breakpoints, set())
 
     def _leave(self, breakpoints: Set[int], local_stops: Set[int]) -> None:
-        timeline, state = self._timeline, self._machine.state
-        frame, start = state[at.FP], self.line
+        timeline, counters = self._timeline, self._machine.counters
+        frame, start = counters[at.FP], self.line
         returns = {address + 1 for _, address in islice(self._machine.frames(), 1, 2)}
 
         def has_arrived() -> bool:
             here = timeline.address
-            return here in breakpoints or state[at.FP] < frame or (state[at.FP] == frame and here in local_stops)
+            return here in breakpoints or counters[at.FP] < frame or (counters[at.FP] == frame and here in local_stops)
 
         if timeline.run({*breakpoints, *local_stops, *returns}, has_arrived) and timeline.address not in self._lines.of:
             timeline.run(self._lines.apart_from(start))

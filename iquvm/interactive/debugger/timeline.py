@@ -14,7 +14,7 @@ from ...vm.diagnostics.errors import LimitError
 from ...vm.inspection.stepper import Stepper
 from ...vm.machine.core import layout as at
 from ...vm.machine.machine import UNLIMITED, Machine
-from ...vm.machine.snapshot import Snapshot
+from ...vm.machine.storage.snapshot import Snapshot
 
 _MOST_CHECKPOINTS = 32
 _CHECKPOINT_BYTES = 1 << 30
@@ -46,11 +46,11 @@ class Timeline:
 
     @property
     def now(self) -> int:
-        return self.machine.state[at.STEPS]
+        return self.machine.counters[at.STEPS]
 
     @property
     def address(self) -> int:
-        return self.machine.state[at.PC]
+        return self.machine.counters[at.PC]
 
     @property
     def is_over(self) -> bool:
@@ -118,7 +118,7 @@ class Timeline:
         """The values that the measurement at hand can give, and their probabilities."""
         time, slot = self.now, self.machine.instruction()[1]
         if self._stepper.step(asking=True) == at.AT_CHOICE:
-            return self._stepper.choice().outcomes
+            return self._stepper.outcomes()
         certain = self.machine.nat(slot)
         self.go_to(time)
         return {certain: 1.0}
@@ -141,17 +141,17 @@ class Timeline:
     def _measure_as_chosen(self) -> None:
         value = self._chosen[self.now]
         if self._stepper.step(asking=True) == at.AT_CHOICE:
-            self._stepper.choose(self._stepper.choice(), value)
+            self._stepper.choose(value)
             self._stepper.step()
 
     @contextmanager
     def muted(self) -> Iterator[None]:
-        state = self.machine.state
-        before, state[at.MUTED] = state[at.MUTED], 1
+        counters = self.machine.counters
+        before, counters[at.MUTED] = counters[at.MUTED], 1
         try:
             yield
         finally:
-            state[at.MUTED] = before
+            counters[at.MUTED] = before
 
     def _rewind(self, time: int) -> None:
         while self._checkpoints[-1].time > time:
@@ -161,9 +161,9 @@ class Timeline:
         self._seconds_run = 0.0
 
     def _state_bytes(self) -> int:
-        state = self.machine.state
-        words = state[at.FP] + state[at.CELLS_TOP] + state[at.AMPLITUDES_TOP]
-        return 8 * words + sum(share.held.claim.count for share in self.machine.large.shares.values())
+        counters = self.machine.counters
+        words = counters[at.FP] + counters[at.CELLS_TOP] + counters[at.CONTENTS_TOP]
+        return 8 * words + sum(share.held.claim.count for share in self.machine.registers.shares.values())
 
     def _checkpoint(self) -> Checkpoint:
         caches = self.machine.memory.arrays[at.CACHES].copy()

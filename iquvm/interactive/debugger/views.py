@@ -7,11 +7,11 @@ from itertools import islice
 
 from ...cli.tracing import source_line
 from ...vm.bytecode.disassembler import instruction_text
-from ...vm.diagnostics.wording import visible
+from ...vm.diagnostics.wording import counted, visible
 from ...vm.inspection.bindings import Binding, bindings, describe, register_at, routine_at
 from ...vm.machine.core import layout as at
 from ...vm.machine.machine import Machine
-from ...vm.states.kets import ket_lines
+from ...vm.states.kets import MOST_ROWS, ket_lines
 from .lines import Line
 
 _SHOWN_FRAMES = 20
@@ -40,13 +40,13 @@ def stack(machine: Machine) -> Iterator[str]:
         for binding in reversed(list(bindings(machine, frame, address))):
             if binding.position >= frame:
                 yield f"     s{binding.local.slot}  {variable(machine, binding)}"
-    if pending := machine.state[at.PENDING_TOP]:
+    if pending := machine.counters[at.PENDING_TOP]:
         yield f"pending arguments: {pending}"
 
 
 def registers(machine: Machine) -> dict[int, str]:
     """Each live register, with the name that its `qnew` gave it."""
-    names = dict.fromkeys(range(0, machine.state[at.REGISTERS_TOP], at.REGISTER_WORDS), "a register")
+    names = dict.fromkeys(machine.registers, "a register")
     for frame, address in islice(machine.frames(), _SEARCHED_FRAMES):
         for local, position in bindings(machine, frame, address):
             if (found := register_at(machine, position)) and local.kind == "value":
@@ -55,9 +55,9 @@ def registers(machine: Machine) -> dict[int, str]:
 
 
 def amplitudes(machine: Machine, register: int, name: str) -> Iterator[str]:
-    qubits = machine.qubits(register)
-    yield visible(f"{name}, {qubits} qubit{'s' * (qubits != 1)}:")
-    yield from ket_lines(machine.terms(register))
+    qubits = machine.registers.width(register)
+    yield visible(f"{name}, {counted(qubits, 'qubit')}:")
+    yield from ket_lines(machine.registers.to_read(register).largest(MOST_ROWS))
 
 
 def listing(here: Line, marked: Collection[Line]) -> Iterator[str]:
@@ -68,6 +68,6 @@ def listing(here: Line, marked: Collection[Line]) -> Iterator[str]:
 
 
 def code(machine: Machine, context: int = _CONTEXT) -> Iterator[str]:
-    here = machine.state[at.PC]
+    here = machine.counters[at.PC]
     for address in range(max(here - context, 0), min(here + context + 1, len(machine.bytecode.code))):
         yield f"{'->' * (address == here):>3} {f'@{address}':>6}  {instruction_text(machine.bytecode, address)}"

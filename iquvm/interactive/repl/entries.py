@@ -13,7 +13,7 @@ from ...cli.reports import say_histogram
 from ...compiler.interactive import is_incomplete
 from ...compiler.text import from_text
 from ...drawing.text import SYMBOLS, draw_text
-from ...vm.diagnostics.errors import UsageError
+from ...vm.diagnostics.errors import Error
 from ...vm.diagnostics.source import Source
 from ...vm.values import Value, value_text
 from ..session import Defined, Function, Session
@@ -73,7 +73,7 @@ class Repl:
             return
         name = command_named(head["name"])
         if name is None:
-            raise UsageError(UNKNOWN_COMMAND.at(None, name=head["name"]))
+            raise UNKNOWN_COMMAND.error(None, name=head["name"])
         operand = entry[head.end() :].strip()
         if COMMANDS[name].operands and not operand:
             raise _misused(name)
@@ -118,8 +118,8 @@ def _source(term: str) -> Source:
     return from_text(term, "<input>")
 
 
-def _misused(name: str) -> UsageError:
-    return UsageError(MISUSED_COMMAND.at(None, name=name, operands=COMMANDS[name].operands))
+def _misused(name: str) -> Error:
+    return MISUSED_COMMAND.error(None, name=name, operands=COMMANDS[name].operands)
 
 
 def _say_outcomes(outcomes: Outcomes[int] | Outcomes[float], stopped_by: BaseException | None) -> None:

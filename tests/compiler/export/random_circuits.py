@@ -61,7 +61,7 @@ def matrix(node):
     side = 1 << node.width
     match node:
         case c.Single():
-            target = np.array(node.gate.target_matrix(*node.angles), complex)
+            target = np.array(node.gate.matrix(*node.angles), complex)
             return reduce(lambda body, _: _controlled(body), range(node.gate.controls), target)
         case c.Table(kind="phase_oracle"):
             return np.diag(1.0 - 2 * node.values)

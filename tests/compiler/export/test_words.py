@@ -7,9 +7,10 @@ import pytest
 from iquvm.compiler.export.unfolding.primitives import Primitives
 from iquvm.compiler.export.unfolding.run import Run
 from iquvm.compiler.export.unfolding.values import Varying
-from iquvm.vm.primitives.arithmetic import COMPARISONS, OPERATIONS, Undefined
+from iquvm.vm.primitives.record import Undefined
+from iquvm.vm.primitives.table import COMPUTATIONS
 
-BINARY = [*COMPARISONS, *"add sub mul div mod pow min max monus gcd band bor bxor shl shr bit".split()]
+BINARY = "eq ne lt le gt ge add sub mul div mod pow min max monus gcd band bor bxor shl shr bit".split()
 
 
 @pytest.mark.parametrize("op", [*BINARY, "pred", "popcount", "real"])
@@ -23,7 +24,7 @@ def test_an_operation_on_every_outcome(op):
         for x, y in product(range(16), range(4)):
             outcome = run.logic.pattern({bit: (x | y << 4) >> bit & 1 for bit in range(6)})
             try:
-                expected[outcome] = OPERATIONS[op](*({a: x, b: y}.get(each, each) for each in operands))
+                expected[outcome] = COMPUTATIONS[op].meaning(*({a: x, b: y}.get(each, each) for each in operands))
                 run.guard = run.logic.either(run.guard, outcome)
             except Undefined:
                 pass

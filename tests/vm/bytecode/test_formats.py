@@ -6,6 +6,8 @@ import pytest
 
 import iquvm
 from iquvm.vm.bytecode import iqub, opcodes
+from iquvm.vm.bytecode.operands import OPERAND_KINDS
+from iquvm.vm.circuits.gates import GATES
 from tests import ROOT
 
 FORMATS = Path(__file__).parent / "formats"
@@ -23,10 +25,15 @@ def test_every_format_version_still_runs(version):
         program.run(10, "CNOT")
 
 
-def test_opcodes_keep_their_numbers():
-    """A new opcode goes at the end of both lists. Any other change needs a new format version."""
-    listed = (FORMATS / f"version{iqub.VERSION}.opcodes").read_text().splitlines()
-    assert [" ".join([each.name, *each.operands]) for each in opcodes.OPCODES] == listed
+@pytest.mark.parametrize("version", range(1, iqub.VERSION + 1))
+def test_released_opcodes_and_gates_keep_their_numbers(version):
+    """New ones take the next numbers. Any other change needs a new format version."""
+    for suffix, rows in (
+        ("opcodes", [[each.name, *each.operands] for each in opcodes.OPCODES]),
+        ("gates", [[each.name, str(each.width), str(each.angles)] for each in GATES]),
+    ):
+        released = [line.split() for line in (FORMATS / f"version{version}.{suffix}").read_text().splitlines()]
+        assert rows[: len(released)] == released
 
 
 def test_the_same_input_gives_the_same_bytes(cli_process, tmp_path):
@@ -44,7 +51,7 @@ def test_loading_and_saving_changes_nothing():
 
 
 def generated_tables():
-    kinds = [f"| `{kind}` | {meaning} |" for kind, meaning in opcodes.OPERAND_KINDS.items()]
+    kinds = [f"| `{kind}` | {each.meaning} |" for kind, each in OPERAND_KINDS.items()]
     rows = [
         f"| {number} | `{each.name}` | {', '.join(each.operands)} | {each.meaning.replace('|', chr(92) + '|')} |"
         for number, each in enumerate(opcodes.OPCODES)
@@ -55,7 +62,7 @@ def generated_tables():
 
 def test_the_reference_page_is_up_to_date():
     """IQUVM_UPDATE_SNAPSHOTS=1 rewrites it."""
-    text, mark, tables = PAGE.read_text(encoding="utf-8").partition("<!-- generated from vm/opcodes.py -->")
+    text, mark, tables = PAGE.read_text(encoding="utf-8").partition("<!-- generated from vm/bytecode/opcodes.py -->")
     if os.environ.get("IQUVM_UPDATE_SNAPSHOTS"):
         PAGE.write_text(text + mark + generated_tables(), encoding="utf-8")
     assert tables == generated_tables()

@@ -19,8 +19,6 @@ from tests import ROOT
 PAGE = ROOT / "docs/errors.md"
 MARK = "<!-- generated from the Message declarations by tests/vm/diagnostics/test_errors_page.py -->\n"
 CODE = r"\b[EW]\d{4}\b"
-# Declared ahead of their use.
-RESERVED = {"E0616"}
 
 # Each area runs from its number up to the next one's.
 AREAS = {
@@ -91,7 +89,7 @@ def test_codes_are_unique(declared):
 
 def test_each_code_is_used(modules, declared):
     read = {name for module, tree in modules.items() for name in names_read(module, tree)}
-    assert {message.code for name, message in declared.items() if name not in read} <= RESERVED
+    assert {message.code for name, message in declared.items() if name not in read} == set()
 
 
 def test_no_code_is_spelt_outside_its_declaration(modules, declared):

@@ -21,10 +21,12 @@ from iquvm.vm.distributed.collective import together
 from iquvm.vm.distributed.link import Link
 from iquvm.vm.distributed.member import Member
 from iquvm.vm.distributed.shard import Shard
-from iquvm.vm.distributed.state import ShardedState
+from iquvm.vm.distributed.statevector import ShardedMethod, ShardedStatevector
 from iquvm.vm.options import Options
 from iquvm.vm.resources.budget import Budget
-from iquvm.vm.states.dense.state import State
+from iquvm.vm.states.dense.statevector import Statevector
+from iquvm.vm.states.state import Context
+from tests.vm.states import suite
 
 from ..states.dense import circuits, histories
 
@@ -80,8 +82,8 @@ def agrees(text, count=200, exact=True, **options):
 
 def sharded(link, qubits, precision="double", jit="always"):
     if qubits < link.bits + 2:
-        return State(qubits, Options(precision, jit=jit))
-    return ShardedState(qubits, Options(precision, jit=jit), link, Budget(1 << 30), fuse=True, poll=link.poll)
+        return Statevector(qubits, Options(precision, jit=jit))
+    return ShardedStatevector(qubits, Options(precision, jit=jit), link, Budget(1 << 30), fuse=True, poll=link.poll)
 
 
 @case
@@ -93,6 +95,20 @@ def random_histories_match_the_reference():
         with mock.patch.object(histories, "random_state", make), mock.patch.object(planner, "SAMPLING_BITS", 4):
             for seed in range(16):
                 histories.live(seed, "double" if seed % 4 else "single", "always" if seed % 3 else "never")
+
+    together(work)
+
+
+@case
+def sharded_states_match_the_suite():
+    def work(link):
+        method = ShardedMethod(link)
+        method.is_sharded = lambda count: count >= link.bits + 2
+        for jit in "always", "never":
+            subject = suite.subject_of(method, Context(Options(jit=jit), Budget(1 << 30), True, link.poll))
+            assert isinstance(subject.create(range(6)).vector, ShardedStatevector)
+            for check in suite.CHECKS:
+                check(subject)
 
     together(work)
 
@@ -295,14 +311,14 @@ def a_failure_on_one_rank_is_raised_on_all():
 
 @case
 def a_shard_refused_on_one_rank_is_refused_on_all():
-    with on_last_rank(State, "_first_vector", mock.Mock(side_effect=MemoryError)):
+    with on_last_rank(Statevector, "_first_vector", mock.Mock(side_effect=MemoryError)):
         with pytest.raises(iquvm.LimitError, match="on each rank"):
             iquvm.compile(TANGLED + "meas^1 r").run(distributed=True)
 
 
 @case
 def ranks_that_part_ways_are_stopped():
-    with on_last_rank(State, "measure", lambda state, mask, uniform: (0, 1.0)):
+    with on_last_rank(Statevector, "measure", lambda state, mask, uniform: (0, 1.0)):
         with pytest.raises(iquvm.RunError, match="no longer take the same steps"):
             iquvm.compile(TANGLED + "print meas^1 r; r <| copies 18 H; meas^2 r").run(distributed=True)
 

@@ -8,10 +8,12 @@ import iquvm
 from iquvm.vm import runs
 from iquvm.vm.circuits.gates import GATES
 from iquvm.vm.jit import dialect
-from iquvm.vm.machine import memory
 from iquvm.vm.machine.core import layout
+from iquvm.vm.machine.storage import memory
 from iquvm.vm.options import Options
 from tests import ROOT
+
+from ..states.suite import amplitudes_of
 
 BUSY = """
 def coin = qnew q[1] in q <| Ry 1; measure q
@@ -93,7 +95,7 @@ def test_each_gate_acts_as_its_table_entry_says(form, qubits, jit):
         program = iquvm.compile(f"qnew r[{qubits}] in r <| {start}; r[{listed}] <| {circuit}; measure r")
         with runs.started(program._bytecode, [], Options(jit=jit), runs.Host(), 0) as machine:
             assert machine.advance(asking=True) == layout.AT_CHOICE
-            found = machine.large.to_read(0).amplitudes() if machine.large.shares else machine.small_amplitudes(0)
+            found = amplitudes_of(machine.registers.to_read(0))
             np.testing.assert_allclose(found, expected, atol=1e-14, err_msg=gate.name)
 
 

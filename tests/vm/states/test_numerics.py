@@ -7,9 +7,9 @@ import iquvm
 from iquvm.compiler.pipeline import translate
 from iquvm.vm import runs
 from iquvm.vm.diagnostics.source import Source
-from iquvm.vm.machine.core.layout import SMALL_QUBITS
 from iquvm.vm.machine.persistent import Register
 from iquvm.vm.options import Options
+from iquvm.vm.states.dense.scalar.amplitudes import SMALL_QUBITS
 
 GATES = 10**6
 MEASUREMENTS = 10**4
@@ -26,7 +26,7 @@ def final_state(body, qubits, precision="double"):
     with runs.started(bytecode, [Register(qubits)], options, runs.Host(), 1) as machine:
         machine.advance()
         assert 0 <= machine.probability <= 1
-        return machine.small_amplitudes(0).copy(), machine.result()
+        return machine.registers.resident(0).amplitudes.copy(), machine.result()
 
 
 @pytest.mark.parametrize(("qubits", "precision"), [(2, "double"), (2, "single"), (SMALL_QUBITS, "double")])

@@ -1,111 +1,52 @@
-"""Machine-word fast paths for `arithmetic.OPERATIONS`. Whatever they decline, Python does."""
+"""The switch from an opcode to its primitive's fast path. It is written from their records, for both tiers."""
 
 from __future__ import annotations
 
 import math
+from collections.abc import Callable, Iterator
+from functools import cache
+from typing import Any
 
-from ...bytecode import opcodes as op
-from ...jit.dialect import Array, portable
-from .layout import SMALL, SMALL_BITS
+from ...bytecode.opcodes import OPCODES
+from ...jit.dialect import Array
+from .layout import SMALL_BITS
 
-DECLINED = -1
-_SAFE_PRODUCT = 0.999 * SMALL
-_LARGEST_EXPONENT = 709.0
-
-
-@portable
-def product(x: int, y: int) -> int:
-    if (x | y) >> 31 == 0 or ((x | y) >> SMALL_BITS == 0 and float(x) * float(y) < _SAFE_PRODUCT):
-        return x * y
-    return DECLINED
+_SLOTS = "b", "c", "d"
 
 
-@portable
-def _power(base: int, exponent: int, modulus: int) -> int:
-    """Without a modulus if that is 0."""
-    result = 0 if modulus == 1 else 1
-    while exponent and result >= 0:
-        if modulus and base >= 0:
-            base %= modulus
-        if exponent & 1:
-            result = product(result, base)
-            if modulus and result >= 0:
-                result %= modulus
-        base = product(base, base)
-        exponent >>= 1
-    return result
-
-
-@portable
-def natural_function(opcode: int, x: int, y: int, z: int) -> int:
-    if (x | y | z) >> SMALL_BITS:
-        return DECLINED
-    if opcode == op.BAND:
-        return x & y
-    if opcode == op.BOR:
-        return x | y
-    if opcode == op.BXOR:
-        return x ^ y
-    if opcode == op.SHL:
-        return x << y if y < SMALL_BITS and x >> (SMALL_BITS - y) == 0 else DECLINED
-    if opcode == op.SHR:
-        return x >> y if y < SMALL_BITS else 0
-    if opcode == op.BIT:
-        return y >> x & 1 if x < SMALL_BITS else 0
-    if opcode == op.MONUS:
-        return x - y if x > y else 0
-    if opcode == op.MIN:
-        return x if x < y else y
-    if opcode == op.MAX:
-        return x if x > y else y
-    if opcode == op.POPCOUNT:
-        while x:
-            x &= x - 1
-            y += 1
-        return y
-    if opcode == op.GCD:
-        while y:
-            x, y = y, x % y
-        return x
-    if opcode == op.POW or (opcode == op.POWMOD and z):
-        return _power(x, y, z)
-    return DECLINED
-
-
-@portable
-def real_function(stack: Array, real: Array, opcode: int, out: int, left: int, right: int) -> bool:
-    x = real[left]
-    y = real[right]
-    if opcode == op.REQ:
-        stack[out] = 1 if x == y else 0
-    elif opcode == op.RNE:
-        stack[out] = 1 if x != y else 0
-    elif opcode == op.RLT:
-        stack[out] = 1 if x < y else 0
-    elif opcode == op.RLE:
-        stack[out] = 1 if x <= y else 0
-    elif opcode == op.FLOOR and 0.0 <= x < _SAFE_PRODUCT:
-        stack[out] = int(x)
-    elif opcode == op.RDIV and y != 0.0 and abs(x / y) < math.inf:
-        real[out] = x / y
-    elif opcode == op.RNEG:
-        real[out] = -x
-    elif opcode == op.SQRT and x >= 0.0:
-        real[out] = math.sqrt(x)
-    elif opcode == op.SIN:
-        real[out] = math.sin(x)
-    elif opcode == op.COS:
-        real[out] = math.cos(x)
-    elif opcode == op.ASIN and abs(x) <= 1.0:
-        real[out] = math.asin(x)
-    elif opcode == op.ACOS and abs(x) <= 1.0:
-        real[out] = math.acos(x)
-    elif opcode == op.ATAN:
-        real[out] = math.atan(x)
-    elif opcode == op.EXP and x < _LARGEST_EXPONENT:
-        real[out] = math.exp(x)
-    elif opcode == op.LN and x > 0.0:
-        real[out] = math.log(x)
+def _case(number: int, takes: list[str], gives: str) -> Iterator[str]:
+    operands = [f"{'real' if kind == 'Real' else 'stack'}[{slot}]" for kind, slot in zip(takes, _SLOTS, strict=False)]
+    nats = [operand for operand in operands if operand.startswith("stack")]
+    yield f"    if opcode == {number}:"
+    if nats:
+        yield f"        if ({' | '.join(nats)}) >> SMALL_BITS: return False"
+    if gives == "Real":
+        yield f"        number = fast_path_{number}({', '.join(operands)})"
+        yield "        if not abs(number) < inf: return False"
+        yield "        real[a] = number"
     else:
+        yield f"        word = int(fast_path_{number}({', '.join(operands)}))"
+        yield "        if word >> SMALL_BITS: return False"
+        yield "        stack[a] = word"
+    yield "        return True"
+
+
+@cache
+def fast_path_switch() -> Callable[..., bool]:
+    names: dict[str, Any] = {"__name__": __name__, "SMALL_BITS": SMALL_BITS, "inf": math.inf}
+    lines = ["def switch(opcode, stack, real, a, b, c, d):"]
+    for opcode in OPCODES:
+        primitive = opcode.primitive
+        if primitive and primitive.computation and primitive.computation.fast_path and "number" not in opcode.operands:
+            names[f"fast_path_{opcode.number}"] = primitive.computation.fast_path
+            lines += _case(opcode.number, primitive.takes, primitive.gives)
+    exec("\n".join([*lines, "    return False"]), names)
+    return names["switch"]
+
+
+def take_fast_path(opcode: int, stack: Array, real: Array, a: int, b: int, c: int, d: int) -> bool:
+    """Says whether the result is now at `a`. Python raises where compiled code gives an infinity or a NaN."""
+    try:
+        return fast_path_switch()(opcode, stack, real, a, b, c, d)
+    except (ArithmeticError, ValueError):
         return False
-    return True

@@ -1,25 +1,29 @@
-"""The instructions that build circuits, each in constant time."""
+"""The instructions that build circuits. None takes longer for a larger circuit."""
 
 from __future__ import annotations
 
 from ...bytecode import opcodes as op
 from ...jit.dialect import Array, Arrays, portable, words
+from ...primitives.fast_paths import product
 from ...resources.limits import CIRCUIT_WIRES
-from ...states.dense.recipes import FORM_WIDTH, FORM_WORDS
+from ...states import gate_queue
 from . import layout as at
-from .arithmetic import product
-from .layout import DAMAGED, GO_ON, NOTHING, PAYLOAD, SIZE, SMALL, WIDTH
-from .objects import intern, node_of
+from . import objects
+from .heap import intern, object_at, reserve
+from .layout import DAMAGED, GO_ON, NOTHING, PAYLOAD, SMALL
+from .objects import BODY, SIZE, SIZE_CAP, WIDTH
 
 # All set in a word that is no finite Real. As an angle it would fill a register with NaNs.
 _EXPONENT = 0x7FF << 52
+# The first wire and the end of a span, in one word.
+_END_BITS = 32
 
 
 @portable
 def refuse(arrays: Arrays, status: int, detail: int, more_detail: int) -> int:
-    state = words(arrays, at.STATE)
-    state[at.DETAIL] = detail
-    state[at.MORE_DETAIL] = more_detail
+    counters = words(arrays, at.COUNTERS)
+    counters[at.DETAIL] = detail
+    counters[at.MORE_DETAIL] = more_detail
     return status
 
 
@@ -33,107 +37,141 @@ def read_span(stack: Array, slot: int, end: int) -> tuple[int, int, int]:
 
 
 @portable
+def _shared_wire(heap: Array, first: int, count: int) -> int:
+    """A wire that is in two of the packed spans from `first` on, or NOTHING. It puts them in order, by Shellsort."""
+    gap = count
+    while gap > 1:
+        gap = (gap + 1) * 4 // 9 if gap > 3 else 1
+        for index in range(first + gap, first + count):
+            span, place = heap[index], index
+            while place - gap >= first and heap[place - gap] > span:
+                heap[place] = heap[place - gap]
+                place -= gap
+            heap[place] = span
+    for index in range(first + 1, first + count):
+        if heap[index] >> _END_BITS < heap[index - 1] & (1 << _END_BITS) - 1:
+            return heap[index] >> _END_BITS
+    return NOTHING
+
+
+@portable
 def _place(arrays: Arrays, out: int, first: int, count: int) -> int:
     stack = words(arrays, at.STACK)
-    nodes = words(arrays, at.NODES)
+    heap = words(arrays, at.HEAP)
     end = first + count - 1
-    body = node_of(arrays, stack[end], at.GATE, at.COPIES) if count > 1 else NOTHING
+    body = object_at(arrays, stack[end], objects.CIRCUITS) if count > 1 else NOTHING
     width = stack[first]
     if body == NOTHING or width < 0:
         return DAMAGED
     if width > CIRCUIT_WIRES:
         return at.TOO_WIDE
-    if words(arrays, at.STATE)[at.FREE_NODES] < count:
-        return refuse(arrays, at.NEEDS_NODES, count, 0)
-    spans = NOTHING
-    listed = highest = 0
-    lowest = width
+    new = reserve(arrays, objects.SPANS + 3 * count)
+    if new == NOTHING:
+        return at.NEEDS_HEAP
+    packed = new + objects.SPANS + 2 * count
+    spans = listed = 0
+    outside = NOTHING
     slot = first + 1
-    while slot < end:
+    while slot < end and outside == NOTHING:
         start, stop, slot = read_span(stack, slot, end)
-        if start >= stop:
-            continue
-        if start < 0 or stop > width:
-            return refuse(arrays, at.WIRE_OUT_OF_RANGE, max(start, width), width)
-        # Wires mostly rise or fall, and then there is no need to compare each with all the others.
-        other = spans if lowest < stop and start < highest else NOTHING
-        lowest, highest = min(lowest, start), max(highest, stop)
-        while other != NOTHING:
-            if start < nodes[other + at.THIRD] and nodes[other + at.RIGHT] < stop:
-                return refuse(arrays, at.WIRE_TWICE, max(start, nodes[other + at.RIGHT]), 0)
-            other = nodes[other + at.LEFT]
-        listed += stop - start
-        spans = intern(arrays, at.SPAN, listed, 0, spans, start, stop, 0)
-    if listed != nodes[body + WIDTH]:
-        return refuse(arrays, at.PLACE_MISMATCH, listed, nodes[body + WIDTH])
-    stack[out] = at.NODE + intern(arrays, at.PLACE, width, nodes[body + SIZE], body, spans, 0, 0)
+        if start < stop and (start < 0 or stop > width):
+            outside = max(start, width)
+        elif start < stop:
+            heap[new + objects.SPANS + 2 * spans], heap[new + objects.SPANS + 2 * spans + 1] = start, stop
+            heap[packed + spans] = start << _END_BITS | stop
+            spans += 1
+            listed += stop - start
+    twice = _shared_wire(heap, packed, spans)
+    if twice != NOTHING:
+        return refuse(arrays, at.WIRE_TWICE, twice, 0)
+    if outside != NOTHING:
+        return refuse(arrays, at.WIRE_OUT_OF_RANGE, outside, width)
+    if listed != heap[body + WIDTH]:
+        return refuse(arrays, at.PLACE_MISMATCH, listed, heap[body + WIDTH])
+    heap[new + WIDTH], heap[new + SIZE], heap[new + BODY] = width, heap[body + SIZE], stack[end]
+    stack[out] = intern(arrays, objects.PLACE, objects.SPANS + 2 * spans)
+    return GO_ON
+
+
+@portable
+def _gate(arrays: Arrays, out: int, first_angle: int, angles: int, number: int) -> int:
+    stack = words(arrays, at.STACK)
+    heap = words(arrays, at.HEAP)
+    new = reserve(arrays, objects.ANGLES + angles)
+    if new == NOTHING:
+        return at.NEEDS_HEAP
+    heap[new + WIDTH] = words(arrays, at.GATE_FACTS)[number * gate_queue.FACT_WORDS + gate_queue.WIDTH]
+    heap[new + SIZE], heap[new + objects.NUMBER] = 1, number
+    for angle in range(angles):
+        if stack[first_angle + angle] & _EXPONENT == _EXPONENT:
+            return DAMAGED
+        heap[new + objects.ANGLES + angle] = stack[first_angle + angle]
+    stack[out] = intern(arrays, objects.GATE, objects.ANGLES + angles)
+    return GO_ON
+
+
+@portable
+def _finish(arrays: Arrays, out: int, kind: int, length: int, width: int, size: int, body: int, last: int) -> int:
+    """Makes a circuit that has the first `length` words of a header and these fields."""
+    heap = words(arrays, at.HEAP)
+    if width < 0 or width > CIRCUIT_WIRES:
+        return at.TOO_WIDE
+    new = reserve(arrays, BODY + 2)
+    if new == NOTHING:
+        return at.NEEDS_HEAP
+    heap[new + WIDTH], heap[new + SIZE] = width, size if 0 <= size < SIZE_CAP else SIZE_CAP
+    heap[new + BODY], heap[new + BODY + 1] = body, last
+    words(arrays, at.STACK)[out] = intern(arrays, kind, length)
     return GO_ON
 
 
 @portable
 def build_circuit(arrays: Arrays, opcode: int, out: int, b: int, c: int, d: int) -> int:
-    state = words(arrays, at.STATE)
     stack = words(arrays, at.STACK)
-    nodes = words(arrays, at.NODES)
-    fp = state[at.FP]
+    heap = words(arrays, at.HEAP)
+    fp = words(arrays, at.COUNTERS)[at.FP]
+    if opcode == op.GATE:
+        return _gate(arrays, out, fp + b, c, d)
+    if opcode == op.PLACE:
+        return _place(arrays, out, fp + b, c)
     if opcode == op.RANGE:
         stack[out] = at.RANGE_START + max(0, min(stack[out], PAYLOAD))
         return GO_ON
-    if opcode == op.PLACE:
-        return _place(arrays, out, fp + b, c)
-    if state[at.FREE_NODES] == 0:
-        return refuse(arrays, at.NEEDS_NODES, 1, 0)
 
-    size = left = right = third = fourth = 0
-    if opcode == op.GATE:
-        kind = at.GATE
-        width = words(arrays, at.GATE_FORMS)[d * FORM_WORDS + FORM_WIDTH]
-        size = 1
-        left = d
-        right = stack[fp + b] if c > 0 else 0
-        third = stack[fp + b + 1] if c > 1 else 0
-        fourth = stack[fp + b + 2] if c > 2 else 0
-        if max(right & _EXPONENT, third & _EXPONENT, fourth & _EXPONENT) == _EXPONENT:
+    body = last = size = 0
+    if opcode == op.IDLE:
+        kind, length, width = objects.IDLE, BODY, stack[fp + b]
+        return _finish(arrays, out, kind, length, width, size, body, last)
+    is_counted = opcode == op.COPIES or opcode == op.REPEAT
+    body = stack[fp + (c if is_counted else b)]
+    start = object_at(arrays, body, objects.CIRCUITS)
+    if start == NOTHING:
+        return DAMAGED
+    width, size = heap[start + WIDTH], heap[start + SIZE]
+    if opcode == op.CSIZE:
+        stack[out] = width
+        return GO_ON
+    if opcode == op.REVERSE:
+        kind, length = objects.REVERSE, BODY + 1
+    elif opcode == op.CONTROL:
+        kind, length, width = objects.CONTROL, BODY + 1, width + 1
+    elif is_counted:
+        last = stack[fp + b]
+        if last < 0 or last >= SMALL:
+            return at.TOO_OFTEN
+        kind, length, size = objects.REPEAT, objects.COUNT + 1, product(size, last)
+        if opcode == op.COPIES:
+            kind, width = objects.COPIES, product(width, last)
+    elif opcode == op.SERIES or opcode == op.PARALLEL:
+        last = stack[fp + c]
+        second = object_at(arrays, last, objects.CIRCUITS)
+        if second == NOTHING:
             return DAMAGED
-    elif opcode == op.IDLE:
-        kind = at.IDLE
-        width = stack[fp + b]
+        kind, length, size = objects.SERIES, objects.SECOND + 1, size + heap[second + SIZE]
+        if opcode == op.PARALLEL:
+            kind, width = objects.PARALLEL, width + heap[second + WIDTH]
+        elif width != heap[second + WIDTH]:
+            return refuse(arrays, at.UNEQUAL_WIDTHS, width, heap[second + WIDTH])
     else:
-        counted = opcode == op.COPIES or opcode == op.REPEAT
-        left = node_of(arrays, stack[fp + (c if counted else b)], at.GATE, at.COPIES)
-        if left == NOTHING:
-            return DAMAGED
-        width = nodes[left + WIDTH]
-        size = nodes[left + SIZE]
-        if opcode == op.CSIZE:
-            stack[out] = width
-            return GO_ON
-        if opcode == op.REVERSE:
-            kind = at.REVERSE
-        elif opcode == op.CONTROL:
-            kind = at.CONTROL
-            width += 1
-        elif counted:
-            kind = at.COPIES if opcode == op.COPIES else at.REPEAT
-            right = stack[fp + b]
-            if right < 0 or right >= SMALL:
-                return at.TOO_OFTEN
-            size = product(size, right)
-            if size < 0:
-                size = at.SIZE_CAP
-            if opcode == op.COPIES:
-                width = product(width, right)
-        else:
-            kind = at.SERIES if opcode == op.SERIES else at.PARALLEL
-            right = node_of(arrays, stack[fp + c], at.GATE, at.COPIES)
-            if right == NOTHING:
-                return DAMAGED
-            size += nodes[right + SIZE]
-            if opcode == op.PARALLEL:
-                width += nodes[right + WIDTH]
-            elif width != nodes[right + WIDTH]:
-                return refuse(arrays, at.UNEQUAL_WIDTHS, width, nodes[right + WIDTH])
-    if width < 0 or width > CIRCUIT_WIRES:
-        return at.TOO_WIDE
-    stack[out] = at.NODE + intern(arrays, kind, width, size, left, right, third, fourth)
-    return GO_ON
+        return at.SLOW
+    return _finish(arrays, out, kind, length, width, size, body, last)

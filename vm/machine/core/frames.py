@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ...bytecode.opcodes import ENVIRONMENT_SLOT
+from ...bytecode.operands import ENVIRONMENT_SLOT
 from ...jit.dialect import Array, portable
 from . import layout as at
 from .layout import CLOSURE_SHIFT, PAYLOAD, SMALL_BITS
@@ -10,7 +10,7 @@ from .layout import CLOSURE_SHIFT, PAYLOAD, SMALL_BITS
 
 @portable
 def environment(stack: Array, fp: int, scope: int) -> int:
-    """The frame that a scope operand names, or a negative number if the chain is broken."""
+    """The frame that a scope operand names, along the static links; or a negative number if they are broken."""
     frame = fp if scope else 0
     while scope > 1 and frame >= 0:
         outer = stack[frame + ENVIRONMENT_SLOT]

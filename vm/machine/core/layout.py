@@ -1,29 +1,35 @@
-"""Where everything is: the machine's arrays, its counters, and the words that they hold."""
+"""Where everything is: the machine's arrays, its counters, and the words that they hold.
 
-from ...resources.limits import REGISTER_QUBITS
+A word is NaN-boxed. No Real is a NaN, so those bit patterns are free for everything else:
 
-# A word is a Nat below SMALL, the bits of a Real, or else one of the NaNs, which no Real is:
-# a positive NaN is a tagged handle and a negative one is a closure.
-SMALL_BITS = 62
-SMALL = 1 << SMALL_BITS
+    00nn nnnn ...                          a Nat below SMALL
+    0111 1111 1111 tttt  48 bits           a handle, with its tag and payload
+    1111 1111 1111  24 bits  28 bits       a closure: the address of its code, and its environment
+    anything else                          the bits of a Real
+
+Types tell a Nat from a Real.
+"""
+
+from ...primitives import fast_paths
+
+SMALL_BITS, SMALL = fast_paths.SMALL_BITS, fast_paths.SMALL
 TAG_SHIFT = 48
 PAYLOAD = (1 << TAG_SHIFT) - 1
-BIG, NODE, REGISTER, SLOT, CELL, ARRAY, RANGE_START = ((0x7FF1 + tag) << TAG_SHIFT for tag in range(7))
+BIG, OBJECT, REGISTER, SLOT, CELL, ARRAY, RANGE_START = ((0x7FF1 + tag) << TAG_SHIFT for tag in range(7))
 
-# A closure is CLOSURE_BASE + (address << ENVIRONMENT_BITS) + environment.
 CLOSURE_SHIFT = 52
 CLOSURE_BASE = -(1 << CLOSURE_SHIFT)
 ENVIRONMENT_BITS = 28
 ENVIRONMENT_MASK = (1 << ENVIRONMENT_BITS) - 1
-NOTHING = -1  # in a cache, a result or a link between nodes
+NOTHING = -1
 
 # A return link is (distance to the caller's frame << LINK_SHIFT) + address.
 LINK_SHIFT = 32
 LINK_ADDRESS = (1 << LINK_SHIFT) - 1
 
-# The arrays.
+ARRAY_COUNT = 27
 (
-    STATE,  # the counters below
+    COUNTERS,
     CODE,
     WARNED,  # for each instruction, whether its warning was given
     CONSTANTS,
@@ -31,26 +37,29 @@ LINK_ADDRESS = (1 << LINK_SHIFT) - 1
     STACK,
     PENDING,  # arguments on their way to a GRAB
     CELLS,  # each array's length and then its variables
-    NODES,  # circuits and views
-    BUCKETS,  # the hash table that makes equal nodes one node
+    HEAP,  # see `objects`
+    STARTS,  # a bit for each word of the heap, set where an object starts
+    BUCKETS,  # the hash table that makes equal objects one object
     ROOTS,
     REGISTERS,
-    AMPLITUDES,  # of the small registers, real and imaginary parts in turn
+    CONTENTS,  # of the registers
+    SELECTED,  # the qubits that the instruction at hand works on
+    STAMPS,  # for each wire of a view, the last selection that took it
     WALK,  # what is left of the circuit being applied
-    ROWS,  # gates queued for a large register
-    MATRICES,
-    GATE_FORMS,
-    GATE_MATRICES,
-    WIRES,  # the bits of the selected wires
-    MASSES,  # the probability of each outcome of the measurement at hand
-    IMAGE,  # the state from which each run of a batch starts
+    QUEUE,  # see `states.gate_queue`
+    WEIGHTS,  # of the outcomes of the choice at hand
+    MATRIX,  # of the step of a gate at hand
+    UNITS,  # of each opcode
+    GATE_FACTS,
+    RECIPES,
+    IMAGE,  # the snapshot from which each run of a batch starts
     INPUTS,  # for each run of a batch: its number or its sampled basis index,
     RESULTS,  # its value or NOTHING,
-    OBSERVED,  # and the bits of the sampled register that it measured
-) = range(24)
-ARRAY_COUNT = 24
+    OBSERVED,  # and the bits of that index that it measured
+) = range(ARRAY_COUNT)
 
 # The counters. Those before HISTORY_END belong to one run, and are saved with it.
+HISTORY_LENGTH = 16
 (
     PC,
     FP,
@@ -58,13 +67,12 @@ ARRAY_COUNT = 24
     PENDING_TOP,
     CELLS_TOP,
     REGISTERS_TOP,
-    AMPLITUDES_TOP,
+    CONTENTS_TOP,
     WALK_TOP,
     WALK_REGISTER,
     RANDOM,
     PROBABILITY,  # a Real
-    CHOICE,  # the outcome that the measurement at hand is to have, or NOTHING
-    SEEN_BITS,
+    CHOICE,  # the outcome that the choice at hand is to have, or NOTHING
     WRAPPED_COUNT,
     SPECULATION_DEPTH,  # negative once speculation is given up
     SPECULATION_PC,
@@ -72,31 +80,36 @@ ARRAY_COUNT = 24
     SPECULATION_CELLS,
     SPECULATION_PENDING,
     SPECULATIONS,  # how many outermost ones have started
-    MEASUREMENTS,
+    CHOICES,  # how many have been made, certain ones too
     HISTORY,  # the latest outcomes, in a ring
-) = range(22)
-HISTORY_LENGTH = 16
+) = range(21)
 HISTORY_END = HISTORY + HISTORY_LENGTH
+COUNTER_WORDS = HISTORY_END + 23
 (
     FUEL,
     STEP_LIMIT,
     FRAME_WORDS,
-    ASKING,  # whether a measurement with several outcomes stops the loop, or draws one
+    RESIDENT_QUBITS,  # the most that a register may have to live in CONTENTS
+    ASKING,  # whether a choice with several outcomes stops the loop, or draws one
     MUTED,
     SAMPLED_REGISTER,  # the register whose basis index a batch supplies, or NOTHING
+    INDEX_WORDS,  # how many words such an index has, of SMALL_BITS each and the lowest first
     BATCH_NEXT,
     BATCH_END,
     IMAGE_STACK,
-    QUEUED,
+    QUEUE_TOP,
+    QUEUED_GATES,
     QUEUED_REGISTER,
-    FREE_NODE,
-    FREE_NODES,
+    HEAP_NEXT,  # objects are made from here
+    HEAP_END,  # up to here,
+    FREE_RUN,  # and then in this run of free words
+    FREE_WORDS,  # after a collection
     SELECTED_REGISTER,
-    SELECTED_WIRES,
+    SELECTED_COUNT,
+    STAMP,
     DETAIL,  # what the reason for stopping is about
     MORE_DETAIL,
-) = range(HISTORY_END, HISTORY_END + 17)
-STATE_WORDS = MORE_DETAIL + 1
+) = range(HISTORY_END, COUNTER_WORDS)
 
 # Why the loop stopped. The instruction at PC has not been done.
 (
@@ -105,17 +118,17 @@ STATE_WORDS = MORE_DETAIL + 1
     OUT_OF_FUEL,
     OUT_OF_STEPS,
     AT_BREAKPOINT,
-    AT_CHOICE,
+    AT_CHOICE,  # among DETAIL of the WEIGHTS; MORE_DETAIL is the register that is measured, or NOTHING
+    AT_MEASUREMENT,  # of a register that is not resident, so that only its state knows the weights
+    AT_TABLE,
     SLOW,  # Python does this instruction, or says why it fails
     UNDEFINED,  # the same, but it is sure to fail
     NEEDS_STACK,
     NEEDS_CELLS,
-    NEEDS_NODES,
+    NEEDS_HEAP,  # these three need DETAIL words
     NEEDS_WALK,
-    NEEDS_FLUSH,
+    NEEDS_QUEUE,
     NEEDS_STATE,  # a sampled register is used for more than measuring
-    AT_TABLE,
-    AT_LARGE_MEASUREMENT,
     WRONG_WIDTH,
     WRAPPED,
     UNEQUAL_WIDTHS,
@@ -131,36 +144,10 @@ STATE_WORDS = MORE_DETAIL + 1
     DAMAGED,
 ) = range(29)
 
-# A node. LEFT is a part of every kind from SERIES on, and RIGHT of those up to PLACE.
-KIND, WIDTH, SIZE, LEFT, RIGHT, THIRD, FOURTH, CHAIN = range(8)
-NODE_WORDS = 8
-(
-    FREE,
-    GATE,  # its number and three angles
-    TABLE,  # its number
-    IDLE,
-    SERIES,
-    PARALLEL,
-    PLACE,  # a circuit and its last SPAN
-    REVERSE,
-    CONTROL,
-    REPEAT,  # a circuit and a count
-    COPIES,
-    SPAN,  # the span before or NOTHING, a first wire and an end
-    VIEW,  # the view of the earlier wires or NOTHING, a register, and up to VIEW_WIRES more bits, packed
-) = range(13)
-VIEW_WIRES = 10
-SIZE_CAP = 1 << 61
-
-# A register. OFFSET is NOTHING for a large one, and then KNOWN marks the bits that are sure to be as in KNOWN_INDEX.
-QUBITS, OFFSET, KNOWN, KNOWN_INDEX = range(4)
+# A register. From OFFSET on, CONTENTS has its amplitudes if it IS_RESIDENT. Otherwise a `State` holds it, and
+# CONTENTS has a word for each wire: the bit that it is sure to be, or NOTHING.
+WIDTH, OFFSET, IS_RESIDENT = range(3)
 REGISTER_WORDS = 4
-SMALL_QUBITS = 10
-WIRES_WORDS = 2 * REGISTER_QUBITS
-
-# A task of the walk. A task without a node stands on top of COUNTER bits, which are a map from wires to bits.
-TASK_NODE, TASK_MAP, TASK_CONTROLS, TASK_INVERSE, TASK_COUNTER = range(5)
-TASK_WORDS = 5
-
-# Probability below this is rounding noise in a small register.
-NOISE = 1e-20
+# A qubit is (its register << WIRE_BITS) + its wire, in every view, queue and state.
+WIRE_BITS = 24
+WIRE_MASK = (1 << WIRE_BITS) - 1

@@ -7,10 +7,12 @@ frame fits at `fp`; it checks every address that it reads from a slot before it 
 from __future__ import annotations
 
 from ...bytecode import opcodes as op
-from ...bytecode.opcodes import ENVIRONMENT_SLOT, FIRST_SLOT, INSTRUCTION_WORDS, RESCUE
+from ...bytecode.opcodes import INSTRUCTION_WORDS, RESCUE
+from ...bytecode.operands import ENVIRONMENT_SLOT, FIRST_SLOT
 from ...jit.dialect import Arrays, half_words, length, portable, reals, words
+from ...primitives.fast_paths import product
 from . import layout as at
-from .arithmetic import natural_function, product, real_function
+from .arithmetic import take_fast_path
 from .circuits import build_circuit
 from .frames import captures, environment
 from .layout import CLOSURE_BASE, CLOSURE_SHIFT, DAMAGED, GO_ON, SLOW, SMALL, SMALL_BITS, UNDEFINED
@@ -23,17 +25,17 @@ _INFINITY = float("inf")
 @portable
 def run(arrays: Arrays) -> int:
     """Runs until something needs Python, and says what."""
-    state = words(arrays, at.STATE)
+    counters = words(arrays, at.COUNTERS)
     code = half_words(arrays, at.CODE)
     stack = words(arrays, at.STACK)
     real = reals(arrays, at.STACK)
     cells = words(arrays, at.CELLS)
     pending = words(arrays, at.PENDING)
     instructions = length(arrays, at.WARNED)
-    last_frame = length(arrays, at.STACK) - state[at.FRAME_WORDS]
-    pc = state[at.PC]
-    fp = state[at.FP]
-    fuel = state[at.FUEL]
+    last_frame = length(arrays, at.STACK) - counters[at.FRAME_WORDS]
+    pc = counters[at.PC]
+    fp = counters[at.FP]
+    fuel = counters[at.FUEL]
 
     # Each instruction either continues or falls through with its reason for stopping.
     while True:
@@ -56,27 +58,27 @@ def run(arrays: Arrays) -> int:
             stack[fp + a] = b
             continue
         elif opcode == op.ADD_N:
-            x = stack[fp + b]
-            if 0 <= x < SMALL - c:
-                stack[fp + a] = x + c
+            left = stack[fp + b]
+            if 0 <= left < SMALL - c:
+                stack[fp + a] = left + c
                 continue
         elif opcode == op.ADD:
-            x = stack[fp + b]
-            y = stack[fp + c]
-            if (x | y) >> SMALL_BITS == 0 and x + y < SMALL:
-                stack[fp + a] = x + y
+            left = stack[fp + b]
+            right = stack[fp + c]
+            if (left | right) >> SMALL_BITS == 0 and left + right < SMALL:
+                stack[fp + a] = left + right
                 continue
         elif opcode == op.SUB_N:
-            x = stack[fp + b]
-            if c <= x < SMALL:
-                stack[fp + a] = x - c
+            left = stack[fp + b]
+            if c <= left < SMALL:
+                stack[fp + a] = left - c
                 continue
-            status = UNDEFINED if x < c else SLOW
+            status = UNDEFINED if left < c else SLOW
         elif opcode == op.NEXT:
-            x = stack[fp + a]
-            if x < SMALL - 1:
-                stack[fp + a] = x + 1
-                if x + 1 < stack[fp + b]:
+            counter = stack[fp + a]
+            if counter < SMALL - 1:
+                stack[fp + a] = counter + 1
+                if counter + 1 < stack[fp + b]:
                     pc = c
                 continue
 
@@ -102,76 +104,77 @@ def run(arrays: Arrays) -> int:
             continue
 
         elif opcode == op.RETURN:
-            x = stack[fp]
-            if 0 <= x >> at.LINK_SHIFT <= fp and x & at.LINK_ADDRESS < instructions:
+            link = stack[fp]
+            if 0 <= link >> at.LINK_SHIFT <= fp and link & at.LINK_ADDRESS < instructions:
                 stack[fp] = stack[fp + a]
-                fp -= x >> at.LINK_SHIFT
-                pc = x & at.LINK_ADDRESS
+                fp -= link >> at.LINK_SHIFT
+                pc = link & at.LINK_ADDRESS
                 continue
             status = DAMAGED
         elif opcode == op.CALL:
-            x = environment(stack, fp, c)
+            outer = environment(stack, fp, c)
             if fp + a <= last_frame:
                 fp += a
                 stack[fp] = a << at.LINK_SHIFT | pc
-                stack[fp + ENVIRONMENT_SLOT] = x
+                stack[fp + ENVIRONMENT_SLOT] = outer
                 pc = b
                 continue
             status = at.NEEDS_STACK
         elif opcode == op.TAIL_CALL:
-            x = environment(stack, fp, c)
-            y = fp + FIRST_SLOT
-            end = y + code[row + 4]
-            if not (c == 1 or captures(stack, y + a, end + a, fp) or captures(pending, 0, state[at.PENDING_TOP], fp)):
-                while y < end:
-                    stack[y] = stack[y + a]
-                    y += 1
-                stack[fp + ENVIRONMENT_SLOT] = x
+            outer = environment(stack, fp, c)
+            slot = fp + FIRST_SLOT
+            end = slot + code[row + 4]
+            is_captured = c == 1 or captures(stack, slot + a, end + a, fp)
+            if not (is_captured or captures(pending, 0, counters[at.PENDING_TOP], fp)):
+                while slot < end:
+                    stack[slot] = stack[slot + a]
+                    slot += 1
+                stack[fp + ENVIRONMENT_SLOT] = outer
                 pc = b
                 continue
             if fp + a <= last_frame:
                 fp += a
                 stack[fp] = a << at.LINK_SHIFT | pc
-                stack[fp + ENVIRONMENT_SLOT] = x
+                stack[fp + ENVIRONMENT_SLOT] = outer
                 pc = b
                 continue
             status = at.NEEDS_STACK
         elif opcode == op.GET_OUTER:
-            x = environment(stack, fp, b)
-            if x >= 0:
-                stack[fp + a] = stack[x + c]
+            outer = environment(stack, fp, b)
+            if outer >= 0:
+                stack[fp + a] = stack[outer + c]
                 continue
             status = DAMAGED
         elif opcode == op.SET_OUTER:
-            x = environment(stack, fp, b)
-            if x >= 0:
-                stack[x + c] = stack[fp + a]
+            outer = environment(stack, fp, b)
+            if outer >= 0:
+                stack[outer + c] = stack[fp + a]
                 continue
             status = DAMAGED
         elif opcode == op.CONSTANT:
             stack[fp + a] = words(arrays, at.CONSTANTS)[b]
             continue
         elif opcode == op.PUSH:
-            x = state[at.PENDING_TOP]
-            if x < length(arrays, at.PENDING):
-                pending[x] = stack[fp + a]
-                state[at.PENDING_TOP] = x + 1
+            top = counters[at.PENDING_TOP]
+            if top < length(arrays, at.PENDING):
+                pending[top] = stack[fp + a]
+                counters[at.PENDING_TOP] = top + 1
                 continue
             status = at.TOO_MANY_ARGUMENTS
         elif opcode == op.GRAB:
-            x = state[at.PENDING_TOP]
-            if b <= x:
-                y = 0
-                while y < b:
-                    stack[fp + a + y] = pending[x - 1 - y]
-                    y += 1
-                state[at.PENDING_TOP] = x - b
+            top = counters[at.PENDING_TOP]
+            if b <= top:
+                taken = 0
+                while taken < b:
+                    stack[fp + a + taken] = pending[top - 1 - taken]
+                    taken += 1
+                counters[at.PENDING_TOP] = top - b
                 continue
             status = DAMAGED
         elif opcode == op.CLOSURE:
-            x = environment(stack, fp, c)
-            if x >= 0:
-                stack[fp + a] = CLOSURE_BASE + (b << at.ENVIRONMENT_BITS) + x
+            outer = environment(stack, fp, c)
+            if outer >= 0:
+                stack[fp + a] = CLOSURE_BASE + (b << at.ENVIRONMENT_BITS) + outer
                 continue
             status = DAMAGED
 
@@ -188,163 +191,159 @@ def run(arrays: Arrays) -> int:
                 pc = c
             continue
         elif opcode == op.JUMP_LT:
-            x = stack[fp + a]
-            y = stack[fp + b]
-            if x & y < SMALL:
-                if x < y:
+            left = stack[fp + a]
+            right = stack[fp + b]
+            if left & right < SMALL:
+                if left < right:
                     pc = c
                 continue
         elif opcode == op.JUMP_GE:
-            x = stack[fp + a]
-            y = stack[fp + b]
-            if x & y < SMALL:
-                if x >= y:
+            left = stack[fp + a]
+            right = stack[fp + b]
+            if left & right < SMALL:
+                if left >= right:
                     pc = c
                 continue
 
         elif opcode == op.SUB:
-            x = stack[fp + b]
-            y = stack[fp + c]
-            if 0 <= y <= x < SMALL:
-                stack[fp + a] = x - y
+            left = stack[fp + b]
+            right = stack[fp + c]
+            if 0 <= right <= left < SMALL:
+                stack[fp + a] = left - right
                 continue
-            status = UNDEFINED if x < SMALL else SLOW
+            status = UNDEFINED if left < SMALL else SLOW
         elif opcode == op.PRED:
-            x = stack[fp + b]
-            if 0 < x < SMALL:
-                stack[fp + a] = x - 1
+            number = stack[fp + b]
+            if 0 < number < SMALL:
+                stack[fp + a] = number - 1
                 continue
-            status = UNDEFINED if x == 0 else SLOW
+            status = UNDEFINED if number == 0 else SLOW
         elif opcode == op.MUL:
-            x = product(stack[fp + b], stack[fp + c])
-            if x >= 0:
-                stack[fp + a] = x
+            result = product(stack[fp + b], stack[fp + c])
+            if result >= 0:
+                stack[fp + a] = result
                 continue
         elif opcode == op.MUL_N:
-            x = product(stack[fp + b], c)
-            if x >= 0:
-                stack[fp + a] = x
+            result = product(stack[fp + b], c)
+            if result >= 0:
+                stack[fp + a] = result
                 continue
         elif opcode == op.MOD_N:
-            x = stack[fp + b]
-            if 0 <= x < SMALL and c > 0:
-                stack[fp + a] = x % c
+            dividend = stack[fp + b]
+            if 0 <= dividend < SMALL and c > 0:
+                stack[fp + a] = dividend % c
                 continue
         elif opcode == op.DIV_N:
-            x = stack[fp + b]
-            if 0 <= x < SMALL and c > 0:
-                stack[fp + a] = x // c
+            dividend = stack[fp + b]
+            if 0 <= dividend < SMALL and c > 0:
+                stack[fp + a] = dividend // c
                 continue
         elif opcode == op.MOD:
-            x = stack[fp + b]
-            y = stack[fp + c]
-            if 0 <= x < SMALL and y > 0:
-                stack[fp + a] = x % y
+            dividend = stack[fp + b]
+            divisor = stack[fp + c]
+            if 0 <= dividend < SMALL and divisor > 0:
+                stack[fp + a] = dividend % divisor
                 continue
-            status = UNDEFINED if y == 0 else SLOW
+            status = UNDEFINED if divisor == 0 else SLOW
         elif opcode == op.DIV:
-            x = stack[fp + b]
-            y = stack[fp + c]
-            if 0 <= x < SMALL and y > 0:
-                stack[fp + a] = x // y
+            dividend = stack[fp + b]
+            divisor = stack[fp + c]
+            if 0 <= dividend < SMALL and divisor > 0:
+                stack[fp + a] = dividend // divisor
                 continue
-            status = UNDEFINED if y == 0 else SLOW
+            status = UNDEFINED if divisor == 0 else SLOW
         elif opcode == op.BAND_N:
-            x = stack[fp + b]
-            if x < SMALL:
-                stack[fp + a] = x & c
+            bits = stack[fp + b]
+            if bits < SMALL:
+                stack[fp + a] = bits & c
                 continue
 
         elif opcode == op.KEPT:
-            x = words(arrays, at.CACHES)[b]
-            if x != at.NOTHING:
-                stack[fp + a] = x
+            kept = words(arrays, at.CACHES)[b]
+            if kept != at.NOTHING:
+                stack[fp + a] = kept
                 pc = c
             continue
         elif opcode == op.APPLY:
-            state[at.PC] = pc - 1
-            state[at.FUEL] = fuel
+            counters[at.PC] = pc - 1
+            counters[at.FUEL] = fuel
             status = apply(arrays, stack[fp + a], fp + b, c)
-            fuel = state[at.FUEL]
+            fuel = counters[at.FUEL]
             if status == GO_ON:
                 continue
         elif opcode == op.GET_ELEMENT:
-            x = cell(state, cells, stack[fp + b], stack[fp + c])
-            if x >= 0:
-                stack[fp + a] = cells[x]
+            place = cell(counters, cells, stack[fp + b], stack[fp + c])
+            if place >= 0:
+                stack[fp + a] = cells[place]
                 continue
             status = at.INDEX_PAST_END
         elif opcode == op.SET_ELEMENT:
-            x = cell(state, cells, stack[fp + b], stack[fp + c])
-            if x >= 0:
-                cells[x] = stack[fp + a]
+            place = cell(counters, cells, stack[fp + b], stack[fp + c])
+            if place >= 0:
+                cells[place] = stack[fp + a]
                 continue
             status = at.INDEX_PAST_END
         elif opcode == op.RADD:
-            r = real[fp + b] + real[fp + c]
-            if abs(r) < _INFINITY:
-                real[fp + a] = r
+            total = real[fp + b] + real[fp + c]
+            if abs(total) < _INFINITY:
+                real[fp + a] = total
                 continue
         elif opcode == op.RSUB:
-            r = real[fp + b] - real[fp + c]
-            if abs(r) < _INFINITY:
-                real[fp + a] = r
+            difference = real[fp + b] - real[fp + c]
+            if abs(difference) < _INFINITY:
+                real[fp + a] = difference
                 continue
         elif opcode == op.RMUL:
-            r = real[fp + b] * real[fp + c]
-            if abs(r) < _INFINITY:
-                real[fp + a] = r
+            scaled = real[fp + b] * real[fp + c]
+            if abs(scaled) < _INFINITY:
+                real[fp + a] = scaled
                 continue
         elif opcode == op.REAL:
-            x = stack[fp + b]
-            if x < SMALL:
-                real[fp + a] = float(x)
+            number = stack[fp + b]
+            if number < SMALL:
+                real[fp + a] = float(number)
                 continue
 
         # The tests above become one jump table. Any other form of test would split it, so those come last.
         elif opcode == op.ENTER or opcode == op.TAIL_ENTER:
-            x = stack[fp + b]
-            if x >> CLOSURE_SHIFT != -1:
-                stack[fp + a] = x
+            closure = stack[fp + b]
+            if closure >> CLOSURE_SHIFT != -1:
+                stack[fp + a] = closure
                 continue
-            y = x & at.ENVIRONMENT_MASK
-            x = (x - CLOSURE_BASE) >> at.ENVIRONMENT_BITS
-            if x >= instructions:
+            outer = closure & at.ENVIRONMENT_MASK
+            address = (closure - CLOSURE_BASE) >> at.ENVIRONMENT_BITS
+            if address >= instructions:
                 status = DAMAGED
             elif fp + a > last_frame:
                 status = at.NEEDS_STACK
             else:
-                if opcode == op.ENTER or y == fp or captures(pending, 0, state[at.PENDING_TOP], fp):
+                if opcode == op.ENTER or outer == fp or captures(pending, 0, counters[at.PENDING_TOP], fp):
                     fp += a
                     stack[fp] = a << at.LINK_SHIFT | pc
-                stack[fp + ENVIRONMENT_SLOT] = y
-                pc = x
+                stack[fp + ENVIRONMENT_SLOT] = outer
+                pc = address
                 continue
-        elif op.BAND <= opcode <= op.POWMOD:
-            y = 0 if opcode == op.POPCOUNT else stack[fp + c]
-            x = natural_function(opcode, stack[fp + b], y, stack[fp + code[row + 4]] if opcode == op.POWMOD else 0)
-            if x >= 0:
-                stack[fp + a] = x
-                continue
-        elif op.RDIV <= opcode < op.GATE:
-            y = b if opcode == op.RNEG or opcode > op.RLE else c
-            if real_function(stack, real, opcode, fp + a, fp + b, fp + y):
+        elif opcode == op.BREAKPOINT:
+            status = at.AT_BREAKPOINT
+        elif words(arrays, at.UNITS)[opcode] == op.ARITHMETIC:
+            if take_fast_path(opcode, stack, real, fp + a, fp + b, fp + c, fp + code[row + 4]):
                 continue
         else:
-            state[at.PC] = pc - 1
-            state[at.FP] = fp
-            state[at.FUEL] = fuel
-            if opcode < op.GATE:
-                status = use_store(arrays, opcode, a, b, c)
-            elif opcode < op.NEW_REGISTER:
-                status = build_circuit(arrays, opcode, fp + a, b, c, code[row + 4])
-            elif opcode < op.PRINT:
+            counters[at.PC] = pc - 1
+            counters[at.FP] = fp
+            counters[at.FUEL] = fuel
+            unit = words(arrays, at.UNITS)[opcode]
+            if unit == op.REGISTERS:
                 status = use_register(arrays, opcode, fp + a, fp + b, c, code[row + 4])
-            elif opcode <= op.DUMP and state[at.MUTED]:
+            elif unit == op.CIRCUITS:
+                status = build_circuit(arrays, opcode, fp + a, b, c, code[row + 4])
+            elif unit == op.STORE:
+                status = use_store(arrays, opcode, a, b, c)
+            elif unit == op.OUTPUT and counters[at.MUTED]:
                 status = GO_ON
-            fuel = state[at.FUEL]
+            fuel = counters[at.FUEL]
             if status == GO_ON:
-                pc = state[at.PC] + 1
+                pc = counters[at.PC] + 1
                 continue
 
         if status == UNDEFINED and code[row + RESCUE]:
@@ -354,7 +353,7 @@ def run(arrays: Arrays) -> int:
             fuel += 1
             break
 
-    state[at.PC] = pc
-    state[at.FP] = fp
-    state[at.FUEL] = fuel
+    counters[at.PC] = pc
+    counters[at.FP] = fp
+    counters[at.FUEL] = fuel
     return status

@@ -5,166 +5,178 @@ from __future__ import annotations
 from ...bytecode import opcodes as op
 from ...jit.dialect import Arrays, half_words, inlined, length, portable, reals, words
 from ...resources.limits import CIRCUIT_GATES
+from ...states.dense.scalar.amplitudes import project, weigh
 from . import layout as at
-from .amplitudes import measure
-from .circuit_walk import push_mapped, walk
+from . import objects
+from .choices import choose, conclude
+from .circuit_walk import MARGIN, cover, push_task, walk
 from .circuits import refuse
-from .gates import ROWS_OF_A_GATE, apply_gate, apply_not, queue_has_room
-from .layout import DAMAGED, GO_ON, KNOWN, KNOWN_INDEX, NOTHING, OFFSET, PAYLOAD, REGISTER_WORDS, SLOW
-from .objects import node_of
-from .views import VIEW_NODES, make_view, select
+from .gate_application import NOT_WORDS, apply_gate, apply_not, make_room
+from .heap import object_at
+from .layout import DAMAGED, GO_ON, IS_RESIDENT, NOTHING, OFFSET, PAYLOAD, REGISTER_WORDS, SLOW, SMALL_BITS, WIRE_MASK
+from .views import make_view, select
+
+_DRIFT = 1e-15
 
 
 @portable
-def _new_register(arrays: Arrays, out: int, qubits: int) -> int:
-    state = words(arrays, at.STATE)
+def _new_register(arrays: Arrays, out: int, width: int) -> int:
+    counters = words(arrays, at.COUNTERS)
     registers = words(arrays, at.REGISTERS)
-    amplitudes = reals(arrays, at.AMPLITUDES)
-    register = state[at.REGISTERS_TOP]
-    base = state[at.AMPLITUDES_TOP]
-    if qubits < 0 or qubits > at.SMALL_QUBITS:
+    amplitudes = reals(arrays, at.CONTENTS)
+    register = counters[at.REGISTERS_TOP]
+    base = counters[at.CONTENTS_TOP]
+    if width < 0 or width > counters[at.RESIDENT_QUBITS]:
         return SLOW
-    end = base + (2 << qubits)
-    if end > length(arrays, at.AMPLITUDES) or register + REGISTER_WORDS > length(arrays, at.REGISTERS):
+    end = base + (2 << width)
+    if end > length(arrays, at.CONTENTS) or register + REGISTER_WORDS > length(arrays, at.REGISTERS):
         return SLOW
     for place in range(base, end):
         amplitudes[place] = 0.0
     amplitudes[base] = 1.0
-    registers[register + at.QUBITS] = qubits
-    registers[register + OFFSET] = base
-    registers[register + KNOWN] = registers[register + KNOWN_INDEX] = 0
-    state[at.REGISTERS_TOP] = register + REGISTER_WORDS
-    state[at.AMPLITUDES_TOP] = end
-    state[at.FUEL] -= (end - base) >> 4
+    registers[register + at.WIDTH], registers[register + OFFSET], registers[register + IS_RESIDENT] = width, base, 1
+    counters[at.REGISTERS_TOP] = register + REGISTER_WORDS
+    counters[at.CONTENTS_TOP] = end
+    counters[at.FUEL] -= (end - base) >> 4
     words(arrays, at.STACK)[out] = at.REGISTER + register
     return GO_ON
 
 
-@portable
+@inlined
 def _free_register(arrays: Arrays) -> int:
-    state = words(arrays, at.STATE)
-    register = state[at.REGISTERS_TOP] - REGISTER_WORDS
+    counters = words(arrays, at.COUNTERS)
+    register = counters[at.REGISTERS_TOP] - REGISTER_WORDS
     if register < 0:
         return DAMAGED
-    base = words(arrays, at.REGISTERS)[register + OFFSET]
-    if base != NOTHING:
-        state[at.AMPLITUDES_TOP] = base
-    elif state[at.SAMPLED_REGISTER] == NOTHING:
+    if not words(arrays, at.REGISTERS)[register + IS_RESIDENT] and counters[at.SAMPLED_REGISTER] == NOTHING:
         return SLOW
-    state[at.REGISTERS_TOP] = register
+    counters[at.CONTENTS_TOP] = words(arrays, at.REGISTERS)[register + OFFSET]
+    counters[at.REGISTERS_TOP] = register
     return GO_ON
 
 
-@portable
+@inlined
 def _escapes(arrays: Arrays, value: int, owner: int) -> bool:
     if owner >= at.ARRAY:
         return at.CELL + (owner & PAYLOAD) < value <= at.CELL + PAYLOAD
-    view = node_of(arrays, value, at.VIEW, at.VIEW)
-    return owner == (value if view == NOTHING else at.REGISTER + words(arrays, at.NODES)[view + at.RIGHT])
+    view = object_at(arrays, value, objects.VIEWS)
+    return owner == (value if view == NOTHING else at.REGISTER + words(arrays, at.HEAP)[view + objects.REGISTER])
 
 
-@portable
+@inlined
 def _is_warned(arrays: Arrays) -> bool:
-    return half_words(arrays, at.WARNED)[words(arrays, at.STATE)[at.PC]] != 0
+    return half_words(arrays, at.WARNED)[words(arrays, at.COUNTERS)[at.PC]] != 0
 
 
 @inlined
 def _start_applying(arrays: Arrays, word: int) -> int:
     """Applies a single gate, and for anything else starts a walk."""
-    state = words(arrays, at.STATE)
-    nodes = words(arrays, at.NODES)
+    counters = words(arrays, at.COUNTERS)
+    heap = words(arrays, at.HEAP)
     tasks = words(arrays, at.WALK)
-    register = state[at.SELECTED_REGISTER]
-    count = state[at.SELECTED_WIRES]
-    circuit = node_of(arrays, word, at.GATE, at.COPIES)
+    register, count = counters[at.SELECTED_REGISTER], counters[at.SELECTED_COUNT]
+    circuit = object_at(arrays, word, objects.CIRCUITS)
     if circuit == NOTHING:
         return DAMAGED
-    if nodes[circuit + at.WIDTH] != count:
-        return GO_ON if _is_warned(arrays) else refuse(arrays, at.WRONG_WIDTH, nodes[circuit + at.WIDTH], count)
-    if nodes[circuit + at.SIZE] > CIRCUIT_GATES:
+    if heap[circuit + objects.WIDTH] != count:
+        return GO_ON if _is_warned(arrays) else refuse(arrays, at.WRONG_WIDTH, heap[circuit + objects.WIDTH], count)
+    if heap[circuit + objects.SIZE] > CIRCUIT_GATES:
         return at.TOO_LONG
-    if state[at.SAMPLED_REGISTER] != NOTHING and words(arrays, at.REGISTERS)[register + OFFSET] == NOTHING:
+    if counters[at.SAMPLED_REGISTER] != NOTHING and not words(arrays, at.REGISTERS)[register + IS_RESIDENT]:
         return at.NEEDS_STATE
-    if nodes[circuit + at.KIND] == at.GATE:
-        if not queue_has_room(arrays, register, ROWS_OF_A_GATE):
-            return at.NEEDS_FLUSH
-        apply_gate(arrays, register, circuit, words(arrays, at.WIRES), 0, 0, 0)
-        return GO_ON
+    if heap[circuit] & objects.KIND_MASK == objects.GATE:
+        return apply_gate(arrays, register, circuit, words(arrays, at.SELECTED), 0, NOTHING, 0)
+    if count + MARGIN > length(arrays, at.WALK):
+        return refuse(arrays, at.NEEDS_WALK, count + MARGIN, 0)
     for wire in range(count):
-        tasks[wire] = words(arrays, at.WIRES)[wire]
-    state[at.WALK_TOP] = push_mapped(tasks, 0, count, circuit, 0, 0)
-    state[at.WALK_REGISTER] = register
+        tasks[wire] = words(arrays, at.SELECTED)[wire]
+    counters[at.WALK_TOP] = push_task(tasks, cover(tasks, 0, count), circuit, 0, NOTHING, 0)
+    counters[at.WALK_REGISTER] = register
     return GO_ON
 
 
 @portable
 def apply(arrays: Arrays, circuit: int, slot: int, bounds: int) -> int:
     # A walk that was cut short goes on where it stopped.
-    state = words(arrays, at.STATE)
-    if state[at.WALK_TOP] == 0:
+    counters = words(arrays, at.COUNTERS)
+    if counters[at.WALK_TOP] == 0:
         status = select(arrays, slot, bounds)
         if status == GO_ON:
             status = _start_applying(arrays, circuit)
-        if state[at.WALK_TOP] == 0:
+        if counters[at.WALK_TOP] == 0:
             return status
     return walk(arrays)
 
 
 @inlined
-def _measure(arrays: Arrays, out: int) -> int:
-    state = words(arrays, at.STATE)
-    registers = words(arrays, at.REGISTERS)
-    bits = words(arrays, at.WIRES)
-    register = state[at.SELECTED_REGISTER]
+def _measure_resident(arrays: Arrays, out: int, register: int, count: int) -> int:
+    selected = words(arrays, at.SELECTED)
+    amplitudes = reals(arrays, at.CONTENTS)
+    masses = reals(arrays, at.WEIGHTS)
+    base, width = words(arrays, at.REGISTERS)[register + OFFSET], words(arrays, at.REGISTERS)[register + at.WIDTH]
     mask = 0
-    for wire in range(state[at.SELECTED_WIRES]):
-        mask |= 1 << bits[wire]
-    if registers[register + OFFSET] == NOTHING:
-        if mask & ~registers[register + KNOWN]:
-            return refuse(arrays, at.AT_LARGE_MEASUREMENT, mask, 0)
-        if register == state[at.SAMPLED_REGISTER]:
-            state[at.SEEN_BITS] |= mask
-        index = registers[register + KNOWN_INDEX]
-    else:
-        size = 1 << registers[register + at.QUBITS]
-        index = measure(arrays, registers[register + OFFSET], size, mask)
-        if index == NOTHING:
-            return refuse(arrays, at.AT_CHOICE, mask, 0)
-        state[at.FUEL] -= size >> 2
-    outcome = 0
-    for wire in range(state[at.SELECTED_WIRES]):
-        outcome = outcome << 1 | index >> bits[wire] & 1
-    words(arrays, at.STACK)[out] = outcome
-    state[at.HISTORY + state[at.MEASUREMENTS] % at.HISTORY_LENGTH] = outcome
-    state[at.MEASUREMENTS] += 1
-    state[at.WRAPPED_COUNT] = NOTHING
+    for index in range(count):
+        mask |= 1 << width - 1 - (selected[index] & WIRE_MASK)
+    left_out = weigh(amplitudes, base, 1 << width, mask, masses)
+    outcome = choose(arrays, 1 << count, register)
+    if outcome == NOTHING:
+        return at.AT_CHOICE
+    kept = 0
+    for _ in range(outcome):
+        kept = (kept - mask) & mask
+    # A certain outcome leaves the state as it is, unless rounding has crept in.
+    is_certain = left_out == 0.0 and abs(masses[outcome] - 1.0) < _DRIFT
+    for other in range(1 << count if is_certain else 0):
+        is_certain = is_certain and (other == outcome or masses[other] == 0.0)
+    if not is_certain:
+        project(amplitudes, base, 1 << width, mask, kept, masses[outcome])
+    words(arrays, at.COUNTERS)[at.FUEL] -= 1 << width >> 2
+    value = 0
+    for index in range(count):
+        value = value << 1 | kept >> width - 1 - (selected[index] & WIRE_MASK) & 1
+    conclude(arrays, out, value)
     return GO_ON
 
 
 @portable
-def _flip(arrays: Arrays, ones: int) -> int:
-    state = words(arrays, at.STATE)
-    registers = words(arrays, at.REGISTERS)
-    register = state[at.SELECTED_REGISTER]
-    count = state[at.SELECTED_WIRES]
-    if ones and not queue_has_room(arrays, register, count):
-        return at.NEEDS_FLUSH
-    is_large = registers[register + OFFSET] == NOTHING
-    known = registers[register + KNOWN]
-    for wire in range(count):
-        if ones >> (count - 1 - wire) & 1:
-            bit = words(arrays, at.WIRES)[wire]
-            if is_large:
-                registers[register + KNOWN_INDEX] ^= 1 << bit
-            if not is_large or state[at.SAMPLED_REGISTER] == NOTHING:
-                apply_not(arrays, register, 0, bit)
-    registers[register + KNOWN] = known
+def _read_known(arrays: Arrays, out: int, register: int, count: int) -> int:
+    """Measures a register that a state holds, once Python has made each of these qubits known."""
+    counters = words(arrays, at.COUNTERS)
+    selected = words(arrays, at.SELECTED)
+    known = words(arrays, at.CONTENTS)
+    base, width = words(arrays, at.REGISTERS)[register + OFFSET], words(arrays, at.REGISTERS)[register + at.WIDTH]
+    value = 0
+    for index in range(count):
+        wire = selected[index] & WIRE_MASK
+        if known[base + wire] == NOTHING:
+            return at.AT_MEASUREMENT
+        value = (value << 1 | known[base + wire]) & at.SMALL - 1
+        if register == counters[at.SAMPLED_REGISTER]:
+            bit = width - 1 - wire
+            word = counters[at.BATCH_NEXT] * counters[at.INDEX_WORDS] + bit // SMALL_BITS
+            words(arrays, at.OBSERVED)[word] |= 1 << bit % SMALL_BITS
+    if count > SMALL_BITS:
+        return SLOW
+    conclude(arrays, out, value)
     return GO_ON
+
+
+@portable
+def flip(arrays: Arrays, register: int, qubit: int) -> None:
+    """The caller has made room in the queue."""
+    registers = words(arrays, at.REGISTERS)
+    if not registers[register + IS_RESIDENT]:
+        place = registers[register + OFFSET] + (qubit & WIRE_MASK)
+        if words(arrays, at.CONTENTS)[place] != NOTHING:
+            words(arrays, at.CONTENTS)[place] ^= 1
+        if words(arrays, at.COUNTERS)[at.SAMPLED_REGISTER] != NOTHING:
+            return
+    apply_not(arrays, register, qubit)
 
 
 @portable
 def use_register(arrays: Arrays, opcode: int, a: int, b: int, c: int, d: int) -> int:
-    state = words(arrays, at.STATE)
+    counters = words(arrays, at.COUNTERS)
     stack = words(arrays, at.STACK)
     if opcode == op.NEW_REGISTER:
         return _new_register(arrays, a, stack[b])
@@ -172,28 +184,37 @@ def use_register(arrays: Arrays, opcode: int, a: int, b: int, c: int, d: int) ->
         return _free_register(arrays)
     if opcode == op.CONFINE:
         return refuse(arrays, at.ESCAPED, stack[b], 0) if _escapes(arrays, stack[a], stack[b]) else GO_ON
+    if not (opcode == op.MEASURE or opcode == op.MEAS or opcode == op.FLIP or opcode == op.VIEW or opcode == op.RSIZE):
+        return SLOW
 
     status = select(arrays, b, c)
     if status != GO_ON:
         return status
+    register, count = counters[at.SELECTED_REGISTER], counters[at.SELECTED_COUNT]
     if opcode == op.FLIP:
-        return _flip(arrays, stack[a])
+        if count > SMALL_BITS:
+            return SLOW
+        if stack[a] and make_room(arrays, register, count * NOT_WORDS) != GO_ON:
+            return at.NEEDS_QUEUE
+        for index in range(count):
+            if stack[a] >> (count - 1 - index) & 1:
+                flip(arrays, register, words(arrays, at.SELECTED)[index])
+        return GO_ON
     if opcode == op.RSIZE:
-        stack[a] = state[at.SELECTED_WIRES]
+        stack[a] = count
         return GO_ON
     if opcode == op.VIEW:
-        if state[at.FREE_NODES] < VIEW_NODES:
-            return refuse(arrays, at.NEEDS_NODES, VIEW_NODES, 0)
-        stack[a] = make_view(arrays)
-        return GO_ON
+        return make_view(arrays, a)
     if opcode == op.MEAS:
-        count = stack[state[at.FP] + d]
-        if count >= at.SMALL:
+        wanted = stack[counters[at.FP] + d]
+        if wanted >= at.SMALL:
             # Python works out the remainder of a big count, and leaves it here for this instruction alone.
-            if state[at.WRAPPED_COUNT] == NOTHING:
-                return refuse(arrays, at.WRAPPED, count, state[at.SELECTED_WIRES])
-            count = state[at.WRAPPED_COUNT]
-        elif count > state[at.SELECTED_WIRES] and not _is_warned(arrays):
-            return refuse(arrays, at.WRAPPED, count, state[at.SELECTED_WIRES])
-        state[at.SELECTED_WIRES] = count % (state[at.SELECTED_WIRES] + 1)
-    return _measure(arrays, a)
+            if counters[at.WRAPPED_COUNT] == NOTHING:
+                return refuse(arrays, at.WRAPPED, wanted, count)
+            wanted = counters[at.WRAPPED_COUNT]
+        elif wanted > count and not _is_warned(arrays):
+            return refuse(arrays, at.WRAPPED, wanted, count)
+        count = counters[at.SELECTED_COUNT] = wanted % (count + 1)
+    if words(arrays, at.REGISTERS)[register + IS_RESIDENT]:
+        return _measure_resident(arrays, a, register, count)
+    return _read_known(arrays, a, register, count)

@@ -1,76 +1,68 @@
-"""Choosing wires of a register."""
+"""Choosing qubits of a register or a view."""
 
 from __future__ import annotations
 
-from ...bytecode.opcodes import PACKED_BITS
+from ...bytecode.operands import PACKED_BITS
 from ...jit.dialect import Arrays, inlined, portable, words
-from ...resources.limits import REGISTER_QUBITS
 from . import layout as at
+from . import objects
 from .circuits import read_span, refuse
-from .layout import DAMAGED, GO_ON, NOTHING, PAYLOAD, VIEW_WIRES
-from .objects import intern, node_of
+from .heap import intern, object_at, reserve
+from .layout import DAMAGED, GO_ON, NOTHING, PAYLOAD, WIRE_BITS
 
 _FIELD = (1 << PACKED_BITS) - 1
-VIEW_NODES = REGISTER_QUBITS // VIEW_WIRES + 1
 
 
 @inlined
 def select(arrays: Arrays, slot: int, bounds: int) -> int:
-    """Sets SELECTED_REGISTER, SELECTED_WIRES and the bits in WIRES, from a register's slot and a wires operand."""
-    state = words(arrays, at.STATE)
-    bits = words(arrays, at.WIRES)
+    """Sets SELECTED_REGISTER, SELECTED_COUNT and SELECTED, from a register's slot and a wires operand."""
+    counters = words(arrays, at.COUNTERS)
+    selected = words(arrays, at.SELECTED)
     word = words(arrays, at.STACK)[slot]
     register = word & PAYLOAD & -at.REGISTER_WORDS
-    if bounds > 0 or word != at.REGISTER + register or register >= state[at.REGISTERS_TOP]:
+    if bounds > 0 or word != at.REGISTER + register or register >= counters[at.REGISTERS_TOP]:
         return _select_any(arrays, slot, bounds)
 
-    # Most often it is a whole register, or sound constant wires of one.
-    qubits = words(arrays, at.REGISTERS)[register + at.QUBITS]
+    # Most often it is a whole register, or sound constant wires of one. Those are all below 63.
+    width = words(arrays, at.REGISTERS)[register + at.WIDTH]
     count = taken = 0
     packed = -bounds
-    while packed if bounds else count < qubits:
-        bit = qubits - (packed & _FIELD if bounds else count + 1)
-        if bit < 0 or bit >= qubits or taken >> bit & 1:
-            return _select_any(arrays, slot, bounds)
-        taken |= 1 << bit
-        bits[count] = bit
+    while packed if bounds else count < width:
+        wire = count
+        if bounds:
+            wire = (packed & _FIELD) - 1
+            if wire < 0 or wire >= width or taken >> wire & 1:
+                return _select_any(arrays, slot, bounds)
+            taken |= 1 << wire
+            packed >>= PACKED_BITS
+        selected[count] = (register << WIRE_BITS) + wire
         count += 1
-        packed >>= PACKED_BITS
-    state[at.SELECTED_REGISTER] = register
-    state[at.SELECTED_WIRES] = count
+    counters[at.SELECTED_REGISTER] = register
+    counters[at.SELECTED_COUNT] = count
     return GO_ON
 
 
 @portable
 def _select_any(arrays: Arrays, slot: int, bounds: int) -> int:
-    state = words(arrays, at.STATE)
+    counters = words(arrays, at.COUNTERS)
     stack = words(arrays, at.STACK)
-    nodes = words(arrays, at.NODES)
-    bits = words(arrays, at.WIRES)
+    heap = words(arrays, at.HEAP)
+    stamps = words(arrays, at.STAMPS)
     word = stack[slot]
-    view = NOTHING if word >= at.REGISTER else node_of(arrays, word, at.VIEW, at.VIEW)
-    register = word & PAYLOAD if view == NOTHING else nodes[view + at.RIGHT]
+    view = object_at(arrays, word, objects.VIEWS)
+    register = word & PAYLOAD if view == NOTHING else heap[view + objects.REGISTER]
     if view == NOTHING and word - register != at.REGISTER:
         return DAMAGED
-    if register >= state[at.REGISTERS_TOP] or register % at.REGISTER_WORDS:
+    if register >= counters[at.REGISTERS_TOP] or register % at.REGISTER_WORDS:
         return DAMAGED
-    qubits = words(arrays, at.REGISTERS)[register + at.QUBITS]
-    width = qubits if view == NOTHING else nodes[view + at.WIDTH]
-    state[at.SELECTED_REGISTER] = register
+    first_qubit, whole = register << WIRE_BITS, words(arrays, at.REGISTERS)[register + at.WIDTH]
+    width = whole if view == NOTHING else (heap[view] >> objects.LENGTH_SHIFT) - objects.QUBITS
+    if width > whole:
+        return DAMAGED
+    counters[at.SELECTED_REGISTER] = register
+    counters[at.STAMP] += 1
 
-    # A view's own bits are unpacked beyond those that are chosen from them.
-    part = view
-    while part != NOTHING:
-        packed = nodes[part + at.THIRD]
-        earlier = nodes[part + at.LEFT]
-        for wire in range(0 if earlier == NOTHING else nodes[earlier + at.WIDTH], nodes[part + at.WIDTH]):
-            if packed & _FIELD >= qubits:
-                return DAMAGED
-            bits[REGISTER_QUBITS + wire] = packed & _FIELD
-            packed >>= PACKED_BITS
-        part = earlier
-
-    count = taken = 0
+    count = 0
     slot += 1
     end = slot + bounds
     while True:
@@ -86,29 +78,31 @@ def _select_any(arrays: Arrays, slot: int, bounds: int) -> int:
         if start < stop and (start < 0 or stop > width):
             return refuse(arrays, at.WIRE_OUT_OF_RANGE, max(start, width), width)
         while start < stop:
-            if taken >> start & 1:
+            if stamps[start] == counters[at.STAMP]:
                 return refuse(arrays, at.WIRE_TWICE, start, 0)
-            taken |= 1 << start
-            bits[count] = qubits - 1 - start if view == NOTHING else bits[REGISTER_QUBITS + start]
+            stamps[start] = counters[at.STAMP]
+            qubit = first_qubit + start if view == NOTHING else heap[view + objects.QUBITS + start]
+            if qubit >= first_qubit + whole:
+                return DAMAGED
+            words(arrays, at.SELECTED)[count] = qubit
             count += 1
             start += 1
         if bounds == 0:
-            state[at.SELECTED_WIRES] = count
+            counters[at.SELECTED_COUNT] = count
             return GO_ON
 
 
 @portable
-def make_view(arrays: Arrays) -> int:
-    """A handle to the selected wires. The caller has made sure that VIEW_NODES are free."""
-    state = words(arrays, at.STATE)
-    bits = words(arrays, at.WIRES)
-    view = NOTHING
-    done = 0
-    while view == NOTHING or done < state[at.SELECTED_WIRES]:
-        packed = 0
-        more = min(VIEW_WIRES, state[at.SELECTED_WIRES] - done)
-        for index in range(more):
-            packed |= bits[done + index] << PACKED_BITS * index
-        done += more
-        view = intern(arrays, at.VIEW, done, 0, view, state[at.SELECTED_REGISTER], packed, 0)
-    return at.NODE + view
+def make_view(arrays: Arrays, out: int) -> int:
+    """Of the selected qubits."""
+    counters = words(arrays, at.COUNTERS)
+    heap = words(arrays, at.HEAP)
+    count = counters[at.SELECTED_COUNT]
+    new = reserve(arrays, objects.QUBITS + count)
+    if new == NOTHING:
+        return at.NEEDS_HEAP
+    heap[new + objects.REGISTER] = counters[at.SELECTED_REGISTER]
+    for index in range(count):
+        heap[new + objects.QUBITS + index] = words(arrays, at.SELECTED)[index]
+    words(arrays, at.STACK)[out] = intern(arrays, objects.VIEW, objects.QUBITS + count)
+    return GO_ON

@@ -30,7 +30,7 @@ _ENOUGH_JOBS, _SHORTEST_JOB, _LONGEST_JOB, _SCALAR_JOB = 6, 11, 18, 14
 _LARGEST_SCALE = 2.0**12
 
 
-class NativeVector:
+class KernelVector:
     """See `Vector`. Without `fuse`, each gate is planned and run alone."""
 
     def __init__(self, qubits: int, precision: Precision, crew: Crew, tiling: Tiling, fuse: bool = True) -> None:
@@ -45,7 +45,7 @@ class NativeVector:
         self.reals[0] = 1
         self.layout = Layout(qubits, lanes, kind.itemsize)
 
-    def copy(self) -> NativeVector:
+    def copy(self) -> KernelVector:
         twin = copy.copy(self)
         twin.layout, twin.reals = self.layout.copy(), allocate(len(self.reals), self.reals.dtype)
         self._scale_into(twin.reals, [1.0] * self.layout.lanes)
@@ -158,7 +158,7 @@ class NativeVector:
         self.crew.share(readout.sum_digests, arguments, len(sums), length * _AMPLITUDE_COST)
         return complex(sums.sum()) * layout.scale
 
-    def compare(self, other: NativeVector, phase: complex) -> tuple[complex, float]:
+    def compare(self, other: KernelVector, phase: complex) -> tuple[complex, float]:
         own, theirs = self.layout, other.layout
         stored = own.placed | theirs.placed | own.ones ^ theirs.ones
         self._place(stored)

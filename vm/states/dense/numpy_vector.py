@@ -119,7 +119,7 @@ def _permute(
         amplitudes[base[:, None] | target] = amplitudes[base[:, None] | source]
 
 
-class PlainVector:
+class NumpyVector:
     """See `Vector`."""
 
     def __init__(self, qubits: int, precision: Precision, poll: Callable[[], None]) -> None:
@@ -129,8 +129,8 @@ class PlainVector:
         self.amplitudes: np.ndarray = np.zeros(1 << qubits, COMPLEX_TYPES[precision])
         self.amplitudes[0] = 1
 
-    def copy(self) -> PlainVector:
-        twin = PlainVector(self.qubits, self.precision, self.poll)
+    def copy(self) -> NumpyVector:
+        twin = NumpyVector(self.qubits, self.precision, self.poll)
         twin.amplitudes[:] = self.amplitudes
         return twin
 
@@ -187,7 +187,7 @@ class PlainVector:
         weighted = (digest_weight(np.arange(at.start, at.stop) | high) * self.amplitudes[at] for at in self._slices())
         return complex(sum(piece.sum() for piece in weighted))
 
-    def compare(self, other: PlainVector, phase: complex) -> tuple[complex, float]:
+    def compare(self, other: NumpyVector, phase: complex) -> tuple[complex, float]:
         overlap, distance = 0j, 0.0
         for at in self._slices():
             own, theirs = self.amplitudes[at].astype(np.complex128), other.amplitudes[at]

@@ -14,7 +14,7 @@ _NOT, _MINUS = (0.0, 0.0, 1.0, 0.0, 1.0, 0.0, 0.0, 0.0), (-1.0, 0.0, 0.0, 0.0, 0
 
 
 def sparse_phase_gates(values: np.ndarray, bits: Sequence[int], controls: int) -> tuple[np.ndarray, np.ndarray] | None:
-    """The oracle in the form of `records`, or None if it singles out many inputs."""
+    """The oracle in `row_format`, or None if it singles out many inputs."""
     marked = int(np.count_nonzero(values))
     if _FEW < marked < len(values) - _FEW:
         return None

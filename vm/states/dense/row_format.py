@@ -1,4 +1,4 @@
-"""The form in which the machine hands gates to a statevector.
+"""The form in which the dense engine takes its gates.
 
 Here a qubit is named by its bit in a basis index: wire `w` of `n` is bit `n - 1 - w`. Each gate is one row of an
 int64 array, with the same row of a float64 array as its matrix.

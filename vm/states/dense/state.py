@@ -1,278 +1,153 @@
-"""The state of one register: a queue of gates in front of a vector of amplitudes."""
+"""The dense method behind the interface: named gates become matrices, and qubits become bits of a basis index."""
 
 from __future__ import annotations
 
 import copy
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator
 
 import numpy as np
 
 from ...circuits.graph import Table
-from ...jit.tiers import import_numba
-from ...options import Options, Precision
-from ...resources.system import usable_cpus
-from ...resources.threads import Crew
-from ..bits import bits_of, deposit, scatter
-from . import row_format
-from .layout import Tiling
-from .numpy_vector import COMPLEX_TYPES, PlainVector
-from .phase_oracles import sparse_phase_gates
-from .tier import KERNELS
-from .vector import Vector
+from ...diagnostics import faults
+from ...diagnostics.wording import brief_text
+from ...options import Precision
+from ...resources.limits import REGISTER_QUBITS
+from ...resources.system import format_bytes
+from ..bits import bits_of, deposit, extract, gather, uniform_of
+from ..gate_queue import GateQueue
+from ..kets import Terms
+from ..state import Context, Method, Qubits, State
+from .expansion import expanded
+from .scalar.amplitudes import SMALL_QUBITS
+from .small_state import SmallState
+from .statevector import Statevector
 
-QUEUE_GATES = 1 << 13
-
-# A larger register never starts on NumPy, for it would need its memory twice over to leave it.
-_MOST_PLAIN_QUBITS = 20
-_PLAIN_SECONDS_PER_STEP, _PLAIN_SECONDS_PER_AMPLITUDE = 2e-5, 4e-9
-# Rounding can push the norm the same way at each gate. It is put right after this many, and sooner for a reader.
-_GATES_BETWEEN_NORMS, _GATES_BEFORE_READING = QUEUE_GATES, {"double": 1 << 10, "single": 1 << 6}
-
-# No table of masses, and no chunk of amplitudes, is made for more bits than this at a time.
-_TABLE_BITS = 17
-
-_DOUBLE_NOISE = 1e-20
-# Single precision leaves less room between noise and signal, so there the line follows the number of gates.
-_SINGLE_NOISE, _SINGLE_NOISE_PER_GATE, _SINGLE_NOISE_AT_MOST = 1e-12, 2e-14, 1e-8
-# However many outcomes there are, those taken for noise weigh less than this in all.
-_NOISE_IN_ALL = 1e-3
-_SAME_RAY_DISTANCE = {"double": 1e-12, "single": 1e-5}
-# A digest is about 2 ** 31. Dropping this many bits leaves some thousand times what rounding can change.
-_FINGERPRINT_DROPPED_BITS = {"double": 2, "single": 19}
+# No method spreads a register of this size over several processes.
+ALWAYS_WHOLE_QUBITS = 17
+_JOINED_AT_A_TIME = 1 << 17
 
 
-def _outcomes(vector: Vector, mask: int, given: int, value: int, floor: float) -> Iterator[tuple[np.ndarray, ...]]:
-    """Rising outcomes and their masses, a table at a time. Leading bits that hold only noise are not followed."""
-    bits = bits_of(mask)
-    later = max(len(bits) - 1, 0) // _TABLE_BITS * _TABLE_BITS
-    part = sum([1 << bit for bit in bits[later:]])
-    masses = vector.masses(part, given, value, 0.0)
-    kept = np.flatnonzero(masses > floor)
-    outcomes = scatter(kept, bits[later:]) | value
-    if later:
-        for outcome in outcomes.tolist():
-            yield from _outcomes(vector, mask ^ part, given | part, outcome, floor)
-    else:
-        yield outcomes, masses[kept]
+class DenseState(State):
+    """The first of its qubits is the most significant bit of `vector`."""
 
+    def __init__(self, qubits: Qubits, vector: Statevector, size: int) -> None:
+        self.vector = vector
+        self._size = size
+        self.rename(qubits)
 
-class State:
-    """Starts as |0...0>. `poll` is called between slices of long work; if it raises, the state is lost."""
-
-    def __init__(
-        self,
-        qubits: int,
-        options: Options,
-        *,
-        fuse: bool = True,
-        poll: Callable[[], None] | None = None,
-        tiling: Tiling | None = None,
-    ) -> None:
+    def rename(self, qubits: Qubits) -> None:
         self.qubits = qubits
-        self.options = options
-        self._fuse = fuse
-        self._poll = poll or (lambda: None)
-        self._tiling = tiling or Tiling()
-        self._queue: list[tuple[np.ndarray, np.ndarray]] = []
-        self._queued = self._gates = self._gates_at_norm = 0
-        self._mass = 1.0
-        self._untouched = True
-        self._vector = self._first_vector()
-
-    def _first_vector(self) -> Vector:
-        mode = self.options.jit
-        if KERNELS.pays(mode) or (self.qubits > _MOST_PLAIN_QUBITS and mode != "never"):
-            return self._native_vector()
-        return PlainVector(self.qubits, self.options.precision, self._poll)
-
-    def _native_vector(self) -> Vector:
-        import_numba()
-        from .kernel_vector import NativeVector
-
-        crew = Crew(self.options.threads or usable_cpus(), self._poll)
-        return NativeVector(self.qubits, self.options.precision, crew, self._tiling, self._fuse)
-
-    def _leave_plain(self) -> None:
-        if isinstance(plain := self._vector, PlainVector):
-            self._vector = self._native_vector()
-            if not self._untouched:
-                self._vector.write(0, 0, 0, plain.amplitudes)
-
-    @staticmethod
-    def bytes_needed(qubits: int, precision: Precision) -> int:
-        return np.dtype(COMPLEX_TYPES[precision]).itemsize << qubits
+        self._bit_of = dict(zip(reversed(qubits), range(len(qubits)), strict=True))
+        self._by_bit = np.array(list(self._bit_of), np.int64)
 
     @property
-    def noise(self) -> float:
-        """The probability below which an outcome is rounding noise."""
-        if self.options.precision == "double":
-            return _DOUBLE_NOISE
-        return min(_SINGLE_NOISE + _SINGLE_NOISE_PER_GATE * self._gates, _SINGLE_NOISE_AT_MOST)
-
-    def _floor(self, mask: int) -> float:
-        return min(self.noise, _NOISE_IN_ALL / 2 ** mask.bit_count())
+    def size(self) -> int:
+        return self._size
 
     @property
-    def _all(self) -> int:
-        return (1 << self.qubits) - 1
+    def whole_size(self) -> int:
+        return Statevector.bytes_needed(len(self.qubits), self.vector.options.precision)
 
-    def apply(self, rows: np.ndarray, matrices: np.ndarray) -> None:
-        """Queue gates, in the form of `records`."""
-        rows = rows.reshape(-1, row_format.ROW_WORDS)
-        matrices = matrices.reshape(-1, row_format.MATRIX_REALS)
-        for start in range(0, len(rows), QUEUE_GATES):
-            part = slice(start, min(start + QUEUE_GATES, len(rows)))
-            self._queue.append((rows[part].astype(np.int64), matrices[part].astype(np.float64)))
-            self._queued += part.stop - start
-            self._gates += part.stop - start
-            if self._queued >= QUEUE_GATES:
-                self.settled()
+    @property
+    def is_always_whole(self) -> bool:
+        return len(self.qubits) <= ALWAYS_WHOLE_QUBITS
 
-    def settled(self) -> Vector:
-        """The amplitudes, with every queued gate applied."""
-        if isinstance(self._vector, PlainVector):
-            step = _PLAIN_SECONDS_PER_STEP + _PLAIN_SECONDS_PER_AMPLITUDE * 2**self.qubits
-            # Whatever the caller goes on to do takes about as long as three gates.
-            if KERNELS.pays(self.options.jit, (self._queued + 3) * step):
-                self._leave_plain()
-        self._untouched = False
-        if self._queue:
-            queue, self._queue, self._queued = self._queue, [], 0
-            self._vector.run(*(queue[0] if len(queue) == 1 else map(np.concatenate, zip(*queue, strict=True))))
-            self._restore_norm(_GATES_BETWEEN_NORMS)
-        return self._vector
+    def mask(self, qubits: Qubits) -> int:
+        if len(qubits) == len(self.qubits):
+            return (1 << len(qubits)) - 1
+        return sum([1 << self._bit_of[qubit] for qubit in qubits])
 
-    def _restore_norm(self, gates: int) -> None:
-        if self._gates - self._gates_at_norm >= gates:
-            self._gates_at_norm = self._gates
-            mass = float(self._vector.masses(0, 0, 0, 0.0)[0])
-            self._vector.project(0, 0, (self._mass / mass) ** 0.5 if mass else 0.0)
+    def apply(self, gates: GateQueue) -> None:
+        jit = self.vector.options.jit if self.vector.uses_kernels else "never"
+        self.vector.apply(*expanded(gates, self._by_bit, jit))
 
-    def _normalised(self) -> Vector:
-        self.settled()
-        self._restore_norm(_GATES_BEFORE_READING[self.options.precision])
-        return self._vector
+    def apply_table(self, table: Table, qubits: Qubits, controls: Qubits, inverse: bool) -> None:
+        self.vector.apply_table(table, [self._bit_of[qubit] for qubit in qubits], self.mask(controls), inverse)
 
-    def _project(self, mask: int, outcome: int, mass: float) -> None:
-        self._vector.project(mask, outcome, mass**-0.5 if mass else 0.0)
-        self._mass, self._gates_at_norm = 1.0, self._gates
+    def settle(self) -> None:
+        self.vector.settled()
 
-    def apply_table(self, table: Table, bits: Sequence[int], controls: int, inverse: bool) -> None:
-        """`bits[i]` is the bit under the table's wire `i`."""
-        bits, controls = [int(bit) for bit in bits], int(controls)
-        if table.kind == "phase_oracle" and not isinstance(self._vector, PlainVector):
-            gates = sparse_phase_gates(table.values, bits, controls)
-            if gates is not None:
-                self.apply(*gates)
-                return
-        self.settled().run_table(table, bits, controls, inverse)
+    def marginal(self, qubits: Qubits, most: int | None = None) -> tuple[np.ndarray, np.ndarray]:
+        mask = self.mask(qubits)
+        indices, probabilities = self.vector.marginal(mask, most)
+        return self._outcomes(indices, qubits), probabilities
 
-    def measure(self, mask: int, uniform: float) -> tuple[int, float]:
-        """Collapse to the outcome at which the rising outcomes' probabilities pass `uniform`. Gives both."""
-        mask = int(mask)
-        vector = self.settled()
-        given = outcome = 0
-        total = 0.0
-        while True:
-            part = sum(1 << bit for bit in bits_of(mask & ~given)[-_TABLE_BITS:])
-            masses = vector.masses(part, given, outcome, 0.0)
-            total = total or float(masses.sum())
-            masses[masses <= min(self._floor(mask) * total, masses.max() / 2)] = 0
-            ends = np.cumsum(masses)
-            point = min(uniform * ends[-1], np.nextafter(ends[-1], 0))
-            chosen = int(np.searchsorted(ends, point, "right"))
-            mass = float(masses[chosen])
-            given, outcome = given | part, outcome | deposit(chosen, part)
-            if given == mask:
-                self._project(mask, outcome, mass)
-                return outcome, mass / float(ends[-1] if part == mask else total)
-            uniform = (point - (ends[chosen - 1] if chosen else 0.0)) / mass
+    def _outcomes(self, indices: np.ndarray, qubits: Qubits) -> np.ndarray:
+        return indices if len(qubits) == len(self.qubits) else gather(indices, bits_of(self.mask(qubits)))
 
-    def marginal(self, mask: int, most: int | None = None) -> tuple[np.ndarray, np.ndarray]:
-        """The rising outcomes `index & mask` that are not noise, and their probabilities.
+    def collapse(self, qubits: Qubits, outcome: int) -> float:
+        mask = self.mask(qubits)
+        return self.vector.collapse(mask, deposit(outcome, mask))
 
-        Raises MemoryError as soon as more than `most` have been found.
-        """
-        mask = int(mask)
-        pieces, count = [], 0
-        for piece in _outcomes(self.settled(), mask, 0, 0, self._floor(mask)):
-            pieces.append(piece)
-            count += len(piece[0])
-            if most is not None and count > most:
-                raise MemoryError(f"more than {most} outcomes")
-        outcomes, masses = pieces[0] if len(pieces) == 1 else map(np.concatenate, zip(*pieces, strict=True))
-        masses /= masses.sum()
-        return outcomes, masses
+    def measure(self, qubits: Qubits, draw: int) -> tuple[int, float]:
+        mask = self.mask(qubits)
+        index, probability = self.vector.measure(mask, uniform_of(draw))
+        return extract(index, mask), probability
 
-    def sample(self, uniforms: np.ndarray) -> np.ndarray:
-        """A basis index for each of the sorted `uniforms`, by inverse CDF. Nothing collapses."""
-        return self.settled().locate(np.ascontiguousarray(uniforms, np.float64), self._floor(self._all))
+    def sample(self, qubits: Qubits, shots: int, random: np.random.Generator) -> np.ndarray:
+        # The gaps between sorted uniform draws are exponential draws, scaled to add up to 1.
+        points = random.standard_exponential(shots + 1)
+        np.cumsum(points, out=points)
+        points /= points[-1] * (1 + 2.0**-50)
+        return self._outcomes(self.vector.sample(points[:-1]), qubits)
 
-    def collapse(self, mask: int, outcome: int) -> float:
-        """Keep only `outcome`, renormalised, and give its probability."""
-        mask, outcome = int(mask), int(outcome)
-        mass = float(self.settled().masses(0, mask, outcome, 0.0)[0])
-        self._project(mask, outcome, mass)
-        return min(mass, 1.0)
-
-    def copy(self) -> State:
-        vector = self.settled().copy()
+    def copy(self) -> DenseState:
         twin = copy.copy(self)
-        twin._vector, twin._queue = vector, []
+        twin.vector = self.vector.copy()
         return twin
 
-    def amplitudes(self) -> np.ndarray:
-        amplitudes: np.ndarray = np.empty(1 << self.qubits, COMPLEX_TYPES[self.options.precision])
-        self._normalised().read(0, 0, 0, amplitudes)
-        return amplitudes
-
-    def load(self, amplitudes: np.ndarray) -> None:
-        """They may have any norm, which gates then keep."""
-        self._queue, self._queued, self._untouched = [], 0, False
-        amplitudes = np.ascontiguousarray(amplitudes, COMPLEX_TYPES[self.options.precision])
-        self._vector.write(0, 0, 0, amplitudes.reshape(1 << self.qubits))
-        self._mass, self._gates_at_norm = float(self._vector.masses(0, 0, 0, 0.0)[0]), self._gates
-
-    def _chunks(self) -> Iterator[tuple[int, np.ndarray]]:
-        vector = self._normalised()
-        chunk: np.ndarray = np.empty(1 << min(self.qubits, _TABLE_BITS), COMPLEX_TYPES[self.options.precision])
-        for start in range(0, 1 << self.qubits, len(chunk)):
-            self._poll()
-            vector.read(0, 0, start, chunk)
-            yield start, chunk.astype(np.complex128, copy=False)
-
-    def largest(self, count: int) -> tuple[np.ndarray, np.ndarray, int]:
-        """Up to `count` of the largest amplitudes, in rising order of index, and how many in all are not noise."""
-        indices, amplitudes, present = np.empty(0, np.int64), np.empty(0, np.complex128), 0
-        floor = bar = self._floor(self._all)
-        # Amplitudes that differ only by rounding tie, and the first of them wins.
-        digits = 30 if self.options.precision == "double" else 14
-        for start, chunk in self._chunks():
-            masses = chunk.real**2 + chunk.imag**2
-            present += int(np.count_nonzero(masses > floor))
-            new = np.flatnonzero(masses > bar)
-            indices, amplitudes = np.concatenate([indices, new + start]), np.concatenate([amplitudes, chunk[new]])
-            if len(indices) > count:
-                fractions, exponents = np.frexp(np.abs(amplitudes) ** 2)
-                ranks = np.ldexp(np.round(fractions * 2**digits), exponents - digits)
-                best = np.sort(np.argsort(-ranks, kind="stable")[:count])
-                indices, amplitudes = indices[best], amplitudes[best]
-                bar = ranks[best].min(initial=np.inf) * (1 + 2.0**-digits / 2)
-        return indices, amplitudes, present
+    def largest(self, count: int) -> Terms:
+        indices, amplitudes, present = self.vector.largest(count)
+        return Terms(len(self.qubits), list(zip(indices.tolist(), amplitudes.tolist(), strict=True)), present)
 
     def fingerprint(self) -> bytes:
-        """Nearly always equal for states that differ only by a global phase and rounding, and seldom for others."""
-        return b"%d" % round(abs(self._normalised().digest(0)) / 2 ** _FINGERPRINT_DROPPED_BITS[self.options.precision])
+        return self.vector.fingerprint()
 
     def same_ray(self, other: State) -> bool:
-        """Whether the two are equal up to a global phase, within rounding."""
-        if other is self or other.qubits != self.qubits or other.options.precision != self.options.precision:
-            return other is self
-        if type(self._normalised()) is not type(other._normalised()):
-            self._leave_plain()
-            other._leave_plain()
-        limit = _SAME_RAY_DISTANCE[self.options.precision] ** 2
-        overlap, distance = self._vector.compare(other._vector, 1 + 0j)
-        if distance > limit and abs(overlap) > 0.99:
-            _, distance = self._vector.compare(other._vector, overlap / abs(overlap))
-        return distance <= limit
+        return isinstance(other, DenseState) and self.vector.same_ray(other.vector)
+
+
+class DenseMethod(Method):
+    """Keeps each state whole. All its memory counts from the start, though pages are touched only as it grows."""
+
+    resident_qubits = SMALL_QUBITS
+    too_large = faults.REGISTER_TOO_LARGE
+
+    def bytes_needed(self, count: int, precision: Precision) -> int:
+        return Statevector.bytes_needed(count, precision)
+
+    def new_vector(self, count: int, context: Context) -> Statevector:
+        return Statevector(count, context.options, fuse=context.fuse, poll=context.poll)
+
+    def check_width(self, count: int, context: Context) -> None:
+        if count > REGISTER_QUBITS:
+            budget = context.budget
+            exponent = count + Statevector.bytes_needed(0, context.options.precision).bit_length() - 1
+            needed, free = f"2^{brief_text(exponent)} bytes", "only " + format_bytes(budget.limit - budget.used)
+            raise faults.REGISTER_TOO_LARGE.error(None, qubits=brief_text(count), needed=needed, free=free)
+
+    def create(self, qubits: Qubits, context: Context) -> DenseState:
+        size = self.bytes_needed(len(qubits), context.options.precision)
+        with context.budget.room_for(size, self.too_large, qubits=len(qubits)):
+            return DenseState(qubits, self.new_vector(len(qubits), context), size)
+
+    def join(self, one: State, other: State, context: Context) -> DenseState:
+        narrow, wide = sorted((one, other), key=lambda state: len(state.qubits))
+        self.check_width(len(one.qubits) + len(other.qubits), context)
+        joined = self.create(sorted([*one.qubits, *other.qubits]), context)
+        mask = joined.mask(narrow.qubits)
+        factors = np.concatenate([chunk for _, chunk in _chunks(narrow)]).tolist()
+        for start, chunk in _chunks(wide):
+            for setting, factor in enumerate(factors):
+                joined.vector.write(mask, deposit(setting, mask), start, chunk * factor)
+        return joined
+
+
+def _chunks(state: State) -> Iterator[tuple[int, np.ndarray]]:
+    if isinstance(state, SmallState):
+        yield 0, state.amplitudes
+        return
+    assert isinstance(state, DenseState)
+    length = 1 << len(state.qubits)
+    for start in range(0, length, _JOINED_AT_A_TIME):
+        yield start, state.vector.read(start, min(length, _JOINED_AT_A_TIME))

@@ -9,4 +9,7 @@ KERNELS = Tier(
     "states/bits.py",
     "states/dense/kernels/*.py",
     "states/dense/planner/*.py",
+    "states/dense/scalar/steps.py",
+    "states/gate_queue.py",
+    "jit/*.py",
 )

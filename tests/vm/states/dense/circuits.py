@@ -1,4 +1,4 @@
-"""Random gates in the form of `records`, and a reference that shares no code with the engine."""
+"""Random gates in `row_format`, and a reference that shares no code with the engine."""
 
 import numpy as np
 

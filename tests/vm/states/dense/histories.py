@@ -6,7 +6,7 @@ import numpy as np
 
 from iquvm.vm.options import Options
 from iquvm.vm.states.dense.layout import Tiling
-from iquvm.vm.states.dense.state import State
+from iquvm.vm.states.dense.statevector import Statevector
 
 from .circuits import after_gates, after_table, marginal, packed, random_gates, random_table, zero_state
 
@@ -16,7 +16,7 @@ TOLERANCE = {"double": 1e-12, "single": 1e-5}
 def random_state(rng, qubits, precision, jit="always"):
     """Tiles are so small that a few qubits cross them."""
     tiling = Tiling(*(1 << int(rng.integers(low, high)) for low, high in ((6, 15), (6, 15), (4, 10))))
-    return State(qubits, Options(precision, jit=jit), tiling=tiling, fuse=rng.random() < 0.9)
+    return Statevector(qubits, Options(precision, jit=jit), tiling=tiling, fuse=rng.random() < 0.9)
 
 
 def live(seed, precision, jit="always", only_gates=False):

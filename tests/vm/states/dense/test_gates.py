@@ -10,7 +10,7 @@ from iquvm.vm.states.dense import passes, row_format
 from iquvm.vm.states.dense.kernels import loops, program
 from iquvm.vm.states.dense.kernels.simd import VECTOR_BYTES
 from iquvm.vm.states.dense.layout import Tiling
-from iquvm.vm.states.dense.state import State
+from iquvm.vm.states.dense.statevector import Statevector
 
 from .circuits import HADAMARD, NOT, after_gates, gate, packed, random_gates, rx, ry, rz, zero_state
 from .histories import TOLERANCE, live
@@ -19,7 +19,7 @@ each_precision = pytest.mark.parametrize("precision", ["double", "single"])
 
 
 def state_after(qubits, gates, precision="double", **keywords):
-    state = State(qubits, Options(precision, jit="always"), **keywords)
+    state = Statevector(qubits, Options(precision, jit="always"), **keywords)
     state.apply(*packed(gates))
     return state
 

@@ -11,10 +11,10 @@ import pytest
 
 from iquvm.vm.options import Options
 from iquvm.vm.resources import threads
-from iquvm.vm.states.dense.kernel_vector import NativeVector
+from iquvm.vm.states.dense.kernel_vector import KernelVector
 from iquvm.vm.states.dense.layout import Tiling
-from iquvm.vm.states.dense.numpy_vector import PlainVector
-from iquvm.vm.states.dense.state import State
+from iquvm.vm.states.dense.numpy_vector import NumpyVector
+from iquvm.vm.states.dense.statevector import Statevector
 from iquvm.vm.states.dense.tier import KERNELS
 
 from .circuits import HADAMARD, after_gates, gate, packed, random_gates, zero_state
@@ -24,7 +24,7 @@ GATES = packed([gate(HADAMARD, bit) for bit in range(QUBITS)] + random_gates(np.
 
 
 def everything(thread_count):
-    state = State(QUBITS, Options("single", thread_count, jit="always"))
+    state = Statevector(QUBITS, Options("single", thread_count, jit="always"))
     state.apply(*GATES)
     results = state.sample(np.linspace(0, 0.999, 30000)), state.marginal(0b1_0000_0101_0000_0011)[1], state.amplitudes()
     return [result.tobytes() for result in results], state.fingerprint(), state.measure(0b1010, 0.4)
@@ -81,7 +81,7 @@ def test_a_poll_that_raises_stops_a_pass_midway(thread_count):
 
 def test_the_next_state_is_right_after_an_interrupt():
     expected, polls = everything(2), iter(range(3, -1, -1))
-    state = State(QUBITS, Options("single", jit="always"), poll=lambda: 1 / next(polls), tiling=Tiling(1 << 12))
+    state = Statevector(QUBITS, Options("single", jit="always"), poll=lambda: 1 / next(polls), tiling=Tiling(1 << 12))
     state.apply(*GATES)
     with pytest.raises(ZeroDivisionError):
         state.settled()
@@ -91,19 +91,19 @@ def test_the_next_state_is_right_after_an_interrupt():
 @pytest.mark.parametrize("jit", ["always", "never"])
 def test_a_failed_allocation(jit):
     with pytest.raises(MemoryError):
-        State(56, Options(jit=jit))
+        Statevector(56, Options(jit=jit))
 
 
 def test_the_switch_to_kernels_in_mid_run(monkeypatch):
     gates = random_gates(np.random.default_rng(1), 11, 60)
     monkeypatch.setattr(KERNELS, "pays", lambda *_: False)
-    state = State(11, Options())
+    state = Statevector(11, Options())
     state.apply(*packed(gates))
-    assert isinstance(state.settled(), PlainVector)
+    assert isinstance(state.settled(), NumpyVector)
     monkeypatch.undo()
     monkeypatch.setattr(KERNELS, "started", True)
     state.apply(*packed(gates))
-    assert isinstance(state.settled(), NativeVector)
+    assert isinstance(state.settled(), KernelVector)
     assert np.abs(state.amplitudes() - after_gates(zero_state(11), gates * 2)).max() < 1e-12
 
 
@@ -111,8 +111,8 @@ def test_small_work_imports_no_numba():
     script = """
 import sys
 from iquvm.vm.options import Options
-from iquvm.vm.states.dense.state import State
-for state in State(12, Options()), State(21, Options(jit="never")):
+from iquvm.vm.states.dense.statevector import Statevector
+for state in Statevector(12, Options()), Statevector(21, Options(jit="never")):
     state.measure(1, 0.5)
 sys.exit("numba" in sys.modules)
 """

@@ -5,8 +5,8 @@ import pytest
 
 from iquvm.vm.options import Options
 from iquvm.vm.states.dense import row_format
-from iquvm.vm.states.dense import state as state_module
-from iquvm.vm.states.dense.state import State
+from iquvm.vm.states.dense import statevector as state_module
+from iquvm.vm.states.dense.statevector import Statevector
 
 from .circuits import HADAMARD, NOT, gate, packed, random_gates, rx, ry, rz
 from .histories import TOLERANCE, live, random_state
@@ -20,7 +20,7 @@ def options(request):
 
 
 def after(qubits, options, gates):
-    state = State(qubits, options)
+    state = Statevector(qubits, options)
     state.apply(*packed(gates))
     return state
 
@@ -103,7 +103,7 @@ def test_sub_blocks_are_read_and_written_in_basis_order(options):
 
 
 def test_a_loaded_vector_keeps_its_own_norm(options):
-    state = State(3, options)
+    state = Statevector(3, options)
     state.load(np.arange(8))
     state.apply(*packed([gate(HADAMARD, 0)] * 1100))
     assert state.amplitudes() == pytest.approx(np.arange(8), abs=1e-4)

@@ -6,7 +6,7 @@ import pytest
 from iquvm.vm.circuits.graph import Table
 from iquvm.vm.options import Options
 from iquvm.vm.states.dense import oracles
-from iquvm.vm.states.dense.state import State
+from iquvm.vm.states.dense.statevector import Statevector
 
 from .circuits import after_gates, after_table, packed, random_gates, random_table, zero_state
 from .histories import TOLERANCE, random_state
@@ -36,7 +36,7 @@ def test_large_tables_on_threads(kind, inputs, outputs):
     values = rng.integers(1 << outputs, size=1 << inputs) if outputs else rng.permutation(1 << inputs)
     table = Table(kind, inputs, outputs, values.astype(np.uint32))
     amplitudes, bits = rng.random(1 << 18) + 0j, rng.permutation(18).tolist()[: table.width]
-    state = State(18, Options(threads=3, jit="always"))
+    state = Statevector(18, Options(threads=3, jit="always"))
     state.load(amplitudes)
     state.apply_table(table, bits, 0, False)
     assert np.array_equal(state.amplitudes(), after_table(amplitudes, table, bits, 0, False))

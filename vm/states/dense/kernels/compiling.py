@@ -7,10 +7,10 @@ from types import FunctionType
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import codegen, compiler
 from numba.core.registry import CPUDispatcher
 from numba.core.types.misc import unliteral
 
+from ....jit.linking import HelperCompiler
 from ..tier import KERNELS
 from .simd import VECTOR_BYTES
 
@@ -18,24 +18,6 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 _alive: list[object] = []
-
-
-class _Unfinished(codegen.JITCodeLibrary):
-    """Code that is only linked into other code. numba would optimise and assemble it anew at each level of calls."""
-
-    def _optimize_final_module(self) -> None:
-        self._shared_module = self._final_module.clone()
-        for module, linkage in (self._shared_module, "linkonce_odr"), (self._final_module, "available_externally"):
-            for function in module.functions:
-                if not function.is_declaration:
-                    function.linkage = linkage
-
-
-class _HelperCompiler(compiler.Compiler):
-    def __init__(self, typing: Any, target: Any, library: Any, *rest: Any) -> None:
-        library = _Unfinished(target.codegen(), "helper")
-        library.enable_object_caching()
-        super().__init__(typing, target, library, *rest)
 
 
 class _Helper(CPUDispatcher):
@@ -48,7 +30,7 @@ class _Helper(CPUDispatcher):
 def helper(function: Function) -> Function:
     """A function that only kernels call."""
     options = dict(nopython=True, error_model="numpy", _nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True)
-    return cast(Function, _Helper(function, targetoptions=options, pipeline_class=_HelperCompiler))
+    return cast(Function, _Helper(function, targetoptions=options, pipeline_class=HelperCompiler))
 
 
 def kernel(function: Function) -> Function:

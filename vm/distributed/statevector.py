@@ -1,4 +1,4 @@
-"""States whose amplitudes are spread over the ranks, and the choice of which ones are."""
+"""The dense method with its amplitudes spread over the ranks, and the choice of which states are."""
 
 from __future__ import annotations
 
@@ -6,10 +6,11 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from ..machine.copy_on_write import ALWAYS_WHOLE_QUBITS, Keeper
 from ..options import Options, Precision
 from ..resources.budget import Budget
-from ..states.dense.state import State
+from ..states.dense.state import ALWAYS_WHOLE_QUBITS, DenseMethod
+from ..states.dense.statevector import Statevector
+from ..states.state import Context
 from . import messages
 from .link import Link
 from .shard import Shard, buffer_bytes
@@ -20,7 +21,7 @@ _SMALLEST_SHARD_QUBITS = 12
 _CHUNK_BITS = 17
 
 
-class ShardedState(State):
+class ShardedStatevector(Statevector):
     """`options.jit` may not be "auto", under which each rank would go by its own clock."""
 
     _vector: ShardedVector
@@ -29,7 +30,7 @@ class ShardedState(State):
         self, qubits: int, options: Options, link: Link, budget: Budget, *, fuse: bool, poll: Callable[[], None]
     ) -> None:
         near_bits = qubits - link.bits
-        part = on_every_rank(link, lambda: State(near_bits, options, fuse=fuse, poll=poll).settled())
+        part = on_every_rank(link, lambda: Statevector(near_bits, options, fuse=fuse, poll=poll).settled())
         self._first = ShardedVector(Shard(link, part, near_bits, options.precision), budget)
         super().__init__(qubits, options, fuse=fuse, poll=poll)
 
@@ -52,31 +53,34 @@ class ShardedState(State):
         found = self._vector.shard.link.gather(super().largest(count))
         indices, amplitudes = (np.concatenate([each[which] for each in found]) for which in (0, 1))
         order = np.argsort(indices)
-        finalists = State(len(order).bit_length(), self.options._replace(jit="never"))
-        # Scaled so that none is taken for noise there.
+        finalists = Statevector(len(order).bit_length(), self.options._replace(jit="never"))
+        # Scaled so that none is taken for rounding error there.
         finalists.load(np.pad(amplitudes[order] * 2.0 ** (self.qubits // 2), (0, 2**finalists.qubits - len(order))))
         best = order[finalists.largest(count)[0]]
         return indices[best], amplitudes[best], sum(each[2] for each in found)
 
 
-class ShardKeeper(Keeper):
+class ShardedMethod(DenseMethod):
     too_large = messages.SHARD_TOO_LARGE
 
-    def __init__(self, link: Link, budget: Budget) -> None:
+    def __init__(self, link: Link) -> None:
         self._link = link
-        self._budget = budget
 
-    def _is_sharded(self, qubits: int) -> bool:
+    def for_one_process(self) -> DenseMethod:
+        return DenseMethod()
+
+    def is_sharded(self, count: int) -> bool:
         bits = self._link.bits
-        return qubits > ALWAYS_WHOLE_QUBITS and qubits - bits >= max(_SMALLEST_SHARD_QUBITS, bits)
+        return count > ALWAYS_WHOLE_QUBITS and count - bits >= max(_SMALLEST_SHARD_QUBITS, bits)
 
-    def bytes_needed(self, qubits: int, precision: Precision) -> int:
-        if not self._is_sharded(qubits):
-            return super().bytes_needed(qubits, precision)
-        size = State.bytes_needed(qubits - self._link.bits, precision)
+    def bytes_needed(self, count: int, precision: Precision) -> int:
+        if not self.is_sharded(count):
+            return super().bytes_needed(count, precision)
+        size = Statevector.bytes_needed(count - self._link.bits, precision)
         return size + 2 * buffer_bytes(size)
 
-    def new_state(self, qubits: int, options: Options, fuse: bool, poll: Callable[[], None]) -> State:
-        if not self._is_sharded(qubits):
-            return super().new_state(qubits, options, fuse, poll)
-        return ShardedState(qubits, options, self._link, self._budget, fuse=fuse, poll=poll)
+    def new_vector(self, count: int, context: Context) -> Statevector:
+        if not self.is_sharded(count):
+            return super().new_vector(count, context)
+        options, budget, fuse, poll = context
+        return ShardedStatevector(count, options, self._link, budget, fuse=fuse, poll=poll)

@@ -5,29 +5,24 @@ from __future__ import annotations
 import ctypes
 from collections.abc import Callable
 from time import perf_counter
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..jit.tiers import Tier
-from ..options import JitMode
-from ..resources.budget import Budget, Claim
-from ..states.dense.tier import KERNELS
-from .core import layout as at
-from .core.batch import perform
+from ...jit.tiers import Tier
+from ...options import JitMode
+from ...resources.budget import Budget, Claim
+from ...states.dense.tier import KERNELS
+from ..core import layout as at
+from ..core.batch import perform
 
 # Every file that the compiled loop takes a function or a constant from. A test keeps the list complete.
 LOOP = Tier(
     "loop",
     "the machine's loop",
-    "machine/core/*.py",
-    "machine/compiled_loop.py",
-    "jit/*.py",
-    "bytecode/opcodes.py",
-    "resources/limits.py",
-    "circuits/gates.py",
-    "states/dense/row_format.py",
-    "states/dense/recipes.py",
+    *("machine/core/*.py", "machine/compiled_loop.py", "jit/*.py", "primitives/*.py", "bytecode/op*.py"),
+    *("resources/limits.py", "circuits/gates.py", "states/bits.py", "states/gate_queue.py"),
+    *("states/dense/row_format.py", "states/dense/scalar/*.py"),
 )
 
 # Each slice of steps takes some milliseconds, after which Python looks up.
@@ -39,7 +34,7 @@ _SECONDS_BETWEEN_CHOICES = 0.02
 def follow_the_kernels() -> None:
     """Loads the compiled loop if the kernels are loaded. Plain Python could not feed them gates fast enough."""
     if KERNELS.started and not LOOP.started:
-        from .compiled_loop import compiled
+        from ..compiled_loop import compiled
 
         compiled(LOOP)
 
@@ -48,15 +43,30 @@ def _address(array: np.ndarray) -> int:
     return ctypes.addressof(ctypes.c_char.from_buffer(array.data)) if len(array) else 0
 
 
+class Constant(NamedTuple):
+    """An array that never changes, so that all machines share it."""
+
+    views: tuple[Any, Any]
+    address: int
+
+
+def constant(array: np.ndarray) -> Constant:
+    return Constant((array.data, array.view(np.float64).data), _address(array))
+
+
 class Memory:
     """`arrays` are NumPy's view of the machine, and `views` the plain loop's, which is quicker for single words."""
 
-    def __init__(self, budget: Budget, jit: JitMode) -> None:
+    def __init__(self, budget: Budget, jit: JitMode, constants: dict[int, Constant]) -> None:
         self.budget = budget
         self.arrays: list[np.ndarray] = [np.zeros(0, np.int64)] * at.ARRAY_COUNT
         self.views: list[tuple[Any, Any]] = [((), ())] * at.ARRAY_COUNT
         self.fuel = _PLAIN_FUEL
         self._table = (ctypes.c_int64 * (2 * at.ARRAY_COUNT))()
+        self._constants = constants
+        for which, (views, address) in constants.items():
+            self.views[which] = views
+            self._table[2 * which], self._table[2 * which + 1] = address, len(views[0])
         self._address = ctypes.addressof(self._table)
         self._claim = Claim(budget)
         self._jit = jit
@@ -71,7 +81,7 @@ class Memory:
     def expect(self, seconds: float) -> None:
         """Moves to the compiled loop if that pays, given this much more work for the plain one."""
         if self._compiled is None and LOOP.pays(self._jit, seconds):
-            from .compiled_loop import compiled
+            from ..compiled_loop import compiled
 
             self._compiled = compiled(LOOP)
             self.fuel = _COMPILED_FUEL
@@ -133,8 +143,9 @@ class Memory:
         self.arrays, self.views, self._compiled = [], [], None
 
     def copy(self, budget: Budget) -> Memory:
-        twin = Memory(budget, "always" if self.is_compiled else self._jit)
+        twin = Memory(budget, "always" if self.is_compiled else self._jit, self._constants)
         with budget.room_for(self._claim.count, what="another thread"):
             for which, array in enumerate(self.arrays):
-                twin.put(which, array.copy())
+                if which not in self._constants:
+                    twin.put(which, array.copy())
         return twin

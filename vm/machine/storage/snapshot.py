@@ -6,16 +6,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..resources.budget import Claim
+from ...resources.budget import Claim
+from ..core import layout as at
 from .copy_on_write import Share
-from .core import layout as at
 from .memory import Memory
 
 # After the counters and the stack come these arrays, each as far as its counter says.
 PARTS = (
     (at.CELLS, at.CELLS_TOP),
     (at.REGISTERS, at.REGISTERS_TOP),
-    (at.AMPLITUDES, at.AMPLITUDES_TOP),
+    (at.CONTENTS, at.CONTENTS_TOP),
     (at.WALK, at.WALK_TOP),
     (at.PENDING, at.PENDING_TOP),
 )
@@ -27,36 +27,36 @@ class Snapshot(NamedTuple):
 
     words: np.ndarray
     stack_words: int
-    large: dict[int, Share]
+    shares: dict[int, Share]
     claim: Claim
 
 
 def used_parts(memory: Memory) -> list[np.ndarray]:
-    state, arrays = memory.words(at.STATE), memory.arrays
-    parts = [arrays[at.STATE][: at.HISTORY_END], arrays[at.STACK][: state[at.FP] + state[at.FRAME_WORDS]]]
-    return parts + [arrays[which][: state[top]] for which, top in PARTS if state[top]]
+    counters, arrays = memory.words(at.COUNTERS), memory.arrays
+    parts = [arrays[at.COUNTERS][: at.HISTORY_END], arrays[at.STACK][: counters[at.FP] + counters[at.FRAME_WORDS]]]
+    return parts + [arrays[which][: counters[top]] for which, top in PARTS if counters[top]]
 
 
-def save(memory: Memory, large: dict[int, Share]) -> Snapshot:
+def save(memory: Memory, shares: dict[int, Share]) -> Snapshot:
     parts = used_parts(memory)
     size = 8 * sum(map(len, parts)) + _BYTES_OF_THE_OBJECTS
     with memory.budget.room_for(size, what="a saved state"):
         words = np.concatenate(parts)
-    return Snapshot(words, len(parts[1]), _shared(large), Claim(memory.budget, size))
+    return Snapshot(words, len(parts[1]), _shared(shares), Claim(memory.budget, size))
 
 
 def load(memory: Memory, snapshot: Snapshot) -> dict[int, Share]:
-    words, state, arrays = snapshot.words, memory.words(at.STATE), memory.arrays
-    arrays[at.STATE][: at.HISTORY_END] = words[: at.HISTORY_END]
-    state[at.QUEUED] = 0
+    words, counters, arrays = snapshot.words, memory.words(at.COUNTERS), memory.arrays
+    arrays[at.COUNTERS][: at.HISTORY_END] = words[: at.HISTORY_END]
+    counters[at.QUEUE_TOP] = counters[at.QUEUED_GATES] = 0
     start = at.HISTORY_END + snapshot.stack_words
     arrays[at.STACK][: snapshot.stack_words] = words[at.HISTORY_END : start]
     for which, top in PARTS:
-        if count := state[top]:
+        if count := counters[top]:
             arrays[which][:count] = words[start : start + count]
             start += count
-    return _shared(snapshot.large)
+    return _shared(snapshot.shares)
 
 
-def _shared(large: dict[int, Share]) -> dict[int, Share]:
-    return {register: share.another() for register, share in large.items()}
+def _shared(shares: dict[int, Share]) -> dict[int, Share]:
+    return {register: share.another() for register, share in shares.items()}

@@ -1,0 +1,71 @@
+"""Derived forms: the operators, recursion and tables, in core terms."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from ..vm.diagnostics.source import Span
+from .core import App, Block, Const, Do, For, If, Lam, Name, New, Prim, Rec, Step, Term, Val, Var
+
+ZERO, ONE = Const(0), Const(1)
+
+_COMPARISONS = {"==": "eq", "!=": "ne", "<": "lt", "<=": "le", ">": "gt", ">=": "ge"}
+OPERATOR_PRIMITIVES = _COMPARISONS | {
+    "+": "add",
+    "-": "sub",
+    "*": "mul",
+    "/": "div",
+    "%": "mod",
+    "::": "series",
+    "||": "parallel",
+}
+_GIVE_ZERO_OR_ONE = {prefix + op for op in _COMPARISONS.values() for prefix in ("", "r")}
+
+
+def binary(operator: str, real: bool, left: Term, right: Term, span: Span) -> Term:
+    if operator == "and":
+        return branch(left, ZERO, _truth(right, span))
+    if operator == "or":
+        return branch(left, _truth(right, span), ONE)
+    return Prim("r" * real + OPERATOR_PRIMITIVES[operator], (left, right), span)
+
+
+def branch(test: Term, zero: Term, other: Term) -> If:
+    return If(as_test(test), zero, other)
+
+
+def as_test(term: Term) -> Term:
+    """A term that is 0 just when `term` is, without the work of making it 1 otherwise."""
+    if type(term) is Prim and term.op == "ne" and term.args[1] is ZERO:
+        return term.args[0]
+    if type(term) is If and (term.zero is ZERO or term.other is ONE):
+        return If(term.test, as_test(term.zero), as_test(term.other))
+    return term
+
+
+def _truth(term: Term, span: Span) -> Term:
+    return term if type(term) is Prim and term.op in _GIVE_ZERO_OR_ONE else Prim("ne", (term, ZERO), span)
+
+
+def fixed_point(function: Term, arguments: Sequence[Term], span: Span) -> Term:
+    if isinstance(function, Lam):
+        name, *others = function.params
+        body = Lam(tuple(others), function.body) if others else function.body
+    else:
+        name = Name()
+        body = App(function, (Var(name, span),), span)
+    itself = Var(name, span)
+    return Block((Rec(((name, body),)),), App(itself, tuple(arguments), span) if arguments else itself)
+
+
+def table(kind: str, widths: Sequence[Term], function: Term, span: Span) -> Term:
+    names = [Name(type="Nat") for _ in widths]
+    size, x, array = Name(type="Nat"), Name(type="Nat"), Name(type="array")
+    entry = Prim("assign", (App(function, (Var(x),), span), Prim("element", (Var(array), Var(x)), span)), span)
+    steps: tuple[Step, ...] = (
+        *map(Val, names, widths),
+        Val(size, Prim("table_size", (Var(names[0]),), span)),
+        New("array", array, Var(size), span),
+        Do(For(x, ZERO, Var(size), entry, span)),
+    )
+    return Block(steps, Prim(kind, (*map(Var, names), Var(array)), span))

@@ -1,0 +1,54 @@
+"""Weighted choices: the one source of randomness in a run, and so the one place where runs part ways."""
+
+from __future__ import annotations
+
+from ...jit.dialect import Arrays, inlined, random_word, reals, words
+from ...states.bits import uniform_of
+from . import layout as at
+from .layout import NOTHING
+
+
+@inlined
+def draw(arrays: Arrays) -> int:
+    """The random word for the choice at hand. It depends on the seed and the choice's number alone."""
+    counters = words(arrays, at.COUNTERS)
+    return random_word(counters[at.RANDOM], counters[at.CHOICES])
+
+
+@inlined
+def choose(arrays: Arrays, count: int, measured: int) -> int:
+    """One of `count` outcomes, by their WEIGHTS. NOTHING means that the loop is to stop AT_CHOICE."""
+    counters = words(arrays, at.COUNTERS)
+    weights = reals(arrays, at.WEIGHTS)
+    total = 0.0
+    possible = last = 0
+    for outcome in range(count):
+        if weights[outcome] > 0.0:
+            total += weights[outcome]
+            possible += 1
+            last = outcome
+    chosen = last
+    if possible > 1:
+        chosen = counters[at.CHOICE]
+        if not (0 <= chosen < count and weights[chosen] > 0.0):
+            if counters[at.ASKING]:
+                counters[at.DETAIL], counters[at.MORE_DETAIL] = count, measured
+                return NOTHING
+            left = uniform_of(draw(arrays)) * total
+            chosen = 0
+            while chosen != last and left >= weights[chosen]:
+                left -= weights[chosen]
+                chosen += 1
+        reals(arrays, at.COUNTERS)[at.PROBABILITY] *= weights[chosen] / total
+    counters[at.CHOICE] = NOTHING
+    return chosen
+
+
+@inlined
+def conclude(arrays: Arrays, out: int, value: int) -> None:
+    """Ends the choice at hand, which gives the word `value`."""
+    counters = words(arrays, at.COUNTERS)
+    words(arrays, at.STACK)[out] = value
+    counters[at.HISTORY + counters[at.CHOICES] % at.HISTORY_LENGTH] = value
+    counters[at.CHOICES] += 1
+    counters[at.WRAPPED_COUNT] = NOTHING

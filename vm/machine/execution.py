@@ -1,0 +1,191 @@
+"""One run of a program as it stands: the loop's arrays, with what Python holds for them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from ..bytecode.program import Bytecode
+from ..circuits.graph import Node
+from ..diagnostics import faults
+from ..diagnostics.errors import Error, Message, RunError
+from ..diagnostics.source import Span
+from ..diagnostics.wording import brief_text
+from ..options import Options
+from ..resources.budget import Budget
+from ..states.methods import method_for
+from ..states.state import Context, Method
+from ..values import Value
+from .choices import Choice, Decision, Paused
+from .core import layout as at
+from .core.choices import choose
+from .core.views import select
+from .host import Host
+from .storage import snapshot
+from .storage.heap import Damaged, Heap
+from .storage.initial_memory import initial_memory
+from .storage.memory import Memory
+from .storage.registers import Registers
+from .storage.snapshot import Snapshot
+
+_FRAMES_SEARCHED = 1 << 16
+
+
+class Execution:
+    """All of a machine but its driver. `poll` is called every few milliseconds, and may raise."""
+
+    memory: Memory
+    heap: Heap
+    registers: Registers
+
+    def __init__(self, bytecode: Bytecode, options: Options, host: Host) -> None:
+        self.bytecode = bytecode
+        self.options = options
+        self.host = host
+        self.budget = Budget(options.max_memory)
+        self.poll: Callable[[], None] = lambda: None
+        self._warned: set[Span | None] = set()
+        self._attach(initial_memory(bytecode, self.budget, options.jit), method_for(options))
+        self.heap = Heap(self.memory, self._roots)
+        words, reals = self.memory.views[at.CONSTANTS]
+        for index, constant in enumerate(bytecode.constants):
+            if type(constant) is float:
+                reals[index] = constant
+            else:
+                words[index] = self.heap.word(constant)
+
+    def _attach(self, memory: Memory, method: Method) -> None:
+        self.memory = memory
+        self.counters: Any = memory.words(at.COUNTERS)
+        context = Context(self.options, self.budget, self.bytecode.optimised, lambda: self.poll())
+        self.registers = Registers(memory, method, context)
+
+    def _roots(self) -> Iterator[np.ndarray]:
+        yield from snapshot.used_parts(self.memory)
+        yield from (self.memory.arrays[which] for which in (at.CONSTANTS, at.CACHES, at.RESULTS))
+
+    def step_limit(self) -> Error:
+        return self.placed(faults.STEP_LIMIT.error(None, limit=self.options.max_steps))
+
+    def damaged(self) -> Error:
+        reason = f"the instruction at @{self.counters[at.PC]} is given what it cannot take"
+        return faults.DAMAGED.error(None, name="the bytecode", reason=reason)
+
+    def placed(self, error: Error) -> Error:
+        diagnostic = error.diagnostics[0]
+        notes = diagnostic.notes
+        if count := self.counters[at.CHOICES]:
+            shown = range(max(count - at.HISTORY_LENGTH, 0), count)
+            outcomes = ", ".join(
+                brief_text(self.heap.nat(self.counters[at.HISTORY + each % at.HISTORY_LENGTH])) for each in shown
+            )
+            which = f"the last {len(shown)} of {count} measurements" if shown.start else "the measurements before this"
+            notes += (f"{which if count > 1 else 'the measurement before this'} gave {outcomes}",)
+        return type(error)(diagnostic._replace(span=self.span(), notes=notes))
+
+    def frames(self) -> Iterator[tuple[int, int]]:
+        """Each frame and the address that it is at, from the newest."""
+        stack, frame, address = self.memory.words(at.STACK), self.counters[at.FP], self.counters[at.PC]
+        while 0 < address < len(self.bytecode.code):
+            yield frame, address
+            distance, address = stack[frame] >> at.LINK_SHIFT, (stack[frame] & at.LINK_ADDRESS) - 1
+            if not 0 < distance <= frame:
+                return
+            frame -= distance
+
+    def span(self) -> Span | None:
+        """The place at hand in the user's own text."""
+        spans = (
+            self.bytecode.span(address) for _, (_, address) in zip(range(_FRAMES_SEARCHED), self.frames(), strict=False)
+        )
+        users = (span for span in spans if span and not span.source.is_prelude)
+        return next(users, self.bytecode.span(self.counters[at.PC]))
+
+    def warn(self, message: Message, **fields: object) -> None:
+        span = self.span()
+        if self.options.strict:
+            raise RunError(message.at(span, **fields))
+        self.memory.words(at.WARNED)[self.counters[at.PC]] = 1
+        if span not in self._warned:
+            self._warned.add(span)
+            self.host.warn(message.at(span, **fields))
+
+    def instruction(self) -> list[int]:
+        return self.bytecode.code[self.counters[at.PC]].tolist()
+
+    def slot(self, number: int) -> int:
+        return self.memory.words(at.STACK)[self.counters[at.FP] + number]
+
+    def nat(self, number: int) -> int:
+        return self.heap.nat(self.slot(number))
+
+    def set_slot(self, number: int, value: int | float | Node) -> None:
+        self.heap.tidy()
+        self.memory.words(at.STACK)[self.counters[at.FP] + number] = self.heap.word(value)
+
+    def result(self, word: int | None = None) -> Value:
+        """The value of a word of the program's type; by default, of the word with which it halted."""
+        word, kind = self.counters[at.DETAIL] if word is None else word, self.bytecode.signature.result
+        if kind == "Nat" and word >= at.BIG:
+            # Whoever asks will keep it, so it goes on counting against the memory limit.
+            self.heap.pinned.add(word)
+        try:
+            return self.heap.value(word, kind)
+        except Damaged:
+            raise self.damaged() from None
+
+    @property
+    def probability(self) -> float:
+        return self.memory.views[at.COUNTERS][1][at.PROBABILITY]
+
+    def snapshot(self) -> Snapshot:
+        self.registers.flush()
+        saved = snapshot.save(self.memory, self.registers.shares)
+        self.heap.pin(saved.words[at.HISTORY :])
+        return saved
+
+    def restore(self, saved: Snapshot) -> None:
+        self.registers.shares = snapshot.load(self.memory, saved)
+
+    def select(self, position: int, bounds: int = 0) -> tuple[int, tuple[int, ...]]:
+        """The register and wires that the word at a position in the stack, and a wires operand, choose."""
+        if select(self.memory.views, position, bounds) != at.GO_ON:
+            raise Damaged
+        return self.selected_wires()
+
+    def selected_qubits(self) -> list[int]:
+        """Those that the loop last worked on."""
+        return self.memory.words(at.SELECTED)[: self.counters[at.SELECTED_COUNT]].tolist()
+
+    def selected_wires(self) -> tuple[int, tuple[int, ...]]:
+        return self.counters[at.SELECTED_REGISTER], tuple([qubit & at.WIRE_MASK for qubit in self.selected_qubits()])
+
+    def choose(self, weights: Sequence[float]) -> int:
+        """For a slow path: one of the outcomes, by weight. If the machine is asking, the slow path is done again."""
+        self.memory.grow(at.WEIGHTS, len(weights), "a choice")
+        self.memory.arrays[at.WEIGHTS].view(np.float64)[: len(weights)] = weights
+        outcome = choose(self.memory.views, len(weights), at.NOTHING)
+        if outcome == at.NOTHING:
+            raise Paused(at.AT_CHOICE)
+        return outcome
+
+    def choice_at(self, status: int) -> Choice:
+        if status == at.AT_MEASUREMENT:
+            return Choice(self.counters[at.SELECTED_REGISTER], tuple(sorted(self.selected_qubits())), None)
+        weights = self.memory.views[at.WEIGHTS][1][: self.counters[at.DETAIL]].tolist()
+        total = sum(weights)
+        outcomes = [outcome for outcome, weight in enumerate(weights) if weight]
+        table = outcomes, [weights[outcome] / total for outcome in outcomes]
+        if (register := self.counters[at.MORE_DETAIL]) == at.NOTHING:
+            return Choice(None, (), table)
+        return Choice(register, tuple(sorted(self.selected_qubits())), table)
+
+    def decide(self, decision: Decision, probability: float = 1.0) -> None:
+        """Settles the choice at hand. The loop itself counts the probability of an outcome that it has weighed."""
+        if decision.register is None:
+            self.counters[at.CHOICE] = decision.outcome
+        else:
+            self.registers.decide(decision.register, decision.qubits, decision.outcome)
+            self.memory.views[at.COUNTERS][1][at.PROBABILITY] *= probability

@@ -1,0 +1,95 @@
+"""Circuits to and from the objects of the heap."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+from ...circuits import graph
+from ...circuits.gates import GATES
+from ...circuits.graph import Node, Table
+from ...resources.budget import Claim
+from ..core import layout as at
+from ..core import objects
+from ..core.heap import footprint, intern
+from .memory import Memory
+
+_BYTES_OF_A_WIRE = 40
+
+_CLASSES: dict[int, Any] = {
+    objects.GATE: graph.Single,
+    objects.TABLE: graph.Table,
+    objects.IDLE: graph.Idle,
+    objects.SERIES: graph.Series,
+    objects.PARALLEL: graph.Parallel,
+    objects.REVERSE: graph.Reverse,
+    objects.CONTROL: graph.Control,
+    objects.REPEAT: graph.Repeat,
+    objects.COPIES: graph.Copies,
+    objects.PLACE: graph.Place,
+}
+_KINDS = {node_class: kind for kind, node_class in _CLASSES.items()}
+
+
+def _untraced_fields(node: Node, key_of: Callable[[Table], int]) -> list[Any]:
+    """Those that follow its parts."""
+    match node:
+        case graph.Single():
+            return [node.gate.number, *map(float, node.angles)]
+        case graph.Table():
+            return [key_of(node)]
+        case graph.Place():
+            return [bound for wire in node.wires for bound in (wire, wire + 1)]
+        case graph.Repeat() | graph.Copies():
+            return [node.count]
+    return []
+
+
+def words_needed(nodes: list[Node]) -> int:
+    return sum(footprint(objects.BODY + len(node.parts) + len(_untraced_fields(node, id))) for node in nodes)
+
+
+def write_circuit(memory: Memory, nodes: list[Node], key_of: Callable[[Table], int]) -> int:
+    """A handle to the last of `nodes`, each of which follows its parts. Their words have been reserved."""
+    words, reals = memory.views[at.HEAP]
+    handles: dict[Node, int] = {}
+    for node in nodes:
+        parts = [handles[part] for part in node.parts]
+        fields = [node.width, min(node.size, objects.SIZE_CAP), *parts, *_untraced_fields(node, key_of)]
+        for place, field in enumerate(fields, memory.words(at.COUNTERS)[at.HEAP_NEXT] + objects.FIELDS):
+            (reals if isinstance(field, float) else words)[place] = field
+        handles[node] = intern(memory.views, _KINDS[type(node)], objects.FIELDS + len(fields))
+    return handles[nodes[-1]]
+
+
+def read_circuit(memory: Memory, root: int, tables: dict[int, Table]) -> Node:
+    words = memory.words(at.HEAP)
+    built: dict[int, Node] = {}
+    claim = Claim(memory.budget)
+    pending = [root]
+    while pending:
+        start = pending[-1]
+        parts = [words[start + field] - at.OBJECT for field in objects.KINDS[words[start] & objects.KIND_MASK].traced]
+        if missing := [part for part in parts if part not in built]:
+            pending += missing
+        elif pending.pop() not in built:
+            built[start] = _node(memory, start, [built[part] for part in parts], tables, claim)
+    return built[root]
+
+
+def _node(memory: Memory, start: int, parts: list[Node], tables: dict[int, Table], claim: Claim) -> Node:
+    words, reals = memory.views[at.HEAP]
+    kind, end = words[start] & objects.KIND_MASK, start + (words[start] >> objects.LENGTH_SHIFT)
+    if kind == objects.GATE:
+        return graph.Single(GATES[words[start + objects.NUMBER]], tuple(reals[start + objects.ANGLES : end]))
+    if kind == objects.TABLE:
+        return tables[words[start + objects.KEY]]
+    if kind == objects.IDLE:
+        return graph.Idle(words[start + objects.WIDTH])
+    if kind == objects.PLACE:
+        bounds, size = words[start + objects.SPANS : end].tolist(), parts[0].width * _BYTES_OF_A_WIRE
+        with memory.budget.room_for(size, what="a circuit"):
+            claim.add(size)
+            wires = tuple([wire for span in map(range, bounds[::2], bounds[1::2]) for wire in span])
+        return graph.Place(words[start + objects.WIDTH], wires, parts[0])
+    return _CLASSES[kind](*words[start + objects.BODY + len(parts) : end], *parts)

@@ -1,0 +1,62 @@
+"""The machine's arrays as a run finds them."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ...bytecode.opcodes import OPCODES
+from ...bytecode.program import Bytecode
+from ...options import JitMode
+from ...resources.budget import Budget
+from ...resources.limits import PENDING_ARGUMENTS
+from ...states.dense.recipes import RECIPES
+from ...states.dense.row_format import MATRIX_REALS
+from ...states.dense.scalar.amplitudes import SMALL_QUBITS
+from ...states.gate_queue import GATE_FACTS
+from ..core import layout as at
+from ..core.heap import STARTS_SHIFT
+from .memory import Memory, constant
+
+_HEAP_WORDS = 1024
+
+_LENGTHS = {
+    at.COUNTERS: at.COUNTER_WORDS,
+    at.PENDING: PENDING_ARGUMENTS,
+    at.CELLS: 64,
+    at.HEAP: _HEAP_WORDS,
+    at.STARTS: _HEAP_WORDS >> STARTS_SHIFT,
+    at.BUCKETS: 128,
+    at.REGISTERS: 4 * at.REGISTER_WORDS,
+    at.CONTENTS: 256,
+    at.SELECTED: 64,
+    at.STAMPS: 64,
+    at.WALK: 256,
+    at.QUEUE: 64,
+    at.WEIGHTS: 1 << SMALL_QUBITS,
+    at.MATRIX: MATRIX_REALS,
+}
+_TABLES = {
+    at.UNITS: constant(np.array([opcode.unit for opcode in OPCODES], np.int64)),
+    at.GATE_FACTS: constant(GATE_FACTS),
+    at.RECIPES: constant(RECIPES),
+}
+
+
+def initial_memory(bytecode: Bytecode, budget: Budget, jit: JitMode) -> Memory:
+    """The constants are still to be filled in, since a big one needs the heap."""
+    memory = Memory(budget, jit, _TABLES)
+    stack_words = 2 * bytecode.frame_words + 256
+    memory.put_zeros(
+        {**_LENGTHS, at.STACK: stack_words, at.CACHES: bytecode.caches, at.CONSTANTS: len(bytecode.constants)}
+    )
+    memory.put(at.CODE, bytecode.code.flatten())
+    memory.put(at.WARNED, np.zeros(len(bytecode.code), np.int32))
+    memory.arrays[at.CACHES][:] = memory.arrays[at.BUCKETS][:] = at.NOTHING
+    counters, reals = memory.views[at.COUNTERS]
+    counters[at.PC] = bytecode.main
+    counters[at.FRAME_WORDS] = bytecode.frame_words
+    counters[at.HEAP_END] = _HEAP_WORDS
+    counters[at.CHOICE] = counters[at.WRAPPED_COUNT] = counters[at.SAMPLED_REGISTER] = at.NOTHING
+    counters[at.FREE_RUN] = at.NOTHING
+    reals[at.PROBABILITY] = 1.0
+    return memory

@@ -1,0 +1,78 @@
+"""Every primitive by name: the arithmetic, and those on variables, circuits and registers."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Callable
+from typing import Any
+
+from .arithmetic import ARITHMETIC
+from .record import Computation, Effect, Failure, Primitive
+
+_NEVER, _SOMETIMES = Failure.NEVER, Failure.SOMETIMES
+
+
+def _quick(name: str, type: str, failure: Failure, width: Callable[..., Any] | None, summary: str | None) -> Primitive:
+    return Primitive(name, type, summary, Effect.NONE, failure, True, width, None)
+
+
+def _slow(name: str, type: str) -> Primitive:
+    """It has no effect but that it may fail, and is never tried ahead of its use."""
+    return Primitive(name, type, None, Effect.NONE, _SOMETIMES, False, None, None)
+
+
+def _with_effect(name: str, type: str, effect: Effect, failure: Failure, summary: str | None) -> Primitive:
+    return Primitive(name, type, summary, effect, failure, False, None, None)
+
+
+def _same(width: Any) -> Any:
+    return width
+
+
+# fmt: off
+_OTHERS = (
+    _with_effect("read", "cVar -> Nat", Effect.READS, _NEVER, "The number in a variable; also written `!x`."),
+    _with_effect("assign", "Nat -> cVar -> cmd", Effect.WRITES, _NEVER, None),
+    _quick("element", "array -> Nat -> cVar", _SOMETIMES, None, None),
+
+    # The term's detail is the gate's name.
+    _quick("gate", "Real... -> circ", _NEVER, None, None),
+    _quick("series", "circ -> circ -> circ", _SOMETIMES, None, None),
+    _quick("parallel", "circ -> circ -> circ", _NEVER, None, None),
+    _quick("reverse", "circ -> circ", _NEVER, _same, "The adjoint of a circuit."),
+    _quick("control", "circ -> circ", _NEVER, lambda width: width + 1,
+           "One more wire, the first, controls the circuit, global phase included."),
+    _quick("csize", "circ -> Nat", _NEVER, _same, "The number of wires."),
+    _quick("idle", "Nat -> circ", _SOMETIMES, _same, "`idle n` is the identity on `n` wires."),
+    _quick("copies", "Nat -> circ -> circ", _SOMETIMES, operator.mul,
+           "`copies n C` is `C`, evaluated once, `n` times side by side."),
+    _quick("repeat", "Nat -> circ -> circ", _SOMETIMES, None,
+           "`repeat n C` is `C`, evaluated once, `n` times in series."),
+    # The runs are the bounds of spans of wires. The term's detail says how many each span has: 1 or 2.
+    _quick("place", "Nat -> Nat... -> circ -> circ", _SOMETIMES, None, None),
+    _quick("view", "qVar -> Nat... -> qVar", _SOMETIMES, None, None),
+
+    # The first gives 2^n, or refuses so wide a table. The others take widths, and the array of a function's values.
+    _slow("table_size", "Nat -> Nat"),
+    _slow("oracle", "Nat -> Nat -> array -> circ"),
+    _slow("phase_oracle", "Nat -> array -> circ"),
+    _slow("permutation", "Nat -> array -> circ"),
+
+    _quick("rsize", "qVar -> Nat", _NEVER, _same, "The number of qubits."),
+    _with_effect("apply", "circ -> qVar -> cmd", Effect.ACTS, _SOMETIMES, None),
+    _with_effect("meas", "Nat -> qVar -> Nat", Effect.CHOOSES, _SOMETIMES, None),
+    _with_effect("measure", "qVar -> Nat", Effect.CHOOSES, _SOMETIMES,
+                 "Measures every qubit; the first is the most significant bit."),
+    _with_effect("reset", "qVar -> cmd", Effect.ACTS, _SOMETIMES, "Measures every qubit and returns it to 0."),
+
+    _with_effect("dump", "qVar -> cmd", Effect.PRINTS, _SOMETIMES,
+                 "Prints the amplitudes and leaves the register unchanged."),
+    # The detail has, for each item, ("text", its text) or (its type, "").
+    _with_effect("print", "'ground... -> cmd", Effect.PRINTS, _SOMETIMES, None),
+    # The detail is the text.
+    _slow("fail", "'ground"),
+)
+# fmt: on
+
+PRIMITIVES = {primitive.name: primitive for primitive in (*ARITHMETIC, *_OTHERS)}
+COMPUTATIONS: dict[str, Computation] = {name: each.computation for name, each in PRIMITIVES.items() if each.computation}

@@ -1,0 +1,121 @@
+"""Gates and measurements on a small register: `size` amplitudes from `base` on, real and imaginary parts in turn."""
+
+from __future__ import annotations
+
+import math
+
+from ....jit.dialect import Array, inlined
+from ... import gate_queue
+from . import steps
+
+SMALL_QUBITS = 10
+# An outcome with less probability than this is rounding error.
+ROUNDING_MASS = 1e-20
+
+
+@inlined
+def _exchange(amplitudes: Array, base: int, size: int, controls: int, zero: int, one: int) -> None:
+    """Where the controls are set, swaps the amplitude that has the bit `zero` with the one that has the bit `one`."""
+    fixed = controls | one | zero
+    index = 0
+    while index < size:
+        low = base + 2 * (index | controls | zero)
+        high = base + 2 * (index | controls | one)
+        xr, xi, yr, yi = amplitudes[low], amplitudes[low + 1], amplitudes[high], amplitudes[high + 1]
+        amplitudes[low], amplitudes[low + 1], amplitudes[high], amplitudes[high + 1] = yr, yi, xr, xi
+        index = ((index | fixed) + 1) & ~fixed
+
+
+@inlined
+def _multiply(amplitudes: Array, base: int, size: int, controls: int, bit: int, matrices: Array, matrix: int) -> None:
+    ar, ai, br, bi = matrices[matrix], matrices[matrix + 1], matrices[matrix + 2], matrices[matrix + 3]
+    cr, ci, dr, di = matrices[matrix + 4], matrices[matrix + 5], matrices[matrix + 6], matrices[matrix + 7]
+    fixed = controls | bit
+    index = 0
+    while index < size:
+        low = base + 2 * (index | controls)
+        high = low + 2 * bit
+        xr, xi, yr, yi = amplitudes[low], amplitudes[low + 1], amplitudes[high], amplitudes[high + 1]
+        # A phase has no bit and no other entry than the first, so `low` is written last.
+        amplitudes[high] = (cr * xr - ci * xi) + (dr * yr - di * yi)
+        amplitudes[high + 1] = (cr * xi + ci * xr) + (dr * yi + di * yr)
+        amplitudes[low] = (ar * xr - ai * xi) + (br * yr - bi * yi)
+        amplitudes[low + 1] = (ar * xi + ai * xr) + (br * yi + bi * yr)
+        index = ((index | fixed) + 1) & ~fixed
+
+
+@inlined
+def apply_record(
+    amplitudes: Array,
+    base: int,
+    size: int,
+    last_qubit: int,
+    queue: Array,
+    angles: Array,
+    record: int,
+    recipes: Array,
+    numbers: Array,
+    scratch: Array,
+) -> int:
+    """Applies one gate of a queue, and gives the number of passes that it took. `last_qubit` is bit 0."""
+    gate, first_angle = queue[record + gate_queue.GATE], record + gate_queue.HEADER_WORDS
+    wires = first_angle + queue[record + gate_queue.ANGLES]
+    step, end = recipes[gate] + 1, recipes[gate + 1]
+    own = wires + queue[record + gate_queue.QUBITS] - recipes[step - 1]
+    outer = passes = 0
+    while wires < own:
+        outer |= 1 << last_qubit - queue[wires]
+        wires += 1
+    while step < end:
+        controls = outer if recipes[step + steps.IS_CONTROLLED] else 0
+        wire, wanted = own, recipes[step + steps.CONTROLS]
+        while wanted:
+            controls |= (wanted & 1) << last_qubit - queue[wire]
+            wire += 1
+            wanted >>= 1
+        kind, length = recipes[step + steps.KIND], recipes[step + steps.LENGTH]
+        bit = 0 if kind == steps.PHASE else 1 << last_qubit - queue[own + recipes[step + steps.TARGET]]
+        if kind == steps.NOT or kind == steps.SWAP:
+            other = 0 if kind == steps.NOT else 1 << last_qubit - queue[own + recipes[step + steps.OTHER]]
+            _exchange(amplitudes, base, size, controls, other, bit)
+        else:
+            matrices, matrix = numbers, step + steps.ENTRIES
+            if length > steps.ROTATIONS:
+                steps.write_matrix(recipes, numbers, step, angles, first_angle, scratch, 0)
+                matrices, matrix = scratch, 0
+            _multiply(amplitudes, base, size, controls, bit, matrices, matrix)
+        passes += 1
+        step += length
+    return passes
+
+
+@inlined
+def weigh(amplitudes: Array, base: int, size: int, mask: int, masses: Array) -> float:
+    """Writes the mass of each outcome of the masked bits. Gives what it left out as rounding error."""
+    left_out = 0.0
+    outcome = index = 0
+    while True:
+        mass = 0.0
+        rest = 0
+        while rest < size:
+            place = base + 2 * (index | rest)
+            mass += amplitudes[place] * amplitudes[place] + amplitudes[place + 1] * amplitudes[place + 1]
+            rest = ((rest | mask) + 1) & ~mask
+        if not mass > ROUNDING_MASS:
+            left_out += mass
+            mass = 0.0
+        masses[outcome] = mass
+        outcome += 1
+        index = (index - mask) & mask
+        if index == 0:
+            return left_out
+
+
+@inlined
+def project(amplitudes: Array, base: int, size: int, mask: int, kept: int, mass: float) -> None:
+    """Keeps the amplitudes with `index & mask == kept`, which have this mass, and renormalises them."""
+    scale = 1.0 / math.sqrt(mass)
+    for index in range(size):
+        factor = scale if index & mask == kept else 0.0
+        amplitudes[base + 2 * index] *= factor
+        amplitudes[base + 2 * index + 1] *= factor

@@ -1,0 +1,147 @@
+"""The one interface between the machine and any way of holding a quantum state.
+
+A qubit is a number that stays its own whatever state holds it. Measured qubits are listed in rising order, and an
+outcome has a bit for each, the first most significant. An array of outcomes is of the type that `bits.outcome_type`
+gives, so nothing here limits the number of qubits.
+"""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from ..circuits.gates import GATE_BY_NAME
+from ..circuits.graph import Table
+from ..circuits.tables import flips
+from ..options import Options
+from ..resources.budget import Budget
+from .bits import outcome_type
+from .gate_queue import GateQueue, QueuedGate
+from .kets import Terms
+
+Qubits = Sequence[int]
+
+_NOT, _MINUS = GATE_BY_NAME["Not"], GATE_BY_NAME["GlobalPhase"]
+
+
+class State(ABC):
+    """Starts as |0…0⟩, and keeps its global phase. A method with a body is a fallback, which may be overridden."""
+
+    qubits: Qubits  # rising
+
+    @property
+    @abstractmethod
+    def size(self) -> int:
+        """The bytes that it takes now in this process. The machine counts them again after each change."""
+
+    @property
+    def whole_size(self) -> int:
+        """As `size`, if one process held it all. Only this may steer a run, since the ranks do not change it."""
+        return self.size
+
+    @property
+    def is_always_whole(self) -> bool:
+        """Whether every process would hold all of it, however many ranks there were."""
+        return True
+
+    @abstractmethod
+    def apply(self, gates: GateQueue) -> None:
+        """The work may be put off until something reads the state."""
+
+    def apply_table(self, table: Table, qubits: Qubits, controls: Qubits, inverse: bool) -> None:
+        """The table acts on `qubits` where every one of `controls` is 1."""
+        for wire, where in flips(table, inverse):
+            tested = [qubit for place, qubit in enumerate(qubits[: table.inputs]) if place != wire]
+            if len(tested) < table.inputs:
+                where = where.reshape(1 << (wire or 0), 2, -1)[:, 0].ravel()
+            under = (*controls, *tested)
+            flip = (
+                QueuedGate(_MINUS, (np.pi,), (), under)
+                if wire is None
+                else QueuedGate(_NOT, (), (qubits[wire],), under)
+            )
+            for setting in np.flatnonzero(where).tolist():
+                zeros = [qubit for place, qubit in enumerate(reversed(tested)) if not setting >> place & 1]
+                around = [QueuedGate(_NOT, (), (qubit,), ()) for qubit in zeros]
+                self.apply(GateQueue.of([*around, flip, *around]))
+
+    def settle(self) -> None:  # noqa: B027
+        """Does whatever work has been put off."""
+
+    @abstractmethod
+    def marginal(self, qubits: Qubits, most: int | None = None) -> tuple[np.ndarray, np.ndarray]:
+        """The outcomes that are more than rounding error, rising, and their probabilities.
+
+        It may raise MemoryError once it has found more than `most`.
+        """
+
+    @abstractmethod
+    def collapse(self, qubits: Qubits, outcome: int) -> float:
+        """Keeps only `outcome`, renormalised, and gives the probability that it had. At 0 the state is lost."""
+
+    def measure(self, qubits: Qubits, draw: int) -> tuple[int, float]:
+        """Collapses to an outcome that `draw`, a random word, decides. Gives it and its probability."""
+        outcome, probability = 0, 1.0
+        for qubit, uniform in zip(qubits, np.random.default_rng(draw).random(len(qubits)), strict=True):
+            bits, probabilities = self.marginal((qubit,))
+            bit = int(bits[0 if uniform < probabilities[0] else -1])
+            outcome, probability = outcome << 1 | bit, probability * self.collapse((qubit,), bit)
+        return outcome, probability
+
+    def sample(self, qubits: Qubits, shots: int, random: np.random.Generator) -> np.ndarray:
+        """The outcomes of so many independent measurements, in any order. Nothing collapses."""
+        draws = random.integers(1 << 62, size=shots).tolist()
+        return np.array([self.copy().measure(qubits, draw)[0] for draw in draws], outcome_type(len(qubits)))
+
+    @abstractmethod
+    def copy(self) -> Self: ...
+
+    def rename(self, qubits: Qubits) -> None:
+        """Gives its qubits other numbers, in the same order."""
+        self.qubits = qubits
+
+    @abstractmethod
+    def largest(self, count: int) -> Terms:
+        """Up to `count` of the largest amplitudes."""
+
+    @abstractmethod
+    def fingerprint(self) -> bytes:
+        """Nearly always equal for states that differ only by a global phase and rounding, and seldom for others."""
+
+    @abstractmethod
+    def same_ray(self, other: State) -> bool:
+        """Whether the two are sure to be equal up to a global phase, within rounding."""
+
+
+class Context(NamedTuple):
+    """What a run gives its states. `poll` is called between slices of long work; if it raises, the state is lost."""
+
+    options: Options
+    budget: Budget
+    fuse: bool
+    poll: Callable[[], None]
+
+
+class Method(ABC):
+    """A way of holding states. Each refuses what does not fit with a LimitError, before it takes the memory."""
+
+    # A register of up to this many qubits is left to the machine, which keeps it as a `dense.SmallState`.
+    resident_qubits: int
+
+    def for_one_process(self) -> Method:
+        """The method for work that one process does alone, while the others do not keep in step."""
+        return self
+
+    @abstractmethod
+    def check_width(self, count: int, context: Context) -> None:
+        """Refuses a register that is too wide whatever it holds. `count` may be huge."""
+
+    @abstractmethod
+    def create(self, qubits: Qubits, context: Context) -> State: ...
+
+    @abstractmethod
+    def join(self, one: State, other: State, context: Context) -> State:
+        """The product of two states that share no qubit. Either may be a small one, and neither is changed."""
