@@ -115,8 +115,10 @@ def declaration(kind, name, part, spelling):
     match kind, spelling, spine(part):
         case "let", "rec", (Constant("Y"), [Binder("lambda", itself, (), body)]) if itself == name:
             return f"let rec {equation(name, body)}"
-        case "let", _, _:
+        case "let", None | "rec", _:
             return f"let {equation(name, part)}"
+        case "let", annotation, _:
+            return f"let {name} : {annotation} = {text(part)}"
         case "val", _, _:
             return f"val {name} = {text(part)}"
         case "cnew" | "qnew", "paper", _:

@@ -16,7 +16,7 @@ rule(GROUND, 8)(lambda c, type: c.use(type, least_arguments=1))
 def let(c, type):
     bound = c.any_type()
     name, inner = c.shadow(bound)
-    return bind("let", name, c.term(bound), inner.body(type))
+    return bind("let", name, c.term(bound), inner.body(type), spelling=c.pick(None, None, str(bound)))
 
 
 @rule(GROUND, 2)
