@@ -4,6 +4,9 @@ from ..terms import Defined, Program, bind, call, form, sequence
 from .branching import Experiment
 from .context import Context
 from .control import observing, recursive_function, rounds
+from .failures import Failures
+from .interference import Interference
+from .loops import Loops
 from .passing import Calls
 from .types import CMD, CVAR, NAT, REAL, arrows, circ, qvar
 
@@ -82,6 +85,18 @@ def passing(random):
     return Calls(Context.start(random, 0)).program()
 
 
+def interference(random):
+    return Interference(random).whole()
+
+
+def failures(random):
+    return Failures(random).whole()
+
+
+def loops(random):
+    return Loops(random).whole()
+
+
 def circuit(random):
     widths = random.choice([0, 0, 0, 0, 1])
     c = start(random, circuits=2, registers=0.1, widths=widths)
@@ -101,4 +116,6 @@ def branching(random):
     return Program(Experiment(c, width, coins=c.pick(2, 3, 4, 4)).program(), widths_fit=True)
 
 
-KINDS = {each.__name__: each for each in (classical, passing, circuit, quantum, branching)}
+KINDS = {
+    each.__name__: each for each in (interference, failures, loops, passing, classical, circuit, quantum, branching)
+}
