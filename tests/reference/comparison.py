@@ -56,16 +56,29 @@ class Recorder(runs.Host):
         self.warnings.add(WARNINGS[diagnostic.code])
 
 
-def compare(program, seed=0, jits=("never", "always")):
-    """Raises `NoVerdict` if the evaluator cannot tell what is right. An odd seed lowers the product's thresholds."""
-    expected = Expected(derivations(program))
-    unit = pipeline.analyse(Source("random.iqu", repr(program)), None, qasm=False, strict=False)
+def analysed(program):
+    return pipeline.analyse(Source("random.iqu", repr(program)), None, qasm=False, strict=False)
+
+
+def assembled(unit, optimise):
+    return iqub.dumps(pipeline.assemble(unit, optimise=optimise))
+
+
+def thresholds(seed):
+    """An odd seed lowers the product's thresholds."""
+    return lowered_thresholds(seed) if seed % 2 else nullcontext()
+
+
+def compare(program, seed=0, found=None, jits=("never", "always")):
+    """Raises `NoVerdict` if the evaluator cannot tell what is right. `found` are its derivations, if known."""
+    expected = Expected(found or derivations(program))
+    unit = analysed(program)
     if program.widths_fit:
         assert not [warning.message for warning in unit.warnings if warning.code in WIDTH_CHECKER_CODES]
-    with lowered_thresholds(seed) if seed % 2 else nullcontext():
+    with thresholds(seed):
         for optimise in (False, True):
             try:
-                bytecode = iqub.loads(iqub.dumps(pipeline.assemble(unit, optimise=optimise)), "random.iqub")
+                bytecode = iqub.loads(assembled(unit, optimise), "random.iqub")
                 results = [expected.check(bytecode, program.arguments, Options(jit=jit), seed) for jit in jits]
                 assert results[0] == results[-1], "the jit mode changes a seed's result"
             except Exception as error:

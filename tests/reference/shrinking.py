@@ -1,4 +1,4 @@
-"""Makes a failing program small. It works on terms, and so needs far fewer tries than Hypothesis's own shrinker."""
+"""Makes a failing program small. It works on terms, and so needs few tries."""
 
 from dataclasses import replace
 from itertools import islice

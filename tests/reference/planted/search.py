@@ -1,0 +1,38 @@
+"""Finds which planted faults a random program shows up."""
+
+from iquvm.vm.bytecode import iqub
+from iquvm.vm.options import Options
+
+from ..comparison import Expected, analysed, assembled, thresholds
+
+# Compiled, a run that a fault makes endless comes to the step limit quickly.
+OPTIONS = Options(jit="always")
+
+
+def caught_by(trial, faults):
+    """Pairs of a fault and the error that `compare` would raise for it. Raises if the sound product fails."""
+    program, seed, found = trial
+    expected, unit = Expected(found), analysed(program)
+
+    def check(code):
+        expected.check(iqub.loads(code, "random.iqub"), program.arguments, OPTIONS, seed)
+
+    caught = []
+    with thresholds(seed):
+        sound = {optimise: assembled(unit, optimise) for optimise in (True, False)}
+        for fault in faults:
+            # A fault that no longer applies raises here, and so does not count as caught.
+            with fault.planted():
+                try:
+                    for optimise in [True] if fault.place.startswith("optimiser") else sound:
+                        # Most faults leave most programs' code as it is, which then need not run.
+                        if (code := assembled(unit, optimise)) != sound[optimise]:
+                            check(code)
+                except (NameError, AttributeError):
+                    raise  # the fault's own text is out of date
+                except Exception as error:
+                    caught.append((fault, error))
+        if caught:
+            for code in sound.values():
+                check(code)
+    return caught
