@@ -1,16 +1,10 @@
-"""Random programs must mean to the product what they mean to the reference evaluator.
+"""Random programs must mean to the product what they mean to the reference evaluator."""
 
-IQUVM_RANDOM_PROGRAMS sets how many of each kind are tried, and IQUVM_RANDOM_SEED chooses other ones.
-"""
-
-import os
 import pkgutil
 from collections import Counter
-from random import Random
+from itertools import islice
 
 import pytest
-from hypothesis import HealthCheck, Phase, given, reject, seed, settings
-from hypothesis import strategies as st
 
 import iquvm
 
@@ -19,12 +13,13 @@ from .reference.comparison import assert_plausible, compare
 from .reference.evaluator import derivations
 from .reference.generator import KINDS
 from .reference.outcomes import NoVerdict
+from .reference.planted.faults import FAULTS
+from .reference.planted.search import caught_by
+from .reference.sample import Trial, drawn, trials
 from .reference.shrinking import shrink
 from .reference.terms import Name, Program, bind, call, form, sequence
 from .reference.thresholds import LOWERED
-
-COUNT = int(os.environ.get("IQUVM_RANDOM_PROGRAMS", 40))
-SEED = int(os.environ.get("IQUVM_RANDOM_SEED", 0))
+from .reference.vocabulary import EXEMPT, LANGUAGE, words_in
 
 
 def fault_in(program, run_seed):
@@ -36,39 +31,60 @@ def fault_in(program, run_seed):
         return error
 
 
+def shrunk(trial, fault):
+    return shrink(trial.program, lambda candidate: type(fault_in(candidate, trial.seed)) is fault)
+
+
 @pytest.mark.parametrize("kind", KINDS)
 def test_product_agrees_with_the_reference(kind):
-    @seed(SEED)
-    @settings(
-        max_examples=COUNT, phases=[Phase.generate], database=None, deadline=None, suppress_health_check=HealthCheck
-    )
-    @given(st.randoms(use_true_random=True))
-    def check(random):
-        program, run_seed = KINDS[kind](random), random.randrange(2**32)
+    for trial in trials(kind):
         try:
-            compare(program, run_seed)
-        except NoVerdict:
-            reject()
+            compare(*trial)
         except Exception as error:
-            fault = type(error)
-            small = shrink(program, lambda candidate: type(fault_in(candidate, run_seed)) is fault)
-            error.add_note(f"the program shrinks to\n{small}which gives {fault_in(small, run_seed)!r}")
+            small = shrunk(trial, type(error))
+            error.add_note(
+                f"the program\n{trial.program}shrinks to\n{small}which gives {fault_in(small, trial.seed)!r}"
+            )
             raise
-
-    check()
 
 
 @pytest.mark.parametrize("kind", KINDS)
-def test_most_programs_run_to_a_value(kind):
+def test_most_programs_end_as_their_kind_means_them_to(kind):
     """Otherwise the test above would pass while it compared next to nothing."""
 
-    def gives_values(number):
+    def ends_as_meant(program):
         try:
-            return not any(each.failure for each in derivations(KINDS[kind](Random(number))))
+            return any(each.failure for each in derivations(program)) == (kind == "failures")
         except NoVerdict:
             return False
 
-    assert sum(map(gives_values, range(20))) >= 12
+    assert sum(ends_as_meant(program) for program, _ in islice(drawn(kind), 20)) >= 12
+
+
+def test_the_generator_uses_the_whole_language():
+    assert EXEMPT.keys() <= LANGUAGE
+    missing = LANGUAGE - EXEMPT.keys()
+    for batch in islice(zip(*map(drawn, KINDS), strict=True), 400):
+        used = set().union(*(words_in(program) for program, _ in batch))
+        assert not used & EXEMPT.keys(), "these need no exemption"
+        if not (missing := missing - used):
+            break
+    assert not missing, "teach these to tests/reference/generator/ and to the evaluator"
+
+
+@pytest.mark.parametrize("fault", FAULTS, ids=lambda fault: fault.name)
+def test_planted_fault_still_applies(fault):
+    sound = fault.function.__code__
+    with fault.planted():
+        assert fault.function.__code__ is not sound
+    assert fault.function.__code__ is sound
+
+
+def test_a_planted_fault_is_caught_only_by_a_program_that_shows_it():
+    faults = [fault for fault in FAULTS if fault.name == "times zero is zero"]
+    for factor, count in ((0, 1), (2, 0)):
+        program = Program(call("*", sequence(form("print", 1), 1), factor))
+        assert len(caught_by(Trial(program, 0, derivations(program)), faults)) == count
 
 
 @pytest.mark.parametrize(
