@@ -28,7 +28,7 @@ UNARY = {
     "real": float,
     "popcount": int.bit_count,
     "ln": math.log,
-    **{name: getattr(math, name) for name in "floor sqrt sin cos asin acos atan exp".split()},
+    **{name: getattr(math, name) for name in "floor sqrt sin cos tan asin acos atan exp".split()},
 }
 BINARY = {
     "+": operator.add,

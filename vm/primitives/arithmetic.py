@@ -117,6 +117,7 @@ ARITHMETIC = (
     _of_a_real(80, "atan", math.atan, _NEVER, "The inverse tangent."),
     _of_a_real(81, "exp", math.exp, _SOMETIMES, "e to a power."),
     _of_a_real(82, "ln", math.log, _SOMETIMES, "The natural logarithm."),
+    _of_a_real(111, "tan", math.tan, _NEVER, "The tangent of an angle in radians."),
 
     # Those on Nats compile to jumps, and the last two to their mirror images.
     _comparison(None, "eq", _NAT_2, "==", operator.eq),

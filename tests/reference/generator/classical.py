@@ -82,7 +82,7 @@ def real_arithmetic(c, _):
     return c.pick(
         call(c.pick(*"+-*"), number, c.term(REAL)),
         call(c.pick(*"+-*/"), number, Value(3.0, "3")),
-        call(c.pick("sin", "cos", "atan", "negate"), number),
+        call(c.pick("sin", "cos", "tan", "atan", "negate"), number),
         call(c.pick("asin", "acos", "exp"), call("cos", number)),
         call(c.pick("sqrt", "ln"), call("+", call("sin", number), 1.5)),
         call("real", c.term(NAT)),
