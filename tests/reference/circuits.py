@@ -149,6 +149,7 @@ TURNING_GATES = {
     "U3": (1, 3, lambda theta, phi, lam: phase(phi) @ rotation(Y)(theta) @ phase(lam)),
     "CPhase": (2, 1, lambda angle: controlled(phase(angle))),
     "Rxx": (2, 1, rotation(np.kron(X, X))),
+    "Ryy": (2, 1, rotation(np.kron(Y, Y))),
     "Rzz": (2, 1, rotation(np.kron(Z, Z))),
     "GlobalPhase": (0, 1, lambda angle: [[np.exp(1j * angle)]]),
 }

@@ -138,6 +138,11 @@ def _rxx(theta: float) -> Matrix:
     return [[c, 0, 0, s], [0, c, s, 0], [0, s, c, 0], [s, 0, 0, c]]
 
 
+def _ryy(theta: float) -> Matrix:
+    c, s = cos(theta / 2), 1j * sin(theta / 2)
+    return [[c, 0, 0, s], [0, c, -s, 0], [0, -s, c, 0], [s, 0, 0, c]]
+
+
 def _rzz(theta: float) -> Matrix:
     even, odd = exp(-0.5j * theta), exp(0.5j * theta)
     return [[even, 0, 0, 0], [0, odd, 0, 0], [0, 0, odd, 0], [0, 0, 0, even]]
@@ -208,6 +213,9 @@ GATES = (
           inverse="Fredkin", generator=None, decomposition=_as(_on((0, 1), "SWAP"))),
     _gate(25, "GlobalPhase", "gphase", "P", controls=0, targets=0, matrix=lambda theta: [[exp(1j * theta)]],
           inverse=("GlobalPhase", THETA), generator={"": -1.0}, decomposition=None),
+    _gate(26, "Ryy", "ryy", "Ryy", controls=0, targets=2, matrix=_ryy,
+          inverse=("Ryy", THETA), generator={"YY": 0.5},
+          decomposition=_as(_on(0, "Ry", THETA), within=[_on((0, 1), "CY")])),
 )
 # fmt: on
 assert all(gate.number == place for place, gate in enumerate(GATES)), f"a new gate goes last, as {len(GATES) - 1}"
