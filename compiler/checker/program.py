@@ -29,11 +29,20 @@ Names = dict[str, tuple[Binding, ...]]
 
 
 class Program:
-    """Errors gather in `report`. `read` gives the source of an imported file, by its path and its name in messages."""
+    """Errors gather in `report`. `read` gives the source of an imported file, by its path and its name in messages.
 
-    def __init__(self, report: Report, read: Callable[[Path, str], Source] = read_source) -> None:
+    `is_held` is asked about the path of every import: whether `read` has that file, even if the disk does not.
+    """
+
+    def __init__(
+        self,
+        report: Report,
+        read: Callable[[Path, str], Source] = read_source,
+        is_held: Callable[[Path], bool] = lambda path: False,
+    ) -> None:
         self.report = report
         self.read = read
+        self.is_held = is_held
         self.groups: list[Group] = []
         self.spellings: set[str] = set()
         self.characters = 0
@@ -121,7 +130,8 @@ class Program:
             raise LimitError(limits.IMPORTS_TOO_DEEP.at(declaration.span, limit=limits.IMPORT_DEPTH))
         name = posixpath.normpath(posixpath.join(prefix, declaration.path))
         try:
-            path = _locate(folder, declaration)
+            path = folder / declaration.path
+            path = path.resolve() if self.is_held(path) else _locate(path, declaration)
             if path not in self.imported:
                 self.imported[path] = self._load_import(declaration, path, name)
             return self.imported[path]
@@ -161,8 +171,7 @@ class Program:
         return {definition.binding.name: (definition.binding,) for definition in definitions}
 
 
-def _locate(folder: Path, declaration: Import) -> Path:
-    path = folder / declaration.path
+def _locate(path: Path, declaration: Import) -> Path:
     if not os.path.isfile(path):
         reason = "it is not a plain file" if os.path.exists(path) else "there is no such file"
     elif not os.access(path, os.R_OK):
