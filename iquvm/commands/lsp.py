@@ -12,6 +12,6 @@ from ..cli import files
 def command() -> None:
     """Serve an editor over the language server protocol, on standard input and output."""
     with files.needs_extra("tools", "iquvm lsp"):
-        from ..editor.server import serve
+        from ..editor.connection import serve
 
     raise click.exceptions.Exit(serve())

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import re
 from collections.abc import Callable
 from pathlib import Path
@@ -24,11 +25,18 @@ _SHOWN_CHARACTERS = 1000
 
 
 class Document:
-    """`path` is None for a text that was never saved. `read` gives an imported file, which may be open too."""
+    """`path` is None for a text that was never saved. `read` and `is_held` are as for a `Program`."""
 
-    def __init__(self, source: Source, path: Path | None, qasm: bool, read: Callable[[Path, str], Source]) -> None:
+    def __init__(
+        self,
+        source: Source,
+        path: Path | None,
+        qasm: bool,
+        read: Callable[[Path, str], Source],
+        is_held: Callable[[Path], bool],
+    ) -> None:
         self.source = source
-        self.program = Program(Report(), read)
+        self.program = Program(Report(), read, is_held)
         self.file: File | None = None
         self.names: Names = {}
         self.errors: list[Diagnostic] = []
@@ -48,7 +56,7 @@ class Document:
     def _check_iqu(self, path: Path | None) -> None:
         program, report = self.program, self.program.report
         if path:
-            program.importing.append((path, self.source.name))
+            program.importing.append((Path(os.path.realpath(path)), self.source.name))
         self.file = parse(self.source, report)
         self.names = program.add(self.file, path.parent if path else Path(), "", {})
         self.errors = in_reading_order(report.errors)

@@ -15,7 +15,7 @@ def test_half_typed_programs_answer_every_question():
         text = path.read_text(encoding="utf-8")
         cut = chance.randrange(len(text))
         text = text[:cut] + text[cut + chance.choice([1, 3, 20, len(text)]) :]
-        document = Document(Source(path.name, text), path, False, read_source)
+        document = Document(Source(path.name, text), path, False, read_source, lambda path: False)
         for diagnostic in document.errors + document.warnings:
             assert document.place_of(diagnostic).end <= len(text)
         for offset in chance.sample(range(len(text)), min(len(text), 25)):
