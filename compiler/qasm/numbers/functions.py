@@ -36,10 +36,6 @@ def _primitive(name: str) -> Function:
     return _of_real(lambda real, span: op(name, real, span=span))
 
 
-def _tangent(real: Term, span: Span) -> Term:
-    return shared(lambda x: op("rdiv", op("sin", x), op("cos", x), span=span), real)
-
-
 def _require_bits(name: str, span: Span, *values: Value) -> None:
     if any(value.type.kind == "float" for value in values):
         raise messages.NO_OPERATOR.error(span, operator=name, types="`float`")
@@ -69,10 +65,9 @@ def _absolute(value: Value, span: Span) -> Value:
 
 
 FUNCTIONS = {
-    **{name: _primitive(name) for name in ("sin", "cos", "exp", "sqrt", "ln", "asin", "acos", "atan")},
+    **{name: _primitive(name) for name in ("sin", "cos", "tan", "exp", "sqrt", "ln", "asin", "acos", "atan")},
     **{f"arc{name}": _primitive(f"a{name}") for name in ("sin", "cos", "tan")},
     "log": _primitive("ln"),
-    "tan": _of_real(_tangent),
     "floor": _of_real(lambda real, _: reals.floor(real)),
     "ceiling": _of_real(lambda real, _: reals.ceiling(real)),
     "abs": Function(1, _absolute),  # not in the specification, but Qiskit writes it
