@@ -96,7 +96,9 @@ class Demand:
                 other = self._first(term.other, context)
                 return zero if other is Answer.DEMANDS else other
             case Block():
-                return self._steps(term.steps, term.result, context)
+                answer = self._steps(term.steps, term.result, context)
+                # Leaving the block fails if its result is one of its own variables or registers.
+                return Answer.UNKNOWN if term.may_escape and answer is Answer.HARMLESS else answer
             case While():
                 return self._in_turn([term.test], context, Answer.UNKNOWN)
             case For():
