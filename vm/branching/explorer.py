@@ -168,11 +168,11 @@ class Explorer:
 
     def _fork(self, origin: Branch, steps: int) -> Fork:
         machine = self.machine
-        choice = machine.choice()
-        self.graph.settle(choice)
+        machine.settle()
         key = self._keys.key() if origin.fork is not None and self.merges() else None
         if key in self._forks:
             return self._forks[key]
+        choice = machine.choice()
         fork = Fork(origin, machine, choice, steps, is_merged=key is not None)
         may_be_final = fork.width >= _TAIL_QUBITS and fork.address not in self.midway
         if may_be_final:

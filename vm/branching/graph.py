@@ -142,7 +142,7 @@ class Graph:
         for passed in reversed(path):
             self._replay(passed)
         if path and fork is not None:
-            self.settle(fork.choice)
+            self._machine.settle()
             self.keep(fork)
 
     def _replay(self, fork: Fork) -> None:
@@ -152,13 +152,6 @@ class Graph:
         choice = machine.choice() if machine.advance(asking=True) == at.AT_CHOICE else None
         if choice is None or choice[:2] != fork.choice[:2] or _measured_width(machine, choice) != fork.width:
             raise machine.damaged()
-
-    def settle(self, choice: Choice) -> None:
-        """Does what is put off on the measured register before it is shared, so that it is done only once."""
-        if choice.weights is None and choice.register is not None:
-            self._machine.registers.to_read(choice.register)
-        else:
-            self._machine.registers.flush()
 
     def decide(self, branch: Branch) -> None:
         if branch.fork is not None:

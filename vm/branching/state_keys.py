@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import hashlib
+from operator import itemgetter
+from struct import Struct
 from weakref import WeakValueDictionary
 
 from ..machine.core import layout as at
@@ -18,7 +20,8 @@ class Keys:
 
     def __init__(self, machine: Machine, *, with_steps: bool) -> None:
         self._machine = machine
-        self._counters = (*_COUNTERS, at.STEPS) if with_steps else _COUNTERS
+        compared = (*_COUNTERS, at.STEPS) if with_steps else _COUNTERS
+        self._counters_of, self._pack = itemgetter(*compared), Struct(f"{1 + len(compared)}q").pack
         self._liveness = Liveness(machine.bytecode)
         self._standing: WeakValueDictionary[tuple[int, bytes], Held] = WeakValueDictionary()
 
@@ -29,7 +32,7 @@ class Keys:
             live = arrays[at.STACK][self._liveness.positions(machine)]
         except IndexError:
             raise machine.damaged() from None
-        digest = hashlib.sha256(repr([len(live), *[counters[which] for which in self._counters]]).encode())
+        digest = hashlib.sha256(self._pack(len(live), *self._counters_of(counters)))
         digest.update(live.data)
         digest.update(machine.memory.words(at.PENDING)[: counters[at.PENDING_TOP]])
         digest.update(machine.memory.words(at.CELLS)[: counters[at.CELLS_TOP]])

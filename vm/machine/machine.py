@@ -79,6 +79,12 @@ class Machine(Execution):
             raise self.step_limit()
         return at.AT_CHOICE if status == at.AT_MEASUREMENT else status
 
+    def settle(self) -> None:
+        """At a choice: does what is put off on the measured state, so that it is done once however that is shared."""
+        self.registers.flush()
+        if self._status == at.AT_MEASUREMENT:
+            self.registers.to_read(self.counters[at.SELECTED_REGISTER])
+
     def choice(self) -> Choice:
         """The one at which `advance` has just stopped."""
         return self.choice_at(self._status)

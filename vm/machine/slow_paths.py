@@ -73,11 +73,12 @@ def _measure_wide(machine: Execution, row: Row) -> None:
 
 def _flip_wide(machine: Execution, row: Row) -> None:
     views, register, ones = machine.memory.views, machine.counters[at.SELECTED_REGISTER], machine.nat(row[1])
-    for qubit, digit in zip(reversed(machine.selected_qubits()), reversed(f"{ones:b}"), strict=False):
+    is_sampled = machine.counters[at.SAMPLED_REGISTER] != at.NOTHING
+    for index, digit in zip(reversed(range(machine.counters[at.SELECTED_COUNT])), reversed(f"{ones:b}"), strict=False):
         if digit == "1":
-            if gate_application.make_room(views, register, gate_application.NOT_WORDS) != at.GO_ON:
+            if not is_sampled and gate_application.make_room(views, register, gate_application.NOT_WORDS) != at.GO_ON:
                 machine.registers.flush()
-            flip(views, register, qubit)
+            flip(views, register, index)
 
 
 def _print(machine: Execution, row: Row) -> None:

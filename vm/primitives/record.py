@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from enum import Enum
+from functools import cache
 from typing import Any, NamedTuple
 
 from ..diagnostics.errors import Error, Message
@@ -58,12 +59,17 @@ class Primitive(NamedTuple):
     computation: Computation | None
 
     @property
-    def takes(self) -> list[str]:
-        return self.type.split(" -> ")[:-1]
+    def takes(self) -> tuple[str, ...]:
+        return _parts(self.type)[:-1]
 
     @property
     def gives(self) -> str:
-        return self.type.rpartition(" -> ")[2]
+        return _parts(self.type)[-1]
+
+
+@cache
+def _parts(type: str) -> tuple[str, ...]:
+    return tuple(type.split(" -> "))
 
 
 class Undefined(Exception):

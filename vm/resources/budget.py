@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
+from typing import NamedTuple
 
 from ..diagnostics import faults
 from ..diagnostics.errors import Message
@@ -36,19 +36,27 @@ class Budget:
                 return False
         return True
 
-    @contextmanager
-    def room_for(self, count: int, message: Message = faults.OUT_OF_MEMORY, **fields: object) -> Iterator[None]:
+    def room_for(self, count: int, message: Message = faults.OUT_OF_MEMORY, **fields: object) -> _Allocation:
         """Guards an allocation, which its owner then counts with a `Claim`."""
-        free = "less"
-        if self.make_room(count):
-            try:
-                yield
-                return
-            except MemoryError:
-                pass
-        else:
+        if not self.make_room(count):
             free = "only " + format_bytes(max(self.limit - self.used, 0))
-        raise message.error(None, needed=format_bytes(count), free=free, **fields)
+            raise message.error(None, needed=format_bytes(count), free=free, **fields)
+        return _Allocation(count, message, fields)
+
+
+class _Allocation(NamedTuple):
+    """The system may refuse what the budget allows. Saving a state comes here, so it is no generator."""
+
+    size: int
+    message: Message
+    fields: dict[str, object]
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, kind: type[BaseException] | None, *rest: object) -> None:
+        if kind and issubclass(kind, MemoryError):
+            raise self.message.error(None, needed=format_bytes(self.size), free="less", **self.fields) from None
 
 
 class Claim:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -15,7 +16,14 @@ _MIXER = 0x5851F42D4C957F2D
 
 def bits_of(mask: int) -> list[int]:
     """The positions of the ones, rising."""
+    return list(_remembered_bits(mask) if mask.bit_length() <= WORD_BITS else _bits(mask))
+
+
+def _bits(mask: int) -> list[int]:
     return [bit for bit in range(mask.bit_length()) if mask >> bit & 1]
+
+
+_remembered_bits = lru_cache(1 << 10)(_bits)
 
 
 def deposit(number: int, mask: int) -> int:

@@ -20,14 +20,15 @@ GATE, ANGLES, QUBITS = range(3)
 HEADER_WORDS = 3
 
 # What the loop knows of a gate. The adjoint's angles are the negated ones at the positions from ADJOINT_ANGLES on.
-WIDTH, CONTROLS, ADJOINT, ADJOINT_ANGLES = range(4)
-FACT_WORDS = ADJOINT_ANGLES + max(gate.angles for gate in GATES)
+WIDTH, CONTROLS, ANGLE_COUNT, ADJOINT, ADJOINT_ANGLES = range(5)
+MOST_ANGLES = max(gate.angles for gate in GATES)
+FACT_WORDS = ADJOINT_ANGLES + MOST_ANGLES
 
 
 def _facts(gate: Gate) -> list[int]:
     adjoint, _ = gate.adjoint([0.0] * gate.angles)
     positions = gate.inverse.angles_from(range(gate.angles), int)
-    return [gate.width, gate.controls, adjoint.number, *positions, *[0] * FACT_WORDS][:FACT_WORDS]
+    return [gate.width, gate.controls, gate.angles, adjoint.number, *positions, *[0] * FACT_WORDS][:FACT_WORDS]
 
 
 GATE_FACTS = np.array([_facts(gate) for gate in GATES], np.int64).ravel()

@@ -14,7 +14,7 @@ from .layout import SMALL_BITS
 _SLOTS = "b", "c", "d"
 
 
-def _case(number: int, takes: list[str], gives: str) -> Iterator[str]:
+def _case(number: int, takes: tuple[str, ...], gives: str) -> Iterator[str]:
     operands = [f"{'real' if kind == 'Real' else 'stack'}[{slot}]" for kind, slot in zip(takes, _SLOTS, strict=False)]
     nats = [operand for operand in operands if operand.startswith("stack")]
     yield f"    if opcode == {number}:"

@@ -41,8 +41,9 @@ def _restart(arrays: Arrays) -> None:
     place = registers[register + at.OFFSET] + registers[register + at.WIDTH]
     while place > registers[register + at.OFFSET]:
         count = min(place - registers[register + at.OFFSET], at.SMALL_BITS)
+        known, word = words(arrays, at.CONTENTS), inputs[first]
         for bit in range(count):
-            words(arrays, at.CONTENTS)[place - 1 - bit] = inputs[first] >> bit & 1
+            known[place - 1 - bit] = word >> bit & 1
         place -= count
         first += 1
 

@@ -1,11 +1,11 @@
-"""Every gate is written to the one queue. A resident register takes it from there at once; Python hands on the rest."""
+"""The way of every gate to its state: at once to a resident register, and to any other through the one queue."""
 
 from __future__ import annotations
 
 from ...circuits.gates import GATE_BY_NAME, IDENTITY
 from ...jit.dialect import Array, Arrays, inlined, length, portable, reals, words
 from ...states import gate_queue
-from ...states.dense.scalar.amplitudes import apply_record
+from ...states.dense.scalar.amplitudes import apply_steps
 from ...states.gate_queue import FACT_WORDS, HEADER_WORDS
 from . import layout as at
 from . import objects
@@ -23,92 +23,95 @@ _IDENTITY, _NOT = IDENTITY.number, GATE_BY_NAME["Not"].number
 def make_room(arrays: Arrays, register: int, size: int) -> int:
     """The queue holds gates for one state at a time."""
     counters = words(arrays, at.COUNTERS)
+    if words(arrays, at.REGISTERS)[register + at.IS_RESIDENT]:
+        return GO_ON
     if counters[at.QUEUE_TOP] + size <= length(arrays, at.QUEUE):
         if counters[at.QUEUE_TOP] == 0 or counters[at.QUEUED_REGISTER] == register:
-            return GO_ON
-        if words(arrays, at.REGISTERS)[register + at.IS_RESIDENT]:
             return GO_ON
     counters[at.DETAIL] = size
     return at.NEEDS_QUEUE
 
 
-@portable
-def _commit(arrays: Arrays, register: int, end: int) -> None:
-    """Takes the record from the top of the queue up to `end`."""
-    counters = words(arrays, at.COUNTERS)
-    registers = words(arrays, at.REGISTERS)
-    if registers[register + at.IS_RESIDENT]:
-        width = registers[register + at.WIDTH]
-        passes = apply_record(
-            reals(arrays, at.CONTENTS),
-            registers[register + at.OFFSET],
-            1 << width,
-            (register << WIRE_BITS) + width - 1,
-            words(arrays, at.QUEUE),
-            reals(arrays, at.QUEUE),
-            counters[at.QUEUE_TOP],
-            words(arrays, at.RECIPES),
-            reals(arrays, at.RECIPES),
-            reals(arrays, at.MATRIX),
-        )
-        counters[at.FUEL] -= passes * (1 << width >> 2)
-    else:
-        counters[at.QUEUE_TOP] = end
-        counters[at.QUEUED_GATES] += 1
-        counters[at.QUEUED_REGISTER] = register
-
-
-@portable
-def apply_not(arrays: Arrays, register: int, qubit: int) -> None:
-    """The caller has made room for NOT_WORDS, and sees to what is known of the qubit."""
-    queue = words(arrays, at.QUEUE)
-    record = words(arrays, at.COUNTERS)[at.QUEUE_TOP]
-    queue[record + gate_queue.GATE] = _NOT
-    queue[record + gate_queue.ANGLES], queue[record + gate_queue.QUBITS] = 0, 1
-    queue[record + HEADER_WORDS] = qubit
-    _commit(arrays, register, record + NOT_WORDS)
-
-
 @inlined
-def apply_gate(arrays: Arrays, register: int, gate: int, qubits: Array, first: int, controls: int, inverse: int) -> int:
-    """Applies the object at `gate` to `qubits`, from `first` on."""
-    heap = words(arrays, at.HEAP)
-    queue = words(arrays, at.QUEUE)
-    facts = words(arrays, at.GATE_FACTS)
+def _apply_resident(
+    arrays: Arrays, register: int, gate: int, angles: Array, first_angle: int, qubits: Array, first: int, controls: int
+) -> None:
     links = words(arrays, at.WALK)
-    number, width = heap[gate + objects.NUMBER], heap[gate + objects.WIDTH]
-    if number == _IDENTITY:
-        return GO_ON
-    angles = (heap[gate] >> objects.LENGTH_SHIFT) - objects.ANGLES
-    count = width if controls == NOTHING else width + links[controls + LINK_COUNT]
-    if make_room(arrays, register, HEADER_WORDS + angles + count) != GO_ON:
-        return at.NEEDS_QUEUE
+    base, width = words(arrays, at.REGISTERS)[register + at.OFFSET], words(arrays, at.REGISTERS)[register + at.WIDTH]
+    amplitudes, size, last = reals(arrays, at.CONTENTS), 1 << width, (register << WIRE_BITS) + width - 1
+    outer = 0
+    while controls != NOTHING:
+        outer |= 1 << last - links[controls + LINK_QUBIT]
+        controls = links[controls + LINK_NEXT]
+    recipes, numbers, scratch = words(arrays, at.RECIPES), reals(arrays, at.RECIPES), reals(arrays, at.MATRIX)
+    passes = apply_steps(
+        amplitudes, base, size, last, gate, angles, first_angle, qubits, first, outer, recipes, numbers, scratch
+    )
+    words(arrays, at.COUNTERS)[at.FUEL] -= passes * (size >> 2)
 
-    record = words(arrays, at.COUNTERS)[at.QUEUE_TOP]
-    queue[record + gate_queue.GATE] = facts[number * FACT_WORDS + gate_queue.ADJOINT] if inverse else number
-    queue[record + gate_queue.ANGLES], queue[record + gate_queue.QUBITS] = angles, count
-    end = record + HEADER_WORDS
-    while end < record + HEADER_WORDS + angles:
-        angle = end - record - HEADER_WORDS
-        if inverse:
-            source = facts[number * FACT_WORDS + gate_queue.ADJOINT_ANGLES + angle]
-            reals(arrays, at.QUEUE)[end] = -reals(arrays, at.HEAP)[gate + objects.ANGLES + source]
-        else:
-            queue[end] = heap[gate + objects.ANGLES + angle]
-        end += 1
+
+@portable
+def _enqueue(
+    arrays: Arrays, register: int, gate: int, angles: Array, first_angle: int, qubits: Array, first: int, controls: int
+) -> int:
+    counters = words(arrays, at.COUNTERS)
+    queue = words(arrays, at.QUEUE)
+    links = words(arrays, at.WALK)
+    facts = words(arrays, at.GATE_FACTS)
+    width, angle_count = facts[gate * FACT_WORDS + gate_queue.WIDTH], facts[gate * FACT_WORDS + gate_queue.ANGLE_COUNT]
+    count = width if controls == NOTHING else width + links[controls + LINK_COUNT]
+    if make_room(arrays, register, HEADER_WORDS + angle_count + count) != GO_ON:
+        return at.NEEDS_QUEUE
+    record = counters[at.QUEUE_TOP]
+    queue[record + gate_queue.GATE] = gate
+    queue[record + gate_queue.ANGLES], queue[record + gate_queue.QUBITS] = angle_count, count
+    for angle in range(angle_count):
+        reals(arrays, at.QUEUE)[record + HEADER_WORDS + angle] = angles[first_angle + angle]
+    end = record + HEADER_WORDS + angle_count
     while controls != NOTHING:
         queue[end] = links[controls + LINK_QUBIT]
         controls = links[controls + LINK_NEXT]
         end += 1
-    wire = 0
-    while wire < width:
-        queue[end] = qubits[first + wire]
-        wire += 1
-        end += 1
-
-    registers = words(arrays, at.REGISTERS)
-    if not registers[register + at.IS_RESIDENT]:
-        for target in range(end - width + facts[number * FACT_WORDS + gate_queue.CONTROLS], end):
-            words(arrays, at.CONTENTS)[registers[register + at.OFFSET] + (queue[target] & WIRE_MASK)] = NOTHING
-    _commit(arrays, register, end)
+    known = words(arrays, at.REGISTERS)[register + at.OFFSET]
+    for wire in range(width):
+        queue[end + wire] = qubits[first + wire]
+        if wire >= facts[gate * FACT_WORDS + gate_queue.CONTROLS]:
+            words(arrays, at.CONTENTS)[known + (qubits[first + wire] & WIRE_MASK)] = NOTHING
+    counters[at.QUEUE_TOP] = end + width
+    counters[at.QUEUED_GATES] += 1
+    counters[at.QUEUED_REGISTER] = register
     return GO_ON
+
+
+@portable
+def send(
+    arrays: Arrays, register: int, gate: int, angles: Array, first_angle: int, qubits: Array, first: int, controls: int
+) -> int:
+    """Applies the gate of this number, whose angles and qubits start at these places."""
+    if words(arrays, at.REGISTERS)[register + at.IS_RESIDENT]:
+        _apply_resident(arrays, register, gate, angles, first_angle, qubits, first, controls)
+        return GO_ON
+    return _enqueue(arrays, register, gate, angles, first_angle, qubits, first, controls)
+
+
+@inlined
+def send_not(arrays: Arrays, register: int, index: int) -> None:
+    """To one of the selected qubits. The caller has made room for NOT_WORDS."""
+    send(arrays, register, _NOT, reals(arrays, at.ANGLES), 0, words(arrays, at.SELECTED), index, NOTHING)
+
+
+@inlined
+def apply_gate(
+    arrays: Arrays, register: int, start: int, qubits: Array, first: int, controls: int, inverse: int
+) -> int:
+    """Applies the object at `start`, or its adjoint, to `qubits` from `first` on."""
+    gate = words(arrays, at.HEAP)[start + objects.NUMBER]
+    if gate == _IDENTITY:
+        return GO_ON
+    angles, first_angle = reals(arrays, at.HEAP), start + objects.ANGLES
+    if inverse:
+        facts, row = words(arrays, at.GATE_FACTS), gate * FACT_WORDS
+        for angle in range(facts[row + gate_queue.ANGLE_COUNT]):
+            reals(arrays, at.ANGLES)[angle] = -angles[first_angle + facts[row + gate_queue.ADJOINT_ANGLES + angle]]
+        gate, angles, first_angle = facts[row + gate_queue.ADJOINT], reals(arrays, at.ANGLES), 0
+    return send(arrays, register, gate, angles, first_angle, qubits, first, controls)

@@ -20,9 +20,16 @@ def footprint(size: int) -> int:
     return size + (size & 1)
 
 
-@portable
+@inlined
 def reserve(arrays: Arrays, size: int) -> int:
     """The offset of `size` free words, where `intern` will look for an object; or NOTHING if none are to be had."""
+    counters = words(arrays, at.COUNTERS)
+    start = counters[at.HEAP_NEXT]
+    return start if start + size <= counters[at.HEAP_END] else _reserve_in_next_run(arrays, size)
+
+
+@portable
+def _reserve_in_next_run(arrays: Arrays, size: int) -> int:
     counters = words(arrays, at.COUNTERS)
     heap = words(arrays, at.HEAP)
     while counters[at.HEAP_NEXT] + size > counters[at.HEAP_END]:
@@ -40,7 +47,7 @@ def reserve(arrays: Arrays, size: int) -> int:
     return counters[at.HEAP_NEXT]
 
 
-@portable
+@inlined
 def _bucket(arrays: Arrays, start: int) -> int:
     heap = words(arrays, at.HEAP)
     code = heap[start]

@@ -27,7 +27,7 @@ NOTHING = -1
 LINK_SHIFT = 32
 LINK_ADDRESS = (1 << LINK_SHIFT) - 1
 
-ARRAY_COUNT = 27
+ARRAY_COUNT = 28
 (
     COUNTERS,
     CODE,
@@ -48,6 +48,7 @@ ARRAY_COUNT = 27
     WALK,  # what is left of the circuit being applied
     QUEUE,  # see `states.gate_queue`
     WEIGHTS,  # of the outcomes of the choice at hand
+    ANGLES,  # of the adjoint of the gate at hand
     MATRIX,  # of the step of a gate at hand
     UNITS,  # of each opcode
     GATE_FACTS,

@@ -323,7 +323,7 @@ def run(arrays: Arrays) -> int:
                 stack[fp + ENVIRONMENT_SLOT] = outer
                 pc = address
                 continue
-        elif opcode == op.BREAKPOINT:
+        elif opcode <= op.BREAKPOINT:
             status = at.AT_BREAKPOINT
         elif words(arrays, at.UNITS)[opcode] == op.ARITHMETIC:
             if take_fast_path(opcode, stack, real, fp + a, fp + b, fp + c, fp + code[row + 4]):

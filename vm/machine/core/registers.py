@@ -11,7 +11,7 @@ from . import objects
 from .choices import choose, conclude
 from .circuit_walk import MARGIN, cover, push_task, walk
 from .circuits import refuse
-from .gate_application import NOT_WORDS, apply_gate, apply_not, make_room
+from .gate_application import NOT_WORDS, apply_gate, make_room, send_not
 from .heap import object_at
 from .layout import DAMAGED, GO_ON, IS_RESIDENT, NOTHING, OFFSET, PAYLOAD, REGISTER_WORDS, SLOW, SMALL_BITS, WIRE_MASK
 from .views import make_view, select
@@ -145,16 +145,23 @@ def _read_known(arrays: Arrays, out: int, register: int, count: int) -> int:
     selected = words(arrays, at.SELECTED)
     known = words(arrays, at.CONTENTS)
     base, width = words(arrays, at.REGISTERS)[register + OFFSET], words(arrays, at.REGISTERS)[register + at.WIDTH]
-    value = 0
+    value = unknown = 0
     for index in range(count):
-        wire = selected[index] & WIRE_MASK
-        if known[base + wire] == NOTHING:
-            return at.AT_MEASUREMENT
-        value = (value << 1 | known[base + wire]) & at.SMALL - 1
-        if register == counters[at.SAMPLED_REGISTER]:
-            bit = width - 1 - wire
-            word = counters[at.BATCH_NEXT] * counters[at.INDEX_WORDS] + bit // SMALL_BITS
-            words(arrays, at.OBSERVED)[word] |= 1 << bit % SMALL_BITS
+        bit = known[base + (selected[index] & WIRE_MASK)]
+        unknown |= bit
+        value = (value << 1 | bit) & at.SMALL - 1
+    if unknown == NOTHING:
+        return at.AT_MEASUREMENT
+    if register == counters[at.SAMPLED_REGISTER]:
+        observed, row = words(arrays, at.OBSERVED), counters[at.BATCH_NEXT] * counters[at.INDEX_WORDS]
+        lowest = 0
+        for index in range(count):
+            place = width - 1 - (selected[index] & WIRE_MASK)
+            if place < SMALL_BITS:
+                lowest |= 1 << place
+            else:
+                observed[row + place // SMALL_BITS] |= 1 << place % SMALL_BITS
+        observed[row] |= lowest
     if count > SMALL_BITS:
         return SLOW
     conclude(arrays, out, value)
@@ -162,16 +169,17 @@ def _read_known(arrays: Arrays, out: int, register: int, count: int) -> int:
 
 
 @portable
-def flip(arrays: Arrays, register: int, qubit: int) -> None:
-    """The caller has made room in the queue."""
+def flip(arrays: Arrays, register: int, index: int) -> None:
+    """Applies `Not` to one of the selected qubits, which stays known. The caller has made room in the queue."""
     registers = words(arrays, at.REGISTERS)
-    if not registers[register + IS_RESIDENT]:
-        place = registers[register + OFFSET] + (qubit & WIRE_MASK)
-        if words(arrays, at.CONTENTS)[place] != NOTHING:
-            words(arrays, at.CONTENTS)[place] ^= 1
-        if words(arrays, at.COUNTERS)[at.SAMPLED_REGISTER] != NOTHING:
-            return
-    apply_not(arrays, register, qubit)
+    if registers[register + IS_RESIDENT]:
+        send_not(arrays, register, index)
+        return
+    place = registers[register + OFFSET] + (words(arrays, at.SELECTED)[index] & WIRE_MASK)
+    bit = words(arrays, at.CONTENTS)[place]
+    if words(arrays, at.COUNTERS)[at.SAMPLED_REGISTER] == NOTHING:
+        send_not(arrays, register, index)
+    words(arrays, at.CONTENTS)[place] = NOTHING if bit == NOTHING else 1 - bit
 
 
 @portable
@@ -194,11 +202,12 @@ def use_register(arrays: Arrays, opcode: int, a: int, b: int, c: int, d: int) ->
     if opcode == op.FLIP:
         if count > SMALL_BITS:
             return SLOW
-        if stack[a] and make_room(arrays, register, count * NOT_WORDS) != GO_ON:
+        is_sampled = counters[at.SAMPLED_REGISTER] != NOTHING
+        if stack[a] and not is_sampled and make_room(arrays, register, count * NOT_WORDS) != GO_ON:
             return at.NEEDS_QUEUE
         for index in range(count):
             if stack[a] >> (count - 1 - index) & 1:
-                flip(arrays, register, words(arrays, at.SELECTED)[index])
+                flip(arrays, register, index)
         return GO_ON
     if opcode == op.RSIZE:
         stack[a] = count

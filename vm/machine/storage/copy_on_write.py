@@ -23,8 +23,7 @@ class Held:
     def recount(self, budget: Budget) -> None:
         """To be called after work on the state, which may have grown."""
         if (more := self.state.size - self.claim.count) > 0:
-            with budget.room_for(more, what=f"the growth of a register of {len(self.state.qubits)} qubits"):
-                pass
+            budget.room_for(more, what=f"the growth of a register of {len(self.state.qubits)} qubits")
         self.claim.add(more)
 
 

@@ -19,7 +19,7 @@ from ..core.layout import BIG, NOTHING, PAYLOAD, SMALL
 from .circuit_objects import read_circuit, words_needed, write_circuit
 from .memory import Memory
 
-_LEAST_WORDS_WHEN_COMPILED = 1 << 13
+_LEAST_WORDS_WHEN_COMPILED = 1 << 15
 _WORDS_PER_BUCKET = 8
 _BYTES_BETWEEN_COLLECTIONS = 1 << 20
 _BYTES_OF_AN_ENTRY = 200
@@ -110,8 +110,7 @@ class Heap:
             held = self._claim.count
             self._claim.add(-held)
             try:
-                with budget.room_for(held, what="keeping the program's large numbers and tables"):
-                    pass
+                budget.room_for(held, what="keeping the program's large numbers and tables")
             finally:
                 self._claim.add(held)
 
@@ -133,7 +132,8 @@ class Heap:
             memory.perform(COLLECT)
             # Enough must be free that the next collection is paid for by the work before it.
             used = capacity - counters[at.FREE_WORDS]
-            needed = max(2 * used + wanted, scanned // 2, _LEAST_WORDS_WHEN_COMPILED * memory.is_compiled)
+            is_roomy = memory.is_compiled and memory.budget.fits(64 * _LEAST_WORDS_WHEN_COMPILED)
+            needed = max(2 * used + wanted, scanned // 2, _LEAST_WORDS_WHEN_COMPILED * is_roomy)
             if wanted and capacity < needed:
                 self._grow(max(needed, capacity + wanted))
         finally:

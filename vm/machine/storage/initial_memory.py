@@ -12,7 +12,7 @@ from ...resources.limits import PENDING_ARGUMENTS
 from ...states.dense.recipes import RECIPES
 from ...states.dense.row_format import MATRIX_REALS
 from ...states.dense.scalar.amplitudes import SMALL_QUBITS
-from ...states.gate_queue import GATE_FACTS
+from ...states.gate_queue import GATE_FACTS, MOST_ANGLES
 from ..core import layout as at
 from ..core.heap import STARTS_SHIFT
 from .memory import Memory, constant
@@ -31,8 +31,9 @@ _LENGTHS = {
     at.SELECTED: 64,
     at.STAMPS: 64,
     at.WALK: 256,
-    at.QUEUE: 64,
+    at.QUEUE: 0,
     at.WEIGHTS: 1 << SMALL_QUBITS,
+    at.ANGLES: MOST_ANGLES,
     at.MATRIX: MATRIX_REALS,
 }
 _TABLES = {

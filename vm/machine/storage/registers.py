@@ -140,8 +140,10 @@ class Registers:
 
     def measure(self, register: int, qubits: Qubits, draw: int) -> float:
         """Makes the qubits known, and gives the probability of their outcome."""
-        with self.changing(register, ()) as state:
-            outcome, probability = state.measure(qubits, draw)
+        self.flush()
+        held = make_own(self.shares, register, self._memory.budget)
+        outcome, probability = held.state.measure(qubits, draw)
+        held.recount(self._memory.budget)
         self._know(register, qubits, _bits(outcome, len(qubits)))
         return probability
 

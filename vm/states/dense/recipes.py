@@ -45,7 +45,10 @@ def _steps(
     if gate is IDENTITY:
         return
     if matrix is not None and (len(targets) < 2 or matrix == _SWAP):
-        kind = layout.NOT if matrix == _NOT else layout.SWAP if matrix == _SWAP else kind
+        if matrix in (_NOT, _SWAP):
+            kind = layout.NOT if matrix == _NOT else layout.SWAP
+        elif targets and not any(entry.imag for entry in _entries(matrix)):
+            kind = layout.REAL_MATRIX
         yield _Step(kind, is_controlled, controls, targets, _entries(_NOT if kind == layout.SWAP else matrix), ())
     elif gate.generator and len(targets) < 2 and isinstance(angles[0], Angle):
         yield _Step(kind, is_controlled, controls, targets, _PAULIS["I"], ((angles[0], gate.generator),))

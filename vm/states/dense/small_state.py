@@ -10,13 +10,13 @@ import numpy as np
 
 from ...circuits.graph import Table
 from ..bits import bits_of, deposit, gather
-from ..gate_queue import ANGLES, HEADER_WORDS, QUBITS, GateQueue
+from ..gate_queue import GateQueue
 from ..kets import Terms
 from ..state import Qubits, State
 from . import numpy_vector
 from .recipes import RECIPES
 from .row_format import MATRIX_REALS
-from .scalar.amplitudes import ROUNDING_MASS, apply_record, project, weigh
+from .scalar.amplitudes import ROUNDING_MASS, apply_steps, project, weigh
 
 # Amplitudes that differ by more than one part in this many are never taken as equal.
 _GRID = 2.0**40
@@ -47,12 +47,10 @@ class SmallState(State):
         return sum([1 << bit for bit in self._bits(qubits)])
 
     def apply(self, gates: GateQueue) -> None:
-        queue, angles = gates.words.data, gates.words.view(np.float64).data
-        recipes, matrix = (RECIPES.data, RECIPES.view(np.float64).data), [0.0] * MATRIX_REALS
-        last, record = self.qubits[-1] if self.qubits else 0, 0
-        for _ in range(gates.count):
-            apply_record(self.reals, 0, 1 << len(self.qubits), last, queue, angles, record, *recipes, matrix)
-            record += HEADER_WORDS + queue[record + ANGLES] + queue[record + QUBITS]
+        place = self.reals, 0, 1 << len(self.qubits), self.qubits[-1] if self.qubits else 0
+        tables = RECIPES.data, RECIPES.view(np.float64).data, [0.0] * MATRIX_REALS
+        for gate, angles, qubits, controls in gates:
+            apply_steps(*place, gate.number, angles, 0, qubits, 0, self._mask(controls), *tables)
 
     def apply_table(self, table: Table, qubits: Qubits, controls: Qubits, inverse: bool) -> None:
         numpy_vector.apply_table(self.amplitudes, table, self._bits(qubits), self._mask(controls), inverse)

@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 
 from ....jit.dialect import Array, inlined
-from ... import gate_queue
 from . import steps
 
 SMALL_QUBITS = 10
@@ -45,45 +44,63 @@ def _multiply(amplitudes: Array, base: int, size: int, controls: int, bit: int, 
 
 
 @inlined
-def apply_record(
+def _multiply_by_reals(
+    amplitudes: Array, base: int, size: int, controls: int, bit: int, matrices: Array, matrix: int
+) -> None:
+    a, b, c, d = matrices[matrix], matrices[matrix + 2], matrices[matrix + 4], matrices[matrix + 6]
+    fixed = controls | bit
+    index = 0
+    while index < size:
+        low = base + 2 * (index | controls)
+        high = low + 2 * bit
+        xr, xi, yr, yi = amplitudes[low], amplitudes[low + 1], amplitudes[high], amplitudes[high + 1]
+        amplitudes[low], amplitudes[low + 1] = a * xr + b * yr, a * xi + b * yi
+        amplitudes[high], amplitudes[high + 1] = c * xr + d * yr, c * xi + d * yi
+        index = ((index | fixed) + 1) & ~fixed
+
+
+@inlined
+def apply_steps(
     amplitudes: Array,
     base: int,
     size: int,
     last_qubit: int,
-    queue: Array,
+    gate: int,
     angles: Array,
-    record: int,
+    first_angle: int,
+    qubits: Array,
+    first_qubit: int,
+    outer: int,
     recipes: Array,
     numbers: Array,
     scratch: Array,
 ) -> int:
-    """Applies one gate of a queue, and gives the number of passes that it took. `last_qubit` is bit 0."""
-    gate, first_angle = queue[record + gate_queue.GATE], record + gate_queue.HEADER_WORDS
-    wires = first_angle + queue[record + gate_queue.ANGLES]
+    """Applies a gate under the mask `outer`, and gives the number of passes that it took. `last_qubit` is bit 0."""
     step, end = recipes[gate] + 1, recipes[gate + 1]
-    own = wires + queue[record + gate_queue.QUBITS] - recipes[step - 1]
-    outer = passes = 0
-    while wires < own:
-        outer |= 1 << last_qubit - queue[wires]
-        wires += 1
+    passes = 0
     while step < end:
         controls = outer if recipes[step + steps.IS_CONTROLLED] else 0
-        wire, wanted = own, recipes[step + steps.CONTROLS]
+        wire, wanted = first_qubit, recipes[step + steps.CONTROLS]
         while wanted:
-            controls |= (wanted & 1) << last_qubit - queue[wire]
+            controls |= (wanted & 1) << last_qubit - qubits[wire]
             wire += 1
             wanted >>= 1
         kind, length = recipes[step + steps.KIND], recipes[step + steps.LENGTH]
-        bit = 0 if kind == steps.PHASE else 1 << last_qubit - queue[own + recipes[step + steps.TARGET]]
-        if kind == steps.NOT or kind == steps.SWAP:
-            other = 0 if kind == steps.NOT else 1 << last_qubit - queue[own + recipes[step + steps.OTHER]]
+        bit = 0 if kind == steps.PHASE else 1 << last_qubit - qubits[first_qubit + recipes[step + steps.TARGET]]
+        if kind == steps.NOT:
+            _exchange(amplitudes, base, size, controls, 0, bit)
+        elif kind == steps.SWAP:
+            other = 1 << last_qubit - qubits[first_qubit + recipes[step + steps.OTHER]]
             _exchange(amplitudes, base, size, controls, other, bit)
         else:
             matrices, matrix = numbers, step + steps.ENTRIES
             if length > steps.ROTATIONS:
                 steps.write_matrix(recipes, numbers, step, angles, first_angle, scratch, 0)
                 matrices, matrix = scratch, 0
-            _multiply(amplitudes, base, size, controls, bit, matrices, matrix)
+            if kind == steps.REAL_MATRIX:
+                _multiply_by_reals(amplitudes, base, size, controls, bit, matrices, matrix)
+            else:
+                _multiply(amplitudes, base, size, controls, bit, matrices, matrix)
         passes += 1
         step += length
     return passes

@@ -18,11 +18,16 @@ from ..row_format import MATRIX_REALS, ROW_WORDS
 KIND, IS_CONTROLLED, CONTROLS, TARGET, OTHER, LENGTH, ENTRIES = range(7)
 ROTATIONS = ENTRIES + MATRIX_REALS
 MATRIX, SWAP, PHASE = row_format.MATRIX, row_format.SWAP, row_format.PHASE
-NOT = 3
+NOT, REAL_MATRIX = 3, 4  # matrices that take less work
 
 # A rotation is CONSTANT + COSINE cos(RATE θ) + SINE sin(RATE θ), for the gate's angle at position ANGLE.
 ANGLE, RATE, CONSTANT = range(3)
 COSINE, SINE, ROTATION_WORDS = (CONSTANT + MATRIX_REALS * count for count in (1, 2, 3))
+
+
+@inlined
+def _entry(numbers: Array, place: int, cos: float, sin: float) -> float:
+    return numbers[place] + numbers[place + COSINE - CONSTANT] * cos + numbers[place + SINE - CONSTANT] * sin
 
 
 @portable
@@ -32,21 +37,23 @@ def write_matrix(recipes: Array, numbers: Array, step: int, angles: Array, first
     while rotation < step + recipes[step + LENGTH]:
         angle = numbers[rotation + RATE] * angles[first + recipes[rotation + ANGLE]]
         cos, sin = math.cos(angle), math.sin(angle)
-        ar, ai, br, bi = out[at], out[at + 1], out[at + 2], out[at + 3]
-        cr, ci, dr, di = out[at + 4], out[at + 5], out[at + 6], out[at + 7]
-        entry = 0
-        while entry < MATRIX_REALS:
-            part = rotation + entry
-            out[at + entry] = numbers[part + CONSTANT] + numbers[part + COSINE] * cos + numbers[part + SINE] * sin
-            entry += 1
-        row = at
-        while rotation > step + ROTATIONS and row < at + MATRIX_REALS:
-            xr, xi, yr, yi = out[row], out[row + 1], out[row + 2], out[row + 3]
-            out[row] = (xr * ar - xi * ai) + (yr * cr - yi * ci)
-            out[row + 1] = (xr * ai + xi * ar) + (yr * ci + yi * cr)
-            out[row + 2] = (xr * br - xi * bi) + (yr * dr - yi * di)
-            out[row + 3] = (xr * bi + xi * br) + (yr * di + yi * dr)
-            row += 4
+        part = rotation + CONSTANT
+        ar, ai = _entry(numbers, part, cos, sin), _entry(numbers, part + 1, cos, sin)
+        br, bi = _entry(numbers, part + 2, cos, sin), _entry(numbers, part + 3, cos, sin)
+        cr, ci = _entry(numbers, part + 4, cos, sin), _entry(numbers, part + 5, cos, sin)
+        dr, di = _entry(numbers, part + 6, cos, sin), _entry(numbers, part + 7, cos, sin)
+        if rotation == step + ROTATIONS:
+            out[at], out[at + 1], out[at + 2], out[at + 3] = ar, ai, br, bi
+            out[at + 4], out[at + 5], out[at + 6], out[at + 7] = cr, ci, dr, di
+        else:
+            for top in range(at, at + 4, 2):
+                xr, xi, yr, yi = out[top], out[top + 1], out[top + 4], out[top + 5]
+                out[top], out[top + 1] = (
+                    ar * xr - ai * xi + (br * yr - bi * yi),
+                    ar * xi + ai * xr + (br * yi + bi * yr),
+                )
+                out[top + 4] = cr * xr - ci * xi + (dr * yr - di * yi)
+                out[top + 5] = cr * xi + ci * xr + (dr * yi + di * yr)
         rotation += ROTATION_WORDS
 
 
@@ -88,7 +95,7 @@ def write_rows(
                 if recipes[step + CONTROLS] >> wire & 1:
                     controls |= 1 << _bit_of(qubit_of_bit, queue[wires + wire])
             kind, row = recipes[step + KIND], count * ROW_WORDS
-            rows[row + row_format.KIND] = MATRIX if kind == NOT else kind
+            rows[row + row_format.KIND] = kind if kind == SWAP or kind == PHASE else MATRIX
             rows[row + row_format.CONTROLS] = controls
             rows[row + row_format.TARGET] = rows[row + row_format.OTHER] = 0
             if kind != PHASE:
