@@ -13,7 +13,7 @@ from tests import ROOT
 
 from .expectations import check_program
 
-PAGES = [ROOT / "README.md", ROOT / "examples/README.md", *sorted(ROOT.glob("docs/**/*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", ROOT / "examples/README.md", *sorted(ROOT.glob("docs/**/*.md"))]
 
 # It depends on what earlier runs left in numba's cache.
 COMPILING_NOTICE = re.compile(r"^iquvm: compiling .*\n", re.MULTILINE)

@@ -6,6 +6,7 @@ from iquvm.compiler.syntax.lexer import tokenise
 from iquvm.editor import textmate
 from iquvm.vm.diagnostics.source import Source
 from tests import ROOT
+from tests.generated import check_up_to_date
 
 GRAMMAR = ROOT / "iquvm/editor/vscode/iqu.tmLanguage.json"
 PROGRAMS = [path.read_text(encoding="utf-8") for path in sorted(ROOT.glob("tests/corpus/*/*.iqu"))]
@@ -51,8 +52,8 @@ def by_textmate(text):
     return found
 
 
-def test_the_grammar_file_is_current():
-    assert GRAMMAR.read_text() == textmate.grammar() + "\n", "run python -m iquvm.editor.textmate"
+def test_the_grammar_file_is_up_to_date():
+    check_up_to_date(GRAMMAR, textmate.grammar() + "\n")
 
 
 def test_pygments_tells_the_kinds_apart():

@@ -14,7 +14,7 @@ from .core.arithmetic import fast_path_switch, take_fast_path
 from .core.batch import perform
 
 register_dialect()
-overload(take_fast_path, jit_options=OPTIONS, strict=False)(lambda opcode, stack, real, a, b, c, d: fast_path_switch())
+overload(take_fast_path, jit_options=OPTIONS, strict=False)(lambda code, row, stack, real, fp: fast_path_switch())
 
 _table = pointer_to(types.int64)
 

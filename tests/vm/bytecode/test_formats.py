@@ -1,4 +1,3 @@
-import os
 import struct
 from pathlib import Path
 
@@ -9,6 +8,7 @@ from iquvm.vm.bytecode import iqub, opcodes
 from iquvm.vm.bytecode.operands import OPERAND_KINDS
 from iquvm.vm.circuits.gates import GATES
 from tests import ROOT
+from tests.generated import check_up_to_date
 
 FORMATS = Path(__file__).parent / "formats"
 PAGE = ROOT / "docs/bytecode.md"
@@ -61,8 +61,4 @@ def generated_tables():
 
 
 def test_the_reference_page_is_up_to_date():
-    """IQUVM_UPDATE_SNAPSHOTS=1 rewrites it."""
-    text, mark, tables = PAGE.read_text(encoding="utf-8").partition("<!-- generated from vm/bytecode/opcodes.py -->")
-    if os.environ.get("IQUVM_UPDATE_SNAPSHOTS"):
-        PAGE.write_text(text + mark + generated_tables(), encoding="utf-8")
-    assert tables == generated_tables()
+    check_up_to_date(PAGE, generated_tables(), after="<!-- generated from vm/bytecode/opcodes.py -->")

@@ -1,7 +1,6 @@
 """Each code is declared once and used, and docs/errors.md is made from the declarations."""
 
 import ast
-import os
 import re
 from collections import Counter
 from importlib import import_module
@@ -15,6 +14,7 @@ from markdown_it import MarkdownIt
 from iquvm.vm.diagnostics import faults
 from iquvm.vm.diagnostics.errors import SEE_HINT, WARNING, Error, LimitError
 from tests import ROOT
+from tests.generated import check_up_to_date
 
 PAGE = ROOT / "docs/errors.md"
 MARK = "<!-- generated from the Message declarations by tests/vm/diagnostics/test_errors_page.py -->\n"
@@ -162,14 +162,7 @@ def generated(messages):
 
 
 def test_the_page_is_up_to_date(declared):
-    """IQUVM_UPDATE_SNAPSHOTS=1 rewrites it."""
-    introduction, mark, entries = PAGE.read_text("utf-8").partition(MARK)
-    assert mark
-    expected = generated(declared.values())
-    if os.environ.get("IQUVM_UPDATE_SNAPSHOTS"):
-        PAGE.write_text(introduction + mark + expected, "utf-8")
-    else:
-        assert entries.splitlines() == expected.splitlines()
+    check_up_to_date(PAGE, generated(declared.values()), after=MARK)
 
 
 def test_no_text_is_taken_for_markup(declared):

@@ -11,7 +11,7 @@ from ...bytecode.opcodes import OPCODES
 from ...jit.dialect import Array
 from .layout import SMALL_BITS
 
-_SLOTS = "b", "c", "d"
+_RESULT, *_SLOTS = (f"fp + code[row + {place}]" for place in range(1, 5))
 
 
 def _case(number: int, takes: tuple[str, ...], gives: str) -> Iterator[str]:
@@ -23,18 +23,18 @@ def _case(number: int, takes: tuple[str, ...], gives: str) -> Iterator[str]:
     if gives == "Real":
         yield f"        number = fast_path_{number}({', '.join(operands)})"
         yield "        if not abs(number) < inf: return False"
-        yield "        real[a] = number"
+        yield f"        real[{_RESULT}] = number"
     else:
         yield f"        word = int(fast_path_{number}({', '.join(operands)}))"
         yield "        if word >> SMALL_BITS: return False"
-        yield "        stack[a] = word"
+        yield f"        stack[{_RESULT}] = word"
     yield "        return True"
 
 
 @cache
 def fast_path_switch() -> Callable[..., bool]:
     names: dict[str, Any] = {"__name__": __name__, "SMALL_BITS": SMALL_BITS, "inf": math.inf}
-    lines = ["def switch(opcode, stack, real, a, b, c, d):"]
+    lines = ["def switch(code, row, stack, real, fp):", "    opcode = code[row]"]
     for opcode in OPCODES:
         primitive = opcode.primitive
         if primitive and primitive.computation and primitive.computation.fast_path and "number" not in opcode.operands:
@@ -44,9 +44,9 @@ def fast_path_switch() -> Callable[..., bool]:
     return names["switch"]
 
 
-def take_fast_path(opcode: int, stack: Array, real: Array, a: int, b: int, c: int, d: int) -> bool:
-    """Says whether the result is now at `a`. Python raises where compiled code gives an infinity or a NaN."""
+def take_fast_path(code: Array, row: int, stack: Array, real: Array, fp: int) -> bool:
+    """Says whether it did the instruction at `row`. Python raises where compiled code gives an infinity or a NaN."""
     try:
-        return fast_path_switch()(opcode, stack, real, a, b, c, d)
+        return fast_path_switch()(code, row, stack, real, fp)
     except (ArithmeticError, ValueError):
         return False

@@ -44,6 +44,7 @@ def walk(arrays: Arrays) -> int:
     tasks = words(arrays, at.WALK)
     register = counters[at.WALK_REGISTER]
     top = counters[at.WALK_TOP]
+    margin = MARGIN + words(arrays, at.REGISTERS)[register + at.WIDTH]
     status = GO_ON
     while top > 0:
         task = top - TASK_WORDS
@@ -51,8 +52,8 @@ def walk(arrays: Arrays) -> int:
         if circuit == NOTHING:
             top = task - counter
             continue
-        if top + MARGIN + heap[circuit + WIDTH] > length(arrays, at.WALK):
-            counters[at.DETAIL] = top + MARGIN + heap[circuit + WIDTH]
+        if top + margin > length(arrays, at.WALK):
+            counters[at.DETAIL] = top + margin
             status = at.NEEDS_WALK
             break
         if counters[at.FUEL] < 0:

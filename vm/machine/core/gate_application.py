@@ -83,7 +83,7 @@ def _enqueue(
     return GO_ON
 
 
-@portable
+@inlined
 def send(
     arrays: Arrays, register: int, gate: int, angles: Array, first_angle: int, qubits: Array, first: int, controls: int
 ) -> int:
@@ -94,7 +94,7 @@ def send(
     return _enqueue(arrays, register, gate, angles, first_angle, qubits, first, controls)
 
 
-@inlined
+@portable
 def send_not(arrays: Arrays, register: int, index: int) -> None:
     """To one of the selected qubits. The caller has made room for NOT_WORDS."""
     send(arrays, register, _NOT, reals(arrays, at.ANGLES), 0, words(arrays, at.SELECTED), index, NOTHING)

@@ -11,6 +11,7 @@ from . import objects
 from .layout import NOTHING, PAYLOAD
 from .objects import CHAIN, FIELDS, KIND_MASK, LENGTH_SHIFT, MARKED
 
+WORDS_PER_BUCKET = 8
 STARTS_SHIFT = 5
 _STARTS_MASK = (1 << STARTS_SHIFT) - 1
 

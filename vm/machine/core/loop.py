@@ -23,6 +23,25 @@ _INFINITY = float("inf")
 
 
 @portable
+def _hand_to_unit(arrays: Arrays) -> int:
+    """Reads the instruction again, so that the loop need not keep its operands in registers for it."""
+    counters = words(arrays, at.COUNTERS)
+    code = half_words(arrays, at.CODE)
+    row, fp = counters[at.PC] * INSTRUCTION_WORDS, counters[at.FP]
+    opcode, a, b, c, d = code[row], code[row + 1], code[row + 2], code[row + 3], code[row + 4]
+    if opcode == op.BREAKPOINT:
+        return at.AT_BREAKPOINT
+    unit = words(arrays, at.UNITS)[opcode]
+    if unit == op.REGISTERS:
+        return use_register(arrays, opcode, fp + a, fp + b, c, d)
+    if unit == op.CIRCUITS:
+        return build_circuit(arrays, opcode, fp + a, b, c, d)
+    if unit == op.STORE:
+        return use_store(arrays, opcode, a, b, c)
+    return GO_ON if unit == op.OUTPUT and counters[at.MUTED] else SLOW
+
+
+@portable
 def run(arrays: Arrays) -> int:
     """Runs until something needs Python, and says what."""
     counters = words(arrays, at.COUNTERS)
@@ -323,31 +342,22 @@ def run(arrays: Arrays) -> int:
                 stack[fp + ENVIRONMENT_SLOT] = outer
                 pc = address
                 continue
-        elif opcode <= op.BREAKPOINT:
-            status = at.AT_BREAKPOINT
-        elif words(arrays, at.UNITS)[opcode] == op.ARITHMETIC:
-            if take_fast_path(opcode, stack, real, fp + a, fp + b, fp + c, fp + code[row + 4]):
+        elif opcode != op.BREAKPOINT and words(arrays, at.UNITS)[opcode] == op.ARITHMETIC:
+            if take_fast_path(code, (pc - 1) * INSTRUCTION_WORDS, stack, real, fp):
                 continue
         else:
             counters[at.PC] = pc - 1
             counters[at.FP] = fp
             counters[at.FUEL] = fuel
-            unit = words(arrays, at.UNITS)[opcode]
-            if unit == op.REGISTERS:
-                status = use_register(arrays, opcode, fp + a, fp + b, c, code[row + 4])
-            elif unit == op.CIRCUITS:
-                status = build_circuit(arrays, opcode, fp + a, b, c, code[row + 4])
-            elif unit == op.STORE:
-                status = use_store(arrays, opcode, a, b, c)
-            elif unit == op.OUTPUT and counters[at.MUTED]:
-                status = GO_ON
+            status = _hand_to_unit(arrays)
             fuel = counters[at.FUEL]
             if status == GO_ON:
                 pc = counters[at.PC] + 1
                 continue
 
-        if status == UNDEFINED and code[row + RESCUE]:
-            pc = code[row + RESCUE]
+        rescue = code[(pc - 1) * INSTRUCTION_WORDS + RESCUE] if status == UNDEFINED else 0
+        if rescue:
+            pc = rescue
         else:
             pc -= 1
             fuel += 1

@@ -14,13 +14,12 @@ from ...resources.budget import Claim
 from ..core import layout as at
 from ..core import objects
 from ..core.batch import COLLECT
-from ..core.heap import STARTS_SHIFT, object_at, reserve
+from ..core.heap import STARTS_SHIFT, WORDS_PER_BUCKET, object_at, reserve
 from ..core.layout import BIG, NOTHING, PAYLOAD, SMALL
 from .circuit_objects import read_circuit, words_needed, write_circuit
 from .memory import Memory
 
 _LEAST_WORDS_WHEN_COMPILED = 1 << 15
-_WORDS_PER_BUCKET = 8
 _BYTES_BETWEEN_COLLECTIONS = 1 << 20
 _BYTES_OF_AN_ENTRY = 200
 _WORDS_AT_A_TIME = 1 << 20
@@ -164,7 +163,7 @@ class Heap:
             size = max(size, 2 * capacity)
         # A refusal must not leave STARTS too short.
         memory.grow(at.STARTS, size >> STARTS_SHIFT, "a circuit")
-        buckets = 1 << (size // _WORDS_PER_BUCKET).bit_length()
+        buckets = 1 << (size // WORDS_PER_BUCKET).bit_length()
         memory.grow(at.HEAP, size, "a circuit", size)
         memory.words(at.HEAP)[capacity] = (size - capacity) << objects.LENGTH_SHIFT | objects.FREE
         if buckets > len(memory.arrays[at.BUCKETS]):

@@ -14,18 +14,16 @@ from ...states.dense.row_format import MATRIX_REALS
 from ...states.dense.scalar.amplitudes import SMALL_QUBITS
 from ...states.gate_queue import GATE_FACTS, MOST_ANGLES
 from ..core import layout as at
-from ..core.heap import STARTS_SHIFT
+from ..core.heap import STARTS_SHIFT, WORDS_PER_BUCKET
 from .memory import Memory, constant
 
-_HEAP_WORDS = 1024
+# Compiled code fills a small heap in less time than Python takes to grow it.
+_HEAP_WORDS, _HEAP_WORDS_WHEN_COMPILED = 1 << 10, 1 << 13
 
 _LENGTHS = {
     at.COUNTERS: at.COUNTER_WORDS,
     at.PENDING: PENDING_ARGUMENTS,
     at.CELLS: 64,
-    at.HEAP: _HEAP_WORDS,
-    at.STARTS: _HEAP_WORDS >> STARTS_SHIFT,
-    at.BUCKETS: 128,
     at.REGISTERS: 4 * at.REGISTER_WORDS,
     at.CONTENTS: 256,
     at.SELECTED: 64,
@@ -46,9 +44,12 @@ _TABLES = {
 def initial_memory(bytecode: Bytecode, budget: Budget, jit: JitMode) -> Memory:
     """The constants are still to be filled in, since a big one needs the heap."""
     memory = Memory(budget, jit, _TABLES)
-    stack_words = 2 * bytecode.frame_words + 256
+    is_roomy = memory.is_compiled and budget.fits(256 * _HEAP_WORDS_WHEN_COMPILED)
+    heap = _HEAP_WORDS_WHEN_COMPILED if is_roomy else _HEAP_WORDS
     memory.put_zeros(
-        {**_LENGTHS, at.STACK: stack_words, at.CACHES: bytecode.caches, at.CONSTANTS: len(bytecode.constants)}
+        _LENGTHS
+        | {at.HEAP: heap, at.STARTS: heap >> STARTS_SHIFT, at.BUCKETS: heap // WORDS_PER_BUCKET}
+        | {at.STACK: 2 * bytecode.frame_words + 256, at.CACHES: bytecode.caches, at.CONSTANTS: len(bytecode.constants)}
     )
     memory.put(at.CODE, bytecode.code.flatten())
     memory.put(at.WARNED, np.zeros(len(bytecode.code), np.int32))
@@ -56,7 +57,7 @@ def initial_memory(bytecode: Bytecode, budget: Budget, jit: JitMode) -> Memory:
     counters, reals = memory.views[at.COUNTERS]
     counters[at.PC] = bytecode.main
     counters[at.FRAME_WORDS] = bytecode.frame_words
-    counters[at.HEAP_END] = _HEAP_WORDS
+    counters[at.HEAP_END] = heap
     counters[at.CHOICE] = counters[at.WRAPPED_COUNT] = counters[at.SAMPLED_REGISTER] = at.NOTHING
     counters[at.FREE_RUN] = at.NOTHING
     reals[at.PROBABILITY] = 1.0

@@ -178,7 +178,7 @@ def scale_unit(typing: Any, target: Any, source: Any, address: Any, factors: Any
 def flush_denormals(typing: Any, flush: Any) -> Any:
     """Sets whether this thread takes numbers that underflow for zero, and gives the setting before.
 
-    Some x86 processors are a hundred times slower on such numbers, which rounding noise soon reaches.
+    Some x86 processors are a hundred times slower on such numbers, which rounding error soon reaches.
     """
 
     def emit(context: Any, builder: ir.IRBuilder, signature: Any, values: Any) -> ir.Value:

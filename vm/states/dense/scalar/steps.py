@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 
-from ....jit.dialect import Array, inlined, portable
+from ....jit.dialect import Array, inlined
 from ... import gate_queue
 from .. import row_format
 from ..row_format import MATRIX_REALS, ROW_WORDS
@@ -30,7 +30,7 @@ def _entry(numbers: Array, place: int, cos: float, sin: float) -> float:
     return numbers[place] + numbers[place + COSINE - CONSTANT] * cos + numbers[place + SINE - CONSTANT] * sin
 
 
-@portable
+@inlined
 def write_matrix(recipes: Array, numbers: Array, step: int, angles: Array, first: int, out: Array, at: int) -> None:
     """The product of a step's rotations, for a gate whose angles start at `first`."""
     rotation = step + ROTATIONS
@@ -91,19 +91,25 @@ def write_rows(
         step = recipes[gate] + 1
         while step < recipes[gate + 1]:
             controls = outer if recipes[step + IS_CONTROLLED] else 0
-            for wire in range(end - wires):
-                if recipes[step + CONTROLS] >> wire & 1:
-                    controls |= 1 << _bit_of(qubit_of_bit, queue[wires + wire])
+            wire, wanted = wires, recipes[step + CONTROLS]
+            while wanted:
+                if wanted & 1:
+                    controls |= 1 << _bit_of(qubit_of_bit, queue[wire])
+                wire += 1
+                wanted >>= 1
             kind, row = recipes[step + KIND], count * ROW_WORDS
             rows[row + row_format.KIND] = kind if kind == SWAP or kind == PHASE else MATRIX
             rows[row + row_format.CONTROLS] = controls
             rows[row + row_format.TARGET] = rows[row + row_format.OTHER] = 0
             if kind != PHASE:
                 rows[row + row_format.TARGET] = _bit_of(qubit_of_bit, queue[wires + recipes[step + TARGET]])
+            if kind == SWAP:
                 rows[row + row_format.OTHER] = _bit_of(qubit_of_bit, queue[wires + recipes[step + OTHER]])
-            for entry in range(MATRIX_REALS):
-                out[count * MATRIX_REALS + entry] = numbers[step + ENTRIES + entry]
-            write_matrix(recipes, numbers, step, angles, first_angle, out, count * MATRIX_REALS)
+            if recipes[step + LENGTH] > ROTATIONS:
+                write_matrix(recipes, numbers, step, angles, first_angle, out, count * MATRIX_REALS)
+            else:
+                for entry in range(MATRIX_REALS):
+                    out[count * MATRIX_REALS + entry] = numbers[step + ENTRIES + entry]
             count += 1
             step += recipes[step + LENGTH]
     return count
