@@ -1,6 +1,6 @@
 """The built-in names, operators and kinds of syntax node that the product has, and those that a program uses."""
 
-from iquvm.compiler.checker.builtins import NAMED, PRELUDE
+from iquvm.compiler.builtins import NAMED, PRELUDE
 from iquvm.compiler.report import Report
 from iquvm.compiler.syntax import tree
 from iquvm.compiler.syntax.parser import parse
