@@ -14,12 +14,20 @@ from ..vm.circuits.gates import GATE_BY_NAME, Gate
 from ..vm.diagnostics.source import Span
 from ..vm.diagnostics.wording import counted
 from ..vm.primitives.table import PRIMITIVES
+from . import data_forms
 from . import derived_forms as forms
 from .core import SKIP, Const, Prim, Term
-from .syntax.vocabulary import AND, COMPARISON, OR, PARALLEL, PRECEDENCE, SERIES
+from .syntax.vocabulary import COMPARISON, PRECEDENCE
 
-# Takes all the arguments, the call's place, and whether an operator works on Reals.
-Lowering = Callable[[Sequence[Term], Span, bool], Term]
+# Takes all the arguments, the call's place, and what the first variable in its type is there.
+Lowering = Callable[[Sequence[Term], Span, str], Term]
+
+
+_OPERANDS = {
+    **{"::": "circ", "||": "circ", "and": "Nat", "or": "Nat"},
+    **{"%": "'integer", "==": "'comparable", "!=": "'comparable", "++": "'item[]"},
+}
+_NUMBERS_2 = "'number -> 'number -> 'number"
 
 
 class Builtin(NamedTuple):
@@ -28,13 +36,31 @@ class Builtin(NamedTuple):
     lower: Lowering
 
 
-def _primitive(name: str, detail: str | None, arguments: Sequence[Term], span: Span, real: bool) -> Term:
+def _primitive(name: str, detail: str | None, arguments: Sequence[Term], span: Span, type_: str) -> Term:
     return Prim(name, tuple(arguments), span, detail)
 
 
 def _table(kind: str, widths: int, summary: str) -> Builtin:
     type_ = "Nat -> " * widths + "(Nat -> Nat) -> circ"
     return Builtin(type_, summary, lambda given, span, _: forms.table(kind, given[:-1], given[-1], span))
+
+
+def _of_any_number(name: str, type_: str, summary: str) -> Builtin:
+    return Builtin(type_, summary, lambda given, span, kind: Prim(forms.overloaded(name, kind), tuple(given), span))
+
+
+def _absolute(arguments: Sequence[Term], span: Span, type_: str) -> Term:
+    return arguments[0] if type_ == "Nat" else Prim(forms.overloaded("abs", type_), tuple(arguments), span)
+
+
+def _part(number: int, type_: str, summary: str) -> Builtin:
+    return Builtin(
+        f"('data, 'data2) -> {type_}", summary, lambda given, span, _: Prim("part", tuple(given), span, number)
+    )
+
+
+def _loop(form: Callable[..., Term], type_: str, summary: str) -> Builtin:
+    return Builtin(type_, summary, lambda given, span, kind: form(data_forms.Steps(span), kind, *given))
 
 
 def _recursion(summary: str) -> Builtin:
@@ -48,14 +74,12 @@ def _gate(gate: Gate) -> Builtin:
 
 def _operator(operator: str) -> Builtin:
     precedence = PRECEDENCE[operator]
-    operand = "circ" if precedence in (SERIES, PARALLEL) else "'number"
-    if precedence in (AND, OR) or operator == "%":
-        operand = "Nat"
+    operand = _OPERANDS.get(operator, "'number")
     result = "Nat" if precedence == COMPARISON else operand
     return Builtin(
         f"{operand} -> {operand} -> {result}",
         f"The operator `{operator}` as a function.",
-        lambda given, span, real: forms.binary(operator, real, given[0], given[1], span),
+        lambda given, span, kind: forms.binary(operator, kind, given[0], given[1], span),
     )
 
 
@@ -75,6 +99,40 @@ FUNCTIONS = {
         for name, primitive in PRIMITIVES.items()
         if primitive.summary
     },
+    "int": Builtin("Nat -> Int", "The same number as an `Int`.", lambda given, *_: given[0]),
+    "real": _of_any_number("real", "'integer -> Real", "The `Real` nearest to a `Nat` or an `Int`."),
+    "abs": Builtin("'number -> 'number", "The number without its sign.", _absolute),
+    "min": _of_any_number("min", _NUMBERS_2, "The smaller."),
+    "max": _of_any_number("max", _NUMBERS_2, "The larger."),
+    "pow": _of_any_number("pow", _NUMBERS_2, "`pow a b` is `a` to the power `b`."),
+    "uniform": _loop(data_forms.uniform, "Nat -> Nat", "`uniform n` is a `Nat` below `n`, each as likely as another."),
+    "fst": _part(0, "'data", "The first part of a pair."),
+    "snd": _part(1, "'data2", "The second part of a pair."),
+    "range": _loop(
+        data_forms.range_of, "'integer -> 'integer -> List 'integer", "`range a b` lists `a` up to `b - 1`."
+    ),
+    "sum": _loop(data_forms.summed, "List 'number -> 'number", "The sum of a list, from left to right."),
+    "zip": _loop(
+        data_forms.zipped,
+        "List 'data -> List 'data2 -> List ('data, 'data2)",
+        "Pairs the items of two lists of equal length.",
+    ),
+    "tabulate": _loop(
+        data_forms.tabulate, "Nat -> (Nat -> 'data) -> List 'data", "`tabulate n f` lists `f 0` to `f (n - 1)`."
+    ),
+    "map": _loop(
+        data_forms.mapped, "('data -> 'data2) -> List 'data -> List 'data2", "`map f xs` lists `f x` for each item `x`."
+    ),
+    "filter": _loop(
+        data_forms.filtered,
+        "('data -> Nat) -> List 'data -> List 'data",
+        "`filter f xs` keeps each item `x` for which `f x` is not 0.",
+    ),
+    "fold": _loop(
+        data_forms.folded,
+        "('data -> 'data2 -> 'data) -> 'data -> List 'data2 -> 'data",
+        "`fold f start xs` calls `f sofar x` on each item in turn, from `start` on.",
+    ),
     "oracle": _table("oracle", 2, "`oracle n m f` takes `x`, `y` to `x`, `bxor y (f x)`, on `n + m` wires."),
     "phase_oracle": _table("phase_oracle", 1, "`phase_oracle n f` negates each basis state `x` where `f x` is not 0."),
     "permutation": _table(

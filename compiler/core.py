@@ -19,7 +19,8 @@ from ..vm.diagnostics.source import Span
 
 @dataclass(slots=True, eq=False)
 class Name:
-    """`text` is empty for a name that the user did not write. `type` is its ground type or "array", if known.
+    """`text` is empty for a name that the user did not write. `type` is its ground type, if known, or "array"
+    for one of Nats, or "array of" a type.
 
     The optimiser alone makes a parameter `by_value`, in a function that is always called with all its arguments.
     """
@@ -31,7 +32,7 @@ class Name:
 
 @dataclass(slots=True, eq=False)
 class Const:
-    """An `int` is a Nat and a `float` is a Real."""
+    """An `int` is a Nat or an Int, and a `float` is a Real."""
 
     value: int | float
 

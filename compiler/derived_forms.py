@@ -4,10 +4,22 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from ..vm.datatypes import NUMBERS
+from ..vm.diagnostics.errors import InputError, Message
 from ..vm.diagnostics.source import Span
+from ..vm.primitives.table import PRIMITIVES
 from .core import App, Block, Const, Do, For, If, Lam, Name, New, Prim, Rec, Step, Term, Val, Var
 
 ZERO, ONE = Const(0), Const(1)
+
+JOINED_REGISTERS = Message(
+    "E0339",
+    InputError,
+    "`++` joins lists, and here it has registers",
+    hint="a view of one register lists its wires, as in `r[0..2, 5]`",
+    cause="The operands of `++` are registers, or nothing says that they are lists.",
+    remedy="Use a view. If they are lists, annotate one, as in `(xs : List Nat)`.",
+)
 
 _COMPARISONS = {"==": "eq", "!=": "ne", "<": "lt", "<=": "le", ">": "gt", ">=": "ge"}
 OPERATOR_PRIMITIVES = _COMPARISONS | {
@@ -18,16 +30,33 @@ OPERATOR_PRIMITIVES = _COMPARISONS | {
     "%": "mod",
     "::": "series",
     "||": "parallel",
+    "++": "join",
 }
-_GIVE_ZERO_OR_ONE = {prefix + op for op in _COMPARISONS.values() for prefix in ("", "r")}
+_GIVE_ZERO_OR_ONE = {prefix + op for op in _COMPARISONS.values() for prefix in ("", "i", "r")} | {"same"}
 
 
-def binary(operator: str, real: bool, left: Term, right: Term, span: Span) -> Term:
+def overloaded(primitive: str, type_: str) -> str:
+    """The version of a primitive on Nats for another type of number. Where Ints have none, that one serves."""
+    name = {"Int": "i", "Real": "r"}.get(type_, "") + primitive
+    return name if name in PRIMITIVES else primitive
+
+
+def binary(operator: str, type_: str, left: Term, right: Term, span: Span) -> Term:
+    """`type_` is that of the operands."""
     if operator == "and":
         return branch(left, ZERO, _truth(right, span))
     if operator == "or":
         return branch(left, _truth(right, span), ONE)
-    return Prim("r" * real + OPERATOR_PRIMITIVES[operator], (left, right), span)
+    if operator in ("==", "!=") and type_ not in NUMBERS:
+        same = Prim("same", (left, right), span)
+        return same if operator == "==" else Prim("eq", (same, ZERO), span)
+    if operator == "++" and type_ == "qVar":
+        raise JOINED_REGISTERS.error(span)
+    return Prim(overloaded(OPERATOR_PRIMITIVES[operator], type_), (left, right), span)
+
+
+def negated(type_: str, operand: Term, span: Span) -> Term:
+    return Prim("sub", (ZERO, operand), span) if type_ == "Nat" else Prim(overloaded("neg", type_), (operand,), span)
 
 
 def branch(test: Term, zero: Term, other: Term) -> If:

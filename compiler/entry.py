@@ -6,7 +6,9 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 from ..vm.bytecode.signature import Signature
+from ..vm.datatypes import is_ground
 from ..vm.diagnostics.errors import Diagnostic
+from ..vm.resources.limits import DATA_DEPTH
 from . import core, limits, types
 from .checker.program import Program
 from .lowering.terms import lower
@@ -31,7 +33,9 @@ class Entry:
         return term, first_warnings(self.program.report.warnings + mistakes)
 
     def signature(self) -> Signature:
-        """A program is compiled before its arguments are known, so they cannot choose between `Nat` and `Real`."""
+        """A program is compiled before its arguments are known, so they cannot choose among types of data."""
+        for parameter in types.uncurried(self.type)[0]:
+            types.settle(parameter, is_parameter=True)
         types.settle(self.type)
         parameters, result = types.uncurried(self.type)
         if isinstance(result, Variable):
@@ -40,7 +44,14 @@ class Entry:
         names = [parameter.name for parameter in traversal.parameters(self.definition.term)]
         names += [f"arg{position + 1}" for position in range(len(names), len(parameters))]
         namer = types.Namer()
-        return Signature(tuple(zip(names, map(namer.text, parameters), strict=True)), namer.text(result))
+        return Signature(tuple(zip(names, map(namer.text, parameters), strict=True)), result_text(result, namer))
+
+
+def result_text(result: Type, namer: types.Namer) -> str:
+    text = namer.text(result)
+    if isinstance(types.find(result), types.Compound) and not is_ground(text):
+        raise limits.DATA_TOO_DEEP.error(None, limit=DATA_DEPTH)
+    return text
 
 
 @contextmanager

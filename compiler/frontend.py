@@ -14,7 +14,7 @@ from . import core, types
 from .checker import advice, messages
 from .checker.program import Program
 from .depth import deep
-from .entry import Entry, sized_types
+from .entry import Entry, result_text, sized_types
 from .report import Report
 from .syntax.parser import parse_type
 from .types import Type, Variable
@@ -46,9 +46,9 @@ def elaborate_arguments(
             _pass_argument(name, _read_type(text, named), argument)
         result = _read_type(signature.result, named)
         types.settle(result)
-        result = types.find(result)
+        is_ground = isinstance(types.find(result), types.Ground | types.Compound)
+        result_name = result_text(result, types.Namer()) if is_ground else types.CMD.name
     lowered = [each.lower() if isinstance(each, Entry) else (each.term, each.warnings) for each in checked]
-    result_name = result.name if isinstance(result, types.Ground) else types.CMD.name
     return [term for term, _ in lowered], result_name, [warning for _, warnings in lowered for warning in warnings]
 
 

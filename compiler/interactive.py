@@ -28,7 +28,7 @@ class Lasting:
     def __init__(self, name: str, type: str) -> None:
         self.name = name
         self.type = type
-        self.binding = tree.Binding(name, "array" if type == "Nat -> cVar" else "parameter")
+        self.binding = tree.Binding(name, "array" if "->" in type else "parameter")
         self.binding.type = types.from_syntax(parse_type(Source(name, type)), {}, 0)
 
 
@@ -47,12 +47,12 @@ History = Sequence[Declared | Lasting]
 class Input(NamedTuple):
     """`def`s and `import`s give `declared`. A term gives `unit`, whose first parameters are the lasting names.
 
-    For a `val`, `cnew` or `qnew` with no `in`, `binder` is the name and its role: "value", "variable", "array" or
-    "register". `unit` then gives the value, the first number, the length or the width.
+    For a `val`, `cnew` or `qnew` with no `in`, `binder` is the name or pattern, whose role is "value", "variable",
+    "array" or "register". `unit` then gives the value, the first value, the length and first value, or the width.
     """
 
     unit: core.Unit | None
-    binder: tuple[str, str] | None
+    binder: tree.Binding | None
     warnings: list[Diagnostic]
     declared: Declared | None = None
 
@@ -61,8 +61,7 @@ class _Checked:
     def __init__(self, source: Source, history: History, folder: Path | None) -> None:
         program = self.program = Program(Report())
         self.given = [each.binding for each in history if isinstance(each, Lasting)]
-        self.file, binder = _open_binder(source) or (parse(source, program.report), None)
-        self.binder: tuple[str, str] | None = (binder.name, binder.role) if binder else None
+        self.file, self.binder = _open_binder(source) or (parse(source, program.report), None)
         names = program.add(self.file, folder or Path(), "", _names(history))
         program.report.raise_errors()
         self.declared = Declared(names, program.groups, program.spellings)
@@ -142,15 +141,20 @@ def _open_binder(source: Source) -> tuple[tree.File, tree.Binding] | None:
         return None
     try:
         head = parser.local_head()
+        parser.open_pattern(head.binding)
     except (Stuck, InputError):
         return None
     parser.accept(";")
     if parser.kinds[parser.at] != END or parser.report.errors:
         return None
-    term: tree.Node = tree.Annotated(head.start, head.end, head.term, "Nat")
-    if head.binding.role == "value":
-        # `val x = M in x` has the value of `M`, and holds it to a ground type.
-        term = tree.Block(head.start, head.end, [head], tree.Use(head.start, head.end, head.binding.name, head.binding))
+    start, end, role = head.start, head.end, head.binding.role
+    term: tree.Node = tree.Annotated(start, end, head.term, "Nat")
+    if role == "array":
+        term = tree.Tuple(start, end, [term, head.filling or tree.Number(end, end, 0)])
+    elif role != "register":
+        # `val x = M in x` and `cnew x := M in !x` have the value of `M`, and hold it to the types that they take.
+        use = tree.Use(start, end, head.binding.name, head.binding)
+        term = tree.Block(start, end, [head], use if role == "value" else tree.Prefix(start, end, "!", use))
     free = [use for use in parser.file.uses if use.binding is None]
     binding = tree.Binding("", "definition")
     parser.file.term = binding.definition = tree.Definition(binding, term, source, free)

@@ -48,6 +48,13 @@ TYPE_TOO_LARGE = Message(
     "A type can double with each polymorphic `let` or `def` that uses the one before.",
     remedy="Shorten the chain of definitions, or annotate them with simpler types.",
 )
+DATA_TOO_DEEP = Message(
+    "E0352",
+    LimitError,
+    "tuples and lists are nested more than {limit} levels deep in a type here",
+    cause="A type of data is past the limit on depth. The length of a list does not count.",
+    remedy="Use one list in place of nested pairs.",
+)
 TOO_MANY_SPECIALISATIONS = Message(
     "E0351",
     LimitError,

@@ -9,13 +9,17 @@ from collections.abc import Iterator
 from sys import maxsize
 from typing import NamedTuple
 
+from ..vm.datatypes import applied
 from . import limits
 
-# A type as it is written: its name, or a function type's parameter and result.
-TypeSyntax = str | tuple["TypeSyntax", "TypeSyntax"]
+# A type as it is written: its name, or a constructor and its parts. ARROW and the others below are the constructors.
+TypeSyntax = str | tuple["TypeSyntax", ...]
+ARROW, COMMA, LIST_OF, VAR_OF, BRACKETS = "->", ",", "List", "Var", "[]"
 
 
 class Ground(NamedTuple):
+    """A ground type without parts."""
+
     name: str
     kind: int
 
@@ -28,17 +32,33 @@ class Function:
         self.result = result
 
 
-class Variable:
-    __slots__ = ("kind", "level", "link")
+class Compound:
+    """A TUPLE, LIST or VAR, as its `kind` says. Its parts are data."""
 
-    def __init__(self, kind: int, level: int) -> None:
+    __slots__ = ("kind", "parts")
+
+    def __init__(self, kind: int, *parts: Type) -> None:
+        self.kind = kind
+        self.parts = parts
+
+
+class Variable:
+    """One that `is_signed` has met a negated literal, so it is an `Int` if nothing decides."""
+
+    __slots__ = ("is_signed", "kind", "level", "link")
+
+    def __init__(self, kind: int, level: int, is_signed: bool = False) -> None:
         self.kind = kind
         self.level = level
+        self.is_signed = is_signed
         self.link: Type | None = None
 
 
 class Indexed:
-    """The type of `a` in `a[i] : element`: `qVar` if `element` is `qVar`, and `Nat -> cVar` if it is `cVar`."""
+    """The type of `a` in `a[i] : element`.
+
+    It is `qVar` if `element` is `qVar`, `Nat -> element` if that is a variable, and `List element` if it is data.
+    """
 
     __slots__ = ("element",)
 
@@ -46,25 +66,38 @@ class Indexed:
         self.element = element
 
 
-Type = Ground | Function | Variable | Indexed
+Type = Ground | Function | Compound | Variable | Indexed
 
-NAT, REAL, CVAR = Ground("Nat", 1), Ground("Real", 2), Ground("cVar", 4)
+NAT, INT, REAL = Ground("Nat", 1), Ground("Int", 2), Ground("Real", 4)
 QVAR, CMD, CIRC = Ground("qVar", 8), Ground("cmd", 16), Ground("circ", 32)
-ARRAY = Function(NAT, CVAR)
-GROUND_BY_NAME = {ground.name: ground for ground in (NAT, REAL, CVAR, QVAR, CMD, CIRC)}
+# A kind without OF_CIRCUITS takes only those tuples and lists that have no circuit anywhere in them.
+TUPLE, LIST, OF_CIRCUITS, VAR, FUNCTION = 64, 128, 256, 512, 1024
+CVAR = Compound(VAR, NAT)
+GROUND_BY_NAME: dict[str, Type] = {each.name: each for each in (NAT, INT, REAL, QVAR, CMD, CIRC)} | {"cVar": CVAR}
 
-FUNCTION = 64
 GROUND = FUNCTION - 1
 ANY = GROUND | FUNCTION
-NUMBER = NAT.kind | REAL.kind
-PRINTABLE = NUMBER | CIRC.kind
-ELEMENT = CVAR.kind | QVAR.kind
+INTEGER = NAT.kind | INT.kind
+NUMBER = INTEGER | REAL.kind
+COMPARABLE = NUMBER | TUPLE | LIST
+DATA = COMPARABLE | CIRC.kind | OF_CIRCUITS
+# What `a[i]` may be, and what it may be if `a` is ground.
+ELEMENT = DATA | QVAR.kind | VAR
+ITEM = DATA | QVAR.kind
 
-# The kinds whose choice changes the code, and what each is when nothing decides.
-DEFAULTS = {NUMBER: NAT, PRINTABLE: NAT, ELEMENT: QVAR}
 GENERIC = maxsize
 _PARTS = range(limits.TYPE_SIZE)
-_KIND_NAMES = {GROUND: "'ground", NUMBER: "'number", PRINTABLE: "'printable", ELEMENT: "'element"}
+_KIND_NAMES = {
+    **{GROUND: "'ground", INTEGER: "'integer", NUMBER: "'number", COMPARABLE: "'comparable", DATA: "'data"},
+    **{ELEMENT: "'element", ITEM: "'item"},
+}
+
+
+def default(variable: Variable) -> Ground | None:
+    """What it is if nothing decides. Only the variables that have a default can change the code."""
+    if variable.kind & CMD.kind:
+        return None
+    return QVAR if variable.kind & QVAR.kind else INT if variable.is_signed else NAT
 
 
 class Mismatch(Exception):
@@ -89,10 +122,16 @@ def find(type_: Type) -> Type:
             type_ = type_.link
         while (step := first.link) is not type_ and type(step) is Variable:
             first.link, first = type_, step
-    if type(type_) is Indexed:
-        element = find(type_.element)
-        return QVAR if element is QVAR else ARRAY if element is CVAR else type_
-    return type_
+    return _container(type_) if type(type_) is Indexed else type_
+
+
+def _container(indexed: Indexed) -> Type:
+    element = find(indexed.element)
+    if element is QVAR:
+        return QVAR
+    if isinstance(element, Indexed | Function) or element.kind & QVAR.kind:
+        return indexed
+    return Function(NAT, element) if element.kind == VAR else Compound(LIST, element)
 
 
 def variables(type_: Type) -> Iterator[Variable]:
@@ -104,6 +143,8 @@ def variables(type_: Type) -> Iterator[Variable]:
             yield part
         elif type(part) is Function:
             pending += part.result, part.parameter
+        elif type(part) is Compound:
+            pending += part.parts[::-1]
         elif type(part) is Indexed:
             pending.append(part.element)
         if not pending:
@@ -127,6 +168,8 @@ def unify(one: Type, other: Type) -> None:
             pending += _indexed_equations(left, right)
         elif type(right) is Indexed:
             pending += _indexed_equations(right, left)
+        elif type(left) is Compound and type(right) is Compound and _same_shape(left, right):
+            pending += zip(left.parts[::-1], right.parts[::-1], strict=True)
         else:
             raise Mismatch
         if not pending:
@@ -135,12 +178,44 @@ def unify(one: Type, other: Type) -> None:
     raise TooLarge
 
 
+def _same_shape(one: Compound, other: Compound) -> bool:
+    return one.kind == other.kind and len(one.parts) == len(other.parts)
+
+
 def _indexed_equations(indexed: Indexed, other: Type) -> list[tuple[Type, Type]]:
     if type(other) is Indexed:
         return [(indexed.element, other.element)]
     if other is QVAR:
         return [(indexed.element, QVAR)]
-    return [(indexed.element, CVAR), (other, ARRAY)]
+    if type(other) is Compound and other.kind == LIST:
+        return [(indexed.element, other.parts[0])]
+    if type(other) is not Function:
+        raise Mismatch
+    # Unification lowers the level of this variable to that of those which it meets.
+    cell = Compound(VAR, Variable(DATA, GENERIC - 1))
+    return [(other, Function(NAT, cell)), (indexed.element, cell)]
+
+
+def restrict(type_: Type, kind: int) -> None:
+    """Holds a type to a kind."""
+    pending = [(type_, kind)]
+    for _ in _PARTS:
+        part, kind = pending.pop()
+        part = find(part)
+        if type(part) is Indexed and not kind & (QVAR.kind | LIST | FUNCTION):
+            raise Mismatch
+        if type(part) is Indexed:
+            items = (DATA if kind & OF_CIRCUITS else COMPARABLE) if kind & LIST else 0
+            pending.append((part.element, kind & QVAR.kind | items | (VAR if kind & FUNCTION else 0)))
+        elif not kind & (FUNCTION if isinstance(part, Function | Indexed) else part.kind):
+            raise Mismatch
+        elif type(part) is Variable:
+            part.kind &= kind
+        elif type(part) is Compound and part.kind != VAR and not kind & OF_CIRCUITS:
+            pending += [(each, COMPARABLE) for each in part.parts]
+        if not pending:
+            return
+    raise TooLarge
 
 
 def _bind(variable: Variable, type_: Type) -> None:
@@ -148,20 +223,17 @@ def _bind(variable: Variable, type_: Type) -> None:
         if not variable.kind & type_.kind:
             raise Mismatch
     elif type(type_) is Variable:
-        if not variable.kind & type_.kind:
-            raise Mismatch
+        # Any two kinds have `Nat` in common.
         type_.kind &= variable.kind
         type_.level = min(type_.level, variable.level)
-    elif variable.kind & FUNCTION:
+        type_.is_signed |= variable.is_signed
+    else:
+        if variable.kind != ANY:
+            restrict(type_, variable.kind)
         for inner in variables(type_):
             if inner is variable:
                 raise Infinite
             inner.level = min(inner.level, variable.level)
-    elif type(type_) is Indexed and variable.kind & QVAR.kind:
-        unify(type_.element, QVAR)
-        type_ = QVAR
-    else:
-        raise Mismatch
     variable.link = type_
 
 
@@ -184,17 +256,20 @@ def _copy(type_: Type, level: int, instance: dict[Variable, Type], parts: Iterat
     type_ = find(type_)
     if type(type_) is Function:
         return Function(_copy(type_.parameter, level, instance, parts), _copy(type_.result, level, instance, parts))
+    if type(type_) is Compound:
+        return Compound(type_.kind, *[_copy(part, level, instance, parts) for part in type_.parts])
     if type(type_) is Variable and type_.level == GENERIC:
         if type_ not in instance:
-            instance[type_] = Variable(type_.kind, level)
+            instance[type_] = Variable(type_.kind, level, type_.is_signed)
         return instance[type_]
     return Indexed(_copy(type_.element, level, instance, parts)) if type(type_) is Indexed else type_
 
 
-def settle(type_: Type) -> None:
-    """Gives each variable that has a default that default."""
+def settle(type_: Type, *, is_parameter: bool = False) -> None:
+    """Gives each variable that has a default that default. A program's parameter is never an `Int` by default."""
     for variable in variables(type_):
-        variable.link = DEFAULTS.get(variable.kind)
+        variable.is_signed &= not is_parameter
+        variable.link = default(variable)
 
 
 def uncurried(type_: Type) -> tuple[list[Type], Type]:
@@ -208,7 +283,10 @@ def uncurried(type_: Type) -> tuple[list[Type], Type]:
 def from_syntax(syntax: TypeSyntax, named: dict[str, Variable], level: int) -> Type:
     """A variable's kind is in its name, as `Namer` writes it."""
     if isinstance(syntax, tuple):
-        return Function(from_syntax(syntax[0], named, level), from_syntax(syntax[1], named, level))
+        parts = [from_syntax(part, named, level) for part in syntax[1:]]
+        if syntax[0] in (ARROW, BRACKETS):
+            return Function(*parts) if syntax[0] == ARROW else Indexed(*parts)
+        return Compound(TUPLE if syntax[0] == COMMA else LIST if syntax[0] == LIST_OF else VAR, *parts)
     if syntax in GROUND_BY_NAME:
         return GROUND_BY_NAME[syntax]
     kind = next((kind for kind, name in _KIND_NAMES.items() if syntax.startswith(name)), ANY)
@@ -242,4 +320,10 @@ class Namer:
             return f"{f'({parameter})' if nested else parameter} -> {self._text(type_.result)}"
         if isinstance(type_, Indexed):
             return f"{self._text(type_.element)}[]"
+        if isinstance(type_, Compound):
+            return compound_text(type_.kind, [self._text(part) for part in type_.parts])
         return self.names[type_] if isinstance(type_, Variable) else type_.name
+
+
+def compound_text(kind: int, parts: list[str]) -> str:
+    return f"({', '.join(parts)})" if kind == TUPLE else applied(LIST_OF if kind == LIST else VAR_OF, parts[0])

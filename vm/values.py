@@ -2,29 +2,38 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from .circuits.graph import Node
+from .datatypes import LIST, DataType
 
 if TYPE_CHECKING:
     from decimal import Decimal
 
-Value = int | float | Node | None
+# Only its type tells a list from a tuple.
+Value = int | float | Node | tuple[Any, ...] | None
 
 # `str` is quadratic in a number's length, and Python may refuse it beyond 640 digits.
 _SHORT_BITS = 2000
 
 
-def value_text(value: Value) -> str:
+def value_text(value: Value, type_: DataType | None = None) -> str:
+    """Source text that parses back. A tuple or list needs its type."""
     if value is None:
         return "skip"
-    if isinstance(value, Node):
-        from .circuits.text import circuit_text
-
-        return circuit_text(value)
+    if isinstance(value, tuple):
+        assert type_ is not None
+        if type_.name == LIST:
+            return "{" + ", ".join([value_text(item, type_.parts[0]) for item in value]) + "}"
+        return "(" + ", ".join(map(value_text, value, type_.parts)) + ")"
     if isinstance(value, float):
         return repr(value + 0.0)
-    return str(value) if value.bit_length() <= _SHORT_BITS else _long_text(value)
+    if isinstance(value, int):
+        return str(value) if value.bit_length() <= _SHORT_BITS else "-" * (value < 0) + _long_text(abs(value))
+
+    from .circuits.text import circuit_text
+
+    return circuit_text(value)
 
 
 def _long_text(number: int) -> str:

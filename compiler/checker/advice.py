@@ -5,19 +5,27 @@ from __future__ import annotations
 from ...vm.diagnostics.errors import Diagnostic, Message
 from ...vm.diagnostics.source import Source, Span
 from ...vm.diagnostics.wording import plural, shortened
+from ..syntax import messages as syntax_messages
 from ..syntax import tree
 from ..syntax.traversal import is_builtin, is_condition
 from ..types import (
     CIRC,
     CMD,
-    CVAR,
+    COMPARABLE,
+    DATA,
     ELEMENT,
     GROUND,
+    INT,
+    INTEGER,
+    ITEM,
+    LIST,
     NAT,
     NUMBER,
-    PRINTABLE,
     QVAR,
     REAL,
+    TUPLE,
+    VAR,
+    Compound,
     Function,
     Ground,
     Indexed,
@@ -32,8 +40,11 @@ from . import messages
 _KINDS = {
     GROUND: "a ground type",
     NUMBER: "a number",
-    PRINTABLE: "`Nat`, `Real` or `circ`",
-    ELEMENT: "`cVar` or `qVar`",
+    INTEGER: "`Nat` or `Int`",
+    COMPARABLE: "a number, or a tuple or list of numbers",
+    DATA: "data",
+    ELEMENT: "data, a variable or a register",
+    ITEM: "data or a register",
 }
 _ARITHMETIC = frozenset("+-*/")
 _NESTED_CALL = "an argument that is itself a call needs parentheses: `f (g x)`"
@@ -43,7 +54,7 @@ _SHOWN_TYPE = 200
 def mismatch(node: tree.Node, source: Source, expected: Type, found: Type) -> Diagnostic:
     expected, found = find(expected), find(found)
     text = _quoted(node, source)
-    if found in (CVAR, QVAR, CIRC) and (arrow := _arrow_beside(node, source)):
+    if _can_be_updated(found) and (arrow := _arrow_beside(node, source)):
         return messages.ARROW_FOR_UPDATE.at(arrow)
     missing = len(uncurried(found)[0]) - len(uncurried(expected)[0])
     namer = Namer()
@@ -74,33 +85,53 @@ def _likeliest_slip(node: tree.Node, source: Source, expected: Type, found: Type
         return messages.OPERATOR_IN_ARGUMENT
     if found is CIRC and wants_number and (following[:1] in _ARITHMETIC or preceding[-1:] in _ARITHMETIC):
         return messages.CIRCUIT_ARITHMETIC
-    if expected is CVAR and preceding.endswith("!") and is_condition(node):
+    if _is(expected, VAR) and preceding.endswith("!") and is_condition(node):
         return messages.BANG_FOR_NOT
     if expected is CIRC and is_builtin(node, "Y"):
         return messages.Y_AS_GATE
-    if isinstance(expected, Indexed):
-        return messages.NOT_INDEXED
+    if isinstance(node, tree.List) and expected is CMD:
+        return syntax_messages.BRACES
+    if isinstance(node, tree.Tuple) and not _is(expected, TUPLE) and _follows_a_name(node, source):
+        return messages.TUPLE_FOR_ARGUMENTS
+    if isinstance(expected, Indexed) and not _is(found, VAR):
+        return messages.PART_OF_TUPLE if _is(found, TUPLE) else messages.NOT_INDEXED
     if isinstance(found, Function) and not isinstance(expected, Function):
         if isinstance(node, tree.Use) and node.binding and node.binding.role == "array":
             return messages.ARRAY_AS_VALUE
         if isinstance(expected, Variable) and expected.kind == GROUND:
             return messages.NOT_GROUND
+        if isinstance(expected, Variable) and expected.kind == DATA and isinstance(node, tree.Lambda):
+            return messages.NOT_DATA
         if wants_number and following.startswith("-") and not following[1:2].isspace():
             return messages.NEGATIVE_ARGUMENT
         return messages.MISMATCH if isinstance(node, tree.Lambda) else messages.MISSING_ARGUMENTS
     if isinstance(node, tree.When) and node.otherwise is None and found is CMD:
         return messages.MISSING_ELSE
-    if found is CVAR and wants_number:
-        return messages.MISSING_READ
+    if _is(found, VAR) and (
+        wants_number or expected is CIRC or _is(expected, LIST | TUPLE) or isinstance(expected, Indexed)
+    ):
+        is_indexed = following.startswith("[")
+        if not following.startswith(("<|", "◁")):
+            return messages.READ_BEFORE_INDEX if is_indexed else messages.MISSING_READ
+    if isinstance(expected, Variable) and expected.kind == DATA and found is CMD:
+        return syntax_messages.BRACES if preceding.endswith("{") else messages.NOT_DATA
+    if isinstance(expected, Variable) and expected.kind == DATA and preceding.endswith(("{", ",")):
+        return messages.NOT_DATA
+    if _is(found, LIST) and wants_number and "+" in (following[:1], preceding[-1:]):
+        return messages.PLUS_FOR_JOIN
     if found is QVAR and wants_number:
         return messages.NEEDS_MEASUREMENT
-    if (found is NAT and expected is REAL) or (found is REAL and expected is NAT):
-        return messages.NEEDS_REAL if found is NAT else messages.NEEDS_FLOOR
+    if expected is REAL and is_number:
+        return messages.NEEDS_REAL
+    if found is REAL and wants_number:
+        return messages.NEEDS_ROUND if expected is INT else messages.NEEDS_FLOOR
+    if {found, expected} == {NAT, INT}:
+        return messages.NEEDS_INT if found is NAT else messages.NEEDS_NAT
     if expected is CMD and (is_number or found is CIRC):
         return messages.UNUSED_VALUE if is_number else messages.UNAPPLIED_CIRCUIT
-    if following.startswith((":=", "<|", "◁")) and found in (CVAR, QVAR, CIRC):
+    if following.startswith((":=", "<|", "◁")) and _can_be_updated(found):
         return messages.WRONG_UPDATE
-    if expected is CVAR and is_number:
+    if _is(expected, VAR) and (is_number or _is(found, LIST | TUPLE)):
         return messages.NOT_A_VARIABLE
     if expected is CIRC and is_number and following.startswith(("||", "::")):
         return messages.NOT_A_CIRCUIT
@@ -133,7 +164,7 @@ def surplus_argument(call: tree.Call, taken: int, source: Source, result: Type) 
     return message.at(
         Span(source, surplus.start, surplus.end),
         text=_quoted(call.function, source) + " ..." * (taken > 0 and not advice),
-        found=("a " if isinstance(result, Ground) else "") + _described(result, Namer()),
+        found=("a " if isinstance(result, Ground | Compound) else "") + _described(result, Namer()),
         count=taken,
         arguments=plural(taken, "argument"),
         given=len(call.arguments),
@@ -160,8 +191,25 @@ def _takes_function(function: tree.Node, position: int) -> bool:
     return position < len(parameters) and isinstance(find(parameters[position]), Function)
 
 
+def _is(type_: Type, kinds: int) -> bool:
+    return isinstance(type_, Compound) and bool(type_.kind & kinds)
+
+
+def _can_be_updated(type_: Type) -> bool:
+    """A circuit is here for `C <| r`, which is the wrong way round."""
+    return type_ in (QVAR, CIRC) or _is(type_, VAR)
+
+
+def _follows_a_name(node: tree.Node, source: Source) -> bool:
+    return source.text[max(0, node.start - 2) : node.start].rstrip(" ")[-1:].isalnum()
+
+
 def _admits(type_: Type, ground: Ground) -> bool:
     return type_ is ground or (isinstance(type_, Variable) and bool(type_.kind & ground.kind))
+
+
+def _is_unknown(type_: Type) -> bool:
+    return isinstance(known := find(type_), Variable) and known.kind == DATA
 
 
 def _quoted(node: tree.Node, source: Source) -> str:
@@ -172,6 +220,8 @@ def _described(type_: Type, namer: Namer) -> str:
     if isinstance(type_, Variable) and type_.kind in _KINDS:
         return _KINDS[type_.kind]
     if isinstance(type_, Indexed):
-        return "a register or an array"
+        return "a register, an array or a list"
+    if isinstance(type_, Compound) and type_.kind != TUPLE and _is_unknown(type_.parts[0]):
+        return "a list" if type_.kind == LIST else "a variable"
     text = namer.text(type_)
     return f"`{text[:_SHOWN_TYPE]}{'...' * (len(text) > _SHOWN_TYPE)}`"

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from itertools import cycle
 from typing import Any
 
 from ...vm.circuits.gates import GATE_BY_NAME
@@ -13,12 +14,29 @@ from ..report import Report
 from ..syntax import tree
 from ..syntax.traversal import is_builtin, is_condition
 from ..syntax.tree import Group, Node
-from ..syntax.vocabulary import AND, COMPARISON, OR, PARALLEL, SERIES
-from ..types import ARRAY, CIRC, CMD, CVAR, GROUND, NAT, NUMBER, QVAR, REAL, Function, Type, find
+from ..syntax.vocabulary import AND, COMPARISON, JOIN, OR, PARALLEL, SERIES
+from ..types import (
+    CIRC,
+    CMD,
+    DATA,
+    GROUND,
+    INTEGER,
+    LIST,
+    NAT,
+    NUMBER,
+    QVAR,
+    REAL,
+    TUPLE,
+    VAR,
+    Compound,
+    Function,
+    Indexed,
+    Type,
+    Variable,
+    find,
+)
 from . import advice, messages
 from .context import Context
-
-_LOCAL_TYPES: dict[str, Type] = {"variable": CVAR, "array": ARRAY, "register": QVAR}
 
 
 def check_definitions(group: Group, report: Report) -> None:
@@ -90,19 +108,41 @@ class Inference(Context):
         if width is not None and label.value != width:
             self.error(messages.WRONG_LABEL.at(span, name=node.name, width=width, wires=advice.plural(width, "wire")))
 
-    def function(self, node: tree.Lambda, expected: Type) -> None:
-        result: Type = self.fresh()
-        whole = result
-        for parameter in reversed(node.parameters):
-            parameter.type = types.from_syntax(parameter.annotation, {}, 0) if parameter.annotation else self.fresh()
-            whole = Function(parameter.type, whole)
-        try:
-            types.unify(expected, whole)
-        except types.Mismatch:
-            self.check(node.body, result)
+    def tuple_of(self, node: tree.Tuple, expected: Type) -> None:
+        self.compound(node, Compound(TUPLE, *[self.fresh(DATA) for _ in node.parts]), node.parts, expected)
+
+    def list_of(self, node: tree.List, expected: Type) -> None:
+        self.compound(node, Compound(LIST, self.fresh(DATA)), node.items, expected)
+
+    def compound(self, node: Node, whole: Compound, members: Sequence[Node], expected: Type) -> None:
+        fits = _unifies(expected, whole)
+        for member, type_ in zip(members, cycle(whole.parts), strict=False):
+            self.check(member, type_)
+        if not fits:
             self.require(node, whole, expected)
-        else:
-            self.check(node.body, result)
+
+    def pattern(self, binding: tree.Binding, kind: int) -> Type:
+        """Gives it and its parts new types. Where it is only a name, that has this kind."""
+        parts = [self.pattern(part, DATA) for part in binding.parts]
+        binding.type = Compound(TUPLE, *parts) if parts else self.fresh(kind)
+        return binding.type
+
+    def function(self, node: tree.Lambda, expected: Type) -> None:
+        node.result = self.fresh()
+        whole: Type = node.result
+        for parameter in reversed(node.parameters):
+            whole = Function(self.pattern(parameter, types.ANY), whole)
+            if parameter.annotation:
+                assert parameter.span is not None
+                declared = types.from_syntax(parameter.annotation, {}, 0)
+                self.require(Node(parameter.span.start, parameter.span.end), parameter.type, declared)
+        fits = _unifies(expected, whole)
+        self.check(node.body, node.result)
+        if not fits:
+            self.require(node, whole, expected)
+        if any(parameter.parts for parameter in node.parameters):
+            # A pattern is evaluated once every argument is there, so their number must be known.
+            types.restrict(types.uncurried(node.result)[1], GROUND)
 
     def call(self, node: tree.Call, expected: Type) -> None:
         head, errors = node.function, self.report.errors
@@ -116,9 +156,7 @@ class Inference(Context):
             function = find(found)
             if type(function) is not Function:
                 function = Function(self.fresh(), self.fresh())
-                try:
-                    types.unify(found, function)
-                except types.Mismatch:
+                if not _unifies(found, function):
                     return self.error(advice.surplus_argument(node, taken, self.source, found))
             # An argument that is surplus explains more than the wrong type of one before it.
             if taken == 0 and (surplus := _surplus(function, len(node.arguments))):
@@ -133,10 +171,14 @@ class Inference(Context):
     def chain(self, node: tree.Chain, expected: Type) -> None:
         if node.precedence in (SERIES, PARALLEL):
             node.type = CIRC
-        elif node.precedence in (AND, OR) or any(link.operator == "%" for link in node.links):
+        elif node.precedence in (AND, OR):
             node.type = NAT
+        elif node.precedence == COMPARISON:
+            node.type = self.fresh(types.COMPARABLE if node.links[0].operator in ("==", "!=") else NUMBER)
+        elif node.precedence == JOIN:
+            node.type = self.sequence(expected)
         else:
-            node.type = self.fresh(NUMBER) if node.precedence == COMPARISON else self.narrowed(expected, NUMBER)
+            node.type = self.narrowed(expected, INTEGER if any(link.operator == "%" for link in node.links) else NUMBER)
         faults = self.faults
         self.check(node.first, node.type)
         for link in node.links:
@@ -144,20 +186,36 @@ class Inference(Context):
         if self.faults == faults:
             self.require(node, NAT if node.precedence == COMPARISON else node.type, expected)
 
+    def sequence(self, expected: Type) -> Type:
+        """A register or a list: `expected`, if that can be one."""
+        type_ = Indexed(self.fresh(types.ITEM))
+        _unifies(expected, type_)
+        return type_
+
     def prefix(self, node: tree.Prefix, expected: Type) -> None:
-        node.type = self.narrowed(expected, NUMBER) if node.operator == "-" else NAT
-        self.check(node.operand, CVAR if node.operator == "!" else node.type)
+        if node.operator == "!":
+            # The variable comes first, since what it holds is seldom the mistake.
+            node.type = self.fresh(DATA)
+            self.check(node.operand, Compound(VAR, node.type))
+        else:
+            node.type = self.narrowed(expected, NUMBER) if node.operator == "-" else NAT
+            if type(node.type) is Variable and type(node.operand) is tree.Number and node.operand.value:
+                node.type.is_signed = True
+            self.check(node.operand, node.type)
         self.require(node, node.type, expected)
 
     def index(self, node: tree.Index, expected: Type) -> None:
         target = node.target
         is_register = type(target) is tree.Use and target.binding is not None and target.binding.role == "register"
-        if is_register or len(node.wires) > 1 or len(node.wires[0]) > 1:
+        if is_register or len(node.wires) > 1:
             node.type = QVAR
             self.check(target, QVAR)
+        elif len(node.wires[0]) > 1:
+            node.type = Indexed(self.fresh(types.ITEM))
+            self.check(target, node.type)
         else:
             node.type = self.fresh(types.ELEMENT)
-            self.check(target, types.Indexed(node.type))
+            self.check(target, Indexed(node.type))
         self.wires(node.wires)
         self.require(node, node.type, expected)
 
@@ -178,7 +236,8 @@ class Inference(Context):
         self.require(node, NAT, expected)
 
     def update(self, node: tree.Update, expected: Type) -> None:
-        target, value = (CVAR, NAT) if node.operator == ":=" else (QVAR, CIRC)
+        value = self.fresh(DATA) if node.operator == ":=" else CIRC
+        target = Compound(VAR, value) if node.operator == ":=" else QVAR
         faults = self.faults
         self.check(node.target, target)
         self.check(node.value, value if self.faults == faults else self.fresh())
@@ -204,9 +263,10 @@ class Inference(Context):
         self.require(node, CMD, expected)
 
     def for_loop(self, node: tree.For, expected: Type) -> None:
-        node.counter.type = NAT
-        self.check(node.first, NAT)
-        self.check(node.stop, NAT)
+        counter = self.pattern(node.counter, INTEGER if node.stop else DATA)
+        self.check(node.first, counter if node.stop else Compound(LIST, counter))
+        if node.stop:
+            self.check(node.stop, counter)
         self.check(node.body, CMD)
         self.require(node, CMD, expected)
 
@@ -214,7 +274,7 @@ class Inference(Context):
         node.types = []
         for item in node.items:
             if not isinstance(item, str):
-                node.types.append(self.fresh(types.PRINTABLE))
+                node.types.append(self.fresh(DATA))
                 self.check(item, node.types[-1])
         self.require(node, CMD, expected)
 
@@ -235,6 +295,21 @@ class Inference(Context):
             found = Function(REAL, found)
         self.require(node, found, expected)
 
+    def local(self, node: tree.Local) -> None:
+        binding = node.binding
+        if binding.role == "value":
+            self.check(node.term, self.pattern(binding, GROUND))
+        elif binding.role == "variable":
+            self.check(node.term, content := self.fresh(DATA))
+            binding.type = Compound(VAR, content)
+        else:
+            self.check(node.term, NAT)
+            if node.filling:
+                self.check(node.filling, content := self.fresh(DATA))
+            binding.type = (
+                Function(NAT, Compound(VAR, content if node.filling else NAT)) if binding.role == "array" else QVAR
+            )
+
     def block(self, node: tree.Block, expected: Type) -> None:
         only_lets = True
         for step in node.steps:
@@ -242,14 +317,10 @@ class Inference(Context):
                 self.group(step)
                 continue
             only_lets = False
-            if type(step) is not tree.Local:
-                self.check(step, CMD)
-            elif step.binding.role == "value":
-                step.binding.type = self.fresh(GROUND)
-                self.check(step.term, step.binding.type)
+            if type(step) is tree.Local:
+                self.local(step)
             else:
-                step.binding.type = _LOCAL_TYPES[step.binding.role]
-                self.check(step.term, NAT)
+                self.check(step, CMD)
         node.type = expected if only_lets else self.narrowed(expected, GROUND)
         faults = self.faults
         self.check(node.result, node.type)
@@ -257,12 +328,20 @@ class Inference(Context):
             self.require_ground(node.result, node.type, expected)
 
 
+def _unifies(one: Type, other: Type) -> bool:
+    try:
+        types.unify(one, other)
+    except types.Mismatch:
+        return False
+    return True
+
+
 def _surplus(function: Type, given: int) -> tuple[int, Type] | None:
     """How many arguments `function` takes and what it then gives, if that is sure to be fewer than `given`."""
     for taken in range(given):
         function = find(function)
         if type(function) is not Function:
-            return (taken, function) if type(function) is types.Ground else None
+            return (taken, function) if isinstance(function, types.Ground | Compound) else None
         function = function.result
     return None
 
@@ -270,6 +349,8 @@ def _surplus(function: Type, given: int) -> tuple[int, Type] | None:
 _RULES: dict[type, Callable[[Inference, Any, Type], None]] = {
     tree.Number: Inference.number,
     tree.Use: Inference.use,
+    tree.Tuple: Inference.tuple_of,
+    tree.List: Inference.list_of,
     tree.Lambda: Inference.function,
     tree.Call: Inference.call,
     tree.Chain: Inference.chain,

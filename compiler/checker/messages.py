@@ -106,8 +106,8 @@ MISSING_READ = Message(
     "E0302",
     InputError,
     _MISMATCH,
-    hint="write `!{operand}` for the number in the variable",
-    cause="A variable is used where a number is needed. A `cVar` is never read implicitly.",
+    hint="write `!{operand}` for what the variable holds",
+    cause="A variable is used where its contents are needed. It is never read implicitly.",
     remedy="Read it with `!`, as in `!x + 1`.",
 )
 NEEDS_REAL = Message(
@@ -115,7 +115,7 @@ NEEDS_REAL = Message(
     InputError,
     _MISMATCH,
     hint="convert it with `real {operand}`",
-    cause="A `Nat` is used where a `Real` is needed, often in an angle. Only numerals convert by themselves.",
+    cause="A `Nat` or `Int` is used where a `Real` is needed, often in an angle. Only numerals convert by themselves.",
     remedy="Convert it with `real`, as in `Rz (pi / real n)`.",
 )
 NEEDS_FLOOR = Message(
@@ -227,9 +227,9 @@ INFINITE_TYPE = Message(
 NOT_INDEXED = Message(
     "E0317",
     InputError,
-    "expected a register or an array, found {found}",
+    "expected a register, an array or a list, found {found}",
     hint="a function is called as `f x`",
-    cause="Square brackets follow a term that cannot be indexed, such as a number or a circuit.",
+    cause="Square brackets or `++` meet a term that has no items, such as a number or a circuit.",
     remedy="Call a function as `f x`, take a bit of a number with `bit i x`, and put a circuit on chosen wires "
     "with `place`.",
 )
@@ -340,4 +340,68 @@ IF_ON_CONDITION = Message(
     hint="write `when C then A else B` to take `A` when `C` holds",
     cause="The test of an `if` is a comparison or a logical operation. True is 1, so it takes the second branch.",
     remedy=SEE_HINT,
+)
+NEEDS_INT = Message(
+    "E0331",
+    InputError,
+    _MISMATCH,
+    hint="convert it with `int {operand}`",
+    cause="A `Nat` is used where an `Int` is needed, or the two are mixed. Only numerals convert by themselves.",
+    remedy="Convert it with `int`, as in `1 - 2 * int (measure q)`.",
+)
+NEEDS_NAT = Message(
+    "E0332",
+    InputError,
+    _MISMATCH,
+    hint="convert it with `nat {operand}`, or convert the `Nat` with `int`",
+    cause="An `Int` is used where a `Nat` is needed, as for an index or a condition, or the two are mixed.",
+    remedy="Convert one of them with `nat` or `int`. For a condition, compare: `n != 0`.",
+)
+NEEDS_ROUND = Message(
+    "E0333",
+    InputError,
+    _MISMATCH,
+    hint="round it with `round {operand}`, or convert the `Int` with `real`",
+    cause="A `Real` is used where an `Int` is needed, or the two are mixed in one operation.",
+    remedy="Round it with `round`, or convert the other operand with `real`.",
+)
+NOT_DATA = Message(
+    "E0334",
+    InputError,
+    _MISMATCH,
+    hint="data are numbers, circuits, and tuples and lists of data",
+    cause="A register, variable, command or function is put in a tuple, a list or a variable, or is printed.",
+    remedy="Keep what stands for it: a wire's number, or a circuit. Several registers are passed as several arguments.",
+)
+TUPLE_FOR_ARGUMENTS = Message(
+    "E0335",
+    InputError,
+    _MISMATCH,
+    hint="arguments are separated by spaces: `f a (b + 1)`",
+    cause="A call lists its arguments with commas, as in `f(a, b)`, which passes one tuple.",
+    remedy="Separate arguments with spaces, or let the function take a tuple: `def f (a, b) = M`.",
+)
+PART_OF_TUPLE = Message(
+    "E0336",
+    InputError,
+    _MISMATCH,
+    hint="a tuple is taken apart by a pattern: `val (a, b) = {text} in ...`",
+    cause="A tuple is indexed or joined like a list. Its parts may have different types.",
+    remedy="Use a pattern, or `fst` and `snd` on a pair.",
+)
+READ_BEFORE_INDEX = Message(
+    "E0337",
+    InputError,
+    _MISMATCH,
+    hint="read the variable first: `(!{operand})[i]`",
+    cause="A variable that holds a list is indexed. `!a[i]` reads a cell of an array.",
+    remedy="Write `(!xs)[i]`. To change an item, write `xs := update !xs i x`, or use an array.",
+)
+PLUS_FOR_JOIN = Message(
+    "E0338",
+    InputError,
+    _MISMATCH,
+    hint="lists are joined with `++`",
+    cause="`+` is applied to a list.",
+    remedy="Join lists with `++`, or add their items with `map` and `zip`.",
 )

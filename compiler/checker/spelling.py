@@ -18,8 +18,8 @@ _RESPELLINGS = {gate.qasm: gate.name for gate in GATES if len(gate.qasm) > 1} | 
     **{"I": "Id", "Hadamard": "H", "CCNOT": "Toffoli", "M_par": "copies", "π": "pi", "log": "ln", "xor": "bxor"},
     **dict.fromkeys(("adjoint", "Adjoint", "inverse", "inv", "dagger"), "reverse"),
     **dict.fromkeys(("ctrl", "controlled", "Controlled"), "control"),
-    **dict.fromkeys(("len", "length", "size"), "rsize"),
-    **{"float": "real", "int": "floor", "elif": "else when", "mod": "%", "div": "/", "var": "cnew", "qreg": "qnew"},
+    **{"len": "length", "size": "rsize", "reduce": "fold", "random": "uniform", "randint": "uniform"},
+    **{"float": "real", "elif": "else when", "mod": "%", "div": "/", "var": "cnew", "qreg": "qnew"},
 }
 _FOREIGN_NAMES = {
     **dict.fromkeys(("true", "false", "True", "False"), "a condition is a `Nat`: 1 for true and 0 for false"),
@@ -27,10 +27,9 @@ _FOREIGN_NAMES = {
     **dict.fromkeys(("break", "continue"), "a loop ends only by its test; use `while` and a variable"),
     **dict.fromkeys(("begin", "end", "done"), "commands are grouped with parentheses"),
     "return": "a term's value is that of its last part; drop `return`",
-    "range": "a range is written `A..B`",
-    "abs": "write `when x < 0 then -x else x`",
-    "round": "write `floor (x + 0.5)`",
-    "tan": "write `sin x / cos x`",
+    "append": "write `xs ++ {x}`",
+    "enumerate": "write `zip (range 0 (length xs)) xs`",
+    "_": "it is a wildcard only in a pattern, and cannot be used",
 }
 
 

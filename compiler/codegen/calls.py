@@ -6,14 +6,13 @@ from collections.abc import Mapping, Sequence
 
 from ...vm.bytecode import opcodes as op
 from ...vm.bytecode.operands import FIRST_SLOT
+from ...vm.datatypes import data_type
 from ...vm.primitives.table import PRIMITIVES
 from .. import terms
 from ..core import App, Attempt, Block, Const, Lam, Name, Prim, Term, Var
 from .assembler import NO_LABEL, Label
 from .operands import Emitter
 from .writer import BY_NAME, RETURNED, VALUE, VARIABLE, Known, Slot
-
-_NEVER_CAPTURE = ("Nat", "Real", "circ")
 
 
 def apply(out: Emitter, function: Term, arguments: Sequence[Term], target: int) -> None:
@@ -195,7 +194,8 @@ def _outlives_frame(out: Emitter, callee: Known, param: Name, term: Term, attemp
     """Whether the argument is sure to hold neither a closure over this frame nor one of its variables."""
     if type(term) is Var and term.name in attempted:
         term = attempted[term.name]
-    if param.by_value and (PRIMITIVES[term.op].gives if type(term) is Prim else param.type) in _NEVER_CAPTURE:
+    gives = PRIMITIVES[term.op].gives if type(term) is Prim else param.type
+    if param.by_value and (data_type(gives) or gives.startswith(("'data", "List "))):
         return True
     binding = out.bindings[term.name] if type(term) is Var else term
     if type(binding) is Slot:

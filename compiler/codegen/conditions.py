@@ -22,7 +22,7 @@ _ON_NUMBER = {
 
 
 def small_number(term: Term) -> int | None:
-    is_small = type(term) is Const and type(term.value) is int and term.value < NUMBER_LIMIT
+    is_small = type(term) is Const and type(term.value) is int and 0 <= term.value < NUMBER_LIMIT
     return int(term.value) if is_small and isinstance(term, Const) else None
 
 

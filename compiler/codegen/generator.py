@@ -23,6 +23,7 @@ from ..core import (
     Once,
     Prim,
     Rec,
+    Step,
     Term,
     Unit,
     Val,
@@ -48,6 +49,10 @@ def generate(unit: Unit, *, optimised: bool, base: Bytecode | None = None) -> By
     generator.mark(main.entry)
     generator.term(unit.term, RETURNED)
     return assembler.finish(main, unit.signature, optimised=optimised)
+
+
+def _part_taken(step: Step) -> Prim | None:
+    return step.term if type(step) is Val and type(step.term) is Prim and step.term.op == "part" else None
 
 
 class Generator(Emitter):
@@ -136,8 +141,12 @@ class Generator(Emitter):
     def block(self, block: Block, arguments: Sequence[Term], target: int) -> None:
         end = self.label()
         made: list[tuple[New, int]] = []
-        for step in block.steps:
+        unpacked = 0
+        for index, step in enumerate(block.steps):
             match step:
+                case Val(term=Prim(op="part")):
+                    unpacked = (unpacked or self._unpack(block.steps, index)) - 1
+                    self.bind(step.name, self.reserve(), VALUE, end)
                 case Do():
                     self.term(step.term, DROPPED)
                 case Val():
@@ -153,6 +162,25 @@ class Generator(Emitter):
         else:
             calls.apply(self, block.result, arguments, target)
         self.mark(end)
+
+    def _unpack(self, steps: Sequence[Step], first: int) -> int:
+        """One instruction for the steps from `first` on that name neighbouring parts of a tuple. Gives their number."""
+        part, count, top = _part_taken(steps[first]), 1, self.top
+        assert part is not None
+        whole = part.args[0]
+        while first + count < len(steps) and (following := _part_taken(steps[first + count])):
+            other = following.args[0]
+            is_same = (
+                type(whole) is Var and type(other) is Var and whole.name is other.name and self.is_evaluated(whole.name)
+            )
+            if not is_same or following.detail != part.detail + count:
+                break
+            count += 1
+        slot = self.value(whole)
+        self.top = top
+        self.at(part.span)
+        self.emit(op.UNPACK, top, count, slot, part.detail)
+        return count
 
     def _new(self, step: New, end: Label) -> int:
         slot = self.top

@@ -56,8 +56,8 @@ class Emitter(Writer, ABC):
         return slots
 
     def _is_quiet(self, term: Term) -> bool:
-        return terms.is_cheap(term, self._is_evaluated, reads=True)
+        return terms.is_cheap(term, self.is_evaluated, reads=True)
 
-    def _is_evaluated(self, name: Name) -> bool:
+    def is_evaluated(self, name: Name) -> bool:
         binding = self.bindings[name]
         return type(binding) is Const or (type(binding) is Slot and binding.kind != BY_NAME)

@@ -14,7 +14,7 @@ from .writer import DROPPED, VARIABLE, Slot
 
 _BY_NAME = {opcode.name.lower(): number for number, opcode in enumerate(op.OPCODES)}
 _COMMUTATIVE = ("add", "mul", "band")
-_SWAPPED = {"rgt": "rlt", "rge": "rle"}
+_SWAPPED = {"rgt": "rlt", "rge": "rle", "igt": "ilt", "ige": "ile"}
 _LAST_PACKED_WIRE = (1 << PACKED_BITS) - 2
 
 # An opcode and its operands, but for the slot of its result.
@@ -28,6 +28,10 @@ def primitive(out: Emitter, term: Prim, target: int) -> None:
         out.load(0, target)
     elif term.op in OPPOSITES:
         out.term(If(term, Const(0), Const(1)), target)
+    elif term.op == "part":
+        slot = out.slot_for(target)
+        out.emit(op.UNPACK, slot, 1, out.value(term.args[0]), term.detail)
+        out.deliver(slot, target)
     elif term.op == "read" and (variable := _variable(out, term.args[0])):
         if target != DROPPED:
             out.deliver(out.fetch(variable, out.slot_for(target)), target)
@@ -163,6 +167,8 @@ def _dump(out: Emitter, term: Prim) -> None:
 _EXPRESSIONS: dict[str, Callable[[Emitter, Prim], Instruction]] = {
     "read": _read,
     "gate": lambda out, term: (op.GATE, *_run(out, term.args), GATE_BY_NAME[term.detail].number),
+    "tuple": lambda out, term: (op.TUPLE, *_run(out, term.args)),
+    "list": lambda out, term: (op.LIST, *_run(out, term.args)),
     "place": _place,
     "view": lambda out, term: (op.VIEW, *_selection(out, term)),
     "rsize": lambda out, term: (op.RSIZE, *_selection(out, term.args[0])),

@@ -78,7 +78,7 @@ class Writer:
     def load(self, value: int | float, target: int) -> None:
         if target != DROPPED:
             slot = self.slot_for(target)
-            if isinstance(value, int) and value <= NUMBER_LIMIT:
+            if isinstance(value, int) and 0 <= value <= NUMBER_LIMIT:
                 self.emit(op.NUMBER, slot, value)
             else:
                 self.emit(op.CONSTANT, slot, self.assembler.constant(value))

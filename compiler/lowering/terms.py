@@ -9,8 +9,10 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from typing import Any
 
+from ...vm.datatypes import applied, content_type, data_type, is_ground
 from ...vm.diagnostics.source import Source, Span
-from .. import core, derived_forms, limits, types
+from ...vm.resources.limits import DATA_DEPTH
+from .. import core, data_forms, derived_forms, limits, types
 from ..builtins import BUILTINS
 from ..core import Name, Prim, Term, Var
 from ..derived_forms import ZERO
@@ -18,12 +20,13 @@ from ..syntax import tree
 from ..syntax.messages import REAL_TOO_LARGE
 from ..syntax.tree import Binding, Group, Node
 from ..syntax.vocabulary import PARALLEL, SERIES
-from ..types import CVAR, DEFAULTS, QVAR, REAL, Ground, Type, Variable
+from ..types import Compound, Ground, Indexed, Type, Variable
 
 _NESTED_OPERATORS = 32
+_LONGEST_TYPE = len("Real, ") * limits.TYPE_SIZE
 
-# The generic variables that are not their default.
-Choice = frozenset[tuple[Variable, Ground]]
+# The generic variables that are not their default, with the text of what they are.
+Choice = frozenset[tuple[Variable, str]]
 _NO_CHOICE: Choice = frozenset()
 
 
@@ -52,7 +55,7 @@ class Lowering:
     def __init__(self, source: Source) -> None:
         self.source = source
         self.names: dict[Binding, Name] = {}
-        self.chosen: dict[Variable, Ground] = {}
+        self.chosen: dict[Variable, str] = {}
         self.requested: dict[Group, dict[Choice, dict[Binding, Name]]] = {}
         self.lowered: set[Group] = set()
         self.repeated_characters = 0
@@ -64,23 +67,49 @@ class Lowering:
         # Twice as fast as `Span(...)`, and nearly every term needs one.
         return tuple.__new__(Span, (self.source, node.start, node.end))
 
-    def ground(self, type_: Type) -> Ground | None:
+    def ground(self, type_: Type) -> str:
+        """The text of a ground type, or else "". So is one that the code does not depend on."""
         known = types.find(type_)
+        if type(known) is Ground:
+            return known.name
         if type(known) is Variable:
-            return self.chosen.get(known) or DEFAULTS.get(known.kind)
-        return known if type(known) is Ground else None
+            return self.chosen.get(known) or (usual.name if (usual := types.default(known)) else "")
+        if type(known) is Indexed:
+            element = self.ground(known.element)
+            text = applied("List", element) if data_type(element) else element * (element == "qVar")
+        elif type(known) is Compound:
+            text = types.compound_text(known.kind, [self.ground(part) for part in known.parts])
+        else:
+            return ""
+        if len(text) > _LONGEST_TYPE:
+            raise limits.TYPE_TOO_LARGE.error(None, limit=limits.TYPE_SIZE)
+        if text and not is_ground(text):
+            raise limits.DATA_TOO_DEEP.error(None, limit=DATA_DEPTH)
+        return text
 
     def bind(self, binding: Binding) -> Name:
-        ground = self.ground(binding.type)
-        name = Name(binding.name, ground.name if ground else "array" * (binding.role == "array"))
-        self.names[binding] = name
+        if binding.role == "array":
+            cell = content_type(self.ground(types.uncurried(binding.type)[1]))
+            type_ = "array" if str(cell) == "Nat" else f"array of {cell}"
+        else:
+            type_ = self.ground(binding.type)
+        name = self.names[binding] = Name("" if binding.parts else binding.name, type_)
         return name
+
+    def unpacked(self, pattern: Binding) -> list[core.Step]:
+        """The steps that bind its parts, once its own name is a value. Those of one tuple stand together."""
+        whole, steps = Var(self.names[pattern]), list[core.Step]()
+        for number, part in enumerate(pattern.parts):
+            steps.append(core.Val(self.bind(part), Prim("part", (whole,), pattern.span, number)))
+            if part.name == "_":
+                self.names[part].text = ""
+        return steps + [step for part in pattern.parts for step in self.unpacked(part)]
 
     def choice(self, instance: dict[Variable, Type]) -> Choice:
         choice = _NO_CHOICE
         for variable, type_ in instance.items():
-            default = DEFAULTS.get(variable.kind)
-            if default and (ground := self.ground(type_)) and ground is not default:
+            usual = types.default(variable)
+            if usual and (ground := self.ground(type_)) and ground != usual.name:
                 choice |= {(variable, ground)}
         return choice
 
@@ -111,8 +140,7 @@ class Lowering:
         for definition in group.definitions:
             self.source = definition.source
             name = names[definition.binding]
-            if ground := self.ground(definition.binding.type):
-                name.type = ground.name
+            name.type = self.ground(definition.binding.type)
             bindings.append((name, self.term(definition.term)))
         for variable, _ in choice:
             del self.chosen[variable]
@@ -125,7 +153,7 @@ class Lowering:
             raise limits.TOO_MANY_SPECIALISATIONS.error(first.binding.span, name=first.binding.name)
 
     def number(self, node: tree.Number) -> Term:
-        if node.type is types.NAT or self.ground(node.type) is not REAL:
+        if node.type is types.NAT or self.ground(node.type) != "Real":
             return core.Const(node.value)
         try:
             return core.Const(float(node.value))
@@ -138,9 +166,9 @@ class Lowering:
         assert binding is not None
         span = self.span(whole or node)
         if binding.role == "built-in":
-            real = bool(self.choice(node.instance or {}))
+            first = next((self.ground(type_) for type_ in (node.instance or {}).values()), "")
             missing = tuple([Name() for _ in types.uncurried(binding.type)[0][len(arguments) :]])
-            term = BUILTINS[node.name].lower([*arguments, *map(Var, missing)], span, real)
+            term = BUILTINS[node.name].lower([*arguments, *map(Var, missing)], span, first)
             return core.Lam(missing, term) if missing else term
         if binding.role == "array":
             array, index = Var(self.names[binding], span), Name(type="Nat")
@@ -154,8 +182,27 @@ class Lowering:
 
     def function(self, node: tree.Lambda) -> Term:
         parameters = tuple(self.bind(parameter) for parameter in node.parameters)
+        if any(parameter.parts for parameter in node.parameters):
+            return self.taking_apart(node, parameters)
         body = self.term(node.body)
         return core.Lam(parameters + body.params, body.body) if type(body) is core.Lam else core.Lam(parameters, body)
+
+    def taking_apart(self, node: tree.Lambda, parameters: tuple[Name, ...]) -> Term:
+        """A block that evaluates is no function, so this one also takes the arguments that its body would."""
+        steps: list[core.Step] = []
+        for pattern, parameter in zip(node.parameters, parameters, strict=True):
+            if pattern.parts:
+                steps += [core.Val(self.bind(pattern), Var(parameter, pattern.span)), *self.unpacked(pattern)]
+        more = tuple(Name(type=self.ground(type_)) for type_ in types.uncurried(node.result)[0])
+        body = self.term(node.body)
+        body = core.App(body, tuple(map(Var, more)), self.span(node.body)) if more else body
+        return core.Lam(parameters + more, core.Block(tuple(steps), body))
+
+    def tuple_of(self, node: tree.Tuple) -> Term:
+        return Prim("tuple", tuple([self.term(part) for part in node.parts]), self.span(node))
+
+    def list_of(self, node: tree.List) -> Term:
+        return data_forms.literal([self.term(item) for item in node.items], self.span(node))
 
     def call(self, node: tree.Call) -> Term:
         return self.applied(node.function, [self.term(argument) for argument in node.arguments], node)
@@ -166,7 +213,7 @@ class Lowering:
         return core.App(self.term(function), tuple(arguments), self.span(whole))
 
     def chain(self, node: tree.Chain) -> Term:
-        real = self.ground(node.type) is REAL
+        type_ = self.ground(node.type)
         joins_circuits = node.precedence in (SERIES, PARALLEL)
         steps: list[core.Step] = []
         left = self.term(node.first)
@@ -177,7 +224,7 @@ class Lowering:
                 left = Var(so_far)
             # A chain of circuits may fill many lines, so an error names the link, not all that came before it.
             span = Span(self.source, link.start if joins_circuits else node.start, link.end)
-            left = derived_forms.binary(link.operator, real, left, self.term(link.operand), span)
+            left = derived_forms.binary(link.operator, type_, left, self.term(link.operand), span)
         return core.Block(tuple(steps), left) if steps else left
 
     def prefix(self, node: tree.Prefix) -> Term:
@@ -186,13 +233,16 @@ class Lowering:
             return Prim("read", (operand,), span)
         if node.operator == "not":
             return Prim("eq", (derived_forms.as_test(operand), ZERO), span)
-        return Prim("rneg", (operand,), span) if self.ground(node.type) is REAL else Prim("sub", (ZERO, operand), span)
+        return derived_forms.negated(self.ground(node.type), operand, span)
 
     def index(self, node: tree.Index) -> Term:
         bounds, shape = self.wires(node.wires)
-        if self.ground(node.type) is CVAR:
+        type_ = self.ground(node.type)
+        if content_type(type_):
             return self.applied(node.target, bounds, node)
-        return Prim("view", (self.term(node.target), *bounds), self.span(node), shape)
+        if type_ == "qVar":
+            return Prim("view", (self.term(node.target), *bounds), self.span(node), shape)
+        return Prim("item" if len(bounds) == 1 else "slice", (self.term(node.target), *bounds), self.span(node))
 
     def wires(self, wires: tree.Wires) -> tuple[list[Term], tuple[int, ...]]:
         return [self.term(bound) for bounds in wires for bound in bounds], tuple(map(len, wires))
@@ -216,11 +266,25 @@ class Lowering:
         return core.While(derived_forms.as_test(self.term(node.test)), self.term(node.body), self.span(node))
 
     def for_loop(self, node: tree.For) -> Term:
-        counter = self.bind(node.counter)
-        return core.For(counter, self.term(node.first), self.term(node.stop), self.term(node.body), self.span(node))
+        counter, first = self.bind(node.counter), self.term(node.first)
+        if node.stop and counter.type == "Nat":
+            return core.For(counter, first, self.term(node.stop), self.term(node.body), self.span(node))
+        block = data_forms.Steps(self.span(node))
+        start = block.val(first)
+        count = (
+            data_forms.signed_count(block, start, self.term(node.stop)) if node.stop else block.prim("length", start)
+        )
+
+        def body(inner: data_forms.Steps, at: Var) -> Term:
+            inner.steps.append(core.Val(counter, block.prim("iadd" if node.stop else "item", start, at)))
+            inner.steps += self.unpacked(node.counter)
+            return self.term(node.body)
+
+        block.counting(count, body)
+        return block.giving(core.SKIP)
 
     def printing(self, node: tree.Print) -> Term:
-        kinds = (ground.name for type_ in node.types if (ground := self.ground(type_)))
+        kinds = map(self.ground, node.types)
         detail = tuple(("text", item) if isinstance(item, str) else (next(kinds), "") for item in node.items)
         values = [self.term(item) for item in node.items if not isinstance(item, str)]
         return Prim("print", tuple(values), self.span(node), detail)
@@ -234,6 +298,16 @@ class Lowering:
     def foreign(self, node: tree.Foreign) -> Term:
         return node.gate.term
 
+    def allocation(self, node: tree.Local) -> list[core.Step]:
+        name, term, span = self.bind(node.binding), self.term(node.term), self.span(node)
+        if node.filling is None:
+            return [core.New(node.binding.role, name, term, span)]
+        block = data_forms.Steps(span)
+        length, filling = block.val(term), block.val(self.term(node.filling))
+        block.steps.append(core.New("array", name, length, span))
+        block.counting(length, lambda _, at: block.prim("assign", filling, block.prim("element", Var(name), at)))
+        return block.steps
+
     def block(self, node: tree.Block) -> Term:
         steps: list[core.Step | Group] = []
         allocates = False
@@ -244,20 +318,22 @@ class Lowering:
                 steps.append(core.Do(self.term(step)))
             elif step.binding.role == "value":
                 steps.append(core.Val(self.bind(step.binding), self.term(step.term)))
+                if step.binding.parts:
+                    steps += self.unpacked(step.binding)
             else:
                 allocates = True
-                steps.append(
-                    core.New(step.binding.role, self.bind(step.binding), self.term(step.term), self.span(step))
-                )
+                steps += self.allocation(step)
         result = self.term(node.result)
         needed = self.with_definitions(steps)
-        may_escape = allocates and self.ground(node.type) in (CVAR, QVAR, None)
+        may_escape = allocates and not (data_type(type_ := self.ground(node.type)) or type_ == "cmd")
         return core.Block(needed, result, may_escape) if needed else result
 
 
 _RULES: dict[type, Callable[[Lowering, Any], Term]] = {
     tree.Number: Lowering.number,
     tree.Use: Lowering.use,
+    tree.Tuple: Lowering.tuple_of,
+    tree.List: Lowering.list_of,
     tree.Lambda: Lowering.function,
     tree.Call: Lowering.call,
     tree.Chain: Lowering.chain,

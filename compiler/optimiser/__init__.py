@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from ...vm.bytecode.verifier import GROUND_TYPES
+from ...vm.datatypes import is_ground
 from .. import terms
 from ..core import App, Block, Lam, Let, Name, Term, Unit, Var
 from .inlining import Inliner
@@ -17,7 +17,7 @@ _DISPATCHED_SIZE = 5000
 
 
 def optimise(unit: Unit) -> Unit:
-    kinds = [kind if kind in GROUND_TYPES else "" for _, kind in unit.signature.parameters]
+    kinds = [kind if is_ground(kind) else "" for _, kind in unit.signature.parameters]
     survey = Survey(unit.term)
     if survey.size > _LONG and not survey.repeats:
         return unit

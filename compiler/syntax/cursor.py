@@ -63,7 +63,7 @@ class Cursor:
     def skip_statement(self, first: int) -> None:
         """Moves to the `;` or closing bracket that ends the statement which began at token `first`."""
         while (kind := self.kinds[self.at]) not in DECLARATION_ENDS:
-            if kind in (";", ")", "]") and self.open_brackets[self.at] <= self.open_brackets[first]:
+            if kind in (";", ")", "]", "}") and self.open_brackets[self.at] <= self.open_brackets[first]:
                 break
             self.at += 1
 

@@ -13,10 +13,10 @@ from . import messages
 from .cursor import Cursor
 from .habits import TERM
 from .lexer import NAME, NATURAL, REAL
-from .tree import Binding, Call, Chain, File, Index, Link, Measure, Node, Number, Place, Prefix, Use, Wires
+from .tree import Binding, Call, Chain, File, Index, Link, List, Measure, Node, Number, Place, Prefix, Tuple, Use, Wires
 from .vocabulary import COMPARISON, NEGATION, NOT, OR, PARALLEL, PRECEDENCE
 
-_STARTS_AN_ARGUMENT = frozenset({NAME, NATURAL, REAL, "(", "!"})
+_STARTS_AN_ARGUMENT = frozenset({NAME, NATURAL, REAL, "(", "{", "!"})
 
 
 class ExpressionParser(Cursor, ABC):
@@ -130,6 +130,11 @@ class ExpressionParser(Cursor, ABC):
                 self.refuse(messages.REAL_TOO_LARGE.at(self.tokens.span(at)))
             self.at += 1
             return Number(self.starts[at], self.ends[at], value)
+        if kind == "{":
+            self.at += 1
+            items = [] if self.kinds[self.at] == "}" else self.terms()
+            self.expect("}", at)
+            return List(self.starts[at], self.ends[self.at - 1], items)
         if kind != "(":
             self.unexpected(TERM)
         if self.kinds[at + 1] in PRECEDENCE and self.kinds[at + 2] == ")":
@@ -137,9 +142,15 @@ class ExpressionParser(Cursor, ABC):
             self.file.uses.append(Use(self.starts[at], self.ends[at + 2], f"({self.kinds[at + 1]})", None))
             return self.file.uses[-1]
         self.at += 1
-        inner = self.term()
+        parts = self.terms()
         self.expect(")", at)
-        return inner
+        return parts[0] if len(parts) == 1 else Tuple(self.starts[at], self.ends[self.at - 1], parts)
+
+    def terms(self) -> list[Node]:
+        terms = [self.term()]
+        while self.accept(","):
+            terms.append(self.term())
+        return terms
 
     def natural(self) -> Number:
         at = self.at

@@ -14,7 +14,8 @@ TERM, TYPE = "<term>", "<type>"
 _LOOK_BACK = 500
 _TYPES_MEANT = {
     **{name.lower(): name for name in TYPE_NAMES},
-    **dict.fromkeys(("int", "integer", "uint", "bool", "boolean", "bit", "result", "natural"), "Nat"),
+    **dict.fromkeys(("uint", "bool", "boolean", "bit", "result", "natural"), "Nat"),
+    "integer": "Int",
     **dict.fromkeys(("float", "double", "angle"), "Real"),
     **dict.fromkeys(("qubit", "qubits", "qreg", "register"), "qVar"),
     **dict.fromkeys(("circuit", "gate", "unitary"), "circ"),
@@ -38,7 +39,7 @@ class Scene:
         depth = 0
         for index in range(self.at - 1, max(-1, self.at - _LOOK_BACK), -1):
             kind = self.tokens.kinds[index]
-            depth += (kind in (")", "]")) - (kind in ("(", "["))
+            depth += (kind in (")", "]", "}")) - (kind in ("(", "[", "{"))
             if depth == 0 and self.tokens.texts[index] in texts:
                 return index
             if depth < 0 or (depth == 0 and kind in (";", "when", "while", "for", "def")):
@@ -55,7 +56,9 @@ def foreign_habit(scene: Scene) -> Diagnostic | None:
 
 def _control(scene: Scene) -> Diagnostic | None:
     tokens, word = scene.tokens, scene.tokens.texts[scene.at]
-    if word in ("then", "else", ":", "do", "{") and (at := scene.earlier("if", "elif", "elsif")) is not None:
+    if scene.expected in ("do", "then", "in", "=") and (at := scene.earlier("{")) is not None:
+        return messages.BRACES.at(tokens.span(at))
+    if word in ("then", "else", ":", "do") and (at := scene.earlier("if", "elif", "elsif")) is not None:
         if tokens.texts[at] == "if":
             return messages.IF_THEN.at(tokens.span(at), word=word)
         return messages.ELSE_IF.at(tokens.span(at), word=tokens.texts[at])
@@ -66,7 +69,7 @@ def _functions(scene: Scene) -> Diagnostic | None:
     tokens, kind = scene.tokens, scene.kind
     if kind in ("->", ":", "=") and (at := scene.earlier("fun", "fn", "lambda", "function")) is not None:
         return messages.FOREIGN_LAMBDA.at(tokens.span(at), word=tokens.texts[at])
-    if scene.form in ("def", "let", "\\") and (kind, scene.expected) in ((",", ":"), (")", ":"), (")", NAME)):
+    if scene.form in ("def", "let", "\\") and (kind, scene.expected) in ((")", ":"), (")", NAME)):
         return messages.PARAMETER_LIST.at(scene.span)
     if kind == ")" and scene.before == "(":
         return messages.EMPTY_PARENTHESES.at(scene.span._replace(start=tokens.starts[scene.at - 1]))
@@ -84,10 +87,15 @@ def _functions(scene: Scene) -> Diagnostic | None:
 
 def _assignment(scene: Scene) -> Diagnostic | None:
     kind, before, at = scene.kind, scene.before, scene.at
-    if scene.joined and ((kind == "=" and before in ("+", "-", "*", "/", "%")) or kind == before == "+"):
-        target = scene.tokens.texts[at - 2] if scene.tokens.kinds[at - 2] == NAME else "x"
-        span, amount = scene.span._replace(start=scene.span.start - 1), "..." if kind == "=" else "1"
-        return messages.COMPOUND_ASSIGN.at(span, text=before + kind, target=target, operator=before, amount=amount)
+    tokens = scene.tokens
+    target = tokens.texts[at - 2] if at > 1 and tokens.kinds[at - 2] == NAME else "x"
+    if scene.joined and kind == "=" and before in ("+", "-", "*", "/", "%", "++"):
+        span = scene.span._replace(start=tokens.starts[at - 1])
+        return messages.COMPOUND_ASSIGN.at(span, text=before + kind, target=target, operator=before, amount="...")
+    if before == "++" and scene.expected == TERM and at > 1 and tokens.ends[at - 2] == tokens.starts[at - 1]:
+        return messages.COMPOUND_ASSIGN.at(
+            tokens.span(at - 1), text=f"{target}++", target=target, operator="+", amount=1
+        )
     if kind == "=" and scene.expected in ("then", "do"):
         return messages.EQUALS_FOR_COMPARE.at(scene.span)
     if kind == "=" and scene.expected in (END, ")", "in", ":=") and scene.form not in ("qnew", "for"):
@@ -123,7 +131,7 @@ def _literals(scene: Scene) -> Diagnostic | None:
 
 def _punctuation(scene: Scene) -> Diagnostic | None:
     kind, span = scene.kind, scene.span
-    if kind == "," and scene.expected in (")", END):
+    if kind == "," and scene.expected in (END, "in"):
         return (messages.COMMA_BETWEEN_WIRES if scene.before == "]" else messages.COMMA_IN_CALL).at(span)
     if kind == "^" and scene.expected not in (NAME, TERM):
         return messages.CARET_FOR_POWER.at(span)

@@ -111,8 +111,6 @@ def explain_invalid(tokens: Tokens, index: int) -> Diagnostic:
         return messages.OPEN_STRING.at(span)
     if text[0] == "#":
         return messages.FOREIGN_COMMENT.at(span._replace(end=span.start + 1), mark="#")
-    if text in ("{", "}"):
-        return messages.BRACES.at(span)
     if text.isascii() and text in _MEANT:
         return messages.LOOKALIKE.at(span, character=f"`{text}`", meant=_MEANT[text])
     for symbol in SYNONYMS:

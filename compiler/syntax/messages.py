@@ -66,7 +66,7 @@ REAL_TOO_LARGE = Message(
 BRACES = Message(
     "E0117",
     InputError,
-    "IQu has no braces",
+    "braces make a list, not a block",
     hint="group commands with parentheses: `while c do (a; b)`",
     cause="A block is written with `{` and `}`, as in C or OpenQASM.",
     remedy=SEE_HINT,
@@ -102,7 +102,7 @@ UNCLOSED = Message(
     InputError,
     "this `{opener}` is never closed",
     hint="add `{closer}` before {found}",
-    cause="The term ends, or the other kind of bracket closes, while a `(` or `[` is still open.",
+    cause="The term ends, or the other kind of bracket closes, while a `(`, `[` or `{` is still open.",
     remedy="Add the closing bracket, or remove the opening one.",
 )
 UNOPENED = Message(
@@ -185,9 +185,9 @@ COMMA_IN_CALL = Message(
     "E0131",
     InputError,
     "a comma cannot stand here",
-    hint="arguments are separated by spaces: `f a (b + 1)`",
-    cause="A call lists its arguments with commas, as in `f(a, b)`, or a tuple is written. IQu has no tuples.",
-    remedy="Separate arguments with spaces: `f a (b + 1)`.",
+    hint="arguments are separated by spaces, as in `f a (b + 1)`, and a tuple is in parentheses, as in `(a, b)`",
+    cause="A comma stands outside any tuple, list or `print`.",
+    remedy=SEE_HINT,
 )
 NEEDS_PARENTHESES = Message(
     "E0132",
@@ -296,9 +296,9 @@ FOREIGN_LAMBDA = Message(
 PARAMETER_LIST = Message(
     "E0145",
     InputError,
-    "parameters are not listed in parentheses",
-    hint="write `def f x y = M`; parentheses give a type, as in `def f (x : Nat) = M`",
-    cause="Parameters are written as `(x)` or `(x, y)`. Parentheses round a parameter are only for giving its type.",
+    "a parameter does not stand alone in parentheses",
+    hint="write `def f x y = M`; parentheses give a type, as in `(x : Nat)`, or take a tuple, as in `(x, y)`",
+    cause="Parameters are written as `(x)` or `(x y)`. Parentheses there only give a type or take a tuple apart.",
     remedy="Separate the parameters with spaces: `def f x y = M`.",
 )
 EMPTY_PARENTHESES = Message(
@@ -353,10 +353,10 @@ PRINT_WITHOUT_COMMA = Message(
 LIST = Message(
     "E0162",
     InputError,
-    "IQu has no lists",
-    hint="`cnew a[N] in M` makes an array, and `r[2, 0]` chooses wires of a register",
-    cause="A term starts with `[`. Square brackets only index a register or an array, or list the wires of `place`.",
-    remedy="Make an array with `cnew a[N] in M`, or choose wires of a register with `r[2, 0]`.",
+    "a list is written in braces",
+    hint="write `{{1, 2, 3}}`; square brackets only index, as in `xs[0]` and `r[2, 0]`",
+    cause="A term starts with `[`. Square brackets only index a register, array or list, or give the wires of `place`.",
+    remedy="Write a list as `{1, 2, 3}`.",
 )
 KET = Message(
     "E0163",
@@ -389,4 +389,20 @@ BARS_FOR_OR = Message(
     hint="conditions are joined with `or`",
     cause="`||` stands between two comparisons, as a logical or would in C.",
     remedy="Write `a < b or c < d`.",
+)
+TYPE_OF_NON_DATA = Message(
+    "E0167",
+    InputError,
+    "only data can be in a tuple, a list or a variable",
+    hint="data are `Nat`, `Int`, `Real`, `circ`, and tuples and lists of data",
+    cause="A written type has a function, a register, a variable or a command inside a tuple, `List` or `Var`.",
+    remedy="Pass such things as separate parameters. `List Nat -> Nat` needs no parentheses.",
+)
+NAME_TWICE_IN_PATTERN = Message(
+    "E0168",
+    InputError,
+    "`{name}` stands twice in this pattern",
+    hint="`_` stands for a part that is not needed",
+    cause="A pattern names the parts of a tuple, and does not compare them.",
+    remedy="Give each part its own name, or write `_`.",
 )

@@ -7,19 +7,22 @@ from contextlib import suppress
 
 from ...vm.diagnostics.errors import InputError
 from ...vm.diagnostics.source import Source, Span
+from ...vm.diagnostics.wording import shortened
 from ..report import Report
+from ..types import ARROW, BRACKETS, COMMA, LIST_OF, VAR_OF
 from . import messages, tree
 from .cursor import DECLARATION_ENDS, Stuck
 from .expressions import ExpressionParser
 from .habits import TYPE
 from .lexer import END, NAME, STRING, string_value
 from .slips import stray_term
+from .traversal import names_in
 from .tree import Binding, Definition, File, Group, Node, Role, TypeSyntax
 from .vocabulary import TYPE_NAMES
 
 _OPENQASM = re.compile(r'OPENQASM\s+[0-9]|include\s+"|qreg\s+\w+\[\d+\];|qubit(\[\d+\])?\s+\w+;')
 _BINDERS = frozenset({"let", "val", "cnew", "qnew"})
-_ENDS_A_TERM = DECLARATION_ENDS | {")", "]", "in", "do", "then"}
+_ENDS_A_TERM = DECLARATION_ENDS | {")", "]", "}", ",", "in", "do", "then"}
 
 
 def parse(source: Source, report: Report) -> File:
@@ -107,40 +110,87 @@ class Parser(ExpressionParser):
     def parameters(self, keyword: int) -> list[Binding]:
         parameters: list[Binding] = []
         while self.kinds[self.at] in (NAME, "("):
+            opener = self.at
+            annotation: TypeSyntax | None = None
             if self.accept("("):
-                opener = self.at - 1
-                names = [self.name("parameter", keyword)]
-                while self.kinds[self.at] == NAME:
-                    names.append(self.name("parameter", keyword))
-                self.expect(":", keyword)
-                annotation: TypeSyntax | None = self.type()
-                self.expect(")", opener)
+                names = [self.pattern("parameter", keyword)]
+                if self.kinds[self.at] == ",":
+                    names = [self.rest_of_pattern(opener, names[0], keyword)]
+                else:
+                    while self.kinds[self.at] == NAME:
+                        names.append(self.name("parameter", keyword))
+                    self.expect(":", keyword)
+                    annotation = self.type()
+                    self.expect(")", opener)
             else:
                 names = [self.name("parameter", keyword)]
                 annotation = self.atomic_type() if self.accept("^") else None
             for parameter in names:
                 parameter.annotation = annotation
-                parameters.append(self.open_scope(parameter))
+                parameters.append(self.open_pattern(parameter))
         return parameters
+
+    def pattern(self, role: Role, keyword: int) -> Binding:
+        """A name, or a tuple of patterns."""
+        opener = self.at
+        if not self.accept("("):
+            return self.name(role, keyword)
+        self.descend()
+        first = self.pattern(role, keyword)
+        self.depth -= 1
+        return self.rest_of_pattern(opener, first, keyword)
+
+    def rest_of_pattern(self, opener: int, first: Binding, keyword: int) -> Binding:
+        self.expect(",", keyword)
+        self.descend()
+        parts = [first, self.pattern(first.role, keyword)]
+        while self.accept(","):
+            parts.append(self.pattern(first.role, keyword))
+        self.depth -= 1
+        self.expect(")", opener)
+        span = Span(self.source, self.starts[opener], self.ends[self.at - 1])
+        pattern = Binding(
+            shortened(f"({', '.join(part.name for part in parts)})"), first.role, span, None, tuple(parts)
+        )
+        for part in parts:
+            part.role = "value"
+        return pattern
 
     def type(self, variables: bool = False) -> TypeSyntax:
         self.descend()
         syntax = self.atomic_type(variables)
         if self.accept("->"):
-            syntax = (syntax, self.type(variables))
+            syntax = (ARROW, syntax, self.type(variables))
         self.depth -= 1
         return syntax
 
     def atomic_type(self, variables: bool = False) -> TypeSyntax:
         first, text = self.at, self.texts[self.at]
         if self.accept("("):
-            inner = self.type(variables)
+            parts = [self.type(variables)]
+            while self.accept(","):
+                parts.append(self.type(variables))
             self.expect(")", first)
-            return inner
+            return parts[0] if len(parts) == 1 else self.holding_data(first, COMMA, *parts)
         if text not in TYPE_NAMES and not (variables and text.startswith("'")):
             self.unexpected(TYPE)
         self.at += 1
+        if text in (LIST_OF, VAR_OF):
+            self.descend()
+            part = self.atomic_type(variables)
+            self.depth -= 1
+            return self.holding_data(first, text, part)
+        if variables and self.accept("["):
+            self.expect("]")
+            return BRACKETS, text
         return text
+
+    def holding_data(self, first: int, constructor: str, *parts: TypeSyntax) -> TypeSyntax:
+        if any(
+            (part if isinstance(part, str) else part[0]) in (ARROW, VAR_OF, "cVar", "qVar", "cmd") for part in parts
+        ):
+            self.refuse(messages.TYPE_OF_NON_DATA.at(Span(self.source, self.starts[first], self.ends[self.at - 1])))
+        return constructor, *parts
 
     def term(self) -> Node:
         kinds, start = self.kinds, self.starts[self.at]
@@ -155,7 +205,9 @@ class Parser(ExpressionParser):
                     self.depth = depth
                     continue
                 last = self.statement()
-                if kinds[self.at] != ";" and kinds[self.at] not in _ENDS_A_TERM and depth == 0:
+                if depth == 0 and (
+                    kinds[self.at] == "," or kinds[self.at] != ";" and kinds[self.at] not in _ENDS_A_TERM
+                ):
                     self.unexpected(END, first)
             except Stuck:
                 self.skip_statement(first)
@@ -185,18 +237,19 @@ class Parser(ExpressionParser):
         first = self.at
         head = self.local_head()
         self.expect("in", first)
-        self.open_scope(head.binding)
+        self.open_pattern(head.binding)
         return head
 
     def local_head(self) -> tree.Local:
         first, keyword = self.at, self.kinds[self.at]
         self.at += 1
         role: Role = "value" if keyword == "val" else "register" if keyword == "qnew" else "variable"
+        filling = None
         if keyword != "val" and self.accept("^"):
             term = self.atom()
             binding = self.name(role, first)
         else:
-            binding = self.name(role, first)
+            binding = self.pattern(role, first) if keyword == "val" else self.name(role, first)
             opener = self.at
             if keyword == "val":
                 self.expect("=", first)
@@ -208,8 +261,10 @@ class Parser(ExpressionParser):
                 self.expect("[", first)
                 term = self.term()
                 self.expect("]", opener)
-                binding.role = "array" if keyword == "cnew" else role
-        return tree.Local(self.starts[first], self.ends[self.at - 1], binding, term)
+                if keyword == "cnew":
+                    binding.role = "array"
+                    filling = self.expression() if self.accept(":=") else None
+        return tree.Local(self.starts[first], self.ends[self.at - 1], binding, term, filling)
 
     def statement(self) -> Node:
         first, kind = self.at, self.kinds[self.at]
@@ -244,13 +299,12 @@ class Parser(ExpressionParser):
 
     def for_loop(self, first: int) -> Node:
         outer = len(self.opened)
-        counter = self.name("value", first)
+        counter = self.pattern("value", first)
         self.expect("in", first)
         lowest = self.expression()
-        self.expect("..", first)
-        stop = self.expression()
+        stop = self.expression() if self.accept("..") else None
         self.expect("do", first)
-        self.open_scope(counter)
+        self.open_pattern(counter)
         body = self.statement()
         self.close_scopes(outer)
         return tree.For(self.starts[first], self.ends[self.at - 1], counter, lowest, stop, body)
@@ -280,6 +334,17 @@ class Parser(ExpressionParser):
         at = self.at
         self.expect(NAME, keyword)
         return Binding(self.texts[at], role, Span(self.source, self.starts[at], self.ends[at]))
+
+    def open_pattern(self, pattern: Binding) -> Binding:
+        if not pattern.parts:
+            return self.open_scope(pattern)
+        seen = set()
+        for binding in names_in(pattern):
+            if binding.name in seen:
+                self.refuse(messages.NAME_TWICE_IN_PATTERN.at(binding.span, name=shortened(binding.name)))
+            if binding.name != "_":
+                seen.add(self.open_scope(binding).name)
+        return pattern
 
     def open_scope(self, binding: Binding) -> Binding:
         self.opened.append((binding, self.scope.get(binding.name)))

@@ -27,14 +27,14 @@ _FORMS = {
     "cnew": "cnew x := N in M`, or for an array `cnew a[N] in M",
     "qnew": "qnew r[N] in M",
     "while": "while C do S",
-    "for": "for i in A..B do S",
+    "for": "for i in A..B do S`, or over a list `for x in xs do S",
     "when": "when C then A else B",
     "meas": "meas^N r`, or for every qubit `measure r",
     "place": "place^N [2, 0] C",
     "fail": 'fail "why"',
 }
 _STARTS_A_FORM = (_FORMS.keys() - {"def", "import"}) | {"print", "not"}
-_CLOSERS = {"(": ")", "[": "]"}
+_CLOSERS = {"(": ")", "[": "]", "{": "}"}
 _ENDS_EARLY = (END, "def", "import")
 
 
@@ -46,7 +46,7 @@ def explain(tokens: Tokens, at: int, expected: str, opener: int | None) -> Diagn
         return slip
     if kind == INVALID:
         return explain_invalid(tokens, at)
-    if opener is not None and _CLOSERS.get(form) == expected and kind in (*_ENDS_EARLY, ")", "]"):
+    if opener is not None and _CLOSERS.get(form) == expected and kind in (*_ENDS_EARLY, ")", "]", "}"):
         return messages.UNCLOSED.at(tokens.span(opener), opener=form, closer=expected, found=found)
     if opener is not None and expected == "in" and form != "for" and (kind in (*_ENDS_EARLY, ")") or scene.starts_line):
         return messages.MISSING_IN.at(tokens.span(opener), word=form, form=_FORMS[form])
@@ -61,7 +61,7 @@ def explain(tokens: Tokens, at: int, expected: str, opener: int | None) -> Diagn
 def _misplaced(scene: Scene, found: str) -> Diagnostic | None:
     """IQu's own words in the wrong place."""
     kind, span, expected = scene.kind, scene.span, scene.expected
-    after_term = expected in (END, ")", "]", "in", "then", "do")
+    after_term = expected in (END, ")", "]", "}", "in", "then", "do")
     is_named = scene.after in ("=", ":=", "[", ".", "in") or (expected == NAME and kind not in (*_ENDS_EARLY, "in"))
     if kind in KEYWORDS and expected in (NAME, "=", ".") and is_named:
         return messages.RESERVED.at(span, word=kind)
@@ -72,7 +72,7 @@ def _misplaced(scene: Scene, found: str) -> Diagnostic | None:
     if kind in _STARTS_A_FORM and (expected == TERM or (after_term and not scene.starts_line)):
         is_operand = expected == TERM or kind in ("\\", "meas", "place", "not")
         return messages.NEEDS_PARENTHESES.at(span, word=scene.tokens.texts[scene.at]) if is_operand else None
-    if kind in (")", "]") and expected == END:
+    if kind in (")", "]", "}") and expected == END:
         return messages.UNOPENED.at(span, closer=kind)
     if kind == "def" and expected == TERM and span.source.position(span.start)[1] > 1:
         return messages.LOCAL_DEF.at(span)
@@ -83,7 +83,7 @@ def stray_term(tokens: Tokens, first: int) -> Span | None:
     """Where, after token `first`, a line starts at the margin although the term before it looks whole."""
     text = tokens.source.text
     for at in range(first + 1, len(tokens.kinds) - 1):
-        if text[tokens.starts[at] - 1] == "\n" and tokens.kinds[at - 1] in (NAME, NATURAL, REAL, STRING, ")", "]"):
-            if tokens.kinds[at] in _STARTS_A_FORM or tokens.kinds[at] in (NAME, NATURAL, REAL, "(", "!"):
+        if text[tokens.starts[at] - 1] == "\n" and tokens.kinds[at - 1] in (NAME, NATURAL, REAL, STRING, ")", "]", "}"):
+            if tokens.kinds[at] in _STARTS_A_FORM or tokens.kinds[at] in (NAME, NATURAL, REAL, "(", "{", "!"):
                 return tokens.span(at)
     return None

@@ -10,6 +10,8 @@ from .tree import Binding, Group, Node
 from .vocabulary import AND, COMPARISON, OR
 
 _PARTS: dict[type, Callable[[Any], Sequence[Node | Group]]] = {
+    tree.Tuple: lambda node: node.parts,
+    tree.List: lambda node: node.items,
     tree.Lambda: lambda node: [node.body],
     tree.Call: lambda node: [node.function, *node.arguments],
     tree.Chain: lambda node: [node.first, *(link.operand for link in node.links)],
@@ -20,10 +22,10 @@ _PARTS: dict[type, Callable[[Any], Sequence[Node | Group]]] = {
     tree.Update: lambda node: [node.target, node.value],
     tree.When: lambda node: [node.test, node.then, node.otherwise] if node.otherwise else [node.test, node.then],
     tree.While: lambda node: [node.test, node.body],
-    tree.For: lambda node: [node.first, node.stop, node.body],
+    tree.For: lambda node: [node.first, node.stop, node.body] if node.stop else [node.first, node.body],
     tree.Print: lambda node: [item for item in node.items if not isinstance(item, str)],
     tree.Annotated: lambda node: [node.term],
-    tree.Local: lambda node: [node.term],
+    tree.Local: lambda node: [node.term, node.filling] if node.filling else [node.term],
     tree.Block: lambda node: [*node.steps, node.result],
 }
 
@@ -36,6 +38,10 @@ def parts(node: Node) -> Sequence[Node | Group]:
     """What lies directly within `node`, in reading order."""
     rule = _PARTS.get(type(node))
     return rule(node) if rule else ()
+
+
+def names_in(pattern: Binding) -> list[Binding]:
+    return [name for part in pattern.parts for name in names_in(part)] if pattern.parts else [pattern]
 
 
 def is_builtin(node: Node, name: str) -> bool:

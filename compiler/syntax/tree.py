@@ -17,12 +17,16 @@ Role = Literal["parameter", "definition", "value", "variable", "array", "registe
 
 @dataclass(slots=True, eq=False)
 class Binding:
-    """A name where it is introduced. A local one can be used from `visible_from` up to `visible_to`."""
+    """A name where it is introduced. A local one can be used from `visible_from` up to `visible_to`.
+
+    A tuple pattern is a binding that no use can name, with a binding for each of its `parts`.
+    """
 
     name: str
     role: Role
     span: Span | None = None
     annotation: TypeSyntax | None = None
+    parts: tuple[Binding, ...] = ()
     visible_from: int = 0
     visible_to: int = 0
     type: Type = field(init=False)
@@ -54,9 +58,22 @@ class Use(Node):
 
 
 @dataclass(slots=True, eq=False)
+class Tuple(Node):
+    parts: list[Node]
+
+
+@dataclass(slots=True, eq=False)
+class List(Node):
+    items: list[Node]
+
+
+@dataclass(slots=True, eq=False)
 class Lambda(Node):
+    """`result` is the type of its body."""
+
     parameters: list[Binding]
     body: Node
+    result: Type = field(init=False)
 
 
 @dataclass(slots=True, eq=False)
@@ -100,7 +117,7 @@ Wires = list[tuple[Node, ...]]
 
 @dataclass(slots=True, eq=False)
 class Index(Node):
-    """A view of a register or a cell of an array, as its `type` tells."""
+    """A view of a register, a cell of an array, or an item or slice of a list, as its `type` tells."""
 
     target: Node
     wires: Wires
@@ -144,9 +161,11 @@ class While(Node):
 
 @dataclass(slots=True, eq=False)
 class For(Node):
+    """Without a `stop`, `first` is a list."""
+
     counter: Binding
     first: Node
-    stop: Node
+    stop: Node | None
     body: Node
 
 
@@ -193,10 +212,11 @@ class Foreign(Node):
 
 @dataclass(slots=True, eq=False)
 class Local(Node):
-    """The head of a `val`, `cnew` or `qnew`."""
+    """The head of a `val`, `cnew` or `qnew`. `filling` is what the cells of an array start as."""
 
     binding: Binding
     term: Node
+    filling: Node | None = None
 
 
 @dataclass(slots=True, eq=False)

@@ -4,21 +4,22 @@ KEYWORDS = (
     *("import", "def", "let", "rec", "val", "cnew", "qnew", "in"),
     *("while", "for", "do", "when", "then", "else", "print", "fail", "meas", "place", "and", "or", "not"),
 )
-TYPE_NAMES = ("Nat", "Real", "cVar", "qVar", "cmd", "circ")
+TYPE_NAMES = ("Nat", "Int", "Real", "List", "Var", "cVar", "qVar", "cmd", "circ")
 
-OR, AND, NOT, COMPARISON, SERIES, PARALLEL, SUM, PRODUCT, NEGATION = range(1, 10)
+OR, AND, NOT, COMPARISON, SERIES, PARALLEL, JOIN, SUM, PRODUCT, NEGATION = range(1, 11)
 PRECEDENCE = {
     "or": OR,
     "and": AND,
     **dict.fromkeys(("==", "!=", "<", "<=", ">", ">="), COMPARISON),
     "::": SERIES,
     "||": PARALLEL,
+    "++": JOIN,
     **dict.fromkeys("+-", SUM),
     **dict.fromkeys("*/%", PRODUCT),
 }
 
 OPERATORS = (*(operator for operator in PRECEDENCE if operator not in KEYWORDS), *":= <| -> .. \\ ! ^ =".split())
-PUNCTUATION = tuple("()[],;:.")
+PUNCTUATION = tuple("()[]{},;:.")
 SYNONYMS = {"λ": "\\", "◁": "<|", "∥": "||", "→": "->"}
 
 NATURAL_PATTERN = r"0b[01]+|0x[0-9a-fA-F]+|[0-9]+"

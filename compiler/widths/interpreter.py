@@ -1,8 +1,8 @@
 """Runs a program on widths in place of values. It goes by name, so only code that may be evaluated is judged.
 
 Time is linear in the program: a term passed by name is followed once, a function's first call is free, and its later
-calls are paid from an allowance. What lies beyond the allowance is unknown. A definition that is used at `Real` is
-not followed, so every number that is followed is a natural.
+calls are paid from an allowance. What lies beyond the allowance is unknown. A definition that is used at `Int` or
+`Real` is not followed, so every number that is followed is a natural.
 """
 
 from __future__ import annotations
@@ -16,6 +16,7 @@ from ...vm.circuits.gates import GATE_BY_NAME
 from ...vm.diagnostics.source import Span
 from .. import types
 from ..syntax import tree
+from ..syntax.traversal import names_in, parts
 from ..syntax.tree import Binding, Group, Node
 from ..syntax.vocabulary import AND, OR
 from ..types import CIRC, NAT, QVAR, REAL, find
@@ -68,6 +69,10 @@ class Interpreter(Control):
         if binding is self.watched:
             self.seen.append(thunk)
 
+    def bind_unknown(self, frame: Frame, pattern: Binding) -> None:
+        for binding in names_in(pattern):
+            self.bind(frame, binding, Thunk(self.unknown(binding)))
+
     def look_up(self, binding: Binding, frame: Frame | None) -> Thunk:
         while frame:
             if thunk := frame.names.get(binding):
@@ -99,7 +104,7 @@ class Interpreter(Control):
         return Recursion(self, len(types.uncurried(binding.type)[0]), unfold).value()
 
     def number(self, node: tree.Number, frame: Frame) -> Value:
-        is_followed = type(node.value) is int and node.value <= LARGEST and find(node.type) is not REAL
+        is_followed = type(node.value) is int and node.value <= LARGEST and _is_natural(find(node.type))
         return Amount(int(node.value)) if is_followed else None
 
     def use(self, node: tree.Use, frame: Frame) -> Value:
@@ -110,7 +115,7 @@ class Interpreter(Control):
             if node.name in GATE_WIDTHS and binding.type is CIRC:
                 return GATE_WIDTHS[node.name]
             return builtin_value(self, node, _span(node, frame))
-        if node.instance and any(v.kind == types.NUMBER and find(t) is REAL for v, t in node.instance.items()):
+        if node.instance and any(_is_natural(v) and _may_be_signed(find(t)) for v, t in node.instance.items()):
             return None
         return self.force(self.look_up(binding, frame))
 
@@ -122,8 +127,13 @@ class Interpreter(Control):
             return None
         frame, moment = Frame(outer.source, outer, {}), self.now()
         for parameter, argument in zip(node.parameters, arguments, strict=True):
+            if parameter.parts:
+                self.force(argument)
+                self.bind_unknown(frame, parameter)
+                continue
             self.bind(frame, parameter, Thunk(pending=partial(self.passed, argument, moment), bound=moment))
-        return self.evaluate(node.body, frame)
+        result = self.evaluate(node.body, frame)
+        return _without_symbols_since(moment, result) if any(each.parts for each in node.parameters) else result
 
     def passed(self, argument: Thunk, moment: int) -> Value:
         value = self.force(argument)
@@ -190,10 +200,6 @@ class Interpreter(Control):
         self.judge.differ(messages.WRONG_PLACES, _span(node, frame), count, self.evaluate(node.circuit, frame))
         return width
 
-    def measure(self, node: tree.Measure, frame: Frame) -> None:
-        self.evaluate(node.count, frame)
-        self.evaluate(node.register, frame)
-
     def update(self, node: tree.Update, frame: Frame) -> None:
         value, target = self.evaluate(node.value, frame), self.evaluate(node.target, frame)
         if node.operator == "<|":
@@ -210,14 +216,15 @@ class Interpreter(Control):
         self.when_true(self.evaluate(node.test, frame), lambda: self.evaluate(node.body, frame))
 
     def for_loop(self, node: tree.For, frame: Frame) -> None:
-        runs = combined(self.arithmetic.rules["<"], self.evaluate(node.first, frame), self.evaluate(node.stop, frame))
-        self.bind(frame, node.counter, Thunk(self.unknown(node.counter)))
+        first = self.evaluate(node.first, frame)
+        runs = combined(self.arithmetic.rules["<"], first, self.evaluate(node.stop, frame) if node.stop else None)
+        self.bind_unknown(frame, node.counter)
         self.when_true(runs, lambda: self.evaluate(node.body, frame))
 
-    def printing(self, node: tree.Print, frame: Frame) -> None:
-        for item in node.items:
-            if not isinstance(item, str):
-                self.evaluate(item, frame)
+    def each_part(self, node: Node, frame: Frame) -> None:
+        for part in parts(node):
+            assert isinstance(part, Node)
+            self.evaluate(part, frame)
 
     def block(self, node: tree.Block, frame: Frame) -> Value:
         start = self.now()
@@ -229,12 +236,19 @@ class Interpreter(Control):
             value = self.evaluate(step.term if type(step) is tree.Local else step, frame)
             if value is NEVER:
                 return NEVER
-            if type(step) is tree.Local:
+            if type(step) is tree.Local and step.filling:
+                self.evaluate(step.filling, frame)
+            if type(step) is tree.Local and step.binding.parts:
+                self.bind_unknown(frame, step.binding)
+            elif type(step) is tree.Local:
                 value = None if step.binding.role in ("variable", "array") else value or self.unknown(step.binding)
                 self.bind(frame, step.binding, Thunk(_as_constant(step.binding, value, self.now())))
-        result = self.evaluate(node.result, frame)
-        # A symbol of this block has another value each time that the block runs.
-        return None if isinstance(result, Amount) and newest(result.form) > start else result
+        return _without_symbols_since(start, self.evaluate(node.result, frame))
+
+
+def _without_symbols_since(start: int, result: Value) -> Value:
+    """A symbol of a block or a pattern has another value each time that it runs."""
+    return None if isinstance(result, Amount) and newest(result.form) > start else result
 
 
 def _span(node: Node, frame: Frame) -> Span:
@@ -248,7 +262,16 @@ def _is_provided(binding: Binding) -> bool:
 
 
 def _is_natural(type_: types.Type) -> bool:
-    return type_ is NAT or (isinstance(type_, types.Variable) and type_.kind == types.NUMBER)
+    return type_ is NAT or (isinstance(type_, types.Variable) and _is_number(type_) and not type_.is_signed)
+
+
+def _is_number(variable: types.Variable) -> bool:
+    """Whether it is a number, if the width checker knows anything of it."""
+    return not variable.kind & ~types.COMPARABLE
+
+
+def _may_be_signed(type_: types.Type) -> bool:
+    return type_ in (types.INT, REAL) or (isinstance(type_, types.Variable) and type_.is_signed)
 
 
 def _as_constant(binding: Binding, value: Value, moment: int) -> Value:
@@ -270,12 +293,14 @@ _RULES: dict[type, Callable[[Interpreter, Any, Frame], Value]] = {
     tree.Prefix: Interpreter.prefix,
     tree.Index: Interpreter.index,
     tree.Place: Interpreter.place,
-    tree.Measure: Interpreter.measure,
+    tree.Measure: Interpreter.each_part,
     tree.Update: Interpreter.update,
     tree.When: Interpreter.when,
     tree.While: Interpreter.while_loop,
     tree.For: Interpreter.for_loop,
-    tree.Print: Interpreter.printing,
+    tree.Print: Interpreter.each_part,
+    tree.Tuple: Interpreter.each_part,
+    tree.List: Interpreter.each_part,
     tree.Fail: lambda interpreter, node, frame: NEVER,
     tree.Annotated: lambda interpreter, node, frame: interpreter.evaluate(node.term, frame),
     tree.Hole: lambda interpreter, node, frame: None,

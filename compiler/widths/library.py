@@ -54,6 +54,15 @@ def _call(control: Control, name: str, span: Span, arguments: list[Thunk]) -> Va
             widths = [force() for force in later[:-1]]
             _for_each(control, ONE, arguments[-1])
             return combined(lambda *forms: sum(forms), *widths)
+        case "tabulate":
+            _for_each(control, later[0](), arguments[1])
+            return None
+        case "map" | "filter" | "fold":
+            for force in later[1:]:
+                force()
+            function = later[0]()
+            control.when_true(None, lambda: control.apply(function, [Thunk() for _ in later[1:]]))
+            return None
     return strict_value(control, name, span, [force() for force in later])
 
 

@@ -14,7 +14,7 @@ from ..syntax import traversal, tree
 from ..syntax.tree import Binding, Group, Node
 from .messages import MEASURES_AGAIN
 
-CHOOSING = frozenset(name for name, primitive in PRIMITIVES.items() if primitive.effect is Effect.CHOOSES)
+CHOOSING = frozenset(name for name, primitive in PRIMITIVES.items() if primitive.effect is Effect.CHOOSES) | {"uniform"}
 
 
 def repeated_measurements(groups: Iterable[Group]) -> list[Diagnostic]:
@@ -48,7 +48,7 @@ class _Search:
         if isinstance(node, Group):
             binding = node.definitions[0].binding
             # A command or a function is named so that it can run again.
-            if self.group(node) and types.find(binding.type) in (types.NAT, types.REAL, types.CIRC, types.QVAR):
+            if self.group(node) and _is_a_value(types.find(binding.type)):
                 self.last_use[binding] = None
             return False
         parts = traversal.parts(node)
@@ -77,6 +77,10 @@ class _Search:
     def is_in_other_branch(self, offset: int) -> bool:
         after = bisect_right(self.not_taken, offset, key=lambda branch: branch.start)
         return after > 0 and offset < self.not_taken[after - 1].end
+
+
+def _is_a_value(type_: types.Type) -> bool:
+    return isinstance(type_, types.Ground | types.Compound) and bool(type_.kind & types.ITEM)
 
 
 def _has_two_branches(node: Node) -> bool:

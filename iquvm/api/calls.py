@@ -42,7 +42,7 @@ class Call(NamedTuple):
 
     def measures(self) -> bool:
         """Whether a seed could matter."""
-        return any(number in self.bytecode.code[:, 0] for number in (opcodes.MEAS, opcodes.MEASURE))
+        return self.bytecode.uses(opcodes.MEAS, opcodes.MEASURE, opcodes.CHANCE, opcodes.PICK)
 
     def once(self, options: Options, host: runs.Host, seed: int) -> Result:
         return result_of(runs.run_once(self.bytecode, self.arguments, options, host, seed), options.precision, seed)

@@ -11,12 +11,12 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 from ..vm.bytecode.signature import Signature
 from ..vm.circuits.graph import Node
+from ..vm.datatypes import data_type
 from ..vm.options import Precision
-from ..vm.values import value_text
+from ..vm.values import Value, value_text
 
 if TYPE_CHECKING:
     from ..vm.runs import Run, Tally
-    from .circuit import Circuit
 
 W = TypeVar("W", int, float)
 
@@ -30,7 +30,9 @@ def rounded(probability: float, precision: Precision) -> float:
     return min(float(format(probability, _DIGITS[precision])), 1.0)
 
 
-def public_value(value: int | float | Node | None) -> int | float | Circuit | None:
+def public_value(value: Value) -> Any:
+    if isinstance(value, tuple):
+        return value if not any(isinstance(part, tuple | Node) for part in value) else tuple(map(public_value, value))
     if not isinstance(value, Node):
         return value
 
@@ -39,8 +41,13 @@ def public_value(value: int | float | Node | None) -> int | float | Circuit | No
     return Circuit(value)
 
 
-def text_of(value: int | float | Circuit | None) -> str:
-    return value_text(value if value is None or isinstance(value, int | float) else value.node)
+def _inner_value(value: Any) -> Value:
+    return tuple(map(_inner_value, value)) if isinstance(value, tuple) else getattr(value, "node", value)
+
+
+def text_of(value: Any, kind: str) -> str:
+    """The source text of a public value of this type."""
+    return value_text(_inner_value(value) if "circ" in kind else value, data_type(kind))
 
 
 def _python_text(value: object) -> str:
@@ -81,19 +88,19 @@ class Outcomes(Mapping[Any, W]):
         self._signature = signature
         self._values: Sequence[Any] = tally.values
         self._weights: Sequence[Any] = tally.weights
-        if len(self._values) and isinstance(self._values[0], Node):
+        if "circ" in signature.result:
             self._merge_equal_circuits()
 
     def _merge_equal_circuits(self) -> None:
-        merged: dict[str, tuple[Node, Any]] = {}
+        merged: dict[str, tuple[Value, Any]] = {}
         for node, weight in zip(self._values, self._weights, strict=True):
-            text = value_text(node) if len(self._values) > 1 else ""
+            text = value_text(node, data_type(self._signature.result)) if len(self._values) > 1 else ""
             merged[text] = node, merged.get(text, (node, 0))[1] + weight
         self._values = [public_value(node) for node, _ in merged.values()]
         self._weights = [weight for _, weight in merged.values()]
 
     def _text(self, value: Any) -> str:
-        return text_of(value)
+        return text_of(value, self._signature.result)
 
     def _reported(self, weight: Any) -> W:
         raise NotImplementedError

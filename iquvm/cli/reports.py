@@ -20,7 +20,7 @@ def say_histogram(outcomes: Outcomes[Any], *, everything: bool = False, advice: 
 
 def say_result_json(kind: str, result: Result, output: list[str]) -> None:
     # `json` refuses an int of more than a few thousand digits.
-    text = text_of(result.value)
+    text = text_of(result.value, kind)
     value = text if isinstance(result.value, int | float) else json.dumps(text)
     rest = json.dumps({"probability": result.probability, "seed": result.seed, "output": output})
     console.say(f'{{"type": {json.dumps(kind)}, "value": {value}, {rest[1:]}')
@@ -44,4 +44,6 @@ def _members(outcomes: Outcomes[Any]) -> Iterator[str]:
             template = ", ".join([f'"%d": %{outcomes._weight_format}'] * len(values))
             yield template % tuple(chain.from_iterable(zip(values, weights, strict=True)))
         else:
-            yield json.dumps(dict(zip(map(text_of, values), map(outcomes._reported, weights), strict=True)))[1:-1]
+            yield json.dumps(dict(zip(map(outcomes._text, values), map(outcomes._reported, weights), strict=True)))[
+                1:-1
+            ]

@@ -124,7 +124,7 @@ class Request:
             reports.say_result_json(call.bytecode.signature.result, result, host.lines)
             return
         if result.value is not None:
-            console.say(text_of(result.value))
+            console.say(text_of(result.value, call.bytecode.signature.result))
         if result.probability < 1:
             self._tell_seed()
 

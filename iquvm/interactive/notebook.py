@@ -90,7 +90,7 @@ def _cell(
     if isinstance(value, Defined | Function):
         console.say(value.text)
         return None
-    return public_value(value)
+    return public_value(value.value)
 
 
 def _applied(source: Source, words: Sequence[str]) -> Source:

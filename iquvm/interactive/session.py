@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import os
 import random
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ..api import inputs
 from ..api.calls import Call
@@ -15,7 +15,9 @@ from ..api.results import Counts, Distribution
 from ..compiler import core, interactive
 from ..compiler.interactive import Declared, Input, Lasting
 from ..compiler.pipeline import assemble
+from ..compiler.syntax.tree import Binding
 from ..vm import runs
+from ..vm.datatypes import DataType, applied, content_type, data_type
 from ..vm.diagnostics.errors import InputError
 from ..vm.diagnostics.source import Source, Span
 from ..vm.inspection.events import trace_run
@@ -28,11 +30,12 @@ from .messages import LASTING_REFERENCE, LOADS_BYTECODE, NEEDS_ARGUMENTS, NOT_A_
 if TYPE_CHECKING:
     from ..drawing.diagram import Diagram
 
-_MAKERS: dict[str, tuple[str, Callable[[int], Argument]]] = {
-    "register": ("qVar", Register),
-    "variable": ("cVar", Variable),
-    "array": ("Nat -> cVar", Array),
-}
+
+class Shown(NamedTuple):
+    """What a term gives."""
+
+    value: Value
+    type: DataType | None
 
 
 class Defined(NamedTuple):
@@ -73,7 +76,7 @@ class Session:
     def type_of(self, source: Source, folder: Path | None = None) -> str:
         return interactive.type_of(source, self._history, folder)
 
-    def enter(self, source: Source, folder: Path | None = None) -> Value | Defined | Function:
+    def enter(self, source: Source, folder: Path | None = None) -> Shown | Defined | Function:
         entry = self._elaborate(source, folder)
         if entry.declared is not None:
             mains = entry.declared.names.get("main", ())
@@ -84,7 +87,7 @@ class Session:
             return defined
         assert entry.unit is not None
         if entry.binder is not None:
-            return self._make_lasting(entry.unit, *entry.binder, source)
+            return self._make_lasting(entry.unit, entry.binder, source)
         if self._is_function(entry.unit):
             return Function(f"<function> : {self.type_of(source)}")
         return self._run(_shown(entry.unit, source))
@@ -94,7 +97,7 @@ class Session:
         entry = interactive.elaborate_input(source, self._history)
         return entry.unit is None or entry.binder is not None
 
-    def load(self, path: str) -> Value | Defined | Function:
+    def load(self, path: str) -> Shown | Defined | Function:
         program = inputs.from_file(os.path.expanduser(path))
         if not isinstance(program, inputs.Text):
             raise LOADS_BYTECODE.error(None, name=path)
@@ -140,29 +143,26 @@ class Session:
     def _call(self, unit: core.Unit, *, optimise: bool = True) -> Call:
         return Call(assemble(unit, optimise=optimise), list(self._contents.values()))
 
-    def _run(self, unit: core.Unit) -> Value:
-        return runs.run_once(*self._call(unit), self.options, self._new_host(), self._draw_seed()).value
+    def _run(self, unit: core.Unit) -> Shown:
+        run = runs.run_once(*self._call(unit), self.options, self._new_host(), self._draw_seed())
+        return Shown(run.value, data_type(unit.signature.result))
 
-    def _make_lasting(self, unit: core.Unit, name: str, role: str, source: Source) -> Defined:
+    def _make_lasting(self, unit: core.Unit, binder: Binding, source: Source) -> Defined:
         kind = unit.signature.result
-        if kind in ("cVar", "qVar"):
-            raise LASTING_REFERENCE.error(_whole(source), type=kind, name=name)
+        if kind == "qVar" or content_type(kind):
+            raise LASTING_REFERENCE.error(_whole(source), type=kind, name=binder.name)
         with runs.started(*self._call(unit), self.options, self._new_host(), self._draw_seed()) as machine:
             machine.advance()
-            value = machine.result()
-            content: Argument = 0 if value is None else value
-            if role in _MAKERS:
-                assert isinstance(value, int)
-                kind, make = _MAKERS[role]
-                content = make(value)
+            made = dict(_lasting(binder, machine.result(), kind))
+            if binder.role != "value":
                 # Lending takes the memory, so a name that does not fit is refused here, and not at every later entry.
-                machine.start([content], 0)
+                machine.start(list(made.values()), 0)
             machine.keep_changes()
-        self._forget(name)
-        lasting = Lasting(name, kind)
-        self._history.append(lasting)
-        self._contents[lasting] = content
-        return Defined(f"{name} : {kind}")
+        for lasting, content in made.items():
+            self._forget(lasting.name)
+            self._history.append(lasting)
+            self._contents[lasting] = content
+        return Defined("\n".join(f"{lasting.name} : {lasting.type}" for lasting in made))
 
     def _forget(self, name: str) -> None:
         """Frees a name that is about to be hidden, unless a later definition might use it."""
@@ -175,13 +175,34 @@ class Session:
                 return
 
 
+def _lasting(binder: Binding, value: Any, kind: str) -> Iterator[tuple[Lasting, Argument]]:
+    """The names that an open binder makes of its term's value, with their contents."""
+    type_ = data_type(kind)
+    if type_ is None:
+        yield Lasting(binder.name, kind), 0
+    elif binder.parts:
+        for part, member, member_type in zip(binder.parts, value, type_.parts, strict=True):
+            if part.name != "_":
+                yield from _lasting(part, member, str(member_type))
+    elif binder.role == "register":
+        yield Lasting(binder.name, "qVar"), Register(value)
+    elif binder.role == "array":
+        content = type_.parts[1]
+        yield Lasting(binder.name, f"Nat -> {applied('Var', str(content))}"), Array(value[0], value[1], content)
+    elif binder.role == "variable":
+        yield Lasting(binder.name, applied("Var", kind)), Variable(value, type_)
+    else:
+        yield Lasting(binder.name, kind), value
+
+
 def _whole(source: Source) -> Span:
     return Span(source, 0, len(source.text))
 
 
 def _shown(unit: core.Unit, source: Source) -> core.Unit:
-    """A register shows its amplitudes and a variable its number."""
-    shown = {"qVar": ("dump", "cmd"), "cVar": ("read", "Nat")}.get(unit.signature.result)
+    """A register shows its amplitudes and a variable what it holds."""
+    content = content_type(unit.signature.result)
+    shown = ("read", str(content)) if content else ("dump", "cmd") if unit.signature.result == "qVar" else None
     if shown is None or not isinstance(unit.term, core.Lam):
         return unit
     term = core.Lam(unit.term.params, core.Prim(shown[0], (unit.term.body,), _whole(source)))

@@ -25,12 +25,22 @@ class CheckedArray:
     def __len__(self):
         return self._length
 
+    def _stretch(self, part):
+        if not 0 <= part.start <= part.stop <= self._length:
+            raise StrayAccess(f"use of words {part.start} to {part.stop} of {self._length}")
+        return self._view[part]
+
     def __getitem__(self, index):
+        if isinstance(index, slice):
+            return self._stretch(index)
         if not 0 <= index < self._length:
             raise StrayAccess(f"read of word {index} of {self._length}")
         return self._view[index]
 
     def __setitem__(self, index, word):
+        if isinstance(index, slice):
+            self._stretch(index)[:] = word
+            return
         if not 0 <= index < self._length:
             raise StrayAccess(f"write to word {index} of {self._length}")
         self._view[index] = word if isinstance(word, float) else (word + _WORD // 2) % _WORD - _WORD // 2

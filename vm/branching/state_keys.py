@@ -7,6 +7,7 @@ from operator import itemgetter
 from struct import Struct
 from weakref import WeakValueDictionary
 
+from ..bytecode import opcodes as op
 from ..machine.core import layout as at
 from ..machine.machine import Machine
 from ..machine.storage.copy_on_write import Held, Share
@@ -23,6 +24,7 @@ class Keys:
         compared = (*_COUNTERS, at.STEPS) if with_steps else _COUNTERS
         self._counters_of, self._pack = itemgetter(*compared), Struct(f"{1 + len(compared)}q").pack
         self._liveness = Liveness(machine.bytecode)
+        self._makes_data = machine.bytecode.uses(op.TUPLE, op.LIST, op.GATHER, op.SLICE, op.JOIN, op.UPDATE)
         self._standing: WeakValueDictionary[tuple[int, bytes], Held] = WeakValueDictionary()
 
     def key(self) -> bytes:
@@ -33,9 +35,8 @@ class Keys:
         except IndexError:
             raise machine.damaged() from None
         digest = hashlib.sha256(self._pack(len(live), *self._counters_of(counters)))
-        digest.update(live.data)
-        digest.update(machine.memory.words(at.PENDING)[: counters[at.PENDING_TOP]])
-        digest.update(machine.memory.words(at.CELLS)[: counters[at.CELLS_TOP]])
+        for words in live, arrays[at.PENDING][: counters[at.PENDING_TOP]], arrays[at.CELLS][: counters[at.CELLS_TOP]]:
+            digest.update((machine.heap.canonical(words) if self._makes_data and len(words) else words).data)
         registers = machine.registers
         for register in registers:
             digest.update(

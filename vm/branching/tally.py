@@ -20,7 +20,7 @@ _CHUNKS_KEPT_APART = 64
 
 
 class Tally(NamedTuple):
-    """Values are distinct and rising, but for circuits. `stopped_by` is whatever ended the work early."""
+    """Values are distinct and rising, unless they have circuits. `stopped_by` is whatever ended the work early."""
 
     values: Any
     weights: Any
@@ -87,5 +87,8 @@ class Totals:
         for values, weights in self._chunks:
             for value, weight in zip(values.tolist(), weights.tolist(), strict=True):
                 self.add(value, weight)
-        order = sorted(found) if all(isinstance(value, int | float) for value in found) else list(found)
+        try:
+            order = sorted(found)
+        except TypeError:  # circuits have no order
+            order = list(found)
         return Tally(order, [found[value] for value in order], unresolved, stopped_by)

@@ -18,7 +18,8 @@ from .signature import Signature
 from .verifier import Unsound, verify
 
 MAGIC = b"\x89IQUB\r\n\x1a"
-VERSION = 1
+# Version 2 has more types and negative constants, so every file of version 1 reads as one.
+VERSION = 2
 
 _HEADER = struct.Struct("<8sI32s")
 _LENGTH = struct.Struct("<Q")
@@ -63,7 +64,7 @@ def unseal(data: bytes, name: str) -> bytes:
     if version > VERSION:
         raise faults.NEWER_FORMAT.error(None, name=name, version=version, known=VERSION)
     body = data[_HEADER.size :]
-    if version != VERSION or hashlib.sha256(body).digest() != checksum:
+    if version < 1 or hashlib.sha256(body).digest() != checksum:
         raise _damaged(name, "its checksum does not match")
     return body
 

@@ -20,13 +20,15 @@ RESCUE = 5
     LOOP,  # it always has
     ARITHMETIC,  # the primitive's fast path, or else its meaning
     STORE,
+    DATA,
     CIRCUITS,
     REGISTERS,
+    CHOICES,
     OUTPUT,  # Python, unless the run is muted
     PYTHON,  # Python, with no effect but its result or an error
-) = range(7)
+) = range(9)
 # These can be run and then taken back, by restoring a snapshot.
-REVERSIBLE_UNITS = (LOOP, ARITHMETIC, STORE, CIRCUITS, PYTHON)
+REVERSIBLE_UNITS = (LOOP, ARITHMETIC, STORE, DATA, CIRCUITS, PYTHON)
 
 GOES_ON, ENDS = False, True
 
@@ -62,7 +64,7 @@ def _with_number(number: int, primitive: str) -> int:
     return _arithmetic(number, f"{primitive.upper()}_N", ("in", "number"), PRIMITIVES[primitive])
 
 
-HALT = _declare(0, "HALT", "in", STORE, ENDS, "Ends the run with the value `a`.")
+HALT = _declare(0, "HALT", "in", DATA, ENDS, "Ends the run with the value `a`.")
 PUSH = _declare(1, "PUSH", "in", LOOP, GOES_ON, "Pushes the closure or value `a` as a pending argument.")
 GRAB = _declare(2, "GRAB", "first_out count", LOOP, GOES_ON, "Pops pending arguments into the run.")
 CLOSURE = _declare(3, "CLOSURE", "out code scope", LOOP, GOES_ON, "Pairs code with an environment.")
@@ -92,7 +94,7 @@ RETURN = _declare(8, "RETURN", "in", LOOP, ENDS, "Gives the value `a` to the fra
 
 MOVE = _declare(9, "MOVE", "out in", LOOP, GOES_ON, "Copies a slot.")
 NUMBER = _declare(10, "NUMBER", "out number", LOOP, GOES_ON, "Loads a small Nat.")
-CONSTANT = _declare(11, "CONSTANT", "out constant", LOOP, GOES_ON, "Loads a Nat or Real.")
+CONSTANT = _declare(11, "CONSTANT", "out constant", LOOP, GOES_ON, "Loads a number.")
 GET_OUTER = _declare(12, "GET_OUTER", "out scope outer", LOOP, GOES_ON, "Copies a slot of an environment.")
 SET_OUTER = _declare(13, "SET_OUTER", "in scope outer_out", LOOP, GOES_ON, "Assigns a variable of an environment.")
 KEPT = _declare(14, "KEPT", "out cache label", LOOP, GOES_ON, "Loads a kept value and jumps, if there is one.")
@@ -182,6 +184,32 @@ PHASE_ORACLE = _declare(
 )
 PERMUTATION = _declare(
     110, "PERMUTATION", "out in in", PYTHON, GOES_ON, "The permutation on `b` wires whose values are the array `c`."
+)
+
+TUPLE = _declare(112, "TUPLE", "out first count", LOOP, GOES_ON, "The tuple of the run.")
+UNPACK = _declare(
+    113,
+    "UNPACK",
+    "first_out count in number",
+    LOOP,
+    GOES_ON,
+    "Copies the parts of the tuple `c`, from part `d` on, into the run.",
+)
+LIST = _declare(114, "LIST", "out first count", DATA, GOES_ON, "The list of the run.")
+GATHER = _declare(
+    115, "GATHER", "out in in", DATA, GOES_ON, "The list of what the first `b` cells of the array `c` hold."
+)
+ITEM = _declare(116, "ITEM", "out in in", LOOP, GOES_ON, "`b[c]`, of a list")
+LENGTH = _declare(117, "LENGTH", "out in", DATA, GOES_ON, "`length b`")
+SLICE = _declare(118, "SLICE", "out in in in", DATA, GOES_ON, "`b[c..d]`, of a list")
+JOIN = _declare(119, "JOIN", "out in in", DATA, GOES_ON, "`b ++ c`, of lists")
+UPDATE = _declare(120, "UPDATE", "out in in in", DATA, GOES_ON, "`update b c d`")
+SAME = _declare(121, "SAME", "out in in", DATA, GOES_ON, "`b == c`, of tuples or lists")
+CHANCE = _declare(122, "CHANCE", "out in", CHOICES, GOES_ON, "`chance b`")
+MOST_PICKED = 256
+PICK = _declare(123, "PICK", "out in", CHOICES, GOES_ON, f"`uniform b`, where `b` is at most {MOST_PICKED}")
+UNEQUAL = _declare(
+    124, "UNEQUAL", "out in in", PYTHON, GOES_ON, "Fails, since `zip` was given lists of the lengths `b` and `c`."
 )
 
 _OF_PRIMITIVE = {

@@ -64,6 +64,9 @@ class Bytecode:
         source, start, end = self.places[address].tolist()
         return Span(self.sources[source], start, end) if source >= 0 else None
 
+    def uses(self, *opcodes: int) -> bool:
+        return any(number in self.code[:, 0] for number in opcodes)
+
     @cached_property
     def frame_words(self) -> int:
         """No instruction reaches this far past the start of a frame."""

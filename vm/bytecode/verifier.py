@@ -10,12 +10,11 @@ import math
 import numpy as np
 
 from ..circuits.gates import GATES
+from ..datatypes import data_type, is_ground
 from ..resources.limits import FRAME_SLOTS, INSTRUCTIONS, NAT_BITS
 from . import opcodes as op
 from .operands import OPERAND_KINDS
 from .program import KINDS_OF_OPERANDS, Bytecode
-
-GROUND_TYPES = ("Nat", "Real", "circ", "cmd", "cVar", "qVar")
 
 
 class Unsound(Exception):
@@ -74,12 +73,12 @@ def _verify_tables(bytecode: Bytecode) -> None:
         if isinstance(constant, float):
             _require(math.isfinite(constant), "a constant is not finite")
         else:
-            _require(constant >= 0 and constant.bit_length() <= NAT_BITS, "a constant is not a Nat")
+            _require(constant.bit_length() <= NAT_BITS, "a constant is too large")
     kinds = {kind for text in bytecode.texts for kind, _ in text}
-    _require(kinds <= {"text", "Nat", "Real", "circ"}, "a line prints an unknown type")
+    _require(all(map(data_type, kinds - {"text"})), "a line prints an unknown type")
     signature = bytecode.signature
     is_open = signature.parameters and signature.result.startswith("'")
-    _require(signature.result in GROUND_TYPES or is_open, "its type is unknown")
+    _require(is_ground(signature.result) or is_open, "its type is unknown")
     _require(all(0 <= width <= NAT_BITS for _, width in signature.bit_registers), "a bit register is too wide")
     _require(signature.result == "Nat" or not signature.bit_registers, "only a Nat has bit registers")
     source, start, end = bytecode.places.T

@@ -14,9 +14,9 @@ NEGATIVE = Message(
     "E0502",
     RunError,
     "{left} - {right} is negative",
-    hint="a Nat is never negative; `monus a b` stops at 0",
+    hint="a Nat is never negative; `int a - int b` may be, and `monus a b` stops at 0",
     cause="A `Nat` was subtracted from a smaller one. That fails even in the middle of a sum, as in `a - b + c`.",
-    remedy="Add before subtracting, write `monus a b` to stop at 0, or compute with `Real`s.",
+    remedy="Add before subtracting, write `monus a b` to stop at 0, or compute with `Int`s.",
 )
 DIVISION_BY_ZERO = Message(
     "E0503",
@@ -50,6 +50,52 @@ INDEX_PAST_END = Message(
     hint="indices start at 0",
     cause="An array was indexed at or beyond its length.",
     remedy="Keep the index from 0 to `N - 1` for `cnew a[N]`, or make the array longer.",
+)
+PAST_END_OF_LIST = Message(
+    "E0521",
+    RunError,
+    "{what} is past the end of a list of {length}",
+    hint="indices start at 0, and a range leaves out its end",
+    cause="A list was indexed or updated at or beyond its length, or a range of it ends beyond its length.",
+    remedy="Keep an index below `length xs`, and the end of a range at most that.",
+)
+UNEQUAL_LENGTHS = Message(
+    "E0522",
+    RunError,
+    "`zip` needs lists of equal lengths, but they have {left} and {right} items",
+    cause="`zip` pairs the items of two lists, and drops none.",
+    remedy="Cut the longer list first, as in `zip xs ys[0..length xs]`.",
+)
+NOT_A_NAT = Message(
+    "E0523",
+    RunError,
+    "`nat ({number})` has no value",
+    hint="a Nat is never negative",
+    cause="`nat` was applied to an `Int` below 0.",
+    remedy="Test the sign first, or write `nat (abs n)` or `nat (n % m)`.",
+)
+NEGATIVE_EXPONENT = Message(
+    "E0524",
+    RunError,
+    "an `Int` cannot be raised to the negative power {exponent}",
+    hint="`pow` on `Real`s takes any exponent",
+    cause="`pow` on `Int`s gives an `Int`, so its exponent may not be below 0.",
+    remedy="Convert both with `real`.",
+)
+NOT_A_PROBABILITY = Message(
+    "E0525",
+    RunError,
+    "`chance` needs a probability from 0 to 1, not {probability}",
+    cause="The argument of `chance` is below 0 or above 1, perhaps only by a rounding error.",
+    remedy="Hold it within bounds: `chance (min 1 (max 0 p))`.",
+)
+NOTHING_TO_PICK = Message(
+    "E0526",
+    RunError,
+    "`uniform 0` has no value",
+    hint="`uniform n` is a Nat below `n`",
+    cause="`uniform` was asked to choose among no numbers, as for an empty list.",
+    remedy="Test for 0 first.",
 )
 ESCAPE = Message(
     "E0507",
@@ -142,8 +188,8 @@ WRAPPED = Message(
 NAT_TOO_LARGE = Message(
     "E0601",
     LimitError,
-    "a Nat would have more than {limit} bits",
-    cause="The result of an operation such as `pow`, `shl` or `*` is past the limit on the size of a `Nat`.",
+    "a number would have more than {limit} bits",
+    cause="The result of an operation such as `pow`, `shl` or `*` is past the limit on the size of a `Nat` or `Int`.",
     remedy="Reduce as you go: write `powmod a b m` for `pow a b % m`.",
 )
 STACK_FULL = Message(

@@ -36,7 +36,7 @@ class Dealer:
 
     def __call__(self, machine: Machine, jobs: list[Job], totals: Totals) -> Error | None:
         # A circuit may be too deep to send.
-        if machine.bytecode.signature.result == "circ":
+        if "circ" in machine.bytecode.signature.result:
             return run_jobs(machine, jobs, totals, threads=1)
         link, own, warnings = self._link, Totals(), _Warnings()
         link.note(len(jobs), jobs[-1].seed)

@@ -3,19 +3,25 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from itertools import cycle
 from typing import NamedTuple
 
 from ..bytecode.operands import ENVIRONMENT_SLOT
 from ..bytecode.program import Bytecode, Local, Routine
+from ..datatypes import DataType, content_type, data_type
 from ..diagnostics.wording import counted, shortened
 from ..machine.core import layout as at
+from ..machine.core import objects
+from ..machine.core.data.integers import int_of
+from ..machine.core.heap import contents, object_at
 from ..machine.machine import Machine
-from ..machine.storage.heap import Damaged, real_of
+from ..machine.storage.heap import Damaged
 from ..values import value_text
 
 _SHOWN_CELLS = 16
 _SHOWN_GATES = 40
 _SHOWN_CHARACTERS = 60
+_SHOWN_DATA = 160
 
 
 class Binding(NamedTuple):
@@ -73,30 +79,46 @@ def describe(machine: Machine, position: int, kind: str = "") -> str:
 
 
 def _describe_word(machine: Machine, word: int, kind: str) -> str:
-    heap, tag = machine.heap, word & ~at.PAYLOAD
+    tag = word & ~at.PAYLOAD
     if word >> at.CLOSURE_SHIFT == -1:
         return _describe_closure(machine.bytecode, (word - at.CLOSURE_BASE) >> at.ENVIRONMENT_BITS)
     if tag in (at.SLOT, at.CELL):
         content = machine.memory.words(at.STACK if tag == at.SLOT else at.CELLS)[word & at.PAYLOAD]
-        return f"a variable that holds {shortened(value_text(heap.nat(content)), _SHOWN_CHARACTERS)}"
+        return f"a variable that holds {_brief(machine, content, content_type(kind), _SHOWN_DATA)}"
     if tag == at.ARRAY:
-        cells = heap.array(word)
-        shown = [shortened(value_text(heap.nat(each)), _SHOWN_CHARACTERS) for each in cells[:_SHOWN_CELLS].tolist()]
+        cells, type_ = machine.heap.array(word), data_type("Nat" if kind == "array" else kind.removeprefix("array of "))
+        shown = [_brief(machine, each, type_, _SHOWN_CHARACTERS) for each in cells[:_SHOWN_CELLS].tolist()]
         return "[" + ", ".join(shown + [f"... {len(cells)} in all"] * (len(cells) > _SHOWN_CELLS)) + "]"
-    if tag == at.OBJECT:
+    return "skip" if kind == "cmd" else _brief(machine, word, data_type(kind), _SHOWN_DATA)
+
+
+def _brief(machine: Machine, word: int, type_: DataType | None, room: int) -> str:
+    """Data, in about so many characters. The work does not grow with their size."""
+    heap, views = machine.heap, machine.memory.views
+    if object_at(views, word, objects.CIRCUITS) != at.NOTHING:
         node = heap.circuit(word)
-        is_short = node.size <= _SHOWN_GATES
-        return (
-            shortened(value_text(node), _SHOWN_CHARACTERS)
-            if is_short
-            else f"a circuit of {node.size} gates on {node.width} wires"
+        if node.size > _SHOWN_GATES:
+            return f"a circuit of {node.size} gates on {node.width} wires"
+        return shortened(value_text(node), _SHOWN_CHARACTERS)
+    start = object_at(views, word, objects.TUPLES | objects.LISTS)
+    if start == at.NOTHING:
+        return shortened(
+            value_text(heap.number(word, type_.name if type_ else _likely_number(word))), _SHOWN_CHARACTERS
         )
-    if kind == "cmd":
-        return "skip"
-    # With no type to go by, a word that would be a Nat of 53 bits or more is likelier to be a Real.
-    if kind == "Real" or (kind != "Nat" and tag != at.BIG and not 0 <= word < 1 << 53):
-        return value_text(real_of(word))
-    return shortened(value_text(heap.nat(word)), _SHOWN_CHARACTERS)
+    words = machine.memory.words(at.HEAP)
+    (first, count), shown = contents(words, start), list[str]()
+    for place, part in zip(range(first, first + count), cycle(type_.parts if type_ else [None]), strict=False):
+        if room <= 0:
+            shown.append(f"... {count} in all")
+            break
+        shown.append(_brief(machine, words[place], part, room - len(", ")))
+        room -= len(shown[-1]) + len(", ")
+    return ("{%s}" if words[start] & objects.KIND_MASK == objects.LIST else "(%s)") % ", ".join(shown)
+
+
+def _likely_number(word: int) -> str:
+    """With no type to go by, a word that would be an integer of 53 bits or more is likelier to be a Real."""
+    return "Int" if word >= at.OBJECT or abs(int_of(word)) < 1 << 53 else "Real"
 
 
 def _describe_closure(bytecode: Bytecode, address: int) -> str:

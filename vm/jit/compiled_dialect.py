@@ -16,6 +16,7 @@ from .linking import HelperCompiler
 
 OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True, "pipeline_class": HelperCompiler}
 _WORD = ir.IntType(64)
+_MULTIPLIER = dialect.GOLDEN_GAMMA - (1 << 64)
 
 
 def pointer_to(item: Any) -> Any:
@@ -54,6 +55,29 @@ def _split_mix(typing: Any, seed: Any, index: Any) -> Any:
     return types.int64(types.int64, types.int64), generate
 
 
+def _digest(array: Any, start: Any, count: Any) -> Any:
+    code = 0
+    for place in range(start, start + count):
+        code = (code ^ array[place]) * _MULTIPLIER
+        code ^= code >> 32 & 0xFFFFFFFF
+    return code * _MULTIPLIER >> 24
+
+
+def _same_words(array: Any, one: Any, other: Any, count: Any) -> Any:
+    for place in range(count):
+        if array[one + place] != array[other + place]:
+            return False
+    return True
+
+
+def _copy_words(target: Any, to: Any, source: Any, start: Any, count: Any) -> Any:
+    for place in range(count):
+        target[to + place] = source[start + place]
+
+
+overload(dialect.digest, jit_options=OPTIONS, strict=False)(lambda array, start, count: _digest)
+overload(dialect.same_words, jit_options=OPTIONS, strict=False)(lambda array, one, other, count: _same_words)
+overload(dialect.copy_words, jit_options=OPTIONS, strict=False)(lambda target, to, source, start, count: _copy_words)
 _define_array(dialect.words, types.int64)
 _define_array(dialect.half_words, types.int32)
 _define_array(dialect.reals, types.float64)

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from typing import Any, TypeVar
+from zlib import crc32
 
 # Memoryviews of the machine's arrays; when compiled, a table of their addresses and lengths.
 Arrays = Any
@@ -56,3 +57,17 @@ def random_word(seed: int, index: int) -> int:
     word = (word ^ word >> 30) * MIXERS[0] & _ALL_BITS
     word = (word ^ word >> 27) * MIXERS[1] & _ALL_BITS
     return (word ^ word >> 31) >> 1
+
+
+def digest(array: Array, start: int, count: int) -> int:
+    """A hash of these words. Each tier has its own, so a table that uses it is built again at the switch."""
+    return crc32(array[start : start + count])
+
+
+def same_words(array: Array, one: int, other: int, count: int) -> bool:
+    return array[one : one + count] == array[other : other + count]
+
+
+def copy_words(target: Array, to: int, source: Array, start: int, count: int) -> None:
+    """The two stretches do not overlap."""
+    target[to : to + count] = source[start : start + count]

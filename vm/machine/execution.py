@@ -7,12 +7,14 @@ from typing import Any
 
 import numpy as np
 
+from ..bytecode import opcodes as op
 from ..bytecode.program import Bytecode
 from ..circuits.graph import Node
+from ..datatypes import DataType, data_type
 from ..diagnostics import faults
 from ..diagnostics.errors import Error, Message, RunError
 from ..diagnostics.source import Span
-from ..diagnostics.wording import brief_text
+from ..diagnostics.wording import brief_text, plural
 from ..options import Options
 from ..resources.budget import Budget
 from ..states.methods import method_for
@@ -24,6 +26,7 @@ from .core.choices import choose
 from .core.views import select
 from .host import Host
 from .storage import snapshot
+from .storage.data_objects import read_data, write_data
 from .storage.heap import Damaged, Heap
 from .storage.initial_memory import initial_memory
 from .storage.memory import Memory
@@ -81,8 +84,9 @@ class Execution:
             outcomes = ", ".join(
                 brief_text(self.heap.nat(self.counters[at.HISTORY + each % at.HISTORY_LENGTH])) for each in shown
             )
-            which = f"the last {len(shown)} of {count} measurements" if shown.start else "the measurements before this"
-            notes += (f"{which if count > 1 else 'the measurement before this'} gave {outcomes}",)
+            noun = plural(count, "random choice" if self.bytecode.uses(op.CHANCE, op.PICK) else "measurement")
+            which = f"the last {len(shown)} of {count} {noun}" if shown.start else f"the {noun} before this"
+            notes += (f"{which} gave {outcomes}",)
         return type(error)(diagnostic._replace(span=self.span(), notes=notes))
 
     def frames(self) -> Iterator[tuple[int, int]]:
@@ -122,17 +126,28 @@ class Execution:
         return self.heap.nat(self.slot(number))
 
     def set_slot(self, number: int, value: int | float | Node) -> None:
-        self.heap.tidy()
         self.memory.words(at.STACK)[self.counters[at.FP] + number] = self.heap.word(value)
+
+    def word(self, value: Any, type_: DataType | None) -> int:
+        """The word of a value that fits its type. A tuple or list needs that type."""
+        if type_ is None or not type_.parts:
+            return self.heap.word(value)
+        return int(write_data(self.heap, self.memory, [value], type_)[0])
+
+    def value(self, word: int, type_: DataType | None) -> Value:
+        """None for what is not data."""
+        return read_data(self.heap, self.memory, word, type_) if type_ else None
 
     def result(self, word: int | None = None) -> Value:
         """The value of a word of the program's type; by default, of the word with which it halted."""
         word, kind = self.counters[at.DETAIL] if word is None else word, self.bytecode.signature.result
-        if kind == "Nat" and word >= at.BIG:
+        if kind == "Nat" and 0 <= word < at.SMALL:
+            return word
+        if word >= at.OBJECT and kind != "circ":
             # Whoever asks will keep it, so it goes on counting against the memory limit.
             self.heap.pinned.add(word)
         try:
-            return self.heap.value(word, kind)
+            return self.value(word, data_type(kind))
         except Damaged:
             raise self.damaged() from None
 

@@ -5,10 +5,14 @@ from __future__ import annotations
 import copy
 import hashlib
 from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
 
 from ..bytecode import opcodes as op
 from ..bytecode.program import Bytecode
 from ..circuits.graph import Node
+from ..datatypes import data_type
 from ..diagnostics import faults
 from ..diagnostics.errors import Error, LimitError, RunError
 from ..options import Options
@@ -24,7 +28,8 @@ from .persistent import Persistent, TakeBack
 from .storage.heap import Damaged
 from .traps import HANDLERS
 
-Argument = int | float | Node | Persistent
+# Data fit their parameter's type. A tuple or list may be any sequence, or an array.
+Argument = int | float | Node | Sequence[Any] | np.ndarray | Persistent
 
 UNLIMITED = 1 << 62
 _PAUSES = (at.HALTED, at.OUT_OF_STEPS, at.AT_BREAKPOINT, at.AT_CHOICE, at.NEEDS_STATE)
@@ -55,12 +60,13 @@ class Machine(Execution):
         self.counters[at.RANDOM] = int.from_bytes(hashlib.sha256(hex(seed).encode()).digest()[:8], signed=True)
         if len(arguments) > PENDING_ARGUMENTS:
             raise faults.TOO_MANY_ARGUMENTS.error(None, limit=PENDING_ARGUMENTS)
-        for argument in reversed(arguments):
+        types = {place: kind for place, (_, kind) in enumerate(self.bytecode.signature.parameters)}
+        for place, argument in reversed(list(enumerate(arguments))):
             if isinstance(argument, Persistent):
                 word, take_back = argument.lend(self)
                 self._lent.append(take_back)
             else:
-                word = self.heap.word(argument)
+                word = self.word(argument, data_type(types.get(place, "")))
             self.memory.words(at.PENDING)[self.counters[at.PENDING_TOP]] = word
             self.counters[at.PENDING_TOP] += 1
 

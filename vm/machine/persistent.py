@@ -6,9 +6,11 @@ from collections.abc import Callable
 
 import numpy as np
 
+from ..datatypes import DataType
 from ..diagnostics import faults
 from ..diagnostics.wording import brief_text
 from ..resources.limits import ARRAY_CELLS
+from ..values import Value
 from .core import layout as at
 from .execution import Execution
 from .storage.registers import Content
@@ -18,33 +20,41 @@ TakeBack = Callable[[], Callable[[], None]]
 
 
 class Array:
-    def __init__(self, length: int) -> None:
+    """Each cell holds `usual`, but for the `others`."""
+
+    def __init__(self, length: int, usual: Value, type_: DataType) -> None:
         if length >= ARRAY_CELLS:
             raise faults.ARRAY_TOO_LONG.error(None, length=brief_text(length), limit=ARRAY_CELLS)
         self.length = length
-        self.nonzero: dict[int, int] = {}
+        self.usual = usual
+        self.type = type_
+        self.others: dict[int, Value] = {}
 
     def lend(self, machine: Execution) -> tuple[int, TakeBack]:
         start = machine.counters[at.CELLS_TOP]
         machine.memory.grow(at.CELLS, start + 1 + self.length, f"an array of {self.length} variables")
         machine.counters[at.CELLS_TOP] = start + 1 + self.length
-        cells = machine.memory.words(at.CELLS)
-        cells[start] = self.length
-        for index, value in self.nonzero.items():
-            cells[start + 1 + index] = machine.heap.word(value)
+        cells = machine.memory.arrays[at.CELLS][start : start + 1 + self.length]
+        usual = machine.word(self.usual, self.type)
+        machine.heap.pinned.add(usual)
+        cells[0] = self.length
+        if usual:
+            cells[1:] = usual
+        for index, value in self.others.items():
+            cells[1 + index] = machine.word(value, self.type)
 
         def take_back() -> Callable[[], None]:
             words = machine.heap.array(start)
-            found = {index: machine.heap.nat(int(words[index])) for index in np.flatnonzero(words).tolist()}
-            return lambda: setattr(self, "nonzero", found)
+            changed = np.flatnonzero(words != usual).tolist()
+            found = {index: machine.value(int(words[index]), self.type) for index in changed}
+            return lambda: setattr(self, "others", found)
 
         return at.ARRAY + start, take_back
 
 
 class Variable(Array):
-    def __init__(self, value: int) -> None:
-        super().__init__(1)
-        self.nonzero = {0: value}
+    def __init__(self, value: Value, type_: DataType) -> None:
+        super().__init__(1, value, type_)
 
     def lend(self, machine: Execution) -> tuple[int, TakeBack]:
         word, take_back = super().lend(machine)

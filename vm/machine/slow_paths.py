@@ -7,7 +7,9 @@ from collections.abc import Callable
 from ..bytecode import opcodes as op
 from ..circuits.graph import TableKind
 from ..circuits.tables import make_table, table_size
+from ..datatypes import DataType, data_type
 from ..diagnostics import faults
+from ..diagnostics.wording import brief_text
 from ..primitives.record import Undefined
 from ..primitives.table import COMPUTATIONS
 from ..resources.limits import ORACLE_OUTPUTS
@@ -18,6 +20,7 @@ from .core import layout as at
 from .core.choices import conclude
 from .core.registers import flip
 from .execution import Execution
+from .storage.data_objects import items_of
 from .storage.heap import Damaged
 
 # An opcode, its operands and its rescue address. A handler may give the address to go on at.
@@ -67,7 +70,6 @@ def _new_register(machine: Execution, row: Row) -> None:
 def _measure_wide(machine: Execution, row: Row) -> None:
     """Every qubit is known by now, but their value may be a big Nat."""
     value = machine.registers.known_value(machine.counters[at.SELECTED_REGISTER], machine.selected_qubits())
-    machine.heap.tidy()
     conclude(machine.memory.views, machine.counters[at.FP] + row[1], machine.heap.word(value))
 
 
@@ -81,10 +83,41 @@ def _flip_wide(machine: Execution, row: Row) -> None:
             flip(views, register, index)
 
 
+def _past_end(machine: Execution, row: Row) -> None:
+    length, index = len(items_of(machine.memory, machine.slot(row[2]))), brief_text(machine.nat(row[3]))
+    raise faults.PAST_END_OF_LIST.error(None, what=f"index {index}", length=length)
+
+
+def _slice_wide(machine: Execution, row: Row) -> None:
+    """Its end is past that of the list, which is no error if it is empty."""
+    length, low, high = len(items_of(machine.memory, machine.slot(row[2]))), machine.nat(row[3]), machine.nat(row[4])
+    if low < high:
+        what = f"the range {brief_text(low)}..{brief_text(high)}"
+        raise faults.PAST_END_OF_LIST.error(None, what=what, length=length)
+    machine.memory.words(at.STACK)[machine.counters[at.FP] + row[1]] = machine.word((), data_type("List Nat"))
+
+
+def _unequal(machine: Execution, row: Row) -> None:
+    left, right = (brief_text(machine.nat(slot)) for slot in row[2:4])
+    raise faults.UNEQUAL_LENGTHS.error(None, left=left, right=right)
+
+
+def _bad_chance(machine: Execution, row: Row) -> None:
+    raise faults.NOT_A_PROBABILITY.error(None, probability=machine.heap.number(machine.slot(row[2]), "Real"))
+
+
+def _bad_pick(machine: Execution, row: Row) -> None:
+    raise Damaged if machine.slot(row[2]) else faults.NOTHING_TO_PICK.error(None)
+
+
+def _text_of(machine: Execution, word: int, type_: DataType | None) -> str:
+    return value_text(machine.value(word, type_), type_)
+
+
 def _print(machine: Execution, row: Row) -> None:
     slots = iter(range(row[1], row[1] + row[2]))
     items = [
-        text if kind == "text" else value_text(machine.heap.value(machine.slot(next(slots)), kind))
+        text if kind == "text" else _text_of(machine, machine.slot(next(slots)), data_type(kind))
         for kind, text in machine.bytecode.texts[row[3]]
     ]
     machine.host.print(" ".join(items))
@@ -140,6 +173,12 @@ HANDLERS: dict[int, Callable[[Execution, Row], int | None]] = {
     op.MEASURE: _measure_wide,
     op.MEAS: _measure_wide,
     op.FLIP: _flip_wide,
+    op.ITEM: _past_end,
+    op.UPDATE: _past_end,
+    op.SLICE: _slice_wide,
+    op.UNEQUAL: _unequal,
+    op.CHANCE: _bad_chance,
+    op.PICK: _bad_pick,
     op.PRINT: _print,
     op.DUMP: _dump,
     op.FAIL: _fail,

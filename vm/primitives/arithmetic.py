@@ -1,4 +1,4 @@
-"""The functions of Nats and Reals. A row here is all that a new one needs."""
+"""The functions of numbers. A row here is all that a new one needs."""
 
 from __future__ import annotations
 
@@ -13,7 +13,8 @@ from .record import Computation, Effect, Failure, Primitive
 
 _NEVER, _BY_ZERO, _SOMETIMES = Failure.NEVER, Failure.BY_ZERO, Failure.SOMETIMES
 _NAT_1, _NAT_2, _REAL_1, _REAL_2 = "Nat -> Nat", "Nat -> Nat -> Nat", "Real -> Real", "Real -> Real -> Real"
-_REAL_TEST = "Real -> Real -> Nat"
+_INT_1, _INT_2 = "Int -> Int", "Int -> Int -> Int"
+_REAL_TEST, _INT_TEST = "Real -> Real -> Nat", "Int -> Int -> Nat"
 _CHEAP_BITS = 1 << 14
 
 
@@ -84,18 +85,34 @@ ARITHMETIC = (
               "`bit i x` is bit `i` of `x`; bit 0 is the least significant."),
     _function(55, "monus", _NAT_2, "monus {} {}", fast_paths.monus, fast_paths.monus, _NEVER, _linear,
               "`monus a b` is `a - b`, or 0 where that would be negative."),
-    _function(56, "min", _NAT_2, "min {} {}", min, min, _NEVER, _linear, "The smaller."),
-    _function(57, "max", _NAT_2, "max {} {}", max, max, _NEVER, _linear, "The larger."),
+    _function(56, "min", _NAT_2, "min {} {}", min, min, _NEVER, _linear, None),
+    _function(57, "max", _NAT_2, "max {} {}", max, max, _NEVER, _linear, None),
     _function(58, "popcount", _NAT_1, "popcount {}", int.bit_count, fast_paths.popcount, _NEVER, _linear,
               "How many bits are 1."),
     _function(59, "gcd", _NAT_2, "gcd {} {}", math.gcd, fast_paths.gcd, _NEVER, _quadratic,
               "The greatest common divisor."),
-    _function(60, "pow", _NAT_2, "pow {} {}", meanings.power, fast_paths.power, _SOMETIMES, _by_length_of_power,
-              "`pow a b` is `a` to the power `b`."),
+    _function(60, "pow", _NAT_2, "pow {} {}", meanings.power, fast_paths.power, _SOMETIMES, _by_length_of_power, None),
     _function(61, "powmod", "Nat -> " + _NAT_2, "powmod {} {} {}", meanings.modular_power, fast_paths.modular_power,
               _SOMETIMES, _cubic, "`powmod a b m` is `pow a b % m`, without the large power."),
 
-    _function(62, "real", "Nat -> Real", "real {}", float, None, _SOMETIMES, _linear, "The `Real` nearest to a `Nat`."),
+    _function(125, "iadd", _INT_2, "{} + {}", meanings.add, operator.add, _NEVER, _linear, None),
+    _function(126, "isub", _INT_2, "{} - {}", meanings.difference, operator.sub, _NEVER, _linear, None),
+    _function(127, "imul", _INT_2, "{} * {}", meanings.multiply, fast_paths.signed_product, _NEVER, _quadratic, None),
+    _function(128, "idiv", _INT_2, "{} / {}", meanings.quotient, fast_paths.quotient, _BY_ZERO, _quadratic, None),
+    _function(129, "imod", _INT_2, "{} % {}", meanings.remainder, fast_paths.remainder, _BY_ZERO, _quadratic, None),
+    _function(130, "ipow", _INT_2, "pow ({}) ({})", meanings.power, fast_paths.signed_power, _SOMETIMES,
+              _by_length_of_power, None),
+    _function(131, "ineg", _INT_1, "-{}", operator.neg, operator.neg, _NEVER, _linear, None),
+    _function(132, "iabs", _INT_1, "abs ({})", abs, abs, _NEVER, _linear, None),
+    _function(133, "imin", _INT_2, "min ({}) ({})", min, min, _NEVER, _linear, None),
+    _function(134, "imax", _INT_2, "max ({}) ({})", max, max, _NEVER, _linear, None),
+
+    _function(135, "nat", "Int -> Nat", "nat ({})", meanings.natural, int, _SOMETIMES, _linear,
+              "The same number as a `Nat`; a negative one is an error."),
+    _function(136, "ireal", "Int -> Real", "real ({})", float, float, _SOMETIMES, _linear, None),
+    _function(137, "round", "Real -> Int", "round ({})", round, fast_paths.nearest, _NEVER, _linear,
+              "The nearest `Int`; a tie goes to the even one."),
+    _function(62, "real", "Nat -> Real", "real {}", float, None, _SOMETIMES, _linear, None),
     _function(74, "floor", "Real -> Nat", "floor {}", meanings.floor, fast_paths.floor, _SOMETIMES, _linear,
               "Rounds down; a negative result is an error."),
     _function(63, "bits_real", "Nat -> Real", "the bits {}", meanings.real_of_bits, None, _SOMETIMES, _linear, None),
@@ -105,8 +122,15 @@ ARITHMETIC = (
     _function(65, "rsub", _REAL_2, "{} - {}", operator.sub, None, _SOMETIMES, _linear, None),
     _function(66, "rmul", _REAL_2, "{} * {}", operator.mul, None, _SOMETIMES, _linear, None),
     _function(67, "rdiv", _REAL_2, "{} / {}", meanings.divide, operator.truediv, _SOMETIMES, _linear, None),
-    _function(68, "rpow", _REAL_2, "({}) ** ({})", math.pow, None, _SOMETIMES, _linear, None),
+    _function(68, "rpow", _REAL_2, "({}) ** ({})", math.pow, math.pow, _SOMETIMES, _linear, None),
     _function(69, "rneg", _REAL_1, "-{}", operator.neg, operator.neg, _NEVER, _linear, None),
+    _function(138, "rabs", _REAL_1, "abs ({})", abs, abs, _NEVER, _linear, None),
+    _function(139, "rmin", _REAL_2, "min ({}) ({})", min, min, _NEVER, _linear, None),
+    _function(140, "rmax", _REAL_2, "max ({}) ({})", max, max, _NEVER, _linear, None),
+    _function(141, "atan2", _REAL_2, "atan2 ({}) ({})", fast_paths.angle, fast_paths.angle, _NEVER, _linear,
+              "`atan2 y x` is the angle of the point (`x`, `y`), above -π and up to π."),
+    _function(142, "rounded", "Nat -> " + _REAL_1, "rounded {} ({})", meanings.rounded, None, _NEVER, _linear,
+              "`rounded k x` keeps `k` decimals of `x`, for printing."),
 
     # opcode, name, the meaning that is also the fast path, failure, summary
     _of_a_real(75, "sqrt", math.sqrt, _SOMETIMES, "The square root."),
@@ -119,13 +143,17 @@ ARITHMETIC = (
     _of_a_real(82, "ln", math.log, _SOMETIMES, "The natural logarithm."),
     _of_a_real(111, "tan", math.tan, _NEVER, "The tangent of an angle in radians."),
 
-    # Those on Nats compile to jumps, and the last two to their mirror images.
+    # Those on Nats compile to jumps, and each `>` and `>=` to its mirror image. Ints use `eq` and `ne` too.
     _comparison(None, "eq", _NAT_2, "==", operator.eq),
     _comparison(None, "ne", _NAT_2, "!=", operator.ne),
     _comparison(None, "lt", _NAT_2, "<", operator.lt),
     _comparison(None, "le", _NAT_2, "<=", operator.le),
     _comparison(None, "gt", _NAT_2, ">", operator.gt),
     _comparison(None, "ge", _NAT_2, ">=", operator.ge),
+    _comparison(143, "ilt", _INT_TEST, "<", operator.lt),
+    _comparison(144, "ile", _INT_TEST, "<=", operator.le),
+    _comparison(None, "igt", _INT_TEST, ">", operator.gt),
+    _comparison(None, "ige", _INT_TEST, ">=", operator.ge),
     _comparison(70, "req", _REAL_TEST, "==", operator.eq),
     _comparison(71, "rne", _REAL_TEST, "!=", operator.ne),
     _comparison(72, "rlt", _REAL_TEST, "<", operator.lt),

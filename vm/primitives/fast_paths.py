@@ -1,10 +1,13 @@
 """Machine-word versions of the arithmetic, in the dialect that numba compiles.
 
-A fast path is given Nats below SMALL and any Reals. It declines by giving a Nat outside that range or a Real that is
-not finite, and then Python works out the meaning. Many of `math` and `operator` serve as they are.
+A fast path is given any Reals, and Nats and Ints that are smaller than SMALL. It declines by giving a number that is
+not, a negative Nat or a Real that is not finite, and then Python works out the meaning.
+Many of `math` and `operator` serve as they are.
 """
 
 from __future__ import annotations
+
+import math
 
 from ..jit.dialect import portable
 
@@ -88,3 +91,37 @@ def gcd(left: int, right: int) -> int:
 @portable
 def floor(real: float) -> int:
     return int(real) if 0.0 <= real < _SAFELY_SMALL else DECLINED
+
+
+@portable
+def nearest(real: float) -> int:
+    return round(real) if abs(real) < _SAFELY_SMALL else SMALL
+
+
+@portable
+def signed_product(left: int, right: int) -> int:
+    return left * right if abs(float(left) * float(right)) < _SAFELY_SMALL else SMALL
+
+
+@portable
+def quotient(dividend: int, divisor: int) -> int:
+    return dividend // divisor if divisor else SMALL
+
+
+@portable
+def remainder(dividend: int, divisor: int) -> int:
+    return dividend % divisor if divisor else SMALL
+
+
+@portable
+def signed_power(base: int, exponent: int) -> int:
+    size = power(abs(base), exponent) if exponent >= 0 else DECLINED
+    if size < 0:
+        return SMALL
+    return -size if base < 0 and exponent & 1 else size
+
+
+@portable
+def angle(y: float, x: float) -> float:
+    """Adding 0 drops the sign of a zero, which no program can see in any other way."""
+    return math.atan2(y + 0.0, x + 0.0)

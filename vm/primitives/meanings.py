@@ -12,6 +12,9 @@ from ..diagnostics.wording import brief_text
 from ..resources.limits import NAT_BITS
 from .record import Undefined
 
+# No Real has more.
+_MOST_DECIMALS = 1074
+
 
 def _require_room(bits: int) -> None:
     if bits > NAT_BITS:
@@ -39,6 +42,16 @@ def subtract(left: int, right: int) -> int:
     return left - right
 
 
+def difference(left: int, right: int) -> int:
+    return _bounded(left - right)
+
+
+def natural(number: int) -> int:
+    if number < 0:
+        raise Undefined(faults.NOT_A_NAT, number=brief_text(number))
+    return number
+
+
 def predecessor(number: int) -> int:
     if number == 0:
         raise Undefined(faults.PRED_OF_ZERO)
@@ -59,8 +72,10 @@ def remainder(left: int, right: int) -> int:
 
 
 def power(base: int, exponent: int) -> int:
-    if base < 2:
-        return base if exponent else 1
+    if exponent < 0:
+        raise Undefined(faults.NEGATIVE_EXPONENT, exponent=brief_text(exponent))
+    if abs(base) < 2:
+        return base ** (2 - exponent % 2) if exponent else 1
     _require_room((base.bit_length() - 1) * exponent)
     return _bounded(base**exponent)
 
@@ -88,6 +103,10 @@ def floor(real: float) -> int:
     if real < 0:
         raise Undefined(faults.NEGATIVE_FLOOR, real=real)
     return math.floor(real)
+
+
+def rounded(decimals: int, real: float) -> float:
+    return round(real, min(decimals, _MOST_DECIMALS))
 
 
 def divide(left: float, right: float) -> float:

@@ -1,4 +1,4 @@
-"""Every primitive by name: the arithmetic, and those on variables, circuits and registers."""
+"""Every primitive by name: the arithmetic, and those on variables, data, circuits and registers."""
 
 from __future__ import annotations
 
@@ -31,9 +31,28 @@ def _same(width: Any) -> Any:
 
 # fmt: off
 _OTHERS = (
-    _with_effect("read", "cVar -> Nat", Effect.READS, _NEVER, "The number in a variable; also written `!x`."),
-    _with_effect("assign", "Nat -> cVar -> cmd", Effect.WRITES, _NEVER, None),
-    _quick("element", "array -> Nat -> cVar", _SOMETIMES, None, None),
+    _with_effect("read", "Var 'data -> 'data", Effect.READS, _NEVER, "What a variable holds; also written `!x`."),
+    _with_effect("assign", "'data -> Var 'data -> cmd", Effect.WRITES, _NEVER, None),
+    _quick("element", "array -> Nat -> Var 'data", _SOMETIMES, None, None),
+
+    _quick("tuple", "'data... -> 'data", _NEVER, None, None),
+    # The term's detail is the part's number.
+    _quick("part", "'data -> 'data2", _NEVER, None, None),
+    _quick("list", "'data... -> List 'data", _NEVER, None, None),
+    _with_effect("gather", "Nat -> array -> List 'data", Effect.READS, _NEVER, None),
+    _quick("item", "List 'data -> Nat -> 'data", _SOMETIMES, None, None),
+    _quick("length", "List 'data -> Nat", _NEVER, None, "The number of items in a list."),
+    _quick("slice", "List 'data -> Nat -> Nat -> List 'data", _SOMETIMES, None, None),
+    _quick("join", "List 'data -> List 'data -> List 'data", _NEVER, None, None),
+    _quick("update", "List 'data -> Nat -> 'data -> List 'data", _SOMETIMES, None,
+           "`update xs i x` is a copy of `xs` with `x` at index `i`."),
+    _quick("same", "'data -> 'data -> Nat", _NEVER, None, None),
+    # Fails, for `zip` of lists with these lengths.
+    _slow("unequal", "Nat -> Nat -> cmd"),
+
+    _with_effect("chance", "Real -> Nat", Effect.CHOOSES, _SOMETIMES, "`chance p` is 1 with probability `p`, else 0."),
+    # One digit of `uniform`.
+    _with_effect("pick", "Nat -> Nat", Effect.CHOOSES, _SOMETIMES, None),
 
     # The term's detail is the gate's name.
     _quick("gate", "Real... -> circ", _NEVER, None, None),

@@ -1,6 +1,7 @@
 """The limits of the machine. docs/limits.md states them."""
 
 NAT_BITS = 1 << 22
+DATA_DEPTH = 100
 STACK_WORDS = 1 << 27
 ARRAY_CELLS = 1 << 31
 PENDING_ARGUMENTS = 1 << 12

@@ -12,6 +12,7 @@ from typing import NamedTuple
 from ...api import settings
 from ...cli import console
 from ...cli.tracing import show_transition, source_line
+from ...vm.datatypes import data_type
 from ...vm.diagnostics.source import Source
 from ...vm.diagnostics.wording import visible
 from ...vm.inspection.bindings import bindings, register_at
@@ -110,7 +111,8 @@ class Debugger:
     def _say_place(self) -> None:
         if self._timeline.is_over:
             self._machine.advance()
-            result, probability = value_text(self._machine.result()), self._machine.probability
+            type_ = data_type(self._machine.bytecode.signature.result)
+            result, probability = value_text(self._machine.result(), type_), self._machine.probability
             console.say(f"finished with {result}" + f", probability {probability:.6g}" * (probability < 1))
         else:
             span = self._machine.span()

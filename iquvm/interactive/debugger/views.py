@@ -7,6 +7,7 @@ from itertools import islice
 
 from ...cli.tracing import source_line
 from ...vm.bytecode.disassembler import instruction_text
+from ...vm.datatypes import content_type
 from ...vm.diagnostics.wording import counted, visible
 from ...vm.inspection.bindings import Binding, bindings, describe, register_at, routine_at
 from ...vm.machine.core import layout as at
@@ -21,7 +22,8 @@ _CONTEXT = 5
 
 def variable(machine: Machine, binding: Binding) -> str:
     local = binding.local
-    content = describe(machine, binding.position, "Nat" if local.kind == "variable" else local.type)
+    kind = str(content_type(local.type) or "") if local.kind == "variable" else local.type
+    content = describe(machine, binding.position, kind)
     return visible(f"{local.name}{f' : {local.type}' if local.type else ''} = {content}")
 
 

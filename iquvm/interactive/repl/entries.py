@@ -15,8 +15,8 @@ from ...compiler.text import from_text
 from ...drawing.text import SYMBOLS, draw_text
 from ...vm.diagnostics.errors import Error
 from ...vm.diagnostics.source import Source
-from ...vm.values import Value, value_text
-from ..session import Defined, Function, Session
+from ...vm.values import value_text
+from ..session import Defined, Function, Session, Shown
 from .messages import MISUSED_COMMAND, UNKNOWN_COMMAND
 
 INTRODUCTION = """\
@@ -80,11 +80,11 @@ class Repl:
         action: Callable[[str], None] = getattr(self, f"_{name}")
         action(operand)
 
-    def _say_value(self, value: Value | Defined | Function) -> None:
-        if isinstance(value, Function) or (isinstance(value, Defined) and self._chatty and value.text):
-            console.say(value.text)
-        elif value is not None and not isinstance(value, Defined):
-            console.say(value_text(value))
+    def _say_value(self, given: Shown | Defined | Function) -> None:
+        if isinstance(given, Function) or (isinstance(given, Defined) and self._chatty and given.text):
+            console.say(given.text)
+        elif isinstance(given, Shown) and given.value is not None:
+            console.say(value_text(*given))
 
     def _type(self, term: str) -> None:
         console.say(self.session.type_of(_source(term)))

@@ -8,7 +8,7 @@ import iquvm
 from iquvm.vm import runs
 from iquvm.vm.machine.core import layout as at
 from iquvm.vm.machine.core import objects
-from iquvm.vm.machine.core.heap import intern, object_at
+from iquvm.vm.machine.core.heap import object_at
 from iquvm.vm.options import Options
 
 ROW = len(objects.KINDS)
@@ -27,7 +27,7 @@ def make(machine, *fields):
     machine.heap.make_room(objects.FIELDS + len(fields))
     start = machine.counters[at.HEAP_NEXT] + objects.FIELDS
     machine.memory.arrays[at.HEAP][start : start + len(fields)] = fields
-    return intern(machine.memory.views, ROW, objects.FIELDS + len(fields))
+    return machine.memory.intern(ROW, objects.FIELDS + len(fields))
 
 
 def is_alive(machine, handle):
@@ -35,7 +35,7 @@ def is_alive(machine, handle):
 
 
 def read(machine, word):
-    if word < at.OBJECT:
+    if word < at.OBJECT or object_at(machine.memory.views, word, objects.BIG_NUMBERS) != at.NOTHING:
         return machine.heap.nat(word)
     assert is_alive(machine, word)
     heap, start = machine.memory.words(at.HEAP), word - at.OBJECT

@@ -14,7 +14,8 @@ from iquvm.vm.primitives.record import Failure, Undefined
 from iquvm.vm.primitives.table import COMPUTATIONS, PRIMITIVES
 
 NATS = [0, 1, 2, 61, 62, 64, 2**31 - 1, 2**31, 2**32 + 1, 2**61, 2**62 - 1, 2**62, 2**64 + 5]
-REALS = [0.0, -0.0, 1.0, -1.0, 0.3, -2.5, 709.5, 710.0, 5e-324, 2.0**62, 1e308, -1e308]
+INTS = [*NATS[::2], 2**62 - 1, *(-each for each in (1, 2, 3, 2**31, 2**52, 2**62 - 1, 2**62, 2**63, 2**64 + 5))]
+REALS = [0.0, -0.0, 1.0, -1.0, 0.3, 1.5, -2.5, 709.5, 710.0, 5e-324, 2.0**62, 1e308, -1e308]
 
 
 def outcome(compute):
@@ -37,7 +38,9 @@ def check(operation, operands, constants, jit):
 
 def cases(operation):
     takes = PRIMITIVES[operation].takes
-    return itertools.product(*[REALS if kind == "Real" else NATS[:: 2 if len(takes) > 2 else 1] for kind in takes])
+    return itertools.product(
+        *[{"Nat": NATS[:: 2 if len(takes) > 2 else 1], "Int": INTS, "Real": REALS}[kind] for kind in takes]
+    )
 
 
 @pytest.mark.parametrize("operation", COMPUTATIONS)
@@ -49,7 +52,7 @@ def test_the_record_tells_the_truth(operation):
         if isinstance(result, str):
             assert primitive.failure is Failure.SOMETIMES or (primitive.failure, operands[-1]) == (Failure.BY_ZERO, 0)
         else:
-            assert type(result) is {"Nat": int, "Real": float}[primitive.gives]
+            assert type(result) is {"Nat": int, "Int": int, "Real": float}[primitive.gives]
 
 
 @pytest.mark.parametrize("jit", ["never", "always"])

@@ -9,31 +9,38 @@ from typing import Any
 
 from ...bytecode.opcodes import OPCODES
 from ...jit.dialect import Array
-from .layout import SMALL_BITS
+from .data.integers import int_of, word_of_int
+from .layout import SMALL, SMALL_BITS
 
 _RESULT, *_SLOTS = (f"fp + code[row + {place}]" for place in range(1, 5))
 
 
 def _case(number: int, takes: tuple[str, ...], gives: str) -> Iterator[str]:
-    operands = [f"{'real' if kind == 'Real' else 'stack'}[{slot}]" for kind, slot in zip(takes, _SLOTS, strict=False)]
-    nats = [operand for operand in operands if operand.startswith("stack")]
+    operands = [f"{kind.lower()}_{place}" for place, kind in enumerate(takes)]
     yield f"    if opcode == {number}:"
-    if nats:
-        yield f"        if ({' | '.join(nats)}) >> SMALL_BITS: return False"
+    for operand, kind, slot in zip(operands, takes, _SLOTS, strict=False):
+        yield f"        {operand} = {'real' if kind == 'Real' else 'stack'}[{slot}]"
+        if kind == "Nat":
+            yield f"        if {operand} >> SMALL_BITS: return False"
+        elif kind == "Int":
+            yield f"        {operand} = int_of({operand})"
+            yield f"        if not -SMALL < {operand} < SMALL: return False"
+    call = f"fast_path_{number}({', '.join(operands)})"
     if gives == "Real":
-        yield f"        number = fast_path_{number}({', '.join(operands)})"
+        yield f"        number = {call}"
         yield "        if not abs(number) < inf: return False"
         yield f"        real[{_RESULT}] = number"
     else:
-        yield f"        word = int(fast_path_{number}({', '.join(operands)}))"
-        yield "        if word >> SMALL_BITS: return False"
-        yield f"        stack[{_RESULT}] = word"
+        yield f"        whole = int({call})"
+        yield f"        if not {'-SMALL' if gives == 'Int' else -1} < whole < SMALL: return False"
+        yield f"        stack[{_RESULT}] = {'word_of_int(whole)' if gives == 'Int' else 'whole'}"
     yield "        return True"
 
 
 @cache
 def fast_path_switch() -> Callable[..., bool]:
-    names: dict[str, Any] = {"__name__": __name__, "SMALL_BITS": SMALL_BITS, "inf": math.inf}
+    names: dict[str, Any] = {"__name__": __name__, "SMALL": SMALL, "SMALL_BITS": SMALL_BITS, "inf": math.inf}
+    names |= {"int_of": int_of, "word_of_int": word_of_int}
     lines = ["def switch(code, row, stack, real, fp):", "    opcode = code[row]"]
     for opcode in OPCODES:
         primitive = opcode.primitive

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from ...jit.dialect import Arrays, length, portable, random_word, words
 from . import layout as at
-from .heap import collect
+from .data.canonical import canonical
+from .heap import collect, intern, rehash
 from .loop import run
+from .objects import KIND_MASK, LENGTH_SHIFT
 
-RUN, RESTART, COLLECT = range(3)
+RUN, RESTART, COLLECT, INTERN, CANONICAL, REHASH = range(6)
 
 
 @portable
@@ -49,12 +51,30 @@ def _restart(arrays: Arrays) -> None:
 
 
 @portable
+def _serve_heap(arrays: Arrays, command: int) -> int:
+    """What Python asks of the heap. INTERN takes the object in the reserved words, and CANONICAL each of the ROOTS."""
+    if command == INTERN:
+        header = words(arrays, at.HEAP)[words(arrays, at.COUNTERS)[at.HEAP_NEXT]]
+        return intern(arrays, header & KIND_MASK, header >> LENGTH_SHIFT)
+    if command == CANONICAL:
+        roots = words(arrays, at.ROOTS)
+        for index in range(length(arrays, at.ROOTS)):
+            roots[index] = canonical(arrays, roots[index])
+            if roots[index] == at.NOTHING:
+                return at.NEEDS_HEAP
+    elif command == COLLECT:
+        collect(arrays)
+    else:
+        rehash(arrays)
+    return at.GO_ON
+
+
+@portable
 def perform(arrays: Arrays, command: int) -> int:
     """In a batch, HALTED means that its last run has ended."""
     counters = words(arrays, at.COUNTERS)
-    if command == COLLECT:
-        collect(arrays)
-        return at.GO_ON
+    if command > RESTART:
+        return _serve_heap(arrays, command)
     budget = counters[at.FUEL]
     while True:
         if command == RESTART:

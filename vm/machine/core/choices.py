@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from ...jit.dialect import Arrays, inlined, random_word, reals, words
+from ...bytecode import opcodes as op
+from ...jit.dialect import Arrays, inlined, portable, random_word, reals, words
 from ...states.bits import uniform_of
 from . import layout as at
 from .layout import NOTHING
@@ -52,3 +53,33 @@ def conclude(arrays: Arrays, out: int, value: int) -> None:
     counters[at.HISTORY + counters[at.CHOICES] % at.HISTORY_LENGTH] = value
     counters[at.CHOICES] += 1
     counters[at.WRAPPED_COUNT] = NOTHING
+
+
+@portable
+def draw_lots(arrays: Arrays, opcode: int, out: int, operand: int) -> int:
+    """The choices that involve no register."""
+    counters = words(arrays, at.COUNTERS)
+    weights = reals(arrays, at.WEIGHTS)
+    if opcode == op.CHANCE:
+        probability = reals(arrays, at.STACK)[operand]
+        if not 0.0 <= probability <= 1.0:
+            return at.UNDEFINED
+        weights[0], weights[1] = 1.0 - probability, probability
+        outcome = choose(arrays, 2, NOTHING)
+    elif opcode == op.PICK:
+        count = words(arrays, at.STACK)[operand]
+        if not 0 < count <= op.MOST_PICKED:
+            return at.UNDEFINED
+        if counters[at.ASKING] or counters[at.CHOICE] != NOTHING:
+            for each in range(count):
+                weights[each] = 1.0
+            outcome = choose(arrays, count, NOTHING)
+        else:
+            outcome = draw(arrays) % count
+            reals(arrays, at.COUNTERS)[at.PROBABILITY] /= count
+    else:
+        return at.SLOW
+    if outcome == NOTHING:
+        return at.AT_CHOICE
+    conclude(arrays, out, outcome)
+    return at.GO_ON

@@ -5,11 +5,11 @@ Nothing moves, since any word that looks like a handle is taken for one. Each ob
 
 from __future__ import annotations
 
-from ...jit.dialect import Arrays, inlined, length, portable, random_word, words
+from ...jit.dialect import Array, Arrays, digest, inlined, length, portable, same_words, words
 from . import layout as at
 from . import objects
 from .layout import NOTHING, PAYLOAD
-from .objects import CHAIN, FIELDS, KIND_MASK, LENGTH_SHIFT, MARKED
+from .objects import CHAIN, FIELDS, INTERNED, KIND_MASK, LENGTH_SHIFT, MARKED
 
 WORDS_PER_BUCKET = 8
 STARTS_SHIFT = 5
@@ -23,7 +23,7 @@ def footprint(size: int) -> int:
 
 @inlined
 def reserve(arrays: Arrays, size: int) -> int:
-    """The offset of `size` free words, where `intern` will look for an object; or NOTHING if none are to be had."""
+    """The offset of `size` free words, where the next object is made; or NOTHING if none are to be had."""
     counters = words(arrays, at.COUNTERS)
     start = counters[at.HEAP_NEXT]
     return start if start + size <= counters[at.HEAP_END] else _reserve_in_next_run(arrays, size)
@@ -49,39 +49,82 @@ def _reserve_in_next_run(arrays: Arrays, size: int) -> int:
 
 
 @inlined
+def allocate(arrays: Arrays, kind: int, size: int) -> int:
+    """A handle to a new object, whose fields are in the reserved words. `size` counts the header too."""
+    counters = words(arrays, at.COUNTERS)
+    heap = words(arrays, at.HEAP)
+    new = counters[at.HEAP_NEXT]
+    heap[new], heap[new + CHAIN] = size << LENGTH_SHIFT | kind, NOTHING
+    words(arrays, at.STARTS)[new >> STARTS_SHIFT] |= 1 << (new & _STARTS_MASK)
+    counters[at.HEAP_NEXT] = new + footprint(size)
+    return at.OBJECT + new
+
+
+@inlined
+def contents(heap: Array, start: int) -> tuple[int, int]:
+    """The first and the number of the words that make an object what it is."""
+    if heap[start] & KIND_MASK == objects.LIST:
+        return heap[start + objects.FIRST], heap[start + objects.LENGTH]
+    return start + FIELDS, (heap[start] >> LENGTH_SHIFT) - FIELDS
+
+
+@inlined
 def _bucket(arrays: Arrays, start: int) -> int:
     heap = words(arrays, at.HEAP)
-    code = heap[start]
-    end = start + (code >> LENGTH_SHIFT)
-    for field in range(start + FIELDS, end, 2):
-        code = random_word(code ^ heap[field], heap[field + 1])
-    return code & (length(arrays, at.BUCKETS) - 1)
+    first, count = contents(heap, start)
+    return digest(heap, first, count) + (heap[start] & KIND_MASK) & length(arrays, at.BUCKETS) - 1
+
+
+@inlined
+def _link(arrays: Arrays, start: int, bucket: int) -> None:
+    buckets = words(arrays, at.BUCKETS)
+    words(arrays, at.HEAP)[start + CHAIN] = buckets[bucket]
+    buckets[bucket] = start
+
+
+@portable
+def find_or_enter(arrays: Arrays, start: int) -> int:
+    """The offset of the interned object that equals this one. If there is none yet, this one becomes it."""
+    heap = words(arrays, at.HEAP)
+    first, count = contents(heap, start)
+    bucket = _bucket(arrays, start)
+    old = words(arrays, at.BUCKETS)[bucket]
+    while old != NOTHING:
+        other, others = contents(heap, old)
+        if others == count and (heap[old] ^ heap[start]) & KIND_MASK == 0 and same_words(heap, first, other, count):
+            return old
+        old = heap[old + CHAIN]
+    heap[start] |= INTERNED
+    _link(arrays, start, bucket)
+    return start
 
 
 @portable
 def intern(arrays: Arrays, kind: int, size: int) -> int:
-    """A handle to the object whose fields have been written in the reserved words. `size` counts the header too."""
+    """As `allocate`, but an equal object that exists already takes the new one's place."""
     counters = words(arrays, at.COUNTERS)
+    new = counters[at.HEAP_NEXT]
+    words(arrays, at.HEAP)[new] = size << LENGTH_SHIFT | kind
+    found = find_or_enter(arrays, new)
+    if found == new:
+        words(arrays, at.STARTS)[new >> STARTS_SHIFT] |= 1 << (new & _STARTS_MASK)
+        counters[at.HEAP_NEXT] = new + footprint(size)
+    return at.OBJECT + found
+
+
+@portable
+def rehash(arrays: Arrays) -> None:
     heap = words(arrays, at.HEAP)
     buckets = words(arrays, at.BUCKETS)
-    new = counters[at.HEAP_NEXT]
-    heap[new] = size << LENGTH_SHIFT | kind
-    if size & 1:
-        heap[new + size] = 0
-    bucket = _bucket(arrays, new)
-    old = buckets[bucket]
-    while old != NOTHING:
-        field = FIELDS if heap[old] == heap[new] else size + 1
-        while field < size and heap[old + field] == heap[new + field]:
-            field += 1
-        if field == size:
-            return at.OBJECT + old
-        old = heap[old + CHAIN]
-    heap[new + CHAIN] = buckets[bucket]
-    buckets[bucket] = new
-    words(arrays, at.STARTS)[new >> STARTS_SHIFT] |= 1 << (new & _STARTS_MASK)
-    counters[at.HEAP_NEXT] = new + footprint(size)
-    return at.OBJECT + new
+    taken = NOTHING
+    for bucket in range(length(arrays, at.BUCKETS)):
+        while buckets[bucket] != NOTHING:
+            start = buckets[bucket]
+            buckets[bucket], heap[start + CHAIN] = heap[start + CHAIN], taken
+            taken = start
+    while taken != NOTHING:
+        start, taken = taken, heap[taken + CHAIN]
+        _link(arrays, start, _bucket(arrays, start))
 
 
 @inlined
@@ -125,13 +168,8 @@ def _free_from(arrays: Arrays, start: int) -> int:
     """Frees all up to the next marked object, and gives its offset."""
     heap = words(arrays, at.HEAP)
     while start < length(arrays, at.HEAP) and not heap[start] & MARKED:
-        size = footprint(heap[start] >> LENGTH_SHIFT)
-        if heap[start] & KIND_MASK != objects.FREE:
-            words(arrays, at.STARTS)[start >> STARTS_SHIFT] &= ~(1 << (start & _STARTS_MASK))
-            # Python looks through the whole heap for big Nats, and a dead field must not keep one.
-            for field in range(size):
-                heap[start + field] = 0
-        start += size
+        words(arrays, at.STARTS)[start >> STARTS_SHIFT] &= ~(1 << (start & _STARTS_MASK))
+        start += footprint(heap[start] >> LENGTH_SHIFT)
     return start
 
 
@@ -153,9 +191,9 @@ def collect(arrays: Arrays) -> None:
     while start < length(arrays, at.HEAP):
         if heap[start] & MARKED:
             heap[start] &= ~MARKED
-            bucket = _bucket(arrays, start)
-            heap[start + CHAIN] = buckets[bucket]
-            buckets[bucket] = start
+            heap[start + CHAIN] = NOTHING
+            if heap[start] & INTERNED:
+                _link(arrays, start, _bucket(arrays, start))
             start += footprint(heap[start] >> LENGTH_SHIFT)
             continue
         size = _free_from(arrays, start) - start

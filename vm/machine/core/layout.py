@@ -2,12 +2,16 @@
 
 A word is NaN-boxed. No Real is a NaN, so those bit patterns are free for everything else:
 
-    00nn nnnn ...                          a Nat below SMALL
+    00nn nnnn ...                          a Nat or Int below SMALL
+    1nnn nnnn ...                          a negative Int above -SMALL, moved down past the closures
     0111 1111 1111 tttt  48 bits           a handle, with its tag and payload
     1111 1111 1111  24 bits  28 bits       a closure: the address of its code, and its environment
     anything else                          the bits of a Real
 
-Types tell a Nat from a Real.
+Types tell a Nat or Int from a Real. Any larger number is an object, so each has just one word.
+
+A Real is a whole word in slots, cells and data alike, and arithmetic leaves the loop on a NaN. So a handle can stand
+wherever a Real does, as one that is tracked for a gradient must.
 """
 
 from ...primitives import fast_paths
@@ -15,13 +19,14 @@ from ...primitives import fast_paths
 SMALL_BITS, SMALL = fast_paths.SMALL_BITS, fast_paths.SMALL
 TAG_SHIFT = 48
 PAYLOAD = (1 << TAG_SHIFT) - 1
-BIG, OBJECT, REGISTER, SLOT, CELL, ARRAY, RANGE_START = ((0x7FF1 + tag) << TAG_SHIFT for tag in range(7))
+OBJECT, REGISTER, SLOT, CELL, ARRAY, RANGE_START = ((0x7FF1 + tag) << TAG_SHIFT for tag in range(6))
 
 CLOSURE_SHIFT = 52
 CLOSURE_BASE = -(1 << CLOSURE_SHIFT)
 ENVIRONMENT_BITS = 28
 ENVIRONMENT_MASK = (1 << ENVIRONMENT_BITS) - 1
 NOTHING = -1
+NEGATIVE_ZERO = -(1 << 63)
 
 # A return link is (distance to the caller's frame << LINK_SHIFT) + address.
 LINK_SHIFT = 32
@@ -39,7 +44,7 @@ ARRAY_COUNT = 28
     CELLS,  # each array's length and then its variables
     HEAP,  # see `objects`
     STARTS,  # a bit for each word of the heap, set where an object starts
-    BUCKETS,  # the hash table that makes equal objects one object
+    BUCKETS,  # the hash table of the interned objects
     ROOTS,
     REGISTERS,
     CONTENTS,  # of the registers

@@ -12,10 +12,16 @@ from ...bytecode.operands import ENVIRONMENT_SLOT, FIRST_SLOT
 from ...jit.dialect import Arrays, half_words, length, portable, reals, words
 from ...primitives.fast_paths import product
 from . import layout as at
+from . import objects
 from .arithmetic import take_fast_path
+from .choices import draw_lots
 from .circuits import build_circuit
+from .data.lists import item_place
+from .data.unit import use_data
 from .frames import captures, environment
-from .layout import CLOSURE_BASE, CLOSURE_SHIFT, DAMAGED, GO_ON, SLOW, SMALL, SMALL_BITS, UNDEFINED
+from .heap import allocate, object_at, reserve
+from .layout import CLOSURE_BASE, CLOSURE_SHIFT, DAMAGED, GO_ON, NOTHING, SLOW, SMALL, SMALL_BITS, UNDEFINED
+from .objects import PARTS
 from .registers import apply, use_register
 from .store import cell, use_store
 
@@ -38,6 +44,10 @@ def _hand_to_unit(arrays: Arrays) -> int:
         return build_circuit(arrays, opcode, fp + a, b, c, d)
     if unit == op.STORE:
         return use_store(arrays, opcode, a, b, c)
+    if unit == op.DATA:
+        return use_data(arrays, opcode, a, b, c, d, code[row + RESCUE] != 0)
+    if unit == op.CHOICES:
+        return draw_lots(arrays, opcode, fp + a, fp + b)
     return GO_ON if unit == op.OUTPUT and counters[at.MUTED] else SLOW
 
 
@@ -279,7 +289,7 @@ def run(arrays: Arrays) -> int:
 
         elif opcode == op.KEPT:
             kept = words(arrays, at.CACHES)[b]
-            if kept != at.NOTHING:
+            if kept != NOTHING:
                 stack[fp + a] = kept
                 pc = c
             continue
@@ -302,6 +312,34 @@ def run(arrays: Arrays) -> int:
                 cells[place] = stack[fp + a]
                 continue
             status = at.INDEX_PAST_END
+        elif opcode == op.ITEM:
+            place = item_place(arrays, stack[fp + b], stack[fp + c])
+            if place != NOTHING:
+                stack[fp + a] = words(arrays, at.HEAP)[place]
+                continue
+            status = UNDEFINED
+        elif opcode == op.TUPLE:
+            new = reserve(arrays, PARTS + c)
+            if new != NOTHING:
+                heap = words(arrays, at.HEAP)
+                taken = 0
+                while taken < c:
+                    heap[new + PARTS + taken] = stack[fp + b + taken]
+                    taken += 1
+                stack[fp + a] = allocate(arrays, objects.TUPLE, PARTS + c)
+                continue
+            status = at.NEEDS_HEAP
+        elif opcode == op.UNPACK:
+            heap = words(arrays, at.HEAP)
+            start = object_at(arrays, stack[fp + c], objects.TUPLES)
+            place = start + PARTS + code[row + 4]
+            if start != NOTHING and place + b <= start + (heap[start] >> objects.LENGTH_SHIFT):
+                taken = 0
+                while taken < b:
+                    stack[fp + a + taken] = heap[place + taken]
+                    taken += 1
+                continue
+            status = DAMAGED
         elif opcode == op.RADD:
             total = real[fp + b] + real[fp + c]
             if abs(total) < _INFINITY:

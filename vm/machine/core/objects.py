@@ -2,9 +2,10 @@
 
 An object is a header, a link in its bucket's chain, and its fields:
 
-    length << LENGTH_SHIFT | MARKED | kind    CHAIN    FIELDS ...
+    length << LENGTH_SHIFT | INTERNED | MARKED | kind    CHAIN    FIELDS ...
 
-It never changes. Objects are hash-consed, so equal ones have equal handles, and equal runs have equal words.
+Its value never changes. Interned objects are hash-consed, so equal ones have equal handles, and equal runs have equal
+words. Tuples and lists are interned only when they are compared; all others, as they are made.
 """
 
 from __future__ import annotations
@@ -12,7 +13,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 CHAIN, FIELDS = 1, 2
-KIND_MASK, MARKED, LENGTH_SHIFT = 0xFF, 0x100, 9
+KIND_MASK, MARKED, INTERNED, LENGTH_SHIFT = 0xFF, 0x100, 0x200, 10
 _ENDLESS = 1 << 50
 
 
@@ -62,15 +63,23 @@ REPEAT = _declare("repeat", "width size *body count")
 COPIES = _declare("copies", "width size *body count")
 PLACE = _declare("place", "width size *body spans...")  # the first wire and the end of each
 VIEW = _declare("view", "register qubits...")
+# Limbs have 64 bits, the least significant first. The last is not 0.
+POSITIVE = _declare("big number", "limbs...")
+NEGATIVE = _declare("big negative number", "limbs...")
+TUPLE = _declare("tuple", "*parts...")
+# `first` is the offset of its first item, among its own or those of the list `owner`. See `data.lists`.
+LIST = _declare("list", "first length *owner *items...")
 
 WIDTH, SIZE, NUMBER, ANGLES, KEY = map(_offset, ("width", "size", "number", "angles", "key"))
 BODY, SECOND, COUNT, SPANS, REGISTER, QUBITS = map(_offset, ("body", "second", "count", "spans", "register", "qubits"))
+LIMBS, PARTS, FIRST, LENGTH, OWNER, ITEMS = map(_offset, ("limbs", "parts", "first", "length", "owner", "items"))
 SIZE_CAP = 1 << 61
 
 # Sets of kinds, as masks.
 ANY = -1
 CIRCUITS = sum([1 << number for number, kind in enumerate(KINDS) if "width" in kind.fields])
-VIEWS = 1 << VIEW
+VIEWS, TUPLES, LISTS = 1 << VIEW, 1 << TUPLE, 1 << LIST
+BIG_NUMBERS = 1 << POSITIVE | 1 << NEGATIVE
 
 FIRST_TRACED = tuple([kind.traced.start for kind in KINDS])
 END_OF_TRACED = tuple([kind.traced.stop for kind in KINDS])

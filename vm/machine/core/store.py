@@ -61,9 +61,6 @@ def use_store(arrays: Arrays, opcode: int, a: int, b: int, c: int) -> int:
         _speculate(counters, a)
     elif opcode == op.COMMIT:
         counters[at.SPECULATION_DEPTH] -= 1
-    elif opcode == op.HALT:
-        counters[at.DETAIL] = stack[fp + a]
-        return at.HALTED
     else:
         return at.SLOW
     return GO_ON

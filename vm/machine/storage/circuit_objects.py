@@ -11,7 +11,7 @@ from ...circuits.graph import Node, Table
 from ...resources.budget import Claim
 from ..core import layout as at
 from ..core import objects
-from ..core.heap import footprint, intern
+from ..core.heap import footprint
 from .memory import Memory
 
 _BYTES_OF_A_WIRE = 40
@@ -58,7 +58,7 @@ def write_circuit(memory: Memory, nodes: list[Node], key_of: Callable[[Table], i
         fields = [node.width, min(node.size, objects.SIZE_CAP), *parts, *_untraced_fields(node, key_of)]
         for place, field in enumerate(fields, memory.words(at.COUNTERS)[at.HEAP_NEXT] + objects.FIELDS):
             (reals if isinstance(field, float) else words)[place] = field
-        handles[node] = intern(memory.views, _KINDS[type(node)], objects.FIELDS + len(fields))
+        handles[node] = memory.intern(_KINDS[type(node)], objects.FIELDS + len(fields))
     return handles[nodes[-1]]
 
 

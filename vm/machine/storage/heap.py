@@ -1,4 +1,4 @@
-"""The heap as Python manages it: when to collect and grow, and the big Nats and tables that it keeps for handles."""
+"""The heap as Python manages it: when to collect and grow, and numbers, circuits and tables to and from their words."""
 
 from __future__ import annotations
 
@@ -13,15 +13,16 @@ from ...circuits.graph import Node, Table, parts_first
 from ...resources.budget import Claim
 from ..core import layout as at
 from ..core import objects
-from ..core.batch import COLLECT
+from ..core.batch import CANONICAL, COLLECT
+from ..core.data.integers import int_of, word_of_int
 from ..core.heap import STARTS_SHIFT, WORDS_PER_BUCKET, object_at, reserve
-from ..core.layout import BIG, NOTHING, PAYLOAD, SMALL
+from ..core.layout import NOTHING, PAYLOAD, SMALL
 from .circuit_objects import read_circuit, words_needed, write_circuit
 from .memory import Memory
 
-_LEAST_WORDS_WHEN_COMPILED = 1 << 15
+# A compiled run's heap grows at each collection up to this size, at which Python's part in one no longer shows.
+_AMPLE_WORDS = 1 << 17
 _BYTES_BETWEEN_COLLECTIONS = 1 << 20
-_BYTES_OF_AN_ENTRY = 200
 _WORDS_AT_A_TIME = 1 << 20
 
 _REAL, _WORD = struct.Struct("d"), struct.Struct("q")
@@ -40,68 +41,83 @@ def word_of(real: float) -> int:
 
 
 class Heap:
-    """`roots` gives the words in use; any of them that looks like a handle keeps its object, as do `pinned` ones."""
+    """`roots` gives the words in use; any of them that looks like a handle keeps its object, as do `pinned` ones.
+
+    So do the words that are `held` while Python builds something of them.
+    """
 
     def __init__(self, memory: Memory, roots: Callable[[], Iterator[np.ndarray]]) -> None:
         self._memory = memory
         self._roots = roots
         self.pinned: set[int] = set()
-        self._nats: dict[int, int] = {}
-        self._handles: dict[int, int] = {}
+        self.held: list[np.ndarray] = []
         self._tables: dict[int, Table] = {}
-        self._serial = 0
         self._claim = Claim(memory.budget)
         self._collect_at = _BYTES_BETWEEN_COLLECTIONS
 
     def copy(self, memory: Memory, roots: Callable[[], Iterator[np.ndarray]]) -> Heap:
         twin = copy.copy(self)
         twin._memory, twin._roots, twin._claim = memory, roots, Claim(memory.budget)
-        twin._nats, twin._handles, twin._tables = dict(self._nats), dict(self._handles), dict(self._tables)
-        twin.pinned = set(self.pinned)
+        twin._tables, twin.pinned, twin.held = dict(self._tables), set(self.pinned), []
         return twin
 
     def pin(self, words: np.ndarray) -> None:
-        self.pinned.update(words[words >= BIG].tolist())
+        self.pinned.update(words[_are_handles(words)].tolist())
 
     def nat(self, word: int) -> int:
-        if 0 <= word < SMALL:
-            return word
-        if word not in self._nats:
-            raise Damaged
-        return self._nats[word]
+        return word if 0 <= word < SMALL else self._big(word, 1 << objects.POSITIVE)
 
-    def word(self, value: int | float | Node) -> int:
-        if isinstance(value, float):
-            return word_of(value)
-        if isinstance(value, Node):
-            return self._load(value)
-        if value < SMALL:
-            return value
-        handle = self._handles.setdefault(value, BIG + self._serial)
-        if handle == BIG + self._serial:
-            self._serial += 1
-            self._nats[handle] = value
-            self._claim.add(_nat_bytes(value))
-        return handle
+    def _big(self, word: int, kinds: int) -> int:
+        start, heap = object_at(self._memory.views, word, kinds), self._memory.words(at.HEAP)
+        if start == NOTHING:
+            raise Damaged
+        size = int.from_bytes(heap[start + objects.LIMBS : start + (heap[start] >> objects.LENGTH_SHIFT)], "little")
+        return -size if heap[start] & objects.KIND_MASK == objects.NEGATIVE else size
 
     def number(self, word: int, kind: str) -> int | float:
         if kind == "Nat":
             return self.nat(word)
+        if kind == "Int":
+            return small if abs(small := int_of(word)) < SMALL else self._big(word, objects.BIG_NUMBERS)
         if not abs(real := real_of(word)) < np.inf:
             raise Damaged
         return real
 
-    def value(self, word: int, kind: str) -> int | float | Node | None:
-        if kind in ("Nat", "Real"):
-            # No program's result is a negative zero.
-            return self.number(word, kind) + 0
-        return self.circuit(word) if kind == "circ" else None
+    def word(self, value: int | float | Node) -> int:
+        """It may collect, so every word in use must be among the roots."""
+        if isinstance(value, float):
+            return word_of(value)
+        if isinstance(value, Node):
+            return self._load(value)
+        if -SMALL < value < SMALL:
+            return word_of_int(value)
+        limbs = (value.bit_length() + 63) // 64
+        first = self.make_room(objects.LIMBS + limbs) + objects.LIMBS
+        self._memory.words(at.HEAP)[first : first + limbs].cast("B")[:] = abs(value).to_bytes(8 * limbs, "little")
+        return self._memory.intern(objects.NEGATIVE if value < 0 else objects.POSITIVE, objects.LIMBS + limbs)
+
+    def canonical(self, words: np.ndarray) -> np.ndarray:
+        """These live words, with one lasting handle for all equal data."""
+        places = np.flatnonzero(_are_handles(words))
+        if not len(places):
+            return words
+        memory, counters = self._memory, self._memory.words(at.COUNTERS)
+        detail = counters[at.DETAIL]
+        while True:
+            memory.put(at.ROOTS, handles := words[places])
+            if memory.perform(CANONICAL) == at.GO_ON:
+                break
+            self.make_room(counters[at.DETAIL])
+        counters[at.DETAIL] = detail
+        self.pinned.update(handles.tolist())
+        words = words.copy()
+        words[places] = handles
+        return words
 
     def table(self, start: int) -> Table:
         return self._tables[self._memory.words(at.HEAP)[start + objects.KEY]]
 
-    def tidy(self) -> None:
-        """To be called before a Nat or table is made, while every word in use is still among the roots."""
+    def _tidy_tables(self) -> None:
         budget, held = self._memory.budget, self._claim.count
         if held > self._collect_at or (held > _BYTES_BETWEEN_COLLECTIONS and not budget.fits(0)):
             self._collect(0)
@@ -109,68 +125,69 @@ class Heap:
             held = self._claim.count
             self._claim.add(-held)
             try:
-                budget.room_for(held, what="keeping the program's large numbers and tables")
+                budget.room_for(held, what="keeping the program's tables")
             finally:
                 self._claim.add(held)
 
-    def make_room(self, words: int) -> None:
-        """Reserves so many words in a row."""
-        if reserve(self._memory.views, words) == NOTHING:
-            self._collect(words)
-            reserve(self._memory.views, words)
+    def make_room(self, words: int) -> int:
+        """Reserves so many words in a row, and gives their offset."""
+        # A trap may still need what the loop left there.
+        counters = self._memory.words(at.COUNTERS)
+        detail = counters[at.DETAIL]
+        try:
+            if reserve(self._memory.views, words) == NOTHING:
+                self._collect(words)
+            return reserve(self._memory.views, words)
+        finally:
+            counters[at.DETAIL] = detail
 
     def _collect(self, wanted: int) -> None:
         memory, counters = self._memory, self._memory.words(at.COUNTERS)
-        roots = [np.fromiter(self.pinned, np.int64), *self._roots()]
+        roots = [np.fromiter(self.pinned, np.int64), *self.held, *self._roots()]
         scanned, capacity = sum(map(len, roots)), len(memory.arrays[at.HEAP])
-        handles = _within(roots, BIG, at.REGISTER)
-        memory.put(at.ROOTS, handles[handles >= at.OBJECT])
-        # A trap may still need what the loop left there.
+        memory.put(at.ROOTS, _handles_in(roots))
         detail, counters[at.DETAIL] = counters[at.DETAIL], wanted
         try:
             memory.perform(COLLECT)
             # Enough must be free that the next collection is paid for by the work before it.
             used = capacity - counters[at.FREE_WORDS]
-            is_roomy = memory.is_compiled and memory.budget.fits(64 * _LEAST_WORDS_WHEN_COMPILED)
-            needed = max(2 * used + wanted, scanned // 2, _LEAST_WORDS_WHEN_COMPILED * is_roomy)
+            is_roomy = memory.is_compiled and memory.budget.fits(64 * _AMPLE_WORDS)
+            needed = max(2 * used + wanted, scanned // 2, min(4 * capacity, _AMPLE_WORDS) * is_roomy)
             if wanted and capacity < needed:
-                self._grow(max(needed, capacity + wanted))
+                self._grow(needed, wanted)
         finally:
             counters[at.DETAIL] = detail
         if self._tables:
             self._tables = {key: self._tables[key] for key in self._table_keys()}
-        if self._nats:
-            handles = np.concatenate([handles, _within([memory.arrays[at.HEAP]], BIG, at.OBJECT)])
-
-        # Hashing a Nat takes as long as reading it, so only the dead ones are looked up.
-        for word in self._nats.keys() - handles[handles < at.OBJECT].tolist():
-            del self._handles[self._nats.pop(word)]
-        live = sum(map(_nat_bytes, self._nats.values())) + sum(table.values.nbytes for table in self._tables.values())
+        live = sum(table.values.nbytes for table in self._tables.values())
         self._claim.add(live - self._claim.count)
         self._collect_at = live + max(live // 2, scanned + capacity, _BYTES_BETWEEN_COLLECTIONS)
 
     def _table_keys(self) -> list[int]:
         heap = self._memory.arrays[at.HEAP]
-        found = np.flatnonzero(heap == (objects.KEY + 1) << objects.LENGTH_SHIFT | objects.TABLE).tolist()
+        found = np.flatnonzero(
+            heap == (objects.KEY + 1) << objects.LENGTH_SHIFT | objects.INTERNED | objects.TABLE
+        ).tolist()
         starts = [each for each in found if object_at(self._memory.views, at.OBJECT + each, objects.ANY) != NOTHING]
         return [int(heap[start + objects.KEY]) for start in starts]
 
-    def _grow(self, length: int) -> None:
+    def _grow(self, length: int, wanted: int) -> None:
         memory = self._memory
         capacity = len(memory.arrays[at.HEAP])
-        size = -(-length >> STARTS_SHIFT) << STARTS_SHIFT
+        size = -(-max(length, capacity + wanted) >> STARTS_SHIFT) << STARTS_SHIFT
         if memory.budget.fits(3 * 8 * capacity):
             size = max(size, 2 * capacity)
         # A refusal must not leave STARTS too short.
-        memory.grow(at.STARTS, size >> STARTS_SHIFT, "a circuit")
+        memory.grow(at.STARTS, size >> STARTS_SHIFT, "the program's data and circuits")
         buckets = 1 << (size // WORDS_PER_BUCKET).bit_length()
-        memory.grow(at.HEAP, size, "a circuit", size)
+        memory.grow(at.HEAP, size, "the program's data and circuits", size)
         memory.words(at.HEAP)[capacity] = (size - capacity) << objects.LENGTH_SHIFT | objects.FREE
         if buckets > len(memory.arrays[at.BUCKETS]):
             memory.put(at.BUCKETS, np.zeros(buckets, np.int64))
         memory.perform(COLLECT)
 
     def _load(self, root: Node) -> int:
+        self._tidy_tables()
         nodes = parts_first(root)
         self.make_room(words_needed(nodes))
         return write_circuit(self._memory, nodes, self._add_table)
@@ -201,16 +218,15 @@ class Heap:
         return cells[start : start + max(int(cells[start - 1]), 0)]
 
 
-def _within(arrays: list[np.ndarray], low: int, high: int) -> np.ndarray:
-    """Every word from `low` up to `high`."""
+def _are_handles(words: np.ndarray) -> np.ndarray:
+    return words >> at.TAG_SHIFT == at.OBJECT >> at.TAG_SHIFT
+
+
+def _handles_in(arrays: list[np.ndarray]) -> np.ndarray:
     parts = (
         words[start : start + _WORDS_AT_A_TIME] for words in arrays for start in range(0, len(words), _WORDS_AT_A_TIME)
     )
-    return np.concatenate([part[(part >= low) & (part < high)] for part in parts])
-
-
-def _nat_bytes(value: int) -> int:
-    return _BYTES_OF_AN_ENTRY + value.bit_length() // 7
+    return np.concatenate([part[_are_handles(part)] for part in parts])
 
 
 def _same_table(one: Table, other: Table) -> bool:

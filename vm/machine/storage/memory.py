@@ -14,13 +14,14 @@ from ...options import JitMode
 from ...resources.budget import Budget, Claim
 from ...states.dense.tier import KERNELS
 from ..core import layout as at
-from ..core.batch import perform
+from ..core.batch import INTERN, REHASH, perform
+from ..core.objects import LENGTH_SHIFT
 
 # Every file that the compiled loop takes a function or a constant from. A test keeps the list complete.
 LOOP = Tier(
     "loop",
     "the machine's loop",
-    *("machine/core/*.py", "machine/compiled_loop.py", "jit/*.py", "primitives/*.py", "bytecode/op*.py"),
+    *("machine/core/**/*.py", "machine/compiled_loop.py", "jit/*.py", "primitives/*.py", "bytecode/op*.py"),
     *("resources/limits.py", "circuits/gates.py", "states/bits.py", "states/gate_queue.py"),
     *("states/dense/row_format.py", "states/dense/scalar/*.py"),
 )
@@ -85,6 +86,7 @@ class Memory:
 
             self._compiled = compiled(LOOP)
             self.fuel = _COMPILED_FUEL
+            self.perform(REHASH)
 
     def words(self, which: int) -> Any:
         return self.views[which][0]
@@ -138,6 +140,11 @@ class Memory:
             self._seconds = 0.0
         return status
 
+    def intern(self, kind: int, size: int) -> int:
+        """A handle to the object whose fields are in the reserved words. Only the tier in use knows its hash."""
+        self.words(at.HEAP)[self.words(at.COUNTERS)[at.HEAP_NEXT]] = size << LENGTH_SHIFT | kind
+        return self.perform(INTERN)
+
     def release(self) -> None:
         """Drops the arrays. The loop may not run again."""
         self.arrays, self.views, self._compiled = [], [], None
@@ -148,4 +155,6 @@ class Memory:
             for which, array in enumerate(self.arrays):
                 if which not in self._constants:
                     twin.put(which, array.copy())
+        if twin.is_compiled != self.is_compiled:
+            twin.perform(REHASH)
         return twin
