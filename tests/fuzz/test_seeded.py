@@ -3,7 +3,7 @@
 import json
 import subprocess
 import sys
-from collections import Counter
+from itertools import islice
 
 import pytest
 
@@ -27,7 +27,12 @@ def python(*words):
 
 @pytest.mark.parametrize("name", CASES)
 def test_only_our_errors_come_out(name):
-    assert Counter(TARGETS[name](seeded(number)) for number in range(CASES[name])).keys() == OUTCOMES
+    outcomes = (TARGETS[name](seeded(number)) for number in range(10 * CASES[name]))
+    seen = set(islice(outcomes, CASES[name]))
+    # A case changes its meaning with the corpus, so a rare outcome may come later.
+    while seen != OUTCOMES and (outcome := next(outcomes, None)):
+        seen.add(outcome)
+    assert seen == OUTCOMES
 
 
 def run_outside_the_stack(frame, jit):
