@@ -61,7 +61,9 @@ class _Checked:
     def __init__(self, source: Source, history: History, folder: Path | None) -> None:
         program = self.program = Program(Report())
         self.given = [each.binding for each in history if isinstance(each, Lasting)]
-        self.file, self.binder = _open_binder(source) or (parse(source, program.report), None)
+        opened = _open_binder(source)
+        self.file = opened[0] if opened else parse(source, program.report)
+        self.binder = opened[1] if opened else None
         names = program.add(self.file, folder or Path(), "", _names(history))
         program.report.raise_errors()
         self.declared = Declared(names, program.groups, program.spellings)

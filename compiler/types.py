@@ -73,7 +73,7 @@ QVAR, CMD, CIRC = Ground("qVar", 8), Ground("cmd", 16), Ground("circ", 32)
 # A kind without OF_CIRCUITS takes only those tuples and lists that have no circuit anywhere in them.
 TUPLE, LIST, OF_CIRCUITS, VAR, FUNCTION = 64, 128, 256, 512, 1024
 CVAR = Compound(VAR, NAT)
-GROUND_BY_NAME: dict[str, Type] = {each.name: each for each in (NAT, INT, REAL, QVAR, CMD, CIRC)} | {"cVar": CVAR}
+GROUND_BY_NAME: dict[str, Type] = {**{each.name: each for each in (NAT, INT, REAL, QVAR, CMD, CIRC)}, "cVar": CVAR}
 
 GROUND = FUNCTION - 1
 ANY = GROUND | FUNCTION

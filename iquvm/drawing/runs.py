@@ -8,8 +8,9 @@ from collections.abc import Iterable
 
 from ..vm.circuits.flattening import gate_totals, walk
 from ..vm.circuits.graph import Node
-from ..vm.diagnostics.wording import brief_text, visible
+from ..vm.diagnostics.wording import brief_text, shortened, visible
 from ..vm.inspection import events as trace
+from ..vm.values import value_text
 from .diagram import MOST_GATES, Diagram, Reading, Sketch, circuit_diagram
 
 _LONGEST_NAME = 24
@@ -31,7 +32,10 @@ def run_diagram(
         if isinstance(event, trace.Finished):
             if isinstance(event.value, Node):
                 return circuit_diagram(event.value, most_gates, [f"one run, with seed {seed}"] * measured)
-            notes = [] if event.value is None else [f"value: {brief_text(event.value)}"]
+            if isinstance(event.value, tuple):
+                notes = [f"value: {shortened(value_text(event.value, event.type))}"]
+            elif event.value is not None:
+                notes = [f"value: {brief_text(event.value)}"]
         elif isinstance(event, trace.Allocated):
             if given:
                 unused[event.register] = event

@@ -10,6 +10,7 @@ import numpy as np
 from ..bytecode import opcodes as op
 from ..bytecode.program import Bytecode
 from ..circuits.graph import Node
+from ..datatypes import DataType, data_type
 from ..machine.core import layout as at
 from ..machine.host import Host
 from ..machine.machine import Argument, Machine
@@ -47,6 +48,7 @@ class Reset(NamedTuple):
 
 class Finished(NamedTuple):
     value: Value
+    type: DataType | None
 
 
 Event = Allocated | Applied | Measured | Reset | Finished
@@ -79,7 +81,7 @@ def trace_run(
                     yield from _use(machine, stepper, serials)
                 except (Damaged, KeyError):
                     raise machine.damaged() from None
-        yield Finished(machine.result())
+        yield Finished(machine.result(), data_type(bytecode.signature.result))
 
 
 def _use(machine: Machine, stepper: Stepper, serials: dict[int, int]) -> Iterator[Event]:

@@ -15,7 +15,7 @@ from .core.choices import draw
 from .execution import Execution
 from .storage.heap import Damaged
 
-Handler = Callable[[Execution], None]
+Handler = Callable[[Execution], object]
 
 
 def _grow_stack(machine: Execution) -> None:
