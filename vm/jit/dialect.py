@@ -71,3 +71,31 @@ def same_words(array: Array, one: int, other: int, count: int) -> bool:
 def copy_words(target: Array, to: int, source: Array, start: int, count: int) -> None:
     """The two stretches do not overlap."""
     target[to : to + count] = source[start : start + count]
+
+
+# The rest take a word's 64 bits as a number that is not negative.
+
+
+def _signed(bits: int) -> int:
+    return bits - (bits >> 63 << 64)
+
+
+def multiply_add(left: int, right: int, one: int, other: int) -> tuple[int, int]:
+    """The low and the high word of `left * right + one + other`."""
+    whole = (left & _ALL_BITS) * (right & _ALL_BITS) + (one & _ALL_BITS) + (other & _ALL_BITS)
+    return _signed(whole & _ALL_BITS), _signed(whole >> 64)
+
+
+def subtract_borrow(left: int, right: int) -> tuple[int, int]:
+    """The word of the difference, and 1 if that is below 0."""
+    whole = (left & _ALL_BITS) - (right & _ALL_BITS)
+    return _signed(whole & _ALL_BITS), int(whole < 0)
+
+
+def divide_wide(high: int, low: int, divisor: int) -> int:
+    """The quotient of two words by one that is larger than `high` and has its top bit set."""
+    return _signed(((high & _ALL_BITS) << 64 | low & _ALL_BITS) // (divisor & _ALL_BITS))
+
+
+def leading_zeros(word: int) -> int:
+    return 64 - (word & _ALL_BITS).bit_length()
