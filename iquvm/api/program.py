@@ -15,7 +15,7 @@ from ..vm import runs
 from ..vm.bytecode import iqub
 from ..vm.bytecode.program import Bytecode
 from ..vm.diagnostics.errors import Diagnostic
-from ..vm.machine.storage.memory import follow_the_kernels
+from ..vm.machine.storage.tiers import follow_the_kernels
 from ..vm.options import Options
 from . import inputs, outputs, settings
 from .calls import Argument, Call, bind

@@ -19,7 +19,7 @@ from iquvm.vm.bytecode import iqub
 from iquvm.vm.bytecode.disassembler import disassemble
 from iquvm.vm.inspection import events as trace
 from iquvm.vm.machine.host import Host
-from iquvm.vm.machine.storage.memory import LOOP
+from iquvm.vm.machine.storage.tiers import LOOP
 from iquvm.vm.options import Options
 
 from ..reference.thresholds import lowered_thresholds

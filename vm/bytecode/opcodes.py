@@ -200,7 +200,7 @@ GATHER = _declare(
     115, "GATHER", "out in in", DATA, GOES_ON, "The list of what the first `b` cells of the array `c` hold."
 )
 ITEM = _declare(116, "ITEM", "out in in", LOOP, GOES_ON, "`b[c]`, of a list")
-LENGTH = _declare(117, "LENGTH", "out in", DATA, GOES_ON, "`length b`")
+LENGTH = _declare(117, "LENGTH", "out in", LOOP, GOES_ON, "`length b`")
 SLICE = _declare(118, "SLICE", "out in in in", DATA, GOES_ON, "`b[c..d]`, of a list")
 JOIN = _declare(119, "JOIN", "out in in", DATA, GOES_ON, "`b ++ c`, of lists")
 UPDATE = _declare(120, "UPDATE", "out in in in", DATA, GOES_ON, "`update b c d`")

@@ -65,6 +65,7 @@ def _divide_wide(builder: Any, high: Any, low: Any, divisor: Any) -> Any:
         rest = builder.sub(rest, builder.mul(builder.zext(digit, _WIDE), wide_divisor))
         for _ in range(2):
             mask = builder.ashr(rest, _WIDE(127))
-            digit, rest = builder.add(digit, builder.trunc(mask, _WORD)), builder.add(rest, builder.and_(mask, wide_divisor))
+            digit = builder.add(digit, builder.trunc(mask, _WORD))
+            rest = builder.add(rest, builder.and_(mask, wide_divisor))
         quotient, high = builder.or_(builder.shl(quotient, _HALF), digit), builder.trunc(rest, _WORD)
     return quotient

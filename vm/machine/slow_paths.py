@@ -18,10 +18,12 @@ from ..values import value_text
 from .core import circuit_walk, gate_application
 from .core import layout as at
 from .core.choices import conclude
+from .core.data import big_numbers
 from .core.registers import flip
 from .execution import Execution
 from .storage.data_objects import items_of
 from .storage.heap import Damaged
+from .storage.tiers import count_big_number
 
 # An opcode, its operands and its rescue address. A handler may give the address to go on at.
 Row = list[int]
@@ -35,6 +37,8 @@ def execute(machine: Execution) -> None:
     address = handler(machine, row)
     counters[at.PC] = counters[at.PC] + 1 if address is None else address
     counters[at.STEPS] += 1
+    if row[0] in big_numbers.OPCODES and machine.memory.is_compiled:
+        count_big_number(machine.options.jit)
 
 
 def _compute(machine: Execution, row: Row) -> int | None:

@@ -9,7 +9,7 @@ from iquvm.vm import runs
 from iquvm.vm.circuits.gates import GATES
 from iquvm.vm.jit import dialect
 from iquvm.vm.machine.core import layout
-from iquvm.vm.machine.storage import memory
+from iquvm.vm.machine.storage import tiers
 from iquvm.vm.options import Options
 from tests import ROOT
 
@@ -125,5 +125,5 @@ def test_dump_says_what_it_leaves_out():
 def test_the_loops_cache_is_named_after_every_file_of_the_loop():
     """numba would not notice an edit to a file that is missing from the list."""
     modules = {sys.modules[function.__module__] for function in dialect.PORTABLE}
-    covered = {path for pattern in memory.LOOP.sources for path in (ROOT / "vm").glob(pattern)}
+    covered = {path for pattern in tiers.LOOP.sources for path in (ROOT / "vm").glob(pattern)}
     assert {Path(module.__file__).resolve() for module in modules} < covered

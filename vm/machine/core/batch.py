@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from ...jit.dialect import Arrays, length, portable, random_word, words
 from . import layout as at
-from .data.canonical import canonical
-from .heap import collect, intern, rehash
+from .data import parts
+from .data.parts import call_part
+from .heap import collect, intern, object_at, rehash
 from .loop import run
-from .objects import KIND_MASK, LENGTH_SHIFT
+from .objects import DATA, KIND_MASK, LENGTH_SHIFT
 
 RUN, RESTART, COLLECT, INTERN, CANONICAL, REHASH = range(6)
 
@@ -57,11 +58,11 @@ def _serve_heap(arrays: Arrays, command: int) -> int:
         header = words(arrays, at.HEAP)[words(arrays, at.COUNTERS)[at.HEAP_NEXT]]
         return intern(arrays, header & KIND_MASK, header >> LENGTH_SHIFT)
     if command == CANONICAL:
-        roots = words(arrays, at.ROOTS)
         for index in range(length(arrays, at.ROOTS)):
-            roots[index] = canonical(arrays, roots[index])
-            if roots[index] == at.NOTHING:
-                return at.NEEDS_HEAP
+            if object_at(arrays, words(arrays, at.ROOTS)[index], DATA) != at.NOTHING:
+                status = call_part(arrays, parts.LISTS, index)
+                if status != at.GO_ON:
+                    return status
     elif command == COLLECT:
         collect(arrays)
     else:
@@ -86,6 +87,12 @@ def perform(arrays: Arrays, command: int) -> int:
         counters[at.STEPS] += given - counters[at.FUEL]
         budget -= given - counters[at.FUEL]
         counters[at.FUEL] = budget
+        if status == at.SLOW:
+            done = call_part(arrays, parts.BIG_NUMBERS, parts.INSTRUCTION)
+            if done == at.GO_ON:
+                budget, command = counters[at.FUEL], RUN
+                continue
+            status = at.SLOW if done == at.UNLINKED else done
         if status == at.OUT_OF_FUEL and counters[at.STEPS] >= counters[at.STEP_LIMIT]:
             status = at.OUT_OF_STEPS
         index = counters[at.BATCH_NEXT]

@@ -32,7 +32,7 @@ NEGATIVE_ZERO = -(1 << 63)
 LINK_SHIFT = 32
 LINK_ADDRESS = (1 << LINK_SHIFT) - 1
 
-ARRAY_COUNT = 28
+ARRAY_COUNT = 29
 (
     COUNTERS,
     CODE,
@@ -56,6 +56,7 @@ ARRAY_COUNT = 28
     ANGLES,  # of the adjoint of the gate at hand
     MATRIX,  # of the step of a gate at hand
     UNITS,  # of each opcode
+    LINKS,  # the address of each of `data.parts`, or 0
     GATE_FACTS,
     RECIPES,
     IMAGE,  # the snapshot from which each run of a batch starts
@@ -129,6 +130,7 @@ COUNTER_WORDS = HISTORY_END + 23
     AT_TABLE,
     SLOW,  # Python does this instruction, or says why it fails
     UNDEFINED,  # the same, but it is sure to fail
+    UNLINKED,  # the part for tuples and lists is yet to be compiled
     NEEDS_STACK,
     NEEDS_CELLS,
     NEEDS_HEAP,  # these three need DETAIL words
@@ -148,7 +150,7 @@ COUNTER_WORDS = HISTORY_END + 23
     TOO_OFTEN,
     TOO_MANY_ARGUMENTS,
     DAMAGED,
-) = range(29)
+) = range(30)
 
 # A register. From OFFSET on, CONTENTS has its amplitudes if it IS_RESIDENT. Otherwise a `State` holds it, and
 # CONTENTS has a word for each wire: the bit that it is sure to be, or NOTHING.

@@ -16,8 +16,9 @@ from . import objects
 from .arithmetic import take_fast_path
 from .choices import draw_lots
 from .circuits import build_circuit
+from .data import parts
 from .data.lists import item_place
-from .data.unit import use_data
+from .data.parts import call_part
 from .frames import captures, environment
 from .heap import allocate, object_at, reserve
 from .layout import CLOSURE_BASE, CLOSURE_SHIFT, DAMAGED, GO_ON, NOTHING, SLOW, SMALL, SMALL_BITS, UNDEFINED
@@ -45,7 +46,10 @@ def _hand_to_unit(arrays: Arrays) -> int:
     if unit == op.STORE:
         return use_store(arrays, opcode, a, b, c)
     if unit == op.DATA:
-        return use_data(arrays, opcode, a, b, c, d, code[row + RESCUE] != 0)
+        if opcode != op.HALT or object_at(arrays, words(arrays, at.STACK)[fp + a], objects.DATA) != NOTHING:
+            return call_part(arrays, parts.LISTS, parts.INSTRUCTION)
+        counters[at.DETAIL] = words(arrays, at.STACK)[fp + a]
+        return at.HALTED
     if unit == op.CHOICES:
         return draw_lots(arrays, opcode, fp + a, fp + b)
     return GO_ON if unit == op.OUTPUT and counters[at.MUTED] else SLOW
@@ -318,6 +322,12 @@ def run(arrays: Arrays) -> int:
                 stack[fp + a] = words(arrays, at.HEAP)[place]
                 continue
             status = UNDEFINED
+        elif opcode == op.LENGTH:
+            start = object_at(arrays, stack[fp + b], objects.LISTS)
+            if start != NOTHING:
+                stack[fp + a] = words(arrays, at.HEAP)[start + objects.LENGTH]
+                continue
+            status = DAMAGED
         elif opcode == op.TUPLE:
             new = reserve(arrays, PARTS + c)
             if new != NOTHING:

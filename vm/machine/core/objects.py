@@ -79,6 +79,7 @@ SIZE_CAP = 1 << 61
 ANY = -1
 CIRCUITS = sum([1 << number for number, kind in enumerate(KINDS) if "width" in kind.fields])
 VIEWS, TUPLES, LISTS = 1 << VIEW, 1 << TUPLE, 1 << LIST
+DATA = TUPLES | LISTS
 BIG_NUMBERS = 1 << POSITIVE | 1 << NEGATIVE
 
 FIRST_TRACED = tuple([kind.traced.start for kind in KINDS])

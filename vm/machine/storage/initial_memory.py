@@ -16,6 +16,7 @@ from ...states.gate_queue import GATE_FACTS, MOST_ANGLES
 from ..core import layout as at
 from ..core.heap import STARTS_SHIFT, WORDS_PER_BUCKET
 from .memory import Memory, constant
+from .tiers import LINKS
 
 # Compiled code fills a small heap in less time than Python takes to grow it.
 _HEAP_WORDS, _HEAP_WORDS_WHEN_COMPILED = 1 << 10, 1 << 13
@@ -36,6 +37,7 @@ _LENGTHS = {
 }
 _TABLES = {
     at.UNITS: constant(np.array([opcode.unit for opcode in OPCODES], np.int64)),
+    at.LINKS: constant(LINKS),
     at.GATE_FACTS: constant(GATE_FACTS),
     at.RECIPES: constant(RECIPES),
 }

@@ -9,35 +9,18 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...jit.tiers import Tier
 from ...options import JitMode
 from ...resources.budget import Budget, Claim
-from ...states.dense.tier import KERNELS
 from ..core import layout as at
-from ..core.batch import INTERN, REHASH, perform
+from ..core.batch import INTERN, REHASH, RESTART, RUN, perform
+from ..core.data import parts
 from ..core.objects import LENGTH_SHIFT
-
-# Every file that the compiled loop takes a function or a constant from. A test keeps the list complete.
-LOOP = Tier(
-    "loop",
-    "the machine's loop",
-    *("machine/core/**/*.py", "machine/compiled_loop.py", "jit/*.py", "primitives/*.py", "bytecode/op*.py"),
-    *("resources/limits.py", "circuits/gates.py", "states/bits.py", "states/gate_queue.py"),
-    *("states/dense/row_format.py", "states/dense/scalar/*.py"),
-)
+from .tiers import LOOP, link
 
 # Each slice of steps takes some milliseconds, after which Python looks up.
 _PLAIN_FUEL = 10_000
 _COMPILED_FUEL = 1_000_000
 _SECONDS_BETWEEN_CHOICES = 0.02
-
-
-def follow_the_kernels() -> None:
-    """Loads the compiled loop if the kernels are loaded. Plain Python could not feed them gates fast enough."""
-    if KERNELS.started and not LOOP.started:
-        from ..compiled_loop import compiled
-
-        compiled(LOOP)
 
 
 def _address(array: np.ndarray) -> int:
@@ -127,7 +110,10 @@ class Memory:
 
     def perform(self, command: int) -> int:
         if self._compiled is not None:
-            return self._compiled(self._address, command)
+            if (status := self._compiled(self._address, command)) != at.UNLINKED:
+                return status
+            link(parts.LISTS)
+            return self._compiled(self._address, RUN if command == RESTART else command)
         start = perf_counter()
         try:
             status = perform(self.views, command)

@@ -15,7 +15,9 @@ from .limbs import add_multiple, borrow_on, carry_on, divide, is_less, significa
 # Products of limbs in one instruction. Beyond this the way to Python costs little, and its products take fewer.
 MOST_WORK = 1 << 12
 
-_NONE, _AND, _OR, _XOR, _ADD, _SUBTRACT, _LESS, _AT_MOST, _MULTIPLY, _SHIFT_LEFT, _SHIFT_RIGHT, _DIVIDE, _MODULO = range(13)
+_NONE, _AND, _OR, _XOR, _ADD, _SUBTRACT, _LESS, _AT_MOST = range(8)
+_MULTIPLY, _SHIFT_LEFT, _SHIFT_RIGHT, _DIVIDE, _MODULO = range(8, 13)
+)
 _OPERATION, _TAKES_INTS, _GIVES_INT, _HAS_NUMBER = 15, 16, 32, 64
 _BY_PRIMITIVE = {
     **{"band": _AND, "bor": _OR, "bxor": _XOR, "shl": _SHIFT_LEFT, "shr": _SHIFT_RIGHT},
@@ -34,6 +36,7 @@ def _form(opcode: op.Opcode) -> int:
 
 
 _FORMS = tuple([_form(opcode) for opcode in op.OPCODES])
+OPCODES = frozenset([number for number, form in enumerate(_FORMS) if form])
 
 
 @inlined
@@ -92,15 +95,15 @@ def _divide(
 
 
 @portable
-def compute(arrays: Arrays) -> int:
-    """Does the instruction at PC, and goes on to the next."""
+def compute(arrays: Arrays, request: int) -> int:
+    """Does the instruction at PC and goes on to the next, in one step as Python would. Its work uses up FUEL."""
     counters = words(arrays, at.COUNTERS)
     code = half_words(arrays, at.CODE)
     stack = words(arrays, at.STACK)
     heap = words(arrays, at.HEAP)
     row, fp = counters[at.PC] * op.INSTRUCTION_WORDS, counters[at.FP]
     opcode, a, b, c = code[row], code[row + 1], code[row + 2], code[row + 3]
-    form = _FORMS[opcode] if opcode < len(_FORMS) else _NONE
+    form = _FORMS[opcode] if opcode >= 0 else _NONE
     operation, is_jump = form & _OPERATION, form == _LESS
     if operation == _NONE:
         return SLOW

@@ -9,7 +9,7 @@ from ....jit.dialect import Array, Arrays, inlined, portable, words
 from .. import layout as at
 from ..heap import contents, find_or_enter, object_at, reserve
 from ..layout import NOTHING
-from ..objects import CHAIN, INTERNED, LISTS, TUPLES
+from ..objects import CHAIN, DATA, INTERNED
 
 _LEAST_ROOM = 8
 
@@ -25,7 +25,7 @@ def canonical(arrays: Arrays, word: int) -> int:
     """NOTHING means NEEDS_HEAP: the depth-first search keeps its stack in the free words."""
     counters = words(arrays, at.COUNTERS)
     heap = words(arrays, at.HEAP)
-    root = object_at(arrays, word, TUPLES | LISTS)
+    root = object_at(arrays, word, DATA)
     if root == NOTHING:
         return word
     base = top = index = 0
@@ -34,7 +34,7 @@ def canonical(arrays: Arrays, word: int) -> int:
         first, count = contents(heap, start)
         part = NOTHING
         while index < count:
-            part = object_at(arrays, heap[first + index], TUPLES | LISTS)
+            part = object_at(arrays, heap[first + index], DATA)
             if part != NOTHING:
                 if _representative(heap, part) == NOTHING:
                     break

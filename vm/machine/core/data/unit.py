@@ -3,21 +3,28 @@
 from __future__ import annotations
 
 from ....bytecode import opcodes as op
-from ....jit.dialect import Arrays, portable, words
+from ....jit.dialect import Arrays, half_words, portable, words
 from .. import layout as at
 from ..heap import object_at
 from ..layout import DAMAGED, GO_ON, NEEDS_HEAP, NOTHING
-from ..objects import LENGTH, LISTS
+from ..objects import LISTS
 from ..store import cell
 from .canonical import canonical
 from .lists import joined, new_list, slice_of, updated
 
 
 @portable
-def use_data(arrays: Arrays, opcode: int, a: int, b: int, c: int, d: int, is_tried: bool) -> int:
+def use_data(arrays: Arrays, root: int) -> int:
+    """Makes one of the ROOTS canonical, or for NOTHING does the instruction at PC."""
     counters = words(arrays, at.COUNTERS)
     stack = words(arrays, at.STACK)
-    fp = counters[at.FP]
+    code = half_words(arrays, at.CODE)
+    if root != NOTHING:
+        roots = words(arrays, at.ROOTS)
+        roots[root] = canonical(arrays, roots[root])
+        return NEEDS_HEAP if roots[root] == NOTHING else GO_ON
+    row, fp = counters[at.PC] * op.INSTRUCTION_WORDS, counters[at.FP]
+    opcode, a, b, c, d = code[row], code[row + 1], code[row + 2], code[row + 3], code[row + 4]
     if opcode == op.HALT:
         result = canonical(arrays, stack[fp + a])
         if result == NOTHING:
@@ -41,14 +48,11 @@ def use_data(arrays: Arrays, opcode: int, a: int, b: int, c: int, d: int, is_tri
     start = object_at(arrays, stack[fp + b], LISTS)
     if start == NOTHING:
         return DAMAGED
-    if opcode == op.LENGTH:
-        stack[fp + a] = words(arrays, at.HEAP)[start + LENGTH]
-        return GO_ON
     if opcode == op.SLICE:
         return slice_of(arrays, fp + a, start, stack[fp + c], stack[fp + d])
     if opcode == op.UPDATE:
         return updated(arrays, fp + a, start, stack[fp + c], stack[fp + d])
     if opcode == op.JOIN:
         second = object_at(arrays, stack[fp + c], LISTS)
-        return DAMAGED if second == NOTHING else joined(arrays, fp + a, start, second, is_tried)
+        return DAMAGED if second == NOTHING else joined(arrays, fp + a, start, second, code[row + op.RESCUE] != 0)
     return at.SLOW
