@@ -54,3 +54,22 @@ def iteration(n: int) -> int:
     for _ in range(n):
         x = f(x)
     return x
+
+
+def _recurrence(modulus: int, n: int) -> int:
+    factor, step, x = modulus // 3 + 2, modulus // 7, 1
+    for _ in range(n):
+        x = (x * factor + step) % modulus
+    return x
+
+
+def modulo_64(n: int) -> int:
+    return _recurrence(2**64, n)
+
+
+def modulo_255(n: int) -> int:
+    return _recurrence(2**255 - 19, n)
+
+
+def lists(n: int) -> int:
+    return sum([3 * x + 1 for x in [i % 1000 for i in range(n)]])

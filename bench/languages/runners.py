@@ -5,11 +5,13 @@ from __future__ import annotations
 import shutil
 import subprocess
 import sys
+from collections.abc import Sequence
 from importlib.util import find_spec
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
-from ..timing import best_time
+from ..report import Settings, Table, duration, progress
+from ..timing import best_time, fresh_process
 from . import programs
 
 if TYPE_CHECKING:
@@ -65,3 +67,48 @@ INSTALLED = {
     )
     if is_there
 }
+
+
+class Race(NamedTuple):
+    """A program's name in the files of `languages`, its title, and its usual and quick sizes."""
+
+    name: str
+    title: str
+    usual: int
+    quick: int
+    languages: tuple[str, ...] = tuple(INSTALLED)
+
+    def size(self, settings: Settings) -> int:
+        return self.quick if settings.quick else self.usual
+
+
+def race(races: Sequence[Race], settings: Settings) -> tuple[dict[str, dict[str, float]], dict[str, set[int]]]:
+    """By program: the seconds of each language, and their results."""
+    seconds: dict[str, dict[str, float]] = {each.name: {} for each in races}
+    results: dict[str, set[int]] = {each.name: set() for each in races}
+    for language, runner in INSTALLED.items():
+        with fresh_process(**NO_TELEMETRY) as process:
+            for each in races:
+                if language in each.languages:
+                    taken, result = process.submit(runner, each.name, each.size(settings)).result()
+                    seconds[each.name][language] = taken
+                    results[each.name].add(result)
+                    progress(f"{each.name}, {language}: {duration(taken)}")
+    return seconds, results
+
+
+def disagreements(results: dict[str, set[int]]) -> list[str]:
+    return [f"{name}: the results differ, {found}" for name, found in results.items() if len(found) > 1]
+
+
+def table_of(rows: Sequence[tuple[str, dict[str, float]]]) -> Table:
+    def cell(times: dict[str, float], language: str) -> str:
+        if language not in times:
+            return ""
+        ratio = "" if language == "iquvm" else f" ({times[language] / times['iquvm']:.3g}×)"
+        return duration(times[language]) + ratio
+
+    languages = [language for language in INSTALLED if any(language in times for _, times in rows)]
+    return Table(
+        ["program", *languages], [[title, *(cell(times, each) for each in languages)] for title, times in rows]
+    )

@@ -17,7 +17,6 @@ MOST_WORK = 1 << 12
 
 _NONE, _AND, _OR, _XOR, _ADD, _SUBTRACT, _LESS, _AT_MOST = range(8)
 _MULTIPLY, _SHIFT_LEFT, _SHIFT_RIGHT, _DIVIDE, _MODULO = range(8, 13)
-)
 _OPERATION, _TAKES_INTS, _GIVES_INT, _HAS_NUMBER = 15, 16, 32, 64
 _BY_PRIMITIVE = {
     **{"band": _AND, "bor": _OR, "bxor": _XOR, "shl": _SHIFT_LEFT, "shr": _SHIFT_RIGHT},
