@@ -9,6 +9,7 @@ from urllib.parse import unquote, urlsplit
 import pytest
 from markdown_it import MarkdownIt
 
+from iquvm.compiler.builtins import NAMED, PRELUDE
 from tests import ROOT
 
 from .expectations import check_program
@@ -119,3 +120,9 @@ def test_relative_links_resolve(page):
             ):
                 broken.append(link)
     assert not broken
+
+
+def test_the_language_page_names_every_built_in():
+    page = tokens(ROOT / "docs/language.md")
+    code = [child.content for token in page for child in token.children or [token] if "code" in child.type]
+    assert {*NAMED, *PRELUDE} - set(re.findall(r"\w+", " ".join(code))) == set()
