@@ -10,12 +10,14 @@ import time
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 import llvmlite
 import numba
 from numba.core import serialize
 from numba.core.compiler import CompileResult
+
+from . import trust
 
 _DIGEST_BYTES = hashlib.sha256().digest_size
 _STALE_SECONDS = 30 * 24 * 3600
@@ -25,12 +27,13 @@ _POLL_SECONDS = 0.05
 
 
 class CodeCache(ExitStack):
-    """A dispatcher's cache, for one function. A damaged or unwritable entry only means compiling again.
+    """A dispatcher's cache, for one function. A damaged, unsafe or unwritable entry only means compiling again.
 
     After a miss it holds the entry's lock until it is closed, so that first runs at once compile only once.
+    `on_miss` is told whether the new code can be kept.
     """
 
-    def __init__(self, folder: Path, name: str, on_miss: Callable[[], None]) -> None:
+    def __init__(self, folder: Path, name: str, on_miss: Callable[[bool], None]) -> None:
         super().__init__()
         self.cache_path = folder
         self._name = name
@@ -44,9 +47,14 @@ class CodeCache(ExitStack):
         path = self._path(signature, context.codegen())
         if (loaded := _load(path, context)) is not None:
             return loaded
-        self._on_miss()
+        try:
+            lock = self.enter_context(trust.create(path.with_suffix(".lock"), "ab", 0o600))
+        except OSError:
+            self._on_miss(False)
+            return None
+        self._on_miss(True)
         with suppress(OSError, ImportError):
-            self._lock(path)
+            _acquire(lock)
         return _load(path, context)
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
@@ -55,25 +63,15 @@ class CodeCache(ExitStack):
         path = self._path(signature, compiled.codegen)
         draft = path.with_suffix(f".{os.urandom(6).hex()}.tmp")
         body = serialize.dumps(compiled._reduce())
-        try:
-            self.cache_path.mkdir(parents=True, exist_ok=True)
-            draft.write_bytes(_checksum(path, body) + body)
-            draft.replace(path)
+        with suppress(OSError):
+            file = trust.create(draft, "xb", 0o644)
+            try:
+                with file:
+                    file.write(_checksum(path, body) + body)
+                draft.replace(path)
+            finally:
+                draft.unlink(missing_ok=True)
             self._prune()
-        except OSError:
-            with suppress(OSError):
-                draft.unlink()
-
-    def _lock(self, path: Path) -> None:
-        import fcntl
-
-        self.cache_path.mkdir(parents=True, exist_ok=True)
-        file = self.enter_context(path.with_suffix(".lock").open("ab"))
-        deadline = time.monotonic() + _LONGEST_WAIT_SECONDS
-        while time.monotonic() < deadline:
-            with suppress(BlockingIOError):
-                return fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            time.sleep(_POLL_SECONDS)
 
     def _prune(self) -> None:
         """Removes this tier's old folders. A younger one may belong to another install."""
@@ -83,13 +81,23 @@ class CodeCache(ExitStack):
                 shutil.rmtree(folder, ignore_errors=True)
 
 
+def _acquire(lock: BinaryIO) -> None:
+    import fcntl
+
+    deadline = time.monotonic() + _LONGEST_WAIT_SECONDS
+    while time.monotonic() < deadline:
+        with suppress(BlockingIOError):
+            return fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        time.sleep(_POLL_SECONDS)
+
+
 def _checksum(path: Path, body: bytes) -> bytes:
     return hashlib.sha256(path.name.encode() + body).digest()
 
 
 def _load(path: Path, context: Any) -> Any:
     try:
-        data = path.read_bytes()
+        data = trust.read(path)
     except OSError:
         return None
     body = data[_DIGEST_BYTES:]

@@ -78,6 +78,11 @@ def _numba_loads() -> bool:
     return True
 
 
+def _numba_is_disabled() -> bool:
+    """By NUMBA_DISABLE_JIT, or by numba's file of settings. Code written for numba does not run as Python."""
+    return bool(sys.modules["numba"].config.DISABLE_JIT)
+
+
 def _cache_root() -> Path:
     if chosen := os.environ.get("NUMBA_CACHE_DIR"):
         return Path(chosen, "iquvm")
@@ -98,20 +103,30 @@ class Tier:
         self.started = False
         self.seconds_interpreted = 0.0
         self._announced = False
+        self._refused: Path | None = None
 
     @property
     def folder(self) -> Path:
         return _cache_root() / f"{self.name}-{_digest(self.sources)}"
 
     def is_cached(self) -> bool:
-        return os.path.isdir(self.folder) and any(self.folder.glob("*.code"))
+        folder = self.folder
+        if folder == self._refused or not (os.path.isdir(folder) and any(folder.glob("*.code"))):
+            return False
+        from .trust import safe_folder
+
+        try:
+            safe_folder(folder)
+        except OSError:
+            self._refused = folder
+        return folder != self._refused
 
     def pays(self, mode: JitMode, seconds: float = 0.0) -> bool:
         """Whether to use compiled code, given `seconds` more of work for plain Python."""
         verdict = self._pays(mode, seconds)
         if verdict and mode == "always":
             import_numba()
-        return verdict and _numba_loads()
+        return verdict and _numba_loads() and not _numba_is_disabled()
 
     def _pays(self, mode: JitMode, seconds: float) -> bool:
         if mode != "auto":
@@ -142,11 +157,12 @@ class Tier:
 
         return _shielded(work)
 
-    def announce(self) -> None:
+    def announce(self, is_kept: bool) -> None:
         if not self._announced:
             self._announced = True
+            later = "; later runs reuse it" if is_kept else ""
             with suppress(OSError, ValueError):
-                print(f"iquvm: compiling {self.description} for this CPU; later runs reuse it", file=sys.stderr)
+                print(f"iquvm: compiling {self.description} for this CPU{later}", file=sys.stderr)
                 sys.stderr.flush()
 
 

@@ -1,4 +1,4 @@
-"""The cache of machine code, tried with one small function, since the VM's loop is slow to compile."""
+"""The cache of machine code."""
 
 import multiprocessing
 import os
@@ -7,29 +7,10 @@ import sys
 import time
 
 import pytest
-from numba.core import event
 
 from iquvm.vm.jit.tiers import Tier
 
-MARK = 0x1234567
-
-
-def unmark(number):
-    return number ^ MARK
-
-
-def compiles(_=None):
-    """Checks what the code gives, and says whether it had to be compiled."""
-    with event.install_recorder("numba:compile") as recorder:
-        function = Tier("test", "a test", "jit/tiers.py").compile(unmark, "int64(int64)", _nrt=False)
-    assert function(42 ^ MARK) == 42
-    return bool(recorder.buffer)
-
-
-@pytest.fixture
-def cache(tmp_path, monkeypatch):
-    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
-    return tmp_path / "iquvm"
+from .support import MARK, compiles
 
 
 def test_compiling_is_announced_and_done_once(cache, capsys):
@@ -66,7 +47,8 @@ def test_a_cache_that_cannot_be_written_only_means_compiling(cache):
 def test_old_folders_of_the_same_tier_are_removed(cache):
     ages = {"test-0123456789abcdef": 40, "test-fedcba9876543210": 2, "loop-0123456789abcdef": 40, "test-notes": 40}
     for name, days in ages.items():
-        (cache / name).mkdir(parents=True)
+        cache.mkdir(0o755, exist_ok=True)
+        (cache / name).mkdir()
         os.utime(cache / name, (time.time() - days * 24 * 3600,) * 2)
     compiles()
     assert [name for name in ages if not (cache / name).exists()] == ["test-0123456789abcdef"]

@@ -81,7 +81,7 @@ class Statevector:
 
     def _first_vector(self) -> Vector:
         mode = self.options.jit
-        if KERNELS.pays(mode) or (self.qubits > _MOST_PLAIN_QUBITS and mode != "never"):
+        if KERNELS.pays(mode) or (self.qubits > _MOST_PLAIN_QUBITS and mode != "never" and KERNELS.pays("always")):
             return self._kernel_vector()
         return NumpyVector(self.qubits, self.options.precision, self._poll)
 
