@@ -8,8 +8,8 @@ def main() -> None:
         from .commands.group import main as command
 
         command()
-    except KeyboardInterrupt:  # before the command could take charge of Ctrl-C
-        sys.exit(130)
+    except KeyboardInterrupt as interrupt:  # before the command could take charge of it
+        sys.exit(getattr(interrupt, "exit_status", 130))
 
 
 if __name__ == "__main__":

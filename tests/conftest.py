@@ -2,6 +2,7 @@
 
 import io
 import os
+import signal
 import subprocess
 import sys
 from typing import NamedTuple
@@ -9,6 +10,12 @@ from typing import NamedTuple
 import pytest
 
 COMMAND = [sys.executable, "-P", "-m", "iquvm"]
+
+
+def pytest_configure():
+    # A shell has a background job ignore SIGINT, and every process that a test starts would inherit that.
+    if signal.getsignal(signal.SIGINT) is signal.SIG_IGN:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 class Outcome(NamedTuple):

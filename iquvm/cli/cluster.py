@@ -18,8 +18,8 @@ from ..api.calls import Call
 from ..vm import runs
 from ..vm.diagnostics.errors import Error
 from ..vm.distributed import world
-from ..vm.distributed.collective import from_first_rank
-from ..vm.distributed.link import Link
+from ..vm.distributed.collective import from_first_rank, interrupt_listeners
+from ..vm.distributed.link import Link, wait_until
 from ..vm.options import Options
 from . import process
 
@@ -72,6 +72,8 @@ def share(command: Callable[[], None]) -> None:
         return
     ranks, failure = mpi.COMM_WORLD, None
     rank = ranks.Get_rank()
+    # The signal may reach another rank first, and this one only while it writes its result.
+    interrupt_listeners.append(process.begin_to_stop)
     try:
         if rank:
             _follow()
@@ -79,7 +81,7 @@ def share(command: Callable[[], None]) -> None:
             _lead(command, ranks.Get_size())
     except BaseException as error:
         failure = error
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    _ignore_signals()
     is_interrupted = isinstance(failure, KeyboardInterrupt)
     if failure and Link.closed < _meetings_due:
         # The others know nothing of this, and MPI_Finalize would wait for them for ever.
@@ -87,8 +89,11 @@ def share(command: Callable[[], None]) -> None:
             sys.stderr = sys.__stderr__
         _abort(ranks, _report(failure))
     summon(None)
-    if is_interrupted:
-        _leave_interrupted(ranks)
+    status = _report(failure) if failure and is_interrupted and not rank else 0
+    # No rank may leave while rank 0 writes its result: Open MPI kills a stopped job as soon as one has gone.
+    wait_until(ranks.Ibarrier().Test)
+    if failure and is_interrupted:
+        _leave_interrupted(ranks, status, process.status_after(failure))
     mpi.Finalize()
     if failure and not rank:
         raise failure
@@ -105,11 +110,17 @@ def _lead(command: Callable[[], None], ranks: int) -> None:
 def _follow() -> None:
     global _meetings_due
     _meetings_due = 2
-    # Until there is a run, Ctrl-C is for rank 0 to deal with.
-    usual = signal.signal(signal.SIGINT, signal.SIG_IGN)
+    # Until there is a run, a signal is for rank 0 to deal with.
+    usual = _ignore_signals()
     if order := from_first_rank(None):
-        signal.signal(signal.SIGINT, usual)
+        for number, handler in usual.items():
+            signal.signal(number, handler)
         order.follow()
+
+
+def _ignore_signals() -> dict[int, Any]:
+    """Gives the handlers that they had."""
+    return {number: signal.signal(number, signal.SIG_IGN) for number in process.STOP_SIGNALS}
 
 
 def _report(failure: BaseException) -> int:
@@ -119,10 +130,9 @@ def _report(failure: BaseException) -> int:
     return process.status_of(fail)
 
 
-def _leave_interrupted(ranks: Any) -> NoReturn:
+def _leave_interrupted(ranks: Any, status: int, job_status: int) -> NoReturn:
     """By an ordinary exit, for MPICH takes any other for a crash. That waits for numba, which may be compiling."""
-    status = 0 if ranks.Get_rank() else _report(KeyboardInterrupt())
-    impatience = threading.Timer(_SECONDS_TO_LEAVE, _abort, [ranks, process.INTERRUPTED])
+    impatience = threading.Timer(_SECONDS_TO_LEAVE, _abort, [ranks, job_status])
     impatience.daemon = True
     impatience.start()
     gc.freeze()  # spares the last collection, which is slow once numba is loaded

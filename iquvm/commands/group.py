@@ -69,8 +69,8 @@ def dispatch(words: Sequence[str]) -> None:
 
 def main() -> NoReturn:
     words = sys.argv[1:]
-    if words and words[0] not in _INTERACTIVE:
-        process.stop_promptly_on_interrupt()
+    if words:
+        process.stop_promptly_on_interrupt(ctrl_c=words[0] not in _INTERACTIVE)
     if "--distributed" in words:
         process.run(lambda: import_module("..cli.cluster", __package__).share(lambda: dispatch(words)))
     process.run(lambda: dispatch(words))

@@ -28,8 +28,8 @@ def converse(read: Reader, act: Callable[[str], None]) -> None:
             _attempt(act, read())
         except EOFError:
             return
-        except KeyboardInterrupt:
-            if not sys.stdin.isatty():
+        except KeyboardInterrupt as interrupt:
+            if isinstance(interrupt, process.Terminated) or not sys.stdin.isatty():
                 raise
             console.tell("\rinterrupted")
 
@@ -93,7 +93,13 @@ def terminal_reader(name: str, **options: Any) -> Reader:
 
     def read() -> str:
         while True:
-            with suppress(KeyboardInterrupt):  # only drops what was typed
+            try:
                 return session.prompt()
+            except process.Terminated:
+                raise
+            except KeyboardInterrupt:
+                pass  # only drops what was typed
+            finally:
+                process.watch_signals()
 
     return read

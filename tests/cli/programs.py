@@ -5,6 +5,9 @@ UNIFORM = "def main n = qnew r[n] in r <| copies n H; measure r"
 BIASED = "qnew r[1] in r <| Ry (pi / 3); measure r"
 WRONG_WIDTH = "def main n = qnew r[n] in r <| X; measure r"
 HALF_ENDLESS = "qnew r[1] in r <| H; when measure r then (while 1 do skip); 7"
+# The warning tells a test that the run has got as far as its endless branch.
+WARNS_THEN_SPINS = """def main n = qnew r[1] in r <| Ry 1;
+    when measure r then ((for i in 0..100000 do skip); r <| idle n; while 1 do skip); 7"""
 HALF_FAILING = 'qnew r[1] in r <| H; when measure r then fail "unlucky" else 7'
 TWO_REGISTERS_QASM = """OPENQASM 2.0;
 include "qelib1.inc";

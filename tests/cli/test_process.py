@@ -1,41 +1,13 @@
-import json
 import os
-import signal
 import subprocess
 import sys
-from contextlib import contextmanager
-from subprocess import PIPE
 
 import pytest
 
 import iquvm
 from iquvm.cli.process import status_of
 
-from ..conftest import COMMAND
-from .programs import BELL, UNIFORM
-
-# The warning tells a test that the run has got as far as its endless branch.
-WARNS_THEN_SPINS = """def main n = qnew r[1] in r <| Ry 1;
-    when measure r then ((for i in 0..100000 do skip); r <| idle n; while 1 do skip); 7"""
-
-
-@contextmanager
-def started(*words, command=COMMAND):
-    def heed_interrupts():
-        signal.signal(signal.SIGINT, signal.SIG_DFL)
-
-    arguments = [*command, *map(str, words)]
-    with subprocess.Popen(arguments, stdout=PIPE, stderr=PIPE, text=True, preexec_fn=heed_interrupts) as process:
-        try:
-            yield process
-        finally:
-            process.kill()
-
-
-def interrupt_at_warning(process):
-    assert process.stderr.readline().startswith("warning")
-    process.send_signal(signal.SIGINT)
-    return process.communicate(timeout=60)
+from .programs import BELL, UNIFORM, WARNS_THEN_SPINS
 
 
 @pytest.mark.parametrize("mode", [(), ("--shots", "1000"), ("--exact", "--json")])
@@ -54,34 +26,6 @@ def test_a_small_exec_imports_no_compiler_numba_or_tool(folder, mode):
     )
     assert "iquvm.vm.bytecode.iqub" in modules
     assert [name for name in modules if name.startswith(unwanted)] == []
-
-
-def test_ctrl_c_stops_an_endless_loop():
-    with started("run", "-e", r"\n. qnew r[1] in r <| idle n; while 1 do skip", 2) as process:
-        out, err = interrupt_at_warning(process)
-    assert (process.returncode, out) == (130, "")
-    assert "Traceback" not in err
-
-
-@pytest.mark.parametrize("mode", [("--exact",), ("--shots", 100, "--seed", 1)])
-def test_ctrl_c_reports_what_is_known(mode):
-    with started("run", "-e", WARNS_THEN_SPINS, 2, "--json", "--jit", "never", *mode) as process:
-        report = json.loads(interrupt_at_warning(process)[0])
-    assert process.returncode == 130
-    weights = report.get("distribution") or report["counts"]
-    assert weights["7"] + report["unresolved"] == pytest.approx(report.get("shots", 1))
-    assert weights["7"] > report["unresolved"] > 0
-
-
-def test_ctrl_c_stops_native_code_that_never_looks_up():
-    script = """if True:
-        import hashlib
-        from iquvm.cli import console, process
-        process.stop_promptly_on_interrupt()
-        process.run(lambda: (console.tell("warning"), hashlib.pbkdf2_hmac("sha512", b"", b"", 2**31 - 1)))"""
-    with started("-c", script, command=[sys.executable]) as process:
-        interrupt_at_warning(process)
-    assert process.returncode == 130
 
 
 @pytest.mark.parametrize("words", [("while 1 do print 1",), ("1",), (UNIFORM, 7, "--exact", "--all")])

@@ -18,6 +18,11 @@ T = TypeVar("T")
 # MPI would pair up the runs of two threads at random.
 _one_at_a_time = threading.Lock()
 
+_STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
+
+# When any rank has been interrupted, each calls these while its own signals are still held back.
+interrupt_listeners: list[Callable[[], object]] = []
+
 
 def together(work: Callable[[Link], T]) -> T:
     """If `work` fails or is interrupted on any rank, every rank raises that."""
@@ -36,15 +41,18 @@ def together(work: Callable[[Link], T]) -> T:
                 failure = error
                 if not (isinstance(error, Recalled) and link.is_alarmed):
                     link.raise_alarm(at_once=not isinstance(error, Error))
-            failures = link.close(_portable(KeyboardInterrupt() if link.is_interrupted else failure))
-    if any(failures):
-        cause = min(filter(None, failures), key=_precedence)
+            failures = link.close(_portable(link.interrupt or failure))
+            cause = min(filter(None, failures), key=_precedence, default=None)
+            if isinstance(cause, KeyboardInterrupt) and not isinstance(cause, Recalled):
+                for listener in interrupt_listeners:
+                    listener()
+    if cause:
         if isinstance(cause, Recalled):
             raise messages.OUT_OF_STEP.error(None)
         # This rank's own copy has the traceback.
         raise failure if failure and cause is failures[link.rank] and type(cause) is type(failure) else cause
-    if link.is_interrupted:
-        raise KeyboardInterrupt
+    if link.interrupt:
+        raise link.interrupt
     return result
 
 
@@ -65,22 +73,23 @@ def _portable(failure: BaseException | None) -> BaseException | None:
 
 @contextmanager
 def _deferring_interrupts(link: Link) -> Iterator[None]:
-    usual = signal.getsignal(signal.SIGINT)
-    if threading.current_thread() is not threading.main_thread() or not callable(usual):
-        yield
-        return
+    """SIGTERM is one only where its handler raises a KeyboardInterrupt, as that of the command does."""
+    is_main = threading.current_thread() is threading.main_thread()
+    usual = {number: handler for number in _STOP_SIGNALS if is_main and callable(handler := signal.getsignal(number))}
 
     def handle(number: int, frame: Any) -> None:
         try:
-            usual(number, frame)
-        except KeyboardInterrupt:
-            link.is_interrupted = True
+            usual[number](number, frame)
+        except KeyboardInterrupt as interrupt:
+            link.interrupt = interrupt
             if not link.is_shielded:
                 link.is_shielded = True
                 raise
 
-    signal.signal(signal.SIGINT, handle)
     try:
+        for number in usual:
+            signal.signal(number, handle)
         yield
     finally:
-        signal.signal(signal.SIGINT, usual)
+        for number, handler in usual.items():
+            signal.signal(number, handler)

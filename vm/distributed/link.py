@@ -48,7 +48,7 @@ class Link:
     """All ranks make one together, and must `close` it together. Only the thread that made it may use it.
 
     `said` counts the lines and warnings of the run so far. `notices` has the least number announced for each topic.
-    While `is_shielded`, a Ctrl-C must only set `is_interrupted`, or else a request could be lost.
+    While `is_shielded`, a Ctrl-C must only set `interrupt`, or else a request could be lost.
     """
 
     bytes_sent = closed = 0  # by this process, in all its runs
@@ -62,7 +62,8 @@ class Link:
         self.bits = self.size.bit_length() - 1
         self.said = 0
         self.notices: dict[int, int] = {}
-        self.is_shielded = self.is_interrupted = False
+        self.is_shielded = False
+        self.interrupt: KeyboardInterrupt | None = None
         self._history = 0
         self._sends: list[Any] = []
         self._receive = mpi.REQUEST_NULL
@@ -149,8 +150,8 @@ class Link:
 
     def poll(self) -> None:
         """Not a collective: each rank calls it as often as it likes."""
-        if self.is_interrupted:
-            raise KeyboardInterrupt
+        if self.interrupt:
+            raise type(self.interrupt)
         if (now := time.monotonic()) > self._next_look:
             self._next_look = now + _SECONDS_BETWEEN_LOOKS
             self._read_signals()

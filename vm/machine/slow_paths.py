@@ -60,7 +60,11 @@ def _compare(machine: Execution, row: Row) -> int | None:
 
 
 def _new_register(machine: Execution, row: Row) -> None:
-    register = machine.registers.add(machine.nat(row[2]))
+    width = machine.nat(row[2])
+    register = machine.registers.add(width)
+    if register not in machine.registers.shares:
+        # As many as the loop takes when it has the room, or else the count would depend on earlier runs.
+        machine.counters[at.STEPS] += 2 << width >> 4
     machine.memory.words(at.STACK)[machine.counters[at.FP] + row[1]] = at.REGISTER + register
 
 

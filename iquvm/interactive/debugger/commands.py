@@ -10,7 +10,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from ...api import settings
-from ...cli import console
+from ...cli import console, process
 from ...cli.tracing import show_transition, source_line
 from ...vm.diagnostics.source import Source
 from ...vm.diagnostics.wording import visible
@@ -95,6 +95,8 @@ class Debugger:
         start = self._timeline.now
         try:
             yield
+        except process.Terminated:
+            raise
         except KeyboardInterrupt:
             self._timeline.recover(start)
             self._say_place()

@@ -37,6 +37,8 @@ class Timeline:
 
     def __init__(self, machine: Machine) -> None:
         self.machine = machine
+        # Speculation is taken back in no steps, and at times that depend on where the run has paused.
+        machine.counters[at.SPECULATION_DEPTH] = -1
         self._stepper = Stepper(machine)
         self._chosen: dict[int, int] = {}
         self._checkpoints = [self._checkpoint()]
@@ -108,9 +110,10 @@ class Timeline:
                 latest = self.now
             return False
 
-        self.go_to(start)
-        note_visit()
-        with self.muted():
+        # A run that has met a limit meets it again, in the last instruction before `end`.
+        with suppress(LimitError), self.muted():
+            self.go_to(start)
+            note_visit()
             self.run(stops, note_visit, until=end)
         return latest
 
