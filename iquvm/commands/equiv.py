@@ -8,7 +8,7 @@ import click
 
 from ..api import calls, inputs, settings
 from ..cli import console, files, flags, running
-from ..equivalence.circuits import Criteria
+from ..equivalence.criteria import Criteria
 from ..equivalence.programs import compare_programs
 
 _ASCII = str.maketrans({"⟩": ">", "√": "sqrt ", "π": "pi", "θ": "t"})

@@ -3,43 +3,31 @@
 from __future__ import annotations
 
 import cmath
-from typing import NamedTuple
-
-import numpy as np
+from collections import defaultdict
 
 from ..drawing.marks import angle_text
 from ..vm.circuits.flattening import operations
 from ..vm.circuits.graph import Node
 from ..vm.circuits.text import circuit_text
-from ..vm.options import Options
 from ..vm.states.simulation import transformed
-from .probing import MISS_CHANCE, TRIALS, Apart, Close, Probe, basis_sum
-from .reduction import Piece, Steps, pieces, without_common_end, without_common_start
+from .criteria import Criteria
+from .kets import ket, state_text
+from .messages import TOO_CLOSE, bounds_text
+from .probing import basis_sum
+from .reduction import Piece, pieces, without_common_end, without_common_start
+from .survey import Local, OnlyPhase, Spread, Survey, Undecided, Within
 from .verdict import Verdict, rounded_up
 
 COMPARED_GATES = 1 << 21
 
 # Up to this width a witness is an input of the whole circuits, and comes with their outputs.
 _PLAIN_WIRES = 22
-_SHOWN_TERMS = 4
-_LONGEST_KET = 128
-
-
-class Criteria(NamedTuple):
-    phase: bool
-    tolerance: float
-    seed: int
-    options: Options
-
-
-class _Difference(NamedTuple):
-    piece: Piece
-    apart: Apart
 
 
 def compare_circuits(first: Node, second: Node, criteria: Criteria) -> Verdict:
-    if first.width != second.width:
-        return Verdict(False, [f"different: A has {first.width} wire(s) and B has {second.width}"])
+    width = first.width
+    if width != second.width:
+        return Verdict(False, [f"different: A has {width} wire(s) and B has {second.width}"])
     if first is second or circuit_text(first) == circuit_text(second):
         return Verdict(True, ["equal: A and B are the same circuit"])
     whole = [list(operations(circuit, limit=COMPARED_GATES)) for circuit in (first, second)]
@@ -47,49 +35,48 @@ def compare_circuits(first: Node, second: Node, criteria: Criteria) -> Verdict:
     middles = without_common_start(*starts)
     if not any(middles):
         return Verdict(True, ["equal: A and B apply the same gates in the same order on each wire"])
-    found = _compare(*middles, criteria)
-    if not isinstance(found, _Difference):
-        return _agreement(found, first.width, criteria)
+    found = Survey(*middles, criteria).finding()
+    if isinstance(found, Within):
+        return _agreement(found, criteria)
+    if isinstance(found, OnlyPhase):
+        return Verdict(False, [f"different: {_factor_text(found.phase)}", f"input: any, such as {ket([], width)}"])
+    if isinstance(found, Undecided):
+        raise TOO_CLOSE.error(None, bounds=bounds_text(*found), tolerance=criteria.tolerance)
 
     shifted = len(middles[0]) < len(starts[0])
-    if shifted and max(len(piece.wires) for piece in pieces(*starts)) <= _PLAIN_WIRES:
-        if isinstance(plain := _compare(*starts, criteria), _Difference):
+    if isinstance(found, Local) and shifted and max(len(piece.wires) for piece in pieces(*starts)) <= _PLAIN_WIRES:
+        if isinstance(plain := Survey(*starts, criteria).glance(), Local):
             found, shifted = plain, False
-    lines = ["different", f"input: {_input_text(found, first.width, shifted, criteria.seed)}"]
-    if found.apart.basis and not shifted and first.width <= _PLAIN_WIRES:
-        state = basis_sum(first.width, tuple(_index(found.piece, local, first.width) for local in found.apart.basis))
+    basis = _basis(found)
+    lines = ["different", *_input_lines(found, basis, width, shifted, criteria.seed)]
+    if basis and not shifted and width <= _PLAIN_WIRES:
+        state = basis_sum(width, tuple(sum(1 << width - 1 - wire for wire in ones) for ones in basis))
         for name, steps in zip("AB", whole, strict=True):
-            lines.append(f"{name} gives: {_state_text(transformed(state, steps, criteria.options), first.width)}")
-    lines.append(f"Whatever the global phase, the outputs are at least {found.apart.distance:.3g} apart.")
-    return Verdict(False, lines)
+            lines.append(f"{name} gives: {state_text(transformed(state, steps, criteria.options), width)}")
+    distance = found.apart.distance if isinstance(found, Local) else found.distance
+    how = "With" if isinstance(found, Spread) and len(found.sides) == 1 else "Whatever"
+    return Verdict(False, [*lines, f"{how} the global phase, the outputs are at least {distance:.3g} apart."])
 
 
-def _compare(first: Steps, second: Steps, criteria: Criteria) -> _Difference | list[Close]:
-    generator = np.random.default_rng(criteria.seed)
-    results = []
-    for piece in pieces(first, second):
-        result = Probe(piece, criteria.tolerance, criteria.options).compare(generator)
-        if isinstance(result, Apart):
-            return _Difference(piece, result)
-        results.append(result)
-    return results
+def _factor_text(phase: complex) -> str:
+    return f"A is B times e^(iθ), with θ = {angle_text(cmath.phase(phase))}"
 
 
-def _agreement(results: list[Close], width: int, criteria: Criteria) -> Verdict:
-    phase = complex(np.prod([result.phase for result in results]))
-    trials = sum(result.randomised for result in results)
-    same_phase = abs(phase - 1) <= criteria.tolerance + sum(each.phase_error for each in results)
-    factor = f"A is B times e^(iθ), with θ = {angle_text(cmath.phase(phase))}"
-    if criteria.phase and not same_phase:
-        return Verdict(False, [f"different: {factor}", f"input: any, such as {_ket([], width)}"])
-    head = "equal, global phase included" if same_phase else f"equal up to a global phase: {factor}"
-    bound = rounded_up(sum(result.bound for result in results) + abs(phase - 1) * same_phase)
-    if not trials:
+def _agreement(found: Within, criteria: Criteria) -> Verdict:
+    arc, tolerance = found.arc, criteria.tolerance
+    if arc.distance_with_phase <= criteria.passing(found.rounding):
+        head, distance = "equal, global phase included", arc.distance_with_phase
+    else:
+        head, distance = f"equal up to a global phase: {_factor_text(arc.middle)}", arc.distance
+    bound = rounded_up(distance + found.rounding)
+    if tolerance and (found.randomised or float(bound) > tolerance):
+        bound = str(tolerance)
+    if not found.randomised:
         return Verdict(True, [head, f"Every input was checked: the outputs are never more than {bound} apart."])
     lines = [
         f"probably {head}",
-        f"The check was randomised ({TRIALS} random inputs, seed {criteria.seed}). If some input's outputs were more",
-        f"than {bound} apart, the chance of missing that would be below {rounded_up(trials * MISS_CHANCE * 0.999)}.",
+        f"The check was randomised (seed {criteria.seed}). If some input's outputs were more",
+        f"than {bound} apart, the chance of missing that would be below {rounded_up(criteria.miss_chance)}.",
     ]
     return Verdict(True, lines, True)
 
@@ -98,36 +85,29 @@ def _ones(piece: Piece, local: int) -> list[int]:
     return [wire for place, wire in enumerate(reversed(piece.wires)) if local >> place & 1]
 
 
-def _index(piece: Piece, local: int, width: int) -> int:
-    return sum(1 << width - 1 - wire for wire in _ones(piece, local))
+def _basis(found: Local | Spread) -> list[list[int]]:
+    """The wires that hold 1 in each term of the input, if that is a sum of basis states."""
+    if isinstance(found, Local):
+        return [_ones(found.piece, local) for local in found.apart.basis]
+    if not all(ends.basis for _, ends in found.parts):
+        return []
+    return [[wire for piece, ends in found.parts for wire in _ones(piece, ends.basis[side])] for side in found.sides]
 
 
-def _ket(ones: list[int], width: int) -> str:
-    if width > _LONGEST_KET:
-        return f"|1 on wires {', '.join(map(str, sorted(ones)))}; else 0⟩" if ones else "|0...0⟩"
-    return "|" + "".join("1" if wire in ones else "0" for wire in range(width)) + "⟩"
-
-
-def _input_text(found: _Difference, width: int, shifted: bool, seed: int) -> str:
-    kets = [_ket(_ones(found.piece, local), width) for local in found.apart.basis]
-    if not kets:
-        return f"a random state, from seed {seed}; each basis state that was tried shows too little of the difference"
-    state = kets[0] if len(kets) == 1 else f"({' + '.join(kets)})/√2"
-    return f"the state that the opening gates common to both turn into {state}" if shifted else state
-
-
-def _state_text(state: np.ndarray, width: int) -> str:
-    sizes = np.round(np.abs(state), 9)
-    present = np.flatnonzero(sizes)
-    shown = np.sort(present[np.argsort(-sizes[present], kind="stable")[:_SHOWN_TERMS]])
-    terms = [f"{_amplitude_text(state[index])}|{index:0{width}b}⟩" for index in shown]
-    more = [f"{len(present) - len(shown):,} more"] * (len(present) > len(shown))
-    return " + ".join(terms + more).replace("+ -", "- ")
-
-
-def _amplitude_text(amplitude: complex) -> str:
-    real, imaginary = (part if abs(part) > 5e-10 else 0 for part in (amplitude.real, amplitude.imag))
-    if real and imaginary:
-        return f"({real:.4g}{imaginary:+.4g}i)"
-    text = f"{real or imaginary:.4g}"
-    return (text[:-1] if text in ("1", "-1") else text) + "i" * bool(imaginary)
+def _input_lines(found: Local | Spread, basis: list[list[int]], width: int, shifted: bool, seed: int) -> list[str]:
+    terms, factors = [ket(ones, width) for ones in basis], []
+    if not basis:
+        if isinstance(found, Local):
+            reason = "each basis state that was tried shows too little of the difference"
+            return [f"input: a random state, from seed {seed}; {reason}"]
+        terms = list("uv"[: len(found.sides)])
+        places = defaultdict(list)
+        for piece, ends in sorted(found.parts, key=lambda part: part[0].wires):
+            places[ends.texts].append(str(piece.wires))
+        for texts, wires in places.items():
+            states = " and ".join(f"{name} has {texts[side]}" for name, side in zip(terms, found.sides, strict=True))
+            factors.append(f"  on wires {', '.join(wires)}: {states}")
+    state = terms[0] if len(terms) == 1 else f"({' + '.join(terms)})/√2"
+    if shifted:
+        state = f"the state that the opening gates common to both turn into {state}"
+    return [f"input: {state}" + ", with these factors, and 0 on any other wire" * bool(factors), *factors]

@@ -8,7 +8,8 @@ import pytest
 
 import iquvm
 from iquvm.equivalence import probing
-from iquvm.equivalence.circuits import Criteria, compare_circuits
+from iquvm.equivalence.circuits import compare_circuits
+from iquvm.equivalence.criteria import Criteria
 from iquvm.equivalence.verdict import rounded_up
 from iquvm.vm.circuits import graph as c
 from iquvm.vm.options import Options

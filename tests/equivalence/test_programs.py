@@ -57,3 +57,43 @@ def test_files_and_arguments(cli, tmp_path):
     assert cli("equiv", tmp_path / "a.iqu", 2, "-e", "H || H").status == 0
     for words in ([], [tmp_path / "a.iqu"], [tmp_path / "a.iqu", tmp_path / "b.iqu"], ["-e", "H", "-e", "H", "3"]):
         assert cli("equiv", *words).status == 2
+
+
+def biased(probability):
+    return f"qnew r[1] in r <| Ry (2 * asin (sqrt {probability})); measure r"
+
+
+@pytest.mark.parametrize(("gap", "status"), [(0.009, 0), (0.0099, 0), (0.0101, 1), (0.011, 1)])
+def test_unresolved_probability_counts_towards_the_tolerance(cli, gap, status):
+    shifted = f"val k = {GEOMETRIC} in when ({biased(gap)}) then 1000 else k"
+    assert cli("equiv", "-e", shifted, "-e", GEOMETRIC, "--tolerance", 0.01).status == status
+
+
+def test_a_difference_and_a_stopped_branch_add_up(cli):
+    endless = "(cnew n := 0 in while 1 do n := !n + 1; 0)"
+    first = f"when ({biased(0.08)}) then {endless} else ({biased(0.08)})"
+    outcome = cli("equiv", "-e", first, "-e", "0", "--tolerance", 0.1, "--max-steps", 10_000)
+    assert (outcome.status, outcome.out) == (4, "")
+
+
+@pytest.mark.parametrize(("gap", "tolerance", "status"), [(1.5e-12, 1e-12, 4), (1e-13, 1e-12, 0), (1e-13, 0, 0)])
+def test_rounding_is_not_added_to_the_tolerance(cli, gap, tolerance, status):
+    assert cli("equiv", "-e", biased(0.25 + gap), "-e", biased(0.25), "--tolerance", tolerance).status == status
+
+
+def one_of(first, second, chance=0.5):
+    return f"when ({biased(chance)}) then Rz ({first}) else Rz ({second})"
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "status"),
+    [
+        # Two circuits that are near a third need not be near each other.
+        (one_of(-1.9e-9, 0.0, 0.99), one_of(1.9e-9, 0.0, 0.99), 4),
+        (one_of(0.0, 3e-9), one_of(1.5e-9, 1.6e-9), 0),
+        (one_of(0.0, 1.5e-9), one_of(1.5e-9, 0.0), 0),
+        (one_of(0.0, 1.0), one_of(1e-9, 1.0, 0.6), 1),
+    ],
+)
+def test_circuits_as_values_are_matched_in_pairs(cli, first, second, status):
+    assert cli("equiv", "-e", first, "-e", second).status == status
