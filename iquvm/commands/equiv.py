@@ -10,6 +10,9 @@ from ..api import calls, inputs, settings
 from ..cli import console, files, flags, running
 from ..equivalence.criteria import Criteria
 from ..equivalence.programs import compare_programs
+from ..equivalence.verdict import Verdict
+from ..vm.bytecode.program import Bytecode
+from ..vm.diagnostics.errors import InputError
 
 _ASCII = str.maketrans({"⟩": ">", "√": "sqrt ", "π": "pi", "θ": "t"})
 
@@ -17,6 +20,7 @@ _ASCII = str.maketrans({"⟩": ">", "√": "sqrt ", "π": "pi", "θ": "t"})
 @click.command("equiv", cls=flags.TakesTerms)
 @flags.words("A B [ARG]...")
 @click.option("-e", "terms", metavar="TERM", multiple=True, help="In place of B; given twice, of A and B.")
+@click.option("--operators", is_flag=True, help="Compare as circuits, with the final measurements left out.")
 @click.option("--phase", is_flag=True, help="Circuits must have the same global phase too.")
 @click.option("--tolerance", type=float, metavar="D", help="Smaller differences do not count.  [default: 1e-9]")
 @flags.seed
@@ -25,11 +29,19 @@ _ASCII = str.maketrans({"⟩": ">", "√": "sqrt ", "π": "pi", "θ": "t"})
 @click.option("--max-memory", metavar="SIZE", help="Such as 8G.  [default: what the process may use]")
 @flags.strict
 def command(
-    words: list[str], terms: tuple[str, ...], phase: bool, tolerance: float | None, seed: int | None, **machine: Any
+    words: list[str],
+    terms: tuple[str, ...],
+    operators: bool,
+    phase: bool,
+    tolerance: float | None,
+    seed: int | None,
+    **machine: Any,
 ) -> None:
     """Tell whether two circuits are equal up to a global phase, or two programs have the same distribution.
 
-    The exit status is 0 if they agree and 1 if not. A difference comes with an input state or a value that shows it.
+    The exit status is 0 if they agree, 1 if not, and 4 if there is no verdict.
+    A difference comes with an input state or a value that shows it.
+    Programs that measure are compared by their values alone, unless --operators is given.
     The ARGs go to each of the two that has parameters.
     """
     options = flags.options_from(machine)
@@ -41,18 +53,49 @@ def command(
     programs = [files.read_program(word) for word in words[:named]]
     programs += [inputs.from_string(term, f"<term {name}>") for name, term in zip("AB"[named:], terms, strict=True)]
     bytecodes = [files.compiled(program, strict=options.strict) for program in programs]
-    arguments = files.read_arguments(words[named:])
     neither_takes_any = not any(bytecode.signature.parameters for bytecode in bytecodes)
-    bound = []
-    for bytecode in bytecodes:
-        given = arguments if bytecode.signature.parameters or neither_takes_any else []
-        call, warnings = calls.bind(bytecode, given, strict=options.strict)
-        console.warn(warnings)
-        bound.append(call)
-    try:
-        verdict = compare_programs(bound[0], bound[1], criteria, running.Terminal(keep_lines=True))
-    finally:
-        console.clear_progress()
+    takes = [bool(bytecode.signature.parameters) or neither_takes_any for bytecode in bytecodes]
+    if operators:
+        verdict = _as_operators(programs, bytecodes, [words[named:] if each else [] for each in takes], criteria)
+    else:
+        arguments = files.read_arguments(words[named:])
+        verdict = _as_programs(bytecodes, [arguments if each else [] for each in takes], criteria)
     console.say_all(line if console.can_show(line) else line.translate(_ASCII) for line in verdict.lines)
     if not verdict.equal:
         raise click.exceptions.Exit(1)
+
+
+def _as_programs(bytecodes: list[Bytecode], arguments: list[list[calls.Argument]], criteria: Criteria) -> Verdict:
+    bound = []
+    for bytecode, given in zip(bytecodes, arguments, strict=True):
+        call, warnings = calls.bind(bytecode, given, strict=criteria.options.strict)
+        console.warn(warnings)
+        bound.append(call)
+    try:
+        return compare_programs(bound[0], bound[1], criteria, running.Terminal(keep_lines=True))
+    finally:
+        console.clear_progress()
+
+
+def _as_operators(
+    programs: list[inputs.Text | Bytecode], bytecodes: list[Bytecode], words: list[list[str]], criteria: Criteria
+) -> Verdict:
+    # These load the compiler, which bytecode otherwise does without.
+    from ..equivalence.operators import compare_operators
+    from ..equivalence.physical import physical_qubits
+    from ..equivalence.stripping import stripped
+    from .export import circuit_or_program
+
+    sides = []
+    for name, program, bytecode, given in zip("AB", programs, bytecodes, words, strict=True):
+        subject, warnings = circuit_or_program(program, given, criteria.options)
+        side = stripped(name, subject, physical_qubits(program, bytecode), criteria.options)
+        if criteria.options.strict and side.warnings:
+            raise InputError(*side.warnings)
+        # The program's own warnings were shown when it was compiled.
+        of_arguments = [
+            each for each in warnings if each.span and each.span.source.name.startswith(calls.ARGUMENT_SOURCE)
+        ]
+        console.warn(of_arguments + side.warnings)
+        sides.append(side)
+    return compare_operators(sides[0], sides[1], criteria)

@@ -1,0 +1,129 @@
+"""`iquvm equiv --operators`"""
+
+import pytest
+
+HEADS = {
+    2: 'OPENQASM 2.0;\ninclude "qelib1.inc";\nqreg q[2]; creg c[2];\n',
+    3: 'OPENQASM 3;\ninclude "stdgates.inc";\nqubit[2] q; bit[2] c;\n',
+    "$": 'OPENQASM 3;\ninclude "stdgates.inc";\nbit[2] c;\n',
+}
+BELL = "h q[0]; cx q[0], q[1];\n"
+FORMS = {
+    "two.qasm": HEADS[2] + BELL + "barrier q; measure q -> c;",
+    "three.qasm": HEADS[3] + BELL + "c = measure q;",
+    "bare.qasm": HEADS[3] + BELL,
+    "early.qasm": HEADS[3] + BELL + "x q[1]; c[0] = measure q[0]; x q[1]; c[1] = measure q[1]; c[1] = measure q[1];",
+    "device.qasm": HEADS["$"] + "h $0; cx $0, $1; c[0] = measure $0; c[1] = measure $1;",
+    "program.iqu": "qnew r[2] in r[0] <| H; r <| CNOT; measure r",
+    "idle.iqu": "qnew r[2] in r <| H || Id :: CNOT :: Id || X; val m = measure r[0] in r <| Id || X; m + measure r[1]",
+    "circuit.iqu": "H || Id :: CNOT",
+}
+
+
+@pytest.fixture
+def equiv(cli, tmp_path):
+    def run(first, second, *flags):
+        paths = [
+            tmp_path / f"{name}.{'qasm' if 'OPENQASM' in text else 'iqu'}"
+            for name, text in zip("ab", (first, second), strict=True)
+        ]
+        for path, text in zip(paths, (first, second), strict=True):
+            path.write_text(text)
+        return cli("equiv", *paths, *flags)
+
+    return run
+
+
+@pytest.mark.parametrize("compiled", [False, True])
+@pytest.mark.parametrize("name", FORMS)
+def test_each_form_is_its_circuit(cli, tmp_path, name, compiled):
+    path = tmp_path / name
+    path.write_text(FORMS[name])
+    if compiled:
+        assert cli("compile", path).status == 0
+        path.unlink()
+        path = path.with_suffix(".iqub")
+    assert cli("equiv", path, "-e", "H || H :: CZ :: Id || H", "--operators", "--phase").status == 0
+    assert cli("equiv", path, "-e", "H || Id :: CNOT :: Id || Z", "--operators").status == 1
+
+
+def test_the_default_says_what_it_compared(equiv):
+    cx, cz = (f"{HEADS[2]}{gate} q[0], q[1]; measure q -> c;" for gate in ("cx", "cz"))
+    outcome = equiv(cx, cz)
+    assert outcome.status == 0
+    assert "Only the distributions" in outcome.out and "--operators" in outcome.out
+    outcome = equiv(cx, cz, "--operators")
+    assert outcome.status == 1
+    assert "input: |10⟩" in outcome.out and "of A and B were left out" in outcome.out
+    outcome = equiv(cx, "CNOT")
+    assert outcome.status == 1 and "--operators" in outcome.out
+    assert "--operators" not in equiv("1", "1").out
+
+
+@pytest.mark.parametrize(
+    ("text", "said"),
+    [
+        (HEADS[2] + "measure q[0] -> c[0];\nh q[0];", ["qubit 0 after it is measured", "b.qasm:5:", "b.qasm:4:"]),
+        (HEADS[3] + "c[1] = measure q[1];\nctrl @ z q[1], q[0];", ["qubit 1 after it is measured", "b.qasm:5:"]),
+        (HEADS[2] + "h q;\nreset q[1];", ["resets qubit 1", "b.qasm:5:"]),
+        (HEADS[2] + "measure q[0] -> c[0];\nif (c == 1) x q[1];", ["decides whether", "b.qasm:5:"]),
+        ("qnew r[2] in while (r <| H || H; measure r) do skip", ["how often this loop runs", "b.iqu:1:"]),
+        ("(qnew a[1] in measure a) +\n(qnew b[1] in measure b)", ["uses its qubits again", "b.iqu:2:"]),
+        ("when (qnew a[1] in a <| H; measure a) then CZ else CNOT", ["depends on a measurement"]),
+        ("7", ["no qubits"]),
+    ],
+)
+def test_what_is_no_operator_is_refused(equiv, text, said):
+    outcome = equiv("CZ", text, "--operators")
+    assert (outcome.status, outcome.out) == (3, "")
+    for words in ["cannot compare B as an operator", *said]:
+        assert words in outcome.err
+
+
+def test_unequal_widths_differ(equiv):
+    outcome = equiv(FORMS["two.qasm"], "H || Id || Id :: CNOT || Id", "--operators")
+    assert outcome.status == 1 and "A has 2 wire(s) and B has 3" in outcome.out
+
+
+def test_physical_qubits_keep_their_numbers(equiv, cli, tmp_path):
+    far = HEADS["$"] + "h $1; cx $1, $3; c[0] = measure $1; c[1] = measure $3;"
+    assert equiv(far, FORMS["device.qasm"], "--operators").status == 1
+    assert equiv(far, HEADS["$"] + "h $1; cx $1, $3;", "--operators").status == 0
+    cli("compile", tmp_path / "a.qasm")
+    assert cli("equiv", tmp_path / "a.iqub", "-e", "place^6 [1, 3] (H || Id :: CNOT)", "--operators").status == 0
+
+
+def test_the_order_of_measurements_is_remarked_on(equiv):
+    crossed = "c[0] = measure q[1]; c[1] = measure q[0];"
+    remark = "bit 0 of the value comes from wire 0 in A, and from wire 1 in B"
+    for gates, status, moved in [("", 0, False), ("swap q[0], q[1];", 1, True), ("swap q[0], q[1]; t q[0];", 1, False)]:
+        outcome = equiv(FORMS["three.qasm"], HEADS[3] + BELL + gates + crossed, "--operators")
+        assert outcome.status == status and remark in outcome.out
+        assert ("equal once B's outputs are moved" in outcome.out) == moved
+
+
+def test_arguments_and_the_global_phase(equiv):
+    file = HEADS[3] + "input float t; rz(t) q[0]; gphase(t / 2); c = measure q;"
+    assert equiv(file, "def main t = Phase t || Id", "0.5", "--operators", "--phase").status == 0
+    assert equiv(file, "Rz 0.5 || Id", "0.5", "--operators").status == 0
+    assert equiv(file, "Rz 0.5 || Id", "0.5", "--operators", "--phase").status == 1
+
+
+def test_a_circuit_that_is_skipped_is_warned_of(equiv):
+    program = "def main n = qnew r[n] in r <| H; measure r"
+    assert equiv(program, "idle 2", 2, "--operators").err.count("W0520") == 1
+    assert equiv(program, "idle 2", 2, "--operators", "--strict").status == 3
+
+
+@pytest.mark.parametrize("width", [4, 12])
+def test_a_transpiled_circuit_equals_its_source(equiv, width):
+    qiskit = pytest.importorskip("qiskit")
+    from qiskit import qasm2, qasm3
+    from qiskit.circuit.random import random_circuit
+
+    source = qiskit.transpile(random_circuit(width, 5, seed=1), basis_gates=["u3", "cx"], optimization_level=0)
+    source.measure_all()
+    result = qiskit.transpile(source, basis_gates=["rz", "sx", "cz"], optimization_level=1, seed_transpiler=1)
+    assert equiv(qasm2.dumps(source), qasm3.dumps(result), "--operators").status == 0
+    result.data.pop(next(at for at, each in enumerate(result.data) if each.name == "cz"))
+    assert equiv(qasm2.dumps(source), qasm3.dumps(result), "--operators").status == 1
