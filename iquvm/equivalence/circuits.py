@@ -64,7 +64,7 @@ def _factor_text(phase: complex) -> str:
 
 def _agreement(found: Within, criteria: Criteria) -> Verdict:
     arc, tolerance = found.arc, criteria.tolerance
-    if arc.distance_with_phase <= criteria.passing(found.rounding):
+    if found.same_phase:
         head, distance = "equal, global phase included", arc.distance_with_phase
     else:
         head, distance = f"equal up to a global phase: {_factor_text(arc.middle)}", arc.distance

@@ -18,9 +18,12 @@ class Criteria(NamedTuple):
     options: Options
     miss_chance: float = MISS_CHANCE
 
-    def passing(self, rounding: float) -> float:
-        """The largest computed distance that shows agreement. A tolerance of 0 asks for it up to rounding."""
-        return self.tolerance - min(rounding, self.tolerance / 2) if self.tolerance else rounding
+    def passing(self, rounding: float, least: float) -> float:
+        """The largest computed distance that shows agreement. A tolerance of 0 asks for it up to rounding.
+
+        `rounding` is generous, so under a tight tolerance it gives way, but only as far as `least`.
+        """
+        return self.tolerance - max(min(rounding, self.tolerance / 2), least) if self.tolerance else rounding
 
     def failing(self, rounding: float) -> float:
         """A computed distance above this shows a difference."""

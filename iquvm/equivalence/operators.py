@@ -2,34 +2,26 @@
 
 from __future__ import annotations
 
-from contextlib import suppress
-
-from ..vm.circuits.gates import GATE_BY_NAME
-from ..vm.circuits.graph import Idle, Node, Parallel, Place, Series, Single
+from ..vm.circuits.graph import Idle, Node, Parallel
 from ..vm.diagnostics.errors import LimitError
 from .circuits import compare_circuits
 from .criteria import Criteria
+from .layouts import LAYOUT_WIRES, find_layout, used_part
 from .stripping import Stripped
 from .verdict import Verdict
 
-_SWAP = Single(GATE_BY_NAME["SWAP"])
-
 
 def compare_operators(first: Stripped, second: Stripped, criteria: Criteria) -> Verdict:
-    """Wires are matched by number. What is measured into which bit gets a remark, and has no part in the verdict."""
+    """Wires are matched by number. The bits that they are measured into, and any layout, get only a remark."""
     width = max(first.circuit.width, second.circuit.width)
-    one, other = (_widened(each, width) for each in (first, second))
-    verdict = compare_circuits(one, other, criteria)
+    verdict = compare_circuits(_widened(first, width), _widened(second, width), criteria)
     notes = []
     if measuring := [name for name, each in zip("AB", (first, second), strict=True) if each.measures]:
         notes.append(f"The final measurements of {' and '.join(measuring)} were left out.")
     if first.readout and second.readout and first.readout != second.readout:
         notes.append(_readout_text(first.readout, second.readout))
-        if not verdict.equal and one.width == other.width and (moved := _rerouted(other, second, first)):
-            with suppress(LimitError):
-                if (again := compare_circuits(one, moved, criteria)).equal:
-                    how = "probably equal" if again.randomised else "equal"
-                    notes.append(f"They are {how} once B's outputs are moved to the wires where A measures them.")
+    if not verdict.equal:
+        notes.append(_layout_text(first, second, criteria))
     return verdict._replace(lines=verdict.lines + notes)
 
 
@@ -44,16 +36,17 @@ def _readout_text(first: dict[int, int], second: dict[int, int]) -> str:
     return f"They measure differently: bit {bit} of the value comes from {one} in A, and from {other} in B."
 
 
-def _rerouted(circuit: Node, own: Stripped, wanted: Stripped) -> Node | None:
-    """`circuit`, then swaps that bring each measured wire to where `wanted` reads the same bit."""
-    if own.readout.keys() != wanted.readout.keys():
-        return None
-    if any(len(set(each.readout.values())) < len(each.readout) for each in (own, wanted)):
-        return None
-    holds = list(range(circuit.width))
-    for bit, wire in own.readout.items():
-        here, there = holds.index(wire), wanted.readout[bit]
-        if here != there:
-            holds[here], holds[there] = holds[there], holds[here]
-            circuit = Series(circuit, Place(circuit.width, (here, there), _SWAP))
-    return circuit
+def _layout_text(first: Stripped, second: Stripped, criteria: Criteria) -> str:
+    try:
+        sides = [("A", used_part(first)), ("B", used_part(second))]
+        (name, source), (other, routed) = sorted(sides, key=lambda side: len(side[1].wires))
+        if len(routed.wires) > LAYOUT_WIRES:
+            return f"With over {LAYOUT_WIRES} wires in use, no other layout of them was tried."
+        layout = find_layout(source, routed, criteria)
+    except LimitError:
+        return "The circuits are too large to try another layout of the wires."
+    if not layout:
+        return "No layout of the wires was found under which they are equal."
+    how = "probably equal" if layout.randomised else "equal"
+    places = f"{name}'s wires {source.wires} start on {other}'s {layout.start}, and end on {layout.end}"
+    return f"They are {how} under a layout: {places}."

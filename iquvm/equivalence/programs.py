@@ -20,7 +20,7 @@ from .verdict import Verdict, rounded_up
 
 DISTINCT_CIRCUITS = 128
 
-_ROUNDING = 1e-12
+_ROUNDING, _LEAST_ROUNDING = 1e-12, 1e-15
 _LONGEST_VALUE = 200
 _POINTER = "To compare their gates on every input, without the final measurements, add --operators."
 
@@ -116,7 +116,7 @@ def _by_distribution(
             lines.append(f"{name} gives it with probability {weights[at]:.12g}{open_part}")
         return Verdict(False, [*lines, f"The total variation distance is at least {max(proven):.3g}."])
     most = max(more + unknown[0], less + unknown[1])
-    if most > criteria.passing(_ROUNDING):
+    if most > criteria.passing(_ROUNDING, _LEAST_ROUNDING):
         return _Open(max(max(proven) - _ROUNDING, 0), most + _ROUNDING)
     bound = rounded_up(most + _ROUNDING)
     if 0 < criteria.tolerance < float(bound):

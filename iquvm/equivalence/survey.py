@@ -15,11 +15,15 @@ from .criteria import Criteria
 from .probing import Apart, Close, Ends, Probe, is_randomised, rounding
 from .reduction import Piece, Steps, pieces
 
+# Plain NumPy needs only this share of the allowance for rounding.
+_PLAIN_SHARE = 1 / 5
+
 
 class Within(NamedTuple):
-    """The whole is within the tolerance, at the phase `arc.middle` if not at 1."""
+    """The whole is within the tolerance, at the phase 1 if `same_phase`, or else at `arc.middle`."""
 
     arc: Arc
+    same_phase: bool
     rounding: float
     randomised: bool
 
@@ -60,7 +64,7 @@ class Survey:
     def __init__(self, first: Steps, second: Steps, criteria: Criteria) -> None:
         self._pieces = pieces(first, second)
         self._rounding = math.fsum(map(rounding, self._pieces))
-        self._passing = criteria.passing(self._rounding)
+        self._passing = criteria.passing(self._rounding, self._rounding * _PLAIN_SHARE)
         self._random = sum(map(is_randomised, self._pieces))
         self._known: dict[Hashable, Close | Apart] = {}
         options = criteria.options._replace(precision="double")
@@ -108,7 +112,7 @@ class Survey:
 
     def _settled(self, arc: Arc) -> Within | OnlyPhase | None:
         if self._distance(arc) <= self._passing:
-            return Within(arc, self._rounding, self._random > 0)
+            return Within(arc, arc.distance_with_phase <= self._passing, self._rounding, self._random > 0)
         nearest = chord(abs(cmath.phase(arc.middle)) - arc.reach)
         if arc.distance <= self._passing and nearest > self._criteria.failing(self._rounding):
             return OnlyPhase(arc.middle)

@@ -20,20 +20,6 @@ FORMS = {
 }
 
 
-@pytest.fixture
-def equiv(cli, tmp_path):
-    def run(first, second, *flags):
-        paths = [
-            tmp_path / f"{name}.{'qasm' if 'OPENQASM' in text else 'iqu'}"
-            for name, text in zip("ab", (first, second), strict=True)
-        ]
-        for path, text in zip(paths, (first, second), strict=True):
-            path.write_text(text)
-        return cli("equiv", *paths, *flags)
-
-    return run
-
-
 @pytest.mark.parametrize("compiled", [False, True])
 @pytest.mark.parametrize("name", FORMS)
 def test_each_form_is_its_circuit(cli, tmp_path, name, compiled):
@@ -47,17 +33,17 @@ def test_each_form_is_its_circuit(cli, tmp_path, name, compiled):
     assert cli("equiv", path, "-e", "H || Id :: CNOT :: Id || Z", "--operators").status == 1
 
 
-def test_the_default_says_what_it_compared(equiv):
+def test_the_default_says_what_it_compared(equiv_texts):
     cx, cz = (f"{HEADS[2]}{gate} q[0], q[1]; measure q -> c;" for gate in ("cx", "cz"))
-    outcome = equiv(cx, cz)
+    outcome = equiv_texts(cx, cz)
     assert outcome.status == 0
     assert "Only the distributions" in outcome.out and "--operators" in outcome.out
-    outcome = equiv(cx, cz, "--operators")
+    outcome = equiv_texts(cx, cz, "--operators")
     assert outcome.status == 1
     assert "input: |10⟩" in outcome.out and "of A and B were left out" in outcome.out
-    outcome = equiv(cx, "CNOT")
+    outcome = equiv_texts(cx, "CNOT")
     assert outcome.status == 1 and "--operators" in outcome.out
-    assert "--operators" not in equiv("1", "1").out
+    assert "--operators" not in equiv_texts("1", "1").out
 
 
 @pytest.mark.parametrize(
@@ -73,57 +59,65 @@ def test_the_default_says_what_it_compared(equiv):
         ("7", ["no qubits"]),
     ],
 )
-def test_what_is_no_operator_is_refused(equiv, text, said):
-    outcome = equiv("CZ", text, "--operators")
+def test_what_is_no_operator_is_refused(equiv_texts, text, said):
+    outcome = equiv_texts("CZ", text, "--operators")
     assert (outcome.status, outcome.out) == (3, "")
     for words in ["cannot compare B as an operator", *said]:
         assert words in outcome.err
 
 
-def test_unequal_widths_differ(equiv):
-    outcome = equiv(FORMS["two.qasm"], "H || Id || Id :: CNOT || Id", "--operators")
+def test_unequal_widths_differ(equiv_texts):
+    outcome = equiv_texts(FORMS["two.qasm"], "H || Id || Id :: CNOT || Id", "--operators")
     assert outcome.status == 1 and "A has 2 wire(s) and B has 3" in outcome.out
 
 
-def test_physical_qubits_keep_their_numbers(equiv, cli, tmp_path):
+def test_physical_qubits_keep_their_numbers(equiv_texts, cli, tmp_path):
     far = HEADS["$"] + "h $1; cx $1, $3; c[0] = measure $1; c[1] = measure $3;"
-    assert equiv(far, FORMS["device.qasm"], "--operators").status == 1
-    assert equiv(far, HEADS["$"] + "h $1; cx $1, $3;", "--operators").status == 0
+    assert equiv_texts(far, FORMS["device.qasm"], "--operators").status == 1
+    assert equiv_texts(far, HEADS["$"] + "h $1; cx $1, $3;", "--operators").status == 0
     cli("compile", tmp_path / "a.qasm")
     assert cli("equiv", tmp_path / "a.iqub", "-e", "place^6 [1, 3] (H || Id :: CNOT)", "--operators").status == 0
 
 
-def test_the_order_of_measurements_is_remarked_on(equiv):
+def test_the_order_of_measurements_is_remarked_on(equiv_texts):
     crossed = "c[0] = measure q[1]; c[1] = measure q[0];"
     remark = "bit 0 of the value comes from wire 0 in A, and from wire 1 in B"
     for gates, status, moved in [("", 0, False), ("swap q[0], q[1];", 1, True), ("swap q[0], q[1]; t q[0];", 1, False)]:
-        outcome = equiv(FORMS["three.qasm"], HEADS[3] + BELL + gates + crossed, "--operators")
+        outcome = equiv_texts(FORMS["three.qasm"], HEADS[3] + BELL + gates + crossed, "--operators")
         assert outcome.status == status and remark in outcome.out
-        assert ("equal once B's outputs are moved" in outcome.out) == moved
+        assert ("start on B's [0, 1], and end on [1, 0]" in outcome.out) == moved
 
 
-def test_arguments_and_the_global_phase(equiv):
+def test_arguments_and_the_global_phase(equiv_texts):
     file = HEADS[3] + "input float t; rz(t) q[0]; gphase(t / 2); c = measure q;"
-    assert equiv(file, "def main t = Phase t || Id", "0.5", "--operators", "--phase").status == 0
-    assert equiv(file, "Rz 0.5 || Id", "0.5", "--operators").status == 0
-    assert equiv(file, "Rz 0.5 || Id", "0.5", "--operators", "--phase").status == 1
+    assert equiv_texts(file, "def main t = Phase t || Id", "0.5", "--operators", "--phase").status == 0
+    assert equiv_texts(file, "Rz 0.5 || Id", "0.5", "--operators").status == 0
+    assert equiv_texts(file, "Rz 0.5 || Id", "0.5", "--operators", "--phase").status == 1
 
 
-def test_a_circuit_that_is_skipped_is_warned_of(equiv):
+def test_a_circuit_that_is_skipped_is_warned_of(equiv_texts):
     program = "def main n = qnew r[n] in r <| H; measure r"
-    assert equiv(program, "idle 2", 2, "--operators").err.count("W0520") == 1
-    assert equiv(program, "idle 2", 2, "--operators", "--strict").status == 3
+    assert equiv_texts(program, "idle 2", 2, "--operators").err.count("W0520") == 1
+    assert equiv_texts(program, "idle 2", 2, "--operators", "--strict").status == 3
 
 
-@pytest.mark.parametrize("width", [4, 12])
-def test_a_transpiled_circuit_equals_its_source(equiv, width):
-    qiskit = pytest.importorskip("qiskit")
-    from qiskit import qasm2, qasm3
-    from qiskit.circuit.random import random_circuit
+def test_a_search_for_a_layout_that_cannot_be_made_leaves_the_verdict(equiv_texts):
+    for first, flags, said in [
+        ("copies 23 H", [], "over 22 wires"),
+        ("copies 20 H", ["--max-memory", "16M"], "too large"),
+        ("repeat (pow 10 15) H", [], "too large"),
+    ]:
+        outcome = equiv_texts(first, "CZ", "--operators", *flags)
+        assert outcome.status == 1 and said in outcome.out
 
-    source = qiskit.transpile(random_circuit(width, 5, seed=1), basis_gates=["u3", "cx"], optimization_level=0)
-    source.measure_all()
-    result = qiskit.transpile(source, basis_gates=["rz", "sx", "cz"], optimization_level=1, seed_transpiler=1)
-    assert equiv(qasm2.dumps(source), qasm3.dumps(result), "--operators").status == 0
-    result.data.pop(next(at for at, each in enumerate(result.data) if each.name == "cz"))
-    assert equiv(qasm2.dumps(source), qasm3.dumps(result), "--operators").status == 1
+
+def test_a_layout_must_meet_the_tolerance_and_the_phase(equiv_texts):
+    for error, flags, found in [
+        ("Rz 1e-9", [], True),
+        ("Rz 3e-9", [], False),
+        ("Id || GlobalPhase 1", [], True),
+        ("Id || GlobalPhase 1", ["--phase"], False),
+    ]:
+        outcome = equiv_texts("H || T :: CNOT", f"T || H :: place^2 [1, 0] CNOT :: Id || {error}", "--operators", *flags)
+        assert outcome.status == 1
+        assert ("start on B's [1, 0], and end on [1, 0]" in outcome.out) == found

@@ -76,7 +76,9 @@ def test_a_difference_and_a_stopped_branch_add_up(cli):
     assert (outcome.status, outcome.out) == (4, "")
 
 
-@pytest.mark.parametrize(("gap", "tolerance", "status"), [(1.5e-12, 1e-12, 4), (1e-13, 1e-12, 0), (1e-13, 0, 0)])
+@pytest.mark.parametrize(
+    ("gap", "tolerance", "status"), [(1.5e-12, 1e-12, 4), (1e-13, 1e-12, 0), (1e-13, 0, 0), (0, 1e-18, 4)]
+)
 def test_rounding_is_not_added_to_the_tolerance(cli, gap, tolerance, status):
     assert cli("equiv", "-e", biased(0.25 + gap), "-e", biased(0.25), "--tolerance", tolerance).status == status
 

@@ -97,6 +97,8 @@ def test_differences_planted_at_the_tolerance(monkeypatch, seed, randomised):
         ("repeat 2000 H :: Rz 5e-12", "Id", ["--tolerance", 1e-12], 4),
         ("repeat 2000 H", "Id", ["--tolerance", 1e-12], 0),
         ("Rz 2e-9", "Id", [], 4),
+        # Each small turn is lost in rounding, and together they are over the tolerance.
+        ("Ry 1.6 :: repeat 4000 (Ry 1e-16)", "Ry 1.6 :: Z :: Z", ["--tolerance", 1e-13], 4),
         # Truly equal.
         ("copies 20000 (H :: Z :: H)", "copies 20000 X", ["--phase"], 0),
         ("copies 2000 (H :: Z :: H)", "copies 2000 X", ["--phase", "--tolerance", 0], 0),
