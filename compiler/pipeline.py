@@ -14,11 +14,14 @@ from .core import App, Unit, Var
 from .depth import deep
 
 
-def analyse(source: Source, folder: Path | None = None, *, qasm: bool = False, strict: bool = False) -> Unit:
+def analyse(
+    source: Source, folder: Path | None = None, *, qasm: bool = False, strict: bool = False, keep_phase: bool = False
+) -> Unit:
+    """With `keep_phase`, OpenQASM that measures applies its global phases too, though no run can show them."""
     if qasm:
         from .qasm import program
 
-        unit = program.elaborate(source, folder)
+        unit = program.elaborate(source, folder, keep_phase=keep_phase)
     else:
         from . import frontend
 

@@ -27,12 +27,16 @@ _LONG_CIRCUIT = 1000
 
 
 class Stage:
-    """The wires that code acts on: those of `register`, or else of the circuit that is being built."""
+    """The wires that code acts on: those of `register`, or else of the circuit that is being built.
 
-    def __init__(self, wires: int, register: core.Name | None = None) -> None:
+    A register's global phase cannot be measured, so it is left out, unless `keep_phase`.
+    """
+
+    def __init__(self, wires: int, register: core.Name | None = None, *, keep_phase: bool = False) -> None:
         # Qubits may be declared after the first gates, so this one constant grows until lowering ends.
         self.width = Const(wires)
         self.register = Var(register) if register else None
+        self.applies_phase = keep_phase and register is not None
         self._signal: Var | None = None
         self._views: dict[tuple[int | Term, ...], Term] = {}
         self._bounds: dict[tuple[int | Term, ...], tuple[tuple[Term, ...], tuple[int, ...]]] = {}
@@ -123,7 +127,7 @@ class Code:
     def apply(self, circuit: Term, wires: tuple[int | Term, ...], span: Span) -> None:
         stage = self.stage
         if stage.register:
-            if wires:  # a phase on no wires cannot be measured
+            if wires or stage.applies_phase:
                 self.do(Prim("apply", (circuit, stage.view(wires, span)), span))
         elif wires:
             self._build(self._placed(circuit, wires, span))
@@ -132,7 +136,8 @@ class Code:
 
     def turn(self, phase: Term, span: Span) -> None:
         """Multiplies by e^(i·phase)."""
-        if isinstance(phase, Const) and not self.jumps and abs(phase.value) < _ADDABLE_PHASE:
+        may_wait = not (self.jumps or self.stage.applies_phase)
+        if isinstance(phase, Const) and may_wait and abs(phase.value) < _ADDABLE_PHASE:
             self._phase = math.remainder(self._phase + phase.value, math.tau)
         else:
             self.apply(gate("GlobalPhase", [phase]), (), span)

@@ -21,14 +21,14 @@ from .syntax.files import parse
 
 
 @deep
-def elaborate(source: Source, folder: Path | None = None) -> core.Unit:
+def elaborate(source: Source, folder: Path | None = None, *, keep_phase: bool = False) -> core.Unit:
     """Includes are relative to `folder`, by default the current one."""
-    return as_unit(lowered(source, folder))
+    return as_unit(lowered(source, folder, keep_phase=keep_phase))
 
 
-def lowered(source: Source, folder: Path | None) -> Context:
+def lowered(source: Source, folder: Path | None, *, keep_phase: bool = False) -> Context:
     file = parse(source, Path(folder or "."))
-    context = Context(file, statements.lower)
+    context = Context(file, statements.lower, keep_phase)
     context.lower(file.statements)
     context.waiting.before_wires(None)
     return context

@@ -88,7 +88,7 @@ def _as_operators(
 
     sides = []
     for name, program, bytecode, given in zip("AB", programs, bytecodes, words, strict=True):
-        subject, warnings = circuit_or_program(program, given, criteria.options)
+        subject, warnings = circuit_or_program(program, given, criteria.options, keep_phase=True)
         side = stripped(name, subject, physical_qubits(program, bytecode), criteria.options)
         if criteria.options.strict and side.warnings:
             raise InputError(*side.warnings)
@@ -97,5 +97,5 @@ def _as_operators(
             each for each in warnings if each.span and each.span.source.name.startswith(calls.ARGUMENT_SOURCE)
         ]
         console.warn(of_arguments + side.warnings)
-        sides.append(side)
+        sides.append(side._replace(has_phase=isinstance(program, inputs.Text) or bytecode.signature.result == "circ"))
     return compare_operators(sides[0], sides[1], criteria)

@@ -56,12 +56,12 @@ def command(
 
 
 def circuit_or_program(
-    program: Text | Bytecode, words: Sequence[str], options: Options
+    program: Text | Bytecode, words: Sequence[str], options: Options, *, keep_phase: bool = False
 ) -> tuple[Node | Unit, list[Diagnostic]]:
     """The circuit that a program surely gives, which the machine finds fastest; or else its term, with the ARGs."""
     arguments = files.read_arguments(words)
     if isinstance(program, Text):
-        unit = analyse(program.source, program.folder, qasm=program.qasm, strict=options.strict)
+        unit = analyse(program.source, program.folder, qasm=program.qasm, strict=options.strict, keep_phase=keep_phase)
     else:
         call, warnings = calls.bind(program, arguments, strict=options.strict)
         if circuit := _sure_circuit(call, options):

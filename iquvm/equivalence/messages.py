@@ -50,3 +50,11 @@ NOT_AN_OPERATOR = Message(
     "gate to one that it has measured, lets a measurement decide what happens, or has no qubits.",
     remedy="Take those statements out, or leave out `--operators` to compare the distributions of values.",
 )
+NO_PHASE = Message(
+    "E0945",
+    InputError,
+    "cannot compare the global phase of {name}: bytecode keeps that only for a circuit",
+    hint="give the source file, or leave out --phase",
+    cause="No run can show the global phase of a program that measures, so the compiler may leave it out.",
+    remedy=SEE_HINT,
+)

@@ -7,14 +7,20 @@ from ..vm.diagnostics.errors import LimitError
 from .circuits import compare_circuits
 from .criteria import Criteria
 from .layouts import LAYOUT_WIRES, find_layout, used_part
+from .messages import NO_PHASE
 from .stripping import Stripped
 from .verdict import Verdict
 
 
 def compare_operators(first: Stripped, second: Stripped, criteria: Criteria) -> Verdict:
     """Wires are matched by number. The bits that they are measured into, and any layout, get only a remark."""
+    phaseless = [name for name, each in zip("AB", (first, second), strict=True) if not each.has_phase]
+    if phaseless and criteria.phase:
+        raise NO_PHASE.error(None, name=phaseless[0])
     width = max(first.circuit.width, second.circuit.width)
     verdict = compare_circuits(_widened(first, width), _widened(second, width), criteria)
+    if phaseless and verdict.equal:
+        verdict.lines[0] = "probably " * verdict.randomised + "equal up to a global phase, which bytecode does not keep"
     notes = []
     if measuring := [name for name, each in zip("AB", (first, second), strict=True) if each.measures]:
         notes.append(f"The final measurements of {' and '.join(measuring)} were left out.")

@@ -7,6 +7,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from ..api.inputs import Text
+from ..compiler.depth import deep
 from ..compiler.qasm.syntax.files import parse
 from ..vm.bytecode.program import Bytecode
 from ..vm.diagnostics.errors import InputError
@@ -16,6 +17,7 @@ _PHYSICAL = re.compile(r"\$\d")
 _INCLUDE = re.compile(r"""\binclude\s*(?:"[^"\n]*"|'[^'\n]*')\s*;""")
 
 
+@deep
 def physical_qubits(program: Text | Bytecode, bytecode: Bytecode) -> list[int]:
     """Their numbers, rising. `bytecode` is the program's own."""
     sources = [source for source in bytecode.sources if not source.is_prelude]

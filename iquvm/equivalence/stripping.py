@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from ..compiler.core import Unit
+from ..compiler.depth import deep
 from ..compiler.export.decisions import TRUE
 from ..compiler.export.exporter import unfold
 from ..compiler.export.statements import Apply, Loop, Measure, Reset, Statement
@@ -24,6 +25,7 @@ class Stripped(NamedTuple):
     """`readout` has the wire for each bit of the value that is a plain measurement.
 
     `on_device` says that the wires are physical qubits, so that there may be more of them, idle.
+    Without `has_phase`, the compiler may have left out a global phase.
     """
 
     circuit: Node
@@ -31,8 +33,10 @@ class Stripped(NamedTuple):
     readout: dict[int, int]
     on_device: bool
     warnings: list[Diagnostic]
+    has_phase: bool = True
 
 
+@deep
 def stripped(name: str, subject: Node | Unit, physical: Sequence[int], options: Options) -> Stripped:
     """`physical` has the rising numbers of the physical qubits that an OpenQASM file uses."""
     if isinstance(subject, Node):
@@ -52,7 +56,8 @@ def stripped(name: str, subject: Node | Unit, physical: Sequence[int], options: 
 
     # A file that measures holds only the physical qubits that it uses, in their order.
     wires = physical or range(run.qubits)
-    assert len(wires) == run.qubits
+    if len(wires) != run.qubits:
+        raise _refusal(name, None, "its code and its source have different qubits")
     circuit: Node = Idle(wires[-1] + 1)
     measured: dict[int, Measure] = {}
     for statement in run.statements:

@@ -29,7 +29,12 @@ def test_each_form_is_its_circuit(cli, tmp_path, name, compiled):
         assert cli("compile", path).status == 0
         path.unlink()
         path = path.with_suffix(".iqub")
-    assert cli("equiv", path, "-e", "H || H :: CZ :: Id || H", "--operators", "--phase").status == 0
+    same = "equiv", path, "-e", "H || H :: CZ :: Id || H", "--operators"
+    phaseless = compiled and "measure" in FORMS[name]
+    outcome = cli(*same)
+    assert outcome.status == 0 and ("global phase included" in outcome.out) != phaseless
+    outcome = cli(*same, "--phase")
+    assert (outcome.status, "E0945" in outcome.err) == ((3, True) if phaseless else (0, False))
     assert cli("equiv", path, "-e", "H || Id :: CNOT :: Id || Z", "--operators").status == 1
 
 
@@ -95,6 +100,31 @@ def test_arguments_and_the_global_phase(equiv_texts):
     assert equiv_texts(file, "Rz 0.5 || Id", "0.5", "--operators", "--phase").status == 1
 
 
+@pytest.mark.parametrize(
+    ("gates", "angle"),
+    [
+        ("gphase(0.5);", 0.5),
+        ("inv @ gphase(0.5);", -0.5),
+        ("for int k in [1:3] { gphase(k * 0.25); }", 1.5),
+        ("gate g a { gphase(0.25); } g q;", 0.5),
+        ("def f(qubit a) { gphase(0.75); } f(q[0]);", 0.75),
+        ("U(1, 0, 0) q[0]; ry(-1) q[0];", 0.5),
+        ("u3(0, 0, 1) q; p(-1) q;", -1),
+    ],
+)
+def test_a_file_that_measures_keeps_its_global_phase(equiv_texts, gates, angle):
+    file = HEADS[3] + gates + "c = measure q;"
+    assert equiv_texts(file, f"idle 2 || GlobalPhase ({angle})", "--operators", "--phase").status == 0
+    assert equiv_texts(file, HEADS[3] + "c = measure q;", "--operators", "--phase").status == 1
+
+
+def test_deep_programs(equiv_texts):
+    program = (
+        "def f (r : qVar) n = when n then (f r (n - 1); r <| T) else skip\ndef main = qnew r[1] in f r 2001; measure r"
+    )
+    assert equiv_texts(program, "T", "--operators", "--phase").status == 0
+
+
 def test_a_circuit_that_is_skipped_is_warned_of(equiv_texts):
     program = "def main n = qnew r[n] in r <| H; measure r"
     assert equiv_texts(program, "idle 2", 2, "--operators").err.count("W0520") == 1
@@ -118,6 +148,8 @@ def test_a_layout_must_meet_the_tolerance_and_the_phase(equiv_texts):
         ("Id || GlobalPhase 1", [], True),
         ("Id || GlobalPhase 1", ["--phase"], False),
     ]:
-        outcome = equiv_texts("H || T :: CNOT", f"T || H :: place^2 [1, 0] CNOT :: Id || {error}", "--operators", *flags)
+        outcome = equiv_texts(
+            "H || T :: CNOT", f"T || H :: place^2 [1, 0] CNOT :: Id || {error}", "--operators", *flags
+        )
         assert outcome.status == 1
         assert ("start on B's [1, 0], and end on [1, 0]" in outcome.out) == found

@@ -26,14 +26,18 @@ NARROW = 64
 
 
 class Context:
-    def __init__(self, file: tree.File, lower: Callable[[Context, Sequence[tree.Node]], None]) -> None:
+    def __init__(
+        self, file: tree.File, lower: Callable[[Context, Sequence[tree.Node]], None], keep_phase: bool
+    ) -> None:
         self.file = file
         self._lower = lower
         # A device has more qubits than can be simulated, so a register holds only those that are used.
         physical = sorted(file.physical_qubits)
         self.physical_wires = {number: wire if file.measures else number for wire, number in enumerate(physical)}
         wires = max(self.physical_wires.values(), default=-1) + 1
-        self.top = self.code = Code(Stage(wires, core.Name("q", "qVar") if file.measures else None))
+        self.top = self.code = Code(
+            Stage(wires, core.Name("q", "qVar") if file.measures else None, keep_phase=keep_phase)
+        )
         self.waiting = Waiting(self.top)
         self.scope = Scope()
         self.gates = {name: LIBRARY[file.version][name] for name in BUILT_IN[file.version]}
