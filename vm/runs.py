@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
 from .branching.tally import Tally
 from .bytecode.program import Bytecode
+from .diagnostics.errors import Diagnostic
 from .machine.host import Host
 from .machine.machine import Argument, Machine
 from .options import Options
+from .resources.budget import Budget, Claim
 from .values import Value
 
 if TYPE_CHECKING:
@@ -21,10 +24,34 @@ T = TypeVar("T")
 
 __all__ = ["Argument", "Host", "Run", "Tally", "common_seed", "exact", "run_once", "sample", "started"]
 
+# A line's places in the host's list, which grows by moving, and in the result's.
+_BYTES_BESIDE_A_LINE = 24
+
 
 class Run(NamedTuple):
     value: Value
     probability: float
+
+
+class _Metered(Host):
+    """Counts the lines that a host keeps."""
+
+    def __init__(self, host: Host, budget: Budget) -> None:
+        self._host = host
+        self._budget = budget
+        self._claim = Claim(budget)
+
+    def print(self, line: str) -> None:
+        size = sys.getsizeof(line) + _BYTES_BESIDE_A_LINE
+        with self._budget.room_for(size, what="keeping another printed line"):
+            self._host.print(line)
+        self._claim.add(size)
+
+    def warn(self, diagnostic: Diagnostic) -> None:
+        self._host.warn(diagnostic)
+
+    def progress(self, fraction: float) -> None:
+        self._host.progress(fraction)
 
 
 @contextmanager
@@ -32,6 +59,8 @@ def started(
     bytecode: Bytecode, arguments: Sequence[Argument], options: Options, host: Host, seed: int
 ) -> Iterator[Machine]:
     machine = Machine(bytecode, options, host)
+    if host.keeps_lines:
+        machine.host = _Metered(host, machine.budget)
     try:
         machine.start(arguments, seed)
         yield machine

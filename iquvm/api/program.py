@@ -31,6 +31,8 @@ class ProgramWarning(UserWarning):
 
 
 class _Collector(runs.Host):
+    keeps_lines = True
+
     def __init__(self) -> None:
         self.lines: list[str] = []
         self.warnings: list[Diagnostic] = []

@@ -22,12 +22,18 @@ W = TypeVar("W", int, float)
 
 # The digits of a probability that rounding errors leave alone.
 _DIGITS = {"double": ".13g", "single": ".6g"}
+# Six digits would not give a rare outcome to a millionth of itself.
+_RARE, _RARE_DIGITS = 1e-4, {"double": ".13g", "single": ".7g"}
 _ITEMS_IN_REPR = 32
 _BATCH = 1 << 14
 
 
 def rounded(probability: float, precision: Precision) -> float:
-    return min(float(format(probability, _DIGITS[precision])), 1.0)
+    return min(float(format(probability, _digits(probability, precision))), 1.0)
+
+
+def _digits(probability: float, precision: Precision) -> str:
+    return (_RARE_DIGITS if probability < _RARE else _DIGITS)[precision]
 
 
 def public_value(value: int | float | Node | None) -> int | float | Circuit | None:
@@ -74,7 +80,6 @@ class Outcomes(Mapping[Any, W]):
     """A weight for each value. The machine's arrays become a dictionary only when a value is looked up."""
 
     unresolved: W
-    _weight_format: str
     _shots: int | None = None
 
     def __init__(self, tally: Tally, signature: Signature) -> None:
@@ -96,6 +101,9 @@ class Outcomes(Mapping[Any, W]):
         return text_of(value)
 
     def _reported(self, weight: Any) -> W:
+        raise NotImplementedError
+
+    def _weight_format(self, weight: Any) -> str:
         raise NotImplementedError
 
     def _batches(self) -> Iterator[tuple[list[Any], list[Any]]]:
@@ -163,11 +171,13 @@ class Counts(Outcomes[int]):
         super().__init__(tally, signature)
         self.shots = self._shots = shots
         self.seed = seed
-        self._weight_format = "d"
         self.unresolved = int(tally.unresolved)
 
     def _reported(self, weight: Any) -> int:
         return int(weight)
+
+    def _weight_format(self, weight: Any) -> str:
+        return "d"
 
     def __repr__(self) -> str:
         return f"Counts({self._items_text()}, seed={self.seed})"
@@ -179,11 +189,13 @@ class Distribution(Outcomes[float]):
     def __init__(self, tally: Tally, signature: Signature, precision: Precision) -> None:
         super().__init__(tally, signature)
         self._precision = precision
-        self._weight_format = _DIGITS[precision]
         self.unresolved = rounded(tally.unresolved, precision)
 
     def _reported(self, weight: Any) -> float:
         return rounded(weight, self._precision)
+
+    def _weight_format(self, weight: Any) -> str:
+        return _digits(weight, self._precision)
 
     def __repr__(self) -> str:
         return f"Distribution({self._items_text()}, unresolved={self.unresolved})"

@@ -22,8 +22,11 @@ def say_result_json(kind: str, result: Result, output: list[str]) -> None:
     # `json` refuses an int of more than a few thousand digits.
     text = text_of(result.value)
     value = text if isinstance(result.value, int | float) else json.dumps(text)
-    rest = json.dumps({"probability": result.probability, "seed": result.seed, "output": output})
-    console.say(f'{{"type": {json.dumps(kind)}, "value": {value}, {rest[1:]}')
+    rest = json.dumps({"probability": result.probability, "seed": result.seed})[1:-1]
+    # Line by line, for the output may fill the memory that the run was allowed.
+    lines = (", " * bool(number) + json.dumps(line) for number, line in enumerate(output))
+    start = f'{{"type": {json.dumps(kind)}, "value": {value}, {rest}, "output": ['
+    console.say_pieces(chain([start], lines, ["]}\n"]))
 
 
 def say_outcomes_json(kind: str, outcomes: Outcomes[Any]) -> None:
@@ -40,8 +43,10 @@ def _members(outcomes: Outcomes[Any]) -> Iterator[str]:
         if number:
             yield ", "
         # One call formats a whole batch. It would write a probability of 1 without its point.
-        if type(values[-1]) is int and values[-1] < 1 << 64 and (isinstance(outcomes, Counts) or max(weights) < 0.9):
-            template = ", ".join([f'"%d": %{outcomes._weight_format}'] * len(values))
+        form = outcomes._weight_format(largest := max(weights))
+        is_uniform = isinstance(outcomes, Counts) or (largest < 0.9 and form == outcomes._weight_format(min(weights)))
+        if type(values[-1]) is int and values[-1] < 1 << 64 and is_uniform:
+            template = ", ".join([f'"%d": %{form}'] * len(values))
             yield template % tuple(chain.from_iterable(zip(values, weights, strict=True)))
         else:
             yield json.dumps(dict(zip(map(text_of, values), map(outcomes._reported, weights), strict=True)))[1:-1]

@@ -35,6 +35,7 @@ class Terminal(Host):
 
     def __init__(self, *, keep_lines: bool = False, warned: Sequence[Diagnostic] = ()) -> None:
         self._warned = {diagnostic.span for diagnostic in warned if diagnostic.span}
+        self.keeps_lines = keep_lines
         self.lines: list[str] = []
         self._print = self.lines.append if keep_lines else console.say
         self._progress = console.Progress()

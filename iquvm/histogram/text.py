@@ -43,7 +43,7 @@ def lines(
 
 
 def _probability_text(probability: float) -> str:
-    return f"{probability:.9f}" if probability >= 1e-4 else f"{probability:.5e}"
+    return f"{probability:.9f}" if probability >= 1e-4 else f"{probability:.6e}"
 
 
 def _bar(eighths: int, blocks: bool) -> str:

@@ -18,7 +18,7 @@ _EMPTY = np.zeros(0, np.int64)
 class Batch:
     """`image` is laid out as a snapshot's words are, and `inputs` has a row of words for each run.
 
-    `stopped` is the error of a run that reached the step limit.
+    `stopped` is the error of a run that reached the step limit. `unfinished` lists those that only reached `last_step`.
     """
 
     def __init__(self, machine: Machine, image: np.ndarray, stack_words: int, inputs: np.ndarray) -> None:
@@ -28,6 +28,7 @@ class Batch:
         self.observed: np.ndarray = np.zeros(inputs.shape, np.int64)
         self._arrays = {at.IMAGE: image, at.INPUTS: inputs, at.RESULTS: self.results, at.OBSERVED: self.observed}
         self.stopped: Error | None = None
+        self.unfinished: list[int] = []
 
     def run(
         self, *, sampled: int = at.NOTHING, last_step: int = UNLIMITED, declines: Callable[[int], bool] | None = None
@@ -39,7 +40,8 @@ class Batch:
             machine.memory.put(which, array.reshape(-1))
         counters[at.IMAGE_STACK], counters[at.INDEX_WORDS] = self._stack_words, self.observed.shape[1]
         counters[at.SAMPLED_REGISTER], counters[at.ASKING] = sampled, is_sampled
-        counters[at.STEP_LIMIT] = min(last_step, machine.options.max_steps or UNLIMITED)
+        most = machine.options.max_steps or UNLIMITED
+        counters[at.STEP_LIMIT] = min(last_step, most)
         counters[at.BATCH_NEXT], counters[at.BATCH_END] = 0, len(self.results)
         try:
             while counters[at.BATCH_NEXT] < counters[at.BATCH_END]:
@@ -48,7 +50,9 @@ class Batch:
                 with suppress(Error) if is_sampled else nullcontext():
                     if machine.serve(RESTART, declines) == at.HALTED:
                         break
-                if not is_sampled:
+                if not is_sampled and counters[at.STEPS] < most:
+                    self.unfinished.append(counters[at.BATCH_NEXT])
+                elif not is_sampled:
                     self.stopped = self.stopped or machine.step_limit()
                 counters[at.BATCH_NEXT] += 1
                 machine.poll()

@@ -3,10 +3,19 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 
+import numpy as np
+
+from ..machine.choices import Choice
 from ..machine.machine import UNLIMITED, Machine
+from ..states.state import State
+from . import rare_outcomes
+from .agenda import Item
 from .explorer import Explorer
-from .graph import Fork
+from .final_measurements import Basis
+from .graph import Branch, Fork
+from .remainder import Remainder, Work
 
 _THRESHOLD_RATIO = 256
 # Adding up probabilities loses about this much, so a smaller tolerance is judged by what is still open.
@@ -19,37 +28,81 @@ class Exact(Explorer):
     def __init__(self, machine: Machine, tolerance: float) -> None:
         super().__init__(machine, 1.0, key_with_steps=False)
         self.threshold = 1 / _THRESHOLD_RATIO
-        self._tolerance = tolerance
+        self.tolerance = tolerance
+        self.work = Work()
+        self._left_open: float | None = None
         self._is_within_tolerance = False
         self._forks_left = machine.options.max_steps or UNLIMITED
+        self._method = rare_outcomes.InDoublePrecision(machine.registers.method)
+        if machine.options.precision != "double":
+            machine.registers.use(self._method)
 
     def merges(self) -> bool:
         return True
 
-    def divide(self, fork: Fork, weight: float) -> None:
+    def are_same(self, one: State, other: State) -> bool:
+        return one.same_ray(other) and rare_outcomes.agree_faintly(self.machine, one, other)
+
+    def marginal(self, basis: Basis, state: State, mask: int, most: int | None = None) -> tuple[np.ndarray, np.ndarray]:
+        qubits = basis.qubits_of(mask)
+        return basis.indexed(
+            mask, *rare_outcomes.with_products(self.machine, state, qubits, *state.marginal(qubits, most))
+        )
+
+    def choice(self) -> Choice:
+        return rare_outcomes.widened(self.machine, self.machine.choice())
+
+    def prepare(self, fork: Fork, branch: Branch) -> None:
+        if fork.choice.register is not None:
+            rare_outcomes.isolate(self.machine, fork.choice, branch.decision)
+
+    def extend(self, branch: Branch, most_steps: int) -> int:
+        steps = super().extend(branch, most_steps)
+        fork = branch.target if isinstance(branch.target, Fork) else branch.fork
+        self.work.add(branch.depth, steps, fork.state_bytes if fork else 0)
+        return steps
+
+    def may_pass_a_fork(self) -> bool:
         self._forks_left -= 1
-        if self._forks_left < 0:
+        return self._forks_left >= 0
+
+    def divide(self, fork: Fork, weight: float) -> None:
+        if not self.may_pass_a_fork():
             self.graph.go_to(fork)
             raise self.machine.step_limit()
         if fork.shares is None:
             self.tabulate(fork)
+        for branch, part in self.parts(fork, weight):
+            self.give(branch, part)
+
+    def parts(self, fork: Fork, weight: float) -> Iterable[tuple[Branch, float]]:
+        """Adds up what ends at the fork, and gives the weight for each branch."""
         if fork.ends is not None and len(fork.ends[0]):
             self.totals.add_words(self.machine, fork.ends[0], fork.ends[1] * weight)
-        for branch, share in zip(fork.branches, fork.shares or (), strict=True):
-            if part := weight * share:
-                self.give(branch, part)
+        shares = zip(fork.branches, fork.shares or (), strict=True)
+        return [(branch, part) for branch, share in shares if (part := weight * share)]
 
     def is_done(self) -> bool:
-        return self._is_within_tolerance or 1 - self.totals.weight - self.stuck + _ROUNDING <= self._tolerance
+        return self._is_within_tolerance or 1 - self.totals.weight - self.stuck + _ROUNDING <= self.tolerance
 
     def end_round(self) -> None:
         waiting = math.fsum(item.weight for item in self.waiting)
-        self._is_within_tolerance = self.unresolved() - self.stuck <= self._tolerance
-        if waiting > self._tolerance / 2 or not (self.agenda or self.paused):
+        self._is_within_tolerance = self.unresolved() - self.stuck <= self.tolerance
+        if waiting > self.tolerance / 2 or not (self.agenda or self.paused):
             heaviest = max((item.weight for item in self.waiting), default=0.0)
             self.threshold = min(self.threshold, heaviest / _THRESHOLD_RATIO)
             for item in [item for item in self.waiting if item.weight >= self.threshold]:
                 self.admit(item)
 
+    def finish(self) -> None:
+        # In single precision, the rest of the tree may be made of rounding error.
+        if self._method.is_everywhere and (items := self._open_items()):
+            self._left_open = Remainder(self).resolve(items)
+
+    def _open_items(self) -> list[Item]:
+        return [*self.agenda, *self.waiting, *self.paused]
+
     def unresolved(self) -> float:
-        return math.fsum(item.weight for item in (*self.agenda, *self.waiting, *self.paused)) + self.stuck
+        if self._left_open is not None:
+            return self._left_open + self.stuck
+        return math.fsum(item.weight for item in self._open_items()) + self.stuck

@@ -13,17 +13,18 @@ import numpy as np
 
 from ..diagnostics import faults
 from ..diagnostics.errors import LimitError
-from ..machine.choices import Decision
+from ..machine.choices import Choice, Decision
 from ..machine.core import layout as at
 from ..machine.machine import Machine
 from ..states.bits import bits_of, gather
+from ..states.state import State
 from .agenda import Agenda, Item
 from .final_measurements import BYTES_PER_ROW, Basis, Spread, Tails, follow_tails, read_off, returned_qubits
 from .graph import Branch, End, Ends, Fork, Graph
 from .state_keys import Keys
 from .tally import Tally, Totals, Weight, grouped
 
-_FIRST_SLICE = 1 << 16
+FIRST_SLICE = 1 << 16
 _FIRST_QUOTA = 1 << 14
 _LAST_DOUBLING = 30
 _SECONDS_BETWEEN_REPORTS = 0.1
@@ -32,6 +33,8 @@ _SECONDS_BETWEEN_REPORTS = 0.1
 _BREADTH_BYTES = 1 << 29
 _TAIL_QUBITS = 5
 _TABLE_BITS = 16
+# A branch is rare if it has less than this share of the likeliest one's probability.
+_RARE = 1 / 256
 
 
 class Explorer:
@@ -40,7 +43,7 @@ class Explorer:
     def __init__(self, machine: Machine, whole: Weight, *, key_with_steps: bool) -> None:
         self.machine = machine
         self.totals = Totals()
-        self.graph = Graph(machine)
+        self.graph = Graph(machine, self.prepare)
         self.whole = whole
         self.threshold: Weight = 0
         self.agenda = Agenda()
@@ -50,7 +53,7 @@ class Explorer:
         self.stopped_by: BaseException | None = None
         self.followed = 0
         self.midway: set[int] = set()  # measurements after which the register was seen to be needed
-        self._keys = Keys(machine, with_steps=key_with_steps)
+        self._keys = Keys(machine, self.are_same, with_steps=key_with_steps)
         self._forks: dict[bytes, Fork] = {}
         self._rounds = 0
         self._next_report = 0.0
@@ -64,6 +67,29 @@ class Explorer:
         """Whether the state at hand is worth comparing with others."""
         raise NotImplementedError
 
+    def are_same(self, one: State, other: State) -> bool:
+        return one.same_ray(other)
+
+    def marginal(self, basis: Basis, state: State, mask: int, most: int | None = None) -> tuple[np.ndarray, np.ndarray]:
+        return basis.marginal(state, mask, most)
+
+    def choice(self) -> Choice:
+        return self.machine.choice()
+
+    def prepare(self, fork: Fork, branch: Branch) -> None:
+        """The machine is at `fork`, and about to take a rare `branch`."""
+
+    def finish(self) -> None:
+        """Called once the work that must be done is done."""
+
+    @property
+    def slice(self) -> int:
+        """The steps that a branch gets in this round."""
+        return FIRST_SLICE << min(self._rounds, _LAST_DOUBLING)
+
+    def has_work(self) -> bool:
+        return bool(self.agenda or self.waiting or self.paused)
+
     def is_done(self) -> bool:
         return False
 
@@ -76,8 +102,9 @@ class Explorer:
     def tally(self) -> Tally:
         try:
             self.give(Branch(None, Decision(0, None, ())), self.whole)
-            while (self.agenda or self.waiting or self.paused) and not self.is_done():
+            while self.has_work() and not self.is_done():
                 self._round()
+            self.finish()
             unresolved = self.unresolved()
         except (KeyboardInterrupt, LimitError) as stop:
             self.stopped_by = stop
@@ -132,27 +159,34 @@ class Explorer:
             self.agenda.add(item)
 
     def follow(self, branch: Branch) -> None:
-        machine = self.machine
-        self.followed += 1
         try:
-            self.enter(branch)
-            start = machine.counters[at.STEPS]
-            status = machine.advance(_FIRST_SLICE << min(self._rounds, _LAST_DOUBLING), asking=branch.seed is None)
-            if status == at.OUT_OF_STEPS:
-                branch.paused = machine.snapshot()
-                self.paused.append(branch)
-                return
-            if status == at.HALTED:
-                branch.target = End(machine.result())
-            else:
-                branch.target = self._fork(branch, machine.counters[at.STEPS] - start)
+            self.extend(branch, self.slice)
         except LimitError as error:
             self.stopped_by = self.stopped_by or error.with_traceback(None)
             branch.is_stuck = True
-        if branch.fork is not None and branch.target is branch.fork:
-            _skip_loop(branch.fork, branch)
-        weight, branch.weight = branch.weight, 0
-        self.give(branch, weight)
+        if branch.target is None and not branch.is_stuck:
+            self.paused.append(branch)
+        else:
+            weight, branch.weight = branch.weight, 0
+            self.give(branch, weight)
+
+    def extend(self, branch: Branch, most_steps: int) -> int:
+        """Finds the branch's target, or else pauses it. Gives the steps that it took."""
+        machine = self.machine
+        self.followed += 1
+        self.enter(branch)
+        start = machine.counters[at.STEPS]
+        status = machine.advance(most_steps, asking=branch.seed is None)
+        steps = machine.counters[at.STEPS] - start
+        if status == at.OUT_OF_STEPS:
+            branch.paused = machine.snapshot()
+        elif status == at.HALTED:
+            branch.target = End(machine.result())
+        else:
+            branch.target = self._fork(branch, steps)
+            if branch.fork is not None and branch.target is branch.fork:
+                _skip_loop(branch.fork, branch)
+        return steps
 
     def enter(self, branch: Branch) -> None:
         if branch.paused is not None:
@@ -172,7 +206,7 @@ class Explorer:
         key = self._keys.key() if origin.fork is not None and self.merges() else None
         if key in self._forks:
             return self._forks[key]
-        choice = machine.choice()
+        choice = self.choice()
         fork = Fork(origin, machine, choice, steps, is_merged=key is not None)
         may_be_final = fork.width >= _TAIL_QUBITS and fork.address not in self.midway
         if may_be_final:
@@ -192,7 +226,7 @@ class Explorer:
         """Tabulates a resident register, if every run from here only measures it."""
         basis = self.basis(fork)
         state = self.machine.registers.to_read(basis.register).copy()
-        tails = self.tails(fork, basis, lambda mask: basis.marginal(state, mask), _TABLE_BITS)
+        tails = self.tails(fork, basis, lambda mask: self.marginal(basis, state, mask), _TABLE_BITS)
         if np.any(tails.results == at.NOTHING):
             self.midway.add(fork.address)
             return False
@@ -201,8 +235,15 @@ class Explorer:
         return True
 
     def _tabulate_plainly(self, fork: Fork, outcomes: Iterable[int], probabilities: list[float]) -> None:
-        fork.branches = self.graph.add_branches(fork, [fork.choice.decision(outcome) for outcome in outcomes])
-        fork.shares = probabilities
+        self._branch_out(fork, [fork.choice.decision(outcome) for outcome in outcomes], probabilities)
+
+    def _branch_out(self, fork: Fork, decisions: list[Decision], shares: list[float]) -> None:
+        fork.branches = self.graph.add_branches(fork, decisions) if decisions else []
+        fork.shares = shares
+        if shares and min(shares) < _RARE:
+            line = _RARE * max(max(shares), fork.ends[1].max(initial=0) if fork.ends else 0)
+            for branch, share in zip(fork.branches, shares, strict=True):
+                branch.is_rare = share < line
 
     def tabulate(self, fork: Fork) -> None:
         """Asks the measured state for the weights that the loop could not give."""
@@ -213,7 +254,7 @@ class Explorer:
         def spread(mask: int) -> tuple[np.ndarray, np.ndarray]:
             budget.make_room(min(BYTES_PER_ROW << mask.bit_count(), budget.limit // 2))
             try:
-                return basis.marginal(state, mask, most=(budget.limit - budget.used) // BYTES_PER_ROW)
+                return self.marginal(basis, state, mask, most=(budget.limit - budget.used) // BYTES_PER_ROW)
             except MemoryError:
                 raise self.machine.placed(faults.TOO_MANY_OUTCOMES.error(None)) from None
 
@@ -224,8 +265,7 @@ class Explorer:
         else:
             tails = self.tails(fork, basis, spread, _TABLE_BITS)
             fork.ends, decided = self.sort_out(fork, basis, tails)
-            fork.branches = self.graph.add_branches(fork, list(decided)) if decided else []
-            fork.shares = list(decided.values())
+            self._branch_out(fork, list(decided), list(decided.values()))
             self.graph.release(fork)
 
     def tails(self, fork: Fork, basis: Basis, spread: Spread, free_bits: int) -> Tails:

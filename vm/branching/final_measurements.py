@@ -46,7 +46,9 @@ class Basis(NamedTuple):
         return tuple(self.bits(bits_of(mask)[::-1]))
 
     def marginal(self, state: State, mask: int, most: int | None = None) -> tuple[np.ndarray, np.ndarray]:
-        outcomes, probabilities = state.marginal(self.qubits_of(mask), most)
+        return self.indexed(mask, *state.marginal(self.qubits_of(mask), most))
+
+    def indexed(self, mask: int, outcomes: np.ndarray, probabilities: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         indices = scatter(outcomes, bits_of(mask)) if mask & mask + 1 else outcomes
         return indices.astype(outcome_type(len(self.qubits)), copy=False), probabilities
 

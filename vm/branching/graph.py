@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -36,7 +37,7 @@ class Fork:
 
     __slots__ = (
         *("weight", "is_queued", "depth", "origin", "choice", "width", "address", "steps", "saved"),
-        *("is_merged", "is_resident", "branches", "shares", "ends", "unstarted", "returned"),
+        *("is_merged", "is_resident", "state_bytes", "branches", "shares", "ends", "unstarted", "returned"),
     )
 
     def __init__(self, origin: Branch, machine: Machine, choice: Choice, steps: int, *, is_merged: bool) -> None:
@@ -50,6 +51,7 @@ class Fork:
         self.steps = steps
         self.is_merged = is_merged
         self.is_resident = not machine.registers.shares
+        self.state_bytes = 0 if self.is_resident else whole_bytes(machine.registers.shares)
         self.saved: Snapshot | None = None
         self.branches: list[Branch] = []
         self.shares: list[float] | None = None
@@ -68,7 +70,7 @@ class Branch:
     One with a `seed` is a single shot, which draws all its later outcomes and makes no more forks.
     """
 
-    __slots__ = ("weight", "is_queued", "depth", "fork", "decision", "seed", "target", "paused", "is_stuck")
+    __slots__ = ("weight", "is_queued", "depth", "fork", "decision", "seed", "target", "paused", "is_stuck", "is_rare")
 
     def __init__(self, fork: Fork | None, decision: Decision, seed: int | None = None) -> None:
         self.weight: Weight = 0
@@ -80,12 +82,17 @@ class Branch:
         self.target: Fork | End | None = None
         self.paused: Snapshot | None = None
         self.is_stuck = False
+        self.is_rare = False
 
 
 class Graph:
-    """Keeps forks' states while there is room, and makes a dropped one again by replaying from an earlier one."""
+    """Keeps forks' states while there is room, and makes a dropped one again by replaying from an earlier one.
 
-    def __init__(self, machine: Machine) -> None:
+    `prepare` is called with the machine at a fork, before it takes a rare branch of that.
+    """
+
+    def __init__(self, machine: Machine, prepare: Callable[[Fork, Branch], None]) -> None:
+        self._prepare = prepare
         self._machine = machine
         self._start = machine.snapshot()
         self._claim = Claim(machine.budget)
@@ -155,4 +162,6 @@ class Graph:
 
     def decide(self, branch: Branch) -> None:
         if branch.fork is not None:
+            if branch.is_rare:
+                self._prepare(branch.fork, branch)
             self._machine.decide(branch.decision)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -30,20 +30,32 @@ _STATES_IN_THE_BUDGET = 16
 class Job(NamedTuple):
     """Shots that take one outcome of a saved choice. Each draws from a stream made of `seed` and its number.
 
-    A job whose snapshot shares states is one shot.
+    Each may take so many `steps` for now. A job whose snapshot shares states is one shot.
     """
 
     saved: Snapshot
     decision: Decision
     seed: int
-    shots: int
+    numbers: Sequence[int]
+    steps: int
+
+    @property
+    def shots(self) -> int:
+        return len(self.numbers)
+
+
+class Leftover(NamedTuple):
+    """The error of a shot that reached the step limit, if one did, and the shots that need more steps."""
+
+    stopped: Error | None
+    jobs: list[Job]
 
 
 class _Cancelled(Exception):
     pass
 
 
-Piece = tuple[int, tuple[Job, range]]
+Piece = tuple[int, Job]
 
 
 def fits_a_job(saved: Snapshot, budget: Budget) -> bool:
@@ -52,14 +64,13 @@ def fits_a_job(saved: Snapshot, budget: Budget) -> bool:
     return is_whole and whole_bytes(saved.shares) * _STATES_IN_THE_BUDGET <= budget.limit
 
 
-def run_jobs(machine: Machine, jobs: list[Job], totals: Totals, threads: int | None = None) -> Error | None:
-    """Gives the error of a shot that reached the step limit, if one did."""
+def run_jobs(machine: Machine, jobs: list[Job], totals: Totals, threads: int | None = None) -> Leftover:
     shots = sum(job.shots for job in jobs)
     machine.memory.expect(shots * _PLAIN_SECONDS_PER_SHOT)
     threads = threads or useful_threads(machine, jobs)
     crew = Crew(pieces(jobs, threads), totals)
     crew.run(machine, threads)
-    return verdict(crew.failures, crew.stopped)
+    return verdict(pieces(jobs, threads), crew.failures, crew.stopped, crew.unfinished)
 
 
 def useful_threads(machine: Machine, jobs: list[Job]) -> int:
@@ -73,14 +84,21 @@ def pieces(jobs: list[Job], workers: int) -> Iterator[Piece]:
     """Numbered stretches of the jobs' shots."""
     size = min(sum(job.shots for job in jobs) // (workers * _PIECES_PER_WORKER) + 1, _LARGEST_PIECE)
     return enumerate(
-        (job, range(job.shots)[start : start + size]) for job in jobs for start in range(0, job.shots, size)
+        job if job.shots <= size else job._replace(numbers=job.numbers[start : start + size])
+        for job in jobs
+        for start in range(0, job.shots, size)
     )
 
 
-def verdict(failures: dict[int, Exception], stopped: dict[int, Error]) -> Error | None:
+def verdict(
+    work: Iterable[Piece], failures: dict[int, Exception], stopped: dict[int, Error], unfinished: dict[int, list[int]]
+) -> Leftover:
     if failures:
         raise failures[min(failures)]
-    return stopped[min(stopped)] if stopped else None
+    jobs = (
+        [job._replace(numbers=unfinished[number]) for number, job in work if number in unfinished] if unfinished else []
+    )
+    return Leftover(stopped[min(stopped)] if stopped else None, jobs)
 
 
 class Crew:
@@ -93,6 +111,7 @@ class Crew:
         self._last_wanted = 1 << 62
         self.failures: dict[int, Exception] = {}
         self.stopped: dict[int, Error] = {}
+        self.unfinished: dict[int, list[int]] = {}
 
     def run(self, machine: Machine, threads: int) -> None:
         helpers = []
@@ -129,12 +148,12 @@ class Crew:
         machine.poll = poll
         try:
             while piece := self._next():
-                number, (job, shots) = piece
+                number, job = piece
                 poll()
                 if job.saved.shares:
                     self._run_alone(machine, number, job)
                 else:
-                    self._run_batch(machine, number, job, shots)
+                    self._run_batch(machine, number, job)
         except _Cancelled:
             pass
         except Exception as error:
@@ -152,22 +171,29 @@ class Crew:
         machine.decide(job.decision)
         machine.counters[at.RANDOM] = job.seed
         try:
-            machine.advance()
+            status = machine.advance(job.steps)
         except LimitError:
             if machine.counters[at.STEPS] < (machine.options.max_steps or UNLIMITED):
                 raise
             self.stopped[number] = machine.step_limit()
         else:
-            self._totals.add(machine.result(), 1)
+            if status == at.OUT_OF_STEPS:
+                self.unfinished[number] = list(job.numbers)
+            else:
+                self._totals.add(machine.result(), 1)
 
-    def _run_batch(self, machine: Machine, number: int, job: Job, shots: range) -> None:
+    def _run_batch(self, machine: Machine, number: int, job: Job) -> None:
         image = job.saved.words.copy()
         image[at.CHOICE], image[at.RANDOM] = job.decision.outcome, job.seed
-        batch = Batch(machine, image, job.saved.stack_words, np.arange(shots.start, shots.stop).reshape(-1, 1))
-        batch.run()
-        results = batch.results
+        batch = Batch(machine, image, job.saved.stack_words, np.array(job.numbers, np.int64).reshape(-1, 1))
+        try:
+            batch.run(last_step=int(image[at.STEPS]) + job.steps)
+        finally:
+            # The shots that ended count, whatever stops the others.
+            results = batch.results[batch.results != at.NOTHING]
+            with self._lock:
+                self._totals.add_words(machine, results, np.ones(len(results), np.int64))
         if batch.stopped:
             self.stopped[number] = batch.stopped
-            results = results[results != at.NOTHING]
-        with self._lock:
-            self._totals.add_words(machine, results, np.ones(len(results), np.int64))
+        if batch.unfinished:
+            self.unfinished[number] = [job.numbers[row] for row in batch.unfinished]

@@ -6,16 +6,16 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..diagnostics.errors import Error
 from ..machine.choices import Decision
-from ..machine.machine import Machine
+from ..machine.machine import UNLIMITED, Machine
 from ..machine.storage.copy_on_write import whole_bytes
-from .explorer import Explorer
+from .explorer import FIRST_SLICE, Explorer
 from .graph import Branch, Fork
-from .independent_shots import Job, fits_a_job, run_jobs
+from .independent_shots import Job, Leftover, fits_a_job, run_jobs
+from .shot_queue import ShotQueue
 from .tally import Totals, grouped
 
-Runner = Callable[[Machine, list[Job], Totals], Error | None]
+Runner = Callable[[Machine, list[Job], Totals], Leftover]
 
 _MERGED_BYTES = 1 << 20
 _NARROW_BITS = 4
@@ -27,8 +27,6 @@ _STEPS_PER_MEASUREMENT = 50
 # Programs with fewer branches than this never need the compiled loop.
 _FEW_BRANCHES = 500
 _MANY_BRANCHES = 20_000
-_JOBS_AT_A_TIME = 2000
-_JOB_BYTES = 1 << 26
 
 # The draws turn on a probability's last bits, which differ between NumPy and the kernels, so those are dropped.
 _DROPPED_BITS = {"double": 12, "single": 34}
@@ -40,8 +38,7 @@ class Shots(Explorer):
     def __init__(self, machine: Machine, shots: int, seed: int, runner: Runner = run_jobs) -> None:
         super().__init__(machine, shots, key_with_steps=machine.options.max_steps is not None)
         self._random = np.random.default_rng(seed)
-        self._jobs: list[Job] = []
-        self._job_bytes = 0
+        self._queue = ShotQueue(self._run_jobs, machine.budget)
         self._runner = runner
 
     def merges(self) -> bool:
@@ -109,7 +106,7 @@ class Shots(Explorer):
         if not fork.is_merged:
             fork.unstarted.discard(branch)
         if fork.saved is not None and fits_a_job(fork.saved, self.machine.budget):
-            self._add_job(Job(fork.saved, branch.decision, self._seed(), shots))
+            self._queue.add(Job(fork.saved, branch.decision, self._seed(), range(shots), FIRST_SLICE))
             self.graph.release(fork)
         else:
             for _ in range(shots):
@@ -130,18 +127,14 @@ class Shots(Explorer):
     def _seed(self) -> int:
         return self._random.bit_generator.random_raw() >> 1
 
-    def _add_job(self, job: Job) -> None:
-        self._jobs.append(job)
-        self._job_bytes += whole_bytes(job.saved.shares)
-        budget = self.machine.budget
-        if len(self._jobs) >= _JOBS_AT_A_TIME or self._job_bytes >= _JOB_BYTES or not budget.fits(budget.used):
-            self._run_jobs()
+    def _run_jobs(self, jobs: list[Job]) -> list[Job]:
+        stopped, unfinished = self._runner(self.machine, jobs, self.totals)
+        self.stopped_by = self.stopped_by or stopped
+        return unfinished
 
-    def _run_jobs(self) -> None:
-        jobs, self._jobs, self._job_bytes = self._jobs, [], 0
-        if jobs:
-            stopped = self._runner(self.machine, jobs, self.totals)
-            self.stopped_by = self.stopped_by or stopped
+    def has_work(self) -> bool:
+        return bool(self._queue.aside) or super().has_work()
 
     def end_round(self) -> None:
-        self._run_jobs()
+        self._queue.run_new()
+        self._queue.retry(self.slice if super().has_work() else UNLIMITED)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import hashlib
+from collections.abc import Callable
 from operator import itemgetter
 from struct import Struct
 from weakref import WeakValueDictionary
@@ -10,6 +11,7 @@ from weakref import WeakValueDictionary
 from ..machine.core import layout as at
 from ..machine.machine import Machine
 from ..machine.storage.copy_on_write import Held, Share
+from ..states.state import State
 from .liveness import Liveness
 
 _COUNTERS = (at.PC, at.FP, at.SPECULATION_DEPTH, at.WRAPPED_COUNT, at.PENDING_TOP, at.CELLS_TOP, at.REGISTERS_TOP)
@@ -18,7 +20,8 @@ _COUNTERS = (at.PC, at.FP, at.SPECULATION_DEPTH, at.WRAPPED_COUNT, at.PENDING_TO
 class Keys:
     """Equal keys mean equal states, but for dead slots and each register's global phase."""
 
-    def __init__(self, machine: Machine, *, with_steps: bool) -> None:
+    def __init__(self, machine: Machine, same: Callable[[State, State], bool], *, with_steps: bool) -> None:
+        self._same = same
         self._machine = machine
         compared = (*_COUNTERS, at.STEPS) if with_steps else _COUNTERS
         self._counters_of, self._pack = itemgetter(*compared), Struct(f"{1 + len(compared)}q").pack
@@ -50,7 +53,7 @@ class Keys:
         if held.shares == 1 and not shares[register].qubits:
             place = register, held.state.fingerprint()
             other = self._standing.get(place)
-            if other is not None and other is not held and held.state.same_ray(other.state):
+            if other is not None and other is not held and self._same(held.state, other.state):
                 shares[register] = Share(other)
             else:
                 self._standing[place] = held

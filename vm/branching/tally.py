@@ -78,6 +78,12 @@ class Totals:
             return self._chunks[0]
         return grouped(*map(np.concatenate, zip(*self._chunks, strict=True)))[:2]
 
+    def lightest(self) -> Weight:
+        """No value that has weight has less than this."""
+        merged = [self._merged()[1]] if self._chunks else []
+        weights = np.concatenate([list(self._by_value.values()), *merged])
+        return weights[weights > 0].min(initial=1)
+
     def tally(self, unresolved: Weight, stopped_by: BaseException | None) -> Tally:
         found: dict[Any, Weight] = self._by_value
         if self._chunks and all(value < at.SMALL for value in found):

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import gc
+from collections import ChainMap
 from itertools import count, islice
 
 import numpy as np
 
-from ..branching.independent_shots import Crew, Job, pieces, run_jobs, useful_threads, verdict
+from ..branching.independent_shots import Crew, Job, Leftover, pieces, run_jobs, useful_threads, verdict
 from ..branching.tally import Tally, Totals
 from ..diagnostics.errors import Diagnostic, Error, LimitError
 from ..machine.host import Host
@@ -34,7 +35,7 @@ class Dealer:
         self._link = link
         self._topics = count()
 
-    def __call__(self, machine: Machine, jobs: list[Job], totals: Totals) -> Error | None:
+    def __call__(self, machine: Machine, jobs: list[Job], totals: Totals) -> Leftover:
         # A circuit may be too deep to send.
         if machine.bytecode.signature.result == "circ":
             return run_jobs(machine, jobs, totals, threads=1)
@@ -43,25 +44,26 @@ class Dealer:
         # Or else a copy would apply a state's queued gates on some ranks only.
         for share in (share for job in jobs for share in job.saved.shares.values()):
             share.held.state.settle()
-        crew = Crew(islice(pieces(jobs, link.size * _WORKERS_PER_RANK), link.rank, None, link.size), own)
+        workers = link.size * _WORKERS_PER_RANK
+        crew = Crew(islice(pieces(jobs, workers), link.rank, None, link.size), own)
         try:
             self._run(machine, crew, useful_threads(machine, jobs), warnings)
             gc.collect(0)
-            reports = link.gather((own.tally(0, None), crew.failures, crew.stopped, warnings.found))
+            reports = link.gather((own.tally(0, None), crew.failures, crew.stopped, crew.unfinished, warnings.found))
         except KeyboardInterrupt:
             _add(machine, totals, own.tally(0, None))
             raise
-        tallies, failed, stopped, warned = zip(*reports, strict=True)
+        tallies, failed, stopped, unfinished, warned = zip(*reports, strict=True)
         for found in warned:
             for warning in found:
                 machine.host.warn(warning)
-        failures = {number: error for each in failed for number, error in each.items()}
+        failures = dict(ChainMap(*failed))
         if failures and isinstance(failures[min(failures)], LimitError):
             # In step, a shot can shard its registers and drop saved states, so it may fit after all.
             return run_jobs(machine, jobs, totals, threads=1)
         for tally in tallies:
             _add(machine, totals, tally)
-        return verdict(failures, {number: error for each in stopped for number, error in each.items()})
+        return verdict(pieces(jobs, workers), failures, dict(ChainMap(*stopped)), dict(ChainMap(*unfinished)))
 
     def _run(self, machine: Machine, crew: Crew, threads: int, host: Host) -> None:
         link, topic, announced = self._link, next(self._topics), set[int]()

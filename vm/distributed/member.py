@@ -35,6 +35,8 @@ class Member(Host):
     def __init__(self, link: Link, host: Host) -> None:
         self._link = link
         self._host = host
+        # Memory steers a run, so all ranks count the lines that any keeps.
+        self.keeps_lines = any(link.gather(host.keeps_lines))
         self._warned: set[tuple[object, ...]] = set()
 
     def enrol(self, machine: Machine) -> Runner:

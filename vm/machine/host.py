@@ -6,7 +6,9 @@ from ..diagnostics.errors import Diagnostic
 
 
 class Host:
-    """This one listens to nothing."""
+    """This one listens to nothing. One that `keeps_lines` has them count against the run's memory."""
+
+    keeps_lines = False
 
     def print(self, line: str) -> None:
         pass

@@ -78,6 +78,14 @@ class State(ABC):
         It may raise MemoryError once it has found more than `most`.
         """
 
+    def masses(self, qubits: Qubits) -> np.ndarray | None:
+        """The probability of every outcome, rounding error included, if it holds amplitudes in double precision."""
+        return None
+
+    def erase(self, unwanted: np.ndarray) -> None:
+        """For a state that gives `masses`: zeroes the amplitudes where this array is true, and renormalises."""
+        raise NotImplementedError
+
     @abstractmethod
     def collapse(self, qubits: Qubits, outcome: int) -> float:
         """Keeps only `outcome`, renormalised, and gives the probability that it had. At 0 the state is lost."""

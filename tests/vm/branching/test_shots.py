@@ -1,7 +1,11 @@
 import pytest
 
 import iquvm
+from iquvm.vm import runs
+from iquvm.vm.branching import shot_queue
 from iquvm.vm.branching import shots as shots_module
+from iquvm.vm.branching.batches import Batch
+from iquvm.vm.options import Options
 
 from ...reference.comparison import assert_plausible
 
@@ -38,7 +42,7 @@ def test_shots_that_part_ways_are_run_one_by_one(monkeypatch):
     shares = []
     run_jobs = shots_module.Shots._run_jobs
     monkeypatch.setattr(
-        shots_module.Shots, "_run_jobs", lambda self: (shares.extend(job.shots for job in self._jobs), run_jobs(self))
+        shots_module.Shots, "_run_jobs", lambda self, jobs: shares.extend(j.shots for j in jobs) or run_jobs(self, jobs)
     )
     iquvm.compile(OWN_PATHS).sample(shots=5000, seed=1, jit="always")
     assert sum(shares) > 4000
@@ -66,6 +70,64 @@ def test_each_shot_has_its_own_step_limit():
     partial = caught.value.partial
     assert partial[0] + partial.unresolved == 4000
     assert partial.unresolved == pytest.approx(4000 * 0.3663, abs=130)
+
+
+@pytest.mark.parametrize(("qubits", "threads"), [(1, 1), (1, 3), (11, 1)])
+def test_an_endless_shot_holds_up_no_other(qubits, threads, monkeypatch):
+    paths = f"qnew r[{qubits}] in cnew x := 0 in for i in 0..12 do (r[0] <| H; x := 2 * !x + measure r[0]); "
+    ending, endless = (iquvm.compile(paths + f"while !x % 4 == {n} do skip; !x % 4") for n in (9, 1))
+    options = Options(threads=threads, jit="always")
+    run_jobs = shots_module.Shots._run_jobs
+
+    def impatient(self, jobs):
+        assert jobs[0].steps < 1 << 40
+        if jobs[0].steps > shot_queue.FIRST_SLICE and len(jobs) > 1:
+            raise KeyboardInterrupt
+        return run_jobs(self, jobs)
+
+    expected = dict(ending.sample(shots=600, seed=1, jit="always"))
+    monkeypatch.setattr(shots_module.Shots, "_run_jobs", impatient)
+    tally = runs.sample(endless._bytecode, [], options, runs.Host(), 600, 1)
+    assert tally.unresolved == expected.pop(1)
+    assert dict(zip(tally.values, tally.weights, strict=True)) == expected
+
+
+def test_an_interrupt_keeps_the_shots_of_a_batch_that_had_ended(monkeypatch):
+    run, ended = Batch.run, []
+
+    def interrupted(self, **options):
+        run(self, **options)
+        ended.append(len(self.results))
+        if len(ended) == 5:
+            raise KeyboardInterrupt
+
+    monkeypatch.setattr(Batch, "run", interrupted)
+    tally = runs.sample(iquvm.compile(OWN_PATHS)._bytecode, [], Options(threads=1), runs.Host(), 5000, 1)
+    assert sum(tally.weights) == sum(ended) == 5000 - tally.unresolved
+
+
+@pytest.mark.parametrize("memory", [None, "300K"])
+@pytest.mark.parametrize("rounds", ["200000", "!x % 5 * 50000"])
+def test_shots_that_start_again_give_what_they_would_have(rounds, memory, monkeypatch):
+    program = iquvm.compile(OWN_PATHS.replace("!x % 11", f"for i in 0..{rounds} do x := !x + i % 3; !x % 11 + coin"))
+    sliced = program.sample(shots=900, seed=1, threads=2, jit="always", max_memory=memory)
+    monkeypatch.setattr(shot_queue, "FIRST_SLICE", 1 << 40)
+    assert dict(sliced) == dict(program.sample(shots=900, seed=1, jit="always", max_memory=memory))
+
+
+def test_long_shots_do_not_all_start_again(monkeypatch):
+    again = []
+    run_jobs = shots_module.Shots._run_jobs
+
+    def counted(self, jobs):
+        unfinished = run_jobs(self, jobs)
+        again.extend(job.shots for job in unfinished)
+        return unfinished
+
+    monkeypatch.setattr(shots_module.Shots, "_run_jobs", counted)
+    program = iquvm.compile(OWN_PATHS.replace("!x % 11", "for i in 0..200000 do x := !x + i % 3; !x % 11"))
+    program.sample(shots=900, seed=1, jit="always")
+    assert 0 < sum(again) < 4
 
 
 def test_the_first_failure_is_the_same_on_any_threads():

@@ -13,6 +13,7 @@ import numpy as np
 import pytest
 
 import iquvm
+from iquvm.vm import runs
 from iquvm.vm.branching import independent_shots, shots
 from iquvm.vm.circuits.graph import Table
 from iquvm.vm.distributed import link as links
@@ -28,6 +29,7 @@ from iquvm.vm.states.dense.statevector import Statevector
 from iquvm.vm.states.state import Context
 from tests.vm.states import suite
 
+from ..branching.test_rare_outcomes import assert_precise, rarely, stirred
 from ..states.dense import circuits, histories
 
 CASES = {}
@@ -172,6 +174,31 @@ def oracles_and_permutations_match_one_process():
 def a_loop_on_a_sharded_register_is_resolved_exactly():
     text = "qnew r[18] in r[17] <| H; r[0] <| H; while measure r[0] do r[0] <| Ry 1.0; measure r[17]"
     agrees(text, count=20)
+
+
+@case
+def rare_outcomes_on_a_sharded_register_match():
+    expected = {0: 1, 1: 1e-20, 2: 1e-11, 3: 1e-31}
+    events = f"qnew r[18] in r[0, 17] <| {rarely(1e-11)} || {rarely(1e-20)}; "
+    apart = "val a = measure r[0] in r[5] <| H; 2 * a + measure r[17]"
+    for precision in ("double", "single"):
+        for rest in ("measure r[0, 17]", apart):
+            assert_precise(iquvm.compile(events + rest).exact(distributed=True, precision=precision), expected)
+        assert_precise(iquvm.compile(stirred(18)).exact(distributed=True, precision=precision), {0: 1, 3: 1e-16})
+
+
+@case
+def shots_that_are_put_aside_match():
+    agrees(COINS.format(flips=12) + "when !n % 50 == 0 then for i in 0..99999 do n := !n + i % 3; !n % 7", 900, False)
+
+
+@case
+def lines_that_one_rank_keeps_count_on_all():
+    host = runs.Host()
+    host.keeps_lines = not rank()
+    bytecode = iquvm.compile("for i in 0..9000 do print (pow 9 999)")._bytecode
+    with pytest.raises(iquvm.LimitError, match="printed line"):
+        runs.run_once(bytecode, [], Options(max_memory=4 << 20, distributed=True), host, 0)
 
 
 @case

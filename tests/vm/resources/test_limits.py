@@ -46,6 +46,14 @@ PAST_A_LIMIT = {
     "table in little memory": ("E0604", "phase_oracle 28 (\\x. 0)", *FEW_MEGABYTES),
     "outcomes": ("E0615", "qnew r[16] in r <| copies 16 H; measure r", "--exact", *FEW_MEGABYTES),
     "large results": ("E0604", "qnew r[4] in r <| copies 4 H; shl (measure r) 1500000", "--exact", *FEW_MEGABYTES),
+    "lines kept for JSON": ("E0604", "for i in 0..100000 do print i", "--json", *FEW_MEGABYTES),
+    "dumps kept for JSON": (
+        "E0604",
+        "qnew r[6] in r <| copies 6 H; for i in 0..2000 do dump r",
+        "--json",
+        *FEW_MEGABYTES,
+    ),
+    "long lines kept for JSON": ("E0604", "for i in 0..9000 do print (pow 9 999)", "--json", *FEW_MEGABYTES),
     "endless loop": ("E0603", "while 1 do skip", "--max-steps", "1000"),
     "endless tosses": ("E0603", "qnew r[1] in while 1 do (r <| H; print measure r)", "--exact", "--max-steps", "500"),
 }
@@ -74,6 +82,15 @@ def test_an_exact_run_stops_making_large_numbers_once_they_do_not_fit():
         assert tracemalloc.get_traced_memory()[1] < 5 << 20
     finally:
         tracemalloc.stop()
+
+
+def test_printed_lines_count_only_where_they_are_kept(cli):
+    source = "for i in 0..9000 do print (pow 9 999)"
+    with pytest.raises(iquvm.LimitError, match="printed line"):
+        iquvm.compile(source).run(max_memory="4M", jit="never")
+    assert len(iquvm.compile(source).run(max_memory="12M", jit="never").output) == 9000
+    status, out, _ = cli("run", "-e", source, "--max-memory", "4M", "--jit", "never")
+    assert (status, out.count("\n")) == (0, 9000)
 
 
 def test_a_compiler_that_gets_no_thread_works_and_leaves_python_as_it_was(monkeypatch):

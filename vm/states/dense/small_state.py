@@ -12,6 +12,7 @@ from ...circuits.graph import Table
 from ..bits import bits_of, deposit, gather
 from ..gate_queue import GateQueue
 from ..kets import Terms
+from ..rounding import faint_key
 from ..state import Qubits, State
 from . import numpy_vector
 from .recipes import RECIPES
@@ -55,10 +56,19 @@ class SmallState(State):
     def apply_table(self, table: Table, qubits: Qubits, controls: Qubits, inverse: bool) -> None:
         numpy_vector.apply_table(self.amplitudes, table, self._bits(qubits), self._mask(controls), inverse)
 
-    def marginal(self, qubits: Qubits, most: int | None = None) -> tuple[np.ndarray, np.ndarray]:
+    def masses(self, qubits: Qubits) -> np.ndarray:
         masses = np.abs(self.amplitudes) ** 2
         if len(qubits) < len(self.qubits):
             masses = np.bincount(gather(np.arange(len(masses)), bits_of(self._mask(qubits))), masses)
+        return masses
+
+    def erase(self, unwanted: np.ndarray) -> None:
+        amplitudes = self.amplitudes
+        amplitudes[unwanted] = 0
+        amplitudes /= np.sqrt(self.masses(self.qubits).sum())
+
+    def marginal(self, qubits: Qubits, most: int | None = None) -> tuple[np.ndarray, np.ndarray]:
+        masses = self.masses(qubits)
         (outcomes,) = (masses > ROUNDING_MASS).nonzero()
         return outcomes, masses[outcomes] / masses.sum()
 
@@ -90,10 +100,11 @@ class SmallState(State):
 
 def _ray(raw: bytes) -> bytes:
     amplitudes = np.frombuffer(raw, np.complex128)
-    reference = amplitudes[np.argmax(np.abs(amplitudes) ** 2 > _REFERENCE_SHARE / len(amplitudes))]
+    masses = np.abs(amplitudes) ** 2
+    reference = amplitudes[np.argmax(masses > _REFERENCE_SHARE / len(amplitudes))]
     with np.errstate(all="ignore"):
         points = np.rint((amplitudes * (_GRID * abs(reference) / reference)).view(np.float64)) + 0.0
-    return hashlib.sha256(points.data).digest()
+    return hashlib.sha256(points.tobytes() + faint_key(masses)).digest()
 
 
 _remembered_ray = lru_cache(1 << 10)(_ray)

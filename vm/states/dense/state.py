@@ -72,6 +72,14 @@ class DenseState(State):
         indices, probabilities = self.vector.marginal(mask, most)
         return self._outcomes(indices, qubits), probabilities
 
+    def masses(self, qubits: Qubits) -> np.ndarray | None:
+        is_double = self.vector.options.precision == "double"
+        return self.vector.settled().masses(self.mask(qubits), 0, 0, 0.0) if is_double else None
+
+    def erase(self, unwanted: np.ndarray) -> None:
+        self.vector.write(0, 0, 0, np.where(unwanted, 0, self.vector.amplitudes()))
+        self.vector.collapse(0, 0)
+
     def _outcomes(self, indices: np.ndarray, qubits: Qubits) -> np.ndarray:
         return indices if len(qubits) == len(self.qubits) else gather(indices, bits_of(self.mask(qubits)))
 

@@ -17,6 +17,7 @@ from . import row_format
 from .layout import Tiling
 from .numpy_vector import COMPLEX_TYPES, NumpyVector
 from .phase_oracles import sparse_phase_gates
+from .scalar.amplitudes import ROUNDING_MASS
 from .tier import KERNELS
 from .vector import Vector
 
@@ -31,7 +32,6 @@ _GATES_BETWEEN_NORMS, _GATES_BEFORE_READING = QUEUE_GATES, {"double": 1 << 10, "
 # No table of masses, and no chunk of amplitudes, is made for more bits than this at a time.
 _TABLE_BITS = 17
 
-_DOUBLE_ROUNDING = 1e-20
 # Single precision leaves less room between rounding error and signal, so there the line follows the number of gates.
 _SINGLE_ROUNDING, _SINGLE_ROUNDING_PER_GATE, _SINGLE_ROUNDING_AT_MOST = 1e-12, 2e-14, 1e-8
 # However many outcomes there are, those taken for rounding error weigh less than this in all.
@@ -110,7 +110,7 @@ class Statevector:
     def _rounding_mass(self) -> float:
         """The probability below which an outcome is rounding error."""
         if self.options.precision == "double":
-            return _DOUBLE_ROUNDING
+            return ROUNDING_MASS
         return min(_SINGLE_ROUNDING + _SINGLE_ROUNDING_PER_GATE * self._gates, _SINGLE_ROUNDING_AT_MOST)
 
     def _floor(self, mask: int) -> float:

@@ -8,8 +8,8 @@ from ....jit.dialect import Array, inlined
 from . import steps
 
 SMALL_QUBITS = 10
-# An outcome with less probability than this is rounding error.
-ROUNDING_MASS = 1e-20
+# An outcome with less probability than this is rounding error. One of 1e-20 is well clear of it.
+ROUNDING_MASS = 5e-21
 
 
 @inlined
