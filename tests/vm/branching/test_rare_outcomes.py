@@ -70,10 +70,8 @@ def followed(monkeypatch):
 @on_any_register
 @pytest.mark.parametrize("probability", [1.23456749e-11, 1e-20])
 def test_one_rare_branch(probability, qubits, options):
-    source = (
-        f"qnew r[{qubits}] in r[1] <| {rarely(probability)};"
-        "when measure r[1] then (r[0] <| H; 2 + measure r[0]) else 0"
-    )
+    source = f"qnew r[{qubits}] in r[1] <| {rarely(probability)}; "
+    source += "when measure r[1] then (r[0] <| H; 2 + measure r[0]) else 0"
     assert_precise(iquvm.compile(source).exact(**options), {0: 1, 2: probability / 2, 3: probability / 2})
 
 

@@ -7,8 +7,10 @@ import sys
 
 import pytest
 
+from ...cli.programs import WARNS_THEN_SPINS
+from ...cli.test_signals import ENDINGS, either_signal
 from .cases import ENDLESS, TANGLED
-from .launching import distributed, finish, job, launch, needs_mpi
+from .launching import OPEN_MPI, distributed, finish, job, launch, needs_mpi
 
 pytestmark = needs_mpi
 
@@ -75,20 +77,48 @@ def test_the_launcher_of_another_library_is_noticed(cli_process):
     assert outcome.status == 2 and "4 ranks were started" in outcome.err
 
 
-def with_pids(folder, words):
+def with_pids(folder, words, redirection=""):
     """Each rank first writes its process id to a file named after the rank."""
-    return ["sh", "-c", 'echo $$ > "$0/$PMI_RANK"; exec "$@"', folder, *words]
+    return ["sh", "-c", f'echo $$ > "$0/$PMI_RANK$OMPI_COMM_WORLD_RANK"; exec "$@" {redirection}', folder, *words]
 
 
+def send(number, whom, process, folder):
+    os.kill(process.pid if whom == "mpiexec" else int((folder / whom).read_text()), number)
+
+
+def assert_was_stopped(outcome, whom, number):
+    assert not errors(outcome)
+    if OPEN_MPI and whom == "mpiexec":
+        # It passes on nothing that the ranks say from then on, and has an exit status of its own.
+        assert outcome.status != 0
+    else:
+        status, word = ENDINGS[number]
+        assert outcome.status == status and outcome.err.count(word) == 1
+
+
+@either_signal
 @pytest.mark.parametrize(("whom", "jit"), [("mpiexec", "always"), ("1", "never")])
-def test_ctrl_c_ends_the_job(tmp_path, whom, jit):
+def test_a_signal_ends_the_job(tmp_path, whom, jit, number):
     """With numba loaded the ranks are slow to exit, and the launcher must not kill them meanwhile."""
     with job(2, with_pids(tmp_path, distributed("run", "-e", ENDLESS, "--jit", jit))) as process:
         assert process.stdout.readline() == "1\n"
-        os.kill(process.pid if whom == "mpiexec" else int((tmp_path / whom).read_text()), signal.SIGINT)
+        send(number, whom, process, tmp_path)
         outcome = finish(process)
-    assert outcome.status == 130 and outcome.err.count("interrupted") == 1 and not errors(outcome)
+    assert_was_stopped(outcome, whom, number)
     assert all(line.startswith("[mpiexec") for line in outcome.out.splitlines())
+
+
+@either_signal
+@pytest.mark.parametrize("whom", ["mpiexec", "0", "1"])
+def test_a_stopped_job_prints_what_is_known(tmp_path, whom, number):
+    """The ranks write the result to a file themselves, as the manual advises for Open MPI."""
+    words = distributed("run", "-e", WARNS_THEN_SPINS, 2, "--exact", *PLAIN)
+    with job(2, with_pids(tmp_path, words, '>> "$0/result"')) as process:
+        assert process.stderr.readline().startswith("warning")
+        send(number, whom, process, tmp_path)
+        outcome = finish(process)
+    assert_was_stopped(outcome, whom, number)
+    assert "unresolved" in (tmp_path / "result").read_text()
 
 
 def test_a_rank_that_fails_before_it_joins_the_run_ends_the_job():
