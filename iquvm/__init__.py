@@ -6,7 +6,9 @@ Distribution({0: 0.5, 3: 0.5}, unresolved=0.0)
 
 from __future__ import annotations
 
+import sys
 from importlib import import_module
+from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -40,6 +42,27 @@ _HOMES = {
     ".api.results": ("Counts", "Distribution", "Result"),
     ".vm.diagnostics.errors": ("Error", "InputError", "LimitError", "RunError", "UsageError"),
 }
+
+
+# A pickle names the module that a class was in when it was written.
+_MOVED = {
+    ".circuit": ".api.circuit",
+    ".program": ".api.program",
+    ".results": ".api.results",
+    ".vm.errors": ".vm.diagnostics.errors",
+    ".vm.signature": ".vm.bytecode.signature",
+    ".vm.source": ".vm.diagnostics.source",
+}
+
+
+class _MovedModule(ModuleType):
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("__"):
+            raise AttributeError(name)
+        return getattr(import_module(_MOVED[self.__name__.removeprefix(__name__)], __name__), name)
+
+
+sys.modules.update({__name__ + old: _MovedModule(__name__ + old) for old in _MOVED})
 
 
 def __dir__() -> list[str]:

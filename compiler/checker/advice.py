@@ -173,5 +173,4 @@ def _described(type_: Type, namer: Namer) -> str:
         return _KINDS[type_.kind]
     if isinstance(type_, Indexed):
         return "a register or an array"
-    text = namer.text(type_)
-    return f"`{text[:_SHOWN_TYPE]}{'...' * (len(text) > _SHOWN_TYPE)}`"
+    return f"`{shortened(namer.text(type_), _SHOWN_TYPE)}`"

@@ -7,7 +7,7 @@ from typing import Any
 
 from ...vm.circuits.gates import GATE_BY_NAME
 from ...vm.diagnostics.source import Span
-from ...vm.diagnostics.wording import shortened
+from ...vm.diagnostics.wording import plural, shortened
 from .. import types
 from ..report import Report
 from ..syntax import tree
@@ -88,7 +88,7 @@ class Inference(Context):
             message = messages.LABEL_ON_MEASURE if is_builtin(node, "measure") else messages.LABEL_ON_NON_GATE
             return self.error(message.at(span, name=node.name, label=text))
         if width is not None and label.value != width:
-            self.error(messages.WRONG_LABEL.at(span, name=node.name, width=width, wires=advice.plural(width, "wire")))
+            self.error(messages.WRONG_LABEL.at(span, name=node.name, width=width, wires=plural(width, "wire")))
 
     def function(self, node: tree.Lambda, expected: Type) -> None:
         result: Type = self.fresh()

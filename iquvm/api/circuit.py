@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 from ..vm.circuits.graph import Node
 from ..vm.circuits.text import circuit_text
 from ..vm.diagnostics.source import Source
+from ..vm.diagnostics.wording import shortened
 from .messages import NOT_A_CIRCUIT
 
 if TYPE_CHECKING:
@@ -84,7 +85,7 @@ class Circuit:
         return self._text
 
     def __repr__(self) -> str:
-        return f"<Circuit {self._text[:_REPR_LENGTH]}{' ...' * (len(self._text) > _REPR_LENGTH)}>"
+        return f"<Circuit {shortened(self._text, _REPR_LENGTH)}>"
 
     def __eq__(self, other: object) -> bool:
         return self._text == other._text if isinstance(other, Circuit) else NotImplemented

@@ -75,7 +75,6 @@ class Outcomes(Mapping[Any, W]):
 
     unresolved: W
     _weight_format: str
-    _shots: int | None = None
 
     def __init__(self, tally: Tally, signature: Signature) -> None:
         self._signature = signature
@@ -150,6 +149,10 @@ class Outcomes(Mapping[Any, W]):
 
         return "\n".join(lines(self))
 
+    @property
+    def _shots(self) -> int | None:
+        return self.shots if isinstance(self, Counts) else None
+
     def _repr_svg_(self) -> str:
         from ..histogram.picture import svg
 
@@ -161,7 +164,7 @@ class Counts(Outcomes[int]):
 
     def __init__(self, tally: Tally, signature: Signature, shots: int, seed: int) -> None:
         super().__init__(tally, signature)
-        self.shots = self._shots = shots
+        self.shots = shots
         self.seed = seed
         self._weight_format = "d"
         self.unresolved = int(tally.unresolved)

@@ -12,6 +12,7 @@ from ..vm import runs
 from ..vm.circuits.graph import Node
 from ..vm.circuits.text import circuit_text
 from ..vm.diagnostics.errors import LimitError
+from ..vm.diagnostics.wording import shortened
 from ..vm.values import value_text
 from .circuits import Criteria, compare_circuits
 from .messages import TOO_MANY_CIRCUITS, UNDECIDED
@@ -93,7 +94,7 @@ def _by_distribution(
         at = int(np.argmax(sure_gaps >= sure_gaps.max() - _ROUNDING))
         value = distinct[at : at + 1].tolist()[0]
         text = value_text(value if circuits is None else circuits[value])
-        lines = ["different", f"value: {text[:_LONGEST_VALUE]}{' ...' * (len(text) > _LONGEST_VALUE)}"]
+        lines = ["different", f"value: {shortened(text, _LONGEST_VALUE)}"]
         for name, weights, unresolved in zip("AB", (first, second), unknown, strict=True):
             open_part = f", and up to {rounded_up(unresolved)} more that is unresolved" * (unresolved > _ROUNDING)
             lines.append(f"{name} gives it with probability {weights[at]:.12g}{open_part}")

@@ -19,11 +19,13 @@ class Tallied(Protocol):
     """What a histogram reads of `Counts` and `Distribution`. The underscores keep it out of their public API."""
 
     unresolved: Any
-    _shots: int | None
+
     _signature: Signature
     _values: Sequence[Any]
     _weights: Sequence[Any]
 
+    @property
+    def _shots(self) -> int | None: ...
     def __len__(self) -> int: ...
     def _text(self, value: Any) -> str: ...
     def _reported(self, weight: Any) -> Any: ...

@@ -127,6 +127,7 @@ def _values(context: Context, node: tree.Node, type: Type) -> _Values:
 
 def _range(context: Context, node: tree.Range) -> _Values:
     if not (node.start and node.end):
+        # Not the declared `BadValue`, which a branch that never runs may hold: this is wrong anywhere.
         raise InputError(messages.BAD_RANGE.at(node.span, problem="needs both a start and an end"))
     given = [
         expressions.integer(context, each) if each else literal(1, node.span)

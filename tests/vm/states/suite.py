@@ -195,6 +195,7 @@ def only_a_global_phase_leaves_the_same_ray(subject):
     assert one.state.same_ray(other.state) and one.state.fingerprint() == other.state.fingerprint()
     other.apply([QueuedGate(GATE_BY_NAME["Phase"], [0.01], [FIRST + 2], [])])
     assert not one.state.same_ray(other.state)
+    assert one.state.fingerprint() != Pair.new(subject, 6).state.fingerprint()
 
 
 @check

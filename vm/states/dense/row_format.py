@@ -14,3 +14,4 @@ MATRIX_REALS = 8
 MATRIX = 0  # the matrix acts on bit TARGET
 SWAP = 1  # bits TARGET and OTHER change places
 PHASE = 2  # every amplitude is multiplied by m00
+KINDS = 3

@@ -18,7 +18,7 @@ from ..row_format import MATRIX_REALS, ROW_WORDS
 KIND, IS_CONTROLLED, CONTROLS, TARGET, OTHER, LENGTH, ENTRIES = range(7)
 ROTATIONS = ENTRIES + MATRIX_REALS
 MATRIX, SWAP, PHASE = row_format.MATRIX, row_format.SWAP, row_format.PHASE
-NOT, REAL_MATRIX = 3, 4  # matrices that take less work
+NOT, REAL_MATRIX = row_format.KINDS, row_format.KINDS + 1  # matrices that take less work
 
 # A rotation is CONSTANT + COSINE cos(RATE θ) + SINE sin(RATE θ), for the gate's angle at position ANGLE.
 ANGLE, RATE, CONSTANT = range(3)

@@ -1,4 +1,4 @@
-"""`iquvm.Circuit`: its text, matrix, counts and circuit_depth."""
+"""`iquvm.Circuit`: its text, matrix, counts and depth."""
 
 import pickle
 from collections import Counter
@@ -12,7 +12,7 @@ from iquvm import Circuit
 from iquvm.vm.circuits import depth as circuit_depth
 from iquvm.vm.circuits.flattening import operations
 
-from .random_circuits import assert_same_operator, matrix, random_circuit
+from ..compiler.export.random_circuits import assert_same_operator, matrix, random_circuit
 
 
 def built(term):
