@@ -80,7 +80,6 @@ class Outcomes(Mapping[Any, W]):
     """A weight for each value. The machine's arrays become a dictionary only when a value is looked up."""
 
     unresolved: W
-    _shots: int | None = None
 
     def __init__(self, tally: Tally, signature: Signature) -> None:
         self._signature = signature
@@ -158,6 +157,10 @@ class Outcomes(Mapping[Any, W]):
 
         return "\n".join(lines(self))
 
+    @property
+    def _shots(self) -> int | None:
+        return self.shots if isinstance(self, Counts) else None
+
     def _repr_svg_(self) -> str:
         from ..histogram.picture import svg
 
@@ -169,7 +172,7 @@ class Counts(Outcomes[int]):
 
     def __init__(self, tally: Tally, signature: Signature, shots: int, seed: int) -> None:
         super().__init__(tally, signature)
-        self.shots = self._shots = shots
+        self.shots = shots
         self.seed = seed
         self.unresolved = int(tally.unresolved)
 
