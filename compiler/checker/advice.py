@@ -223,5 +223,4 @@ def _described(type_: Type, namer: Namer) -> str:
         return "a register, an array or a list"
     if isinstance(type_, Compound) and type_.kind != TUPLE and _is_unknown(type_.parts[0]):
         return "a list" if type_.kind == LIST else "a variable"
-    text = namer.text(type_)
-    return f"`{text[:_SHOWN_TYPE]}{'...' * (len(text) > _SHOWN_TYPE)}`"
+    return f"`{shortened(namer.text(type_), _SHOWN_TYPE)}`"

@@ -11,6 +11,7 @@ from ..api.calls import Call
 from ..vm import runs
 from ..vm.circuits.graph import Node
 from ..vm.diagnostics.errors import Error, LimitError
+from ..vm.diagnostics.wording import shortened
 from ..vm.values import value_text
 from .circuits import compare_circuits
 from .classes import Classes
@@ -110,7 +111,7 @@ def _by_distribution(
         at = int(np.argmax(sure_gaps >= sure_gaps.max() - _ROUNDING))
         value = distinct[at : at + 1].tolist()[0]
         text = value_text(value if circuits is None else circuits[value])
-        lines = ["different", f"value: {text[:_LONGEST_VALUE]}{' ...' * (len(text) > _LONGEST_VALUE)}"]
+        lines = ["different", f"value: {shortened(text, _LONGEST_VALUE)}"]
         for name, weights, unresolved in zip("AB", (first, second), unknown, strict=True):
             open_part = f", and up to {rounded_up(unresolved)} more that is unresolved" * (unresolved > _ROUNDING)
             lines.append(f"{name} gives it with probability {weights[at]:.12g}{open_part}")
