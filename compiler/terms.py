@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 
 from ..vm.diagnostics.source import Span
 from ..vm.primitives.record import Effect
 from ..vm.primitives.table import PRIMITIVES
-from .core import App, Attempt, Block, Const, For, If, Lam, Name, Once, Prim, Rec, Term, Var, While
+from .core import App, Attempt, Block, Const, For, If, Lam, Name, Once, Prim, Rec, Step, Term, Var, While
 
 _CHEAP_NODES = 48
 
@@ -39,6 +40,35 @@ def parts(term: Term) -> Sequence[Term]:
         case Attempt():
             return (*(each for _, each in term.bindings), term.fast, term.slow)
     return ()
+
+
+def rebuilt(term: Term, change: Callable[[Term], Term]) -> Term:
+    """The term with each of its parts changed, in order. It is one that a front end could have made."""
+    match term:
+        case Const() | Var():
+            return term
+        case Prim():
+            return Prim(term.op, tuple([change(each) for each in term.args]), term.span, term.detail)
+        case App():
+            return App(change(term.function), tuple([change(each) for each in term.args]), term.span)
+        case If():
+            return If(change(term.test), change(term.zero), change(term.other))
+        case Lam():
+            return Lam(term.params, change(term.body))
+        case Block():
+            steps = tuple([rebuilt_step(step, change) for step in term.steps])
+            return Block(steps, change(term.result), term.may_escape)
+        case While():
+            return While(change(term.test), change(term.body), term.span)
+        case For():
+            return For(term.name, change(term.start), change(term.stop), change(term.body), term.span)
+    raise TypeError(term)
+
+
+def rebuilt_step(step: Step, change: Callable[[Term], Term]) -> Step:
+    if isinstance(step, Rec):
+        return Rec(tuple([(name, change(term)) for name, term in step.bindings]))
+    return replace(step, term=change(step.term))
 
 
 def subterms(term: Term) -> Iterator[Term]:

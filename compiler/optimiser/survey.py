@@ -13,7 +13,7 @@ class Survey:
         self.uses: dict[Name, int] = {}
         self.repeated: set[Name] = set()
         self.size = 0
-        self.repeats = False
+        self.repeats = self.has_tuples = False
         depths: dict[Name, int] = {}
         levels = [[term]]
         for depth, pending in enumerate(levels):
@@ -23,6 +23,7 @@ class Survey:
                 self.size += 1
                 if type(term) is Prim:
                     pending += term.args
+                    self.has_tuples |= term.op == "tuple"
                 elif type(term) is Var:
                     self.uses[term.name] = self.uses.get(term.name, 0) + 1
                     if depths.get(term.name, depth) < depth:

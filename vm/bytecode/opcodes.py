@@ -219,7 +219,7 @@ _OF_PRIMITIVE = {
 }
 # The arithmetic that is common enough for the loop to have its own cases.
 ADD, SUB, PRED, MUL, DIV, MOD = (_OF_PRIMITIVE[name] for name in ("add", "sub", "pred", "mul", "div", "mod"))
-REAL, RADD, RSUB, RMUL = (_OF_PRIMITIVE[name] for name in ("real", "radd", "rsub", "rmul"))
+REAL, RADD, RSUB, RMUL, RDIV = (_OF_PRIMITIVE[name] for name in ("real", "radd", "rsub", "rmul", "rdiv"))
 
 OPCODES = sorted(_declared, key=lambda opcode: opcode.number)
 assert all(each.number == place for place, each in enumerate(OPCODES)), f"a new opcode is number {len(OPCODES) - 1}"

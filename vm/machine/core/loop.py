@@ -365,6 +365,12 @@ def run(arrays: Arrays) -> int:
             if abs(scaled) < _INFINITY:
                 real[fp + a] = scaled
                 continue
+        elif opcode == op.RDIV:
+            if real[fp + c] != 0:
+                ratio = real[fp + b] / real[fp + c]
+                if abs(ratio) < _INFINITY:
+                    real[fp + a] = ratio
+                    continue
         elif opcode == op.REAL:
             number = stack[fp + b]
             if number < SMALL:
