@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
+from ..vm.bytecode import opcodes
 from ..vm.bytecode.program import Bytecode
 from ..vm.diagnostics.errors import Diagnostic, InputError
 from ..vm.diagnostics.source import Source
@@ -12,6 +14,7 @@ from . import optimiser
 from .codegen.generator import LINKED_MAIN, generate
 from .core import App, Unit, Var
 from .depth import deep
+from .widths.readout import known_value, measured_parts
 
 
 def analyse(
@@ -32,7 +35,10 @@ def analyse(
 
 @deep
 def assemble(unit: Unit, *, optimise: bool = True) -> Bytecode:
-    return generate(optimiser.optimise(unit) if optimise else unit, optimised=optimise)
+    bytecode = generate(optimiser.optimise(unit) if optimise else unit, optimised=optimise)
+    if unit.signature.bit_registers or not bytecode.uses(opcodes.MEAS, opcodes.MEASURE):
+        return bytecode
+    return replace(bytecode, signature=bytecode.signature._replace(measured=measured_parts(unit)))
 
 
 def translate(
@@ -51,7 +57,8 @@ def link(
 
     terms, result, warnings = elaborate_arguments(bytecode.signature, arguments)
     _check_strict(warnings, strict)
-    unit = Unit(App(Var(LINKED_MAIN), tuple(terms)), bytecode.signature._replace(parameters=(), result=result), [])
+    signature = bytecode.signature.given([known_value(term) for term in terms] if bytecode.signature.measured else [])
+    unit = Unit(App(Var(LINKED_MAIN), tuple(terms)), signature._replace(parameters=(), result=result), [])
     if bytecode.optimised:
         unit = optimiser.optimise(unit)
     return generate(unit, optimised=bytecode.optimised, base=bytecode), warnings

@@ -32,9 +32,9 @@ WRONG_PLACES = Message(
 MEASURES_AGAIN = Message(
     "W0405",
     WARNING,
-    "`{name}` measures again here: a `let` is evaluated at each use",
-    hint="to measure once, write `val {name} = ...` on line {line}; to measure at each use, make it a function",
-    cause="A `let` whose term measures is used twice, other than in opposite branches. "
-    "Each use measures afresh, so the outcomes may differ.",
-    remedy="To measure once, bind it with `val`. To measure at each use, make it a function.",
+    "`{name}` {verb}s again here: a `let` is evaluated at each use",
+    hint="to {verb} once, write `val {name} = ...` on line {line}; to {verb} at each use, make it a function",
+    cause="A `let` whose term measures, or draws with `chance` or `uniform`, is used twice, other than in opposite "
+    "branches. Each use does so afresh, so the outcomes may differ.",
+    remedy="For one outcome, bind it with `val`. For a new one at each use, make it a function.",
 )

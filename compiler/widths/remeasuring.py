@@ -1,9 +1,10 @@
-"""Finds each `let` that measures and is used twice, where `val` was likely meant."""
+"""Finds each `let` that measures or draws at random and is used twice, where `val` was likely meant."""
 
 from __future__ import annotations
 
 from bisect import bisect_right
 from collections.abc import Iterable
+from enum import IntEnum
 
 from ...vm.diagnostics.errors import Diagnostic
 from ...vm.diagnostics.source import Source, Span
@@ -15,6 +16,20 @@ from ..syntax.tree import Binding, Group, Node
 from .messages import MEASURES_AGAIN
 
 CHOOSING = frozenset(name for name, primitive in PRIMITIVES.items() if primitive.effect is Effect.CHOOSES) | {"uniform"}
+
+
+class _Randomness(IntEnum):
+    """A term that does both is said to measure."""
+
+    NONE = 0
+    DRAW = 1
+    MEASURE = 2
+
+
+_OF_BUILTINS = {
+    name: _Randomness.MEASURE if name in PRIMITIVES and "qVar" in PRIMITIVES[name].takes else _Randomness.DRAW
+    for name in CHOOSING
+}
 
 
 def repeated_measurements(groups: Iterable[Group]) -> list[Diagnostic]:
@@ -29,20 +44,23 @@ class _Search:
     def __init__(self) -> None:
         self.source = Source("", "")
         self.warnings: list[Diagnostic] = []
-        self.measuring: set[Binding] = set()
+        self.random: dict[Binding, _Randomness] = {}
         # For each suspect `let`, where it was last used.
         self.last_use: dict[Binding, int | None] = {}
         # The first branches of the conditionals in whose second branch the search is, in reading order.
         self.not_taken: list[Node] = []
 
-    def group(self, group: Group) -> bool:
+    def group(self, group: Group) -> _Randomness:
         self.source = group.definitions[0].source
-        measures = any([self.measures(each.term) for each in group.definitions if not each.broken])
-        if measures:
-            self.measuring.update(definition.binding for definition in group.definitions)
-        return measures
+        found = self.of_all([each.term for each in group.definitions if not each.broken])
+        if found:
+            self.random.update({definition.binding: found for definition in group.definitions})
+        return found
 
-    def measures(self, node: Node | Group) -> bool:
+    def of_all(self, nodes: Iterable[Node | Group]) -> _Randomness:
+        return max([self.of(node) for node in nodes], default=_Randomness.NONE)
+
+    def of(self, node: Node | Group) -> _Randomness:
         if isinstance(node, tree.Use):
             return self.use(node)
         if isinstance(node, Group):
@@ -50,19 +68,20 @@ class _Search:
             # A command or a function is named so that it can run again.
             if self.group(node) and _is_a_value(types.find(binding.type)):
                 self.last_use[binding] = None
-            return False
+            return _Randomness.NONE
         parts = traversal.parts(node)
         if not _has_two_branches(node):
-            return any([self.measures(part) for part in parts]) or isinstance(node, tree.Measure)
+            found = self.of_all(parts)
+            return _Randomness.MEASURE if isinstance(node, tree.Measure) else found
         *earlier, second = parts
-        found = any([self.measures(part) for part in earlier])
+        found = self.of_all(earlier)
         assert isinstance(earlier[-1], Node)
         self.not_taken.append(earlier[-1])
-        found |= self.measures(second)
+        found = max(found, self.of(second))
         self.not_taken.pop()
         return found
 
-    def use(self, node: tree.Use) -> bool:
+    def use(self, node: tree.Use) -> _Randomness:
         binding = node.binding
         if binding in self.last_use and binding.span:
             before = self.last_use[binding]
@@ -71,8 +90,11 @@ class _Search:
                 del self.last_use[binding]
                 line, _ = self.source.position(binding.span.start)
                 span = Span(self.source, node.start, node.end)
-                self.warnings.append(MEASURES_AGAIN.at(span, name=node.name, line=line))
-        return binding in self.measuring or any(traversal.is_builtin(node, name) for name in CHOOSING)
+                verb = self.random[binding].name.lower()
+                self.warnings.append(MEASURES_AGAIN.at(span, name=node.name, line=line, verb=verb))
+        if node.name in CHOOSING and traversal.is_builtin(node, node.name):
+            return _OF_BUILTINS[node.name]
+        return self.random.get(binding, _Randomness.NONE) if binding else _Randomness.NONE
 
     def is_in_other_branch(self, offset: int) -> bool:
         after = bisect_right(self.not_taken, offset, key=lambda branch: branch.start)

@@ -50,12 +50,12 @@ class Call(NamedTuple):
     def sample(self, options: Options, host: runs.Host, shots: int, seed: int) -> tuple[Counts, BaseException | None]:
         """The counts, and whatever ended the work early."""
         tally = runs.sample(self.bytecode, self.arguments, options, host, shots, seed)
-        return Counts(tally, self.bytecode.signature, shots, seed), tally.stopped_by
+        return Counts(tally, self.bytecode.signature.given(self.arguments), shots, seed), tally.stopped_by
 
     def exact(self, options: Options, host: runs.Host, tolerance: float) -> tuple[Distribution, BaseException | None]:
         """The distribution, and whatever ended the work early."""
         tally = runs.exact(self.bytecode, self.arguments, options, host, tolerance)
-        return Distribution(tally, self.bytecode.signature, options.precision), tally.stopped_by
+        return Distribution(tally, self.bytecode.signature.given(self.arguments), options.precision), tally.stopped_by
 
 
 def bind(bytecode: Bytecode, arguments: Sequence[Argument], *, strict: bool) -> tuple[Call, list[Diagnostic]]:

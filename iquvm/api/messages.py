@@ -59,6 +59,30 @@ OVERWRITES_INPUT = Message(
     remedy=SEE_HINT,
 )
 
+NO_MEAN = Message(
+    "E1060",
+    UsageError,
+    "a value of type {type} has no mean",
+    hint="a mean needs numbers, or tuples or lists of them",
+    cause="A mean or a standard error was asked of a program whose value is no number, or holds a circuit.",
+    remedy="Have the program give only the numbers that are to be averaged.",
+)
+UNEQUAL_LISTS = Message(
+    "E1061",
+    UsageError,
+    "lists of lengths {one} and {other} have no mean",
+    hint="a mean is taken item by item, so every run must give a list of the same length",
+    cause="A mean or a standard error was asked of a program that gave lists of different lengths in different runs.",
+    remedy="Pad the lists to one length, or give a number such as their `sum` or `length`.",
+)
+NOTHING_FINISHED = Message(
+    "E1062",
+    UsageError,
+    "there is no mean, because no run gave a value",
+    cause="A mean or a standard error was asked of a result that is all unresolved.",
+    remedy="Raise the limit that stopped the runs, or lower `--tolerance`.",
+)
+
 ARGUMENT_COUNT = Message(
     "E1020",
     UsageError,

@@ -11,12 +11,13 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 from ..vm.bytecode.signature import Signature
 from ..vm.circuits.graph import Node
-from ..vm.datatypes import data_type
+from ..vm.datatypes import DataType, data_type
 from ..vm.options import Precision
 from ..vm.values import Value, value_text
 
 if TYPE_CHECKING:
     from ..vm.runs import Run, Tally
+    from .means import Average
 
 W = TypeVar("W", int, float)
 
@@ -53,12 +54,25 @@ def _inner_value(value: Any) -> Value:
 
 def text_of(value: Any, kind: str) -> str:
     """The source text of a public value of this type."""
-    return value_text(_inner_value(value) if "circ" in kind else value, data_type(kind))
+    return _part_text(value, data_type(kind))
+
+
+def _part_text(value: Any, type_: DataType | None) -> str:
+    return value_text(_inner_value(value) if type_ and type_.has_circuits else value, type_)
 
 
 def _python_text(value: object) -> str:
     # Python refuses to write an int of more than a few thousand digits.
+    if isinstance(value, tuple):
+        return f"({', '.join(map(_python_text, value))}{',' * (len(value) == 1)})"
     return value_text(value) if isinstance(value, int) else repr(value)
+
+
+def _with_texts(value: Value) -> Any:
+    """With each circuit as its text, by which circuits are equal and can be ordered."""
+    if isinstance(value, tuple):
+        return tuple(map(_with_texts, value))
+    return value_text(value) if isinstance(value, Node) else value
 
 
 def _as_list(sequence: Any) -> list[Any]:
@@ -96,15 +110,15 @@ class Outcomes(Mapping[Any, W]):
             self._merge_equal_circuits()
 
     def _merge_equal_circuits(self) -> None:
-        merged: dict[str, tuple[Value, Any]] = {}
-        for node, weight in zip(self._values, self._weights, strict=True):
-            text = value_text(node, data_type(self._signature.result)) if len(self._values) > 1 else ""
-            merged[text] = node, merged.get(text, (node, 0))[1] + weight
-        self._values = [public_value(node) for node, _ in merged.values()]
-        self._weights = [weight for _, weight in merged.values()]
+        merged: dict[Any, tuple[Value, Any]] = {}
+        for value, weight in zip(self._values, self._weights, strict=True):
+            key = _with_texts(value) if len(self._values) > 1 else ""
+            merged[key] = value, merged.get(key, (value, 0))[1] + weight
+        rising = [merged[key] for key in sorted(merged)]
+        self._values = [public_value(value) for value, _ in rising]
+        self._weights = [weight for _, weight in rising]
 
-    def _text(self, value: Any) -> str:
-        return text_of(value, self._signature.result)
+    _text = staticmethod(_part_text)
 
     def _reported(self, weight: Any) -> W:
         raise NotImplementedError
@@ -154,6 +168,18 @@ class Outcomes(Mapping[Any, W]):
         """The `count` likeliest values, or all, with their weights, likeliest first."""
         return [self._pair(at) for at in self._likeliest(len(self) if count is None else max(count, 0))]
 
+    def mean(self) -> Any:
+        """The mean of the values, part by part, over the runs that finished. One too large for a float is an int."""
+        return self._average().mean
+
+    def _average(self) -> Average:
+        from .means import average
+
+        return average(self._signature.result, self._values, self._weights, self._sure_digits())
+
+    def _sure_digits(self) -> int | None:
+        return None
+
     def _items_text(self) -> str:
         first = islice(map(self._pair, range(len(self))), _ITEMS_IN_REPR)
         items = [f"{_python_text(value)}: {weight}" for value, weight in first]
@@ -189,6 +215,10 @@ class Counts(Outcomes[int]):
     def _weight_format(self, weight: Any) -> str:
         return "d"
 
+    def standard_error(self) -> Any:
+        """That of the mean, part by part: the sample's standard deviation over √shots. NaN for a single shot."""
+        return self._average().standard_error
+
     def __repr__(self) -> str:
         return f"Counts({self._items_text()}, seed={self.seed})"
 
@@ -206,6 +236,9 @@ class Distribution(Outcomes[float]):
 
     def _weight_format(self, weight: Any) -> str:
         return _digits(weight, self._precision)
+
+    def _sure_digits(self) -> int | None:
+        return int(_DIGITS[self._precision].strip(".g"))
 
     def __repr__(self) -> str:
         return f"Distribution({self._items_text()}, unresolved={self.unresolved})"

@@ -11,7 +11,7 @@ import click
 from ..api.calls import Call
 from ..api.results import Outcomes, text_of
 from ..vm.bytecode.program import Bytecode
-from ..vm.diagnostics.errors import Diagnostic, RunError
+from ..vm.diagnostics.errors import Diagnostic, RunError, UsageError
 from ..vm.runs import Host
 from . import console, files, flags, reports
 
@@ -20,6 +20,7 @@ options = flags.together(
     flags.seed,
     click.option("--json", "as_json", is_flag=True, help="Print one JSON object, and nothing else."),
     click.option("--all", "everything", is_flag=True, help="Show every row of the histogram."),
+    click.option("--mean", is_flag=True, help="Also give the mean value, and for shots its standard error."),
     click.option("--plot", metavar="OUT.svg", help="Also write the histogram as a picture."),
     click.option("--trace", is_flag=True, help="Show each transition of the machine."),
     flags.machine,
@@ -62,6 +63,7 @@ class Request:
         seed: int | None,
         as_json: bool,
         everything: bool,
+        mean: bool,
         plot: str | None,
         trace: bool,
         **machine: Any,
@@ -70,6 +72,7 @@ class Request:
         self._plot_only = plot is not None and files.is_standard_output(plot)
         for clash, complaint in (
             (everything and not many, "--all needs --shots or --exact."),
+            (mean and not many, "--mean needs --shots or --exact."),
             (plot is not None and not many, "--plot needs --shots or --exact."),
             (os.path.splitext(plot or "")[1].lower() not in ("", ".svg"), "--plot writes SVG: name a .svg file."),
             (self._plot_only and as_json, "--json and --plot cannot share standard output."),
@@ -84,11 +87,16 @@ class Request:
         self._seed_was_drawn = seed is None
         self._json = as_json
         self._everything = everything
+        self._mean = mean
         self._plot = plot
         self._trace = trace
 
     def carry_out(self, bytecode: Bytecode, words: Sequence[str], warned: Sequence[Diagnostic] = ()) -> None:
         call = files.called(bytecode, words, strict=self.options.strict)
+        if self._mean:
+            from ..api.means import check_numeric
+
+            check_numeric(call.bytecode.signature.result)
         if self._plot is not None:
             files.check_output(self._plot)
         host = Terminal(keep_lines=self._json, warned=warned)
@@ -130,15 +138,24 @@ class Request:
             self._tell_seed()
 
     def _report_many(self, call: Call, outcomes: Outcomes[Any], stopped_by: BaseException | None) -> None:
+        kind, average = call.bytecode.signature.result, None
+        if self._mean:
+            try:
+                average = outcomes._average()
+            except UsageError as error:
+                # The outcomes are still worth having.
+                stopped_by = stopped_by or error
+        remarks = reports.average_lines(kind, outcomes, average) if average and (self._plot or not self._json) else []
         if self._json:
-            reports.say_outcomes_json(call.bytecode.signature.result, outcomes)
+            reports.say_outcomes_json(kind, outcomes, average)
         elif not self._plot_only:
             reports.say_histogram(outcomes, everything=self._everything, advice="; --all shows them")
+            console.say_all(remarks)
         if not (self._exact or self._json):
             self._tell_seed()
         if self._plot is not None:
             from ..histogram.picture import svg
 
-            files.write_output(self._plot, svg(outcomes, everything=self._everything))
+            files.write_output(self._plot, svg(outcomes, everything=self._everything, remarks=remarks))
         if stopped_by is not None:
             raise stopped_by

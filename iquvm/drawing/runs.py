@@ -27,15 +27,17 @@ def run_diagram(
     wires = _Wires()
     unused: dict[int, trace.Allocated] = {}
     notes = []
-    measured = False
+    is_random = False
     for event in events:
         if isinstance(event, trace.Finished):
             if isinstance(event.value, Node):
-                return circuit_diagram(event.value, most_gates, [f"one run, with seed {seed}"] * measured)
+                return circuit_diagram(event.value, most_gates, [f"one run, with seed {seed}"] * is_random)
             if isinstance(event.value, tuple):
                 notes = [f"value: {shortened(value_text(event.value, event.type))}"]
             elif event.value is not None:
                 notes = [f"value: {brief_text(event.value)}"]
+        elif isinstance(event, trace.Chose):
+            is_random = True
         elif isinstance(event, trace.Allocated):
             if given:
                 unused[event.register] = event
@@ -45,7 +47,7 @@ def run_diagram(
         else:
             if event.register in unused:
                 wires.add(unused.pop(event.register), "")
-            measured = measured or not isinstance(event, trace.Applied)
+            is_random = is_random or not isinstance(event, trace.Applied)
             on = tuple(wires.first[event.register] + wire for wire in event.wires)
             if isinstance(event, trace.Applied):
                 sketch.add(walk(event.node, on, gate_totals(event.node)))
@@ -55,7 +57,7 @@ def run_diagram(
                 break
     if sketch.full:
         notes.insert(0, f"cut: the first {len(sketch.steps):,} gates and measurements are shown")
-    notes += [f"one run, with seed {seed}"] * measured
+    notes += [f"one run, with seed {seed}"] * is_random
     return sketch.diagram(wires.count, wires.label, notes if wires.count else ["no qubits", *notes])
 
 

@@ -19,8 +19,8 @@ TOO_MANY_CIRCUITS = Message(
     "E0941",
     LimitError,
     "the programs give more than {limit} circuits, too many to compare in pairs",
-    cause="The programs given to `equiv` return circuits that depend on measurements, and too many of those "
-    "differ in their text.",
+    cause="The programs given to `equiv` return circuits that depend on chance or lie in tuples or lists, and too "
+    "many of those differ in their text.",
     remedy="Apply the circuit and compare what is measured, or compare the circuits for one outcome at a time.",
 )
 TOO_CLOSE = Message(

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from html import escape
 
+from ..vm.datatypes import data_type
 from ..vm.diagnostics.wording import shortened, visible
+from .columns import Column, layout, path_text
 from .rows import USUAL_ROWS, Tallied, histogram
 
 MOST_BARS = 4096
@@ -15,15 +17,17 @@ _LETTER = 7.3  # the width of one character of the 12-pixel monospace font
 _LINE = 16
 _TOP, _HEIGHT, _MARGIN = 44, 200, 16
 _NARROWEST_PLOT, _WIDEST_LEVEL_PLOT = 280, 760
-_LONGEST_LABEL = 40
+_LONGEST_LABEL, _LONGEST_LINE = 40, 100
 _INK, _FAINT, _GRID, _BAR = "#1f2328", "#656d76", "#d8dee4", "#4269d0"
 
 
-def svg(outcomes: Tallied, *, everything: bool = False) -> str:
-    registers, _, rows, _, notes = histogram(outcomes, MOST_BARS if everything else USUAL_ROWS)
+def svg(outcomes: Tallied, *, everything: bool = False, remarks: Sequence[str] = ()) -> str:
+    columns, _, rows, _, notes = histogram(outcomes, MOST_BARS if everything else USUAL_ROWS, _LONGEST_LABEL)
+    notes += [shortened(remark, _LONGEST_LINE) for remark in remarks]
     weights = rows.weights
     counted = outcomes._shots is not None
-    labels = [_labels(*texts) for texts in zip(rows.values, *rows.bits, strict=True)]
+    template = layout(data_type(outcomes._signature.result))
+    labels = [_labels(template, columns, cells) for cells in zip(*rows.cells, strict=True)]
     figures = [str(weight) if counted else f"{weight:.3g}" for weight in weights]
     ticks = _ticks(max(weights, default=0) or 1, whole=counted)
     tick_texts = [f"{tick:.0f}" if counted else f"{tick:.3g}" for tick in ticks]
@@ -38,8 +42,9 @@ def svg(outcomes: Tallied, *, everything: bool = False) -> str:
         slot = max(20, _WIDEST_LEVEL_PLOT // len(weights) * 3 // 4)
         below = round(_LETTER * max(len("  ".join(texts)) for texts in labels))
 
-    if outcomes._signature.bit_registers and weights:
-        notes = [f"bits of {', '.join(registers)}", *notes]
+    names = [path_text(column.path) or column.heading for column in columns if column.bits is not None]
+    if names and (outcomes._signature.bit_registers or columns[0].path):
+        notes = [f"bits of {', '.join(names)}", *notes]
     title = f"counts in {outcomes._shots:,} shots" if counted else "probability"
     left = _MARGIN + _LETTER * max(map(len, tick_texts)) + 8
     right = left + max(slot * len(weights), _NARROWEST_PLOT)
@@ -78,11 +83,13 @@ def svg(outcomes: Tallied, *, everything: bool = False) -> str:
     return "\n".join(parts())
 
 
-def _labels(value: str, *bit_strings: str) -> list[str]:
-    bits = " ".join(bit_strings)
-    return [
-        shortened(text, _LONGEST_LABEL, keep_end=True) for text in ([value] if bits in ("", value) else [value, bits])
-    ]
+def _labels(template: str, columns: list[Column], cells: Sequence[str]) -> list[str]:
+    """The value, and then its bits if they say more."""
+    pairs = list(zip(columns, cells, strict=True))
+    value = template % tuple(cell for column, cell in pairs if column.bits is None)
+    bits = " ".join(cell for column, cell in pairs if column.bits is not None)
+    more = [] if bits in ("", value) else [shortened(bits, _LONGEST_LABEL, keep_end=True)]
+    return [shortened(value, _LONGEST_LINE, keep_end=True), *more]
 
 
 def _ticks(highest: float, *, whole: bool) -> list[float]:

@@ -4,14 +4,17 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import starmap
+from itertools import repeat, starmap
 from typing import Any, NamedTuple, Protocol
 
 from ..vm.bytecode.signature import Signature
+from ..vm.datatypes import DataType
+from ..vm.diagnostics.wording import CUT
+from .columns import Column, bit_strings, columns_for
+from .labels import LEAST_ROOM, label, shared
 
 USUAL_ROWS = 32
 
-_WIDEST_BIT_STRING = 64
 _MOST_KEPT_ROWS = 10_000
 
 
@@ -27,7 +30,7 @@ class Tallied(Protocol):
     @property
     def _shots(self) -> int | None: ...
     def __len__(self) -> int: ...
-    def _text(self, value: Any) -> str: ...
+    def _text(self, value: Any, type_: DataType | None, /) -> str: ...
     def _reported(self, weight: Any) -> Any: ...
     def _pair(self, position: int) -> tuple[Any, Any]: ...
     def _batches(self) -> Iterator[tuple[list[Any], list[Any]]]: ...
@@ -35,10 +38,9 @@ class Tallied(Protocol):
 
 
 class Rows(NamedTuple):
-    """Column by column, which is several times quicker to format. `bits` has a column for each register."""
+    """Column by column, which is several times quicker to format."""
 
-    values: list[str]
-    bits: list[list[str]]
+    cells: list[list[str]]
     weights: list[Any]
 
 
@@ -48,21 +50,32 @@ class Histogram(NamedTuple):
     Many rows are made only as their batch is read. `extremes` has at least the widest row and the likeliest.
     """
 
-    registers: list[str]
+    columns: list[Column]
     batches: Iterable[Rows]
     extremes: Rows
     total: int
     notes: list[str]
 
 
-def histogram(outcomes: Tallied, most_rows: int | None, how_to_see_all: str = "") -> Histogram:
-    """The likeliest `most_rows` values, in rising order. With a `most_rows`, `extremes` has them all."""
+def histogram(outcomes: Tallied, most_rows: int | None, room: int | None, how_to_see_all: str = "") -> Histogram:
+    """The likeliest `most_rows` values, in rising order, each cut to about `room` characters.
+
+    With a `most_rows`, `extremes` has them all.
+    """
     total = outcomes._shots or 1
-    registers = _registers(outcomes)
+    columns = columns_for(outcomes._signature, outcomes._values)
+    room = room and max(shared(room, [column.type for column in columns]), LEAST_ROOM)
+
+    def cells(column: Column, values: list[Any]) -> list[str]:
+        parts = column.parts_of(values)
+        if column.bits is not None:
+            return bit_strings(parts, column.bits)
+        if room:
+            return [label(part, column.type, room, outcomes._text) for part in parts]
+        return list(map(outcomes._text, parts, repeat(column.type)))
 
     def rows(values: list[Any], weights: list[Any]) -> Rows:
-        bits = [_bit_strings(values, low, width) for _, low, width in registers]
-        return Rows(list(map(outcomes._text, values)), bits, list(map(outcomes._reported, weights)))
+        return Rows([cells(column, values) for column in columns], list(map(outcomes._reported, weights)))
 
     def rows_at(positions: Iterable[int]) -> Rows:
         pairs = list(map(outcomes._pair, positions))
@@ -81,31 +94,13 @@ def histogram(outcomes: Tallied, most_rows: int | None, how_to_see_all: str = ""
         rest = (_sum(outcomes._weights) - math.fsum(extremes.weights)) / total
         amount = f"{rest:.2%}" if rest >= 1e-4 else "under 0.01%"
         notes.append(f"{left:,} more {'value' if left == 1 else 'values'}, {amount} in all{how_to_see_all}")
+    elif room and how_to_see_all and any(CUT in cell for column in extremes.cells for cell in column):
+        notes.append(f"long values are cut{how_to_see_all}")
     if outcomes.unresolved:
         of_shots = f"{outcomes.unresolved:,} of {total:,} shots"
         notes.append(f"unresolved: {of_shots if outcomes._shots else format(outcomes.unresolved, '.6g')}")
-    return Histogram([name for name, _, _ in registers], batches, extremes, total, notes)
+    return Histogram(columns, batches, extremes, total, notes)
 
 
 def _sum(weights: Any) -> float:
     return float(weights.sum()) if hasattr(weights, "sum") else math.fsum(weights)
-
-
-def _registers(outcomes: Tallied) -> list[tuple[str, int, int]]:
-    """The name, lowest bit and width of each bit string, most significant first, as Qiskit prints them."""
-    if outcomes._signature.result != "Nat" or not outcomes:
-        return []
-    registers: list[tuple[str, int, int]] = []
-    low = 0
-    for name, width in outcomes._signature.bit_registers:
-        registers.append((name, low, width))
-        low += width
-    if registers:
-        return registers[::-1]
-    width = max(int(outcomes._values[-1]).bit_length(), 1)
-    return [("bits", 0, width)] if width <= _WIDEST_BIT_STRING else []
-
-
-def _bit_strings(values: list[int], low: int, width: int) -> list[str]:
-    top = 1 << width
-    return [bin(value >> low & top - 1 | top)[3:] for value in values]

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from ..vm.diagnostics.wording import shortened, visible
+from ..vm.datatypes import LIST
+from ..vm.diagnostics.wording import visible
 from .rows import USUAL_ROWS, Rows, Tallied, histogram
 
 EIGHTHS = "▏▎▍▌▋▊▉█"
@@ -17,24 +18,24 @@ def lines(
     outcomes: Tallied, *, everything: bool = False, columns: int = 80, blocks: bool = True, advice: str = ""
 ) -> Iterator[str]:
     """`blocks` allows Unicode in the bars. `advice` follows the note on the values that are left out."""
-    registers, batches, extremes, total, notes = histogram(outcomes, None if everything else USUAL_ROWS, advice)
+    most_rows, longest = (None, None) if everything else (USUAL_ROWS, _LONGEST_VALUE)
+    parts, batches, extremes, total, notes = histogram(outcomes, most_rows, longest, advice)
     counted = outcomes._shots is not None
 
     def cells(rows: Rows) -> list[list[str]]:
-        values = (
-            rows.values if everything else [shortened(value, _LONGEST_VALUE, keep_end=True) for value in rows.values]
-        )
         if counted:
-            return [values, *rows.bits, list(map(str, rows.weights)), [f"{each / total:.1%}" for each in rows.weights]]
-        return [values, *rows.bits, list(map(_probability_text, rows.weights))]
+            return [*rows.cells, list(map(str, rows.weights)), [f"{each / total:.1%}" for each in rows.weights]]
+        return [*rows.cells, list(map(_probability_text, rows.weights))]
 
     if outcomes:
-        heading = ["value", *map(visible, registers), *(["count", "share"] if counted else ["probability"])]
+        heading = [*(visible(part.heading) for part in parts), *(["count", "share"] if counted else ["probability"])]
         widths = [max(map(len, [title, *column])) for title, column in zip(heading, cells(extremes), strict=True)]
         room = min(max(columns - sum(widths) - 2 * len(widths) - 1, _SHORTEST_BAR), _LONGEST_BAR)
         scale = 8 * room / (max(extremes.weights) or 1)
         bars = [f"  {_bar(eighths, blocks)}".rstrip() for eighths in range(8 * room + 1)]
-        template = "  ".join(f"%{width}s" for width in widths)
+        # Lists start at the left, so that their items line up.
+        lists = {at for at, part in enumerate(parts) if part.type and part.type.name == LIST}
+        template = "  ".join(f"%{'-' * (at in lists)}{width}s" for at, width in enumerate(widths))
         yield template % tuple(heading)
         for rows in batches:
             drawn = [bars[min(round(weight * scale), 8 * room)] for weight in rows.weights]

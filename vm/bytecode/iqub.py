@@ -34,7 +34,7 @@ _SHAPES: dict[str, Any] = {
     "constants": [str],
     "texts": [[(str, str)]],
     "sources": [(str, str)],
-    "signature": ([(str, str)], str, [(str, int)]),
+    "signature": ([(str, str)], str, [(str, int)], [([int], str)]),
     "routines": [(str, int, int, int)],
     "locals": [(str, str, str, int, int, int)],
 }
@@ -101,6 +101,8 @@ def _decode(body: bytes) -> Bytecode:
     found = json.loads(body[_LENGTH.size : end])
     if not isinstance(found, dict):
         raise ValueError
+    if isinstance(signature := found.get("signature"), list) and len(signature) == Signature._fields.index("measured"):
+        signature.append([])  # the last member is optional
     tables = {name: _shaped(found.get(name), shape) for name, shape in _SHAPES.items()}
     words = np.frombuffer(body[end:], _WORD).astype(np.int32)
     count = len(words) // (INSTRUCTION_WORDS + _PLACE_WORDS)

@@ -2,7 +2,13 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from .formulas import value_of
+
+# A part of the result that is a measurement: its place in the tuples around it, and a formula for its width.
+Measured = tuple[tuple[int, ...], str]
 
 
 class Signature(NamedTuple):
@@ -11,6 +17,12 @@ class Signature(NamedTuple):
     parameters: tuple[tuple[str, str], ...]  # name and type
     result: str
     bit_registers: tuple[tuple[str, int], ...] = ()  # OpenQASM's, by name and width, least significant first
+    measured: tuple[Measured, ...] = ()
+
+    def given(self, arguments: Sequence[Any]) -> Signature:
+        """With the widths of measurements worked out for these arguments, where they can be."""
+        widths = ((path, value_of(formula, arguments)) for path, formula in self.measured)
+        return self._replace(measured=tuple((path, str(width)) for path, width in widths if width is not None))
 
     def __str__(self) -> str:
         taken = [f"({kind})" if "->" in kind else kind for _, kind in self.parameters]

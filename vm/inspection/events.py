@@ -46,12 +46,16 @@ class Reset(NamedTuple):
     wires: tuple[int, ...]
 
 
+class Chose(NamedTuple):
+    """The run's first `chance` or `uniform`."""
+
+
 class Finished(NamedTuple):
     value: Value
     type: DataType | None
 
 
-Event = Allocated | Applied | Measured | Reset | Finished
+Event = Allocated | Applied | Measured | Reset | Chose | Finished
 
 
 def trace_run(
@@ -67,10 +71,14 @@ def trace_run(
         count = len(serials)
         stepper = Stepper(machine)
         watched = np.isin(bytecode.code[:, 0], (op.NEW_REGISTER, op.APPLY, op.MEASURE, op.MEAS))
-        stepper.set_breakpoints(np.flatnonzero(watched).tolist())
+        choices = op.CHANCE, op.PICK
+        stepper.set_breakpoints(np.flatnonzero(watched | np.isin(bytecode.code[:, 0], choices)).tolist())
         while machine.advance() != at.HALTED:
             address, (opcode, slot, *_) = machine.counters[at.PC], machine.instruction()
-            if opcode == op.NEW_REGISTER:
+            if opcode in choices:
+                stepper.set_breakpoints(np.flatnonzero(watched).tolist())
+                yield Chose()
+            elif opcode == op.NEW_REGISTER:
                 register = machine.counters[at.REGISTERS_TOP]
                 stepper.step()
                 if machine.counters[at.REGISTERS_TOP] > register:

@@ -68,6 +68,10 @@ class Register:
         self.qubits = qubits
         self._content: Content | None = None
 
+    @property
+    def width(self) -> int:
+        return self.qubits
+
     def lend(self, machine: Execution) -> tuple[int, TakeBack]:
         register = machine.registers.add(self.qubits, self._content)
 
