@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
@@ -142,13 +143,17 @@ def _open_binder(source: Source) -> tuple[tree.File, tree.Binding] | None:
     if parser.kinds[0] not in ("val", "cnew", "qnew"):
         return None
     try:
+        # As in a block: the parser takes a term at depth 0 for a whole file, where no comma may follow it.
+        parser.descend()
         head = parser.local_head()
-        parser.open_pattern(head.binding)
     except (Stuck, InputError):
         return None
     parser.accept(";")
     if parser.kinds[parser.at] != END or parser.report.errors:
         return None
+    with suppress(Stuck):
+        parser.open_pattern(head.binding)
+    parser.report.raise_errors()
     start, end, role = head.start, head.end, head.binding.role
     term: tree.Node = tree.Annotated(start, end, head.term, "Nat")
     if role == "array":

@@ -26,3 +26,8 @@ def test_a_trace_ends_at_the_instruction_that_fails(cli):
     outcome = cli("run", "-O0", "--trace", "-e", r"\n. 1 / n", 0)
     assert outcome.status == 1
     assert " DIV " in outcome.out.splitlines()[-1]
+
+
+def test_data_and_draws_are_traced(cli):
+    out = cli("run", "-O0", "--trace", "-e", "(1.5, {-1} ++ {2}, chance 1.0)").out
+    assert all(effect in out for effect in ("= {-1, 2}\n", "= 1\n", "gives (1.5, {-1, 2}, 1) to"))

@@ -84,3 +84,16 @@ def test_a_name_stays_text():
 def test_registers_from_before_the_run_show_only_if_used():
     events = [Allocated(0, "a", 1), Allocated(1, "b", 1), Allocated(2, "c", 1), Measured(1, (0,), 1)]
     assert run_diagram(events, 0, given=2).labels == ["c |0⟩", "b"]
+
+
+@pytest.mark.parametrize(
+    ("term", "is_random"),
+    [
+        ("qnew r[1] in when chance 0.5 then r <| H", True),
+        ("when uniform 1000 then H else X", True),
+        ("(H, {uniform 2})", True),
+        ("qnew r[1] in when csize H == 2 then print chance 0.5; r <| H; (1, {2})", False),
+    ],
+)
+def test_a_run_that_draws_at_random_names_its_seed(cli, term, is_random):
+    assert ("one run, with seed 5" in cli("draw", "-e", term, "--seed", 5).out) == is_random

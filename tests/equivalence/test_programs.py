@@ -99,3 +99,23 @@ def one_of(first, second, chance=0.5):
 )
 def test_circuits_as_values_are_matched_in_pairs(cli, first, second, status):
     assert cli("equiv", "-e", first, "-e", second).status == status
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "witness"),
+    [
+        ("(chance 0.5, {1.5, -2.0})", "(uniform 2, {1.5, -2.0})", None),
+        ("range 0 (uniform 2)", "range 0 (chance 0.5)", None),
+        ("qnew r[1] in r <| H; 1 - 2 * int (measure r)", "2 * int (chance 0.5) - 1", None),
+        ("(chance 0.5, {H :: H, X})", "(uniform 2, {Id, H :: Z :: H})", None),
+        ("(0.5, {-1})", "(0.5, {-1, 2})", "(0.5, {-1})"),
+        ("(1, 0.1 + 0.2)", "(1, 0.3)", "(1, 0.3)"),
+        ("(1, {H, T})", "(1, {T, H})", "(1, {H, T})"),
+        ("(1, H :: H)", "(2, Id)", "(1, H :: H)"),
+    ],
+)
+def test_data_are_compared_part_by_part(cli, first, second, witness):
+    outcome = cli("equiv", "-e", first, "-e", second)
+    assert outcome.status == bool(witness)
+    assert witness is None or f"value: {witness}\n" in outcome.out
+    assert ("--operators" in outcome.out) == ("measure" in first)

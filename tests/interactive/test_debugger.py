@@ -167,3 +167,37 @@ def test_at_a_terminal_ctrl_c_pauses_an_endless_loop(terminal, folder):
     child.send("quit\r")
     child.read()
     assert child.wait() == 0
+
+
+DATA = """def main (n, edges) =
+  cnew p := (1.5, {-1}) in
+  cnew a[2] := (0, 0.5) in
+  val (u, (_, w)) = (int n - 5, (2, {H})) in
+  val long = range 0 1000 in
+  val coin = chance 0.25 in
+  val die = uniform 6 in
+  (coin, die, u, length (edges ++ {(1, 2)}))
+"""
+
+
+def test_data_are_shown_by_their_types(debug, folder):
+    (folder / "data.iqu").write_text(DATA)
+    lines = debug("b 6; c; v", ("data.iqu", "(2, {(3, 4)})")).out.splitlines()
+    assert lines[-7:-1] == [
+        "n : Nat = 2",
+        "edges : List (Nat, Nat) = {(3, 4)}",
+        "p : Var (Real, List Int) = (1.5, {-1})",
+        "a : array of (Nat, Real) = [(0, 0.5), (0, 0.5)]",
+        "u : Int = -3",
+        "w : List circ = {H}",
+    ]
+    assert lines[-1].startswith("long : List Nat = {0, 1, ") and lines[-1].endswith(", ... 1000 in all}")
+
+
+@pytest.mark.parametrize(("coin", "die"), [(0, 5), (1, 0)])
+def test_draws_can_be_chosen_and_stay_so_on_replay(debug, folder, coin, die):
+    (folder / "data.iqu").write_text(DATA)
+    outcome = debug(f"ch; ch 2; ch {coin}; ch {die}; c; rw; c", ("data.iqu", "(2, {})"))
+    assert "0 has probability 0.75\n1 has probability 0.25\n" in outcome.out and "draw cannot give 2" in outcome.err
+    assert f"drew {die}, which had probability 0.166667" in outcome.out
+    assert outcome.out.count(f"finished with ({coin}, {die}, -3, 1), probability {(0.75, 0.25)[coin] / 6:.6g}") == 2

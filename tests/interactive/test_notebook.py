@@ -15,6 +15,8 @@ MISTAKES = {
     "%%iqu 'H\n1": "quotation",
 }
 MAIN = "%%iqu 3 'Id || X'\ndef main n c = qnew r[2] in r <| c; n + measure r"
+DATA = "%%iqu '{{1, 2}}'\ndef main xs = (sum xs + 0, xs, -1)"
+DATA_SHOTS = "%%iqu --shots 20\n(chance 1.0, {0.5})"
 AFTERWARDS = "%%iqu --exact\nmeasure pair"
 
 
@@ -23,7 +25,7 @@ def outputs(tmp_path_factory):
     """By each cell's source, after a real kernel has run the example and then the cells above."""
     home = tmp_path_factory.mktemp("kernel")
     notebook = nbformat.read(EXAMPLE, as_version=4)
-    for source in *MISTAKES, MAIN, AFTERWARDS:
+    for source in *MISTAKES, MAIN, DATA, DATA_SHOTS, AFTERWARDS:
         tags = ["raises-exception"] * (source in MISTAKES)
         notebook.cells.append(nbformat.v4.new_code_cell(source, metadata={"tags": tags}))
     with pytest.MonkeyPatch.context() as patch:
@@ -62,3 +64,8 @@ def test_an_error_is_its_message_with_no_traceback(outputs, source):
     (error,) = outputs[source]
     assert MISTAKES[source] in error.evalue
     assert error.traceback == error.evalue.splitlines()
+
+
+def test_data_go_in_and_come_out(outputs):
+    assert outputs[DATA][-1]["data"]["text/plain"] == "(3, (1, 2), -1)"
+    assert "(1, {0.5})" in outputs[DATA_SHOTS][-1]["data"]["image/svg+xml"]

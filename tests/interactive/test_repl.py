@@ -140,3 +140,38 @@ def test_at_a_terminal(terminal, tmp_path):
     child.expect("CNOT")
     child.send("\r")
     child.expect("0.500000000")
+
+
+def test_variables_and_arrays_of_any_data_last(piped):
+    lines = "cnew x := (1.5, {-1})", "x := (fst !x * 2, snd !x ++ {3})", "x", ":type x"
+    assert piped(*lines) == (["(3.0, {-1, 3})", "Var (Real, List Int)"], [])
+    lines = (
+        "cnew t[3] := (0, H)",
+        "t[1] := (2, H :: T)",
+        "(!t[0], !t[1])",
+        "cnew xs := ({} : List Real)",
+        "xs := {1}",
+        "xs",
+    )
+    assert piped(*lines) == (["((0, H), (2, H :: T))", "{1.0}"], [])
+
+
+def test_a_pattern_makes_several_names(piped):
+    assert piped("val (a, (_, b)) = (-1, (2, {H}))", "(b, a * 2)", "_") == (["({H}, -2)"], ["E0201"])
+
+
+def test_a_wrong_pattern_is_refused_at_once(cli):
+    outcome = cli("repl", stdin="val (u, u) = (1, 2)\nval (u, v) = 3\n7")
+    assert outcome.out == "7\n" and outcome.err.count("error[") == 2 and "has no `in`" not in outcome.err
+
+
+def test_an_open_brace_asks_for_another_line(piped):
+    assert piped("val xs = {1,", "2", "}", "{(xs,", "3)}", "val (a,", "b) = (4, 5)", "b") == (
+        ["{({1, 2}, 3)}", "5"],
+        [],
+    )
+
+
+def test_histograms_show_data_and_the_width_of_a_lasting_register(piped):
+    out, errors = piped("qnew r[4]", "val xs = {1}", ":exact (measure r, xs, chance 0.5)")
+    assert (out[1].split()[:5], errors) == (["0", "0000", "{1}", "0", "0.500000000"], [])

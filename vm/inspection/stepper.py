@@ -60,8 +60,10 @@ class Stepper:
         return status
 
     def outcomes(self) -> dict[int, float]:
-        """At a measurement that has several: each value that it can give, with its probability."""
+        """At a choice that has several: each value that it can give, with its probability."""
         choice = self._machine.choice()
+        if choice.register is None and choice.weights:
+            return dict(zip(*choice.weights, strict=True))
         if choice.weights is None:
             assert choice.register is not None
             outcomes, probabilities = self._machine.registers.to_read(choice.register).marginal(choice.qubits)
@@ -70,9 +72,11 @@ class Stepper:
         return dict(sorted(zip(gather(outcomes, self._places()).tolist(), probabilities.tolist(), strict=True)))
 
     def choose(self, value: int) -> None:
-        """Makes the waiting measurement give `value`, which is one of its outcomes."""
-        outcome = sum([(value >> bit & 1) << place for bit, place in enumerate(self._places())])
-        self._machine.decide(self._machine.choice().decision(outcome), self.outcomes()[value])
+        """Makes the waiting choice give `value`, which is one of its outcomes."""
+        choice, outcome = self._machine.choice(), value
+        if choice.register is not None:
+            outcome = sum([(value >> bit & 1) << place for bit, place in enumerate(self._places())])
+        self._machine.decide(choice.decision(outcome), self.outcomes()[value])
 
     def _places(self) -> list[int]:
         """The bit of an outcome for each bit of the measurement's value."""

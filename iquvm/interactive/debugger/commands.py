@@ -12,6 +12,7 @@ from typing import NamedTuple
 from ...api import settings
 from ...cli import console, process
 from ...cli.tracing import show_transition, source_line
+from ...vm.bytecode import opcodes as op
 from ...vm.datatypes import data_type
 from ...vm.diagnostics.source import Source
 from ...vm.diagnostics.wording import visible
@@ -45,7 +46,7 @@ COMMANDS = {
     "backi": Command("bi", "[N]", "go back one instruction"),
     "rewind": Command("rw", "", "go back to a breakpoint or the start"),
     "restart": Command("", "", "go to the start, and forget the chosen outcomes"),
-    "choose": Command("ch", "[N]", "run to the next measurement and make it give N; alone, list its outcomes"),
+    "choose": Command("ch", "[N]", "make the next measurement or draw give N; alone, list its outcomes"),
     "vars": Command("v", "[N]", "show the names in scope, here or in frame #N"),
     "print": Command("p", "NAME", "show one of them"),
     "state": Command("st", "[NAME]", "show the amplitudes of that register, or of all"),
@@ -180,9 +181,11 @@ class Debugger:
 
     def _choose(self, value: str) -> None:
         with self._moving():
-            if not self._mover.to_measurement():
+            if not self._mover.to_choice():
                 console.say("there was no measurement left")
                 return
+            is_draw = self._machine.instruction()[0] in (op.CHANCE, op.PICK)
+            noun, verb = ("draw", "drew") if is_draw else ("measurement", "measured")
             outcomes = self._timeline.outcomes()
             if not value:
                 shown = sorted(heapq.nlargest(_SHOWN_OUTCOMES, outcomes, key=outcomes.__getitem__))
@@ -190,9 +193,9 @@ class Debugger:
                 console.say_all([f"and {len(outcomes) - len(shown):,} more"] * (len(outcomes) > len(shown)))
             elif int(value) in outcomes:
                 self._timeline.choose(int(value))
-                console.say(f"measured {int(value)}, which had probability {outcomes[int(value)]:.6g}")
+                console.say(f"{verb} {int(value)}, which had probability {outcomes[int(value)]:.6g}")
             else:
-                raise IMPOSSIBLE_OUTCOME.error(self._machine.span(), value=value)
+                raise IMPOSSIBLE_OUTCOME.error(self._machine.span(), choice=noun, value=value)
 
     def _frame(self, number: int) -> tuple[int, int]:
         for frame in islice(self._machine.frames(), number, number + 1):

@@ -40,7 +40,7 @@ UNKNOWN_NAME = Message(
 IMPOSSIBLE_OUTCOME = Message(
     "E1054",
     UsageError,
-    "this measurement cannot give {value}",
+    "this {choice} cannot give {value}",
     hint="`choose` alone lists what it can give",
     cause="The outcome given to `choose` has probability 0 in the present state, or has too many bits.",
     remedy="Enter `choose` alone for the possible outcomes, and pick one of those.",

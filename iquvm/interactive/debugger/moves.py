@@ -65,8 +65,8 @@ class Mover:
             else:
                 self.to_first_line()
 
-    def to_measurement(self) -> bool:
+    def to_choice(self) -> bool:
         """Stays at one that is at hand. Says whether the run had one left."""
         opcodes = self._machine.bytecode.code[:, 0]
-        stops = set(np.flatnonzero(np.isin(opcodes, (op.MEAS, op.MEASURE))).tolist())
+        stops = set(np.flatnonzero(np.isin(opcodes, (op.MEAS, op.MEASURE, op.CHANCE, op.PICK))).tolist())
         return self._timeline.address in stops or self._timeline.run(stops)

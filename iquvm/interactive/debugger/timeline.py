@@ -66,7 +66,7 @@ class Timeline:
         while not self.is_over and self.now < until:
             start = monotonic()
             if self.now in self._chosen:
-                self._measure_as_chosen()
+                self._decide_as_chosen()
             else:
                 steps = (
                     min(until, self.now + self._slice, *(time for time in self._chosen if time > self.now)) - self.now
@@ -118,7 +118,7 @@ class Timeline:
         return latest
 
     def outcomes(self) -> dict[int, float]:
-        """The values that the measurement at hand can give, and their probabilities."""
+        """The values that the choice at hand can give, and their probabilities."""
         time, slot = self.now, self.machine.instruction()[1]
         if self._stepper.step(asking=True) == at.AT_CHOICE:
             return self._stepper.outcomes()
@@ -127,7 +127,7 @@ class Timeline:
         return {certain: 1.0}
 
     def choose(self, value: int) -> None:
-        """Makes the measurement at hand give `value`. What was chosen for later ones no longer holds."""
+        """Makes the choice at hand give `value`. What was chosen for later ones no longer holds."""
         self._chosen = {time: chosen for time, chosen in self._chosen.items() if time < self.now} | {self.now: value}
         self.step()
 
@@ -141,7 +141,7 @@ class Timeline:
         self._rewind(UNLIMITED)
         self.go_to(max(earliest, self.now))
 
-    def _measure_as_chosen(self) -> None:
+    def _decide_as_chosen(self) -> None:
         value = self._chosen[self.now]
         if self._stepper.step(asking=True) == at.AT_CHOICE:
             self._stepper.choose(value)

@@ -160,3 +160,11 @@ def test_no_correct_program_of_the_project_is_warned_of():
             assert elaborate(source, path.parent).warnings == [], path
             checked += 1
     assert checked > 60
+
+
+@pytest.mark.parametrize(
+    ("term", "verb"), [("chance 0.5", "draws"), ("die 6", "draws"), ("die 6 + measure r", "measures")]
+)
+def test_a_random_choice_is_not_called_a_measurement(cli, term, verb):
+    text = f"def die n = uniform n  def main = qnew r[1] in let x = {term} in x + x"
+    assert f"warning[W0405]: `x` {verb} again" in cli("check", "-e", text).err

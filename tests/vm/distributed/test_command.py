@@ -135,3 +135,23 @@ def test_a_killed_rank_ends_the_job(tmp_path):
         os.kill(int((tmp_path / "1").read_text()), signal.SIGKILL)
         outcome = finish(process)
     assert outcome.status != 0 and "Traceback" not in outcome.err
+
+
+WALK = """qnew r[2] in cnew xs := {} in
+    for i in 0..ROUNDS do (r[0] <| Ry 1; xs := !xs ++ {int (measure r[0]) - int (uniform 2)});
+    (sum !xs, {0.5 * real (chance 0.3)}, measure r)"""
+
+
+@pytest.mark.parametrize(
+    ("text", "options"),
+    [
+        (WALK.replace("ROUNDS", "12"), ["--shots", 300, "--mean"]),
+        (WALK.replace("ROUNDS", "2"), ["--exact", "--mean", "--json"]),
+        (WALK.replace("ROUNDS", "3").replace("r[2]", "r[18]"), ["--json"]),
+        ("tabulate 9 (\\i. (-1, when chance 0.5 then H else T))", ["--shots", 40, "--json"]),
+    ],
+)
+def test_data_and_chance_come_out_as_in_one_process(cli, text, options):
+    words = "run", "-e", text, *options, "--seed", 3, *PLAIN
+    many = launch(2, distributed(*words))
+    assert many == cli(*words) and many.status == 0
