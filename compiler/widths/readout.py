@@ -17,6 +17,8 @@ from ...vm.datatypes import TUPLE, DataType, data_type
 from .. import core
 
 _STEPS = 3000
+# The compiler has room for this even where it can have no thread of its own.
+_DEPTH = 500
 _LONGEST_FORMULA = 200
 
 # A natural or width, as an `int` or a formula; a `list` of the thunks of a tuple or list; one of the classes below;
@@ -75,6 +77,7 @@ def _measured(value: Value, type_: DataType | None, path: tuple[int, ...]) -> It
 class _Evaluator:
     def __init__(self) -> None:
         self._steps = _STEPS
+        self._depth = 0
         # The conditionals of which both branches are being followed. Recursion stops when it comes back to one.
         self._undecided: set[core.If] = set()
         self._entered: set[core.Block] = set()
@@ -89,8 +92,14 @@ class _Evaluator:
         return cache(partial(self.evaluate, term, scope))
 
     def evaluate(self, term: core.Term, scope: _Scope) -> Value:
-        if not self.spend(1):
+        if not self.spend(1) or self._depth > _DEPTH:
             return None
+        self._depth += 1
+        value = self._value_of(term, scope)
+        self._depth -= 1
+        return value
+
+    def _value_of(self, term: core.Term, scope: _Scope) -> Value:
         match term:
             case core.Const(value=int(number)) if 0 <= number < formulas.LARGEST:
                 return number

@@ -45,6 +45,8 @@ def _of_places(
     table: Sequence[Any], places: int, type_: DataType, weights: np.ndarray, digits: int | None
 ) -> tuple[list[Any], list[Any]]:
     """The mean and error at each place. `table` has so many `places` of one type from each value in turn."""
+    means: list[Any]
+    errors: list[Any]
     if not places:
         return [], []
     if type_.name == TUPLE:

@@ -35,7 +35,8 @@ def test_a_later_definition_hides_an_earlier_one_whose_users_keep_it():
 def test_lasting_names_are_the_first_parameters():
     history = [Lasting("r", "qVar"), Lasting("a", "Nat -> cVar")]
     found = elaborate_input(typed("qnew q[rsize r + !a[0]]"), history)
-    assert (found.binder, str(found.unit.signature)) == (("q", "register"), "qVar -> (Nat -> cVar) -> Nat")
+    assert (found.binder.name, found.binder.role) == ("q", "register")
+    assert str(found.unit.signature) == "qVar -> (Nat -> cVar) -> Nat"
     assert elaborate_input(typed("a[0]"), history).unit.term.body.op == "element"
 
 

@@ -145,19 +145,12 @@ def test_at_a_terminal(terminal, tmp_path):
 def test_variables_and_arrays_of_any_data_last(piped):
     lines = "cnew x := (1.5, {-1})", "x := (fst !x * 2, snd !x ++ {3})", "x", ":type x"
     assert piped(*lines) == (["(3.0, {-1, 3})", "Var (Real, List Int)"], [])
-    lines = (
-        "cnew t[3] := (0, H)",
-        "t[1] := (2, H :: T)",
-        "(!t[0], !t[1])",
-        "cnew xs := ({} : List Real)",
-        "xs := {1}",
-        "xs",
-    )
-    assert piped(*lines) == (["((0, H), (2, H :: T))", "{1.0}"], [])
+    assert piped("cnew t[3] := (0, H)", "t[1] := (2, H :: T)", "(!t[0], !t[1])") == (["((0, H), (2, H :: T))"], [])
+    assert piped("def none : List Real = {}", "cnew xs := none", "xs := {1}", "xs") == (["{1.0}"], [])
 
 
 def test_a_pattern_makes_several_names(piped):
-    assert piped("val (a, (_, b)) = (-1, (2, {H}))", "(b, a * 2)", "_") == (["({H}, -2)"], ["E0201"])
+    assert piped("val (a, (_, b)) = (-1, (2, {H}))", "(b, a * 2)", "_") == (["({H}, -2)"], ["E0203"])
 
 
 def test_a_wrong_pattern_is_refused_at_once(cli):

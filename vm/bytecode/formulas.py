@@ -28,7 +28,7 @@ def rule_of(op: str) -> Callable[..., Any] | None:
 
     def rule(*operands: int) -> int | None:
         try:
-            return meaning(*operands) if is_cheap(*operands) else None  # type: ignore[no-any-return]
+            return meaning(*operands) if is_cheap(*operands) else None
         except Undefined:
             return None
 
