@@ -14,7 +14,7 @@ from . import optimiser
 from .codegen.generator import LINKED_MAIN, generate
 from .core import App, Unit, Var
 from .depth import deep
-from .widths.readout import known_value, measured_parts
+from .widths.readout import after_linking, measured_parts
 
 
 def analyse(
@@ -57,8 +57,8 @@ def link(
 
     terms, result, warnings = elaborate_arguments(bytecode.signature, arguments)
     _check_strict(warnings, strict)
-    signature = bytecode.signature.given([known_value(term) for term in terms] if bytecode.signature.measured else [])
-    unit = Unit(App(Var(LINKED_MAIN), tuple(terms)), signature._replace(parameters=(), result=result), [])
+    unit = Unit(App(Var(LINKED_MAIN), tuple(terms)), bytecode.signature._replace(parameters=(), result=result), [])
+    unit.signature = unit.signature._replace(measured=after_linking(unit))
     if bytecode.optimised:
         unit = optimiser.optimise(unit)
     return generate(unit, optimised=bytecode.optimised, base=bytecode), warnings

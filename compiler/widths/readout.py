@@ -52,18 +52,29 @@ class _Variable(NamedTuple):
 def measured_parts(unit: core.Unit) -> tuple[Measured, ...]:
     evaluator = _Evaluator()
     value = evaluator.evaluate(unit.term, _Scope({}, None))
-    value = evaluator.apply(value, [partial("${}".format, place) for place in range(len(unit.signature.parameters))])
+    value = evaluator.apply(value, _parameters(unit))
     return tuple(_measured(value, data_type(unit.signature.result), ()))
 
 
-def known_value(term: core.Term) -> Any:
-    """What a formula can use of a closed term."""
-    evaluator = _Evaluator()
+def after_linking(unit: core.Unit) -> tuple[Measured, ...]:
+    """The unit calls a compiled program, and still has its formulas. Gives them in the unit's own parameters."""
+    if not unit.signature.measured:
+        return ()
+    params, call = (unit.term.params, unit.term.body) if isinstance(unit.term, core.Lam) else ((), unit.term)
+    assert isinstance(call, core.App)
+    evaluator, scope = _Evaluator(), _Scope(dict(zip(params, _parameters(unit), strict=True)), None)
+    arguments = [evaluator.evaluate(each, scope) for each in call.args]
 
-    def plain(value: Value) -> Any:
-        return [plain(part()) for part in value] if type(value) is list and evaluator.spend(len(value)) else value
+    def operate(op: str, operands: list[Value]) -> Value:
+        thunks: list[Thunk] = [partial(operands.__getitem__, at) for at in range(len(operands))]
+        return evaluator.primitive(core.Prim(op, ()), thunks)
 
-    return plain(evaluator.evaluate(term, _Scope({}, None)))
+    widths = ((path, formulas.interpreted(formula, arguments, operate)) for path, formula in unit.signature.measured)
+    return tuple((path, str(width)) for path, width in widths if _is_amount(width))
+
+
+def _parameters(unit: core.Unit) -> list[Thunk]:
+    return [partial("${}".format, place) for place in range(len(unit.signature.parameters))]
 
 
 def _measured(value: Value, type_: DataType | None, path: tuple[int, ...]) -> Iterator[Measured]:
@@ -84,7 +95,7 @@ class _Evaluator:
         # Commands are followed only in search of what a variable is assigned.
         self._assigning = False
 
-    def spend(self, steps: int) -> bool:
+    def _spend(self, steps: int) -> bool:
         self._steps -= steps
         return self._steps > 0
 
@@ -92,7 +103,7 @@ class _Evaluator:
         return cache(partial(self.evaluate, term, scope))
 
     def evaluate(self, term: core.Term, scope: _Scope) -> Value:
-        if not self.spend(1) or self._depth > _DEPTH:
+        if not self._spend(1) or self._depth > _DEPTH:
             return None
         self._depth += 1
         value = self._value_of(term, scope)
@@ -113,7 +124,7 @@ class _Evaluator:
             case core.App():
                 return self.apply(self.evaluate(term.function, scope), [self.later(each, scope) for each in term.args])
             case core.Prim():
-                return self._primitive(term, [self.later(each, scope) for each in term.args])
+                return self.primitive(term, [self.later(each, scope) for each in term.args])
             case core.If():
                 return self._branch(term, scope)
             case core.Block():
@@ -156,7 +167,7 @@ class _Evaluator:
             elif step.kind == "variable":
                 scope.names[step.name] = partial(_Variable, [self.later(step.term, scope)], commands)
         # A first visit is free, so that a long program is still followed.
-        if block in self._entered and not self.spend(len(block.steps)):
+        if block in self._entered and not self._spend(len(block.steps)):
             return None
         self._entered.add(block)
         while self._assigning and commands:
@@ -174,7 +185,7 @@ class _Evaluator:
         variable.assigned.append(lambda: content)
         return content
 
-    def _primitive(self, term: core.Prim, operands: list[Thunk]) -> Value:
+    def primitive(self, term: core.Prim, operands: list[Thunk]) -> Value:
         match term.op:
             case "measure" | "meas":
                 return _Bits(width) if _is_amount(width := operands[0]()) else None

@@ -41,20 +41,28 @@ def worked_out(op: str, operands: Sequence[Any]) -> int | None:
 
 
 def value_of(formula: str, arguments: Sequence[Any]) -> int | None:
+    return _natural(interpreted(formula, arguments, _on_data))
+
+
+def interpreted(formula: str, arguments: Sequence[Any], operate: Callable[[str, list[Any]], Any]) -> Any:
     stack: list[Any] = []
     try:
         for word in formula.split():
             if operand := _OPERAND.fullmatch(word):
                 stack.append(arguments[int(operand[2])] if operand[1] else int(operand[2]))
-                continue
-            operands = [stack.pop() for _ in PRIMITIVES[word].takes][::-1]
-            if word == "item":
-                stack.append(operands[0][operands[1]])
+            elif word in ("item", "length") or rule_of(word):
+                stack.append(operate(word, [stack.pop() for _ in PRIMITIVES[word].takes][::-1]))
             else:
-                stack.append(len(operands[0]) if word == "length" else worked_out(word, operands))
-        return _natural(stack.pop())
+                return None
+        return stack.pop()
     except (LookupError, TypeError):
         return None
+
+
+def _on_data(op: str, operands: list[Any]) -> Any:
+    if op == "item":
+        return operands[0][operands[1]]
+    return len(operands[0]) if op == "length" else worked_out(op, operands)
 
 
 def _natural(value: Any) -> int | None:
