@@ -13,6 +13,7 @@ from .messages import NOT_A_CIRCUIT
 
 if TYPE_CHECKING:
     import numpy as np
+    from numpy.typing import ArrayLike
 
 _REPR_LENGTH = 200
 
@@ -63,6 +64,29 @@ class Circuit:
         from ..compiler.text import decode
 
         return _evaluate(decode(text.encode(errors="surrogatepass"), "<qasm>"), qasm=True)
+
+    @classmethod
+    def from_unitary(cls, matrix: ArrayLike) -> Circuit:
+        """Standard gates with this matrix, global phase included. Wire 0 is the most significant."""
+        from ..vm.circuits.synthesis.operands import as_unitary
+        from ..vm.circuits.synthesis.unitaries import unitary_circuit
+
+        return cls(unitary_circuit(as_unitary(matrix)))
+
+    @classmethod
+    def from_state(cls, amplitudes: ArrayLike) -> Circuit:
+        """Standard gates that take |0...0> to this vector, normalised. Wire 0 is the most significant."""
+        from ..vm.circuits.synthesis.operands import as_state
+        from ..vm.circuits.synthesis.states import state_circuit
+
+        return cls(state_circuit(as_state(amplitudes)))
+
+    @classmethod
+    def from_pauli(cls, letters: str) -> Circuit:
+        """The Pauli product with one of `IXYZ` for each wire, wire 0 first."""
+        from ..vm.circuits.synthesis.paulis import pauli_circuit
+
+        return cls(pauli_circuit(letters))
 
     def draw(self, width: int = 100) -> str:
         """A picture in text, folded to `width` columns."""

@@ -37,6 +37,7 @@ AREAS = {
     1030: "The process",
     1040: "REPL and notebooks",
     1050: "Debugger",
+    1070: "Circuits from matrices, states and Pauli strings",
     1200: "MPI",
 }
 

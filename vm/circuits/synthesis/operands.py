@@ -1,0 +1,75 @@
+"""Checks of the matrices and states that come from outside."""
+
+from __future__ import annotations
+
+from math import inf
+from numbers import Number
+from typing import Any
+
+import numpy as np
+
+from . import messages
+from .factorisations import ROUNDING, adjoint, polar, wires_of
+
+UNITARY_WIRES = 10
+STATE_WIRES = 20
+UNITARY_TOLERANCE = 1e-6
+
+
+def as_unitary(given: object) -> np.ndarray:
+    """The nearest unitary matrix."""
+    matrix = _array(given, "matrix", 2, UNITARY_WIRES)
+    with np.errstate(all="ignore"):
+        distance = np.abs(adjoint(matrix) @ matrix - np.eye(len(matrix))).max()
+    if not distance <= UNITARY_TOLERANCE:
+        # Finite entries give NaN only by overflow.
+        distance = inf if np.isnan(distance) else distance
+        raise messages.NOT_UNITARY.error(None, distance=distance, tolerance=UNITARY_TOLERANCE)
+    return matrix if distance < ROUNDING else polar(matrix)[0]
+
+
+def as_state(given: object) -> np.ndarray:
+    """The vector, normalised."""
+    parts = _array(given, "state", 1, STATE_WIRES).view(np.float64)
+    if not parts.any():
+        raise messages.ZERO_STATE.error(None)
+    # Scaled first, or the squares in the norm could overflow or vanish.
+    parts /= np.abs(parts).max()
+    return (parts / np.linalg.norm(parts)).view(np.complex128)
+
+
+def _array(given: object, what: str, dimensions: int, most_wires: int) -> np.ndarray:
+    """A complex copy."""
+    try:
+        array = np.asarray(given)
+    except (ValueError, TypeError):
+        raise messages.NOT_NUMBERS.error(None, what=what, fault="its rows are not all alike") from None
+    if array.ndim == 0:
+        raise messages.NOT_NUMBERS.error(None, what=what, fault=f"this has type {type(given).__name__}")
+    size = len(array)
+    if array.shape != (size,) * dimensions:
+        wanted = "a flat vector" if dimensions == 1 else "square, with two dimensions"
+        raise messages.WRONG_SHAPE.error(None, what=what, wanted=wanted, shape=array.shape)
+    if size.bit_count() != 1:
+        raise messages.NOT_A_POWER_OF_TWO.error(None, what=what, size=size)
+    if wires_of(array) > most_wires:
+        raise messages.TOO_LARGE.error(None, what=what, wires=wires_of(array), limit=most_wires)
+    if array.dtype.kind not in "biufc":
+        array = np.reshape([_complex(entry, what) for entry in array.flat], array.shape)
+    with np.errstate(all="ignore"):
+        array = np.array(array, np.complex128, order="C")
+    if not (finite := np.isfinite(array)).all():
+        raise messages.NOT_FINITE.error(None, what=what, index=np.argwhere(~finite)[0].tolist())
+    return array
+
+
+def _complex(entry: Any, what: str) -> complex:
+    # NumPy would parse text, and take `None` for NaN.
+    if isinstance(entry, Number) or (hasattr(entry, "__complex__") and not isinstance(entry, np.generic)):
+        try:
+            return complex(entry)  # type: ignore[call-overload,no-any-return,unused-ignore]
+        except (OverflowError, ValueError):
+            return inf
+        except TypeError:
+            pass
+    raise messages.NOT_NUMBERS.error(None, what=what, fault=f"an entry has type {type(entry).__name__.rstrip('_')}")
