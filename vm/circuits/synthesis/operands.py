@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 from math import inf
-from numbers import Number
-from typing import Any
+from typing import SupportsComplex, SupportsFloat
 
 import numpy as np
 
@@ -63,11 +62,11 @@ def _array(given: object, what: str, dimensions: int, most_wires: int) -> np.nda
     return array
 
 
-def _complex(entry: Any, what: str) -> complex:
-    # NumPy would parse text, and take `None` for NaN.
-    if isinstance(entry, Number) or (hasattr(entry, "__complex__") and not isinstance(entry, np.generic)):
+def _complex(entry: object, what: str) -> complex:
+    # NumPy would parse text, count dates, and take `None` for NaN.
+    if isinstance(entry, SupportsComplex | SupportsFloat) and np.asarray(entry).dtype.kind in "biufcO":
         try:
-            return complex(entry)  # type: ignore[call-overload,no-any-return,unused-ignore]
+            return complex(entry)
         except (OverflowError, ValueError):
             return inf
         except TypeError:
