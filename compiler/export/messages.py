@@ -84,7 +84,7 @@ CIRCUIT_IS_MEASURED = Message(
 MAY_FAIL = Message(
     "E0918",
     InputError,
-    "cannot export this: it fails after some measurement outcomes, and OpenQASM has no way to fail",
+    "cannot export this: it fails after some measurement outcomes, and a circuit has no way to fail",
     hint="give a value for that case too, even if it never arises",
     cause="After some outcomes the program reaches the run-time error in the note. "
     "The export does not simulate, so even outcomes of probability 0 count.",

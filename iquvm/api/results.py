@@ -183,7 +183,8 @@ class Counts(Outcomes[int]):
         return "d"
 
     def __repr__(self) -> str:
-        return f"Counts({self._items_text()}, seed={self.seed})"
+        unresolved = f", unresolved={self.unresolved}" * bool(self.unresolved)
+        return f"Counts({self._items_text()}, seed={self.seed}{unresolved})"
 
 
 class Distribution(Outcomes[float]):

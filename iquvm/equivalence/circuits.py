@@ -51,8 +51,8 @@ def compare_circuits(first: Node, second: Node, criteria: Criteria) -> Verdict:
     lines = ["different", *_input_lines(found, basis, width, shifted, criteria.seed)]
     if basis and not shifted and width <= _PLAIN_WIRES:
         state = basis_sum(width, tuple(sum(1 << width - 1 - wire for wire in ones) for ones in basis))
-        for name, steps in zip("AB", whole, strict=True):
-            lines.append(f"{name} gives: {state_text(transformed(state, steps, criteria.options), width)}")
+        one, other = (state_text(transformed(state, steps, criteria.options), width) for steps in whole)
+        lines += [f"A gives: {one}", f"B gives: {other}"] if one != other else [f"both give about: {one}"]
     distance = found.apart.distance if isinstance(found, Local) else found.distance
     how = "With" if isinstance(found, Spread) and len(found.sides) == 1 else "Whatever"
     return Verdict(False, [*lines, f"{how} the global phase, the outputs are at least {distance:.3g} apart."])

@@ -52,7 +52,7 @@ def _layout_text(first: Stripped, second: Stripped, criteria: Criteria) -> str:
     except LimitError:
         return "The circuits are too large to try another layout of the wires."
     if not layout:
-        return "No layout of the wires was found under which they are equal."
+        return "No layout of the wires was found under which they are within the tolerance."
     how = "probably equal" if layout.randomised else "equal"
     places = f"{name}'s wires {source.wires} start on {other}'s {layout.start}, and end on {layout.end}"
     return f"They are {how} under a layout: {places}."

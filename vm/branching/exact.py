@@ -7,7 +7,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from ..machine.choices import Choice
+from ..machine.choices import Choice, Decision
 from ..machine.machine import UNLIMITED, Machine
 from ..states.state import State
 from . import rare_outcomes
@@ -52,9 +52,12 @@ class Exact(Explorer):
     def choice(self) -> Choice:
         return rare_outcomes.widened(self.machine, self.machine.choice())
 
+    def branch_out(self, fork: Fork, decisions: list[Decision], shares: list[float]) -> None:
+        super().branch_out(fork, decisions, shares)
+        rare_outcomes.mark_rare(fork, shares)
+
     def prepare(self, fork: Fork, branch: Branch) -> None:
-        if fork.choice.register is not None:
-            rare_outcomes.isolate(self.machine, fork.choice, branch.decision)
+        rare_outcomes.isolate(self.machine, fork, branch.decision)
 
     def extend(self, branch: Branch, most_steps: int) -> int:
         steps = super().extend(branch, most_steps)

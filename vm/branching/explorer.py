@@ -33,8 +33,6 @@ _SECONDS_BETWEEN_REPORTS = 0.1
 _BREADTH_BYTES = 1 << 29
 _TAIL_QUBITS = 5
 _TABLE_BITS = 16
-# A branch is rare if it has less than this share of the likeliest one's probability.
-_RARE = 1 / 256
 
 
 class Explorer:
@@ -235,15 +233,11 @@ class Explorer:
         return True
 
     def _tabulate_plainly(self, fork: Fork, outcomes: Iterable[int], probabilities: list[float]) -> None:
-        self._branch_out(fork, [fork.choice.decision(outcome) for outcome in outcomes], probabilities)
+        self.branch_out(fork, [fork.choice.decision(outcome) for outcome in outcomes], probabilities)
 
-    def _branch_out(self, fork: Fork, decisions: list[Decision], shares: list[float]) -> None:
+    def branch_out(self, fork: Fork, decisions: list[Decision], shares: list[float]) -> None:
         fork.branches = self.graph.add_branches(fork, decisions) if decisions else []
         fork.shares = shares
-        if shares and min(shares) < _RARE:
-            line = _RARE * max(max(shares), fork.ends[1].max(initial=0) if fork.ends else 0)
-            for branch, share in zip(fork.branches, shares, strict=True):
-                branch.is_rare = share < line
 
     def tabulate(self, fork: Fork) -> None:
         """Asks the measured state for the weights that the loop could not give."""
@@ -265,7 +259,7 @@ class Explorer:
         else:
             tails = self.tails(fork, basis, spread, _TABLE_BITS)
             fork.ends, decided = self.sort_out(fork, basis, tails)
-            self._branch_out(fork, list(decided), list(decided.values()))
+            self.branch_out(fork, list(decided), list(decided.values()))
             self.graph.release(fork)
 
     def tails(self, fork: Fork, basis: Basis, spread: Spread, free_bits: int) -> Tails:

@@ -70,7 +70,10 @@ class Branch:
     One with a `seed` is a single shot, which draws all its later outcomes and makes no more forks.
     """
 
-    __slots__ = ("weight", "is_queued", "depth", "fork", "decision", "seed", "target", "paused", "is_stuck", "is_rare")
+    __slots__ = (
+        *("weight", "is_queued", "depth", "fork", "decision", "seed", "target", "paused", "is_stuck"),
+        *("is_rare", "magnified"),
+    )
 
     def __init__(self, fork: Fork | None, decision: Decision, seed: int | None = None) -> None:
         self.weight: Weight = 0
@@ -83,6 +86,8 @@ class Branch:
         self.paused: Snapshot | None = None
         self.is_stuck = False
         self.is_rare = False
+        # By register: how much collapses may have magnified its rounding error since that was last dropped.
+        self.magnified: dict[int, float] = fork.origin.magnified if fork else {}
 
 
 class Graph:

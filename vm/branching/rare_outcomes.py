@@ -11,10 +11,14 @@ from ..states.dense.scalar.amplitudes import ROUNDING_MASS
 from ..states.rounding import LISTED_QUBITS, are_real, faint_key, may_hide_products
 from ..states.state import Context, Method, Qubits, State
 from .final_measurements import Basis
+from .graph import Fork
 
 # What cancellation leaves of the largest mass after some thousand gates.
 _CANCELLED = 1e-29
 _NEGLIGIBLE = 1e-7
+_MOST_MAGNIFIED = 256
+# More outcomes than this below the line of rounding error make no small run.
+_MOST_PRODUCTS = 1 << 14
 _BYTES_PER_MASS = 64
 _BYTES_PER_AMPLITUDE, _STATES_IN_THE_BUDGET = 16, 8
 
@@ -64,6 +68,8 @@ def with_products(
             places = [len(judged) - 1 - judged.index(qubit) for qubit in reversed(qubits)]
             found = np.bincount(gather(real, places), masses[real], 1 << len(qubits)) / masses.sum()
             found[outcomes] = probabilities
+            if np.count_nonzero(found) > len(outcomes) + _MOST_PRODUCTS:
+                break
             return np.flatnonzero(found), found[found > 0]
     return outcomes, probabilities
 
@@ -77,8 +83,23 @@ def widened(machine: Machine, choice: Choice) -> Choice:
     return choice._replace(weights=(outcomes.tolist(), probabilities.tolist()))
 
 
-def isolate(machine: Machine, choice: Choice, decision: Decision) -> None:
+def mark_rare(fork: Fork, shares: list[float]) -> None:
+    """A branch is rare if it would magnify rounding error much, alone or with the branches before it."""
+    register, before = fork.choice.register, fork.origin.magnified
+    if register is None or not shares:
+        return
+    # Measuring a whole register leaves no error to magnify, but the loop may refuse a very rare outcome.
+    is_whole = len(fork.choice.qubits) == fork.width
+    for branch, share in zip(fork.branches, shares, strict=True):
+        factor = before.get(register, 1) / share
+        branch.is_rare = factor > _MOST_MAGNIFIED
+        if not is_whole or register in before:
+            branch.magnified = before | {register: 1 if is_whole or branch.is_rare else factor}
+
+
+def isolate(machine: Machine, fork: Fork, decision: Decision) -> None:
     """Before a rare outcome: drops the rounding error that likelier ones left in it, which collapse would magnify."""
+    choice = fork.choice
     assert choice.register is not None
     registers = machine.registers
     basis = Basis(choice.register, registers.qubits(choice.register))
@@ -88,7 +109,8 @@ def isolate(machine: Machine, choice: Choice, decision: Decision) -> None:
     mask = basis.mask(decision.qubits or choice.qubits)
     kept = np.flatnonzero(masses)
     wanted = kept = kept[kept & mask == deposit(decision.outcome, mask)]
-    if masses[kept].min(initial=1.0) <= (line := _CANCELLED * masses.max()):
+    line = _CANCELLED * fork.origin.magnified.get(basis.register, 1) * masses.max()
+    if masses[kept].min(initial=1.0) <= line:
         is_real = are_real(masses, line)[kept]
         if masses[kept[~is_real]].sum() <= _NEGLIGIBLE * masses[kept].sum():
             wanted = kept[is_real]

@@ -8,10 +8,9 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from contextlib import suppress
 from typing import TYPE_CHECKING
 
-from ..diagnostics.errors import LimitError
+from ..diagnostics.errors import LimitError, RunError
 from .agenda import Item
 from .graph import Branch, End, Fork
 
@@ -24,7 +23,12 @@ _BYTES_PER_STEP, _STEPS_PER_COPY = 1 << 14, 64
 # A run is small if it takes this much in all, or if this many more branches end it, or this share more work.
 _SMALL_RUN, _FEW_BRANCHES, _SMALL_SHARE = 1 << 25, 64, 1 / 32
 # A path counts as endless once it is so many forks deeper than any before, and has then taken this much work.
-_FEW_LEVELS, _LONG_PATH = 4, 1 << 17
+_FEW_LEVELS, _LONG_PATH = 4, 1 << 18
+# A fork that no run leaves by is likelier to be in a counted loop, so its work counts for this much less.
+_WITH_NO_WAY_OUT = 16
+_MOST_ENDLESS_PATHS = 3
+# Rounding error, however it is magnified later, is no likelier than this over a whole run.
+_ALL_ROUNDING = 1e-26
 _LONG_BRANCH, _SHORT_BRANCH = 1 << 18, 1 << 10
 # Weight goes round a cycle until it is this share of the rarest value's.
 _PRECISION = 1e-8
@@ -61,16 +65,21 @@ class Remainder:
         self._usual_steps = max(2 * work.most_steps, _SHORT_BRANCH)
         self._usual_depth = work.deepest + _FEW_LEVELS
         self._seen: set[Fork] = set()
+        self._unmapped: set[Fork] = set()  # seen by a survey that gave up
         self._mapped: list[Fork] = []  # each after those that it leads to, but for cycles
 
     def resolve(self, items: list[Item]) -> float:
         """Takes the open items, and gives the weight that stays open."""
-        roots = []
-        # The run has what it was asked for, so a limit only ends the survey. An endless loop's items are the deepest.
-        with suppress(_TooMuch, LimitError):
-            for item in sorted(items, key=lambda item: (item.depth, -item.weight)):
+        roots, patience = [], _MOST_ENDLESS_PATHS
+        # The run has what it was asked for, so a limit only ends a survey. An endless loop's items are the deepest.
+        for item in sorted(items, key=lambda item: (item.depth, -item.weight)):
+            try:
                 self._mapped += self._survey(item)
                 roots.append(item)
+            except (_TooMuch, LimitError):
+                self._unmapped = self._seen.difference(self._mapped)
+                if not (patience := patience - 1):
+                    break
         for root in roots:
             if isinstance(root, Branch):
                 weight, root.weight = root.weight, 0
@@ -93,19 +102,28 @@ class Remainder:
                 path.pop()
                 found += [fork] if fork else []
                 continue
-            before = self._run.work.total
             target = item if isinstance(item, Fork) else item.target or self._extend(item)
+            if isinstance(target, Fork) and target in self._unmapped:
+                raise _TooMuch
             if isinstance(target, Fork) and target not in self._seen:
                 self._seen.add(target)
-                if target.depth > self._usual_depth:
-                    length += self._run.work.total - before
+                cost = self._open(target)
+                length += cost if target.depth > self._usual_depth else 0
                 if length > _LONG_PATH:
                     raise _TooMuch
-                if target.shares is None:
-                    self._run.tabulate(target)
-                self._run.work.total += _cost_of_passing(target)
                 path.append((target, iter(target.branches), length))
         return found
+
+    def _open(self, fork: Fork) -> int:
+        """Follows each of its branches, and gives what that counts towards an endless path."""
+        work = self._run.work
+        before = work.total
+        if fork.shares is None:
+            self._run.tabulate(fork)
+        work.total += _cost_of_passing(fork)
+        targets = [branch.target or self._extend(branch) for branch in fork.branches]
+        has_way_out = bool(fork.ends and len(fork.ends[0])) or any(isinstance(each, End) for each in targets)
+        return (work.total - before) // (1 if has_way_out else _WITH_NO_WAY_OUT)
 
     def _extend(self, branch: Branch) -> Fork | End:
         run = self._run
@@ -113,7 +131,11 @@ class Remainder:
             raise _TooMuch
         run.report()
         state_bytes = branch.fork.state_bytes if branch.fork else 0
-        run.extend(branch, max(self._usual_steps, _LONG_BRANCH // (1 + state_bytes // _BYTES_PER_STEP)))
+        try:
+            run.extend(branch, max(self._usual_steps, _LONG_BRANCH // (1 + state_bytes // _BYTES_PER_STEP)))
+        except RunError:
+            if _likelihood(branch) > _ALL_ROUNDING:
+                raise
         if branch.target is None:
             raise _TooMuch
         return branch.target
@@ -145,3 +167,12 @@ class Remainder:
 
 def _cost_of_passing(fork: Fork) -> int:
     return _PASS + (_BRANCH + _ROW * len(fork.ends[0]) if fork.ends else 0)
+
+
+def _likelihood(branch: Branch) -> float:
+    """Of the path by which the branch was first reached."""
+    product = 1.0
+    while (fork := branch.fork) is not None and fork.shares:
+        product *= fork.shares[fork.branches.index(branch)]
+        branch = fork.origin
+    return product

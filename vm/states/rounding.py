@@ -9,7 +9,8 @@ LISTED_QUBITS = 22
 
 # Between these masses, an error of 1e-12 in an amplitude is more than a millionth of its mass, but not all of it.
 _FAINTEST, _FAINT = 4e-24, 1e-10
-_FAINT_GRID = 2.0**21
+# Faint amplitudes are told apart by a share of their size, but never by less than rounding could move them.
+_RELATIVE_STEP, _LEAST_STEP = 2.0**-22, 2.0**-48
 # Logarithms of masses are compared to this. Rounding error meets a product so closely only by rare chance.
 _MATCH = 1e-9
 _HEAVIEST_FACTORS = 64
@@ -18,7 +19,9 @@ _HEAVIEST_FACTORS = 64
 def faint_key(masses: np.ndarray) -> bytes:
     """Differs for states whose faint masses differ by a millionth, which a comparison of amplitudes would miss."""
     faint = masses[(masses < _FAINT) & (masses > _FAINTEST)]
-    return np.rint(np.log(faint) * _FAINT_GRID).tobytes() if len(faint) else b""
+    if not len(faint):
+        return b""
+    return np.rint(np.arcsinh(np.sqrt(faint) * (_RELATIVE_STEP / _LEAST_STEP)) / _RELATIVE_STEP).tobytes()
 
 
 def may_hide_products(real: np.ndarray, line: float) -> bool:

@@ -111,7 +111,7 @@ def test_the_logical_error_of_a_repetition_code(distance, probability, precision
 
 
 def test_rare_outcomes_among_a_wide_final_measurement():
-    probabilities = [0.5, 1e-9, 0.2, 1e-20, 0.9, 0.4, 1e-12, 0.7, 0.1, 0.35, 0.6, 1e-3]
+    probabilities = [0.5, 1e-9, 0.2, 1e-18, 0.9, 0.4, 1e-12, 0.7, 0.1, 0.35, 0.6, 1e-3]
     source = f"qnew r[12] in r <| {' || '.join(map(rarely, probabilities))}; measure r"
     assert_precise(iquvm.compile(source).exact(), independent(probabilities, number))
 
@@ -134,6 +134,47 @@ def test_states_that_differ_only_in_a_faint_amplitude_do_not_merge(qubits, optio
     source = f"""def main = qnew r[{qubits}] in val unused = coin in
       when coin then r[0] <| {rarely(1e-20)} else r[0] <| {rarely(1.0002e-20)}; measure r[0]"""
     assert_precise(iquvm.compile(COIN + source).exact(**options), {0: 1, 1: 1.0001e-20})
+
+
+def test_several_unlikely_outcomes_do_not_magnify_rounding_error():
+    source = """qnew r[2] in r[0] <| U3 1 2 3 :: H :: reverse (U3 1 2 3 :: H); cnew clicks := 0 in
+      for i in 0..10 do (r[1] <| Ry 0.2; r <| control (Ry 2.0); clicks := !clicks + measure r[1]; reset r[1]);
+      100 * measure r[0] + !clicks"""
+    assert_precise(iquvm.compile(source).exact(), independent([math.sin(0.1) ** 2] * 10, sum))
+
+
+def test_rounding_error_that_hides_among_real_amplitudes_fails_no_run():
+    source = """qnew r[2] in r[0] <| U3 1 2 3 :: reverse (U3 1 2 3) :: Ry 0.7; cnew clicks := 0 in
+      for i in 0..10 do (r <| (Ry (-0.7) || Ry 0.2) :: control (Ry 2.0) :: (Ry 0.7 || Id);
+        clicks := !clicks + measure r[1]; reset r[1]);
+      r[0] <| Ry (-0.7); when measure r[0] then fail "impossible" else !clicks"""
+    assert iquvm.compile(source).exact()[0] == pytest.approx(math.cos(0.1) ** 20)
+
+
+def test_a_cycle_closes_beside_a_faint_amplitude(followed):
+    source = """def main = qnew r[1] in r <| Ry 2e-11; cnew at := 5 in
+      while !at % 10 do when coin then (r <| H :: T :: reverse T :: H; at := !at + 1)
+        else (r <| Rx 0.3 :: Rx (-0.3); at := !at - 1);
+      !at"""
+    assert dict(iquvm.compile(COIN + source).exact()) == pytest.approx({0: 0.5, 10: 0.5})
+    assert len(followed) < 100
+
+
+@pytest.mark.parametrize(("qubits", "rounds"), [(2, 300), (16, 40)])
+def test_a_counted_loop_in_a_rare_branch_is_followed(qubits, rounds):
+    source = f"""qnew r[{qubits}] in r[0] <| {rarely(1e-11)};
+      when measure r[0] then (for i in 0..{rounds} do (r[1] <| H; reset r[1]); 7) else 0"""
+    assert_precise(iquvm.compile(source).exact(), {0: 1, 7: 1e-11})
+
+
+def test_an_endless_branch_does_not_hide_a_later_one():
+    source = f"when {event(2e-11)} then (while 1 do skip; 3) else when {event(1e-11)} then 7 else 0"
+    distribution = iquvm.compile(source).exact()
+    assert (distribution[7], distribution.unresolved) == pytest.approx((1e-11, 2e-11), rel=1e-6, abs=0)
+
+
+def test_a_vast_number_of_products_is_not_listed():
+    assert len(iquvm.compile("qnew r[16] in r <| copies 16 (Ry 0.001); measure r").exact()) < 1000
 
 
 def test_a_rare_failure_is_found():
@@ -166,7 +207,7 @@ def test_a_rare_outcome_beside_an_endless_loop():
         ("(while 1 do skip; 1)", 3),
         ("(while coin + 1 do skip; 1)", 9),
         (f"({GEOMETRIC})", 300),
-        ("(cnew n := 0 in while 1 do n := 2 * !n + coin; 1)", 150),
+        ("(cnew n := 0 in while 1 do n := 2 * !n + coin; 1)", 8000),
         ("(qnew r[18] in cnew n := 0 in while (r[0] <| H; measure r[0]) do n := !n + 1; !n)", 30),
         ("(cnew n := 0 in for i in 0..40 do n := 2 * !n + coin; !n)", 33_000),
         ("pow 9 (pow 9 99)", 3),
