@@ -15,10 +15,13 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from ..options import JitMode
+from ..resources.system import address_space_left
 
 # Plain Python goes on until it has taken about as long as the switch would.
 _PATIENCE_WHEN_CACHED = 0.25
 _PATIENCE_WHEN_COLD = 2.0
+# An import that only just fits, or fails half way, would leave no room for the run.
+_ROOM_FOR_NUMBA = 400 << 20
 
 _VM = Path(__file__).parents[1]
 
@@ -71,6 +74,8 @@ def import_numba() -> None:
 @cache
 def _numba_loads() -> bool:
     """Under a tight cap on address space LLVM cannot be mapped, and plain Python has to do."""
+    if "numba" not in sys.modules and any(left < _ROOM_FOR_NUMBA for left in address_space_left()):
+        return False
     try:
         import_numba()
     except (OSError, MemoryError):

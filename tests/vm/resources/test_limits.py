@@ -10,6 +10,7 @@ import pytest
 
 import iquvm
 from iquvm.compiler.limits import NESTING
+from iquvm.vm.jit import tiers
 from iquvm.vm.resources import limits
 
 FEW_MEGABYTES = ("--max-memory", "2M")
@@ -154,3 +155,12 @@ def test_with_no_room_for_a_large_stack_or_for_numba(cli_process, program, statu
 def test_a_wire_listed_twice_is_found_in_any_order(cli, wires):
     """`place` spares a long rising or falling list the comparison of each wire with every other."""
     assert "error[E0512]" in cli("run", "-e", f"place^4 [{wires}] (idle 4)").err
+
+
+@pytest.mark.parametrize(("megabytes_left", "is_imported"), [(200, False), (4000, True)])
+def test_numba_is_not_tried_where_it_might_only_just_fit(monkeypatch, megabytes_left, is_imported):
+    imports = []
+    monkeypatch.delitem(sys.modules, "numba", raising=False)
+    monkeypatch.setattr(tiers, "address_space_left", lambda: [megabytes_left << 20])
+    monkeypatch.setattr(tiers, "import_numba", lambda: imports.append("numba"))
+    assert tiers._numba_loads.__wrapped__() == bool(imports) == is_imported
