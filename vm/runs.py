@@ -91,10 +91,10 @@ def sample(
 
 
 def exact(bytecode: Bytecode, arguments: Sequence[Argument], options: Options, host: Host, tolerance: float) -> Tally:
-    from .branching.exact import Exact
+    from .branching.remainder import ThoroughExact
 
     def finish(machine: Machine, runner: Runner | None) -> Tally:
-        return Exact(machine, tolerance).tally()
+        return ThoroughExact(machine, tolerance).tally()
 
     return _carry_out(bytecode, arguments, options, host, 0, f"exact to {tolerance}", finish)
 

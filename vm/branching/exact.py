@@ -15,7 +15,7 @@ from .agenda import Item
 from .explorer import Explorer
 from .final_measurements import Basis
 from .graph import Branch, Fork
-from .remainder import Remainder, Work
+from .work import Work
 
 _THRESHOLD_RATIO = 256
 # Adding up probabilities loses about this much, so a smaller tolerance is judged by what is still open.
@@ -30,12 +30,11 @@ class Exact(Explorer):
         self.threshold = 1 / _THRESHOLD_RATIO
         self.tolerance = tolerance
         self.work = Work()
-        self._left_open: float | None = None
         self._is_within_tolerance = False
         self._forks_left = machine.options.max_steps or UNLIMITED
-        self._method = rare_outcomes.InDoublePrecision(machine.registers.method)
+        self.method = rare_outcomes.InDoublePrecision(machine.registers.method)
         if machine.options.precision != "double":
-            machine.registers.use(self._method)
+            machine.registers.use(self.method)
 
     def merges(self) -> bool:
         return True
@@ -97,15 +96,8 @@ class Exact(Explorer):
             for item in [item for item in self.waiting if item.weight >= self.threshold]:
                 self.admit(item)
 
-    def finish(self) -> None:
-        # In single precision, the rest of the tree may be made of rounding error.
-        if self._method.is_everywhere and (items := self._open_items()):
-            self._left_open = Remainder(self).resolve(items)
-
-    def _open_items(self) -> list[Item]:
+    def open_items(self) -> list[Item]:
         return [*self.agenda, *self.waiting, *self.paused]
 
     def unresolved(self) -> float:
-        if self._left_open is not None:
-            return self._left_open + self.stuck
-        return math.fsum(item.weight for item in self._open_items()) + self.stuck
+        return math.fsum(item.weight for item in self.open_items()) + self.stuck

@@ -8,18 +8,13 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 from ..diagnostics.errors import LimitError, RunError
 from .agenda import Item
+from .exact import Exact
 from .graph import Branch, End, Fork
+from .work import BYTES_PER_STEP, cost_of_passing
 
-if TYPE_CHECKING:
-    from .exact import Exact
-
-# Work is counted in steps of the compiled loop, roughly, and never in time.
-_BRANCH, _PASS, _ROW = 1 << 10, 1 << 7, 4
-_BYTES_PER_STEP, _STEPS_PER_COPY = 1 << 14, 64
 # A run is small if it takes this much in all, or if this many more branches end it, or this share more work.
 _SMALL_RUN, _FEW_BRANCHES, _SMALL_SHARE = 1 << 25, 64, 1 / 32
 # A path counts as endless once it is so many forks deeper than any before, and has then taken this much work.
@@ -34,21 +29,16 @@ _LONG_BRANCH, _SHORT_BRANCH = 1 << 18, 1 << 10
 _PRECISION = 1e-8
 
 
-class Work:
-    """What following branches has cost."""
+class ThoroughExact(Exact):
+    _left_open: float | None = None
 
-    def __init__(self) -> None:
-        self.total = self.costliest = self.most_steps = self.deepest = 0
+    def finish(self) -> None:
+        # In single precision, the rest of the tree may be made of rounding error.
+        if self.method.is_everywhere and (items := self.open_items()):
+            self._left_open = Remainder(self).resolve(items)
 
-    def add(self, depth: int, steps: int, state_bytes: int) -> None:
-        cost = _BRANCH + steps + (_STEPS_PER_COPY + steps) * state_bytes // _BYTES_PER_STEP
-        self.total += cost
-        if cost > self.costliest:
-            self.costliest = cost
-        if steps > self.most_steps:
-            self.most_steps = steps
-        if depth > self.deepest:
-            self.deepest = depth
+    def unresolved(self) -> float:
+        return super().unresolved() if self._left_open is None else self._left_open + self.stuck
 
 
 class _TooMuch(Exception):
@@ -120,7 +110,7 @@ class Remainder:
         before = work.total
         if fork.shares is None:
             self._run.tabulate(fork)
-        work.total += _cost_of_passing(fork)
+        work.total += cost_of_passing(fork)
         targets = [branch.target or self._extend(branch) for branch in fork.branches]
         has_way_out = bool(fork.ends and len(fork.ends[0])) or any(isinstance(each, End) for each in targets)
         return (work.total - before) // (1 if has_way_out else _WITH_NO_WAY_OUT)
@@ -132,7 +122,7 @@ class Remainder:
         run.report()
         state_bytes = branch.fork.state_bytes if branch.fork else 0
         try:
-            run.extend(branch, max(self._usual_steps, _LONG_BRANCH // (1 + state_bytes // _BYTES_PER_STEP)))
+            run.extend(branch, max(self._usual_steps, _LONG_BRANCH // (1 + state_bytes // BYTES_PER_STEP)))
         except RunError:
             if _likelihood(branch) > _ALL_ROUNDING:
                 raise
@@ -147,7 +137,7 @@ class Remainder:
             for fork in reversed(self._mapped):
                 if fork.weight:
                     weight, fork.weight = fork.weight, 0
-                    run.work.total += _cost_of_passing(fork)
+                    run.work.total += cost_of_passing(fork)
                     for branch, part in run.parts(fork, weight):
                         self._give(branch, part)
             before, left = left, math.fsum(fork.weight for fork in self._mapped)
@@ -163,10 +153,6 @@ class Remainder:
             self._run.totals.add(branch.target.value, weight)
         else:
             branch.target.weight += weight
-
-
-def _cost_of_passing(fork: Fork) -> int:
-    return _PASS + (_BRANCH + _ROW * len(fork.ends[0]) if fork.ends else 0)
 
 
 def _likelihood(branch: Branch) -> float:

@@ -79,7 +79,7 @@ def _deferring_interrupts(link: Link) -> Iterator[None]:
 
     def handle(number: int, frame: Any) -> None:
         try:
-            usual[number](number, frame)
+            usual[signal.Signals(number)](number, frame)
         except KeyboardInterrupt as interrupt:
             link.interrupt = interrupt
             if not link.is_shielded:
