@@ -15,6 +15,7 @@ from .checker import advice, messages
 from .checker.program import Program
 from .depth import deep
 from .entry import Entry, result_text, sized_types
+from .lowering.holes import Hole
 from .report import Report
 from .syntax.parser import parse_type
 from .types import Type, Variable
@@ -32,7 +33,7 @@ def elaborate(source: Source, folder: Path | None = None) -> core.Unit:
 
 @deep
 def elaborate_arguments(
-    signature: Signature, arguments: Sequence[Source | core.Unit]
+    signature: Signature, arguments: Sequence[Source | core.Unit | Hole]
 ) -> tuple[list[core.Term], str, list[Diagnostic]]:
     """Each argument as a closed term of its parameter's type; then the program's result type, then the warnings."""
     count = len(signature.parameters)
@@ -42,14 +43,29 @@ def elaborate_arguments(
     named: dict[str, Variable] = {}
     checked = [_entry(argument, None) if isinstance(argument, Source) else argument for argument in arguments]
     with sized_types():
+        holes: dict[Hole, Type] = {}
         for (name, text), argument in zip(signature.parameters, checked, strict=True):
-            _pass_argument(name, _read_type(text, named), argument)
+            if isinstance(argument, Hole):
+                holes[argument] = _read_type(text, named)
+            else:
+                _pass_argument(name, _read_type(text, named), argument)
+        # Values come after terms, since they fit more types: `1.0` is a `Nat` where one is needed.
+        for hole, type_ in holes.items():
+            hole.narrow(type_)
+        for hole, type_ in holes.items():
+            hole.settle(type_)
         result = _read_type(signature.result, named)
         types.settle(result)
         is_ground = isinstance(types.find(result), types.Ground | types.Compound)
         result_name = result_text(result, types.Namer()) if is_ground else types.CMD.name
-    lowered = [each.lower() if isinstance(each, Entry) else (each.term, each.warnings) for each in checked]
+    lowered = list(map(_lowered, checked))
     return [term for term, _ in lowered], result_name, [warning for _, warnings in lowered for warning in warnings]
+
+
+def _lowered(argument: Entry | core.Unit | Hole) -> tuple[core.Term, list[Diagnostic]]:
+    if isinstance(argument, Hole):
+        return argument.term(), []
+    return argument.lower() if isinstance(argument, Entry) else (argument.term, argument.warnings)
 
 
 def _entry(source: Source, folder: Path | None) -> Entry:

@@ -10,7 +10,7 @@ from . import limits
 _SAFE_DIGITS = 640
 
 
-def natural_value(text: str, span: Span) -> int:
+def natural_value(text: str, span: Span | None) -> int:
     if text.startswith(("0b", "0x")):
         value = int(text, 0)
     else:

@@ -10,8 +10,9 @@ from ..vm.diagnostics.errors import Diagnostic, InputError
 from ..vm.diagnostics.source import Source
 from . import optimiser
 from .codegen.generator import LINKED_MAIN, generate
-from .core import App, Unit, Var
+from .core import App, Lam, Term, Unit, Var
 from .depth import deep
+from .lowering.holes import Hole
 
 
 def analyse(
@@ -44,14 +45,19 @@ def translate(
 
 @deep
 def link(
-    bytecode: Bytecode, arguments: Sequence[Source | Unit], *, strict: bool = False
+    bytecode: Bytecode, arguments: Sequence[Source | Unit | Hole], *, strict: bool = False
 ) -> tuple[Bytecode, list[Diagnostic]]:
-    """The program applied to `arguments`, which are compiled and added after its code."""
+    """The program applied to `arguments`, which are compiled and added after its code. It still takes the holes."""
     from .frontend import elaborate_arguments
 
     terms, result, warnings = elaborate_arguments(bytecode.signature, arguments)
     _check_strict(warnings, strict)
-    unit = Unit(App(Var(LINKED_MAIN), tuple(terms)), bytecode.signature._replace(parameters=(), result=result), [])
+    holes = [argument for argument in arguments if isinstance(argument, Hole)]
+    term: Term = App(Var(LINKED_MAIN), tuple(terms))
+    if holes:
+        term = Lam(tuple([hole.name for hole in holes]), term)
+    parameters = tuple([("", " -> ".join(map(str, (*hole.takes, hole.gives)))) for hole in holes])
+    unit = Unit(term, bytecode.signature._replace(parameters=parameters, result=result), [])
     if bytecode.optimised:
         unit = optimiser.optimise(unit)
     return generate(unit, optimised=bytecode.optimised, base=bytecode), warnings

@@ -169,6 +169,7 @@ _EXPRESSIONS: dict[str, Callable[[Emitter, Prim], Instruction]] = {
     "gate": lambda out, term: (op.GATE, *_run(out, term.args), GATE_BY_NAME[term.detail].number),
     "tuple": lambda out, term: (op.TUPLE, *_run(out, term.args)),
     "list": lambda out, term: (op.LIST, *_run(out, term.args)),
+    "call_python": lambda out, term: (op.CALL_PYTHON, out.fresh(term.args[0]), *_run(out, term.args[1:])),
     "place": _place,
     "view": lambda out, term: (op.VIEW, *_selection(out, term)),
     "rsize": lambda out, term: (op.RSIZE, *_selection(out, term.args[0])),

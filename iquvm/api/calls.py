@@ -5,44 +5,53 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ..vm import runs
 from ..vm.bytecode import opcodes
 from ..vm.bytecode.program import Bytecode
 from ..vm.bytecode.signature import Signature
 from ..vm.circuits.graph import Node
-from ..vm.diagnostics.errors import Diagnostic
+from ..vm.datatypes import data_type
+from ..vm.diagnostics.errors import Diagnostic, InputError
 from ..vm.diagnostics.source import Source
+from ..vm.machine.arguments import Columns, plain_values
 from ..vm.options import Options
 from ..vm.resources.limits import NAT_BITS
 from ..vm.values import value_text
-from .inputs import Text, from_string
+from .inputs import ARGUMENT_SOURCE, Json, Text, from_string
 from .messages import ARGUMENT_COUNT, NEGATIVE_ARGUMENT
 from .results import Counts, Distribution, Result, result_of
 
 if TYPE_CHECKING:
     from ..compiler.core import Unit
+    from ..compiler.lowering.holes import Hole
+    from .arguments.given import Given
+
+
+class Python(NamedTuple):
+    """A value or function of Python's that is still to be fitted to its parameter."""
+
+    value: Any
+
 
 Value = int | float | Node
-Argument = Value | str | Text
-
-# How the name of an argument's source starts.
-ARGUMENT_SOURCE = "<argument"
+# A `str` is a closed term.
+Argument = Value | str | Text | Json | Python
 
 _INTEGER = re.compile(r"-?[0-9]{1,300}")
 _REAL = re.compile(r"-?[0-9]+(\.[0-9]+)?([eE][-+]?[0-9]+)?")
 
 
 class Call(NamedTuple):
-    """`arguments` are what the bytecode still takes: none, once terms have been linked into it."""
+    """`arguments` are what the bytecode still takes: terms have been linked into it."""
 
     bytecode: Bytecode
     arguments: Sequence[runs.Argument]
 
     def measures(self) -> bool:
         """Whether a seed could matter."""
-        return self.bytecode.uses(opcodes.MEAS, opcodes.MEASURE, opcodes.CHANCE, opcodes.PICK)
+        return self.bytecode.uses(*opcodes.RANDOM)
 
     def once(self, options: Options, host: runs.Host, seed: int) -> Result:
         return result_of(runs.run_once(self.bytecode, self.arguments, options, host, seed), options.precision, seed)
@@ -58,19 +67,53 @@ class Call(NamedTuple):
         return Distribution(tally, self.bytecode.signature, options.precision), tally.stopped_by
 
 
-def bind(bytecode: Bytecode, arguments: Sequence[Argument], *, strict: bool) -> tuple[Call, list[Diagnostic]]:
-    """A `str` is a closed term. Values and plain numerals of the right types need no compiler."""
-    parameters = bytecode.signature.parameters
+def bind(
+    bytecode: Bytecode, arguments: Sequence[Argument], *, strict: bool, limits: Options | None = None
+) -> tuple[Call, list[Diagnostic]]:
+    """Data and plain numerals need no compiler, unless they must decide a type. `limits` hold for reading data."""
     check_count(bytecode.signature, len(arguments))
-    values = [_plain_value(argument, kind) for argument, (_, kind) in zip(arguments, parameters, strict=True)]
-    if None not in values:
-        return Call(bytecode, [value for value in values if value is not None]), []
+    given, warnings = _given(bytecode.signature, arguments, strict, limits)
+    kinds = [kind for _, kind in bytecode.signature.parameters]
+    values: list[Any] = list(map(_plain_value, arguments, kinds))
+    types = {place: type_ for place in given if (type_ := data_type(kinds[place]))}
+    if all(value is not None or place in types for place, value in enumerate(values)):
+        for place, type_ in types.items():
+            values[place] = given[place].fitted((), type_)
+        return Call(bytecode, values), warnings
 
     from ..compiler.pipeline import link
 
-    terms, warnings = as_terms(arguments, strict=strict)
-    linked, more_warnings = link(bytecode, terms, strict=strict)
-    return Call(linked, []), warnings + more_warnings
+    terms, holes, of_terms = _as_terms(arguments, given, strict)
+    linked, of_linking = link(bytecode, terms, strict=strict)
+    values = [each.fitted(hole.takes, hole.gives) for hole, each in holes.items()]
+    return Call(linked, values), warnings + of_terms + of_linking
+
+
+def applied(unit: Unit, arguments: Sequence[Argument], options: Options) -> Unit:
+    """As `bind`, for what reads a program's term: its data are written into it. It takes no Python function."""
+    from ..compiler.core import App, Block, Unit, Val
+    from ..compiler.frontend import elaborate_arguments
+
+    check_count(unit.signature, len(arguments))
+    if not arguments:
+        return unit
+    given, warnings = _given(unit.signature, arguments, options.strict, options)
+    sources, holes, of_terms = _as_terms(arguments, given, options.strict)
+    terms, result, more = elaborate_arguments(unit.signature, sources)
+    if options.strict and more:
+        raise InputError(*more)
+    steps = []
+    for hole, each in holes.items():
+        value = each.fitted(hole.takes, hole.gives)
+        text = value_text(plain_values(value)[0] if isinstance(value, Columns) else value, hole.gives)
+        signature = Signature((("", str(hole.gives)),), "cmd")
+        steps.append(Val(hole.name, *elaborate_arguments(signature, [Source(f"{ARGUMENT_SOURCE}>", text)])[0]))
+    call = App(unit.term, tuple(terms))
+    return Unit(
+        Block(tuple(steps), call) if steps else call,
+        unit.signature._replace(parameters=(), result=result),
+        list(dict.fromkeys(unit.warnings + warnings + of_terms + more)),
+    )
 
 
 def check_count(signature: Signature, given: int) -> None:
@@ -84,14 +127,32 @@ def check_count(signature: Signature, given: int) -> None:
         raise ARGUMENT_COUNT.error(None, wanted=count, given=given or "none", hint=hint)
 
 
+def _given(
+    signature: Signature, arguments: Sequence[Argument], strict: bool, limits: Options | None
+) -> tuple[dict[int, Given], list[Diagnostic]]:
+    """The arguments that are fitted to their types, by place; and the list that will get the warnings of that."""
+    found = {place: each for place, each in enumerate(arguments) if isinstance(each, Json | Python)}
+    if not found:
+        return {}, []
+
+    from .arguments.fitting import Fitter
+    from .arguments.given import Given
+
+    fitter, given = Fitter((limits or Options())._replace(strict=strict)), {}
+    for place, each in found.items():
+        value, source = (None, each.source) if isinstance(each, Json) else (each.value, None)
+        given[place] = Given(signature.parameters[place][0] or f"arg{place + 1}", value, source, fitter)
+    return given, fitter.warnings
+
+
 def _plain_value(argument: Argument, kind: str) -> Value | None:
     if isinstance(argument, str):
         if _INTEGER.fullmatch(argument):
             argument = int(argument)
         elif kind == "Real" and _REAL.fullmatch(argument):
             argument = float(argument)
-    if isinstance(argument, int) and kind == "Nat":
-        if argument < 0:
+    if isinstance(argument, int) and kind in ("Nat", "Int"):
+        if argument < 0 and kind == "Nat":
             raise NEGATIVE_ARGUMENT.error(None)
         return argument if argument.bit_length() <= NAT_BITS else None
     if isinstance(argument, int | float) and kind == "Real":
@@ -99,17 +160,24 @@ def _plain_value(argument: Argument, kind: str) -> Value | None:
     return argument if isinstance(argument, Node) and kind == "circ" else None
 
 
-def as_terms(arguments: Sequence[Argument], *, strict: bool) -> tuple[list[Source | Unit], list[Diagnostic]]:
+def _as_terms(
+    arguments: Sequence[Argument], given: dict[int, Given], strict: bool
+) -> tuple[list[Source | Unit | Hole], dict[Hole, Given], list[Diagnostic]]:
+    from ..compiler.lowering.holes import Hole
     from ..compiler.pipeline import analyse
 
-    terms: list[Source | Unit] = []
+    terms: list[Source | Unit | Hole] = []
+    holes: dict[Hole, Given] = {}
     warnings: list[Diagnostic] = []
-    for number, argument in enumerate(arguments, 1):
-        if isinstance(argument, Text):
+    for place, argument in enumerate(arguments):
+        if isinstance(argument, Json | Python):
+            terms.append(hole := Hole(given[place].narrow))
+            holes[hole] = given[place]
+        elif isinstance(argument, Text):
             unit = analyse(argument.source, argument.folder, qasm=argument.qasm, strict=strict)
             terms.append(unit)
             warnings += unit.warnings
         else:
             text = argument if isinstance(argument, str) else value_text(argument)
-            terms.append(from_string(text, f"{ARGUMENT_SOURCE} {number}>").source)
-    return terms, warnings
+            terms.append(from_string(text, f"{ARGUMENT_SOURCE} {place + 1}>").source)
+    return terms, holes, warnings

@@ -12,6 +12,10 @@ from ..vm.diagnostics.errors import Diagnostic, Error
 from ..vm.diagnostics.source import Source
 from .messages import UNREADABLE
 
+# How the name of an argument's source starts.
+ARGUMENT_SOURCE = "<argument"
+PAULI_PRODUCT = re.compile("[IXYZ]+")
+
 _QASM_HEADER = re.compile(r"(?:\s|//[^\n]*+|/\*.*?\*/)*+OPENQASM\s+[23]", re.DOTALL)
 
 
@@ -21,6 +25,18 @@ class Text(NamedTuple):
     source: Source
     folder: Path | None
     qasm: bool
+
+
+class Json(NamedTuple):
+    """An argument that is still to be read, by the type of its parameter."""
+
+    source: Source
+
+
+def as_argument(text: Text) -> Text | Json:
+    """No term starts with a square bracket, so a pipe can carry either."""
+    is_json = text.source.name.lower().endswith(".json") or re.match(r"\s*\[", text.source.text)
+    return Json(text.source) if is_json else text
 
 
 def from_string(text: str, name: str) -> Text:

@@ -69,13 +69,6 @@ ARGUMENT_COUNT = Message(
     remedy="Give one argument for each parameter, and quote a term with spaces. "
     "`iquvm check` shows the program's type.",
 )
-BAD_ARGUMENT = Message(
-    "E1021",
-    UsageError,
-    "an argument must be an int, a finite float, a Circuit or a term as a str, not {given}",
-    cause="A Python value with no IQu counterpart, such as a list, `None` or NaN, was passed to a program.",
-    remedy="Pass a number or a `Circuit`. Write a function as an IQu term in a string.",
-)
 NOT_TEXT = Message(
     "E1022",
     UsageError,

@@ -7,19 +7,20 @@ import operator
 import os
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from numbers import Real
 from typing import Any, TypeVar, Unpack
 
 from ..vm import runs
 from ..vm.bytecode import iqub
 from ..vm.bytecode.program import Bytecode
+from ..vm.datatypes import data_type
 from ..vm.diagnostics.errors import Diagnostic
 from ..vm.machine.storage.tiers import follow_the_kernels
 from ..vm.options import Options
 from . import inputs, outputs, settings
-from .calls import Argument, Call, bind
-from .messages import BAD_ARGUMENT, NOT_TEXT
+from .calls import Argument, Call, Python, bind, check_count
+from .messages import NOT_TEXT
 from .results import Counts, Distribution, Result
 from .settings import RunOptions
 
@@ -97,7 +98,10 @@ class Program:
     def _prepared(self, arguments: Sequence[Any], given: RunOptions) -> Iterator[tuple[Call, Options, _Collector]]:
         options = settings.make_options(given)
         host = _Collector()
-        call, host.warnings = bind(self._bytecode, [_argument(each) for each in arguments], strict=options.strict)
+        signature = self._bytecode.signature
+        check_count(signature, len(arguments))
+        passed = [_argument(each, kind) for each, (_, kind) in zip(arguments, signature.parameters, strict=True)]
+        call, host.warnings = bind(self._bytecode, passed, strict=options.strict, limits=options)
         try:
             yield call, options, host
             # A Python process is likely to run again, so it has its one wait now.
@@ -146,18 +150,19 @@ def _finished(outcomes: T, stopped_by: Any) -> T:
     return outcomes
 
 
-def _argument(given: Any) -> Argument:
+def _argument(given: Any, kind: str) -> Argument:
+    """A lone number or circuit is as its term would be, but that a whole float is a Nat and a number is a pair."""
     if isinstance(given, str):
-        return given
+        return Python(given) if kind == "circ" and inputs.PAULI_PRODUCT.fullmatch(given) else given
+    if (type_ := data_type(kind)) and type_.parts:
+        return Python(given)
     if isinstance(given, Real):
         if hasattr(given, "__index__"):
             return int(operator.index(given))
-        if math.isfinite(given):
-            return float(given)
-        raise BAD_ARGUMENT.error(None, given=given)
+        with suppress(OverflowError):
+            if math.isfinite(real := float(given)) and not (kind in ("Nat", "Int") and real.is_integer()):
+                return real
 
     from .circuit import Circuit
 
-    if isinstance(given, Circuit):
-        return given.node
-    raise BAD_ARGUMENT.error(None, given=type(given).__name__)
+    return given.node if isinstance(given, Circuit) else Python(given)

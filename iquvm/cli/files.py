@@ -13,6 +13,7 @@ from ..api import inputs, outputs
 from ..api.calls import Argument, Call, bind
 from ..api.inputs import Text
 from ..vm.bytecode.program import Bytecode
+from ..vm.options import Options
 from . import console
 from .messages import MISSING_EXTRA, NEEDS_SOURCE, STDIN_TWICE
 
@@ -61,12 +62,12 @@ def compiled(program: Text | Bytecode, *, optimise: bool = True, strict: bool = 
 
 
 def read_arguments(words: Sequence[str]) -> list[Argument]:
-    return [read_text(word[1:]) if word.startswith("@") else word for word in words]
+    return [inputs.as_argument(read_text(word[1:])) if word.startswith("@") else word for word in words]
 
 
-def called(bytecode: Bytecode, words: Sequence[str], *, strict: bool = False) -> Call:
-    """The program with its ARGs: closed terms, or `@file`."""
-    call, warnings = bind(bytecode, read_arguments(words), strict=strict)
+def called(bytecode: Bytecode, words: Sequence[str], options: Options) -> Call:
+    """The program with its ARGs: closed terms, or `@file` with a term or JSON."""
+    call, warnings = bind(bytecode, read_arguments(words), strict=options.strict, limits=options)
     console.warn(warnings)
     return call
 

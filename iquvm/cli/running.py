@@ -88,7 +88,7 @@ class Request:
         self._trace = trace
 
     def carry_out(self, bytecode: Bytecode, words: Sequence[str], warned: Sequence[Diagnostic] = ()) -> None:
-        call = files.called(bytecode, words, strict=self.options.strict)
+        call = files.called(bytecode, words, self.options)
         if self._plot is not None:
             files.check_output(self._plot)
         host = Terminal(keep_lines=self._json, warned=warned)

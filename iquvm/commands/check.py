@@ -7,6 +7,7 @@ import click
 from ..api.inputs import Text
 from ..cli import console, files, flags
 from ..vm.diagnostics.errors import InputError
+from ..vm.options import Options
 
 
 @click.command("check", cls=flags.TakesTerms)
@@ -22,7 +23,7 @@ def command(words: list[str], term: str | None, strict: bool, stats: bool) -> No
         return
     bytecode = files.compiled(program, strict=strict)
     if arguments and not stats:
-        files.called(bytecode, arguments, strict=strict)
+        files.called(bytecode, arguments, Options(strict=strict))
     console.say(str(bytecode.signature))
     if stats:
         from .stats import stats_lines

@@ -25,9 +25,7 @@ def command(words: list[str], term: str | None, seed: int | None, **machine: Any
     options, seed = flags.options_from(machine), flags.seed_from(seed)
     files.claim_standard_input()
     program, arguments = files.choose_program(words, term)
-    call = files.called(
-        files.compiled(program, optimise=False, strict=options.strict), arguments, strict=options.strict
-    )
+    call = files.called(files.compiled(program, optimise=False, strict=options.strict), arguments, options)
     read = prompts.plain_reader()
     if prompts.is_interactive():
         with files.needs_extra("tools", "iquvm debug"):

@@ -50,7 +50,7 @@ def command(
     if output is not None and output.lower().endswith(_PICTURE_SUFFIXES):
         raise click.UsageError("A picture is written as SVG, so its name should end in .svg.")
     program, arguments = files.choose_program(words, term)
-    call = files.called(files.compiled(program, strict=options.strict), arguments, strict=options.strict)
+    call = files.called(files.compiled(program, strict=options.strict), arguments, options)
     if output is not None:
         files.check_output(output)
     events = trace_run(call.bytecode, call.arguments, options, _Silent(), seed)

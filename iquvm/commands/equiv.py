@@ -68,7 +68,7 @@ def command(
 def _as_programs(bytecodes: list[Bytecode], arguments: list[list[calls.Argument]], criteria: Criteria) -> Verdict:
     bound = []
     for bytecode, given in zip(bytecodes, arguments, strict=True):
-        call, warnings = calls.bind(bytecode, given, strict=criteria.options.strict)
+        call, warnings = calls.bind(bytecode, given, strict=criteria.options.strict, limits=criteria.options)
         console.warn(warnings)
         bound.append(call)
     try:
@@ -94,7 +94,7 @@ def _as_operators(
             raise InputError(*side.warnings)
         # The program's own warnings were shown when it was compiled.
         of_arguments = [
-            each for each in warnings if each.span and each.span.source.name.startswith(calls.ARGUMENT_SOURCE)
+            each for each in warnings if each.span and each.span.source.name.startswith(inputs.ARGUMENT_SOURCE)
         ]
         console.warn(of_arguments + side.warnings)
         sides.append(side._replace(has_phase=isinstance(program, inputs.Text) or bytecode.signature.result == "circ"))

@@ -18,7 +18,8 @@ from ..vm.diagnostics.faults import NOT_BYTECODE
 def command(file: str, words: list[str], **options: Any) -> None:
     """Verify and run bytecode. No source file is needed.
 
-    Each ARG is a closed term for one parameter of `main`; @FILE takes it from a file. `-` is standard input.
+    Each ARG is a closed term for one parameter of `main`; @FILE takes it from a file, and @FILE.json takes data.
+    `-` is standard input.
     """
     request = running.Request(**options)
     program = files.read_program(file)

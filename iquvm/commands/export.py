@@ -9,10 +9,9 @@ import click
 from ..api import calls, settings
 from ..api.inputs import Text
 from ..cli import console, files, flags
-from ..compiler.core import App, Unit
+from ..compiler.core import Unit
 from ..compiler.export.exporter import circuit_qasm, program_qasm
 from ..compiler.export.recovery import recover
-from ..compiler.frontend import elaborate_arguments
 from ..compiler.pipeline import analyse, assemble
 from ..vm.bytecode.program import Bytecode
 from ..vm.circuits.graph import Node
@@ -63,19 +62,12 @@ def circuit_or_program(
     if isinstance(program, Text):
         unit = analyse(program.source, program.folder, qasm=program.qasm, strict=options.strict, keep_phase=keep_phase)
     else:
-        call, warnings = calls.bind(program, arguments, strict=options.strict)
+        call, warnings = calls.bind(program, arguments, strict=options.strict, limits=options)
         if circuit := _sure_circuit(call, options):
             return circuit, warnings
         unit = recover(program)
         unit.warnings = []
-    calls.check_count(unit.signature, len(arguments))
-    if arguments:
-        given, warnings = calls.as_terms(arguments, strict=options.strict)
-        terms, result, more = elaborate_arguments(unit.signature, given)
-        if options.strict and more:
-            raise InputError(*more)
-        signature = unit.signature._replace(parameters=(), result=result)
-        unit = Unit(App(unit.term, tuple(terms)), signature, list(dict.fromkeys(unit.warnings + warnings + more)))
+    unit = calls.applied(unit, arguments, options)
     if unit.signature.result == "circ" and isinstance(program, Text):
         return _sure_circuit(calls.Call(assemble(unit), []), options) or unit, unit.warnings
     return unit, unit.warnings

@@ -18,7 +18,8 @@ from ..cli import console, files, flags, running
 def command(words: list[str], term: str | None, optimise: bool, **options: Any) -> None:
     """Compile IQu or OpenQASM in memory, and run it.
 
-    Each ARG is a closed term for one parameter of `main`; @FILE takes it from a file. `-` is standard input.
+    Each ARG is a closed term for one parameter of `main`; @FILE takes it from a file, and @FILE.json takes data.
+    `-` is standard input.
     """
     request = running.Request(**options)
     program, arguments = files.choose_program(words, term)

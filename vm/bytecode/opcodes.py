@@ -211,6 +211,17 @@ PICK = _declare(123, "PICK", "out in", CHOICES, GOES_ON, f"`uniform b`, where `b
 UNEQUAL = _declare(
     124, "UNEQUAL", "out in in", PYTHON, GOES_ON, "Fails, since `zip` was given lists of the lengths `b` and `c`."
 )
+CALL_PYTHON = _declare(
+    145,
+    "CALL_PYTHON",
+    "out in first count",
+    PYTHON,
+    GOES_ON,
+    "Calls the Python function `b`, which is an argument of the program, on the run.",
+)
+
+# Where a program has none of these, no seed can matter.
+RANDOM = (MEAS, MEASURE, CHANCE, PICK)
 
 _OF_PRIMITIVE = {
     name: _arithmetic(computation.opcode, name.upper(), ("in",) * len(PRIMITIVES[name].takes), PRIMITIVES[name])

@@ -5,9 +5,9 @@ A graph may be a million nodes deep, so nothing may recurse over one. Nodes comp
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
-from .gates import Gate
+from .gates import GATES, Gate
 
 if TYPE_CHECKING:
     import numpy as np
@@ -24,6 +24,17 @@ class Node:
         self.width = width
         self.size = size
         self.parts = parts
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # As a flat list, since `pickle` recurses. A gate goes by its number.
+        places = {node: place for place, node in enumerate(parts_first(self))}
+        rows = []
+        for node in places:
+            fields = {name: getattr(node, name) for name in ("width", "size", *node.__slots__)}
+            if isinstance(node, Single):
+                fields["gate"] = node.gate.number
+            rows.append((type(node), [places[part] for part in node.parts], fields))
+        return _from_rows, (rows,)
 
 
 class Single(Node):
@@ -108,6 +119,17 @@ class Place(Node):
     def __init__(self, width: int, wires: tuple[int, ...], body: Node) -> None:
         super().__init__(width, body.size, body)
         self.wires = wires
+
+
+def _from_rows(rows: list[tuple[type[Node], list[int], dict[str, Any]]]) -> Node:
+    nodes: list[Node] = []
+    for kind, parts, fields in rows:
+        node = object.__new__(kind)
+        node.parts = tuple([nodes[place] for place in parts])
+        for name, value in fields.items():
+            setattr(node, name, GATES[value] if name == "gate" else value)
+        nodes.append(node)
+    return nodes[-1]
 
 
 def parts_first(root: Node) -> list[Node]:

@@ -15,8 +15,8 @@ from typing import Any, TypeVar
 from ..branching.shots import Runner
 from ..branching.tally import Tally
 from ..bytecode.program import Bytecode
-from ..circuits.graph import Node
 from ..diagnostics.errors import Diagnostic
+from ..machine.arguments import fingerprint
 from ..machine.host import Host
 from ..machine.machine import Argument, Machine
 from ..options import Options
@@ -95,10 +95,11 @@ def in_step(
 
 
 def _signature(bytecode: Bytecode, arguments: Sequence[Argument], options: Options, manner: str) -> bytes:
-    given = [(each.width, each.size) if isinstance(each, Node) else each for each in arguments]
-    numbers = [hex(each) if isinstance(each, int) else each for each in (*bytecode.constants, *given)]
-    rest = numbers, bytecode.optimised, options._replace(threads=None), manner
-    return hashlib.sha256(bytecode.code.tobytes() + repr(rest).encode()).digest()
+    rest = bytecode.optimised, options._replace(threads=None), manner
+    digest = hashlib.sha256(bytecode.code.tobytes() + repr(rest).encode())
+    for piece in fingerprint((bytecode.constants, arguments)):
+        digest.update(piece)
+    return digest.digest()
 
 
 def _agree(link: Link, signature: bytes, options: Options) -> Options:

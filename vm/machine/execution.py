@@ -20,6 +20,7 @@ from ..resources.budget import Budget
 from ..states.methods import method_for
 from ..states.state import Context, Method
 from ..values import Value
+from .arguments import Columns, PythonFunction
 from .choices import Choice, Decision, Paused
 from .core import layout as at
 from .core.choices import choose
@@ -49,6 +50,7 @@ class Execution:
         self.host = host
         self.budget = Budget(options.max_memory)
         self.poll: Callable[[], None] = lambda: None
+        self.functions: list[PythonFunction] = []
         self._warned: set[Span | None] = set()
         self._attach(initial_memory(bytecode, self.budget, options.jit), method_for(options))
         self.heap = Heap(self.memory, self._roots)
@@ -129,10 +131,10 @@ class Execution:
         self.memory.words(at.STACK)[self.counters[at.FP] + number] = self.heap.word(value)
 
     def word(self, value: Any, type_: DataType | None) -> int:
-        """The word of a value that fits its type. A tuple or list needs that type."""
+        """The word of a value that fits its type. A tuple or list needs that type, and may be `Columns` of one row."""
         if type_ is None or not type_.parts:
             return self.heap.word(value)
-        return int(write_data(self.heap, self.memory, [value], type_)[0])
+        return int(write_data(self.heap, self.memory, value if isinstance(value, Columns) else [value], type_)[0])
 
     def value(self, word: int, type_: DataType | None) -> Value:
         """None for what is not data."""

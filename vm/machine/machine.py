@@ -19,6 +19,7 @@ from ..options import Options
 from ..resources.budget import Budget
 from ..resources.limits import PENDING_ARGUMENTS
 from . import speculation
+from .arguments import Columns, PythonFunction
 from .choices import Choice, Paused
 from .core import layout as at
 from .core.batch import RUN
@@ -28,8 +29,8 @@ from .persistent import Persistent, TakeBack
 from .storage.heap import Damaged
 from .traps import HANDLERS
 
-# Data fit their parameter's type. A tuple or list may be any sequence, or an array.
-Argument = int | float | Node | Sequence[Any] | np.ndarray | Persistent
+# Data fit their parameter's type. A tuple or list may be any sequence, an array, or `Columns` of one row.
+Argument = int | float | Node | Sequence[Any] | np.ndarray | Columns | PythonFunction | Persistent
 
 UNLIMITED = 1 << 62
 _PAUSES = (at.HALTED, at.OUT_OF_STEPS, at.AT_BREAKPOINT, at.AT_CHOICE, at.NEEDS_STATE)
@@ -65,6 +66,9 @@ class Machine(Execution):
             if isinstance(argument, Persistent):
                 word, take_back = argument.lend(self)
                 self._lent.append(take_back)
+            elif isinstance(argument, PythonFunction):
+                word = len(self.functions)
+                self.functions.append(argument)
             else:
                 word = self.word(argument, data_type(types.get(place, "")))
             self.memory.words(at.PENDING)[self.counters[at.PENDING_TOP]] = word
@@ -128,4 +132,4 @@ class Machine(Execution):
         elif self.counters[at.SPECULATION_DEPTH] > 0:
             speculation.give_up(self)
         else:
-            raise self.placed(error) from None
+            raise self.placed(error) from error.__cause__

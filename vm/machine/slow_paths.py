@@ -110,6 +110,16 @@ def _unequal(machine: Execution, row: Row) -> None:
     raise faults.UNEQUAL_LENGTHS.error(None, left=left, right=right)
 
 
+def _call_python(machine: Execution, row: Row) -> None:
+    number, slots = machine.slot(row[2]), range(row[3], row[3] + row[4])
+    if not 0 <= number < len(machine.functions) or len(slots) != len(machine.functions[number].takes):
+        raise Damaged
+    function = machine.functions[number]
+    result = function.call(*map(machine.value, map(machine.slot, slots), function.takes))
+    word = machine.word(result, function.gives)
+    machine.memory.words(at.STACK)[machine.counters[at.FP] + row[1]] = word
+
+
 def _bad_chance(machine: Execution, row: Row) -> None:
     raise faults.NOT_A_PROBABILITY.error(None, probability=machine.heap.number(machine.slot(row[2]), "Real"))
 
@@ -185,6 +195,7 @@ HANDLERS: dict[int, Callable[[Execution, Row], int | None]] = {
     op.UPDATE: _past_end,
     op.SLICE: _slice_wide,
     op.UNEQUAL: _unequal,
+    op.CALL_PYTHON: _call_python,
     op.CHANCE: _bad_chance,
     op.PICK: _bad_pick,
     op.PRINT: _print,

@@ -49,6 +49,8 @@ _OTHERS = (
     _quick("same", "'data -> 'data -> Nat", _NEVER, None, None),
     # Fails, for `zip` of lists with these lengths.
     _slow("unequal", "Nat -> Nat -> cmd"),
+    # The first operand is the word that the machine made of a Python function.
+    _slow("call_python", "Nat -> 'data... -> 'data2"),
 
     _with_effect("chance", "Real -> Nat", Effect.CHOOSES, _SOMETIMES, "`chance p` is 1 with probability `p`, else 0."),
     # One digit of `uniform`.

@@ -6,7 +6,7 @@ import os
 import re
 from typing import NamedTuple
 
-from ...api.calls import ARGUMENT_SOURCE
+from ...api.inputs import ARGUMENT_SOURCE
 from ...vm.bytecode.program import Bytecode
 from ...vm.diagnostics.source import PRELUDE_NAME, Source
 from .messages import NO_SUCH_PLACE

@@ -36,6 +36,7 @@ AREAS = {
     1000: "Options, files and arguments",
     1030: "The process",
     1040: "REPL and notebooks",
+    1046: "Data as arguments",
     1050: "Debugger",
     1200: "MPI",
 }

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from itertools import chain
 from typing import Any
 
 import numpy as np
 
 from ...datatypes import LIST, NUMBERS, DataType
 from ...values import Value
+from ..arguments import Column, Columns, concatenated, lengths
 from ..core import layout as at
 from ..core import objects
 from ..core.data.integers import int_of, word_of_int
@@ -19,9 +19,6 @@ from .memory import Memory
 
 _BYTES_OF_A_PART = 48
 _FEW = 32
-
-# Values of one type. An array has them along its first axis.
-Column = Sequence[Any] | np.ndarray
 
 
 def write_data(heap: Heap, memory: Memory, values: Column, type_: DataType) -> np.ndarray:
@@ -36,34 +33,33 @@ def write_data(heap: Heap, memory: Memory, values: Column, type_: DataType) -> n
 def _write(heap: Heap, memory: Memory, values: Column, type_: DataType) -> np.ndarray:
     if not len(values):
         return np.zeros(0, np.int64)
-    if not type_.parts:
-        return _write_scalars(heap, values, type_)
-    if type_.name == LIST:
-        counts = np.fromiter(map(len, values), np.int64, len(values))
-        items = _write(heap, memory, _concatenated(values), type_.parts[0])
+    if not isinstance(values, Columns):
+        if not type_.parts:
+            return _write_scalars(heap, values, type_)
+        values = _by_column(values, type_)
+    parts = [_write(heap, memory, column, part) for column, part in zip(values.parts, type_.parts, strict=True)]
+    if (counts := values.counts) is not None:
+        (items,) = parts
         starts = _allocate(heap, memory, objects.LIST, objects.ITEMS + counts)
         words, firsts = memory.arrays[at.HEAP], starts + objects.ITEMS
         words[starts + objects.FIRST], words[starts + objects.LENGTH] = firsts, counts
         words[starts + objects.OWNER] = at.OBJECT + starts
         words[np.repeat(firsts - (counts.cumsum() - counts), counts) + np.arange(len(items))] = items
         return _hold(heap, at.OBJECT + starts)
-    columns = values.swapaxes(0, 1) if isinstance(values, np.ndarray) else zip(*values, strict=True)
-    parts = [_write(heap, memory, column, part) for column, part in zip(columns, type_.parts, strict=True)]
     starts = _allocate(heap, memory, objects.TUPLE, np.full(len(values), objects.PARTS + len(parts)))
     for place, part in enumerate(parts, objects.PARTS):
         memory.arrays[at.HEAP][starts + place] = part
     return _hold(heap, at.OBJECT + starts)
 
 
-def _concatenated(lists: Column) -> Column:
-    if len(lists) == 1:
-        return lists[0]
-    if isinstance(lists, np.ndarray) and lists.ndim > 1:
-        return lists.reshape(lists.shape[0] * lists.shape[1], *lists.shape[2:])
-    return list(chain.from_iterable(lists))
+def _by_column(values: Sequence[Any] | np.ndarray, type_: DataType) -> Columns:
+    if type_.name == LIST:
+        return Columns((concatenated(values),), lengths(values), len(values))
+    columns = values.swapaxes(0, 1) if isinstance(values, np.ndarray) else zip(*values, strict=True)
+    return Columns(tuple(columns), None, len(values))
 
 
-def _write_scalars(heap: Heap, values: Column, type_: DataType) -> np.ndarray:
+def _write_scalars(heap: Heap, values: Sequence[Any] | np.ndarray, type_: DataType) -> np.ndarray:
     if type_.name == "Real":
         return np.ascontiguousarray(values, np.float64).view(np.int64)
     if type_.name in NUMBERS:
@@ -72,8 +68,11 @@ def _write_scalars(heap: Heap, values: Column, type_: DataType) -> np.ndarray:
             small: Any = np.asarray(values, np.int64)
             return np.asarray(word_of_int(small))
     words = _hold(heap, np.zeros(len(values), np.int64))
+    known: dict[Any, int] = {}
     for place, value in enumerate(values):
-        words[place] = heap.word(int(value) if type_.name in NUMBERS else value)
+        if value not in known:
+            known[value] = heap.word(int(value) if type_.name in NUMBERS else value)
+        words[place] = known[value]
     return words
 
 
