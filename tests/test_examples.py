@@ -1,6 +1,7 @@
 """Each example against theory."""
 
 import cmath
+import json
 import math
 import shlex
 
@@ -121,6 +122,25 @@ def test_phase_estimation(name, n, phase):
         return abs(sum(cmath.exp(2j * math.pi * k * (phase - estimate)) for k in range(size)) / size) ** 2
 
     assert_gives(name, [n, phase], {y / size: probability(y / size) for y in range(size)})
+
+
+def test_qaoa_on_a_cubic_graph_without_triangles():
+    edges, gamma, beta = json.loads((EXAMPLES / "petersen.json").read_text("utf-8")), 0.6155, math.pi / 8
+    cuts = example("qaoa").exact(edges, [(gamma, beta)], strict=True)
+    share = (1 + math.sin(4 * beta) * math.sin(gamma) * math.cos(gamma) ** 2) / 2
+    assert sum(cut * p for cut, p in cuts.items()) == pytest.approx(15 * share) == pytest.approx(10.39, abs=0.005)
+    assert max(cuts) == 12
+
+
+def test_qaoa_with_several_rounds():
+    edges, rounds = np.array([(0, 1), (1, 2), (2, 0), (2, 3)]), np.array([(0.4, 0.7), (0.9, 0.2)])
+    cuts = np.array([sum((split >> a ^ split >> b) & 1 for a, b in edges) for split in range(16)])
+    distance = np.array([[(x ^ y).bit_count() for x in range(16)] for y in range(16)])
+    state = np.full(16, 0.25)
+    for gamma, beta in rounds:
+        mixer = math.cos(beta) ** (4 - distance) * (-1j * math.sin(beta)) ** distance
+        state = mixer @ (np.exp(-1j * gamma * cuts) * state)
+    assert_gives("qaoa", [edges, rounds], dict(enumerate(np.bincount(cuts, abs(state) ** 2))))
 
 
 def test_repeat_until_success(using):

@@ -79,9 +79,8 @@ def _number(row: int, value: Any, type_: DataType) -> int | float:
 
 
 def _check_finite(number: Any) -> None:
-    if not (
-        number.is_finite() if isinstance(number, Decimal) else isinstance(number, Rational) or abs(number) < math.inf
-    ):
+    is_finite = number.is_finite() if isinstance(number, Decimal) else number == number and abs(number) != math.inf
+    if not is_finite:
         raise ValueError("is not finite")
 
 

@@ -82,8 +82,9 @@ def test_a_bad_term_is_shown_with_the_place_of_its_string(read):
     assert done.status == 3 and "`xs[1]`" in done.err and "data.json:2:2" in done.err
 
 
-def test_json_holds_no_function(read):
-    done = read("Nat -> Nat", '"succ"')
+def test_json_holds_no_function(cli, folder):
+    (folder / "f.json").write_text('"succ"')
+    done = cli("run", "-e", "def main f = f 1 + 0", "@f.json")
     assert done.status == 2 and "cannot take JSON" in done.err
 
 

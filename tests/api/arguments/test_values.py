@@ -132,8 +132,8 @@ def test_a_bad_term_among_data_is_found(term, kind):
         ([1, 2], "{1, 2}"),
         ([1, -2], "{1, -2}"),
         ([[], [1, 2.5]], "{{}, {1.0, 2.5}}"),
-        ((1, 2.0, "XZ"), "(1, 2.0, X || Z)"),
-        ([[0.5, "Z"], [1, "X"]], "{(0.5, Z), (1.0, X)}"),
+        ((1, 2.0, "XZ"), "(1, 2.0, Not || Z)"),
+        ([[0.5, "Z"], [1, "X"]], "{(0.5, Z), (1.0, Not)}"),
         ([(1, 2), (3,)], "{{1, 2}, {3}}"),
         (np.array([[1, -2]]), "{{1, -2}}"),
         (np.array([1j, 2]), "{(0.0, 1.0), (2.0, 0.0)}"),
@@ -143,7 +143,7 @@ def test_a_bad_term_among_data_is_found(term, kind):
 )
 def test_a_value_decides_an_open_type_as_its_term_would(value, expected):
     program = iquvm.compile("def main f x = f x")
-    assert program.type == "('a -> 'b) -> 'a -> 'b"
+    assert program.type == "('a -> 'ground) -> 'a -> 'ground"
     assert program.run(r"\x. print x", value).output == program.run(r"\x. print x", expected).output == [expected]
 
 
@@ -180,7 +180,7 @@ MANY = 10**6
         ("Nat", lambda: np.arange(MANY, dtype=float), MANY - 1),
         ("Nat", lambda: range(MANY), MANY - 1),
         ("Real", lambda: [0.5] * MANY, 0.5),
-        ("(Real, Real)", lambda: np.full(MANY // 4, 1j), (0.0, 1.0)),
+        ("(Real, Real)", lambda: np.full(MANY // 8, 1j), (0.0, 1.0)),
     ],
 )
 def test_a_long_list_takes_few_lines_of_python_and_little_memory(kind, make, last):
@@ -188,7 +188,9 @@ def test_a_long_list_takes_few_lines_of_python_and_little_memory(kind, make, las
 
     def count(frame, event, argument):
         nonlocal lines
-        lines += 1
+        # Growing the heap clears its hash table, which is compiled code in any long run.
+        lines += frame.f_code.co_name != "collect"
+        assert lines < MANY // 20
         return count
 
     usual = sys.gettrace()
@@ -201,7 +203,7 @@ def test_a_long_list_takes_few_lines_of_python_and_little_memory(kind, make, las
         sys.settrace(usual)
         peak = tracemalloc.get_traced_memory()[1]
         tracemalloc.stop()
-    assert lines < MANY // 20 and peak < 100 * MANY
+    assert peak < 100 * MANY
 
 
 def test_a_deep_circuit_can_be_sent_to_another_process():

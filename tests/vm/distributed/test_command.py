@@ -42,6 +42,14 @@ def test_standard_input_is_read_and_all_is_said_once(cli, ranks):
     assert many.out.startswith("7\n8\n") and "W0520" in many.err
 
 
+def test_json_that_only_the_first_rank_can_read(cli):
+    program = "def main gates = qnew r[2] in (for (i, g) in gates do r[i] <| g); measure r"
+    data = f'[[0, "Y"], [1, "{"X :: " * 2000}H"]]'
+    words = "run", "-e", program, "@-", "--exact", *PLAIN
+    many = launch(2, distributed(*words), stdin=data)
+    assert many == cli(*words, stdin=data) and many.status == 0
+
+
 def test_an_error_on_all_ranks_comes_once_and_after_what_was_printed(cli):
     words = "run", "-e", 'for i in 0..3000 do print i; fail "no more"', *PLAIN
     many = launch(4, distributed(*words))

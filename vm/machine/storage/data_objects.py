@@ -23,11 +23,22 @@ _FEW = 32
 
 def write_data(heap: Heap, memory: Memory, values: Column, type_: DataType) -> np.ndarray:
     """The words of values that fit the type. All the parts at one place in it are written at once."""
+    if isinstance(values, Columns):
+        # All at once, or else each step that grew the heap would have the collector trace the steps before it.
+        heap.make_room(_words_needed(values))
     kept = len(heap.held)
     try:
         return _write(heap, memory, values, type_)
     finally:
         del heap.held[kept:]
+
+
+def _words_needed(values: Column) -> int:
+    """Of the tuples and lists alone."""
+    if not isinstance(values, Columns):
+        return 0
+    sizes: Any = objects.PARTS + len(values.parts) if values.counts is None else objects.ITEMS + values.counts
+    return int(np.broadcast_to(footprint(sizes), len(values)).sum()) + sum(map(_words_needed, values.parts))
 
 
 def _write(heap: Heap, memory: Memory, values: Column, type_: DataType) -> np.ndarray:
