@@ -159,7 +159,7 @@ def _argument(given: Any, kind: str) -> Argument:
     if isinstance(given, Real):
         if hasattr(given, "__index__"):
             return int(operator.index(given))
-        with suppress(OverflowError):
+        with suppress(OverflowError, TypeError):
             if math.isfinite(real := float(given)) and not (kind in ("Nat", "Int") and real.is_integer()):
                 return real
 

@@ -20,7 +20,7 @@ from ...vm.resources.budget import Budget
 from ...vm.resources.limits import ARRAY_CELLS
 from .circuits import fit_circuits
 from .misfits import Misfit
-from .numbers import NUMERIC_DTYPES, fit_numbers, is_number
+from .numbers import NUMERIC_DTYPES, fit_numbers, is_number, unboxed
 
 Values = Sequence[Any] | np.ndarray
 
@@ -28,7 +28,9 @@ COMPLEX = DataType(TUPLE, (DataType("Real"),) * 2)
 
 # Its word in a column, in the heap, and in what is built on the way.
 _BYTES_OF_AN_ITEM = 32
-_SMALL = 1 << 62
+# A range whose bounds and step are below this cannot overflow a word.
+_SMALL = 1 << 61
+_TEXT_AND_BYTES = (str, bytes, bytearray, memoryview)
 
 
 def as_sequence(value: Any) -> Values | None:
@@ -42,7 +44,7 @@ def as_sequence(value: Any) -> Values | None:
         is_masked = hasattr(value, "compressed") and np.ma.is_masked(value)
         array = np.asarray(value)
         return None if not array.ndim else value.tolist() if is_masked else array
-    return value if isinstance(value, Sequence) and not isinstance(value, str | bytes | bytearray) else None
+    return value if isinstance(value, Sequence) and not isinstance(value, _TEXT_AND_BYTES) else None
 
 
 class Fitter:
@@ -55,9 +57,7 @@ class Fitter:
 
     def fit(self, value: Any, type_: DataType) -> Any:
         """A number, a circuit, or `Columns` of one row. Raises Misfit."""
-        if isinstance(value, np.ndarray) and not value.ndim:
-            value = value.tolist()
-        column = self._column([value], type_)
+        column = self._column([unboxed(value)], type_)
         return column if isinstance(column, Columns) else column[0]
 
     def items(self, rows: Values) -> tuple[np.ndarray, Values]:
@@ -65,7 +65,7 @@ class Fitter:
         counts = lengths(rows)
         with self._budget.room_for(int(counts.sum()) * _BYTES_OF_AN_ITEM, what="an argument"):
             items = concatenated(rows)
-            if isinstance(items, range) and max(abs(items.start), abs(items.stop), abs(items.step)) < _SMALL >> 1:
+            if isinstance(items, range) and max(abs(items.start), abs(items.stop), abs(items.step)) < _SMALL:
                 return counts, items.start + items.step * np.arange(len(items), dtype=np.int64)
             return counts, items if isinstance(items, list | tuple | np.ndarray) else list(items)
 

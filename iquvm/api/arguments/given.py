@@ -5,8 +5,6 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
 from ...vm.datatypes import DataType
 from ...vm.diagnostics.errors import Error
 from ...vm.diagnostics.source import Source
@@ -15,6 +13,7 @@ from .functions import python_function
 from .json_files import read_json, span_at
 from .messages import BAD_JSON_VALUE, BAD_VALUE, WRONG_SORT
 from .misfits import Misfit
+from .numbers import unboxed
 
 if TYPE_CHECKING:
     from ...compiler.types import Type
@@ -45,8 +44,7 @@ class Given:
         except types.Mismatch:
             raise self._wrong_sort(text) from None
         if not self.is_function:
-            is_scalar = isinstance(self._value, np.ndarray) and not self._value.ndim
-            narrow(type_, [self._value.tolist() if is_scalar else self._value], self._fitter)
+            narrow(type_, [unboxed(self._value)], self._fitter)
 
     def fitted(self, takes: Sequence[DataType], gives: DataType) -> Any:
         """As the machine takes it. Data take nothing."""

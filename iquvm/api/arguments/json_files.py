@@ -22,6 +22,7 @@ _SAFE_DIGITS = 640
 # By what stands where the reader stopped.
 _HINTS = (
     (r"//|/\*|#", "JSON has no comments"),
+    ("```", "remove the Markdown fence around it"),
     (r"\(", "a tuple is written as an array, `[1, 2]`"),
     (r"['‘’“”]", 'a string has straight double quotes, as in `"XZ"`'),
     (r"True|False|None|nan|inf", "that is Python's spelling; `json.dump` writes JSON"),

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence, Set
-from numbers import Number
+from numbers import Number, Rational
 from typing import Any
 
 import numpy as np
@@ -21,7 +21,7 @@ class Misfit(Exception):
 
     def __init__(self, row: int, value: Any, wanted: DataType, reason: str = "", error: Error | None = None) -> None:
         self.path = [row]
-        self.value = value.item() if isinstance(value, np.number | np.str_) else value
+        self.value = value.item() if isinstance(value, np.number | np.bool_ | np.str_) else value
         self.wanted = wanted
         self.reason = reason
         self.error = error
@@ -33,7 +33,7 @@ class Misfit(Exception):
         return _described(self.value, in_json) + (self.reason and f", {self.reason}")
 
     def hint(self, *, in_json: bool = False) -> str:
-        if isinstance(self.value, Number) and self.wanted.name == "Nat":
+        if self.wanted.name == "Nat" and self.reason.endswith(("negative", "not whole")):
             return "a number whose type nothing decides is a `Nat`; an annotation can make it an `Int` or a `Real`"
         if in_json and isinstance(self.value, Mapping):
             return "data have no named parts; write a tuple or a list as an array"
@@ -50,6 +50,8 @@ def _described(value: Any, in_json: bool) -> str:
         return str(value).replace("None", "null").lower() if in_json else str(value)
     if isinstance(value, int):
         return brief_text(int(value))
+    if isinstance(value, Rational):
+        return f"{brief_text(int(value.numerator))}/{brief_text(int(value.denominator))}"
     if isinstance(value, Number):
         text = shortened(str(value), keep_end=True)
         return text.replace("nan", "NaN").replace("inf", "Infinity") if in_json else text

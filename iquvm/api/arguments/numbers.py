@@ -28,6 +28,11 @@ def is_number(value: Any) -> bool:
     return isinstance(value, Complex | Decimal | np.bool_) and not isinstance(value, np.timedelta64)
 
 
+def unboxed(value: Any) -> Any:
+    """An array without axes stands for its one item."""
+    return value.tolist() if isinstance(value, np.ndarray) and not value.ndim else value
+
+
 def fit_numbers(values: Sequence[Any] | np.ndarray, type_: DataType) -> Sequence[Any] | np.ndarray:
     if len(values) > 1 and (array := _as_array(values, type_)) is not None:
         if (fitted := _all_at_once(array, type_)) is not None:
@@ -61,7 +66,7 @@ def _all_at_once(array: np.ndarray, type_: DataType) -> np.ndarray | None:
 
 
 def _number(row: int, value: Any, type_: DataType) -> int | float:
-    if type(value) is not int and not is_number(value):
+    if type(value) is not int and not is_number(value := unboxed(value)):
         raise Misfit(row, value, type_)
     try:
         number = value.item() if isinstance(value, np.generic) else value

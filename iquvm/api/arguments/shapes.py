@@ -32,9 +32,12 @@ def narrow(type_: Type, values: Values, fitter: Fitter, depth: int = 0) -> None:
         return
     if whole.kind == types.LIST:
         return narrow(whole.parts[0], fitter.items(rows)[1], fitter, depth + 1)
-    rows = [row for row in rows if len(row) == len(whole.parts)]
+    count = len(whole.parts)
     for number, part in enumerate(whole.parts):
-        narrow(part, [row[number] for row in rows], fitter, depth + 1)
+        if isinstance(rows, np.ndarray):
+            narrow(part, rows[:, number] if rows.shape[1] == count else [], fitter, depth + 1)
+        else:
+            narrow(part, [row[number] for row in rows if len(row) == count], fitter, depth + 1)
 
 
 def _sequences(values: Values) -> Values:

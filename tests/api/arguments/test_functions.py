@@ -34,13 +34,14 @@ def test_calls(text, arguments, expected, optimise):
     assert iquvm.compile(text, optimise=optimise).run(*arguments).value == expected
 
 
-def test_in_an_oracle_and_on_outcomes():
+@pytest.mark.parametrize("jit", ["never", "always"])
+def test_in_an_oracle_and_on_outcomes(jit):
     program = iquvm.compile(
         "def main f g = qnew r[3] in r <| copies 2 H || Id :: oracle 2 1 f; g (measure r[0..2]) (measure r[2]) + 0"
     )
     functions = (lambda x: x == 2), (lambda x, y: 10 * y + x)
-    assert program.exact(*functions) == {0: 0.25, 1: 0.25, 3: 0.25, 12: 0.25}
-    assert set(program.sample(*functions, shots=200, seed=1)) == {0, 1, 3, 12}
+    assert program.exact(*functions, jit=jit) == {0: 0.25, 1: 0.25, 3: 0.25, 12: 0.25}
+    assert set(program.sample(*functions, shots=200, seed=1, jit=jit)) == {0, 1, 3, 12}
 
 
 @pytest.mark.parametrize("way", ["run", "sample", "exact"])

@@ -57,6 +57,7 @@ def test_as_people_save_it(read, encoding):
         ("[[0, 1],\n]", "", "a comma follows the last item"),
         ("[(0, 1)]", "1:2", "a tuple is written as an array"),
         ("{(0, 1)}", "1:2", "a list is written as an array"),
+        ("```json\n[]\n```", "1:1", "Markdown"),
         ("// edges\n[]", "1:1", "no comments"),
         ("[0, 1]\n[1, 2]", "2:1", "several values"),
         ('["X', "1:2", "unterminated string\n"),
@@ -116,6 +117,12 @@ def test_each_command_takes_it_as_it_does_the_term(cli, folder, program, words):
     done = cli(*words, "@gates.JSON", stdin="continue\n")
     assert done.status == 0 and done.out, done.err
     assert done.out == cli(*words, "{(0, PauliY), (1, H :: Rz (-0.5))}", stdin="continue\n").out
+
+
+def test_a_program_that_measures_is_exported_with_its_data(cli, folder):
+    (folder / "n.json").write_text("2.0")
+    words = "export", "-e", "def main n = qnew r[n] in r <| copies n H; measure r"
+    assert cli(*words, "@n.json") == cli(*words, "2") and cli(*words, "2").status == 0
 
 
 @pytest.mark.parametrize("words", [["export", "-o"], ["draw", "-o"], ["run", "--exact", "--plot"]])

@@ -40,6 +40,7 @@ def circuit(text):
         ("List Nat", [], ()),
         ("List Nat", (7,), (7,)),
         ("List Nat", [True, 2.0, np.int8(3), Fraction(4), 2**70 + 1], (1, 2, 3, 4, 2**70 + 1)),
+        ("List Real", [np.array(1), np.array(0.5)], (1.0, 0.5)),
         ("List Nat", deque([1, 2]), (1, 2)),
         ("List Int", range(3, -4, -3), (3, 0, -3)),
         ("List Nat", range(2**64, 2**64 + 2), (2**64, 2**64 + 1)),
@@ -95,6 +96,8 @@ def test_what_fits(kind, value, expected):
         ("List (Nat, Nat)", np.zeros((2, 3)), "`xs[0]` must have type `(Nat, Nat)`, not ndarray of shape (3,)"),
         ("(Nat, List circ)", (1, ["X", 2]), "`xs[1][1]` must have type `circ`, not 2"),
         ("List circ", ["H", "when chance 0.5 then H else T"], "`xs[1]` must have type `circ`, not the string"),
+        ("Nat", np.timedelta64(1, "s"), "not timedelta"),
+        ("List Nat", [Fraction(10**5000, 3)], "not (a number of 16610 bits)/3"),
         ("Nat", None, "`xs` must have type `Nat`, not None"),
     ],
 )
@@ -150,6 +153,7 @@ def test_a_value_decides_an_open_type_as_its_term_would(value, expected):
 def test_other_arguments_decide_first():
     program = iquvm.compile("def main f x = f x")
     assert program.run(r"\(a, b). a / b * 1.0", [1, 2]).value == 0.5
+    assert program.run("map fst", np.array([[-1, 2], [3, 4]])).value == (-1, 3)
     assert program.run(r"map (\x. bit 0 x)", (2.0, 3.0)).value == (0, 1)
     with pytest.raises(iquvm.UsageError, match=r"`x\[1\]` must have type `Nat`"):
         program.run(r"map (\x. bit 0 x)", [2, 0.5])
