@@ -12,7 +12,7 @@ MEASURED = "def main (gates : List (Nat, circ)) = qnew r[2] in (for (i, g) in ga
 def read(cli, folder):
     def read(kind, content):
         (folder / "data.json").write_bytes(content if isinstance(content, bytes) else content.encode())
-        return cli("run", "-e", f"def main (xs : {kind}) = xs", "@data.json")
+        return cli("run", "-e", f"def main (xs : {kind}) = xs", "@data.json", "--jit", "never")
 
     return read
 
