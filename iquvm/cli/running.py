@@ -92,7 +92,7 @@ class Request:
         self._trace = trace
 
     def carry_out(self, bytecode: Bytecode, words: Sequence[str], warned: Sequence[Diagnostic] = ()) -> None:
-        call = files.called(bytecode, words, strict=self.options.strict)
+        call = files.called(bytecode, words, self.options)
         if self._mean:
             from ..api.means import check_numeric
 
