@@ -75,6 +75,10 @@ class Call(NamedTuple):
         )
 
 
+def _plain(value: Any) -> Any:
+    return plain_values(value)[0] if isinstance(value, Columns) else value
+
+
 def bind(
     bytecode: Bytecode, arguments: Sequence[Argument], *, strict: bool, limits: Options | None = None
 ) -> tuple[Call, list[Diagnostic]]:
@@ -113,7 +117,7 @@ def applied(unit: Unit, arguments: Sequence[Argument], options: Options) -> Unit
     steps = []
     for hole, each in holes.items():
         value = each.fitted(hole.takes, hole.gives)
-        text = value_text(plain_values(value)[0] if isinstance(value, Columns) else value, hole.gives)
+        text = value_text(_plain(value), hole.gives)
         signature = Signature((("", str(hole.gives)),), "cmd")
         steps.append(Val(hole.name, *elaborate_arguments(signature, [Source(f"{ARGUMENT_SOURCE}>", text)])[0]))
     call = App(unit.term, tuple(terms))

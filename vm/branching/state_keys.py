@@ -10,6 +10,7 @@ from weakref import WeakValueDictionary
 
 from ..bytecode import opcodes as op
 from ..machine.core import layout as at
+from ..machine.core.data import parts
 from ..machine.machine import Machine
 from ..machine.storage.copy_on_write import Held, Share
 from ..states.state import State
@@ -38,8 +39,10 @@ class Keys:
         except IndexError:
             raise machine.damaged() from None
         digest = hashlib.sha256(self._pack(len(live), *self._counters_of(counters)))
+        # Only compiled code makes big numbers that are not yet interned.
+        has_twins = self._makes_data or machine.memory.words(at.LINKS)[parts.BIG_NUMBERS]
         for words in live, arrays[at.PENDING][: counters[at.PENDING_TOP]], arrays[at.CELLS][: counters[at.CELLS_TOP]]:
-            digest.update((machine.heap.canonical(words) if self._makes_data and len(words) else words).data)
+            digest.update((machine.heap.canonical(words) if has_twins and len(words) else words).data)
         registers = machine.registers
         for register in registers:
             digest.update(

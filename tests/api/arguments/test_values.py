@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 import iquvm
-from iquvm.api.arguments.circuits import pauli_product
+from iquvm.vm.circuits.synthesis.paulis import pauli_circuit
 from iquvm.vm.circuits.text import circuit_text
 from iquvm.vm.machine.arguments import Columns, fingerprint
 
@@ -211,7 +211,7 @@ def test_a_long_list_takes_few_lines_of_python_and_little_memory(kind, make, las
 
 
 def test_a_deep_circuit_can_be_sent_to_another_process():
-    for node in pauli_product("XYZI" * 2000), circuit(r"place^4 [2, 0, 1] (qft 3) :: oracle 3 1 (\x. x % 2)").node:
+    for node in pauli_circuit("XYZI" * 2000), circuit(r"place^4 [2, 0, 1] (qft 3) :: oracle 3 1 (\x. x % 2)").node:
         assert circuit_text(pickle.loads(pickle.dumps(node))) == circuit_text(node)
 
 
@@ -220,6 +220,6 @@ def test_ranks_tell_long_lists_apart_by_any_item():
         return b"".join(fingerprint(Columns((items,), np.array([len(items)]), 1)))
 
     one, other = np.zeros(5000), np.zeros(5000)
-    assert of(one) == of(other) and of([pauli_product("XZ")]) == of([pauli_product("XZ")])
+    assert of(one) == of(other) and of([pauli_circuit("XZ")]) == of([pauli_circuit("XZ")])
     other[2500] = 1
     assert of(one) != of(other)

@@ -1,5 +1,6 @@
 """The compiled arithmetic on big numbers, against Python's own."""
 
+import math
 import operator
 import random
 
@@ -92,3 +93,17 @@ def fails_by(program, steps, jit):
     with pytest.raises(iquvm.Error) as caught:
         program.run(5, jit=jit, max_steps=steps)
     return caught.type
+
+
+def test_equal_numbers_that_were_made_apart_are_one_value():
+    """Compiled code interns a big number only once something compares it."""
+    tiers.link(parts.BIG_NUMBERS)
+    source = """def coin = qnew q[1] in q <| H; measure q
+      def main n = val big = pow 2 n in cnew x := big in
+        for i in 0..40 do when coin then x := !x + 3 - 2 else x := !x + big - big;
+        (!x, {!x + 1 - 1} == {!x}, !x * 2 == !x + !x, !x * 2 != !x + !x + 1)"""
+    program = iquvm.compile(source)
+    expected = {(2**70 + heads, 1, 1, 1): math.comb(40, heads) / 2**40 for heads in range(41)}
+    assert dict(program.exact(70, jit="always", max_steps=5000, tolerance=0)) == pytest.approx(expected)
+    shots = iquvm.compile("def main n = pow 2 n * (1 + uniform 2) + 0 * uniform 200 * uniform 200")
+    assert set(shots.sample(70, shots=500, seed=1, jit="always")) == {2**70, 2**71}

@@ -6,7 +6,7 @@ from ...jit.dialect import Arrays, length, portable, random_word, words
 from . import layout as at
 from .data import parts
 from .data.parts import call_part
-from .heap import collect, intern, object_at, rehash
+from .heap import collect, intern, interned_number, object_at, rehash
 from .loop import run
 from .objects import DATA, KIND_MASK, LENGTH_SHIFT
 
@@ -59,7 +59,9 @@ def _serve_heap(arrays: Arrays, command: int) -> int:
         return intern(arrays, header & KIND_MASK, header >> LENGTH_SHIFT)
     if command == CANONICAL:
         for index in range(length(arrays, at.ROOTS)):
-            if object_at(arrays, words(arrays, at.ROOTS)[index], DATA) != at.NOTHING:
+            roots = words(arrays, at.ROOTS)
+            roots[index] = interned_number(arrays, roots[index])
+            if object_at(arrays, roots[index], DATA) != at.NOTHING:
                 status = call_part(arrays, parts.LISTS, index)
                 if status != at.GO_ON:
                     return status

@@ -113,6 +113,13 @@ def intern(arrays: Arrays, kind: int, size: int) -> int:
 
 
 @portable
+def interned_number(arrays: Arrays, word: int) -> int:
+    """The one handle for all big numbers that equal this one. Any other word stays as it is."""
+    start = object_at(arrays, word, objects.BIG_NUMBERS)
+    return word if start == NOTHING else at.OBJECT + find_or_enter(arrays, start)
+
+
+@portable
 def rehash(arrays: Arrays) -> None:
     heap = words(arrays, at.HEAP)
     buckets = words(arrays, at.BUCKETS)

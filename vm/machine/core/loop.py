@@ -9,7 +9,7 @@ from __future__ import annotations
 from ...bytecode import opcodes as op
 from ...bytecode.opcodes import INSTRUCTION_WORDS, RESCUE
 from ...bytecode.operands import ENVIRONMENT_SLOT, FIRST_SLOT
-from ...jit.dialect import Arrays, half_words, length, portable, reals, words
+from ...jit.dialect import Arrays, half_words, inlined, length, portable, reals, words
 from ...primitives.fast_paths import product
 from . import layout as at
 from . import objects
@@ -20,13 +20,20 @@ from .data import parts
 from .data.lists import item_place
 from .data.parts import call_part
 from .frames import captures, environment
-from .heap import allocate, object_at, reserve
+from .heap import allocate, interned_number, object_at, reserve
 from .layout import CLOSURE_BASE, CLOSURE_SHIFT, DAMAGED, GO_ON, NOTHING, SLOW, SMALL, SMALL_BITS, UNDEFINED
 from .objects import PARTS
 from .registers import apply, use_register
 from .store import cell, use_store
 
 _INFINITY = float("inf")
+
+
+@inlined
+def _are_equal(arrays: Arrays, left: int, right: int) -> bool:
+    if left & right < SMALL:
+        return left == right
+    return interned_number(arrays, left) == interned_number(arrays, right)
 
 
 @portable
@@ -48,7 +55,7 @@ def _hand_to_unit(arrays: Arrays) -> int:
     if unit == op.DATA:
         if opcode != op.HALT or object_at(arrays, words(arrays, at.STACK)[fp + a], objects.DATA) != NOTHING:
             return call_part(arrays, parts.LISTS, parts.INSTRUCTION)
-        counters[at.DETAIL] = words(arrays, at.STACK)[fp + a]
+        counters[at.DETAIL] = interned_number(arrays, words(arrays, at.STACK)[fp + a])
         return at.HALTED
     if unit == op.CHOICES:
         return draw_lots(arrays, opcode, fp + a, fp + b)
@@ -115,7 +122,7 @@ def run(arrays: Arrays) -> int:
                     pc = c
                 continue
 
-        # Equal big Nats share a handle, and a handle is above every small Nat.
+        # A handle is above every small Nat.
         elif opcode == op.JUMP_EQ_N:
             if stack[fp + a] == b:
                 pc = c
@@ -216,11 +223,11 @@ def run(arrays: Arrays) -> int:
                 pc = b
             continue
         elif opcode == op.JUMP_EQ:
-            if stack[fp + a] == stack[fp + b]:
+            if _are_equal(arrays, stack[fp + a], stack[fp + b]):
                 pc = c
             continue
         elif opcode == op.JUMP_NE:
-            if stack[fp + a] != stack[fp + b]:
+            if not _are_equal(arrays, stack[fp + a], stack[fp + b]):
                 pc = c
             continue
         elif opcode == op.JUMP_LT:

@@ -5,7 +5,7 @@ An object is a header, a link in its bucket's chain, and its fields:
     length << LENGTH_SHIFT | INTERNED | MARKED | kind    CHAIN    FIELDS ...
 
 Its value never changes. Interned objects are hash-consed, so equal ones have equal handles, and equal runs have equal
-words. Tuples and lists are interned only when they are compared; all others, as they are made.
+words. Tuples, lists and big numbers are interned only when they are compared; all others, as they are made.
 """
 
 from __future__ import annotations

@@ -6,7 +6,7 @@ from ....bytecode import opcodes as op
 from ....jit.dialect import Array, Arrays, copy_words, half_words, inlined, leading_zeros, multiply_add, portable, words
 from .. import layout as at
 from .. import objects
-from ..heap import intern, object_at, reserve
+from ..heap import allocate, object_at, reserve
 from ..layout import GO_ON, NOTHING, SLOW, SMALL
 from ..objects import LIMBS
 from .integers import int_of, word_of_int
@@ -165,7 +165,7 @@ def compute(arrays: Arrays, request: int) -> int:
     elif count <= 1 and 0 <= heap[to] < SMALL:
         stack[fp + a] = word_of_int(-heap[to] if is_negative else heap[to])
     else:
-        stack[fp + a] = intern(arrays, objects.NEGATIVE if is_negative else objects.POSITIVE, LIMBS + count)
+        stack[fp + a] = allocate(arrays, objects.NEGATIVE if is_negative else objects.POSITIVE, LIMBS + count)
     counters[at.PC] += 1
     counters[at.STEPS] += 1
     counters[at.FUEL] -= 1 + (work >> 3)

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from ....jit.dialect import Array, Arrays, inlined, portable, words
 from .. import layout as at
-from ..heap import contents, find_or_enter, object_at, reserve
+from ..heap import contents, find_or_enter, interned_number, object_at, reserve
 from ..layout import NOTHING
 from ..objects import CHAIN, DATA, INTERNED
 
@@ -41,6 +41,8 @@ def canonical(arrays: Arrays, word: int) -> int:
                 heap[first + index] = at.OBJECT + _representative(heap, part)
             elif heap[first + index] == at.NEGATIVE_ZERO:
                 heap[first + index] = 0
+            elif heap[first + index] >= at.SMALL:
+                heap[first + index] = interned_number(arrays, heap[first + index])
             index += 1
         if index == count:
             equal = find_or_enter(arrays, start)
