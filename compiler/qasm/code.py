@@ -14,6 +14,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from ...vm.bytecode.operands import PACKED_WIRES
+from ...vm.datatypes import applied
 from ...vm.diagnostics.source import Span
 from .. import core
 from ..core import SKIP, Const, Prim, Term, Var
@@ -119,9 +120,9 @@ class Code:
         self.step(core.Val(name, self._guarded(value, ground)))
         return Var(name)
 
-    def variable(self, first: Term, text: str = "") -> Var:
-        name = core.Name(text, "cVar")
-        self.step(core.New("variable", name, first if isinstance(first, Const) else self._guarded(first, "Nat")))
+    def variable(self, first: Term, ground: str = "Nat", text: str = "") -> Var:
+        name = core.Name(text, applied("Var", ground))
+        self.step(core.New("variable", name, first if isinstance(first, Const) else self._guarded(first, ground)))
         return Var(name)
 
     def apply(self, circuit: Term, wires: tuple[int | Term, ...], span: Span) -> None:

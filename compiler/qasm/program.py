@@ -12,9 +12,7 @@ from ..core import Prim, Term
 from ..depth import deep
 from .lowering import definitions, statements
 from .lowering.context import Context
-from .numbers import integers
 from .numbers.casts import to_real
-from .numbers.terms import choose, shared
 from .numbers.values import Value
 from .symbols.places import packed
 from .syntax.files import parse
@@ -61,15 +59,6 @@ def as_unit(context: Context) -> core.Unit:
 
 def _printed(name: str, value: Value, span: Span) -> Term:
     """An `output` that is not made of bits has no place in the result."""
-
-    def line(number: Term, ground: str = "Nat") -> Term:
-        return Prim("print", (number,), span, (("text", f"{name} ="), (ground, "")))
-
-    def signed(bits: Term) -> Term:
-        width = value.type.width
-        negative = Prim("print", (integers.magnitude(bits, width),), span, (("text", f"{name} = -"), ("Nat", "")))
-        return choose(integers.sign(bits, width), lambda: negative, lambda: line(bits))
-
-    if value.type.kind in ("float", "angle"):
-        return line(to_real(value, span), "Real")
-    return shared(signed, value.term) if value.type.kind == "int" else line(value.term)
+    ground = "Real" if value.type.kind == "angle" else value.type.ground
+    number = to_real(value, span) if ground == "Real" else value.term
+    return Prim("print", (number,), span, (("text", f"{name} ="), (ground, "")))

@@ -11,7 +11,7 @@ from ...core import Const, Prim, Term
 from .. import messages
 from ..numbers import operators
 from ..numbers.values import Type, Value
-from ..symbols.places import Array, Bits, Cell, bits_of, stored_form
+from ..symbols.places import Array, Bits, Cell, bits_of
 from ..symbols.positions import Positions
 from ..symbols.scope import Meaning, wrong_kind
 from ..syntax import tree
@@ -20,7 +20,7 @@ from .context import Context
 
 
 def new_variable(context: Context, name: tree.Name, type: Type, first: Term) -> Cell:
-    variable = context.code.variable(stored_form(type, first), name.text)
+    variable = context.code.variable(first, type.ground, name.text)
     context.scope.declare(name, cell := Cell(type, lambda: variable))
     return cell
 
@@ -90,7 +90,7 @@ def reset(context: Context, node: tree.Reset) -> None:
 
 
 def new_array(context: Context, element: Type, shape: tuple[int, ...], text: str, span: Span) -> Array:
-    name = core.Name(text, "array")
+    name = core.Name(text, "array" if element.ground == "Nat" else f"array of {element.ground}")
     context.code.step(core.New("array", name, Const(prod(shape)), span))
     return Array(element, shape, lambda index: Prim("element", (core.Var(name), index), span))
 

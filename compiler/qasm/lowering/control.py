@@ -11,7 +11,7 @@ from .. import messages
 from ..code import Body
 from ..numbers.casts import truth
 from ..numbers.operators import binary
-from ..numbers.terms import balanced, natural, op
+from ..numbers.terms import balanced, constant_integer, op
 from ..numbers.values import literal
 from ..syntax import tree
 from . import assignments, expressions
@@ -30,7 +30,7 @@ def if_else(context: Context, node: tree.If) -> None:
 
 def switch(context: Context, node: tree.Switch) -> None:
     subject = expressions.integer(context, node.value)
-    subject = subject._replace(term=context.code.bind(subject.term))
+    subject = subject._replace(term=context.code.bind(subject.term, subject.type.ground))
     seen = set()
     cases = []
     for labels, body in node.cases:
@@ -50,7 +50,7 @@ def _choice(context: Context, cases: Sequence[tuple[Term, list[tree.Node]]], def
     open_cases = []
     chosen = None
     for test, statements in [*cases, (Const(1), default)]:
-        if chosen or natural(test) == 0:
+        if chosen or constant_integer(test) == 0:
             expressions.check_unreachable(context, partial(context.lower, statements))
         elif isinstance(test, Const):
             chosen = context.body(statements) if statements else Body(SKIP)

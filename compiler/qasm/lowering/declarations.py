@@ -8,6 +8,7 @@ from ....vm.resources.limits import ARRAY_CELLS
 from ... import core
 from ...core import Const, Term, Var
 from .. import limits, messages
+from ..numbers import signed
 from ..numbers.terms import choose, fail, op
 from ..numbers.values import FLOAT, Type, Value
 from ..symbols import positions
@@ -62,7 +63,7 @@ def _declare_scalar(context: Context, node: tree.Declaration, type: Type) -> Non
         meaning = assignments.bind(context, name, type, _input(context, node, type))
     elif isinstance(node.value, tree.Measure) and node.qualifier != "const":
         qubits = expressions.qubits(context, node.value.qubits)
-        meaning = cell = assignments.new_variable(context, name, type, _zero(type))
+        meaning = cell = assignments.new_variable(context, name, type, type.zero)
         assignments.measure_into(context, qubits, cell, node.span)
     elif node.value:
         first = context.coerce(expressions.value(context, node.value), type, node.value.span)
@@ -74,15 +75,11 @@ def _declare_scalar(context: Context, node: tree.Declaration, type: Type) -> Non
         else:
             raise messages.NOT_CONSTANT.error(node.value.span, what="a `const`")
     else:
-        meaning = assignments.new_variable(context, name, type, _zero(type))
+        meaning = assignments.new_variable(context, name, type, type.zero)
     if type.kind == "bit" and type.width and context.scope.is_global and node.qualifier != "input":
         context.bit_registers.append((name.text, meaning))
     elif node.qualifier == "output":
         context.outputs.append((name, meaning))
-
-
-def _zero(type: Type) -> Term:
-    return Const(0.0 if type.kind == "float" else 0)
 
 
 def _input(context: Context, node: tree.Declaration, type: Type) -> Term:
@@ -95,7 +92,8 @@ def _input(context: Context, node: tree.Declaration, type: Type) -> Term:
     if is_real:
         return context.coerce(Value(FLOAT, Var(once)), type, node.span)
     too_large = fail(f"the argument does not fit in `{type}`", node.span)
-    return choose(op("shr", Var(once), type.width), lambda: too_large, lambda: Var(once))
+    bits = choose(op("shr", Var(once), type.width), lambda: too_large, lambda: Var(once))
+    return signed.wrap(bits, type.width) if type.kind == "int" else bits
 
 
 def _array_type(context: Context, node: tree.ArrayType) -> tuple[Type, tuple[int, ...]]:
@@ -133,8 +131,9 @@ def subroutine(context: Context, node: tree.Subroutine) -> None:
     context.require_global("a subroutine's definition", node.span)
     result = None
     if node.result:
-        slot = context.code.variable(Const(0))
-        result = Cell(expressions.scalar_type(context, node.result), lambda: slot)
+        type = expressions.scalar_type(context, node.result)
+        slot = context.code.variable(type.zero, type.ground)
+        result = Cell(type, lambda: slot)
     names = tuple(core.Name(each.name.text) for each in node.parameters)
     parameters = [_parameter(context, each, name) for each, name in zip(node.parameters, names, strict=True)]
     # A call from the subroutine's own body is taken to build a circuit, and that makes it so.

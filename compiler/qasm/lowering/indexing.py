@@ -57,7 +57,7 @@ def _select_bits(context: Context, whole: Bits, chosen: Positions, span: Span) -
 
 
 def _settled(context: Context, owner: Cell | Value) -> Cell | Value:
-    return owner if isinstance(owner, Cell) else owner._replace(term=context.code.bind(owner.term))
+    return owner if isinstance(owner, Cell) else owner._replace(term=context.code.bind(owner.term, owner.type.ground))
 
 
 def concatenate(context: Context, parts: Sequence[tuple[Meaning, Span]], span: Span) -> Meaning:

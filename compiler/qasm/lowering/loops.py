@@ -10,9 +10,9 @@ from ....vm.diagnostics.errors import InputError
 from ...core import SKIP, Const, Term
 from .. import messages
 from ..code import Body
-from ..numbers import integers
-from ..numbers.casts import convert, truth
-from ..numbers.terms import choose, fail, natural, op, pick, shared
+from ..numbers import signed
+from ..numbers.casts import truth
+from ..numbers.terms import choose, constant_integer, fail, op, pick, shared
 from ..numbers.values import BIT, INT, Type, Value, literal
 from ..symbols.places import Array
 from ..symbols.scope import wrong_kind
@@ -52,7 +52,7 @@ class _Values(NamedTuple):
 def for_loop(context: Context, node: tree.For) -> None:
     type = expressions.scalar_type(context, node.type)
     values = _values(context, node.values, type)
-    rounds = natural(values.size)
+    rounds = constant_integer(values.size)
 
     def statements(number: Term) -> None:
         assignments.bind(
@@ -91,7 +91,7 @@ def _is_measurement(statement: tree.Node) -> bool:
 
 
 def _check_body(context: Context, node: tree.For, type: Type) -> None:
-    assignments.bind(context, node.name, type, Const(0.0 if type.kind == "float" else 0))
+    assignments.bind(context, node.name, type, type.zero)
     with _in_loop(context):
         context.lower(node.body)
 
@@ -135,36 +135,21 @@ def _range(context: Context, node: tree.Range) -> _Values:
     ]
     if given[1].integer == 0:
         raise messages.BAD_RANGE.error(node.span, problem="has a step of 0")
-    # Wide enough that no difference of two bounds wraps.
-    wide = INT._replace(width=max(each.type.width for each in given) + 2)
-    start, step, end = (context.code.bind(convert(each, wide, node.span).term) for each in given)
-    width = wide.width
-    falling = context.code.bind(integers.sign(step, width))
-    stride = context.code.bind(integers.magnitude(step, width))
+    start, step, end = (context.code.bind(each.term, "Int") for each in given)
 
-    def count(distance: Term) -> Term:
-        return choose(integers.sign(distance, width), lambda: 0, lambda: op("add", op("div", distance, stride), 1))
-
-    def at(number: Term) -> Value:
-        def moved(offset: Term) -> Term:
-            return choose(
-                falling,
-                lambda: integers.subtract(start, offset, width),
-                lambda: integers.wrap(op("add", start, offset), width),
-            )
-
-        return Value(wide, shared(moved, op("mul", number, stride)))
+    def count(steps: Term) -> Term:
+        return choose(signed.is_negative(steps), lambda: 0, lambda: op("add", steps, 1))
 
     def size() -> Term:
-        distance = choose(
-            falling, lambda: integers.subtract(start, end, width), lambda: integers.subtract(end, start, width)
-        )
-        return shared(count, distance)
+        return shared(count, op("idiv", op("isub", end, start), step))
 
-    first, last = given[0].integer, given[2].integer
-    if first is not None and last is not None and isinstance(falling, Const) and 0 <= min(first, last):
-        # The usual case needs no wrapping, in a type just wide enough.
+    first, stride, last = (each.integer for each in given)
+    if first is not None and stride is not None and last is not None and 0 <= min(first, last):
+        # The usual case has only Nats, in a type just wide enough.
         snug = Type("uint", max(first, last, 1).bit_length(), True)
-        direction = "sub" if falling.value else "add"
-        return _Values(size(), lambda number: Value(snug, op(direction, first, op("mul", number, stride))))
-    return _Values(choose(stride, size, lambda: fail("this range has a step of 0", node.span)), at)
+        direction = "sub" if stride < 0 else "add"
+        return _Values(size(), lambda number: Value(snug, op(direction, first, op("mul", number, abs(stride)))))
+    # Every value lies between the bounds.
+    wide = INT._replace(width=max(each.type.width + (each.type.kind != "int") for each in (given[0], given[2])))
+    rounds = choose(op("ne", step, 0), size, lambda: fail("this range has a step of 0", node.span))
+    return _Values(rounds, lambda number: Value(wide, op("iadd", start, op("imul", number, step))))

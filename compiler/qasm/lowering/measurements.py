@@ -12,7 +12,7 @@ from collections.abc import Iterable, Sequence
 from ....vm.diagnostics.source import Span
 from ...core import Prim, Term
 from ..code import Code
-from ..numbers.integers import field
+from ..numbers.unsigned import field
 from ..numbers.values import Value
 from ..symbols.places import Bits, Cell, write_field
 

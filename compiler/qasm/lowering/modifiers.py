@@ -8,8 +8,8 @@ from ....vm.diagnostics.wording import shortened
 from ...core import Const, Prim, Term
 from .. import limits, messages
 from ..code import gate, in_series
-from ..numbers import integers
-from ..numbers.terms import balanced, choose, shared
+from ..numbers import signed
+from ..numbers.terms import balanced, choose, op, shared
 from ..numbers.values import literal
 from ..symbols.standard import GLOBAL_PHASE, Gate
 from ..syntax import tree
@@ -64,10 +64,9 @@ def _power(context: Context, modifier: tree.Modifier, circuit: Term) -> Term:
         context.warn(messages.INTEGER_DIVISION.at(exponent.truncated))
     if exponent.type.kind != "int":
         return Prim("repeat", (exponent.term, circuit), span)
-    width = exponent.type.width
 
-    def repeated(bits: Term, base: Term) -> Term:
-        directed = choose(integers.sign(bits, width), lambda: Prim("reverse", (base,)), lambda: base)
-        return Prim("repeat", (integers.magnitude(bits, width), directed), span)
+    def repeated(count: Term, base: Term) -> Term:
+        directed = choose(signed.is_negative(count), lambda: Prim("reverse", (base,)), lambda: base)
+        return Prim("repeat", (op("iabs", count), directed), span)
 
     return shared(repeated, exponent.term, circuit)

@@ -1,1 +1,1 @@
-"""OpenQASM's classical types and operations, built from Nat and Real."""
+"""OpenQASM's classical types and operations, built from Nat, Int and Real."""

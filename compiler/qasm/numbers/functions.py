@@ -10,10 +10,10 @@ from typing import NamedTuple
 from ....vm.diagnostics.source import Span
 from ...core import Const, Term
 from .. import messages
-from . import integers, reals
-from .casts import convert, to_real
+from . import reals, signed, unsigned
+from .casts import bits_at, convert, to_real
 from .operators import binary
-from .terms import choose, op, shared
+from .terms import op
 from .values import FLOAT, INT, UINT, Value
 
 CONSTANTS = {
@@ -43,25 +43,25 @@ def _require_bits(name: str, span: Span, *values: Value) -> None:
 
 def _popcount(value: Value, span: Span) -> Value:
     _require_bits("popcount", span, value)
-    return Value(UINT, op("popcount", value.term))
+    is_signed = value.type.kind == "int"
+    return Value(UINT, signed.popcount(value.term, value.type.width) if is_signed else op("popcount", value.term))
 
 
 def _rotate(name: str, value: Value, distance: Value, span: Span) -> Value:
     _require_bits(name, span, value, distance)
-    width, distance = value.type.width, convert(distance, INT, span)
-
-    def leftwards(bits: Term) -> Term:
-        places = op("mod", integers.magnitude(bits, INT.width), width)
-        backwards = op("bxor", integers.sign(bits, INT.width), int(name == "rotr"))
-        return shared(lambda n: choose(backwards, lambda: op("sub", width, n), lambda: n), places)
-
-    return Value(value.type, integers.rotate_left(value.term, shared(leftwards, distance.term), width))
+    width, places = value.type.width, convert(distance, INT, span).term
+    leftwards = op("imod", op("ineg", places) if name == "rotr" else places, width, span=span)
+    if value.type.kind != "int":
+        return Value(value.type, unsigned.rotate_left(value.term, leftwards, width))
+    return Value(value.type, signed.wrap(unsigned.rotate_left(bits_at(value, 0, width), leftwards, width), width))
 
 
 def _absolute(value: Value, span: Span) -> Value:
     if value.type.kind == "float":
-        return Value(value.type, reals.absolute(value.term))
-    return Value(value.type, integers.magnitude(value.term, value.type.width)) if value.type.kind == "int" else value
+        return Value(value.type, op("rabs", value.term))
+    if value.type.kind == "int":
+        return Value(value.type, signed.wrap(op("iabs", value.term), value.type.width))
+    return value
 
 
 FUNCTIONS = {

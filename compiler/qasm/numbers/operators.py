@@ -8,8 +8,9 @@ from collections.abc import Callable
 from ....vm.diagnostics.errors import Error
 from ....vm.diagnostics.source import Span
 from ...core import Term
+from ...derived_forms import overloaded
 from .. import messages
-from . import integers, reals
+from . import reals, signed, unsigned
 from .casts import convert, to_real, truth
 from .terms import choose, fail, op, shared
 from .values import BOOL, FLOAT, INT, Type, Value, literal, require_width
@@ -35,11 +36,14 @@ def unary(operator: str, value: Value, span: Span) -> Value:
             raise _refusal(operator, span, value)
         return Value(value.type, op("rneg", value.term), value.truncated)
     if operator == "~":
-        return Value(value.type, integers.invert(value.term, value.type.width))
+        inverted = signed.invert(value.term) if kind == "int" else unsigned.invert(value.term, value.type.width)
+        return Value(value.type, inverted)
     if value.type.exact and (number := value.integer) is not None:
         return literal(-number, span)._replace(truncated=value.truncated)
     result = value.type if kind == "angle" else _as_integer(value.type)
-    return Value(result, integers.negate(convert(value, result, span).term, result.width), value.truncated)
+    operand, width = convert(value, result, span).term, result.width
+    negated = signed.wrap(op("ineg", operand), width) if result.kind == "int" else unsigned.negate(operand, width)
+    return Value(result, negated, value.truncated)
 
 
 def binary(operator: str, left: Value, right: Value, span: Span) -> Value:
@@ -96,25 +100,38 @@ def _on_integers(operator: str, left: Value, right: Value, span: Span) -> Value:
         return Value(wider, op(_BITWISE[operator], left.term, right.term))
     type = _common_integer(left.type, right.type, promote=operator not in _BITWISE)
     a, b = convert(left, type, span).term, convert(right, type, span).term
-    width = type.width
-    signed = type.kind == "int" and negatives
     if operator in _COMPARISONS:
-        name = _COMPARISONS[operator]
-        ordered = signed and name not in ("eq", "ne")
-        return Value(BOOL, integers.compare_signed(name, a, b, width) if ordered else op(name, a, b))
-    if operator in _BITWISE:
-        return Value(type, op(_BITWISE[operator], a, b))
+        return Value(BOOL, op(overloaded(_COMPARISONS[operator], type.ground), a, b))
     if operator == "**":
-        return Value(type, op("powmod", a, _count(right, "an integer's exponent", span), 1 << width))
-    name = _ARITHMETIC[operator]
-    if name == "sub":
-        return Value(type, integers.subtract(a, b, width))
-    if name in ("add", "mul"):
-        return Value(type, integers.wrap(op(name, a, b), width))
-    result = integers.divide_signed(name, a, b, width, span) if signed else op(name, a, b, span=span)
+        b = _count(right, "an integer's exponent", span)
+    # The other operators keep numbers that are not negative within their type.
+    is_signed = type.kind == "int" and (negatives or operator in ("+", "-", "*", "**"))
+    result = (_on_signed if is_signed else _on_unsigned)(operator, a, b, type.width, span)
     dividend, divisor = left.integer, right.integer
     whole = divisor == 1 or (dividend is not None and divisor and dividend % divisor == 0)
-    return Value(type, result, None if name == "mod" or whole else span)
+    return Value(type, result, span if operator == "/" and not whole else None)
+
+
+def _on_signed(operator: str, a: Term, b: Term, width: int, span: Span) -> Term:
+    if operator in _BITWISE:
+        return signed.bitwise(_BITWISE[operator], a, b)
+    if operator == "**":
+        return signed.power(a, b, width)
+    if operator in ("/", "%"):
+        return signed.divide(_ARITHMETIC[operator], a, b, width, span)
+    return signed.wrap(op("i" + _ARITHMETIC[operator], a, b), width)
+
+
+def _on_unsigned(operator: str, a: Term, b: Term, width: int, span: Span) -> Term:
+    if operator in _BITWISE:
+        return op(_BITWISE[operator], a, b)
+    if operator == "**":
+        return op("powmod", a, b, 1 << width)
+    if operator == "-":
+        return unsigned.subtract(a, b, width)
+    if operator in ("/", "%"):
+        return op(_ARITHMETIC[operator], a, b, span=span)
+    return unsigned.wrap(op(_ARITHMETIC[operator], a, b), width)
 
 
 def _may_be_negative(value: Value) -> bool:
@@ -125,8 +142,8 @@ def _count(value: Value, what: str, span: Span) -> Term:
     if not _may_be_negative(value):
         return value.term
 
-    def checked(bits: Term) -> Term:
-        return choose(integers.sign(bits, value.type.width), lambda: fail(f"{what} is negative", span), lambda: bits)
+    def checked(number: Term) -> Term:
+        return choose(signed.is_negative(number), lambda: fail(f"{what} is negative", span), lambda: number)
 
     return shared(checked, value.term)
 
@@ -140,9 +157,9 @@ def _shift(operator: str, left: Value, right: Value, span: Span) -> Value:
     type = INT if left.type.width == 1 and not left.type.sized else left.type._replace(exact=False)
     places = _count(right, "the distance of a shift", span)
     if operator == "<<":
-        return Value(type, integers.shift_left(left.term, places, type.width))
+        return Value(type, (signed if type.kind == "int" else unsigned).shift_left(left.term, places, type.width))
     if type.kind == "int":
-        return Value(type, integers.shift_right_signed(left.term, places, type.width))
+        return Value(type, signed.shift_right(left.term, places))
     return Value(type, op("shr", left.term, places))
 
 

@@ -17,7 +17,10 @@ T = TypeVar("T")
 Operand = Term | int | float
 
 _NUMBERS = (int, float)
-_RIGHT_IDENTITY = {"add": 0, "sub": 0, "bor": 0, "bxor": 0, "shl": 0, "shr": 0, "mul": 1, "div": 1}
+_RIGHT_IDENTITY = {
+    **dict.fromkeys(("add", "iadd", "sub", "isub", "bor", "bxor", "shl", "shr"), 0),
+    **dict.fromkeys(("mul", "imul", "div"), 1),
+}
 
 
 def term(operand: Operand) -> Term:
@@ -37,13 +40,13 @@ def op(name: str, *operands: Operand, span: Span | None = None) -> Term:
     if values and values[0] == _RIGHT_IDENTITY.get(name):
         if isinstance(terms[1], Const):
             return terms[0]
-        if name in ("add", "bor", "bxor"):
+        if name in ("add", "iadd", "bor", "bxor"):
             return terms[1]
     return core.Prim(name, terms, span)
 
 
-def natural(term: Term) -> int | None:
-    """The term's value, if it is a constant Nat."""
+def constant_integer(term: Term) -> int | None:
+    """The term's value, if it is a constant Nat or Int."""
     return term.value if isinstance(term, Const) and isinstance(term.value, int) else None
 
 
@@ -81,7 +84,7 @@ def balanced(join: Callable[[T, T], T], items: Sequence[T]) -> T:
 
 def pick(index: Term, items: Sequence[Term]) -> Term:
     """`items[index]`, for an index that is in range."""
-    if (known := natural(index)) is not None:
+    if (known := constant_integer(index)) is not None:
         return items[known]
 
     def search(at: Term, low: int, high: int) -> Term:

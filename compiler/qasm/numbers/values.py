@@ -7,12 +7,13 @@ from typing import NamedTuple
 from ....vm.diagnostics.source import Span
 from ...core import Const, Term
 from .. import limits, messages
+from .terms import constant_integer
 
 
 class Type(NamedTuple):
-    """A float is a Real. Any other value is a Nat of `width` bits.
+    """A `float` is a Real, and an `int` is an Int. Any other value is a Nat of `width` bits.
 
-    An `int` is in two's complement, and an `angle` counts steps of 2π / 2^width.
+    An `angle` counts steps of 2π / 2^width.
     """
 
     kind: str
@@ -25,7 +26,11 @@ class Type(NamedTuple):
 
     @property
     def ground(self) -> str:
-        return "Real" if self.kind == "float" else "Nat"
+        return {"float": "Real", "int": "Int"}.get(self.kind, "Nat")
+
+    @property
+    def zero(self) -> Term:
+        return Const(0.0 if self.kind == "float" else 0)
 
 
 BOOL, BIT, INT, UINT, FLOAT = Type("bool", 1), Type("bit", 1), Type("int", 64), Type("uint", 64), Type("float", 64)
@@ -46,11 +51,7 @@ class Value(NamedTuple):
 
     @property
     def integer(self) -> int | None:
-        """What the bits stand for, if they are constant."""
-        if not isinstance(self.term, Const) or not isinstance(bits := self.term.value, int):
-            return None
-        negative = self.type.kind == "int" and bits >> (self.type.width - 1)
-        return bits - (1 << self.type.width) if negative else bits
+        return constant_integer(self.term)
 
 
 def literal(number: int, span: Span) -> Value:
@@ -58,7 +59,7 @@ def literal(number: int, span: Span) -> Value:
         return Value(_LITERAL, Const(number))
     require_width(number.bit_length(), span)
     width = max(INT.width, (number if number > 0 else ~number).bit_length() + 1)
-    return Value(_LITERAL._replace(width=width), Const(number % (1 << width)))
+    return Value(_LITERAL._replace(width=width), Const(number))
 
 
 def require_width(bits: int, span: Span) -> None:

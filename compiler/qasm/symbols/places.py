@@ -9,15 +9,17 @@ from math import prod
 from ... import core
 from ...core import SKIP, Const, Term
 from ..code import assign, read
-from ..numbers.integers import WORD_BITS, field
-from ..numbers.terms import balanced, natural, op, shared
+from ..numbers import signed
+from ..numbers.casts import bits_at
+from ..numbers.terms import balanced, constant_integer, op, shared
+from ..numbers.unsigned import WORD_BITS, field
 from ..numbers.values import BIT, Type, Value
 from .positions import Positions
 
 
 @dataclass(slots=True, eq=False)
 class Cell:
-    """A variable, or an `element` of an array. IQu stores only Nats, so a float is kept as its bits."""
+    """A variable, or an `element` of an array."""
 
     type: Type
     variable: Callable[[], Term]
@@ -25,15 +27,10 @@ class Cell:
     writable: bool = True
 
     def read(self) -> Term:
-        stored = read(self.variable())
-        return op("bits_real", stored) if self.type.kind == "float" else stored
+        return read(self.variable())
 
     def write(self, value: Term) -> Term:
-        return assign(self.variable(), stored_form(self.type, value))
-
-
-def stored_form(type: Type, value: Term) -> Term:
-    return op("real_bits", value) if type.kind == "float" else value
+        return assign(self.variable(), value)
 
 
 @dataclass(slots=True, eq=False)
@@ -52,7 +49,8 @@ class Bits:
         return all(isinstance(owner, Cell) and owner.writable for owner, _ in self.members)
 
     def read(self) -> Term:
-        return packed([(field(owner.read(), start, width), at) for owner, start, width, at in self._runs()])
+        runs = self._runs()
+        return packed([(bits_at(Value(each.type, each.read()), start, width), at) for each, start, width, at in runs])
 
     def write(self, value: Term) -> Term:
         def each_run(bits: Term) -> Term:
@@ -90,6 +88,8 @@ def packed(fields: list[tuple[Term, int]]) -> Term:
 
 
 def write_field(cell: Cell, start: int | Term, width: int, bits: Term) -> Term:
+    if cell.type.kind == "int":
+        return cell.write(signed.wrap(signed.with_field(cell.read(), start, width, bits), cell.type.width))
     if width == cell.type.width:
         return cell.write(bits)
     if isinstance(start, int) and cell.type.width <= WORD_BITS:
@@ -131,5 +131,5 @@ class Array:
 
 
 def as_position(position: int | Term) -> int | Term:
-    fixed = position if isinstance(position, int) else natural(position)
+    fixed = position if isinstance(position, int) else constant_integer(position)
     return position if fixed is None else fixed

@@ -9,8 +9,9 @@ from ....vm.diagnostics.errors import Error
 from ....vm.diagnostics.source import Span
 from ...core import Const, Term
 from .. import messages
-from ..numbers.integers import field
-from ..numbers.terms import choose, fail, natural, op, pick, shared, term
+from ..numbers.signed import is_negative
+from ..numbers.terms import choose, constant_integer, fail, op, pick, shared, term
+from ..numbers.unsigned import field
 from ..numbers.values import Value
 
 _TABLE_BITS = 32
@@ -37,7 +38,7 @@ class Positions(NamedTuple):
 
 def constant(known: Sequence[int], single: bool = False) -> Positions:
     def at(index: Term) -> Term:
-        if (fixed := natural(index)) is not None:
+        if (fixed := constant_integer(index)) is not None:
             return Const(known[fixed])
         if isinstance(known, range):
             return op("add" if known.step > 0 else "sub", known.start, op("mul", index, abs(known.step)))
@@ -49,13 +50,13 @@ def constant(known: Sequence[int], single: bool = False) -> Positions:
 
 def one(position: Term) -> Positions:
     """`position` is a constant or a name."""
-    fixed = natural(position)
+    fixed = constant_integer(position)
     return Positions(1, lambda _: position, None, True) if fixed is None else constant((fixed,), True)
 
 
 def listed(members: Sequence[int | Term]) -> Positions:
     """Each member is a number, a constant or a name."""
-    known = [each if isinstance(each, int) else natural(each) for each in members]
+    known = [each if isinstance(each, int) else constant_integer(each) for each in members]
     if None not in known:
         return constant([each for each in known if each is not None])
     terms = [term(each) for each in members]
@@ -72,16 +73,16 @@ def checked(index: Value, size: int, span: Span) -> Term:
     def outside() -> Term:
         return fail(f"this index is out of range for a size of {size}", span)
 
-    def from_the_end(bits: Term) -> Term:
-        if index.type.kind != "int":
-            return outside()
-        lowest = (1 << index.type.width) - size
-        return choose(op("ge", bits, lowest), lambda: op("sub", bits, lowest), outside)
+    def from_the_start(number: Term) -> Term:
+        return choose(op("lt", number, size), lambda: number, outside)
 
-    def inside(bits: Term) -> Term:
-        return choose(op("lt", bits, size), lambda: bits, lambda: from_the_end(bits))
+    def from_the_end(number: Term) -> Term:
+        return choose(op("ige", number, -size), lambda: op("iadd", number, size), outside)
 
-    return shared(inside, index.term)
+    def either(number: Term) -> Term:
+        return choose(is_negative(number), lambda: from_the_end(number), lambda: from_the_start(number))
+
+    return shared(either if index.type.kind == "int" else from_the_start, index.term)
 
 
 def between(start: int | None, step: int, end: int | None, size: int, span: Span) -> Positions:
