@@ -135,6 +135,7 @@ class Val:
 class New:
     """`kind` is "variable", "array" or "register", and `term` gives its first value, length or width.
 
+    An array's cells start as the word 0, which is the zero of Nat, Int and Real. Other data are assigned before use.
     An array's name stands only as an argument of a `Prim`; as a function it is `\\i. element name i`.
     """
 

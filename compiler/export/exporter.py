@@ -6,16 +6,16 @@ from collections.abc import Sequence
 from typing import Any
 
 from ...vm.circuits.graph import Node
-from ...vm.circuits.text import real_text
 from ...vm.diagnostics.errors import Diagnostic
 from ..core import Unit
 from ..depth import deep
 from ..terms import some_span
 from . import messages
 from .decisions import FALSE, TRUE, TooComplex
+from .results import Result
 from .statements import Assign, Measure, Reset, Statement, every
 from .unfolding.evaluator import Evaluator
-from .unfolding.values import Scaled, Varying, bits_of
+from .unfolding.values import Varying
 from .writing.assignments import Lowering, live_bits, without_dead_assignments, without_idle_measurements
 from .writing.definitions import Definitions
 from .writing.layout import Layout
@@ -65,27 +65,20 @@ class _Program:
         self._version = version
 
     def text(self, unit: Unit, value: Any) -> tuple[str, list[Diagnostic]]:
-        run, kind = self._run, unit.signature.result
-        widths: list[int] = []
-        bits: list[int] = []
-        if value is not None and (kind == "Nat" or isinstance(value, Scaled)):
-            widths = [width for _, width in unit.signature.bit_registers if width]
-            bits = list(value.diagrams if isinstance(value, Scaled) else bits_of(value))
-            bits += [FALSE] * (max(1, sum(widths)) - len(bits))
-        elif value is not None and kind == "Real":
-            run.warn(messages.REAL_VALUE)
-
+        run = self._run
+        result = Result(run, unit.signature, value)
+        bits = result.bits
         live = live_bits(run, run.statements, bits)
         statements = without_dead_assignments(run.statements, live)
         if bits:
             statements = without_idle_measurements(statements, live)
-        layout = Layout(run, statements, bits, widths, self._version)
+        layout = Layout(run, statements, bits, result.widths, self._version)
         statements = self._lowered(statements, layout)
         writer = Writer(statements, run.logic, layout, self._version)
 
         registers = {name: len(held) for name, held in layout.registers.items()}
         qubits = max([run.qubits, *(each.qubit + 1 for each in every(statements) if isinstance(each, Reset))])
-        remarks = _remarks(layout, value) if bits else []
+        remarks = result.remarks(layout)
         warnings = [*run.warnings.values(), *{warning: 0 for bit, warning in self._wraps.items() if bit in live}]
         return _text(file_lines(self._version, writer.definitions, qubits, registers, remarks) + writer.lines), warnings
 
@@ -103,16 +96,6 @@ class _Program:
             # A file that never measures would be read as a circuit.
             others = list(layout.computed)[:1]
         return lowered + lowering.block([Assign(TRUE, run.span, dict.fromkeys(others, FALSE))], in_loop=True)
-
-
-def _remarks(layout: Layout, value: Any) -> list[str]:
-    first, last = layout.value_registers[0], layout.value_registers[-1]
-    number = f"the number in {first if first == last else f'{first} to {last}'}"
-    if isinstance(value, Scaled):
-        offset = value.of(0)
-        number = f"{real_text(value.of(1) - offset)} times {number}" + f", plus {real_text(offset)}" * bool(offset)
-    remarks = [f"The program's value is {number}; {first}[0] is the least significant bit."]
-    return remarks + ["All other bits are cleared at the end."] * (len(layout.registers) > len(layout.value_registers))
 
 
 def _text(lines: list[str]) -> str:

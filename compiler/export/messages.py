@@ -9,6 +9,9 @@ CASES = 1 << 12
 DECISION_STEPS = 1 << 21
 UNROLLED_ROUNDS = 32
 COUNTER_BITS = 16
+CARRIED_VALUES = 1 << 10
+CARRIED_ROUNDS = 64
+LIST_ITEMS = 1 << 22
 PERMUTATION_WIRES = 20
 VERSION_2_CASES = 256
 
@@ -69,7 +72,7 @@ WIDTH_IS_MEASURED = Message(
     InputError,
     "cannot export this: the size of {what} depends on a measurement",
     hint="OpenQASM fixes every size beforehand",
-    cause="A measured value decides the size of a register, an array or a table. OpenQASM fixes every size beforehand.",
+    cause="A measured value decides the size of a register or a table. OpenQASM fixes every size beforehand.",
     remedy="Use the largest size that can arise, and only a part of it in the other cases.",
 )
 CIRCUIT_IS_MEASURED = Message(
@@ -102,18 +105,19 @@ NOT_A_LOOP = Message(
 NOT_CARRIED = Message(
     "E0920",
     InputError,
-    "cannot export this: a loop that measurements guard changes a value that is not a Nat",
-    hint="only Nats can be kept in bits from one round to the next",
-    cause="A loop that ends on a measurement passes a changing `Real` or circuit from round to round. "
-    "Only `Nat`s can be kept in bits.",
-    remedy="Carry a `Nat`, such as a count, and compute the other value from it. "
+    "cannot export this: a loop that measurements guard changes {what}",
+    hint="bits carry integers from round to round, and Reals and circuits with few values; carry a count, or bound "
+    "the loop",
+    cause="A loop that ends on a measurement passes on something that no fixed bits can hold: a list whose length "
+    "changes, a `Real` or circuit with too many values, or a choice of variable or register.",
+    remedy="Carry an integer, such as a count, and compute the other value from it. "
     "Or bound the loop, so that it is unrolled.",
 )
 UNBOUNDED = Message(
     "E0921",
     InputError,
     "cannot export this: {what} grows too fast in a loop that measurements guard",
-    hint="only a bounded Nat or a counter can be kept in bits; bound the loop, or reduce the number with `%`",
+    hint="only a bounded integer or a counter can be kept in bits; bound the loop, or reduce the number with `%`",
     cause="In a loop that ends on a measurement, a number has no bound and grows faster than a counter, so no "
     "fixed number of bits holds it.",
     remedy="Bound the loop, or reduce the number with `%`.",
@@ -158,11 +162,34 @@ TOO_DEEP = Message(
     cause="The export ran out of stack in the program's classical part. It has less room for recursion than a run has.",
     remedy="Check that the recursion ends. If so, make the call the last thing that the function does, or use a loop.",
 )
+RANDOM_NUMBER = Message(
+    "E0927",
+    InputError,
+    "cannot export this: `chance` and `uniform` draw random numbers, and OpenQASM has only measurements",
+    hint="measure a qubit: `chance p` is `qnew k[1] in k <| Ry (2 * asin (sqrt p)); measure k`",
+    cause="The program calls `chance` or `uniform`. OpenQASM has no classical source of randomness.",
+    remedy="Measure qubits that were prepared with those probabilities, or pass the numbers as arguments.",
+)
+CIRCUITS_IN_VALUE = Message(
+    "E0928",
+    InputError,
+    "cannot export this: the program's value, a `{type}`, holds circuits, which bits cannot",
+    hint="give one circuit, or only numbers",
+    cause="The program gives a tuple or a list with circuits in it. A file is one circuit, or leaves numbers in bits.",
+    remedy="Export each circuit on its own, or leave the circuits out of the value.",
+)
+LIST_TOO_LONG = Message(
+    "E0929",
+    LimitError,
+    "cannot export this: the list would have more than {limit:,} items",
+    cause="An export holds each list item by item, while it runs the classical part ahead of time.",
+    remedy="Export a smaller instance.",
+)
 
 COUNTER_WRAPS = Message(
     "W0930",
     WARNING,
-    "{what} is kept in {bits} bits, so the export agrees with the program only while it stays below {limit:,}",
+    "{what} is kept in {bits} bits, so the export agrees with the program only while it stays {bounds}",
     hint="bound the loop to make the export exact",
     cause="A counter in a loop that ends on a measurement has no bound, and the result can depend on it. "
     "In the export it wraps round.",

@@ -19,6 +19,7 @@ from ...terms import subterms
 from .. import messages
 from ..decisions import FALSE, TRUE, TooComplex
 from .circuits import TABLES
+from .lists import COPYING
 from .loops import Loops
 from .primitives import Primitives
 from .run import NOTHING_TOUCHED, Abandon, Run
@@ -29,6 +30,7 @@ _TRIED_STEPS = 500
 _MEASURED_DEPTH = 64
 # An operation on a varying value counts as this many steps, and one more for each of its diagrams.
 _VARYING_STEPS = 16
+_ITEMS_PER_STEP = 64
 
 
 class Evaluator:
@@ -108,6 +110,8 @@ class Evaluator:
         self._at(term.span)
         values = self._primitives.operands(term.op, values)
         varying = [value for value in values if isinstance(value, Varying)]
+        if term.op in COPYING:
+            self._steps += len(values[0].items) // _ITEMS_PER_STEP
         try:
             if not varying:
                 return self._primitives.plain(term.op, term.detail, *values)
@@ -157,12 +161,12 @@ class Evaluator:
         self._at(step.span)
         if step.kind == "variable":
             return run.cell(number, step.name.text)
+        if step.kind == "array":
+            zero = 0.0 if step.name.type == "array of Real" else 0
+            return Array(number, zero, run.birth(), run.guard, step.name.text)
         if isinstance(number, Varying):
-            what = "a register" if step.kind == "register" else "an array or table"
-            raise messages.WIDTH_IS_MEASURED.error(run.span, what=what)
-        return (
-            run.allocate(number) if step.kind == "register" else Array(number, run.birth(), run.guard, step.name.text)
-        )
+            raise messages.WIDTH_IS_MEASURED.error(run.span, what="a register")
+        return run.allocate(number)
 
     def _leave(self, value: Any, born: int, qubits_in_use: int) -> Any:
         self.run.qubits_in_use = qubits_in_use

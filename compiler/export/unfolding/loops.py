@@ -1,6 +1,6 @@
 """Repetition ahead of time: unrolled while that is possible, and a loop in the export once measurements guard it.
 
-A Nat that changes from round to round is carried in bits of its own. What it can be is found by running a round on
+An integer that changes from round to round is carried in bits of its own. What it can be is found by running a round on
 those bits, again and again until nothing new turns up: first as a list of states, and past that as a range.
 """
 
@@ -15,13 +15,15 @@ from ....vm.diagnostics.source import Span
 from .. import messages
 from ..decisions import FALSE, TRUE, TooComplex
 from ..statements import Assign, Loop, conditions, every
+from .carrying import Carrier, Slot
 from .run import Changes, Run
-from .values import Cell, Word, bits_of, diagrams_of, word
-from .words import constant
+from .signed import biased
+from .values import Integer, complement_of, diagrams_of, integer, word
 
 # Runs one round under the run's guard, and gives the guard under which another follows.
 Step = Callable[[], int]
-Ranges = dict[Cell, tuple[int, int]]
+Bounds = tuple[int, int]
+Ranges = dict[Slot, Bounds]
 States = set[tuple[int, ...]]
 
 # Ranges grow by what was seen for this many tries, and then leap.
@@ -32,12 +34,16 @@ _COUNTER_STRIDE = 256
 
 
 class _Round(NamedTuple):
-    """One round, run on the `carried` bits and then taken back. `following` is what the next would start from."""
+    """One round, run on the `carried` bits and then taken back.
 
-    carried: dict[Cell, range]
+    `entering` is what the first round starts from, and `following` what the next would.
+    """
+
+    carried: dict[Slot, range]
     changes: Changes
     again: int
-    following: dict[Cell, Any]
+    entering: dict[Slot, Integer]
+    following: dict[Slot, Integer]
     first_bit: int
 
 
@@ -103,13 +109,14 @@ class Loops:
         """A loop in which no round reads what the one before has left."""
         ranges: Ranges = {}
         states: States | None = {()}
+        carrier = Carrier(self._run, span)
         while True:
-            round_ = self._round(step, ranges, states)
+            round_ = self._round(step, carrier, ranges, states)
             read = [condition for each in every(round_.changes.statements) for condition in conditions(each)]
             read += [each for value in round_.changes.values.values() for each in diagrams_of(value)]
             if self._reads_carried(round_, round_.again, *read):
                 return False
-            wider = self._hull(ranges, round_, span)
+            wider = self._hull(ranges, round_)
             more = self._reached(states, list(wider), round_)
             if wider == ranges and more == states:
                 self._close(round_, span)
@@ -124,38 +131,38 @@ class Loops:
         self._run.guard = step()
         ranges: Ranges = {}
         states: States | None = {()}
+        carrier = Carrier(self._run, span)
         for tries in count(1):
-            round_ = self._round(step, ranges, states)
-            wider = self._hull(ranges, round_, span)
-            counters = [cell for cell, (_, most) in ranges.items() if wider[cell][1] > most >= _COUNTER_TOP]
-            counters = counters if tries > _PATIENT_TRIES else []
-            for cell in counters:
-                if wider[cell][1] - ranges[cell][1] > _COUNTER_STRIDE:
-                    raise messages.UNBOUNDED.error(span, what=_called(cell))
-                wider[cell] = wider[cell][0], ranges[cell][1]
+            round_ = self._round(step, carrier, ranges, states)
+            wider = self._hull(ranges, round_)
+            counters = [slot for slot in ranges if tries > _PATIENT_TRIES and _overrun(ranges[slot], wider[slot])]
+            for slot in counters:
+                if _overrun(ranges[slot], wider[slot]) > _COUNTER_STRIDE:
+                    raise messages.UNBOUNDED.error(span, what=_called(slot))
+                wider[slot] = _held(ranges[slot], wider[slot])
             more = self._reached(states, list(wider), round_) if tries < _PATIENT_TRIES else None
             if wider == ranges and more == states:
                 break
-            for cell, (least, most) in ranges.items() if tries >= _PATIENT_TRIES else ():
-                if wider[cell][1] > most:
-                    most = (1 << max(messages.COUNTER_BITS, wider[cell][1].bit_length())) - 1
-                wider[cell] = 0 if wider[cell][0] < least else least, most
+            for slot in ranges if tries >= _PATIENT_TRIES else ():
+                # A table's range must stay exact, so that a new value shows.
+                wider[slot] = wider[slot] if slot in carrier.tables else _leap(ranges[slot], wider[slot])
             ranges, states = wider, more
-        for cell in counters:
-            bits = round_.carried[cell]
-            fields = {"what": _called(cell), "bits": len(bits), "limit": 1 << len(bits)}
-            self.wraps[bits[-1]] = messages.COUNTER_WRAPS.at(span, **fields)
+        for slot in counters:
+            bits, (least, most) = round_.carried[slot], ranges[slot]
+            bounds = f"from {least:,} to {most:,}" if least < 0 else f"below {1 << len(bits):,}"
+            warning = messages.COUNTER_WRAPS.at(span, what=_called(slot), bits=len(bits), bounds=bounds)
+            self.wraps.update(dict.fromkeys(bits[-2 if least < 0 else -1 :], warning))
         self._close(round_, span)
         return self._reads_carried(round_, round_.again)
 
-    def _reached(self, states: States | None, cells: list[Cell], round_: _Round) -> States | None:
-        """The cells' values at the start of a round, as far as they are known; None if there are too many."""
+    def _reached(self, states: States | None, slots: list[Slot], round_: _Round) -> States | None:
+        """The slots' values at the start of a round, as far as they are known; None if there are too many."""
         if states is None:
             return None
         run = self._run
-        reached = set(states) if len(cells) == len(round_.carried) else set()
-        entering = [cell.value for cell in cells]
-        following = [round_.following.get(cell, cell.value) for cell in cells]
+        reached = set(states) if len(slots) == len(round_.carried) else set()
+        entering = [round_.entering[slot] for slot in slots]
+        following = [round_.following.get(slot, round_.entering[slot]) for slot in slots]
         for guard, values in (run.guard, entering), (round_.again, following):
             care = run.logic.both(guard, run.care(guard, *(each for value in values for each in diagrams_of(value))))
             try:
@@ -168,29 +175,36 @@ class Loops:
         read = self._run.logic.support(*diagrams)
         return any(bit in read for bits in round_.carried.values() for bit in bits)
 
-    def _round(self, step: Step, ranges: Ranges, states: States | None) -> _Round:
+    def _round(self, step: Step, carrier: Carrier, ranges: Ranges, states: States | None) -> _Round:
         run, logic = self._run, self._run.logic
         mark = run.mark()
         run.loop_depth += 1
-        carried = {cell: run.new_bits(most.bit_length()) for cell, (_, most) in ranges.items()}
-        for cell, bits in carried.items():
-            number = [logic.bit(bit) for bit in bits]
-            least, most = map(constant, ranges[cell])
-            self._learn(logic.either(run.words.less(number, least), run.words.less(most, number)), set(bits))
-            run.overwrite(cell, word(number))
+        carried = {slot: run.new_bits(_width(*bounds)) for slot, bounds in ranges.items()}
+        for slot, bits in carried.items():
+            digits = [logic.bit(bit) for bit in bits]
+            number = integer(digits) if ranges[slot][0] < 0 else word(digits)
+            least, most, ordered = (
+                biased(run.words, complement_of(each, len(bits) + 1)) for each in (*ranges[slot], number)
+            )
+            self._learn(logic.either(run.words.less(ordered, least), run.words.less(most, ordered)), set(bits))
+            carrier.load(slot, number)
         if states is not None:
             every_bit = {bit for each in carried.values() for bit in each}
             self._learn(logic.negation(self._among(states, list(carried.values()))), every_bit)
         again = step()
         changes = run.rewind(mark)
         run.guard = again
-        following = {
-            cell: run.simplified(value)
-            for cell, value in changes.values.items()
-            if again and cell.value is not None and (cell in carried or self._differ(value, cell.value))
-        }
+        changed: dict[Slot, Any] = {}
+        for cell, value in changes.values.items():
+            if again and cell.value is not None:
+                new, old = run.simplified(value), run.simplified(cell.value)
+                changed.update(carrier.changes(Slot(cell, ()), new, old, carried))
         run.guard = mark.guard
-        return _Round(carried, changes, again, following, mark.bits)
+        entering = {slot: carrier.entering(slot) for slot in (*carried, *changed)}
+        run.guard = again
+        following = {slot: carrier.code(slot, value) for slot, value in changed.items()}
+        run.guard = mark.guard
+        return _Round(carried, changes, again, entering, following, mark.bits)
 
     def _among(self, states: States, carried: list[range]) -> int:
         logic, result = self._run.logic, FALSE
@@ -201,27 +215,19 @@ class Loops:
             result = logic.either(result, logic.pattern(digits))
         return result
 
-    def _differ(self, new: Any, old: Any) -> bool:
-        run = self._run
-        if isinstance(new, int | Word):
-            unequal = run.words.operation("ne", bits_of(new), bits_of(old))
-            return unequal is None or run.where(unequal[0][0]) != FALSE
-        return bool(run.simplified(new) != run.simplified(old))
-
     def _learn(self, impossible: int, bits: set[int]) -> None:
         run = self._run
         fact = run.logic.negation(run.logic.both(run.guard, impossible))
         for bit in bits if fact != TRUE else ():
             run.facts[bit] = run.logic.both(run.facts.get(bit, TRUE), fact)
 
-    def _hull(self, ranges: Ranges, round_: _Round, span: Span | None) -> Ranges:
+    def _hull(self, ranges: Ranges, round_: _Round) -> Ranges:
         run, guard, wider = self._run, self._run.guard, dict(ranges)
-        for cell, value in round_.following.items():
-            if not isinstance(value, int | Word):
-                raise messages.NOT_CARRIED.error(span)
-            least, most = ranges.get(cell) or (run.extreme(cell.value, False), run.extreme(cell.value, True))
+        for slot, value in round_.following.items():
+            first = round_.entering[slot]
+            least, most = ranges.get(slot) or (run.extreme(first, False), run.extreme(first, True))
             run.guard = round_.again
-            wider[cell] = min(least, run.extreme(value, False)), max(most, run.extreme(value, True))
+            wider[slot] = min(least, run.extreme(value, False)), max(most, run.extreme(value, True))
             run.guard = guard
         return wider
 
@@ -229,17 +235,16 @@ class Loops:
         """Emits the loop. Afterwards its bits are those of its last round."""
         run, logic, guard = self._run, self._run.logic, self._run.guard
 
-        def assignment(guard: int, values: dict[Cell, Any]) -> Assign:
+        def assignment(guard: int, values: dict[Slot, Integer]) -> Assign:
             targets: dict[int, int] = {}
-            for cell, bits in round_.carried.items():
-                padded = [*bits_of(values.get(cell, 0)), *[FALSE] * len(bits)]
-                targets |= dict(zip(bits, padded, strict=False))
+            for slot, bits in round_.carried.items():
+                targets |= dict(zip(bits, complement_of(values.get(slot, 0), len(bits)), strict=False))
             return Assign(guard, span, targets)
 
         for statement in round_.changes.statements:
             statement.guard = logic.given(statement.guard, guard)
         again = logic.given(round_.again, guard)
-        run.emit(assignment(guard, {cell: run.simplified(cell.value) for cell in round_.carried}))
+        run.emit(assignment(guard, round_.entering))
         run.emit(Loop(guard, span, round_.changes.statements, again, [assignment(TRUE, round_.following)]))
         run.qubits = round_.changes.qubits
         self._learn(again, {bit for bit in logic.support(again) if bit >= round_.first_bit})
@@ -250,5 +255,31 @@ class Loops:
             run.write(cell, run.given(value, ended))
 
 
-def _called(cell: Cell) -> str:
-    return f"`{cell.name}`" if cell.name else "a number"
+def _width(least: int, most: int) -> int:
+    return max(len(complement_of(least)), len(complement_of(most))) if least < 0 else most.bit_length()
+
+
+def _leap(old: Bounds, new: Bounds) -> Bounds:
+    """Each end that has moved goes on to 0 if it can, and else as far as a counter does."""
+    least, most = new
+    if least < old[0]:
+        least = 0 if least >= 0 else -1 << max(messages.COUNTER_BITS, (~least).bit_length())
+    if most > old[1]:
+        most = (1 << max(messages.COUNTER_BITS, most.bit_length())) - 1
+    return least, most
+
+
+def _held(old: Bounds, new: Bounds) -> Bounds:
+    """An end that is as far as a counter goes stays there."""
+    return old[0] if old[0] < -_COUNTER_TOP else new[0], old[1] if old[1] >= _COUNTER_TOP else new[1]
+
+
+def _overrun(old: Bounds, new: Bounds) -> int:
+    least, most = _held(old, new)
+    return max(least - new[0], new[1] - most)
+
+
+def _called(slot: Slot) -> str:
+    if not slot.cell.name:
+        return "a number"
+    return "a number in " * bool(slot.path) + f"`{slot.cell.name}`"

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import operator
 from collections.abc import Sequence
 from functools import partial
 from typing import Any
@@ -13,15 +14,43 @@ from ....vm.diagnostics.wording import brief_text
 from ....vm.primitives.record import Effect, Undefined
 from ....vm.primitives.table import COMPUTATIONS, PRIMITIVES
 from ....vm.resources import limits
+from .. import messages
 from ..decisions import FALSE, TRUE
 from ..statements import Apply
+from . import signed
 from .circuits import BUILDERS, TABLES, Circuits, listed_wires
+from .lists import ON_DATA, on_data
 from .run import Run
-from .values import Array, Cell, Product, Scaled, Varying, View, Word, as_product, bits_of, diagrams_of, word
+from .values import (
+    Array,
+    Cell,
+    Integer,
+    Product,
+    Scaled,
+    Signed,
+    Varying,
+    View,
+    Word,
+    as_product,
+    bits_of,
+    data,
+    diagrams_of,
+    may_be_negative,
+    word,
+)
 
 _PRINTING = frozenset(name for name, each in PRIMITIVES.items() if each.effect is Effect.PRINTS)
 _EFFECTS = frozenset(name for name, each in PRIMITIVES.items() if each.effect is not Effect.NONE) - _PRINTING
+_RANDOM = frozenset(["chance", "pick"])
+# These take their operands as they are, varying or not.
+_WHOLE = ON_DATA | _RANDOM | {"gather"}
 _LONGEST_SCALING = 16
+
+
+def _cell(array: Array, index: int) -> Cell:
+    if index not in array.cells:
+        array.cells[index] = Cell(array.zero, array.born, array.guard, array.name and f"{array.name}[{index}]")
+    return array.cells[index]
 
 
 class Primitives:
@@ -30,22 +59,31 @@ class Primitives:
         self._build = Circuits().build
 
     def operands(self, op: str, values: list[Any]) -> list[Any]:
-        """A table takes the entries of its array."""
+        """A table takes the entries of its array, and `element` the length too, since those may vary."""
+        if op == "element":
+            return [*values, values[0].length]
         if op not in TABLES:
             return values
         *widths, array = values
-        return widths + [self._run.read(self._element(array, index)) for index in range(array.length)]
+        return widths + self._entries(array, array.length)
+
+    def _entries(self, array: Array, count: int) -> list[Any]:
+        return [self._run.read(_cell(array, index)) for index in range(count)]
 
     def plain(self, op: str, detail: Any, *values: Any) -> Any:
         if op in COMPUTATIONS:
             return COMPUTATIONS[op].meaning(*values)
         if op in BUILDERS:
             return self._build(op, detail, *values)
+        if op in _WHOLE:
+            return self._whole(op, detail, values)
         if op in _EFFECTS:
             return self._effect(op, *values)
         match op, values:
-            case "element", (array, index):
-                return self._element(array, index)
+            case "element", (array, index, length):
+                if index >= length:
+                    raise Undefined(faults.INDEX_PAST_END, index=brief_text(index), length=brief_text(length))
+                return _cell(array, index)
             case "view", (register, *bounds):
                 wires = listed_wires(bounds, detail, len(register.qubits))
                 if isinstance(wires, range):
@@ -59,17 +97,21 @@ class Primitives:
                 if inputs > limits.ORACLE_INPUTS:
                     raise Undefined(faults.TABLE_TOO_WIDE, wires=brief_text(inputs), limit=limits.ORACLE_INPUTS)
                 return 1 << inputs
+            case "unequal", (left, right):
+                raise Undefined(faults.UNEQUAL_LENGTHS, left=left, right=right)
             case "fail", _:
                 raise Undefined(faults.FAILED, text=detail)
         assert op in _PRINTING, f"the export has no case for {op}"
         return 0
 
-    def _element(self, array: Array, index: int) -> Cell:
-        if index >= array.length:
-            raise Undefined(faults.INDEX_PAST_END, index=brief_text(index), length=array.length)
-        if index not in array.cells:
-            array.cells[index] = Cell(0, array.born, array.guard, array.name and f"{array.name}[{index}]")
-        return array.cells[index]
+    def _whole(self, op: str, detail: Any, values: Sequence[Any]) -> Any:
+        run = self._run
+        if op in _RANDOM:
+            raise messages.RANDOM_NUMBER.error(run.span)
+        if op == "gather":
+            count, array = values
+            return data(self._entries(array, run.extreme(count, largest=True)), count)
+        return on_data(run, op, detail, values)
 
     def _effect(self, op: str, *values: Any) -> Any:
         run, target = self._run, values[-1]
@@ -104,18 +146,31 @@ class Primitives:
         """As `plain`, when some of `values` vary."""
         if op in _PRINTING:
             return 0
+        if op in _WHOLE:
+            return self._whole(op, detail, values)
         if op in _EFFECTS:
             return self._effect_by_cases(op, values)
         run = self._run
+        if op == "table_size":
+            raise messages.WIDTH_IS_MEASURED.error(run.span, what="a table")
         care = run.care(*(diagram for value in values for diagram in diagrams_of(value)))
-        if op in COMPUTATIONS and op != "real" and len(values) < 3 and isinstance(values[0], int | Word):
-            if found := run.words.operation(op, *map(bits_of, values)):
-                bits, undefined = found
-                if not run.logic.both(care, undefined):
-                    return run.given(word(bits), care)
-                care = run.logic.both(care, undefined)
+        if op in COMPUTATIONS and (found := self._on_bits(op, values)):
+            number, undefined = found
+            if not run.logic.both(care, undefined):
+                return run.given(number, care)
+            care = run.logic.both(care, undefined)
         result = self._scaled(op, values) if op in COMPUTATIONS else self._product(op, detail, values)
         return run.tabulate(partial(self.plain, op, detail), values, care) if result is None else result
+
+    def _on_bits(self, op: str, values: list[Any]) -> tuple[Integer, int] | None:
+        """The result and the condition under which there is none, for arithmetic that needs no cases."""
+        words = self._run.words
+        if len(values) > 2 or not all(isinstance(value, Integer) for value in values):
+            return None
+        if PRIMITIVES[op].takes[0] == "Int" or any(map(may_be_negative, values)):
+            return signed.operation(words, op, *values)
+        found = words.operation(op, *map(bits_of, values))
+        return found and (word(found[0]), found[1])
 
     def _effect_by_cases(self, op: str, values: list[Any]) -> Any:
         run, outer, result = self._run, self._run.guard, None
@@ -132,8 +187,11 @@ class Primitives:
         """Keeps a Real affine in the measured bits for as long as it is, so that a rotation needs no cases."""
         operation = COMPUTATIONS[op].meaning
         match op, values:
-            case "real", [Word(bits)]:
+            case (("real" | "ireal"), [Word(bits)]):
                 number, step = Scaled(bits, ()), operation
+            case "ireal", [Signed(bits)]:
+                bias = partial(operator.add, -1 << len(bits) - 1)
+                number, step = Scaled(tuple(signed.biased(self._run.words, bits)), (bias,)), operation
             case "rneg", [Scaled() as number]:
                 step = operation
             case (("radd" | "rsub" | "rmul"), [float(left), Scaled() as number]):

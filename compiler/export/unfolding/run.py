@@ -14,7 +14,8 @@ from ....vm.diagnostics.source import Span
 from .. import messages
 from ..decisions import FALSE, TRUE
 from ..statements import Measure, Reset, Statement
-from .values import Algebra, Cell, Varying, View, Word, diagrams_of, word
+from .signed import biased
+from .values import Algebra, Cell, Integer, Varying, View, Word, complement_of, word
 
 NOTHING_TOUCHED = sys.maxsize
 _QUANTUM = -1
@@ -92,10 +93,11 @@ class Run(Algebra):
             condition = found
         return self.guard if condition else FALSE
 
-    def extreme(self, number: int | Word, largest: bool) -> int:
+    def extreme(self, number: Integer, largest: bool) -> int:
         if isinstance(number, int):
             return number
-        return self.words.extreme(number.diagrams, self.care(*diagrams_of(number)), largest)
+        bits = complement_of(number)
+        return self.words.extreme(biased(self.words, bits), self.care(*bits), largest) - (1 << len(bits) - 1)
 
     def cell(self, value: Any, name: str = "") -> Cell:
         return Cell(value, self.birth(), self.guard, name)

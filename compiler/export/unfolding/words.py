@@ -27,25 +27,25 @@ def pairs(left: Bits, right: Bits) -> Iterator[tuple[int, int]]:
 
 class Words:
     def __init__(self, decisions: Decisions) -> None:
-        self._logic = decisions
+        self.logic = decisions
 
     def choose(self, test: int, yes: Bits, no: Bits) -> Bits:
-        return [self._logic.choose(test, *pair) for pair in pairs(yes, no)]
+        return [self.logic.choose(test, *pair) for pair in pairs(yes, no)]
 
     def nonzero(self, bits: Bits) -> int:
         result = FALSE
-        for bit in sorted(bits, key=lambda each: -self._logic.nodes[each][0]):
-            result = self._logic.either(bit, result)
+        for bit in sorted(bits, key=lambda each: -self.logic.nodes[each][0]):
+            result = self.logic.either(bit, result)
         return result
 
     def less(self, left: Bits, right: Bits) -> int:
-        logic, result = self._logic, FALSE
+        logic, result = self.logic, FALSE
         for a, b in pairs(left, right):
             result = logic.choose(logic.differ(a, b), b, result)
         return result
 
     def add(self, left: Bits, right: Bits) -> Bits:
-        logic, carry, result = self._logic, FALSE, []
+        logic, carry, result = self.logic, FALSE, []
         for a, b in pairs(left, right):
             odd = logic.differ(a, b)
             result.append(logic.differ(odd, carry))
@@ -54,7 +54,7 @@ class Words:
 
     def subtract(self, left: Bits, right: Bits) -> tuple[Bits, int]:
         """The difference, which means nothing where the condition that comes with it says that it is negative."""
-        logic, borrow, result = self._logic, FALSE, []
+        logic, borrow, result = self.logic, FALSE, []
         for a, b in pairs(left, right):
             odd = logic.differ(a, b)
             result.append(logic.differ(odd, borrow))
@@ -65,7 +65,7 @@ class Words:
         """The largest or the least value where `care` holds."""
         number = 0
         for bit in reversed(bits):
-            preferred = self._logic.both(care, bit) if largest else self._logic.without(care, bit)
+            preferred = self.logic.both(care, bit) if largest else self.logic.without(care, bit)
             number = 2 * number + (bool(preferred) == largest)
             care = preferred or care
         return number
@@ -78,7 +78,7 @@ class Words:
         return None if result is None or len(result) > _WIDEST else (result, FALSE)
 
     def _total(self, op: str, left: Bits, right: Bits) -> Bits | None:
-        logic = self._logic
+        logic = self.logic
         bitwise: dict[str, Callable[[int, int], int]] = {"band": logic.both, "bor": logic.either, "bxor": logic.differ}
         match op:
             case "add":
@@ -132,6 +132,6 @@ class Words:
         for bit in reversed(bits):
             rest = [bit, *rest]
             difference, negative = self.subtract(rest, divisor)
-            quotient.append(self._logic.negation(negative))
+            quotient.append(self.logic.negation(negative))
             rest = self.choose(negative, rest, difference)[: len(divisor)]
         return quotient[::-1], rest

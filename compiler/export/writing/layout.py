@@ -6,7 +6,8 @@ The program's value comes first, so that all the bits, read as one number, are t
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from itertools import accumulate, pairwise
+from itertools import accumulate, groupby, pairwise
+from operator import itemgetter
 
 from ....vm.values import value_text
 from ..decisions import LEAF, TRUE, Decisions
@@ -42,6 +43,7 @@ class Layout:
         for number, (start, stop) in enumerate(pairwise(sorted(cuts))):
             self._declare("c" if len(cuts) == 2 else f"c{number}", bits[start:stop])
         self.value_registers = list(self.registers)
+        self._value_bits = bits
 
         used = {bit for each in every(statements) for bit in run.logic.support(*conditions(each))}
         used |= run.logic.support(*value)
@@ -65,6 +67,14 @@ class Layout:
 
     def holds_value(self, bit: int) -> bool:
         return self.places.get(bit, (_POOL,))[0][0] != _POOL
+
+    def bits_text(self, places: range) -> str:
+        """These bits of the value. Version 2 may have cut the registers elsewhere."""
+        parts = []
+        for name, group in groupby((self.places[self._value_bits[at]] for at in places), itemgetter(0)):
+            indices = [index for _, index in group]
+            parts.append(name if len(indices) == len(self.registers[name]) else f"{name}[{indices[0]}:{indices[-1]}]")
+        return parts[0] if len(parts) == 1 else f"({' ++ '.join(parts)})"
 
     def equals(self, register: str, number: int) -> int:
         """The condition that `register` holds `number`."""

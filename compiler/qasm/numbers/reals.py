@@ -37,9 +37,11 @@ def _snap(real: Term, large: float) -> Term:
 
 def remainder(left: Term, right: Term, span: Span) -> Term:
     """It has the sign of `left`, like C's `fmod`."""
-    return shared(
-        lambda x, y: op("rsub", x, op("rmul", y, op("ireal", truncate(op("rdiv", x, y, span=span))))), left, right
-    )
+
+    def rest(x: Term, y: Term) -> Term:
+        return op("rsub", x, op("rmul", y, op("ireal", truncate(op("rdiv", x, y, span=span)))))
+
+    return shared(rest, left, right)
 
 
 def power(base: Term, exponent: Term, span: Span) -> Term:
