@@ -199,7 +199,8 @@ REAL_VALUE = Message(
     "W0931",
     WARNING,
     "the program's value is a Real, which the classical bits do not hold; they hold the measurements",
-    hint="return a Nat to have it in the bits, or say --raw",
+    hint="return a Nat, or a tuple with the Real in it, to have it in the bits; or say --raw",
     cause="The program returns a `Real` that is not affine in a measured number, so the export leaves the value out.",
-    remedy="Return a `Nat` to have it in the bits, or give `--raw` to ask for the measurements alone.",
+    remedy="Return a `Nat`, or a tuple with the `Real` in it, to have it in the bits. "
+    "Or give `--raw` to ask for the measurements alone.",
 )

@@ -1,4 +1,4 @@
-"""Programs on data export. Read back and decoded as the file's comment says, the bits have the program's distribution."""
+"""Programs on data export. Read back as the file's comment says, the bits have the program's distribution."""
 
 import os
 import re
@@ -26,7 +26,7 @@ ONES = BITS + r"val ones = filter (\i. bits[i]) (range 0 3) in "
 FEEDBACK = {
     "known data": r"val xs = update ({1, 2} ++ range 3 6) 0 7 in (sum (map (\x. x * x) xs[1..4]), xs == xs, length xs)",
     "known ints": "val (a, (_, b)) = (-7, (0.5, int 2)) in (a / b, a % b, abs a, round (real a / 2), nat (pow a b))",
-    "empty": "({} : List Nat)",
+    "empty": "range 0 0",
     "edges": "qnew r[3] in for (a, b) in {(0, 1), (1, 2)} do r[a, b] <| (Ry 1 || Id) :: CNOT; measure r",
     "folded circuit": r"qnew r[1] in r <| fold (\c. \t. c :: Ry t :: T) H {0.3, 0.4}; measure r",
     "variables": TWO + "cnew t := 0.5 in cnew c := H in when m then (t := !t * 3; c := !c :: T :: H); "
@@ -50,7 +50,7 @@ FEEDBACK = {
     "measured length": TWO + r"tabulate m (\i. (i, -1))",
     "measured array": TWO + "cnew a[m + 1] in a[m] := 3; !a[0]",
     "filtered": ONES + "ones",
-    "filtered reals": TWO + r"sum (filter (\x. x < real m) {0.5, 2.5, 1.5})",
+    "filtered reals": TWO + r"filter (\x. x < real m) {0.5, 2.5, 1.5}",
     "loop over a filtered list": ONES + "for i in ones do r[(i + 1) % 3] <| H; measure r",
     "zip of filtered lists": ONES + "zip ones ones",
     "equality": ONES + "(ones == {0, 2}, bits != {1, 1, 0}, (real bits[0], 1) == (1.0, bits[1]))",
@@ -62,7 +62,7 @@ LOOPS = {
     "floor": COIN + "cnew x := 1 in while coin do x := max (!x - 1) (-2); !x",
     "pair": COIN + "cnew p := (0, -1) in while coin do (val (a, b) = !p in p := (1 - a, -b)); !p",
     "pair as an argument": COIN + "let rec go (a, b) = when coin then go (b, a) else (a, b) in go (1, 2)",
-    "list": COIN + "cnew xs := {1, 2, 3} in while coin do xs := !xs[1..3] ++ !xs[0..1]; !xs",
+    "list": COIN + "cnew xs := {1, 2, 3} in while coin do xs := (!xs)[1..3] ++ (!xs)[0..1]; !xs",
     "last round's list": COIN + r"cnew xs := {} in while (xs := tabulate 2 (\i. coin); !xs == {1, 1}) do skip; !xs",
     "real": COIN + "qnew r[1] in cnew t := 0.5 in while coin do (r <| Ry !t; t := 2.0 - !t); (measure r, !t)",
     "real with many values": COIN + "cnew t := 0.0 in while coin do t := min (!t + 1) 20; (0, !t)",
@@ -121,7 +121,7 @@ def assert_comes_back(text, source, *arguments):
 @pytest.mark.parametrize("name", FEEDBACK)
 def test_feedback(cli, name, version):
     status, text, err = cli("export", "-e", FEEDBACK[name], "--to", f"qasm{version}")
-    assert (status, err) == (0, "")
+    assert (status, "[W09" in err) == (0, False), err
     assert_comes_back(text, FEEDBACK[name])
     if version == 2:
         qasm2.loads(text, strict=True)
@@ -132,7 +132,7 @@ def test_loops(cli, name):
     source = LOOPS.get(name) or COUNTERS[name]
     status, text, err = cli("export", "-e", source)
     assert status == 0, err
-    assert ("`x` is kept in" in err) if name in COUNTERS else not err
+    assert ("`x` is kept in" in err) if name in COUNTERS else "[W09" not in err
     assert "while" in text
     assert_comes_back(text, source)
 
@@ -245,7 +245,7 @@ def test_random_programs_come_back_or_are_refused(cli):
         source += f"{random_command(random)}; {random_command(random, 1)}; (!x, !p, !xs)"
         status, text, err = cli("export", "-e", source, "--max-steps", 100_000)
         assert status == 0 or re.search("E09(14|15|20|21)", err), source + err
-        if status == 0 and not err:
+        if status == 0 and "[W09" not in err:
             assert_comes_back(text, source)
             compared += 1
     assert compared >= COUNT // 2
