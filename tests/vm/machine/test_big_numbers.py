@@ -79,6 +79,14 @@ def test_an_operation(tier, kind, text):
     assert found == tuple(int(NATURAL[text](a, b)) for a, b in given)
 
 
+def test_negation_and_abs(tier):
+    options, count = tier
+    given = [a for a, _ in pairs("a + b", "Int", count)]
+    program = iquvm.compile(r"def main (xs : List Int) = map (\a. (-a, abs a)) xs")
+    found = runs.run_once(program._bytecode, [given], options, runs.Host(), 0).value
+    assert found == tuple((-a, abs(a)) for a in given)
+
+
 @pytest.mark.parametrize("jit", ["never", "always"])
 def test_each_tier_takes_the_same_steps_and_fails_alike(jit):
     program = iquvm.compile("def main n = cnew x := pow 2 70 in for i in 0..n do x := !x * 3 % pow 7 30; pow 2 69 - !x")

@@ -17,12 +17,12 @@ MOST_WORK = 1 << 12
 
 _NONE, _AND, _OR, _XOR, _ADD, _SUBTRACT, _LESS, _AT_MOST = range(8)
 _MULTIPLY, _SHIFT_LEFT, _SHIFT_RIGHT, _DIVIDE, _MODULO = range(8, 13)
-_OPERATION, _TAKES_INTS, _GIVES_INT, _HAS_NUMBER = 15, 16, 32, 64
+_OPERATION, _TAKES_INTS, _GIVES_INT, _HAS_NUMBER, _FROM_ZERO, _NO_SIGN = 15, 16, 32, 64, 128, 256
 _BY_PRIMITIVE = {
     **{"band": _AND, "bor": _OR, "bxor": _XOR, "shl": _SHIFT_LEFT, "shr": _SHIFT_RIGHT},
     **{"add": _ADD, "sub": _SUBTRACT, "mul": _MULTIPLY, "div": _DIVIDE, "mod": _MODULO},
     **{"iadd": _ADD, "isub": _SUBTRACT, "imul": _MULTIPLY, "idiv": _DIVIDE, "imod": _MODULO},
-    **{"ilt": _LESS, "ile": _AT_MOST},
+    **{"ilt": _LESS, "ile": _AT_MOST, "ineg": _SUBTRACT | _FROM_ZERO, "iabs": _ADD | _FROM_ZERO | _NO_SIGN},
 }
 
 
@@ -107,7 +107,10 @@ def compute(arrays: Arrays, request: int) -> int:
     if operation == _NONE:
         return SLOW
     left = stack[fp + (a if is_jump else b)]
-    right = c if form & _HAS_NUMBER else stack[fp + (b if is_jump else c)]
+    if form & _FROM_ZERO:
+        left, right = 0, left
+    else:
+        right = c if form & _HAS_NUMBER else stack[fp + (b if is_jump else c)]
     x, x_count, is_negative = _operand(arrays, left, form)
     y, y_count, y_is_negative = _operand(arrays, right, form)
     if x_count == NOTHING or y_count == NOTHING:
@@ -155,7 +158,7 @@ def compute(arrays: Arrays, request: int) -> int:
         _divide(heap, operation, to, size, x, x_count, y, y_count, differ)
 
     count = significant(heap, to, size)
-    is_negative = is_negative and count != 0
+    is_negative = is_negative and count != 0 and form & _NO_SIGN == 0
     if is_jump:
         counters[at.PC] = c - 1 if is_negative == (opcode == op.JUMP_LT) else counters[at.PC]
     elif operation == _LESS or operation == _AT_MOST:
