@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 import iquvm
+from iquvm.vm.machine import slow_paths
 
 from .support import V2, V3, assert_close, program, underlined, unit, unitary
 
@@ -193,3 +194,40 @@ def test_faults_at_run_time_have_their_place(statement, message):
     with pytest.raises(iquvm.RunError, match=message) as caught:
         program(f"{V3}int n; n = -3;\n{statement}").run()
     assert str(caught.value.diagnostics[0].span).startswith("test.qasm:4:")
+
+
+def test_signed_and_float_arithmetic_never_needs_python(monkeypatch):
+    """Plain Python runs the same loop as numba does, and leaves the same instructions to the slow paths."""
+    rounds = """
+    output int k; output float x; array[float, 4] a; array[int[8], 2] b; k = -7; x = 0.5;
+    def half(int n) -> int { return n / -2; }
+    for int i in [-20:3:k + 90] {
+      k = (k * -3 - i) % 1000 + (i % 5) ** 3;
+      a[k % 4] = x;
+      x = floor(a[i % 4]) * 0.5 + float(k) / 7;
+      if (k < 0) k = (k >> 1) ^ -i | ~5 & i << 2;
+      b[i % 2] -= half(k) + int(x) + abs(k) + k[63] + int(popcount(k));
+      k[0] = b[0] < b[1];
+    }"""
+    compiled = program(V3 + rounds)
+    monkeypatch.setattr(slow_paths, "_compute", lambda machine, row: pytest.fail(f"Python was left {row}"))
+    assert compiled.run(jit="never").output == ["k = 328", "x = -48.0"]
+
+
+@pytest.mark.parametrize(
+    ("statement", "expected"),
+    [
+        ("n[7] = 0;", 125),
+        ("n[0:3] = 2;", -14),
+        ("n = 5; n[-1] = 1;", -123),
+        ("n = n[4:7] + n[n];", 16),
+        ("n = rotl(n, 2) + popcount(n);", -2),
+        ("n = -128; n = abs(n) / 2 + int[8](n / -1) / 4;", -96),
+        ("int[1] one = n; n = bool(one) + 10 * one;", -9),
+        ("n = n ** 101;", (-3) ** 101 % 256 - 256 * ((-3) ** 101 % 256 > 127)),
+        ("int sum = 0; for int i in [2:n:-7] sum = 10 * sum + i; n = sum / 100;", 18),
+    ],
+)
+def test_the_bits_of_a_negative_int(statement, expected):
+    for optimise in (True, False):
+        assert program(f"{V3}output int[8] n; n = -3; {statement}", optimise).run().output == [f"n = {expected}"]
