@@ -45,6 +45,10 @@ _RANDOM = frozenset(["chance", "pick"])
 # These take their operands as they are, varying or not.
 _WHOLE = ON_DATA | _RANDOM | {"gather"}
 _LONGEST_SCALING = 16
+# A larger bias would cost the numbers near 0 their digits.
+_WIDEST_BIAS = 24
+# From here on Reals skip whole numbers, so an angle is no longer the sum of a turn for each bit.
+_LARGEST_ANGLE = 2.0**53
 
 
 def _cell(array: Array, index: int) -> Cell:
@@ -189,7 +193,7 @@ class Primitives:
         match op, values:
             case (("real" | "ireal"), [Word(bits)]):
                 number, step = Scaled(bits, ()), operation
-            case "ireal", [Signed(bits)]:
+            case "ireal", [Signed(bits)] if len(bits) <= _WIDEST_BIAS:
                 bias = partial(operator.add, -1 << len(bits) - 1)
                 number, step = Scaled(tuple(signed.biased(self._run.words, bits)), (bias,)), operation
             case "rneg", [Scaled() as number]:
@@ -216,6 +220,8 @@ class Primitives:
             case "gate", [Scaled() as angle] if GATE_BY_NAME[detail].generator:
                 # A gate with a generator adds angles in series.
                 offset = angle.of(0)
+                if max(abs(offset), abs(angle.of(1 << len(angle.diagrams)))) > _LARGEST_ANGLE:
+                    return None
                 turns = [(bit, angle.of(1 << place) - offset) for place, bit in enumerate(angle.diagrams)]
                 turns = [(bit, turn) for bit, turn in [(TRUE, offset), *turns] if turn and bit != FALSE]
                 gates = tuple(build(op, detail, turn) for _, turn in turns)

@@ -39,6 +39,8 @@ FEEDBACK = {
     "int that is never negative": TWO + "int m * 3",
     "int arithmetic": TWO + "val x = int m - 2 in {x * x * x, x / 3, x % -3, 7 / (2 * x + 1), min x 0, -x, abs x}",
     "int angle": TWO + "r[2] <| Ry (real (1 - int m) / 2 + 1); measure r[2]",
+    "wide int angle": TWO + "r[2] <| Ry (0.3 * real (1 - int (m / 3) * pow 2 45)); (m < 3) * measure r[2]",
+    "vast angle": TWO + "r[2] <| Ry (real (m * (pow 2 64 - 3)) + 0.5); measure r[2]",
     "int loop": TWO + "for i in int m - 2..1 do r[2] <| Ry (real i + 0.5); measure r[2]",
     "reals": TWO + "(real (int m - 1) / 4, 2.5, sqrt (real m), round (1.5 - real m), rounded m 0.2468)",
     "cut": BITS + r"val s = map (\b. 1 - 2 * int b) bits in sum (map (\(a, b). s[a] * s[b]) {(0, 1), (1, 2)})",
