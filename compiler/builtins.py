@@ -14,9 +14,9 @@ from ..vm.circuits.gates import GATE_BY_NAME, Gate
 from ..vm.diagnostics.source import Span
 from ..vm.diagnostics.wording import counted
 from ..vm.primitives.table import PRIMITIVES
-from . import data_forms
-from . import derived_forms as forms
 from .core import SKIP, Const, Prim, Term
+from .forms import data as data_forms
+from .forms import derived as forms
 from .syntax.vocabulary import COMPARISON, PRECEDENCE
 
 # Takes all the arguments, the call's place, and what the first variable in its type is there.

@@ -12,10 +12,12 @@ from typing import Any
 from ...vm.datatypes import applied, content_type, data_type, is_ground
 from ...vm.diagnostics.source import Source, Span
 from ...vm.resources.limits import DATA_DEPTH
-from .. import core, data_forms, derived_forms, limits, types
+from .. import core, limits, types
 from ..builtins import BUILTINS
 from ..core import Name, Prim, Term, Var
-from ..derived_forms import ZERO
+from ..forms import data as data_forms
+from ..forms import derived as derived_forms
+from ..forms.derived import ZERO
 from ..syntax import tree
 from ..syntax.messages import REAL_TOO_LARGE
 from ..syntax.tree import Binding, Group, Node

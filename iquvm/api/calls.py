@@ -70,9 +70,7 @@ class Call(NamedTuple):
         signature = self.bytecode.signature
         if not any("$" in formula for _, formula in signature.measured):
             return signature
-        return signature.given(
-            [plain_values(each)[0] if isinstance(each, Columns) else each for each in self.arguments]
-        )
+        return signature.given(list(map(_plain, self.arguments)))
 
 
 def _plain(value: Any) -> Any:

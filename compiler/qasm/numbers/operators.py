@@ -8,7 +8,7 @@ from collections.abc import Callable
 from ....vm.diagnostics.errors import Error
 from ....vm.diagnostics.source import Span
 from ...core import Term
-from ...derived_forms import overloaded
+from ...forms.derived import overloaded
 from .. import messages
 from . import reals, signed, unsigned
 from .casts import convert, to_real, truth

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from ..vm.datatypes import NUMBERS
-from ..vm.diagnostics.errors import InputError, Message
-from ..vm.diagnostics.source import Span
-from ..vm.primitives.table import PRIMITIVES
-from .core import App, Block, Const, Do, For, If, Lam, Name, New, Prim, Rec, Step, Term, Val, Var
+from ...vm.datatypes import NUMBERS
+from ...vm.diagnostics.errors import InputError, Message
+from ...vm.diagnostics.source import Span
+from ...vm.primitives.table import PRIMITIVES
+from ..core import App, Block, Const, Do, For, If, Lam, Name, New, Prim, Rec, Step, Term, Val, Var
 
 ZERO, ONE = Const(0), Const(1)
 

@@ -7,10 +7,10 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 
-from ..vm.bytecode.opcodes import MOST_PICKED
-from ..vm.diagnostics.source import Span
-from .core import SKIP, App, Block, Const, Do, For, If, Name, New, Prim, Step, Term, Val, Var, While
-from .derived_forms import ONE, ZERO, overloaded
+from ...vm.bytecode.opcodes import MOST_PICKED
+from ...vm.diagnostics.source import Span
+from ..core import SKIP, App, Block, Const, Do, For, If, Name, New, Prim, Step, Term, Val, Var, While
+from .derived import ONE, ZERO, overloaded
 
 # The items of a literal take a slot each until their list is made.
 _ITEMS_AT_ONCE = 256

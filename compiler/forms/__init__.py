@@ -1,0 +1,1 @@
+"""The built-ins and constructs that stand for other core terms."""
