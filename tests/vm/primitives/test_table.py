@@ -31,7 +31,7 @@ def test_only_what_has_no_effect_is_folded_or_tried_early():
 
 
 def test_each_opcode_is_carried_out():
-    core = "".join(path.read_text("utf-8") for path in (ROOT / "vm/machine/core").glob("*.py"))
+    core = "".join(path.read_text("utf-8") for path in (ROOT / "vm/machine/core").rglob("*.py"))
     cases = set(re.findall(r"opcode == op\.(\w+)", core))
     lacking = [
         each for each in op.OPCODES if not (each.primitive or each.name in cases or each.number in slow_paths.HANDLERS)
