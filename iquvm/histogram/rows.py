@@ -7,6 +7,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import starmap
 from typing import Any, NamedTuple, Protocol
 
+import numpy as np
+
 from ..vm.bytecode.signature import Signature
 
 USUAL_ROWS = 32
@@ -45,7 +47,7 @@ class Rows(NamedTuple):
 class Histogram(NamedTuple):
     """`notes` say what the rows leave out. Weights add up to `total`.
 
-    Many rows are made only as their batch is read. `extremes` has at least the widest row and the likeliest.
+    Many rows are made only as their batch is read. `extremes` has at least the widest row, the likeliest and the rarest.
     """
 
     registers: list[str]
@@ -70,7 +72,7 @@ def histogram(outcomes: Tallied, most_rows: int | None, how_to_see_all: str = ""
 
     batches: Iterable[Rows]
     if most_rows is None and len(outcomes) > _MOST_KEPT_ROWS and outcomes._signature.result == "Nat":
-        extremes = rows_at([len(outcomes) - 1, *outcomes._likeliest(1)])
+        extremes = rows_at([len(outcomes) - 1, *outcomes._likeliest(1), int(np.argmin(outcomes._weights))])
         batches = starmap(rows, outcomes._batches())
     else:
         extremes = rows_at(sorted(outcomes._likeliest(most_rows or len(outcomes))))

@@ -46,7 +46,7 @@ class ShotQueue:
             jobs, self._first_steps = self._gauge(jobs, FIRST_SLICE)
         self.aside += self._attempt(jobs, self._first_steps)
         # Their states cannot be dropped, so once those crowd the memory, some must end before more are taken on.
-        while len(self.aside) > waiting and self._bytes_aside() > self._budget.limit * _SHARE_OF_MEMORY_ASIDE:
+        while len(self.aside) > waiting and self._crowd_the_memory():
             waiting = 0
             self.retry()
 
@@ -75,6 +75,7 @@ class ShotQueue:
     def _attempt(self, jobs: list[Job], steps: int) -> list[Job]:
         return self._run([job if job.steps == steps else job._replace(steps=steps) for job in jobs]) if jobs else []
 
-    def _bytes_aside(self) -> int:
+    def _crowd_the_memory(self) -> bool:
         states = {id(job.saved): job.saved for job in self.aside}
-        return sum(saved.claim.count + whole_bytes(saved.shares) for saved in states.values())
+        size = sum(saved.claim.count + whole_bytes(saved.shares) for saved in states.values())
+        return size > self._budget.limit * _SHARE_OF_MEMORY_ASIDE or (size > 0 and not self._budget.fits(4 * size))

@@ -20,6 +20,7 @@ from ..diagnostics.errors import Diagnostic
 from ..machine.host import Host
 from ..machine.machine import Argument, Machine
 from ..options import Options
+from ..states.dense.tier import KERNELS
 from . import hosts, messages, world
 from .collective import together
 from .jobs import Dealer
@@ -106,7 +107,8 @@ def _agree(link: Link, signature: bytes, options: Options) -> Options:
     for rank, other in enumerate(signatures):
         if other != signatures[0]:
             raise messages.DIFFERENT_RUNS.error(None, rank=rank)
-    return hosts.divided(options, list(seats), link.rank)._replace(jit="never" if options.jit == "never" else "always")
+    is_compiled = options.jit != "never" and KERNELS.pays("always")
+    return hosts.divided(options, list(seats), link.rank)._replace(jit="always" if is_compiled else "never")
 
 
 @contextmanager

@@ -78,6 +78,8 @@ def test_an_endless_shot_holds_up_no_other(qubits, threads, monkeypatch):
     ending, endless = (iquvm.compile(paths + f"while !x % 4 == {n} do skip; !x % 4") for n in (9, 1))
     options = Options(threads=threads, jit="always")
     run_jobs = shots_module.Shots._run_jobs
+    # Shots of a shared state run by themselves only where it is too large to merge.
+    monkeypatch.setattr(shots_module, "_MERGED_BYTES", 0)
 
     def impatient(self, jobs):
         assert jobs[0].steps < 1 << 40
@@ -106,7 +108,7 @@ def test_an_interrupt_keeps_the_shots_of_a_batch_that_had_ended(monkeypatch):
     assert sum(tally.weights) == sum(ended) == 5000 - tally.unresolved
 
 
-@pytest.mark.parametrize("memory", [None, "300K"])
+@pytest.mark.parametrize("memory", [None, "1M"])
 @pytest.mark.parametrize("rounds", ["200000", "!x % 5 * 50000"])
 def test_shots_that_start_again_give_what_they_would_have(rounds, memory, monkeypatch):
     program = iquvm.compile(OWN_PATHS.replace("!x % 11", f"for i in 0..{rounds} do x := !x + i % 3; !x % 11 + coin"))
