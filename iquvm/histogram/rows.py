@@ -47,7 +47,7 @@ class Rows(NamedTuple):
 class Histogram(NamedTuple):
     """`notes` say what the rows leave out. Weights add up to `total`.
 
-    Many rows are made only as their batch is read. `extremes` has at least the widest row, the likeliest and the rarest.
+    Many rows are made only as their batch is read. `extremes` has at least the widest, likeliest and rarest rows.
     """
 
     registers: list[str]
