@@ -54,7 +54,7 @@ def test_most_programs_end_as_their_kind_means_them_to(kind):
 
     def ends_as_meant(program):
         try:
-            return any(each.failure for each in derivations(program)) == (kind == "failures")
+            return any(each.failure for each in derivations(program)) == kind.endswith("failures")
         except NoVerdict:
             return False
 

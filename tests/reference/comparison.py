@@ -17,7 +17,9 @@ from iquvm.vm.diagnostics.source import Source
 from iquvm.vm.options import Options
 
 from . import circuits
-from .evaluator import ANY_TEXT, LEAST_PROBABILITY, derivations
+from .data import ANY_TEXT
+from .evaluator import LEAST_PROBABILITY, derivations
+from .numbers import Int
 from .thresholds import lowered_thresholds
 
 ROUNDING = 1e-9
@@ -33,6 +35,12 @@ ERRORS = {
     "division by zero": [faults.DIVISION_BY_ZERO],
     "not finite": [faults.NOT_FINITE],
     "index": [faults.INDEX_PAST_END],
+    "past the list": [faults.PAST_END_OF_LIST],
+    "unequal lengths": [faults.UNEQUAL_LENGTHS],
+    "not a Nat": [faults.NOT_A_NAT],
+    "negative exponent": [faults.NEGATIVE_EXPONENT],
+    "not a probability": [faults.NOT_A_PROBABILITY],
+    "uniform 0": [faults.NOTHING_TO_PICK],
     "escape": [faults.ESCAPE],
     "unequal widths": [faults.UNEQUAL_WIDTHS],
     "wires": [faults.WIRE_OUT_OF_RANGE, faults.WIRE_TWICE, faults.PLACE_MISMATCH],
@@ -72,10 +80,10 @@ def thresholds(seed):
 def compare(program, seed=0, found=None, jits=("never", "always")):
     """Raises `NoVerdict` if the evaluator cannot tell what is right. `found` are its derivations, if known."""
     expected = Expected(found or derivations(program))
-    unit = analysed(program)
-    if program.widths_fit:
-        assert not [warning.message for warning in unit.warnings if warning.code in WIDTH_CHECKER_CODES]
     with thresholds(seed):
+        unit = analysed(program)
+        if program.widths_fit:
+            assert not [warning.message for warning in unit.warnings if warning.code in WIDTH_CHECKER_CODES]
         for optimise in (False, True):
             try:
                 bytecode = iqub.loads(assembled(unit, optimise), "random.iqub")
@@ -118,11 +126,7 @@ class Expected:
         return results
 
     def class_of(self, value):
-        """Circuits are equal when their matrices are, global phase included."""
-        if isinstance(value, circuits.Circuit):
-            value = circuits.unitary(value)
-        elif hasattr(value, "width"):
-            value = Circuit(value).unitary()
+        value = comparable(value)
         for position, known in enumerate(self.values):
             if same(value, known):
                 return position
@@ -208,7 +212,20 @@ def assert_plausible(counts, probabilities):
         assert chi2.sf(statistic, len(cells) - 1) > FALSE_ALARMS, f"implausible counts (seen, due): {cells}"
 
 
+def comparable(value):
+    """Circuits are equal when their matrices are, global phase included."""
+    if isinstance(value, tuple):
+        return tuple(map(comparable, value))
+    if isinstance(value, circuits.Circuit):
+        return circuits.unitary(value)
+    if hasattr(value, "width"):
+        return Circuit(value).unitary()
+    return int(value) if isinstance(value, Int) else value
+
+
 def same(value, other):
+    if isinstance(value, tuple):
+        return len(value) == len(other) and all(map(same, value, other))
     if isinstance(value, np.ndarray):
         return value.shape == other.shape and np.allclose(value, other, rtol=0, atol=ROUNDING)
     return type(value) is type(other) and value == other

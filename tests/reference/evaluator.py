@@ -1,6 +1,6 @@
 """The paper's big-step semantics, by substitution. Comments name its rules; the other clauses are iquvm's additions.
 
-One `Derivation` follows one sequence of measurement outcomes. `derivations` finds them all, starting afresh for each.
+One `Derivation` follows one sequence of random outcomes. `derivations` finds them all, starting afresh for each.
 """
 
 import math
@@ -9,13 +9,13 @@ from functools import reduce
 
 import numpy as np
 
-from . import circuits, numbers
-from .circuits import FIXED_GATES, TURNING_GATES, Circuit, compound
+from . import circuits, data, numbers
+from .circuits import FIXED_GATES, TURNING_GATES, compound
+from .data import ANY_TEXT, List, built, printed
 from .outcomes import Failure, NoVerdict, Unlikely, afford, require
 from .terms import Binder, Constant, Defined, Form, Name, Value, bind, call, form, substitute
 
 SKIP = None
-ANY_TEXT = "\0"  # stands in `output` for text whose layout the language leaves open
 
 MOST_STEPS = 40_000
 MOST_DERIVATIONS = 130
@@ -28,7 +28,7 @@ LEAST_PROBABILITY = 1e-5
 
 @dataclass(eq=False)
 class Scope:
-    """The part of the store that one `cnew` or `qnew` made: a list of numbers, or a quantum state."""
+    """The part of the store that one `cnew` or `qnew` made: a list of data, or a quantum state."""
 
     contents: object
 
@@ -57,7 +57,7 @@ def derivations(program):
 
 
 class Derivation:
-    """Ends with a `value` or a `failure`. Its first measurements give `outcomes`; later ones, the least possible."""
+    """Ends with a `value` or a `failure`. Its first choices give `outcomes`; later ones, the least possible."""
 
     def __init__(self, program, outcomes, steps_left):
         self.defs = dict(program.defs)
@@ -72,7 +72,7 @@ class Derivation:
         self.value = self.failure = None
         self.finished = True
         try:
-            self.value = self.evaluate(call(program.main, *program.arguments))
+            self.value = self.evaluate(call(program.main, *map(Value, program.arguments)))
         except Failure as failure:
             (self.failure,) = failure.args
         except Unlikely:
@@ -88,6 +88,8 @@ class Derivation:
             match term:
                 case Form("call", (function, argument)):
                     term, arguments = function, [argument, *arguments]
+                case Binder("lambda", tuple(pattern), (), body):
+                    term, arguments = given(body, pattern, self.evaluate(arguments[0])), arguments[1:]
                 case Binder("lambda", name, (), body):  # eβ
                     term, arguments = substitute(body, name, arguments[0]), arguments[1:]
                 case Constant("Y" | "fix"):  # eY
@@ -107,7 +109,7 @@ class Derivation:
                 case Form("while", (test, body)):  # ew0, ew1
                     term = Value(SKIP) if self.evaluate(test) == 0 else form(";", body, term)
                 case Binder("val", name, (bound,), body):
-                    term = substitute(body, name, Value(self.evaluate(bound)))
+                    term = given(body, name, self.evaluate(bound))
                 case Binder(kind, name, parts, body):
                     term = Value(self.binder(kind, name, self.each(parts), body))
                 case Form(kind, parts, detail):
@@ -125,17 +127,17 @@ class Derivation:
 
     def binder(self, kind, name, values, body):
         match kind, values:
-            case "for", [start, stop]:
-                for index in range(start, stop):
+            case "for", _:
+                for item in data.counting(*values) if len(values) == 2 else values[0]:
                     self.steps_left -= 1
-                    self.evaluate(substitute(body, name, Value(index)))
+                    self.evaluate(given(body, name, item))
                 return SKIP
             case "cnew", [first]:  # ecN
                 scope = Scope([first])
                 meaning = Value(Variable(scope, 0))
-            case "array", [length]:
+            case "array", [length, *first]:
                 afford(length <= 1000)
-                scope = Scope([0] * length)
+                scope = Scope((first or [0]) * length)
                 meaning = bind("lambda", Name("i"), form("element", Value(scope), Name("i")))
             case "qnew", [width]:  # eqN
                 afford(width <= circuits.MOST_WIRES)
@@ -148,8 +150,8 @@ class Derivation:
     def form(self, kind, parts, detail):
         # Assignment and application take their right side first.
         match kind, self.each(reversed(parts) if kind in (":=", "<|") else parts):
-            case ":=", [number, variable]:  # ecA
-                variable.scope.contents[variable.index] = number
+            case ":=", [value, variable]:  # ecA
+                variable.scope.contents[variable.index] = value
             case "<|", [circuit, register] if circuit.width == len(register.wires):  # eqA0
                 self.apply(circuit, register.scope, register.wires)
             case "<|", _:  # eqA1
@@ -172,6 +174,16 @@ class Derivation:
                 chosen = wires_of(bounds, detail, width)
                 require(len(chosen) == circuit.width, "wires")
                 return compound("place", width, circuit, wires=chosen)
+            case "tuple", values:
+                return built(tuple, values)
+            case "list", values:
+                return built(List, values)
+            case "item", [items, index]:
+                return data.item(items, index)
+            case "slice", [items, start, stop]:
+                return data.between(items, start, stop)
+            case "sum", [items]:
+                return data.total(items, detail)
             case "print", items:
                 self.output.append(" ".join(map(printed, items)))
             case "fail", []:
@@ -196,10 +208,22 @@ class Derivation:
                 widths = self.each(widths)
                 afford(sum(widths) <= circuits.MOST_MATRIX_WIRES)
                 return table(name, list(self.tabulate(function, 2 ** widths[0])), *widths[1:])
+            case "tabulate", [count, function]:
+                return built(List, self.tabulate(function, self.evaluate(count)))
+            case "map", [function, items]:
+                return built(List, (self.result(function, item) for item in self.evaluate(items)))
+            case "filter", [function, items]:
+                return List(item for item in self.evaluate(items) if self.result(function, item) != 0)
+            case "fold", [function, start, items]:
+                start, items = self.each([start, items])
+                return reduce(lambda so_far, item: self.result(function, so_far, item), items, start)
         return self.strict(name, self.each(arguments))
 
+    def result(self, function, *values):
+        return self.evaluate(call(function, *map(Value, values)))
+
     def tabulate(self, function, count):
-        return (self.evaluate(call(function, index)) for index in range(count))
+        return (self.result(function, index) for index in range(count))
 
     def strict(self, name, values):
         match name, values:
@@ -250,6 +274,16 @@ class Derivation:
             case "dump", [_]:
                 self.output.append(ANY_TEXT)
                 return SKIP
+            case "chance", [probability]:
+                require(0 <= probability <= 1, "not a probability")
+                afford(not 0 < probability <= NOISE)
+                return self.choose(np.array([1 - probability, probability]))
+            case "uniform", [count]:
+                require(count > 0, "uniform 0")
+                afford(count <= MOST_DERIVATIONS)
+                return self.choose(np.full(count, 1 / count))
+            case _ if name in data.FUNCTIONS:
+                return data.FUNCTIONS[name](*values)
         return numbers.calculate(name, values)
 
     def apply(self, circuit, scope, wires):
@@ -257,8 +291,14 @@ class Derivation:
         scope.contents = circuits.transform(scope.contents, circuit, wires)
 
     def measure(self, scope, wires):
-        """pMeas, with the outcome that this derivation follows."""
+        """pMeas."""
         chances = circuits.probabilities(scope.contents, wires)
+        outcome = self.choose(chances)
+        scope.contents = circuits.project(scope.contents, wires, outcome) / math.sqrt(chances[outcome])
+        return outcome
+
+    def choose(self, chances):
+        """The outcome that this derivation follows."""
         afford(not np.any((chances > NOISE) & (chances < CLEARLY_POSSIBLE)))
         if len(self.outcomes) < len(self.forced):
             outcome = self.forced[len(self.outcomes)]
@@ -269,15 +309,13 @@ class Derivation:
         self.probability *= chances[outcome]
         if self.probability < LEAST_PROBABILITY:
             raise Unlikely
-        scope.contents = circuits.project(scope.contents, wires, outcome) / math.sqrt(chances[outcome])
         return outcome
 
 
-def printed(value):
-    if isinstance(value, Circuit):
-        return ANY_TEXT
-    # No program can tell -0.0 from 0.0, so they print alike.
-    return str(abs(value) if value == 0 else value)
+def given(body, pattern, value):
+    for name, part in data.matched(pattern, value):
+        body = substitute(body, name, Value(part))
+    return body
 
 
 def series(first, second):

@@ -1,11 +1,16 @@
-"""The operators and functions on Nat (`int`) and Real (`float`)."""
+"""The operators and functions on Nat (`int`), Int (`Int`) and Real (`float`)."""
 
 import math
 import operator
+from fractions import Fraction
 
 from .outcomes import Failure, afford, require
 
 MOST_BITS = 4096
+
+
+class Int(int):
+    pass
 
 
 def divisor(number):
@@ -14,7 +19,10 @@ def divisor(number):
 
 
 def power(base, exponent):
-    afford(base < 2 or exponent <= MOST_BITS)
+    if isinstance(base, float):
+        return math.pow(base, exponent)
+    require(exponent >= 0, "negative exponent")
+    afford(abs(base) < 2 or exponent <= MOST_BITS)
     return base**exponent
 
 
@@ -23,7 +31,27 @@ def shift_left(number, places):
     return number and number << places
 
 
+def natural(number):
+    require(number >= 0, "not a Nat")
+    return number
+
+
+def nearest(number):
+    """A tie goes to the even."""
+    below, rest = divmod(Fraction(number), 1)
+    return below + (rest > 0.5 or rest == 0.5 and below % 2 == 1)
+
+
+def rounded(decimals, number):
+    afford(decimals <= 2000)
+    return nearest(Fraction(number) * 10**decimals) / 10**decimals
+
+
 UNARY = {
+    "int": int,
+    "nat": natural,
+    "round": nearest,
+    "abs": abs,
     "negate": operator.neg,
     "real": float,
     "popcount": int.bit_count,
@@ -43,6 +71,9 @@ BINARY = {
     ">": operator.gt,
     ">=": operator.ge,
     "pow": power,
+    "rounded": rounded,
+    # No program can tell -0.0 from 0.0.
+    "atan2": lambda y, x: math.atan2(y or 0.0, x or 0.0),
     "min": min,
     "max": max,
     "monus": lambda a, b: max(a - b, 0),
@@ -57,6 +88,7 @@ BINARY = {
 TERNARY = {"powmod": lambda base, exponent, modulus: pow(base, exponent, divisor(modulus))}
 BY_ARITY = {1: UNARY, 2: BINARY, 3: TERNARY}
 ARITY = {name: arity for arity, functions in BY_ARITY.items() for name in functions}
+OF_THE_OPERANDS_KIND = {*"+-*/%", "negate", "abs", "min", "max", "pow"}
 
 
 def calculate(name, operands):
@@ -67,6 +99,7 @@ def calculate(name, operands):
     if isinstance(result, float):
         require(math.isfinite(result), "not finite")
         return result
-    require(result >= 0, "negative")
+    is_signed = name in ("int", "round") or name in OF_THE_OPERANDS_KIND and isinstance(operands[0], Int)
+    require(is_signed or result >= 0, "negative")
     afford(result.bit_length() <= MOST_BITS)
-    return int(result)
+    return Int(result) if is_signed else int(result)

@@ -10,7 +10,7 @@ class NoVerdict(Exception):
 
 
 class Unlikely(Exception):
-    """The measurement outcomes so far are too unlikely to be worth following."""
+    """The random outcomes so far are too unlikely to be worth following."""
 
 
 def require(condition, cause):

@@ -2,11 +2,11 @@
 
 import shlex
 
+from .data import printed
 from .terms import Binder, Constant, Defined, Form, Name, Value, spine
 
-TERM, STATEMENT, SIMPLE, OR, AND, NOT, COMPARISON, SERIES, PARALLEL, SUM, PRODUCT, NEGATION, CALL, READ, ATOM = range(
-    15
-)
+TERM, STATEMENT, SIMPLE, OR, AND, NOT, COMPARISON, SERIES = range(8)
+PARALLEL, JOIN, SUM, PRODUCT, NEGATION, CALL, READ, ATOM = range(8, 16)
 
 INFIX = {
     "or": OR,
@@ -14,6 +14,7 @@ INFIX = {
     **dict.fromkeys(["==", "!=", "<", "<=", ">", ">="], COMPARISON),
     "::": SERIES,
     "||": PARALLEL,
+    "++": JOIN,
     **dict.fromkeys("+-", SUM),
     **dict.fromkeys("*/%", PRODUCT),
 }
@@ -22,7 +23,7 @@ INFIX = {
 def source_of(program):
     if not program.defs and not program.arguments:
         return text(program.main) + "\n"
-    header = [f"// args: {shlex.join(map(repr, program.arguments))}"] if program.arguments else []
+    header = [f"// args: {shlex.join(map(printed, program.arguments))}"] if program.arguments else []
     defs = [f"def {equation(name, term)}" for name, term in [*program.defs, ("main", program.main)]]
     return "\n".join(header + defs) + "\n"
 
@@ -32,12 +33,22 @@ def text(term, least=TERM):
     return written if level >= least else f"({written})"
 
 
+def pattern(names):
+    return names if isinstance(names, str) else f"({', '.join(map(pattern, names))})"
+
+
+def listed(terms):
+    """A `print` would take the comma after it, so all but the last are in parentheses if they have one."""
+    texts = [text(term) for term in terms]
+    return ", ".join([f"({each})" if "print" in each else each for each in texts[:-1]] + texts[-1:])
+
+
 def parameters(term):
     """The binders of the lambdas that start `term`, and its body. A lambda's spelling is its annotation."""
     names, binders = [], []
-    while isinstance(term, Binder) and term.kind == "lambda" and term.name not in names:
-        names.append(term.name)
-        binders.append(f"({term.name} : {term.spelling})" if term.spelling else term.name)
+    while isinstance(term, Binder) and term.kind == "lambda" and term.bound.isdisjoint(names):
+        names += term.bound
+        binders.append(f"({pattern(term.name)} : {term.spelling})" if term.spelling else pattern(term.name))
         term = term.body
     return binders, term
 
@@ -66,8 +77,11 @@ def spell(term):
         case Binder("lambda"):
             binders, body = parameters(term)
             return TERM, f"\\{' '.join(binders)}. {text(body)}"
-        case Binder("for", name, (start, stop), body):
-            return STATEMENT, f"for {name} in {text(start, OR)}..{text(stop, OR)} do {text(body, STATEMENT)}"
+        case Binder("for", name, over, body):
+            over = "..".join(text(each, OR) for each in over)
+            return STATEMENT, f"for {pattern(name)} in {over} do {text(body, STATEMENT)}"
+        case Binder("array", name, (length, first), body):
+            return TERM, f"cnew {name}[{text(length)}] := {text(first, OR)} in {text(body)}"
         case Binder(kind, name, (part,), body, spelling):
             return TERM, f"{declaration(kind, name, part, spelling)} in {text(body)}"
         case Form("call"):
@@ -94,6 +108,15 @@ def spell(term):
         case Form("view", (register, *bounds), counts):
             nested = isinstance(register, Form) and register.kind == "view"
             return READ, text(register, READ if nested else ATOM) + spans(bounds, counts)
+        case Form("tuple", parts):
+            return ATOM, f"({listed(parts)})"
+        case Form("list", items):
+            return ATOM, f"{{{listed(items)}}}"
+        case Form("item" | "slice", (items, *bounds)):
+            nested = isinstance(items, Form) and items.kind in ("item", "slice")
+            return READ, text(items, READ if nested else ATOM) + spans(bounds, [len(bounds)])
+        case Form("sum", parts):
+            return spell_call(Constant("sum"), parts)
         case Form("index", (Form("call", (array, index)),)):
             return READ, f"{text(array, ATOM)}[{text(index, OR)}]"
     raise TypeError(f"no notation for {term}")
@@ -120,7 +143,7 @@ def declaration(kind, name, part, spelling):
         case "let", annotation, _:
             return f"let {name} : {annotation} = {text(part)}"
         case "val", _, _:
-            return f"val {name} = {text(part)}"
+            return f"val {pattern(name)} = {text(part)}"
         case "cnew" | "qnew", "paper", _:
             return f"{kind}^{text(part, ATOM)} {name}"
         case "cnew", _, _:

@@ -49,7 +49,7 @@ def replacements(term):
         yield replace(plain, type=term.type)
     if isinstance(term, Form) and term.kind == ";":
         yield term.parts[1]
-    if isinstance(term, Binder) and term.kind not in ("lambda", "for") and term.name not in term.body.free:
+    if isinstance(term, Binder) and term.kind not in ("lambda", "for") and term.bound.isdisjoint(term.body.free):
         yield term.body
     if term.type:
         yield from (each for each in descendants(term) if each.type == term.type and each.free <= term.free)

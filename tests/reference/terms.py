@@ -49,7 +49,7 @@ class Name(Term):
 class Form(Term):
     """Syntax that binds no name. The kind "call" is application.
 
-    `detail` is the text of a "fail", and for "view" and "place" the number of bounds in each span.
+    `detail` is the text of a "fail", the zero of a "sum", and for "view" and "place" the number of bounds in each span.
     """
 
     kind: str
@@ -63,22 +63,29 @@ class Form(Term):
 
 @dataclass(frozen=True)
 class Binder(Term):
-    """Binds `name` in `body`, and not in `parts`. `spelling` chooses among notations that mean the same."""
+    """Binds `name` in `body`, and not in `parts`. `spelling` chooses among notations that mean the same.
+
+    A `name` that is a tuple is a pattern.
+    """
 
     kind: str
-    name: str
+    name: str | tuple
     parts: tuple
     body: object
     spelling: str | None = None
 
     @cached_property
+    def bound(self):
+        return names_in(self.name)
+
+    @cached_property
     def free(self):
-        return (self.body.free - {self.name}).union(*(part.free for part in self.parts))
+        return (self.body.free - self.bound).union(*(part.free for part in self.parts))
 
 
 @dataclass(frozen=True, repr=False)
 class Program:
-    """`main` takes the numbers in `arguments`. `widths_fit` promises that no width mismatches, even in dead code."""
+    """`main` takes the data in `arguments`. `widths_fit` promises that no width mismatches, even in dead code."""
 
     main: object
     defs: tuple = ()  # of (name, term)
@@ -91,6 +98,10 @@ class Program:
         return source_of(self)
 
 
+def names_in(pattern):
+    return frozenset([pattern]) if isinstance(pattern, str) else frozenset().union(*map(names_in, pattern))
+
+
 def substitute(term, name, closed):
     """`term[closed/name]`. Only closed terms are ever substituted, so no name can be captured."""
     if name not in term.free:
@@ -100,13 +111,15 @@ def substitute(term, name, closed):
     parts = tuple(substitute(part, name, closed) for part in term.parts)
     if isinstance(term, Form):
         return Form(term.kind, parts, term.detail)
-    return Binder(term.kind, term.name, parts, term.body if term.name == name else substitute(term.body, name, closed))
+    return Binder(term.kind, term.name, parts, term.body if name in term.bound else substitute(term.body, name, closed))
 
 
 def as_term(shorthand):
-    """In the builders below, a number stands for its numeral and a string for that constant."""
+    """In the builders below, a number, tuple or list stands for its literal, and a string for that constant."""
     if isinstance(shorthand, str):
         return Constant(shorthand)
+    if isinstance(shorthand, tuple | list):
+        return form("tuple" if isinstance(shorthand, tuple) else "list", *shorthand)
     return Value(shorthand) if isinstance(shorthand, int | float) else shorthand
 
 
@@ -116,7 +129,11 @@ def form(kind, *parts, detail=None):
 
 def bind(kind, name, *parts_then_body, spelling=None):
     *parts, body = map(as_term, parts_then_body)
-    return Binder(kind, name.name, tuple(parts), body, spelling)
+    return Binder(kind, pattern_of(name), tuple(parts), body, spelling)
+
+
+def pattern_of(names):
+    return names.name if isinstance(names, Name) else tuple(map(pattern_of, names))
 
 
 def call(function, *arguments):

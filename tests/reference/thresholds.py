@@ -29,6 +29,12 @@ LOWERED = {
     "vm.branching.tally._CHUNKS_KEPT_APART": 1,
     "vm.machine.storage.heap._BYTES_BETWEEN_COLLECTIONS": 0,
     "vm.machine.speculation._FIRST_PROBE": 4,
+    "vm.machine.storage.heap._AMPLE_WORDS": 0,
+    "vm.machine.storage.initial_memory._HEAP_WORDS": 32,
+    "vm.machine.storage.initial_memory._HEAP_WORDS_WHEN_COMPILED": 32,
+    "vm.machine.storage.data_objects._FEW": 1,
+    "compiler.data_forms._ITEMS_AT_ONCE": 2,
+    "compiler.data_forms.MOST_PICKED": 2,
 }
 
 

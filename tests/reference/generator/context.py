@@ -1,34 +1,59 @@
 """What the generator knows at one place in a program, and its table of rules."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 from random import Random
 from typing import NamedTuple
 
 from ..terms import Name, as_term, bind, call
-from .types import ARRAY, CMD, CVAR, NAT, REAL, Arrow, Ground, arrows, circ, parameters_to, qvar
+from .types import (
+    ARRAY,
+    CMD,
+    CVAR,
+    INT,
+    NAT,
+    REAL,
+    Arrow,
+    Ground,
+    arrows,
+    circ,
+    is_array,
+    list_of,
+    parameters_to,
+    qvar,
+    tuple_of,
+)
 
-GROUND = ("Nat", "Real", "cmd", "cVar", "qVar", "circ")
+DATA = ("Nat", "Real", "circ", "Int", "tuple", "List")
+GROUND = (*DATA, "cmd", "cVar", "qVar", "Var")
 
 
 class Rule(NamedTuple):
-    """`build(context, type)` gives a term, or None where it does not apply. A leaf makes no large subterm."""
+    """`build(context, type)` gives a term, or None where it does not apply. A leaf makes no large subterm.
+
+    A rule that is `of_data` is left out of the programs that keep to Nats, Reals and circuits.
+    """
 
     build: object
     makes: tuple
     weight: float
     topic: str
     leaf: bool
+    of_data: bool
 
 
 RULES = []
 
 
-def rule(makes, weight, topic="classical", leaf=False):
+def rule(makes, weight, topic="classical", leaf=False, of_data=False):
     def register(build):
-        RULES.append(Rule(build, (makes,) if isinstance(makes, str) else makes, weight, topic, leaf))
+        RULES.append(Rule(build, (makes,) if isinstance(makes, str) else makes, weight, topic, leaf, of_data))
         return build
 
     return register
+
+
+data_rule = partial(rule, of_data=True)
 
 
 class Known(NamedTuple):
@@ -45,14 +70,16 @@ class Context:
     size: float
     quantum: bool
     prints: bool
+    has_data: bool
     known: tuple = ()
     depth: int = 0
 
     @classmethod
-    def start(cls, random, size, **topics):
+    def start(cls, random, size, has_data=False, **topics):
         """Each program favours its own few rules, so that rare combinations come up."""
-        weights = {each: each.weight * topics.get(each.topic, 0) * random.choice([1, 1, 1, 0.1, 4]) for each in RULES}
-        return cls(random, weights, size, quantum=topics.get("circuits", 0) > 0, prints=topics.get("printing", 0) > 0)
+        rules = [each for each in RULES if has_data or not each.of_data]
+        weights = {each: each.weight * topics.get(each.topic, 0) * random.choice([1, 1, 1, 0.1, 4]) for each in rules}
+        return cls(random, weights, size, topics.get("circuits", 0) > 0, topics.get("printing", 0) > 0, has_data)
 
     def pick(self, *choices):
         return self.random.choice(choices)
@@ -72,7 +99,7 @@ class Context:
 
     def declare(self, type):
         """A name for a new binder, and the context of its body."""
-        prefix = "f" if isinstance(type, Arrow) else "nxcvrg"[GROUND.index(type.name)]
+        prefix = "f" if isinstance(type, Arrow) else "nxgktlcvrw"[GROUND.index(type.name)]
         name = Name(f"{prefix}{self.depth}")
         return name, self.knowing(name, type).deeper()
 
@@ -84,6 +111,16 @@ class Context:
         name = self.pick(*names)
         visible = tuple(each for each in self.known if name.name not in each.term.free)
         return name, replace(self, known=visible).knowing(name, type)
+
+    def pattern(self, type, apart=0.8):
+        """As `declare`, but a tuple is taken apart with that probability."""
+        if type.name != "tuple" or not self.chance(apart):
+            return self.declare(type)
+        names, inner = [], self
+        for part in type.parts:
+            name, inner = (Name("_"), inner) if self.chance(0.15) else inner.pattern(part, 0.6)
+            names.append(name)
+        return tuple(names), inner
 
     def names_of(self, kind):
         return [each for each in self.known if getattr(each.type, "name", None) == kind]
@@ -103,7 +140,7 @@ class Context:
         return replace(as_term(made), type=type)
 
     def ground(self, type):
-        rules = [each for each in RULES if type.name in each.makes and (each.leaf or self.size >= 1)]
+        rules = [each for each in self.weights if type.name in each.makes and (each.leaf or self.size >= 1)]
         weights = [self.weights[each] * (0.3 if each.leaf and self.size >= 3 else 1) for each in rules]
         while True:
             (position,) = self.random.choices(range(len(rules)), weights)
@@ -117,6 +154,12 @@ class Context:
         if type in BUILT_IN and self.chance(0.25):
             name, *parameters = self.pick(*BUILT_IN[type])
             return call(name, *map(self.small, parameters))
+        if self.has_data and self.chance(0.3) and (choices := built_in_on_data(type)):
+            name, *parameters = self.pick(*choices)
+            return call(name, *map(self.small, parameters))
+        if getattr(type.parameter, "name", None) == "tuple" and self.chance(0.6):
+            pattern, inner = self.pattern(type.parameter, 1)
+            return self.abstract(pattern, type.parameter, inner.term(type.result, 0.9))
         if self.size >= 1 and self.chance(0.1):
             bound = self.any_type()
             name, inner = self.declare(bound)
@@ -126,7 +169,7 @@ class Context:
 
     def abstract(self, name, type, body):
         # Only its type tells `a[i]` on an array from a view.
-        annotated = type == ARRAY or self.chance(0.2)
+        annotated = is_array(type) or self.chance(0.2)
         return bind("lambda", name, body, spelling=str(type) if annotated else None)
 
     def has_terms(self, type):
@@ -135,6 +178,8 @@ class Context:
                 return self.has_terms(result)
             case Ground("cVar" | "qVar" as kind, width):
                 return any((each.type.width or 0) >= (width or 0) for each in self.names_of(kind))
+            case Ground("Var"):
+                return any(each.type == type for each in self.known)
         return True
 
     def use(self, type, least_arguments=0):
@@ -143,7 +188,7 @@ class Context:
             (each.term, needs)
             for each in self.known
             if (needs := parameters_to(type, each.type)) is not None and len(needs) >= least_arguments
-            if not needs or self.size >= 0.3 and each.type != ARRAY and all(map(self.has_terms, needs))
+            if not needs or self.size >= 0.3 and not is_array(each.type) and all(map(self.has_terms, needs))
         ]
         if not fitting:
             return None
@@ -156,6 +201,9 @@ class Context:
 
     def ground_type(self):
         """One that has terms here."""
+        if self.has_data and self.chance(0.5):
+            variables = self.names_of("Var")
+            return self.recent(variables).type if variables and self.chance(0.2) else self.data_type()
         choices = [NAT, NAT, NAT, NAT, CMD, CMD, REAL]
         if self.names_of("cVar"):
             choices += [CVAR, CVAR]
@@ -166,6 +214,17 @@ class Context:
             choices += [qvar(min(width, 1)), qvar(self.random.randint(min(width, 1), min(width, 4)))]
         return self.pick(*choices)
 
+    def data_type(self, depth=2):
+        """Often one that is known already, so that the terms of a program meet."""
+        known = [each.type for each in self.known if getattr(each.type, "name", None) in ("tuple", "List")]
+        if depth == 2 and known and self.chance(0.4):
+            return self.recent(known)
+        if depth == 0 or self.chance(0.35 if depth == 2 else 0.6):
+            return self.pick(NAT, NAT, INT, INT, REAL, *[circ(self.pick(1, 2))] * self.quantum)
+        if self.chance(0.5):
+            return list_of(self.data_type(depth - 1))
+        return tuple_of(*(self.data_type(depth - 1) for _ in range(self.pick(2, 2, 2, 3, 4))))
+
     def any_type(self, order=2):
         if order == 0 or self.chance(0.55):
             return self.ground_type()
@@ -173,6 +232,29 @@ class Context:
             return ARRAY
         parameters = [self.any_type(order - 1) for _ in range(self.pick(1, 1, 2))]
         return arrows(parameters, self.pick(NAT, CMD, self.ground_type()))
+
+
+def built_in_on_data(type):
+    """Rows as in BUILT_IN, for the functions that have many types."""
+    given, result = type
+    if isinstance(given, Arrow):
+        return []
+    rows = []
+    if given.name == "tuple" and len(given.parts) == 2:
+        rows += [(name,) for name, part in zip(("fst", "snd"), given.parts, strict=True) if part == result]
+    if given.name == "List":
+        rows += [("length",)] * (result == NAT) + [("sum",)] * (result == NAT == given.parts[0])
+        if result == given:
+            rows += [("++", given), ("filter", Arrow(given.parts[0], NAT))]
+        if getattr(result, "name", None) == "List":
+            rows.append(("map", Arrow(given.parts[0], result.parts[0])))
+        if getattr(result, "name", None) in DATA:
+            rows.append(("fold", arrows([result, given.parts[0]], result), result))
+        if result == Arrow(given, given):
+            rows.append(("++",))
+    if given in (NAT, INT, REAL):
+        rows += [("abs",), ("max", given)] * (result == given) + [("+",), ("min",)] * (result == Arrow(given, given))
+    return rows + {(NAT, INT): [("int",)], (INT, REAL): [("real",)], (REAL, INT): [("round",)]}.get(type, [])
 
 
 # Built-in functions as values, each with the types of the arguments that it is given at once.

@@ -2,7 +2,7 @@
 
 from ..terms import Name, bind, call, form, function_of, sequence
 from .context import GROUND, rule
-from .types import ARRAY, ARRAY_LENGTH, CMD, CVAR, NAT, REAL, Arrow, arrows, qvar
+from .types import ARRAY, ARRAY_LENGTH, CMD, CVAR, NAT, REAL, Arrow, Ground, arrows, is_array, qvar
 
 rule(GROUND, 22, leaf=True)(lambda c, type: c.use(type))
 rule(GROUND, 3)(lambda c, type: sequence(c.term(CMD), c.body(type)))
@@ -64,11 +64,11 @@ def variable_that_may_escape(c, type):
     return bind("cnew" if inner.known[-1].type == CVAR else "array", name, ARRAY_LENGTH, inner.body(type))
 
 
-def observing(c, body, type, reading):
+def observing(c, body, type, reading, is_nat=True):
     """Often lets the program's result depend on `reading`, taken after `body`."""
     if c.chance(0.4):
         return body
-    if type == NAT:
+    if type == NAT and is_nat:
         return call("+", call("*", body, 3), reading)
     result = Name("result")
     return bind("val", result, body, sequence(form("print", reading), result))
@@ -78,7 +78,7 @@ def show(c, term, type):
     """A command that evaluates the term, and prints or stores what it can of it."""
     if type == CMD:
         return term
-    shown = {"cVar": form("!", term), "qVar": call("rsize", term)}.get(type.name, term)
+    shown = {"cVar": form("!", term), "Var": form("!", term), "qVar": call("rsize", term)}.get(type.name, term)
     if c.prints:
         return form("print", shown)
     if type.name in ("Nat", "cVar", "qVar") and (variables := c.names_of("cVar")):
@@ -207,7 +207,7 @@ def curried(c, counter, parameters, body):
 
 def exercise(c, term, type):
     while isinstance(type, Arrow):
-        term, type = call(term, c.below(ARRAY_LENGTH) if type == ARRAY else c.term(type.parameter, 0.05)), type.result
+        term, type = call(term, c.below(ARRAY_LENGTH) if is_array(type) else c.term(type.parameter, 0.05)), type.result
     return show(c, term, type)
 
 
@@ -239,11 +239,17 @@ def next_argument(c, name, type, parameters):
             return name
         case "swapped", _:
             return c.pick(*(other for other, its_type in parameters if its_type == type))
-        case "grown", Arrow(parameter, result) if type != ARRAY:
+        case "grown", Arrow(parameter, result) if not is_array(type):
             x, inner = c.declare(parameter)
             return c.abstract(x, parameter, next_argument(inner, call(name, x), result, [(call(name, x), result)]))
         case "grown", _ if type == NAT:
             return call(c.pick("+", "+", "*", "bxor"), name, c.term(NAT, 0.05))
+        case "grown", Ground("List"):
+            return call("++", *c.random.sample([name, c.term(type, 0.05)], 2))
+        case "grown", Ground("tuple", _, parts):
+            pieces = [(Name(f"piece{c.depth}_{place}"), part) for place, part in enumerate(parts)]
+            grown = tuple(next_argument(c.deeper(), piece, part, pieces) for piece, part in pieces)
+            return bind("val", tuple(piece for piece, _ in pieces), name, grown)
         case "grown", _ if type == CMD:
             return sequence(name, c.small(CMD))
     return c.small(type)

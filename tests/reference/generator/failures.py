@@ -1,6 +1,7 @@
 """Programs with several terms that would fail, each in its own way. Only the first that runs may do so."""
 
-from ..terms import Name, bind, call, form, sequence, view
+from ..numbers import Int
+from ..terms import Name, bind, call, form, function_of, sequence, view
 from .stage import ONE, ZERO, Stage
 
 
@@ -56,3 +57,34 @@ class Failures(Stage):
             return self.in_turn([self.hidden(q) if self.chance(0.35) else q, p])
 
         return self.by_name(suspect, rival, body)
+
+
+class DataFailures(Failures):
+    def failing(self):
+        zero, one = self.pick((ZERO, ONE), (ZERO, ONE), (0, 1))
+        below_zero = self.pick(call("-", call("int", zero), call("int", one)), call("negate", Int(1)))
+        return self.pick(
+            form("item", [zero], one),
+            call("length", form("slice", [zero], zero, call("+", one, 1))),
+            call("length", call("update", [zero], one, one)),
+            call("length", call("zip", [zero], [zero, one])),
+            call("nat", below_zero),
+            call("==", call("pow", call("int", one), below_zero), Int(0)),
+            call("==", call(self.pick("/", "%"), below_zero, call("int", zero)), Int(0)),
+            call("chance", call("real", below_zero)),
+            call("uniform", zero),
+        )
+
+    def doomed(self):
+        """It may be a part that is built and then not used."""
+        doomed, a, b = super().doomed(), self.fresh("a"), self.fresh("b")
+        return self.pick(
+            *[doomed] * 5,
+            call("fst", (1, doomed)),
+            call("length", [doomed]),
+            form("item", [1, doomed], 0),
+            bind("val", (a, Name("_")), (ONE, doomed), a),
+            call(function_of([(a, b)], 1), (doomed, 1)),
+            call("length", call("map", function_of([a], doomed), [1])),
+            call("fold", function_of([a, b], b), doomed, [1]),
+        )

@@ -1,14 +1,27 @@
 """Whole programs of each kind, from a `random.Random`."""
 
+from ..data import List
+from ..numbers import Int
 from ..terms import Defined, Program, bind, call, form, sequence
 from .branching import Experiment
 from .context import Context
 from .control import observing, recursive_function, rounds
-from .failures import Failures
+from .draws import Draws
+from .failures import DataFailures, Failures
 from .interference import Interference
 from .loops import Loops
 from .passing import Calls
-from .types import CMD, CVAR, NAT, REAL, arrows, circ, qvar
+from .sharing import Lists, Twins
+from .types import CMD, CVAR, INT, NAT, REAL, arrows, circ, list_of, qvar, tuple_of, var
+
+NUMBER_ARGUMENTS = [(number, NAT) for number in (0, 1, 2, 3, 6, 2**31, 2**62 - 1, 2**64)] + [(0.75, REAL)]
+DATA_ARGUMENTS = [
+    *((Int(number), INT) for number in (-1, 4, -(2**62), 1 - 2**62, -(2**70))),
+    (List(), list_of(REAL)),
+    (List([3, 0, 2**62]), list_of(NAT)),
+    (List([(0, -1.5), (1, 0.25)]), list_of(tuple_of(NAT, REAL))),
+    ((Int(-2), List([List([1]), List()])), tuple_of(INT, list_of(list_of(NAT)))),
+]
 
 
 def start(random, **topics):
@@ -52,17 +65,18 @@ def definitions(c):
 
 
 def program_of(c, type, registers=(), widths_fit=True):
-    """`main` may take numbers, which the optimiser cannot know, and has variables and registers to work on."""
+    """`main` may take data, which the optimiser cannot know, and has variables and registers to work on."""
     defs, c = definitions(c)
-    arguments = [c.pick(0, 1, 2, 3, 6, 2**31, 2**62 - 1, 2**64, 0.75) for _ in range(c.pick(0, 1, 2))]
-    names = []
-    for argument in arguments:
-        name, c = c.declare(REAL if isinstance(argument, float) else NAT)
-        names.append(name)
-    main = in_scopes(c, type, [CVAR] * c.pick(1, 2) + [qvar(width) for width in registers])
-    for name, argument in zip(reversed(names), reversed(arguments), strict=True):
-        main = bind("lambda", name, main, spelling="Real" if isinstance(argument, float) else "Nat")
-    return Program(main, defs, tuple(arguments), widths_fit)
+    arguments = [c.pick(*NUMBER_ARGUMENTS, *DATA_ARGUMENTS * c.has_data) for _ in range(c.pick(0, 1, 2))]
+    parameters = []
+    for _, its_type in arguments:
+        name, c = c.pattern(its_type)
+        parameters.append((name, its_type))
+    variables = [CVAR] * c.pick(1, 2) + ([var(c.data_type())] if c.has_data else [])
+    main = in_scopes(c, type, variables + [qvar(width) for width in registers])
+    for name, its_type in reversed(parameters):
+        main = bind("lambda", name, main, spelling=str(its_type))
+    return Program(main, defs, tuple(value for value, _ in arguments), widths_fit)
 
 
 def in_scopes(c, type, scopes):
@@ -72,6 +86,8 @@ def in_scopes(c, type, scopes):
     body = in_scopes(inner, type, scopes[1:])
     if scopes[0] == CVAR:
         return bind("cnew", name, c.pick(0, 1, 5), observing(inner, body, type, form("!", name)))
+    if scopes[0].name == "Var":
+        return bind("cnew", name, c.small(*scopes[0].parts), observing(inner, body, type, form("!", name), False))
     width = scopes[0].width
     turn = form("<|", form("view", name, c.random.randrange(width), detail=(1,)), c.pick("H", call("Ry", 1.2)))
     return bind("qnew", name, width, observing(inner, sequence(turn, body), type, call("measure", name)))
@@ -116,6 +132,33 @@ def branching(random):
     return Program(Experiment(c, width, coins=c.pick(2, 3, 4, 4)).program(), widths_fit=True)
 
 
+def data(random):
+    gates = random.choice([0, 0, 1])
+    c = start(random, has_data=True, circuits=gates, registers=gates / 2, drawing=random.choice([0, 0.3, 1]))
+    registers = c.pick([], [1], [2], [11]) if gates else []
+    return program_of(c.scaled(0.6), c.pick(c.data_type(), c.data_type(), c.data_type(), NAT, CMD), registers)
+
+
+def data_failures(random):
+    return DataFailures(random).whole()
+
+
+def draws(random):
+    return Draws(random).whole()
+
+
+def lists(random):
+    return Lists(random).whole()
+
+
+def twins(random):
+    return Twins(random).whole()
+
+
 KINDS = {
-    each.__name__: each for each in (interference, failures, loops, passing, classical, circuit, quantum, branching)
+    each.__name__: each
+    for each in (
+        *(interference, failures, loops, passing, classical, circuit, quantum, branching),
+        *(data, data_failures, draws, lists, twins),
+    )
 }

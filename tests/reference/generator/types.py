@@ -2,15 +2,18 @@
 
 from typing import NamedTuple
 
-from ..terms import Constant, Name, Value, bind, call
+from ..terms import Constant, Name, Value, bind, call, form
 
 
 class Ground(NamedTuple):
     name: str
     width: int | None = None
+    parts: tuple = ()
 
     def __str__(self):
-        return self.name
+        if self.name == "tuple":
+            return f"({', '.join(map(str, self.parts))})"
+        return " ".join([self.name, *(f"({part})" if " " in str(part) else str(part) for part in self.parts)])
 
 
 class Arrow(NamedTuple):
@@ -21,7 +24,7 @@ class Arrow(NamedTuple):
         return f"({self.parameter} -> {self.result})"
 
 
-NAT, REAL, CMD, CVAR = map(Ground, ["Nat", "Real", "cmd", "cVar"])
+NAT, INT, REAL, CMD, CVAR = map(Ground, ["Nat", "Int", "Real", "cmd", "cVar"])
 ARRAY = Arrow(NAT, CVAR)
 ARRAY_LENGTH = 3
 
@@ -32,6 +35,31 @@ def circ(width):
 
 def qvar(width):
     return Ground("qVar", width)
+
+
+def tuple_of(*parts):
+    return Ground("tuple", parts=parts)
+
+
+def list_of(item):
+    return Ground("List", parts=(item,))
+
+
+def var(content):
+    return CVAR if content == NAT else Ground("Var", parts=(content,))
+
+
+def is_array(type):
+    return isinstance(type, Arrow) and type.parameter == NAT and getattr(type.result, "name", "") in ("cVar", "Var")
+
+
+def is_comparable(type):
+    return type.name != "circ" and all(map(is_comparable, type.parts))
+
+
+def empty(type):
+    """`{}` with its type, which nothing else might decide."""
+    return bind("let", Name("empty"), [], Name("empty"), spelling=str(type))
 
 
 def arrows(parameters, result):
@@ -58,4 +86,6 @@ def simplest(type):
             return (body := simplest(result)) and bind("lambda", Name("_"), body)
         case Ground("circ", width):
             return call("idle", width)
-    return {NAT: Value(0), REAL: Value(0.0), CMD: Constant("skip")}.get(type)
+        case Ground("tuple" | "List" as kind, _, parts):
+            return form(kind.lower(), *map(simplest, parts))
+    return {NAT: Value(0), INT: call("int", 0), REAL: Value(0.0), CMD: Constant("skip")}.get(type)

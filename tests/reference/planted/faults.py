@@ -266,7 +266,7 @@ TAIL_CALLS = [
 
 BORROWED_SLOTS = [
     Fault("every operand is quiet", f"{EMITTER}._is_quiet", first="return True"),
-    Fault("known code is quiet", f"{EMITTER}._is_evaluated", ("is Const", "in (Const, Known)")),
+    Fault("known code is quiet", f"{EMITTER}.is_evaluated", ("is Const", "in (Const, Known)")),
     Fault("only the next operand can assign", f"{EMITTER}.values", ("index + 1 :", "index + 1 : index + 2")),
     Fault("val borrows a variable", f"{GENERATOR}.block", (", borrow=False", "")),
     Fault("a loop borrows its bound", f"{GENERATOR}._for", (", borrow=False", "")),
