@@ -101,10 +101,9 @@ def int_bounds(c):
 
 @data_rule("Nat", 2, "drawing", leaf=True)
 def draw(c, _):
-    return c.pick(
-        call("chance", c.pick(0.5, 0.25, 0.9, 0.0, 1.0, form("when", c.small(NAT), 0.5, 0.125))),
-        call("uniform", c.pick(1, 2, 3, call("succ", c.below(3)))),
-    )
+    if c.size >= 1 and c.chance(0.4):
+        return c.pick(call("chance", form("when", c.small(NAT), 0.5, 0.125)), call("uniform", call("succ", c.below(3))))
+    return c.pick(call("chance", c.pick(0.5, 0.25, 0.9, 0.0, 1.0)), call("uniform", c.pick(1, 2, 3)))
 
 
 @data_rule("Nat", 0.5, "faults")
