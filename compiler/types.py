@@ -218,7 +218,16 @@ def restrict(type_: Type, kind: int) -> None:
     raise TooLarge
 
 
+def _innermost_element(type_: Type) -> Type:
+    while type(type_) is Indexed:
+        type_ = find(type_.element)
+    return type_
+
+
 def _bind(variable: Variable, type_: Type) -> None:
+    if type(type_) is Indexed and _innermost_element(type_) is variable:
+        # Only a register has the type of its own elements.
+        type_ = QVAR
     if type(type_) is Ground:
         if not variable.kind & type_.kind:
             raise Mismatch

@@ -24,6 +24,8 @@ from .helpers import unit_of
         ("\\x. x + 1", "Nat -> Nat"),
         ("\\x. x + 0.5", "Real -> Real"),
         ("\\r. r[0]", "qVar -> qVar"),
+        ("let rec f n r = if n 0 (f (pred n) r[0]) in f", "Nat -> qVar -> Nat"),
+        ("\\r. if 0 r r[0..2][1][0]", "qVar -> qVar"),
         ("\\a. !a[0]", "(Nat -> cVar) -> Nat"),
         ("\\f x. f (f x)", "('ground -> 'ground) -> 'ground -> 'ground"),
         ('fail "no"', "cmd"),
