@@ -5,7 +5,7 @@ from functools import partial
 from random import Random
 from typing import NamedTuple
 
-from ..terms import Name, as_term, bind, call
+from ..terms import Binder, Name, as_term, bind, call
 from .types import (
     ARRAY,
     CMD,
@@ -15,6 +15,7 @@ from .types import (
     REAL,
     Arrow,
     Ground,
+    annotated,
     arrows,
     circ,
     is_array,
@@ -158,8 +159,7 @@ class Context:
             name, *parameters = self.pick(*choices)
             return call(name, *map(self.small, parameters))
         if getattr(type.parameter, "name", None) == "tuple" and self.chance(0.6):
-            pattern, inner = self.pattern(type.parameter, 1)
-            return self.abstract(pattern, type.parameter, inner.term(type.result, 0.9))
+            return self.taking_apart(type)
         if self.size >= 1 and self.chance(0.1):
             bound = self.any_type()
             name, inner = self.declare(bound)
@@ -167,10 +167,18 @@ class Context:
         name, inner = self.shadow(type.parameter)
         return self.abstract(name, type.parameter, inner.term(type.result, 0.9))
 
+    def taking_apart(self, type):
+        pattern, inner = self.pattern(type.parameter, 1)
+        body = made = self.abstract(pattern, type.parameter, inner.term(type.result, 0.9))
+        while isinstance(body, Binder) and body.kind == "lambda":
+            body = body.body
+        # The function's own text must tell how many arguments it takes.
+        return annotated(made, type) if isinstance(body.type, Arrow) else made
+
     def abstract(self, name, type, body):
         # Only its type tells `a[i]` on an array from a view.
-        annotated = is_array(type) or self.chance(0.2)
-        return bind("lambda", name, body, spelling=str(type) if annotated else None)
+        has_type = is_array(type) or self.chance(0.2)
+        return bind("lambda", name, body, spelling=str(type) if has_type else None)
 
     def has_terms(self, type):
         match type:

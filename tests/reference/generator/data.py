@@ -5,12 +5,12 @@ from ..terms import Name, bind, call, form, function_of, sequence
 from .context import DATA, GROUND, data_rule
 from .control import next_argument, observing, show
 from .signed import int_bounds
-from .types import ARRAY_LENGTH, CMD, INT, NAT, REAL, Arrow, arrows, empty, is_comparable, list_of, tuple_of, var
+from .types import ARRAY_LENGTH, CMD, INT, NAT, REAL, Arrow, annotated, arrows, is_comparable, list_of, tuple_of, var
 
 ZEROS = {NAT: 0, INT: Int(0), REAL: 0.0}
 
 data_rule("tuple", 14, leaf=True)(lambda c, type: tuple(c.term(part, 0.8 / len(type.parts)) for part in type.parts))
-data_rule("List", 1, leaf=True)(lambda c, type: empty(type))
+data_rule("List", 1, leaf=True)(lambda c, type: annotated([], type))
 
 
 @data_rule("List", 12, leaf=True)

@@ -57,9 +57,8 @@ def is_comparable(type):
     return type.name != "circ" and all(map(is_comparable, type.parts))
 
 
-def empty(type):
-    """`{}` with its type, which nothing else might decide."""
-    return bind("let", Name("empty"), [], Name("empty"), spelling=str(type))
+def annotated(term, type):
+    return bind("let", Name("typed"), term, Name("typed"), spelling=str(type))
 
 
 def arrows(parameters, result):

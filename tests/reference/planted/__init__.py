@@ -1,1 +1,1 @@
-"""Faults planted in the compiler, in memory, to measure what the random programs can catch."""
+"""Faults planted in the compiler and the machine, in memory, to measure what the random programs can catch."""

@@ -1,4 +1,4 @@
-"""The planted faults. Each drops or weakens one condition that the optimiser or the code generator needs."""
+"""The planted faults. Each drops or weakens one condition that the compiler or the machine needs."""
 
 from .planting import Fault
 
@@ -274,6 +274,98 @@ BORROWED_SLOTS = [
     Fault("meas borrows its count", "codegen.primitives._meas", (", borrow=False", "")),
 ]
 
+DRAWS = [
+    *(without_effect(f"a draw by {op} has no effect", f"term.op == {op!r}") for op in ("chance", "pick")),
+    Fault(
+        "a draw is cheap",
+        "terms.is_cheap",
+        first="if type(term) is Prim and term.op in ('chance', 'pick'): term = term.args[0]",
+    ),
+    Fault(
+        "an unused draw is dropped",
+        f"{INLINER}._steps",
+        (
+            "elif type(term) is Const:",
+            "elif type(term) is Const or getattr(term, 'op', '') == 'chance' and step.name not in self._survey.uses:",
+        ),
+    ),
+    Fault(
+        "a draw in digits forgets their scale", "data_forms._by_digits", ('other.change(scale, "mul", base)', "pass")
+    ),
+]
+
+DATA_IN_THE_COMPILER = [
+    *map(harmless, "item slice update nat ipow idiv imod chance pick".split()),
+    Fault(
+        "data lose the parts that are not used",
+        f"{INLINER}._term",
+        first="if type(term) is Prim and term.op == 'part' and getattr(term.args[0], 'op', '') == 'tuple':"
+        " term = term.args[0].args[term.detail]",
+    ),
+    Fault("data from fold's start come second", "data_forms.folded", first="items = block.val(items)"),
+    Fault("data for map are made at each use", "data_forms.mapped", ("block.val(items)", "items")),
+    Fault(
+        "data in a long literal are skipped",
+        "data_forms.literal",
+        ("range(_ITEMS_AT_ONCE,", "range(_ITEMS_AT_ONCE + 1,"),
+    ),
+    Fault(
+        "data fill each cell anew",
+        "lowering.terms.Lowering.allocation",
+        ("block.val(self.term(node.filling))", "self.term(node.filling)"),
+    ),
+    Fault(
+        "data of two types share their code",
+        "lowering.terms.Lowering.choice",
+        ("and ground != usual.name", "and ground in ('Int', 'Real', 'circ')"),
+    ),
+    Fault(
+        "data of two tuples are unpacked as one",
+        f"{GENERATOR}._unpack",
+        ("not is_same or following.detail != part.detail + count", "False"),
+    ),
+]
+
+HEAP, LISTS, KEYS = "vm.machine.core.heap", "vm.machine.core.data.lists", "vm.branching.state_keys.Keys"
+
+
+def untraced(name, test):
+    shade = "_shade(arrays, heap[start + field], grey)"
+    return Fault(f"the collector misses {name}", f"{HEAP}._mark", (shade, f"grey if {test} else {shade}"))
+
+
+def merged_without(name, array):
+    whole = "digest.update((machine.heap.canonical(words)"
+    blind = f"words = words * ((words >> at.TAG_SHIFT != at.OBJECT >> at.TAG_SHIFT) | ((words is live) != {array}))"
+    return Fault(f"branches merge whatever data {name} hold", f"{KEYS}.key", (whole, f"{blind}; {whole}"))
+
+
+DATA_IN_THE_MACHINE = [
+    untraced("a list's items", "kind == objects.LIST and field >= objects.ITEMS"),
+    untraced("the list that a slice is cut from", "kind == objects.LIST and field == objects.OWNER"),
+    untraced("a tuple's last part", "kind == objects.TUPLE and field + 1 == heap[start] >> LENGTH_SHIFT"),
+    merged_without("slots", True),
+    merged_without("arrays", False),
+    Fault(
+        "equal data need only a common start",
+        f"{HEAP}.find_or_enter",
+        ("others == count", "others >= count"),
+        ("bucket = _bucket(arrays, start)", "bucket = 0"),
+    ),
+    Fault("data tell the two zeros apart", "vm.machine.core.data.canonical.canonical", ("== at.NEGATIVE_ZERO", "== 0")),
+    Fault(
+        "update changes a shared list",
+        f"{LISTS}.updated",
+        ("    if status == GO_ON:", "    heap[heap[start + FIRST] + index] = item\n    if status == GO_ON:"),
+    ),
+    Fault("a join writes over a shared list", f"{LISTS}._is_spare", (" and heap[nearest] == SPARE", "")),
+    Fault(
+        "a slice starts where its list's owner does",
+        f"{LISTS}.slice_of",
+        ("heap[start + FIRST]", "heap[heap[start + OWNER] - at.OBJECT + FIRST]"),
+    ),
+]
+
 FAULTS = [
     *EFFECTS,
     *ALIASING,
@@ -284,4 +376,7 @@ FAULTS = [
     *SPECIALISATION,
     *TAIL_CALLS,
     *BORROWED_SLOTS,
+    *DRAWS,
+    *DATA_IN_THE_COMPILER,
+    *DATA_IN_THE_MACHINE,
 ]

@@ -1,4 +1,4 @@
-"""Changes the code of one of the compiler's functions, for a while and in this process only."""
+"""Changes the code of one of the product's functions, for a while and in this process only."""
 
 import __future__
 
@@ -12,7 +12,7 @@ from types import CodeType
 
 
 class Fault:
-    """`place` is a function's path under `iquvm.compiler`.
+    """`place` is a function's path under `iquvm.compiler`, or under `iquvm` if it starts with `vm`.
 
     Each edit is a pair: text that the function's source has just once, and what replaces it. `first` is a statement
     to put before the function's own, which leaves the fault independent of how the function is written.
@@ -20,10 +20,11 @@ class Fault:
 
     def __init__(self, name, place, *edits, first=""):
         self.name, self.place, self.edits, self.first = name, place, edits, first
+        self.is_in_machine = place.startswith("vm.")
 
     @cached_property
     def function(self):
-        return pkgutil.resolve_name(f"iquvm.compiler.{self.place}")
+        return pkgutil.resolve_name(f"iquvm.{self.place}" if self.is_in_machine else f"iquvm.compiler.{self.place}")
 
     @cached_property
     def code(self):

@@ -7,27 +7,36 @@ from ..comparison import Expected, analysed, assembled, thresholds
 
 # Compiled, a run that a fault makes endless comes to the step limit quickly.
 OPTIONS = Options(jit="always")
+# A fault in the machine must never be compiled, since the cache would keep it.
+PLAIN = Options(jit="never")
 
 
 def caught_by(trial, faults):
     """Pairs of a fault and the error that `compare` would raise for it. Raises if the sound product fails."""
     program, seed, found = trial
-    expected, unit = Expected(found), analysed(program)
+    expected = Expected(found)
 
-    def check(code):
-        expected.check(iqub.loads(code, "random.iqub"), program.arguments, OPTIONS, seed)
+    def check(code, options=OPTIONS):
+        expected.check(iqub.loads(code, "random.iqub"), program.arguments, options, seed)
+
+    def check_with(fault):
+        if fault.is_in_machine:
+            return check(sound[True], PLAIN)
+        changed = unit if fault.place.startswith(("optimiser", "codegen")) else analysed(program)
+        for optimise in [True] if fault.place.startswith("optimiser") else sound:
+            # Most faults leave most programs' code as it is, which then need not run.
+            if (code := assembled(changed, optimise)) != sound[optimise]:
+                check(code)
 
     caught = []
     with thresholds(seed):
+        unit = analysed(program)
         sound = {optimise: assembled(unit, optimise) for optimise in (True, False)}
         for fault in faults:
             # A fault that no longer applies raises here, and so does not count as caught.
             with fault.planted():
                 try:
-                    for optimise in [True] if fault.place.startswith("optimiser") else sound:
-                        # Most faults leave most programs' code as it is, which then need not run.
-                        if (code := assembled(unit, optimise)) != sound[optimise]:
-                            check(code)
+                    check_with(fault)
                 except (NameError, AttributeError):
                     raise  # the fault's own text is out of date
                 except Exception as error:
