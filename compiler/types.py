@@ -193,7 +193,8 @@ def _indexed_equations(indexed: Indexed, other: Type) -> list[tuple[Type, Type]]
         raise Mismatch
     # Unification lowers the level of this variable to that of those which it meets.
     cell = Compound(VAR, Variable(DATA, GENERIC - 1))
-    return [(other, Function(NAT, cell)), (indexed.element, cell)]
+    # The last is solved first, so that a function which is no array is refused as that.
+    return [(indexed.element, cell), (other, Function(NAT, cell))]
 
 
 def restrict(type_: Type, kind: int) -> None:

@@ -56,6 +56,8 @@ def mismatch(node: tree.Node, source: Source, expected: Type, found: Type) -> Di
     text = _quoted(node, source)
     if _can_be_updated(found) and (arrow := _arrow_beside(node, source)):
         return messages.ARROW_FOR_UPDATE.at(arrow)
+    if bracket := _bracket_for_brace(node, source, expected, found):
+        return syntax_messages.LIST.at(bracket)
     missing = len(uncurried(found)[0]) - len(uncurried(expected)[0])
     namer = Namer()
     return _likeliest_slip(node, source, expected, found).at(
@@ -76,9 +78,19 @@ def _arrow_beside(node: tree.Node, source: Source) -> Span | None:
     return None
 
 
+def _bracket_for_brace(node: tree.Node, source: Source, expected: Type, found: Type) -> Span | None:
+    """In `map f [1, 2]` and `sum[1]`, what was meant as a list indexes the term before it."""
+    if not (expected is QVAR or isinstance(expected, Indexed)) or found is CIRC or _is(found, VAR):
+        return None
+    takes_list = isinstance(found, Function) and _is(find(found.parameter), LIST)
+    if source.text.startswith((" [", "[") if takes_list else " [", node.end):
+        at = source.text.index("[", node.end)
+        return Span(source, at, at + 1)
+    return None
+
+
 def _likeliest_slip(node: tree.Node, source: Source, expected: Type, found: Type) -> Message:
-    wants_number = _admits(expected, NAT) or _admits(expected, REAL)
-    is_number = _admits(found, NAT) or _admits(found, REAL)
+    wants_number, is_number = (any(_admits(each, kind) for kind in (NAT, INT, REAL)) for each in (expected, found))
     following = source.text[node.end : node.end + 80].lstrip()
     preceding = source.text[max(0, node.start - 80) : node.start].rstrip("( \n")
     if found is CIRC and wants_number and following[:1] in _ARITHMETIC and isinstance(node, tree.Call):
@@ -150,7 +162,9 @@ def surplus_argument(call: tree.Call, taken: int, source: Source, result: Type) 
         advice = _NESTED_CALL
     elif result is CMD:
         advice = "is a `;` missing before this?"
-    elif result is CIRC and _known_type(surplus.target if isinstance(surplus, tree.Index) else surplus) is QVAR:
+    elif result is CIRC and isinstance(surplus, tree.Tuple) and all(map(_is_register, surplus.parts)):
+        advice = "list the wires in one view, and apply a gate to that: `r[0, 1] <| CNOT`"
+    elif result is CIRC and _is_register(surplus):
         circuit = shortened(source.text[call.start : before.end])
         advice = f"to apply it, write `{_quoted(surplus, source)} <| {circuit}`"
     elif result is CIRC:
@@ -184,6 +198,10 @@ def as_argument(diagnostic: Diagnostic, call: tree.Call, position: int) -> Diagn
 
 def _known_type(node: tree.Node) -> Type | None:
     return find(node.binding.type) if isinstance(node, tree.Use) and node.binding else None
+
+
+def _is_register(node: tree.Node) -> bool:
+    return _known_type(node.target if isinstance(node, tree.Index) else node) is QVAR
 
 
 def _takes_function(function: tree.Node, position: int) -> bool:

@@ -205,7 +205,7 @@ class Inference(Context):
         self.require(node, node.type, expected)
 
     def index(self, node: tree.Index, expected: Type) -> None:
-        target = node.target
+        target, faults = node.target, self.faults
         is_register = type(target) is tree.Use and target.binding is not None and target.binding.role == "register"
         if is_register or len(node.wires) > 1:
             node.type = QVAR
@@ -216,8 +216,10 @@ class Inference(Context):
         else:
             node.type = self.fresh(types.ELEMENT)
             self.check(target, Indexed(node.type))
+        is_sound = self.faults == faults
         self.wires(node.wires)
-        self.require(node, node.type, expected)
+        if is_sound:
+            self.require(node, node.type, expected)
 
     def wires(self, wires: tree.Wires) -> None:
         for bounds in wires:
