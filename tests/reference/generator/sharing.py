@@ -48,7 +48,7 @@ class Lists(Tossing):
         return {
             "number": number,
             "big": call("*", call("int", number), call("negate", Int(2**62))),
-            "pair": (call("real", number), call("shl", number, 64)),
+            "pair": (call("rounded", 2, call("/", call("real", number), 8.0)), call("shl", number, 64)),
             "list": [number, self.names],
             "circuit": call("Ry", call("real", number)),
         }[self.shape]
