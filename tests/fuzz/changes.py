@@ -12,8 +12,18 @@ from iquvm.vm.diagnostics.source import Source
 from iquvm.vm.primitives.table import COMPUTATIONS
 
 EDGES = (0, 1, 2, 3, 10, 11, 12, 47, 48, 49, 62, 63, 64, 255, 4095, 4096, 1 << 16, (1 << 24) + 1, (1 << 31) - 1)
-CONSTANTS = (*EDGES, (1 << 48) - 1, (1 << 62) - 1, 1 << 62, 1 << 64, 1 << 2000, -0.0, -1.0, 5e-324, 2.0, 1.7e308)
-TYPES = ("Nat", "Real", "circ", "cmd", "cVar", "qVar", "'a", "'a -> 'b", "Nat -> Nat", "Nat -> cVar", "", "(", "'")
+LARGE = ((1 << 48) - 1, (1 << 62) - 1, 1 << 62, 1 << 64, 1 << 2000)
+CONSTANTS = (*EDGES, *LARGE, -1, -2, *(-number for number in LARGE), -0.0, -1.0, 5e-324, 2.0, 1.7e308)
+DATA_TYPES = (
+    *("Nat", "Int", "Real", "circ", "List Nat", "List Int", "List Real", "List circ", "List (List Nat)"),
+    *("(Nat, Nat)", "(Int, Real, circ)", "List (Nat, Real)", "(Nat, List Int)"),
+)
+TYPES = (
+    *DATA_TYPES,
+    *("cmd", "cVar", "qVar", "Var Real", "Var (List Nat)", "'a", "'a -> 'b", "Nat -> Nat", "Nat -> cVar", "List 'data"),
+    *("", "(", "'", "List", "List qVar", "(Nat,)", "array of Int", "List " * 200 + "Nat"),
+)
+DATA_OPCODES = range(op.TUPLE, COMPUTATIONS["ile"].opcode + 1)
 TEXTS = ("", "\n", "\x1b[2J", "\ud800", "\0", "{0}", "<prelude>", "main", "r", "../x", "é" * 300)
 RNEG = COMPUTATIONS["rneg"].opcode
 
@@ -102,6 +112,10 @@ def _insert_risky_row(draws, bytecode, address):
     return _inserted(bytecode, address, [_any_row(draws, bytecode, address, draws.pick(risky))])
 
 
+def _insert_data_row(draws, bytecode, address):
+    return _inserted(bytecode, address, [_any_row(draws, bytecode, address, draws.pick(DATA_OPCODES))])
+
+
 def _repeat_rows(draws, bytecode, address):
     start = draws.below(len(bytecode.code))
     return _inserted(bytecode, address, bytecode.code[start : start + 1 + draws.below(4)])
@@ -175,7 +189,7 @@ def _change_table(draws, bytecode, address):
 
 _CHANGES = (
     *[_change_operand] * 3,
-    *(_replace_row, _skip_row, _insert_row, _insert_risky_row, _repeat_rows, _add_rescue),
+    *(_replace_row, _skip_row, _insert_row, _insert_risky_row, _insert_data_row, _repeat_rows, _add_rescue),
     *(_forge_word, _diverge, _load_constant, _change_table),
 )
 
@@ -196,10 +210,11 @@ def changed_words(draws, bytecode):
     return replace(bytecode, code=code, places=places)
 
 
-_TOKEN = re.compile(rb'//.*|"[^"\n]*"|[\w.\']+|<\||\|\||::|[-=!<>:+*]=|->|\s+|.')
+_TOKEN = re.compile(rb'//.*|"[^"\n]*"|[\w.\']+|<\||\|\||::|\+\+|[-=!<>:+*]=|->|\s+|.')
 _ODD_TOKENS = (
-    *(repr(number).encode() for number in (*CONSTANTS, -1, 1 << 63, 1 << 22)),
+    *(repr(number).encode() for number in (*CONSTANTS, 1 << 63, 1 << 22)),
     *rb'1e999 0x 0b2 " /* */ \ ( ) [ ] { } .. ^ null true NaN [] {} "\ud800" "0x1p9999" "-0x1" "nanp"'.split(),
+    *b"++ , _ - (1,2) {1} {{}} {H} (_,_) [0] [0..1] Int List Var".split(),
     *(b"\0", b"\xff", b"\xef\xbb\xbf", b"\r", "λ".encode(), "−".encode(), "²".encode(), "٣".encode()),
 )
 

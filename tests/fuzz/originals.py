@@ -22,10 +22,10 @@ _COMPILABLE = [text for text in IQU if read_expectations(text).exit_status != 3]
 
 
 @cache
-def _compiled(text, optimise):
+def compiled(text, optimise):
     return translate(Source("seed.iqu", text), optimise=optimise)[0], read_expectations(text).args
 
 
 def program(draws):
     """Bytecode and its arguments. Half are from seeds/, which lean on the machine's rarer paths."""
-    return _compiled(draws.pick(draws.pick([OWN, _COMPILABLE])), bool(draws.below(2)))
+    return compiled(draws.pick(draws.pick([OWN, _COMPILABLE])), bool(draws.below(2)))

@@ -13,6 +13,8 @@ from iquvm.vm.machine.core import layout as at
 from iquvm.vm.options import Options
 from tests import ROOT
 
+from . import originals
+from .changes import DATA_OPCODES
 from .checked import StrayAccess, checked_arrays
 from .draws import seeded
 from .targets import FINISHED, REFUSED, STOPPED, TARGETS
@@ -33,6 +35,12 @@ def test_only_our_errors_come_out(name):
     while seen != OUTCOMES and (outcome := next(outcomes, None)):
         seen.add(outcome)
     assert seen == OUTCOMES
+
+
+def test_the_seeds_have_every_instruction_on_data():
+    """A change seldom makes a sound list or big number by itself, so it must find them in place."""
+    codes = [originals.compiled(text, optimise)[0].code for text in originals.OWN for optimise in (False, True)]
+    assert set(DATA_OPCODES) - {number for code in codes for number in code[:, 0]} == set()
 
 
 def run_outside_the_stack(frame, jit):
