@@ -11,7 +11,7 @@ from ..core import Block, Const, Do, If, Name, Prim, Term, Val, Var
 _LARGEST = 400
 
 
-def without_copies(block: Block, variables: Container[Name], inert: Container[Name]) -> Block:
+def without_copies(block: Block, variables: Container[Name], inert: Container[Name]) -> Term:
     """`variables` are reached by their own names alone. Using an `inert` name runs no code."""
     for index in reversed(range(max(len(block.steps) - _LARGEST, 0), len(block.steps))):
         match block.steps[index]:
@@ -27,7 +27,7 @@ def without_copies(block: Block, variables: Container[Name], inert: Container[Na
                 changed = copy.substituted(rest)
                 assert type(changed) is Block
                 block = Block(block.steps[:index] + changed.steps, changed.result, block.may_escape)
-    return block
+    return block if block.steps else block.result
 
 
 class _UsedWhenStale(Exception):
