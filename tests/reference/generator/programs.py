@@ -6,12 +6,13 @@ from ..terms import Defined, Program, bind, call, form, sequence
 from .branching import Experiment
 from .context import Context
 from .control import observing, recursive_function, rounds
-from .draws import Draws
+from .data.draws import Draws
+from .data.sharing import Lists, Twins
+from .data.tuples import Tuples
 from .failures import DataFailures, Failures
 from .interference import Interference
 from .loops import Loops
 from .passing import Calls
-from .sharing import Lists, Twins
 from .types import CMD, CVAR, INT, NAT, REAL, arrows, circ, list_of, qvar, tuple_of, var
 
 NUMBER_ARGUMENTS = [(number, NAT) for number in (0, 1, 2, 3, 6, 2**31, 2**62 - 1, 2**64)] + [(0.75, REAL)]
@@ -151,6 +152,10 @@ def lists(random):
     return Lists(random).whole()
 
 
+def tuples(random):
+    return Tuples(random).whole()
+
+
 def twins(random):
     return Twins(random).whole()
 
@@ -159,6 +164,6 @@ KINDS = {
     each.__name__: each
     for each in (
         *(interference, failures, loops, passing, classical, circuit, quantum, branching),
-        *(data, data_failures, draws, lists, twins),
+        *(data, data_failures, draws, lists, tuples, twins),
     )
 }

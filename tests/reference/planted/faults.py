@@ -326,6 +326,16 @@ DATA_IN_THE_COMPILER = [
     ),
 ]
 
+UNBOXER, COPY = "optimiser.unboxing.Unboxer", "optimiser.copies._Copy"
+
+TUPLES_IN_SLOTS = [
+    Fault("a tuple's parts never read its variable", f"{UNBOXER}._is_independent", (" and name is not variable", "")),
+    Fault("a tuple's parts never run code", f"{UNBOXER}._is_independent", ("term.name in self._values", "True")),
+    Fault("a tuple's copy outlasts an assignment", f"{COPY}.is_stale_after", ("return True", "return is_stale")),
+    Fault("a tuple's copy outlasts a call or a loop", f"{COPY}.is_stale_after", (" or not is_in_order", "")),
+    Fault("a tuple's copy outlasts the zero branch", f"{COPY}.is_stale_after", (") | self", ") * 0 | self")),
+]
+
 HEAP, LISTS, KEYS = "vm.machine.core.heap", "vm.machine.core.data.lists", "vm.branching.state_keys.Keys"
 
 
@@ -378,5 +388,6 @@ FAULTS = [
     *BORROWED_SLOTS,
     *DRAWS,
     *DATA_IN_THE_COMPILER,
+    *TUPLES_IN_SLOTS,
     *DATA_IN_THE_MACHINE,
 ]

@@ -1,11 +1,11 @@
 """Rules for tuples, lists, and variables that hold any data."""
 
-from ..numbers import Int
-from ..terms import Name, bind, call, form, function_of, sequence
-from .context import DATA, GROUND, data_rule
-from .control import next_argument, observing, show
+from ...numbers import Int
+from ...terms import Name, bind, call, form, function_of, sequence
+from ..context import DATA, GROUND, data_rule
+from ..control import next_argument, observing, show
+from ..types import ARRAY_LENGTH, CMD, INT, NAT, REAL, Arrow, annotated, arrows, is_comparable, list_of, tuple_of, var
 from .signed import int_bounds
-from .types import ARRAY_LENGTH, CMD, INT, NAT, REAL, Arrow, annotated, arrows, is_comparable, list_of, tuple_of, var
 
 ZEROS = {NAT: 0, INT: Int(0), REAL: 0.0}
 

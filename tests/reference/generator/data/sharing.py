@@ -1,8 +1,8 @@
 """Programs whose data share their parts or are nearly equal, so that careless changing, freeing or merging shows."""
 
-from ..numbers import Int
-from ..terms import Name, bind, call, form, function_of, sequence
-from .stage import ONE, ZERO, Stage, dropped
+from ...numbers import Int
+from ...terms import Name, bind, call, form, function_of, sequence
+from ..stage import ONE, ZERO, Stage, dropped
 
 
 def read(variable):

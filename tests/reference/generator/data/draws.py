@@ -1,7 +1,7 @@
 """Tiny programs whose result shows how often, and in which order, `chance` and `uniform` were drawn."""
 
-from ..terms import Name, bind, call, form, function_of, sequence
-from .stage import ONE, ZERO, Stage, dropped
+from ...terms import Name, bind, call, form, function_of, sequence
+from ..stage import ONE, ZERO, Stage, dropped
 
 
 class Draws(Stage):

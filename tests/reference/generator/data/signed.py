@@ -3,11 +3,11 @@
 An Int's own text must decide its type, so a bare numeral stands only beside another Int.
 """
 
-from ..numbers import Int
-from ..terms import bind, call, form
-from .classical import COMPARISONS
-from .context import data_rule
-from .types import CMD, INT, NAT, REAL
+from ...numbers import Int
+from ...terms import bind, call, form
+from ..classical import COMPARISONS
+from ..context import data_rule
+from ..types import CMD, INT, NAT, REAL
 
 
 def literal(c, size):

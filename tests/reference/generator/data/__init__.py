@@ -1,0 +1,3 @@
+"""Rules and kinds of program for tuples, lists, Ints and draws."""
+
+from . import compound, signed  # noqa: F401
