@@ -16,7 +16,7 @@ from .terms import Program
 COUNT = int(os.environ.get("IQUVM_RANDOM_PROGRAMS", 40))
 SEED = int(os.environ.get("IQUVM_RANDOM_SEED", 0))
 # These kinds are tiny, so there are this many times more of them.
-MULTIPLES = {"interference": 4, "failures": 6, "loops": 2, "data_failures": 3, "draws": 2, "tuples": 2}
+MULTIPLES = {"interference": 4, "failures": 6, "loops": 2, "data_failures": 6, "draws": 2, "tuples": 3}
 
 
 class Trial(NamedTuple):

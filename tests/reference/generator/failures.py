@@ -86,5 +86,5 @@ class DataFailures(Failures):
             bind("val", (a, Name("_")), (ONE, doomed), a),
             call(function_of([(a, b)], 1), (doomed, 1)),
             call("length", call("map", function_of([a], doomed), [1])),
-            call("fold", function_of([a, b], b), doomed, [1]),
+            call("fold", function_of([a, b], b), doomed, [self.pick(1, super().doomed())]),
         )

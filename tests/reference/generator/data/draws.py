@@ -16,7 +16,7 @@ class Draws(Stage):
         return self.pick(
             call("chance", 0.25),
             call("chance", call("/", call("real", ONE), 3.0)),
-            call("uniform", self.pick(2, 3)),
+            call("uniform", self.pick(2, 3, 4, 5)),
             call("uniform", call("+", ONE, 1)),
         )
 

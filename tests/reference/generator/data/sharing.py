@@ -114,12 +114,16 @@ class Twins(Tossing):
 
     def whole(self):
         self.coins = 4
-        return self.program(self.pick(self.walk, *[self.held] * 5)())
+        return self.program(self.pick(self.walk, self.compared, *[self.held] * 5)())
 
-    def pair(self):
+    def compared(self):
+        pairs = self.random.sample(self.numeric_pairs(), 6)
+        return [call(self.pick("==", "!="), *self.nested(*pair)) for pair in pairs]
+
+    def numeric_pairs(self):
         minus = call("negate", Int(1))
         long = call("range", 0, call("+", ONE, 3))
-        one, other = self.pick(
+        return (
             ((1, 2), (2, 1)),
             ((0, 0, 1), (0, 0, 2)),
             ([1, 2], [1, 3]),
@@ -134,15 +138,16 @@ class Twins(Tossing):
             ([2**128], [2**128 + 2**64]),
             ([0.0], [call("negate", 0.0)]),
             ([1.0], [1.0000000000000002]),
-            (["S"], ["Sdg"]),
-            ([call("Rz", 0.5)], [call("Rz", 0.501)]),
         )
+
+    def nested(self, one, other):
         for _ in range(self.pick(0, 1, 2)):
             one, other = self.pick(([one], [other]), ((ONE, one), (ONE, other)), ([one, other], [other, one]))
         return self.shuffled([one, other])
 
     def held(self):
-        one, other = self.pair()
+        circuits = (["S"], ["Sdg"]), ([call("Rz", 0.5)], [call("Rz", 0.501)])
+        one, other = self.nested(*self.pick(*self.numeric_pairs(), *circuits))
         chosen, kept, x = form("when", self.coin(), one, other), self.fresh("kept"), self.fresh("x")
         meanwhile = sequence(*(self.pick(dropped(self.coin()), self.litter()) for _ in range(2)), dropped(self.coin()))
         return self.pick(

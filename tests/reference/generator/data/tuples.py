@@ -6,6 +6,7 @@ from ..types import NAT, tuple_of
 
 PAIR = tuple_of(NAT, NAT)
 SHAPES = (PAIR, PAIR, PAIR, tuple_of(NAT, NAT, NAT), tuple_of(PAIR, NAT), tuple_of(NAT, PAIR))
+COMMANDS = ("assign", "loop", "loop", "named", "named", "named", "branch", "several", "several", "print")
 
 
 class Tuples(Stage):
@@ -23,17 +24,31 @@ class Tuples(Stage):
 
     def command(self, known, depth):
         variable, shape = self.pick(*self.variables)
-        match self.pick("assign", "assign", "loop", "named", "named", "several", "print") if depth > 1 else "assign":
+        if depth > 2 and self.chance(0.25):
+            return self.with_names(known, depth, self.overtaken)
+        match self.pick(*COMMANDS) if depth > 1 else "assign":
             case "loop":
                 index = self.fresh("i")
                 return bind("for", index, 0, self.pick(2, 3), self.command([*known, (index, NAT)], depth - 0.5))
             case "named":
                 return self.with_names(known, depth, lambda inner: self.command(inner, depth - 0.5))
+            case "branch":
+                arms = self.shuffled([self.command(known, 1), "skip"])
+                return form("when", self.pick(ZERO, ONE), *arms)
             case "several":
                 return sequence(self.command(known, depth - 1), self.command(known, depth - 1))
             case "print":
                 return form("print", self.term(known, self.pick(NAT, shape), depth - 1))
         return form(":=", variable, self.term(known, shape, depth))
+
+    def overtaken(self, known):
+        """Uses the newest names only where their variable may have changed since."""
+        newest, change = known[-2:], self.command([], 1)
+        use = form("print", *(term for term, _ in newest))
+        return self.pick(
+            bind("for", self.fresh("i"), 0, 2, sequence(use, change)),
+            sequence(form("when", self.pick(ZERO, ONE), *self.shuffled([change, "skip"])), use),
+        )
 
     def with_names(self, known, depth, body):
         """Names a tuple or its parts, by value or by name."""
