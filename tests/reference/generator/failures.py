@@ -70,7 +70,7 @@ class DataFailures(Failures):
             call("length", call("zip", [zero], [zero, one])),
             call("nat", below_zero),
             call("==", call("pow", call("int", one), below_zero), Int(0)),
-            call("==", call(self.pick("/", "%"), below_zero, call("int", zero)), Int(0)),
+            *(call("==", call(sign, below_zero, call("int", zero)), Int(0)) for sign in "/%"),
             call("chance", call("real", below_zero)),
             call("uniform", zero),
         )

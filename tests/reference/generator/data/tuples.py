@@ -1,12 +1,12 @@
 """Programs on variables of tuples, whose parts the optimiser keeps apart and assigns one by one."""
 
 from ...terms import bind, call, form, function_of, sequence
-from ..stage import ONE, ZERO, Stage
+from ..stage import ONE, ZERO, Stage, dropped
 from ..types import NAT, tuple_of
 
 PAIR = tuple_of(NAT, NAT)
 SHAPES = (PAIR, PAIR, PAIR, tuple_of(NAT, NAT, NAT), tuple_of(PAIR, NAT), tuple_of(NAT, PAIR))
-COMMANDS = ("assign", "loop", "loop", "named", "named", "named", "branch", "several", "several", "print")
+COMMANDS = ("assign", "loop", "loop", "named", "named", "named", "branch", "late", "late", "several", "print")
 
 
 class Tuples(Stage):
@@ -35,6 +35,11 @@ class Tuples(Stage):
             case "branch":
                 arms = self.shuffled([self.command(known, 1), "skip"])
                 return form("when", self.pick(ZERO, ONE), *arms)
+            case "late":
+                # The name runs while the new tuple is half built.
+                name = self.fresh("late")
+                change = form(":=", variable, self.term([(name, NAT)], shape, 1, may_act=False))
+                return dropped(self.let(name, call("+", self.leaf(known, NAT), 1), sequence(change, 0)))
             case "several":
                 return sequence(self.command(known, depth - 1), self.command(known, depth - 1))
             case "print":
