@@ -3,15 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
+from ..vm.bytecode import opcodes
 from ..vm.bytecode.program import Bytecode
 from ..vm.diagnostics.errors import Diagnostic, InputError
 from ..vm.diagnostics.source import Source
 from . import optimiser
 from .codegen.generator import LINKED_MAIN, generate
-from .core import App, Unit, Var
+from .core import App, Lam, Term, Unit, Var
 from .depth import deep
+from .lowering.holes import Hole
+from .widths.readout import after_linking, measured_parts
 
 
 def analyse(
@@ -32,7 +36,10 @@ def analyse(
 
 @deep
 def assemble(unit: Unit, *, optimise: bool = True) -> Bytecode:
-    return generate(optimiser.optimise(unit) if optimise else unit, optimised=optimise)
+    bytecode = generate(optimiser.optimise(unit) if optimise else unit, optimised=optimise)
+    if unit.signature.bit_registers or not bytecode.uses(opcodes.MEAS, opcodes.MEASURE):
+        return bytecode
+    return replace(bytecode, signature=bytecode.signature._replace(measured=measured_parts(unit)))
 
 
 def translate(
@@ -44,14 +51,20 @@ def translate(
 
 @deep
 def link(
-    bytecode: Bytecode, arguments: Sequence[Source | Unit], *, strict: bool = False
+    bytecode: Bytecode, arguments: Sequence[Source | Unit | Hole], *, strict: bool = False
 ) -> tuple[Bytecode, list[Diagnostic]]:
-    """The program applied to `arguments`, which are compiled and added after its code."""
+    """The program applied to `arguments`, which are compiled and added after its code. It still takes the holes."""
     from .frontend import elaborate_arguments
 
     terms, result, warnings = elaborate_arguments(bytecode.signature, arguments)
     _check_strict(warnings, strict)
-    unit = Unit(App(Var(LINKED_MAIN), tuple(terms)), bytecode.signature._replace(parameters=(), result=result), [])
+    holes = [argument for argument in arguments if isinstance(argument, Hole)]
+    term: Term = App(Var(LINKED_MAIN), tuple(terms))
+    if holes:
+        term = Lam(tuple([hole.name for hole in holes]), term)
+    parameters = tuple([("", " -> ".join(map(str, (*hole.takes, hole.gives)))) for hole in holes])
+    unit = Unit(term, bytecode.signature._replace(parameters=parameters, result=result), [])
+    unit.signature = unit.signature._replace(measured=after_linking(unit))
     if bytecode.optimised:
         unit = optimiser.optimise(unit)
     return generate(unit, optimised=bytecode.optimised, base=bytecode), warnings

@@ -36,7 +36,9 @@ AREAS = {
     1000: "Options, files and arguments",
     1030: "The process",
     1040: "REPL and notebooks",
+    1046: "Data as arguments",
     1050: "Debugger",
+    1070: "Circuits from matrices, states and Pauli strings",
     1200: "MPI",
 }
 

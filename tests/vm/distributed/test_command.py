@@ -42,6 +42,14 @@ def test_standard_input_is_read_and_all_is_said_once(cli, ranks):
     assert many.out.startswith("7\n8\n") and "W0520" in many.err
 
 
+def test_json_that_only_the_first_rank_can_read(cli):
+    program = "def main gates = qnew r[2] in (for (i, g) in gates do r[i] <| g); measure r"
+    data = f'[[0, "Y"], [1, "{"X :: " * 2000}H"]]'
+    words = "run", "-e", program, "@-", "--exact", *PLAIN
+    many = launch(2, distributed(*words), stdin=data)
+    assert many == cli(*words, stdin=data) and many.status == 0
+
+
 def test_an_error_on_all_ranks_comes_once_and_after_what_was_printed(cli):
     words = "run", "-e", 'for i in 0..3000 do print i; fail "no more"', *PLAIN
     many = launch(4, distributed(*words))
@@ -135,3 +143,23 @@ def test_a_killed_rank_ends_the_job(tmp_path):
         os.kill(int((tmp_path / "1").read_text()), signal.SIGKILL)
         outcome = finish(process)
     assert outcome.status != 0 and "Traceback" not in outcome.err
+
+
+WALK = """qnew r[2] in cnew xs := {} in
+    for i in 0..ROUNDS do (r[0] <| Ry 1; xs := !xs ++ {int (measure r[0]) - int (uniform 2)});
+    (sum !xs, {0.5 * real (chance 0.3)}, measure r)"""
+
+
+@pytest.mark.parametrize(
+    ("text", "options"),
+    [
+        (WALK.replace("ROUNDS", "12"), ["--shots", 300, "--mean"]),
+        (WALK.replace("ROUNDS", "2"), ["--exact", "--mean", "--json"]),
+        (WALK.replace("ROUNDS", "3").replace("r[2]", "r[18]"), ["--json"]),
+        ("tabulate 9 (\\i. (-1, when chance 0.5 then H else T))", ["--shots", 40, "--json"]),
+    ],
+)
+def test_data_and_chance_come_out_as_in_one_process(cli, text, options):
+    words = "run", "-e", text, *options, "--seed", 3, *PLAIN
+    many = launch(2, distributed(*words))
+    assert many == cli(*words) and many.status == 0
