@@ -33,8 +33,8 @@ LOWERED = {
     "vm.machine.storage.initial_memory._HEAP_WORDS": 32,
     "vm.machine.storage.initial_memory._HEAP_WORDS_WHEN_COMPILED": 32,
     "vm.machine.storage.data_objects._FEW": 1,
-    "compiler.data_forms._ITEMS_AT_ONCE": 2,
-    "compiler.data_forms.MOST_PICKED": 2,
+    "compiler.forms.data._ITEMS_AT_ONCE": 2,
+    "compiler.forms.data.MOST_PICKED": 2,
 }
 
 

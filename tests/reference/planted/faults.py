@@ -290,7 +290,7 @@ DRAWS = [
         ),
     ),
     Fault(
-        "a draw in digits forgets their scale", "data_forms._by_digits", ('other.change(scale, "mul", base)', "pass")
+        "a draw in digits forgets their scale", "forms.data._by_digits", ('other.change(scale, "mul", base)', "pass")
     ),
 ]
 
@@ -302,11 +302,11 @@ DATA_IN_THE_COMPILER = [
         first="if type(term) is Prim and term.op == 'part' and getattr(term.args[0], 'op', '') == 'tuple':"
         " term = term.args[0].args[term.detail]",
     ),
-    Fault("data from fold's start come second", "data_forms.folded", first="items = block.val(items)"),
-    Fault("data for map are made at each use", "data_forms.mapped", ("block.val(items)", "items")),
+    Fault("data from fold's start come second", "forms.data.folded", first="items = block.val(items)"),
+    Fault("data for map are made at each use", "forms.data.mapped", ("block.val(items)", "items")),
     Fault(
         "data in a long literal are skipped",
-        "data_forms.literal",
+        "forms.data.literal",
         ("range(_ITEMS_AT_ONCE,", "range(_ITEMS_AT_ONCE + 1,"),
     ),
     Fault(
