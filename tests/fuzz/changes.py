@@ -164,7 +164,7 @@ def _changed_member(draws, bytecode, members):
 
 def _change_table(draws, bytecode, address):
     signature = bytecode.signature
-    match draws.below(8):
+    match draws.below(9):
         case 0:
             return replace(bytecode, signature=signature._replace(result=draws.pick(TYPES)))
         case 1:
@@ -184,6 +184,12 @@ def _change_table(draws, bytecode, address):
             places = bytecode.places.copy()
             places[address : address + draws.pick(EDGES)] = -1, 0, 0
             return replace(bytecode, places=places)
+        case 7:
+            texts = [
+                tuple((kind if kind == "text" else draws.pick(DATA_TYPES), words) for kind, words in text)
+                for text in bytecode.texts
+            ]
+            return replace(bytecode, texts=tuple(texts))
     return replace(bytecode, main=draws.below(len(bytecode.code)))
 
 

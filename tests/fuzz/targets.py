@@ -18,8 +18,9 @@ from iquvm.commands.group import dispatch
 from iquvm.vm.bytecode import iqub
 from iquvm.vm.bytecode.disassembler import disassemble
 from iquvm.vm.inspection import events as trace
+from iquvm.vm.machine.core.data.parts import BIG_NUMBERS
 from iquvm.vm.machine.host import Host
-from iquvm.vm.machine.storage.tiers import LOOP
+from iquvm.vm.machine.storage.tiers import LINKS, LOOP, link
 from iquvm.vm.options import Options
 
 from ..reference.thresholds import lowered_thresholds
@@ -134,6 +135,9 @@ def machine(data):
 def compiled(data):
     """Runs changed code in the compiled loop. Large registers stay with NumPy."""
     draws = Draws(data)
+    # No case is long enough to ask for this part by itself.
+    if not LINKS[BIG_NUMBERS]:
+        link(BIG_NUMBERS)
     with patch.object(LOOP, "_pays", return_value=True):
         return _load_and_run(draws, *_changed_file(draws), _COMPILED_STEPS // draws.pick((1, 100, 100)))
 
