@@ -19,6 +19,7 @@ from iquvm.vm.options import Options
 from tests import ROOT
 
 from ..expectations import read_expectations
+from ..reference.data import printed
 from ..reference.generator import KINDS
 from ..reference.sample import COUNT, drawn
 
@@ -62,7 +63,7 @@ class Walker:
 
 @contextmanager
 def walking(program, arguments, seed, most_steps):
-    call, _ = bind(program._bytecode, [str(each) for each in arguments], strict=False)
+    call, _ = bind(program._bytecode, [printed(each) for each in arguments], strict=False)
     with runs.started(*call, Options(jit="never", max_steps=most_steps), runs.Host(), seed) as machine:
         yield Walker(machine)
 
