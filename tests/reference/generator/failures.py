@@ -72,7 +72,7 @@ class DataFailures(Failures):
             call("==", call("pow", call("int", one), below_zero), Int(0)),
             *(call("==", call(sign, below_zero, call("int", zero)), Int(0)) for sign in "/%"),
             call("chance", call("real", below_zero)),
-            call("uniform", zero),
+            call("uniform", self.pick(zero, 0, 0)),
         )
 
     def doomed(self):
