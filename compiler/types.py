@@ -193,7 +193,8 @@ def _indexed_equations(indexed: Indexed, other: Type) -> list[tuple[Type, Type]]
         raise Mismatch
     # Unification lowers the level of this variable to that of those which it meets.
     cell = Compound(VAR, Variable(DATA, GENERIC - 1))
-    return [(other, Function(NAT, cell)), (indexed.element, cell)]
+    # The last is solved first, so that a function which is no array is refused as that.
+    return [(indexed.element, cell), (other, Function(NAT, cell))]
 
 
 def restrict(type_: Type, kind: int) -> None:
@@ -218,7 +219,16 @@ def restrict(type_: Type, kind: int) -> None:
     raise TooLarge
 
 
+def _innermost_element(type_: Type) -> Type:
+    while type(type_) is Indexed:
+        type_ = find(type_.element)
+    return type_
+
+
 def _bind(variable: Variable, type_: Type) -> None:
+    if type(type_) is Indexed and _innermost_element(type_) is variable:
+        # Only a register has the type of its own elements.
+        type_ = QVAR
     if type(type_) is Ground:
         if not variable.kind & type_.kind:
             raise Mismatch
