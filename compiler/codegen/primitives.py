@@ -140,7 +140,7 @@ def _meas(out: Emitter, term: Prim) -> Instruction:
 
 
 def _apply(out: Emitter, term: Prim) -> None:
-    operands = out.value(term.args[0]), *_selection(out, term.args[1])
+    operands = out.value(term.args[0], borrow=False), *_selection(out, term.args[1])
     out.at(term.span)
     out.emit(op.APPLY, *operands)
 

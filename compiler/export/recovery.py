@@ -23,7 +23,7 @@ _IMPORT = re.compile(r'\b(?:import|include)\s*"([^"\n]*)"')
 
 
 def recover(bytecode: Bytecode) -> Unit:
-    """A source is believed only if it compiles to the very same code."""
+    """A source is believed if it compiles to the very same code, or if it stands alone in an older release's file."""
     sources = [source for source in bytecode.sources if not source.is_prelude]
     for source in sources[:_CANDIDATES]:
         with TemporaryDirectory(prefix="iquvm-") as root:
@@ -31,7 +31,10 @@ def recover(bytecode: Bytecode) -> Unit:
             for qasm in (False, True):
                 with suppress(Error):
                     unit = analyse(source, folder, qasm=qasm)
-                    if _same_code(assemble(unit, optimise=bytecode.optimised), bytecode):
+                    if _same_code(again := assemble(unit, optimise=bytecode.optimised), bytecode):
+                        return unit
+                    stands_alone = len(sources) == 1 and (qasm or not _IMPORT.search(source.text))
+                    if bytecode.is_of_an_older_format and stands_alone and _same_type(again, bytecode):
                         return unit
     raise messages.NO_SOURCE.error(None)
 
@@ -60,5 +63,9 @@ def _lay_out(main: Source, sources: list[Source], root: Path) -> Path:
 
 
 def _same_code(first: Bytecode, second: Bytecode) -> bool:
-    tables = [(each.main, each.constants, each.signature) for each in (first, second)]
-    return tables[0] == tables[1] and np.array_equal(first.code, second.code)
+    tables = [(each.main, each.constants) for each in (first, second)]
+    return tables[0] == tables[1] and _same_type(first, second) and np.array_equal(first.code, second.code)
+
+
+def _same_type(first: Bytecode, second: Bytecode) -> bool:
+    return first.signature._replace(measured=()) == second.signature._replace(measured=())

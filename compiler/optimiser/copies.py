@@ -6,7 +6,7 @@ from collections.abc import Container
 from typing import NamedTuple
 
 from .. import terms
-from ..core import Block, Const, Do, If, Name, Prim, Term, Val, Var
+from ..core import SKIP, Block, Const, If, Let, Name, Prim, Rec, Term, Val, Var
 
 _LARGEST = 400
 
@@ -56,8 +56,16 @@ class _Copy(NamedTuple):
             case Prim(op="assign", args=(value, Var(name=variable))) if variable is self.variable:
                 self.is_stale_after(value, is_stale)
                 return True
-        is_in_order = type(term) is Prim or (type(term) is Block and all(type(s) in (Val, Do) for s in term.steps))
-        is_stale = is_stale or not is_in_order
+            case Block():
+                for step in term.steps:
+                    if isinstance(step, Let | Rec):
+                        # A definition runs when it is used, which could be at any time.
+                        for definition in terms.parts(Block((step,), SKIP)):
+                            self.is_stale_after(definition, True)
+                    else:
+                        is_stale = self.is_stale_after(step.term, is_stale)
+                return self.is_stale_after(term.result, is_stale)
+        is_stale = is_stale or type(term) is not Prim
         for part in terms.parts(term):
             is_stale = self.is_stale_after(part, is_stale)
         return is_stale

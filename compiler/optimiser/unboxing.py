@@ -10,7 +10,7 @@ from ...vm.diagnostics.source import Span
 from ...vm.primitives.record import Effect
 from ...vm.primitives.table import PRIMITIVES
 from .. import terms
-from ..core import SKIP, Block, Const, Do, For, If, Name, New, Prim, Step, Term, Val, Var
+from ..core import SKIP, Block, Const, Do, For, If, Let, Name, New, Prim, Step, Term, Val, Var
 from .copies import without_copies
 
 # A variable of wider tuples stays whole, since each use of the whole would build it again.
@@ -100,7 +100,9 @@ class Unboxer:
                 case Val() if self._is_seen(step.term) and (step.name in self._taken_apart or _is_part(step.term)):
                     self._aliases[step.name] = self._atom(step.term, steps)
                 case _:
-                    steps.append(terms.rebuilt_step(step, self.term))
+                    steps.append(step := terms.rebuilt_step(step, self.term))
+                    if isinstance(step, Let) and terms.is_cheap(step.term, self._inert.__contains__):
+                        self._inert.add(step.name)
 
     def _opened(self, term: Term, steps: list[Step]) -> Term:
         """What is left to evaluate once the steps in front of it are among `steps`."""

@@ -14,11 +14,12 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from ...vm.bytecode.operands import PACKED_WIRES
+from ...vm.circuits.trees import balanced
 from ...vm.datatypes import applied
 from ...vm.diagnostics.source import Span
 from .. import core
 from ..core import SKIP, Const, Prim, Term, Var
-from .numbers.terms import balanced, op, term
+from .numbers.terms import op, term
 
 _SIGNALS = {"continue": 1, "break": 2, "return": 3, "end": 4}
 # A larger phase would lose digits in a sum.

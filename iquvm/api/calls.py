@@ -84,7 +84,7 @@ def bind(
     check_count(bytecode.signature, len(arguments))
     given, warnings = _given(bytecode.signature, arguments, strict, limits)
     kinds = [kind for _, kind in bytecode.signature.parameters]
-    values: list[Any] = list(map(_plain_value, arguments, kinds))
+    values: list[Any] = list(map(_plain_value, arguments, bytecode.signature.parameters))
     types = {place: type_ for place in given if (type_ := data_type(kinds[place]))}
     if all(value is not None or place in types for place, value in enumerate(values)):
         for place, type_ in types.items():
@@ -155,7 +155,8 @@ def _given(
     return given, fitter.warnings
 
 
-def _plain_value(argument: Argument, kind: str) -> Value | None:
+def _plain_value(argument: Argument, parameter: tuple[str, str]) -> Value | None:
+    name, kind = parameter
     if isinstance(argument, str):
         if _INTEGER.fullmatch(argument):
             argument = int(argument)
@@ -163,7 +164,7 @@ def _plain_value(argument: Argument, kind: str) -> Value | None:
             argument = float(argument)
     if isinstance(argument, int) and kind in ("Nat", "Int"):
         if argument < 0 and kind == "Nat":
-            raise NEGATIVE_ARGUMENT.error(None)
+            raise NEGATIVE_ARGUMENT.error(None, name=name or "x")
         return argument if argument.bit_length() <= NAT_BITS else None
     if isinstance(argument, int | float) and kind == "Real":
         return float(argument) if abs(argument) < 1e308 and math.isfinite(argument) else None

@@ -16,6 +16,7 @@ from .messages import NO_MEAN, NOTHING_FINISHED, UNEQUAL_LISTS
 
 # Floats hold every integer below this, and their squares and sums are far from overflowing.
 _QUICK_BELOW = 2.0**53
+_DIGITS_OF_A_SUM = 15
 
 
 class Average(NamedTuple):
@@ -85,7 +86,9 @@ def _of_floats(numbers: np.ndarray, weights: np.ndarray, digits: int | None) -> 
     lowest, highest = numbers.min(axis=0), numbers.max(axis=0)
     means = np.clip((numbers * column).sum(axis=0) / total, lowest, highest)
     if digits:
-        sizes = (np.abs(numbers) * column).sum(axis=0) / total
+        # Error in the weights moves the mean by a share of the spread, and error in the sum by a share of the size.
+        spreads, sizes = ((np.abs(each) * column).sum(axis=0) / total for each in (numbers - means, numbers))
+        sizes = np.maximum(spreads, sizes * 10.0 ** (digits - _DIGITS_OF_A_SUM))
         triples = zip(means.tolist(), sizes.tolist(), (lowest == highest).tolist(), strict=True)
         means = np.array([mean if is_sure else _denoised(mean, size, digits) for mean, size, is_sure in triples])
     if digits or total < 2:
@@ -98,7 +101,7 @@ def _of_floats(numbers: np.ndarray, weights: np.ndarray, digits: int | None) -> 
 
 
 def _denoised(mean: float, size: float, digits: int) -> float:
-    """Without the digits that are rounding error in a sum of terms of this `size`, so that ±1 can average 0."""
+    """Drops the digits that are rounding error for terms about `size` apart, so that ±1 can average 0."""
     return round(mean, digits - 1 - math.floor(math.log10(size))) if size else mean
 
 
@@ -108,7 +111,8 @@ def _exactly(numbers: Sequence[Any], weights: list[Any], digits: int | None) -> 
     total, first = sum(ws), sum(map(int.__mul__, ws, xs))
     mean = _nearest(Fraction(first, total * unit))
     if digits and len(xs) > 1 and isinstance(mean, float):
-        size = _nearest(Fraction(sum(w * abs(x) for w, x in zip(ws, xs, strict=True)), total * unit))
+        spread = sum(w * abs(x * total - first) for w, x in zip(ws, xs, strict=True))
+        size = _nearest(Fraction(spread, total * total * unit))
         mean = _denoised(mean, size, digits) if abs(mean) < sys.float_info.max / 2 else mean
     if digits or total < 2:
         return mean, math.nan

@@ -105,7 +105,8 @@ NEGATIVE_ARGUMENT = Message(
     "E1023",
     UsageError,
     "a negative number is given for a Nat, which is never negative",
-    cause="An argument is below 0, and its parameter has type `Nat`, perhaps only because nothing made it a `Real`.",
-    remedy="Annotate the parameter as `(x : Real)` if it is one. "
+    hint="if `{name}` may be negative, annotate it as `({name} : Int)` or `({name} : Real)`",
+    cause="An argument is below 0, and its parameter has type `Nat`, perhaps only because nothing made it another.",
+    remedy="Annotate the parameter as `(x : Int)` or `(x : Real)` if it is one. "
     "For a signed OpenQASM `input`, pass its bits: −1 is 255 for an `int[8]`.",
 )

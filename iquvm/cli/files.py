@@ -13,6 +13,7 @@ from ..api import inputs, outputs
 from ..api.calls import Argument, Call, bind
 from ..api.inputs import Text
 from ..vm.bytecode.program import Bytecode
+from ..vm.diagnostics.wording import visible
 from ..vm.options import Options
 from . import console
 from .messages import MISSING_EXTRA, NEEDS_SOURCE, STDIN_TWICE
@@ -62,6 +63,9 @@ def compiled(program: Text | Bytecode, *, optimise: bool = True, strict: bool = 
 
 
 def read_arguments(words: Sequence[str]) -> list[Argument]:
+    for word in words:
+        if word.endswith(".json") and not word.startswith("@") and os.path.isfile(word):
+            raise click.UsageError(f"An argument is a term. To read the file, write @{visible(word)}.")
     return [inputs.as_argument(read_text(word[1:])) if word.startswith("@") else word for word in words]
 
 

@@ -15,7 +15,7 @@ from . import console
 if TYPE_CHECKING:
     from ..api.means import Average
 
-_MEAN_DIGITS, _ERROR_DIGITS = 12, 3
+_MEAN_DIGITS, _MEAN_DECIMALS, _ERROR_DIGITS = 12, 4, 3
 
 
 def say_histogram(outcomes: Outcomes[Any], *, everything: bool = False, advice: str = "") -> None:
@@ -29,16 +29,21 @@ def average_lines(kind: str, outcomes: Outcomes[Any], average: Average) -> list[
     """The numbers stand in the tuples and lists of the values."""
     type_ = data_type(kind)
     of = " of the runs that finished" * bool(outcomes.unresolved)
-    lines = [f"mean{of}: {value_text(_with_digits(average.mean, _MEAN_DIGITS), type_)}"]
+    lines = [f"mean{of}: {value_text(_with_digits(average.mean, _MEAN_DIGITS, _MEAN_DECIMALS), type_)}"]
     if isinstance(outcomes, Counts) and outcomes.shots - outcomes.unresolved > 1:
         lines.append(f"standard error: {value_text(_with_digits(average.standard_error, _ERROR_DIGITS), type_)}")
     return lines
 
 
-def _with_digits(value: Any, digits: int) -> Any:
+def _with_digits(value: Any, digits: int, decimals: int = 0) -> Any:
+    """A large number gets more than `digits`, if it takes that to show `decimals`."""
     if isinstance(value, tuple):
-        return tuple(_with_digits(part, digits) for part in value)
-    return value if isinstance(value, int) else float(f"{value:.{digits}g}")
+        return tuple(_with_digits(part, digits, decimals) for part in value)
+    if isinstance(value, int):
+        return value
+    return (
+        round(value, decimals) if decimals and abs(value) >= 10 ** (digits - decimals) else float(f"{value:.{digits}g}")
+    )
 
 
 def _json(value: Any) -> str:

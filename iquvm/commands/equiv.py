@@ -55,11 +55,11 @@ def command(
     bytecodes = [files.compiled(program, strict=options.strict) for program in programs]
     neither_takes_any = not any(bytecode.signature.parameters for bytecode in bytecodes)
     takes = [bool(bytecode.signature.parameters) or neither_takes_any for bytecode in bytecodes]
-    if operators:
-        verdict = _as_operators(programs, bytecodes, [words[named:] if each else [] for each in takes], criteria)
-    else:
-        arguments = files.read_arguments(words[named:])
-        verdict = _as_programs(bytecodes, [arguments if each else [] for each in takes], criteria)
+    arguments = files.read_arguments(words[named:])
+    given = [arguments if each else [] for each in takes]
+    verdict = (
+        _as_operators(programs, bytecodes, given, criteria) if operators else _as_programs(bytecodes, given, criteria)
+    )
     console.say_all(line if console.can_show(line) else line.translate(_ASCII) for line in verdict.lines)
     if not verdict.equal:
         raise click.exceptions.Exit(1)
@@ -78,7 +78,10 @@ def _as_programs(bytecodes: list[Bytecode], arguments: list[list[calls.Argument]
 
 
 def _as_operators(
-    programs: list[inputs.Text | Bytecode], bytecodes: list[Bytecode], words: list[list[str]], criteria: Criteria
+    programs: list[inputs.Text | Bytecode],
+    bytecodes: list[Bytecode],
+    arguments: list[list[calls.Argument]],
+    criteria: Criteria,
 ) -> Verdict:
     # These load the compiler, which bytecode otherwise does without.
     from ..equivalence.operators import compare_operators
@@ -87,7 +90,7 @@ def _as_operators(
     from .export import circuit_or_program
 
     sides = []
-    for name, program, bytecode, given in zip("AB", programs, bytecodes, words, strict=True):
+    for name, program, bytecode, given in zip("AB", programs, bytecodes, arguments, strict=True):
         subject, warnings = circuit_or_program(program, given, criteria.options, keep_phase=True)
         side = stripped(name, subject, physical_qubits(program, bytecode), criteria.options)
         if criteria.options.strict and side.warnings:

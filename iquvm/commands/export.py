@@ -38,7 +38,9 @@ def command(
     """
     steps = None if max_steps is None else settings.whole_number("--max-steps", max_steps, 1)
     program, arguments = files.choose_program(words, term)
-    subject, warnings = circuit_or_program(program, arguments, Options(strict=strict, max_steps=steps))
+    subject, warnings = circuit_or_program(
+        program, files.read_arguments(arguments), Options(strict=strict, max_steps=steps)
+    )
     console.warn(warnings)
     if output is not None:
         files.check_output(output)
@@ -55,10 +57,9 @@ def command(
 
 
 def circuit_or_program(
-    program: Text | Bytecode, words: Sequence[str], options: Options, *, keep_phase: bool = False
+    program: Text | Bytecode, arguments: Sequence[calls.Argument], options: Options, *, keep_phase: bool = False
 ) -> tuple[Node | Unit, list[Diagnostic]]:
     """The circuit that a program surely gives, which the machine finds fastest; or else its term, with the ARGs."""
-    arguments = files.read_arguments(words)
     if isinstance(program, Text):
         unit = analyse(program.source, program.folder, qasm=program.qasm, strict=options.strict, keep_phase=keep_phase)
     else:

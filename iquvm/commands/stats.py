@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from ..api.inputs import Text
+from ..cli import files
 from ..compiler.export.decisions import TRUE
 from ..compiler.export.exporter import unfold
 from ..compiler.export.statements import Apply, Loop, Measure, Reset, Statement, every
@@ -23,7 +24,7 @@ _MEASURE, _RESET = (Single(GATE_BY_NAME["Z"]._replace(names=(name,))) for name i
 
 def stats_lines(program: Text | Bytecode, words: Sequence[str], *, strict: bool) -> list[str]:
     """A program that measures is not simulated: its classical part is run, as for an export."""
-    subject, _ = circuit_or_program(program, words, Options(strict=strict))
+    subject, _ = circuit_or_program(program, files.read_arguments(words), Options(strict=strict))
     if isinstance(subject, Node):
         return _table("wires", subject)
     try:

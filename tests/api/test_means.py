@@ -116,3 +116,9 @@ def test_the_mean_is_of_the_runs_that_finished(cli):
 
 def test_one_run_has_no_mean(cli):
     assert "--mean needs --shots or --exact" in cli("run", "-e", "1", "--mean").err
+
+
+@pytest.mark.parametrize(("offset", "precision"), [(10**6, "single"), (10**12, "double")])
+def test_a_mean_far_from_zero_keeps_its_fraction(cli, offset, precision):
+    words = "run", "-e", f"{offset} + chance 0.5", "--exact", "--mean", "--precision", precision
+    assert cli(*words).out.endswith(f"mean: {offset}.5\n")

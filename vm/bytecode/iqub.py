@@ -72,7 +72,7 @@ def unseal(data: bytes, name: str) -> bytes:
 def loads(data: bytes, name: str) -> Bytecode:
     body = unseal(data, name)
     try:
-        bytecode = _decode(body)
+        bytecode = _decode(body, _HEADER.unpack_from(data)[1])
         verify(bytecode)
     except Unsound as fault:
         raise _damaged(name, str(fault)) from None
@@ -96,7 +96,7 @@ def _shaped(value: Any, shape: Any) -> Any:
     return tuple(_shaped(member, each) for member, each in zip(value, shapes, strict=True))
 
 
-def _decode(body: bytes) -> Bytecode:
+def _decode(body: bytes, version: int) -> Bytecode:
     end = _LENGTH.size + _LENGTH.unpack_from(body)[0]
     found = json.loads(body[_LENGTH.size : end])
     if not isinstance(found, dict):
@@ -118,4 +118,5 @@ def _decode(body: bytes) -> Bytecode:
         optimised=tables["optimised"],
         routines=tuple(Routine(*each) for each in tables["routines"]),
         locals=tuple(Local(*each) for each in tables["locals"]),
+        is_of_an_older_format=version < VERSION,
     )

@@ -230,7 +230,8 @@ _OF_PRIMITIVE = {
 }
 # The arithmetic that is common enough for the loop to have its own cases.
 ADD, SUB, PRED, MUL, DIV, MOD = (_OF_PRIMITIVE[name] for name in ("add", "sub", "pred", "mul", "div", "mod"))
-REAL, RADD, RSUB, RMUL, RDIV = (_OF_PRIMITIVE[name] for name in ("real", "radd", "rsub", "rmul", "rdiv"))
+REAL, SQRT = (_OF_PRIMITIVE[name] for name in ("real", "sqrt"))
+RADD, RSUB, RMUL, RDIV = (_OF_PRIMITIVE[name] for name in ("radd", "rsub", "rmul", "rdiv"))
 
 OPCODES = sorted(_declared, key=lambda opcode: opcode.number)
 assert all(each.number == place for place, each in enumerate(OPCODES)), f"a new opcode is number {len(OPCODES) - 1}"

@@ -59,6 +59,7 @@ class Bytecode:
     optimised: bool
     routines: tuple[Routine, ...]
     locals: tuple[Local, ...]
+    is_of_an_older_format: bool = False
 
     def span(self, address: int) -> Span | None:
         source, start, end = self.places[address].tolist()

@@ -14,8 +14,9 @@ NEGATIVE = Message(
     "E0502",
     RunError,
     "{left} - {right} is negative",
-    hint="a Nat is never negative; `int a - int b` may be, and `monus a b` stops at 0",
-    cause="A `Nat` was subtracted from a smaller one. That fails even in the middle of a sum, as in `a - b + c`.",
+    hint="a Nat is never negative; an Int may be, as in `1 - 2 * int m`, and `monus a b` stops at 0",
+    cause="A `Nat` was subtracted from a smaller one. That fails even in the middle of a sum, as in `a - b + c`. "
+    "As a `Nat`, `-1` is `0 - 1`.",
     remedy="Add before subtracting, write `monus a b` to stop at 0, or compute with `Int`s.",
 )
 DIVISION_BY_ZERO = Message(

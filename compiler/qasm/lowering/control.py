@@ -5,13 +5,14 @@ from __future__ import annotations
 from collections.abc import Sequence
 from functools import partial
 
+from ....vm.circuits.trees import balanced
 from ....vm.diagnostics.errors import Error
 from ...core import SKIP, Const, Term
 from .. import messages
 from ..code import Body
 from ..numbers.casts import truth
 from ..numbers.operators import binary
-from ..numbers.terms import balanced, constant_integer, op
+from ..numbers.terms import constant_integer, op
 from ..numbers.values import literal
 from ..syntax import tree
 from . import assignments, expressions

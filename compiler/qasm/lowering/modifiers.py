@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from itertools import groupby
 
+from ....vm.circuits.trees import balanced
 from ....vm.diagnostics.wording import shortened
 from ...core import Const, Prim, Term
 from .. import limits, messages
 from ..code import gate, in_series
 from ..numbers import signed
-from ..numbers.terms import balanced, choose, op, shared
+from ..numbers.terms import choose, op, shared
 from ..numbers.values import literal
 from ..symbols.standard import GLOBAL_PHASE, Gate
 from ..syntax import tree

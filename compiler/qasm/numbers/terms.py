@@ -74,14 +74,6 @@ def fail(text: str, span: Span) -> Term:
     return core.Prim("fail", (), span, text)
 
 
-def balanced(join: Callable[[T, T], T], items: Sequence[T]) -> T:
-    """Joins the items in order, as a tree of small depth."""
-    while len(items) > 1:
-        pairs = [join(items[at], items[at + 1]) for at in range(0, len(items) - 1, 2)]
-        items = [*pairs, items[-1]] if len(items) % 2 else pairs
-    return items[0]
-
-
 def pick(index: Term, items: Sequence[Term]) -> Term:
     """`items[index]`, for an index that is in range."""
     if (known := constant_integer(index)) is not None:

@@ -6,12 +6,13 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from math import prod
 
+from ....vm.circuits.trees import balanced
 from ... import core
 from ...core import SKIP, Const, Term
 from ..code import assign, read
 from ..numbers import signed
 from ..numbers.casts import bits_at
-from ..numbers.terms import balanced, constant_integer, op, shared
+from ..numbers.terms import constant_integer, op, shared
 from ..numbers.unsigned import WORD_BITS, field
 from ..numbers.values import BIT, Type, Value
 from .positions import Positions

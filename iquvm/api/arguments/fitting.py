@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from ...vm.datatypes import LIST, NUMBERS, TUPLE, DataType
-from ...vm.diagnostics.errors import Diagnostic
+from ...vm.diagnostics.errors import Diagnostic, InputError
 from ...vm.machine.arguments import Column, Columns, concatenated, lengths
 from ...vm.options import Options
 from ...vm.resources.budget import Budget
@@ -54,11 +54,18 @@ class Fitter:
         self._options = options
         self._budget = Budget(options.max_memory)
         self.warnings: list[Diagnostic] = []
+        self.took_reals_as_pairs = False  # in the last value, other than as the entries of a matrix
 
     def fit(self, value: Any, type_: DataType) -> Any:
         """A number, a circuit, or `Columns` of one row. Raises Misfit."""
+        self.took_reals_as_pairs = False
         column = self._column([unboxed(value)], type_)
         return column if isinstance(column, Columns) else column[0]
+
+    def warn(self, warning: Diagnostic) -> None:
+        if self._options.strict:
+            raise InputError(warning)
+        self.warnings.append(warning)
 
     def items(self, rows: Values) -> tuple[np.ndarray, Values]:
         """The lengths of some sequences, and all their items."""
@@ -69,19 +76,22 @@ class Fitter:
                 return counts, items.start + items.step * np.arange(len(items), dtype=np.int64)
             return counts, items if isinstance(items, list | tuple | np.ndarray) else list(items)
 
-    def _column(self, values: Values, type_: DataType) -> Column:
+    def _column(self, values: Values, type_: DataType, lists_around: int = 0) -> Column:
         if not len(values):
             return []
         if type_.name in NUMBERS:
             return fit_numbers(values, type_)
         if not type_.parts:
             return fit_circuits(values, self._options, self.warnings)
-        return self._lists(values, type_) if type_.name == LIST else self._tuples(values, type_)
+        if type_.name == LIST:
+            return self._lists(values, type_, lists_around)
+        self.took_reals_as_pairs |= type_ == COMPLEX and lists_around < 2 and _are_real_numbers(values)
+        return self._tuples(values, type_)
 
-    def _lists(self, values: Values, type_: DataType) -> Columns:
+    def _lists(self, values: Values, type_: DataType, lists_around: int) -> Columns:
         counts, items = self.items(_rows(values, type_))
         try:
-            return Columns((self._column(items, type_.parts[0]),), counts, len(values))
+            return Columns((self._column(items, type_.parts[0], lists_around + 1),), counts, len(values))
         except Misfit as misfit:
             ends = counts.cumsum()
             row = int(ends.searchsorted(misfit.path[0], "right"))
@@ -97,6 +107,12 @@ class Fitter:
                 misfit.path.insert(1, number)
                 raise
         return Columns(tuple(parts), None, len(values))
+
+
+def _are_real_numbers(values: Values) -> bool:
+    if isinstance(values, np.ndarray) and values.dtype != object:
+        return values.ndim == 1 and values.dtype.kind in "biuf"
+    return all(is_number(each) and not isinstance(each, complex | np.complexfloating) for each in values)
 
 
 def _rows(values: Values, type_: DataType) -> Values:

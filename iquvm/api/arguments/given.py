@@ -11,12 +11,15 @@ from ...vm.diagnostics.source import Source
 from .fitting import Fitter
 from .functions import python_function
 from .json_files import read_json, span_at
-from .messages import BAD_JSON_VALUE, BAD_VALUE, WRONG_SORT
+from .messages import BAD_JSON_VALUE, BAD_VALUE, NUMBERS_AS_PAIRS, WRONG_SORT
 from .misfits import Misfit
 from .numbers import unboxed
 
 if TYPE_CHECKING:
     from ...compiler.types import Type
+
+
+_HOW_TO_GIVE = "write an IQu term; or, if the parameter is data, annotate it, as in `(xs : List Real)`"
 
 
 class Given:
@@ -53,15 +56,18 @@ class Given:
                 raise self._wrong_sort(str(gives))
             return python_function(self._name, self._value, takes, gives, self._fitter)
         try:
-            return self._fitter.fit(self._value, gives)
+            fitted = self._fitter.fit(self._value, gives)
         except Misfit as misfit:
             raise self._refusal(misfit, gives) from None
+        if self._fitter.took_reals_as_pairs:
+            self._fitter.warn(NUMBERS_AS_PAIRS.at(None, name=self._name))
+        return fitted
 
     def _wrong_sort(self, type_: str) -> Error:
         if self.is_function:
             given, hint = "a Python function", "one stands only for a function from data to data; write an IQu term"
         else:
-            given, hint = "JSON" if self._source else type(self._value).__name__, "write an IQu term"
+            given, hint = "JSON" if self._source else type(self._value).__name__, _HOW_TO_GIVE
         return WRONG_SORT.error(None, name=self._name, type=type_, given=given, hint=hint)
 
     def _refusal(self, misfit: Misfit, type_: DataType) -> Error:

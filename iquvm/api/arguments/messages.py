@@ -1,6 +1,6 @@
 """What can be wrong with data or a Python function as an argument."""
 
-from ...vm.diagnostics.errors import InputError, Message, RunError, UsageError
+from ...vm.diagnostics.errors import WARNING, InputError, Message, RunError, UsageError
 
 _HOW_TO_FIT = (
     "Change the value at that path, or the parameter's type. A number whose type nothing decides is a `Nat`, so "
@@ -47,4 +47,12 @@ FUNCTION_FAILED = Message(
     hint="{hint}",
     cause="A Python function that was passed to the program raised an exception, or its result does not fit its type.",
     remedy="Mend the function. Its exception, with the traceback, is this error's `__cause__`.",
+)
+NUMBERS_AS_PAIRS = Message(
+    "W1048",
+    WARNING,
+    "`{name}` has real numbers where its type has pairs, so each `x` is read as the complex number `(x, 0)`",
+    hint="if they are the parts of pairs, group them in twos; if they are complex, write each as a pair or a `complex`",
+    cause="Every value given for a `(Real, Real)` is a lone real number, and they are not the entries of a matrix.",
+    remedy="Group the numbers as the type has them, as with `reshape(-1, 2)`, or make them complex.",
 )

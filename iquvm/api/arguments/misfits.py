@@ -21,7 +21,7 @@ class Misfit(Exception):
 
     def __init__(self, row: int, value: Any, wanted: DataType, reason: str = "", error: Error | None = None) -> None:
         self.path = [row]
-        self.value = value.item() if isinstance(value, np.number | np.bool_ | np.str_) else value
+        self.value = value.item() if isinstance(value, np.inexact | np.bool_ | np.str_) or _is_integer(value) else value
         self.wanted = wanted
         self.reason = reason
         self.error = error
@@ -34,13 +34,22 @@ class Misfit(Exception):
 
     def hint(self, *, in_json: bool = False) -> str:
         if self.wanted.name == "Nat" and self.reason.endswith(("negative", "not whole")):
-            return "a number whose type nothing decides is a `Nat`; an annotation can make it an `Int` or a `Real`"
+            return "if the value is right, the program must make this an `Int` or a `Real`, as by an annotation"
         if in_json and isinstance(self.value, Mapping):
             return "data have no named parts; write a tuple or a list as an array"
         if in_json and isinstance(self.value, str):
             return "only a circuit is written as a string" * (self.wanted.name != "circ")
-        is_collection = isinstance(self.value, Set | Mapping | Iterator)
+        if self.wanted.name == "circ" and isinstance(self.value, np.ndarray):
+            return "`Circuit.from_unitary` makes a circuit of a matrix"
+        if isinstance(self.value, Mapping):
+            return "pass a list, such as `sorted(value.items())`" * bool(self.wanted.parts)
+        is_collection = isinstance(self.value, Set | Iterator)
         return "put the items in order with `list` or `sorted`" * (is_collection and bool(self.wanted.parts))
+
+
+def _is_integer(value: Any) -> bool:
+    """NumPy counts a duration among its integers."""
+    return isinstance(value, np.integer) and not isinstance(value, np.timedelta64)
 
 
 def _described(value: Any, in_json: bool) -> str:
@@ -48,6 +57,8 @@ def _described(value: Any, in_json: bool) -> str:
         return f'the string "{shortened(value)}"'
     if value is None or isinstance(value, bool):
         return str(value).replace("None", "null").lower() if in_json else str(value)
+    if isinstance(value, np.timedelta64):
+        return "timedelta64"
     if isinstance(value, int):
         return brief_text(int(value))
     if isinstance(value, Rational):

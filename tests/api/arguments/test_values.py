@@ -223,3 +223,26 @@ def test_ranks_tell_long_lists_apart_by_any_item():
     assert of(one) == of(other) and of([pauli_circuit("XZ")]) == of([pauli_circuit("XZ")])
     other[2500] = 1
     assert of(one) != of(other)
+
+
+@pytest.mark.parametrize("angles", [[0.5, 0.3], np.array([0.5, 0.3])])
+def test_a_flat_list_for_pairs_gets_a_warning(angles):
+    program = iquvm.compile("def main (angles : List (Real, Real)) = angles")
+    with pytest.warns(iquvm.ProgramWarning, match="`angles` has real numbers where its type has pairs"):
+        assert program.run(angles).value == ((0.5, 0), (0.3, 0))
+    with pytest.raises(iquvm.InputError, match="W1048"):
+        program.run(angles, strict=True)
+    assert program.run([0.5, 0.3j], strict=True).value == ((0.5, 0), (0, 0.3))
+    matrix = iquvm.compile("def main (rows : List (List (Real, Real))) = rows")
+    assert matrix.run([angles], strict=True).value == (((0.5, 0), (0.3, 0)),)
+
+
+def test_a_json_file_without_its_at_sign_gets_a_hint(cli, tmp_path):
+    (path := tmp_path / "graph.json").write_text("[1]")
+    outcome = cli("run", "-e", "def main xs = sum xs", path)
+    assert outcome.status == 2 and f"@{path}" in outcome.err
+
+
+def test_equiv_reads_an_argument_once_for_both_sides(cli):
+    term = "def main xs = copies (length xs) H"
+    assert cli("equiv", "--operators", "-e", term, "-e", term, "@-", stdin="[1, 2]").status == 0

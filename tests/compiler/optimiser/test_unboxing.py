@@ -40,6 +40,8 @@ def test_a_tuple_that_is_only_taken_apart_is_not_built(source):
         "val q = (print 1; i, (print 2; i + 1)) in (print 3; p := (snd q, fst !p))",
         "p := (when i < 3 then (i, snd !p + 1) else {(4, 5), !p}[i % 2])",
         "val (a, _) = (i, 1 / (3 - i)) in p := (a, a)",
+        "val (a, b) = !p in let k = a + 1 in (p := (k, 2); p := (k * k, fst !p + b))",
+        "val (a, b) = !p in let k = fst !p + 1 in (p := (k + k, k + a))",
         "val (a, b) = !p in p := (a + coin, b + coin * a)",
     ],
 )

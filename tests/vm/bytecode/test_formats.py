@@ -21,7 +21,7 @@ def test_every_format_version_still_runs(version):
     program = iquvm.load(path)
     assert dict(program.exact(10, "X")) == pytest.approx({3: 0.5, 5: 0.5})
     assert program.run(10, "X", seed=1).output == [f"sum {2**70 + 55} 1.5"]
-    with pytest.raises(iquvm.RunError, match=r"sample.iqu:5:.*\n.*\n.*r\[2\] <\| c :: Rz"):
+    with pytest.raises(iquvm.RunError, match=r"sample2?.iqu:5:.*\n.*\n.*r\[2\] <\| c :: Rz"):
         program.run(10, "CNOT")
 
 
@@ -34,6 +34,12 @@ def test_released_opcodes_and_gates_keep_their_numbers(version):
     ):
         released = [line.split() for line in (FORMATS / f"version{version}.{suffix}").read_text().splitlines()]
         assert rows[: len(released)] == released
+
+
+@pytest.mark.parametrize("version", range(1, iqub.VERSION + 1))
+def test_every_format_version_still_exports(cli, version):
+    exported = cli("export", FORMATS / f"version{version}.iqub", 10, "X")
+    assert exported.status == 0 and exported.out == cli("export", FORMATS / "sample.iqu", 10, "X").out
 
 
 def test_the_same_input_gives_the_same_bytes(cli_process, tmp_path):

@@ -135,3 +135,17 @@ def test_values_come_back_as_they_went_in_and_their_text_parses_back(kind, value
 )
 def test_what_is_no_type_of_data(text):
     assert data_type(text) is None
+
+
+@pytest.mark.parametrize("optimise", [False, True])
+@pytest.mark.parametrize(
+    "text",
+    ["cnew c := X in r[(c := Id; 0)] <| !c", "cnew p := (X, 0) in val (c, w) = !p in r[(p := (Id, 0); w)] <| c"],
+)
+def test_a_circuit_is_read_before_its_register_is_evaluated(text, optimise):
+    assert iquvm.compile(f"qnew r[1] in ({text}); measure r", optimise=optimise).run().value == 1
+
+
+def test_lists_of_different_lengths_are_told_apart_at_once():
+    text = "cnew x := range 0 2000 in cnew n := 0 in while !x != {} do (n := !n + 1; x := (!x)[1..length !x]); !n"
+    assert iquvm.compile(text).run(max_steps=60_000, jit="never").value == 2000

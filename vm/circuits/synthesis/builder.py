@@ -3,19 +3,13 @@
 from __future__ import annotations
 
 from cmath import phase, rect
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from math import atan2, remainder, tau
 
 from ..gates import GATE_BY_NAME
 from ..graph import Idle, Node, Parallel, Place, Series, Single
+from ..trees import balanced
 from .factorisations import ROUNDING
-
-
-def balanced(join: Callable[[Node, Node], Node], nodes: list[Node]) -> Node:
-    """Joined as a tree of logarithmic depth."""
-    while len(nodes) > 1:
-        nodes = [*map(join, nodes[::2], nodes[1::2]), *nodes[len(nodes) & ~1 :]]
-    return nodes[0]
 
 
 class Builder:

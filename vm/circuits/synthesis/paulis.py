@@ -7,8 +7,8 @@ import re
 from ...resources.limits import CIRCUIT_WIRES
 from ..gates import GATE_BY_NAME
 from ..graph import Idle, Node, Parallel, Single
+from ..trees import balanced
 from . import messages
-from .builder import balanced
 
 _NAMES = {"I": "Id", "X": "X", "Y": "PauliY", "Z": "Z"}
 

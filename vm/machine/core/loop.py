@@ -9,7 +9,7 @@ from __future__ import annotations
 from ...bytecode import opcodes as op
 from ...bytecode.opcodes import INSTRUCTION_WORDS, RESCUE
 from ...bytecode.operands import ENVIRONMENT_SLOT, FIRST_SLOT
-from ...jit.dialect import Arrays, half_words, inlined, length, portable, reals, words
+from ...jit.dialect import Array, Arrays, copy_words, half_words, inlined, length, portable, reals, words
 from ...primitives.fast_paths import product
 from . import layout as at
 from . import objects
@@ -19,6 +19,7 @@ from .circuits import build_circuit
 from .data import parts
 from .data.lists import item_place
 from .data.parts import call_part
+from .data.reals import run_reals
 from .frames import captures, environment
 from .heap import allocate, interned_number, object_at, reserve
 from .layout import CLOSURE_BASE, CLOSURE_SHIFT, DAMAGED, GO_ON, NOTHING, SLOW, SMALL, SMALL_BITS, UNDEFINED
@@ -26,14 +27,23 @@ from .objects import PARTS
 from .registers import apply, use_register
 from .store import cell, use_store
 
-_INFINITY = float("inf")
-
 
 @inlined
 def _are_equal(arrays: Arrays, left: int, right: int) -> bool:
     if left & right < SMALL:
         return left == right
     return interned_number(arrays, left) == interned_number(arrays, right)
+
+
+@inlined
+def _copy_parts(target: Array, to: int, source: Array, first: int, count: int) -> None:
+    """Most tuples are too short to repay the start of a vectorised loop."""
+    if count == 2 or count == 3:
+        target[to] = source[first]
+        target[to + 1] = source[first + 1]
+        target[to + count - 1] = source[first + count - 1]
+    else:
+        copy_words(target, to, source, first, count)
 
 
 @portable
@@ -339,10 +349,7 @@ def run(arrays: Arrays) -> int:
             new = reserve(arrays, PARTS + c)
             if new != NOTHING:
                 heap = words(arrays, at.HEAP)
-                taken = 0
-                while taken < c:
-                    heap[new + PARTS + taken] = stack[fp + b + taken]
-                    taken += 1
+                _copy_parts(heap, new + PARTS, stack, fp + b, c)
                 stack[fp + a] = allocate(arrays, objects.TUPLE, PARTS + c)
                 continue
             status = at.NEEDS_HEAP
@@ -351,33 +358,9 @@ def run(arrays: Arrays) -> int:
             start = object_at(arrays, stack[fp + c], objects.TUPLES)
             place = start + PARTS + code[row + 4]
             if start != NOTHING and place + b <= start + (heap[start] >> objects.LENGTH_SHIFT):
-                taken = 0
-                while taken < b:
-                    stack[fp + a + taken] = heap[place + taken]
-                    taken += 1
+                _copy_parts(stack, fp + a, heap, place, b)
                 continue
             status = DAMAGED
-        elif opcode == op.RADD:
-            total = real[fp + b] + real[fp + c]
-            if abs(total) < _INFINITY:
-                real[fp + a] = total
-                continue
-        elif opcode == op.RSUB:
-            difference = real[fp + b] - real[fp + c]
-            if abs(difference) < _INFINITY:
-                real[fp + a] = difference
-                continue
-        elif opcode == op.RMUL:
-            scaled = real[fp + b] * real[fp + c]
-            if abs(scaled) < _INFINITY:
-                real[fp + a] = scaled
-                continue
-        elif opcode == op.RDIV:
-            if real[fp + c] != 0:
-                ratio = real[fp + b] / real[fp + c]
-                if abs(ratio) < _INFINITY:
-                    real[fp + a] = ratio
-                    continue
         elif opcode == op.REAL:
             number = stack[fp + b]
             if number < SMALL:
@@ -385,6 +368,12 @@ def run(arrays: Arrays) -> int:
                 continue
 
         # The tests above become one jump table. Any other form of test would split it, so those come last.
+        elif opcode == op.RADD or opcode == op.RSUB or opcode == op.RMUL or opcode == op.RDIV:
+            more = run_reals(arrays, pc - 1, fp, fuel + 1) - 1
+            if more >= 0:
+                pc += more
+                fuel -= more
+                continue
         elif opcode == op.ENTER or opcode == op.TAIL_ENTER:
             closure = stack[fp + b]
             if closure >> CLOSURE_SHIFT != -1:

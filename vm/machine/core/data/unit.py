@@ -7,10 +7,16 @@ from ....jit.dialect import Arrays, half_words, portable, words
 from .. import layout as at
 from ..heap import object_at
 from ..layout import DAMAGED, GO_ON, NEEDS_HEAP, NOTHING
-from ..objects import LISTS
+from ..objects import LENGTH, LISTS
 from ..store import cell
 from .canonical import canonical
 from .lists import joined, new_list, slice_of, updated
+
+
+@portable
+def _length(arrays: Arrays, word: int) -> int:
+    start = object_at(arrays, word, LISTS)
+    return NOTHING if start == NOTHING else words(arrays, at.HEAP)[start + LENGTH]
 
 
 @portable
@@ -32,6 +38,9 @@ def use_data(arrays: Arrays, root: int) -> int:
         counters[at.DETAIL] = result
         return at.HALTED
     if opcode == op.SAME:
+        if _length(arrays, stack[fp + b]) != _length(arrays, stack[fp + c]):
+            stack[fp + a] = 0
+            return GO_ON
         one = canonical(arrays, stack[fp + b])
         other = NOTHING if one == NOTHING else canonical(arrays, stack[fp + c])
         if other == NOTHING:
