@@ -48,6 +48,8 @@ def run_atheris(name, flags):
     if name in _COMPILED:
         for module in "iquvm.vm.machine.compiled_loop", "iquvm.vm.states.dense.kernel_vector":
             import_module(module)
+    else:
+        os.environ["NUMBA_DISABLE_JIT"] = "1"
     # The product imports much of itself late, so the hook stays for the whole run.
     with atheris.instrument_imports(include=["iquvm"]):
         target = _target(name)
