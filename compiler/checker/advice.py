@@ -239,6 +239,8 @@ def _described(type_: Type, namer: Namer) -> str:
         return _KINDS[type_.kind]
     if isinstance(type_, Indexed):
         return "a register, an array or a list"
-    if isinstance(type_, Compound) and type_.kind != TUPLE and _is_unknown(type_.parts[0]):
-        return "a list" if type_.kind == LIST else "a variable"
+    if isinstance(type_, Compound) and type_.kind == LIST and _is_unknown(type_.parts[0]):
+        return "a list"
+    if isinstance(type_, Compound) and type_.kind not in (TUPLE, LIST) and isinstance(find(type_.parts[0]), Variable):
+        return "a variable"
     return f"`{shortened(namer.text(type_), _SHOWN_TYPE)}`"

@@ -16,7 +16,7 @@ from iquvm.interactive.debugger import timeline as timeline_module
 from iquvm.interactive.debugger.commands import Debugger
 from iquvm.vm import runs
 from iquvm.vm.options import Options
-from tests import ROOT
+from tests import ROOT, python_arguments
 
 from ..expectations import read_expectations
 from ..reference.data import printed
@@ -110,7 +110,7 @@ def test_back_after_a_register_that_made_the_machine_grow(cli):
 @pytest.mark.parametrize("path", EXAMPLES, ids=lambda path: f"{path.parent.name}/{path.stem}")
 def test_example(path, optimise):
     line = next(line for line in path.read_text("utf-8").splitlines() if line.startswith("//   iquvm "))
-    assert_retraces(iquvm.load(path, optimise=optimise), shlex.split(line.partition(" --")[0])[4:])
+    assert_retraces(iquvm.load(path, optimise=optimise), python_arguments(shlex.split(line.partition(" --")[0])[4:]))
 
 
 @both_levels

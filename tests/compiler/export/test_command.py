@@ -87,3 +87,12 @@ def test_an_import_cannot_lead_out_of_the_scratch_folder(cli, tmp_path):
     cli("compile", "-", "-o", tmp_path / "coin.iqub", stdin=text)
     assert cli("export", tmp_path / "coin.iqub").status == 0
     assert not target.exists()
+
+
+@pytest.mark.parametrize("name", ["\ud800.iqu", "a\0.iqu"], ids=["surrogate", "null"])
+def test_a_source_whose_name_is_no_path(cli, tmp_path, name):
+    path = tmp_path / "coin.iqub"
+    cli("compile", "-", "-o", path, stdin="qnew r[1] in r <| H; measure r")
+    bytecode = iqub.loads(path.read_bytes(), "coin")
+    path.write_bytes(iqub.dumps(dataclasses.replace(bytecode, sources=(Source(name, "OPENQASM 3; qubit q;"),))))
+    assert "E0925" in cli("export", path).err

@@ -202,9 +202,9 @@ def test_a_refusal_has_its_place_and_reason(cli, term, status, words, underlined
     assert line[marks.index("^") :].startswith(underlined)
 
 
-@pytest.mark.parametrize("name", sorted(PRIMITIVES.keys() - COMPUTATIONS.keys()))
+@pytest.mark.parametrize("name", sorted(PRIMITIVES.keys() - COMPUTATIONS.keys() - {"call_python"}))
 def test_every_primitive_has_a_case(name):
-    """The operands are wrong, but only a primitive without a case reaches an assertion."""
+    """The operands are wrong, but only a primitive without a case reaches an assertion. No export calls Python."""
     primitives, operands = Primitives(Run()), [1] * len(PRIMITIVES[name].takes)
     try:
         primitives.plain(name, None, *operands, *[1] * (name == "element"))

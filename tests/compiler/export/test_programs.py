@@ -10,7 +10,7 @@ from qiskit import qasm2, qasm3, transpile
 from qiskit_aer import AerSimulator
 
 import iquvm
-from tests import ROOT
+from tests import ROOT, python_arguments
 
 from ...expectations import assert_same_distribution, read_expectations
 from ...reference.comparison import assert_plausible
@@ -212,7 +212,7 @@ def test_every_example_exports(cli, path, words):
     assert status == 0, err
     program = iquvm.load(path)
     if "value is the number" in text:
-        assert_comes_back(text, program, *words)
+        assert_comes_back(text, program, *python_arguments(words))
     else:
         assert qasm3.loads(text).num_qubits or "qubit" not in text
 
