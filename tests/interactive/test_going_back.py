@@ -11,7 +11,7 @@ from random import Random
 import pytest
 
 import iquvm
-from iquvm.api.calls import bind
+from iquvm.api.calls import Python, bind
 from iquvm.interactive.debugger import timeline as timeline_module
 from iquvm.interactive.debugger.commands import Debugger
 from iquvm.vm import runs
@@ -63,7 +63,8 @@ class Walker:
 
 @contextmanager
 def walking(program, arguments, seed, most_steps):
-    call, _ = bind(program._bytecode, [printed(each) for each in arguments], strict=False)
+    given = [Python(each) if isinstance(each, list) else printed(each) for each in arguments]
+    call, _ = bind(program._bytecode, given, strict=False)
     with runs.started(*call, Options(jit="never", max_steps=most_steps), runs.Host(), seed) as machine:
         yield Walker(machine)
 

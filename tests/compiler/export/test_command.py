@@ -94,5 +94,7 @@ def test_a_source_whose_name_is_no_path(cli, tmp_path, name):
     path = tmp_path / "coin.iqub"
     cli("compile", "-", "-o", path, stdin="qnew r[1] in r <| H; measure r")
     bytecode = iqub.loads(path.read_bytes(), "coin")
-    path.write_bytes(iqub.dumps(dataclasses.replace(bytecode, sources=(Source(name, "OPENQASM 3; qubit q;"),))))
+    path.write_bytes(
+        iqub.dumps(dataclasses.replace(bytecode, sources=(Source(name, "OPENQASM 3; qubit q;".ljust(99)),)))
+    )
     assert "E0925" in cli("export", path).err
