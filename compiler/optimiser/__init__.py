@@ -10,7 +10,6 @@ from ..core import App, Block, Lam, Let, Name, Term, Unit, Var
 from .inlining import Inliner
 from .passing import Passer
 from .survey import Survey
-from .unboxing import Unboxer
 
 # A long program with no function or loop runs each part once, so nothing here would repay its own time.
 _LONG = 20_000
@@ -24,6 +23,8 @@ def optimise(unit: Unit) -> Unit:
         return unit
     term = Inliner(survey).run(_expanded(unit.term, kinds))
     if survey.has_tuples:
+        from .unboxing import Unboxer
+
         term = Unboxer(term).term(term)
     if any(kinds) and terms.size(term, _DISPATCHED_SIZE) <= _DISPATCHED_SIZE:
         term = _dispatched(term, kinds)

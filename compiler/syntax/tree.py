@@ -15,7 +15,7 @@ from ..types import Type, TypeSyntax, Variable
 Role = Literal["parameter", "definition", "value", "variable", "array", "register", "built-in"]
 
 
-@dataclass(slots=True, eq=False)
+@dataclass(slots=True, eq=False, repr=False)
 class Binding:
     """A name where it is introduced. A local one can be used from `visible_from` up to `visible_to`.
 
@@ -35,19 +35,19 @@ class Binding:
     group: Group | None = None
 
 
-@dataclass(slots=True, eq=False)
+@dataclass(slots=True, eq=False, repr=False)
 class Node:
     start: int
     end: int
 
 
-@dataclass(slots=True, eq=False)
+@dataclass(slots=True, eq=False, repr=False)
 class Number(Node):
     value: int | float
     type: Type = field(init=False)
 
 
-@dataclass(slots=True, eq=False)
+@dataclass(slots=True, eq=False, repr=False)
 class Use(Node):
     """A name, or an operator in parentheses. `instance` pairs the binding's generic variables with their types here."""
 
@@ -57,17 +57,17 @@ class Use(Node):
     instance: dict[Variable, Type] | None = None
 
 
-@dataclass(slots=True, eq=False)
+@dataclass(slots=True, eq=False, repr=False)
 class Tuple(Node):
     parts: list[Node]
 
 
-@dataclass(slots=True, eq=False)
+@dataclass(slots=True, eq=False, repr=False)
 class List(Node):
     items: list[Node]
 
 
-@dataclass(slots=True, eq=False)
+@dataclass(slots=True, eq=False, repr=False)
 class Lambda(Node):
     """`result` is the type of its body."""
 
@@ -76,13 +76,13 @@ class Lambda(Node):
     result: Type = field(init=False)
 
 
-@dataclass(slots=True, eq=False)
+@dataclass(slots=True, eq=False, repr=False)
 class Call(Node):
     function: Node
     arguments: list[Node]
 
 
-@dataclass(slots=True, eq=False)
+@dataclass(slots=True, eq=False, repr=False)
 class Link:
     """An operator, which is at `start`, and its right operand, which ends at `end`."""
 
@@ -92,7 +92,7 @@ class Link:
     end: int
 
 
-@dataclass(slots=True, eq=False)
+@dataclass(slots=True, eq=False, repr=False)
 class Chain(Node):
     """Operators of one precedence, grouped to the left. `type` is that of the operands."""
 
@@ -102,7 +102,7 @@ class Chain(Node):
     type: Type = field(init=False)
 
 
-@dataclass(slots=True, eq=False)
+@dataclass(slots=True, eq=False, repr=False)
 class Prefix(Node):
     """`-`, `not` or `!`."""
 
@@ -115,7 +115,7 @@ class Prefix(Node):
 Wires = list[tuple[Node, ...]]
 
 
-@dataclass(slots=True, eq=False)
+@dataclass(slots=True, eq=False, repr=False)
 class Index(Node):
     """A view of a register, a cell of an array, or an item or slice of a list, as its `type` tells."""
 
@@ -124,20 +124,20 @@ class Index(Node):
     type: Type = field(init=False)
 
 
-@dataclass(slots=True, eq=False)
+@dataclass(slots=True, eq=False, repr=False)
 class Place(Node):
     width: Node
     wires: Wires
     circuit: Node
 
 
-@dataclass(slots=True, eq=False)
+@dataclass(slots=True, eq=False, repr=False)
 class Measure(Node):
     count: Node
     register: Node
 
 
-@dataclass(slots=True, eq=False)
+@dataclass(slots=True, eq=False, repr=False)
 class Update(Node):
     """`:=` or `<|`."""
 
@@ -146,20 +146,20 @@ class Update(Node):
     value: Node
 
 
-@dataclass(slots=True, eq=False)
+@dataclass(slots=True, eq=False, repr=False)
 class When(Node):
     test: Node
     then: Node
     otherwise: Node | None
 
 
-@dataclass(slots=True, eq=False)
+@dataclass(slots=True, eq=False, repr=False)
 class While(Node):
     test: Node
     body: Node
 
 
-@dataclass(slots=True, eq=False)
+@dataclass(slots=True, eq=False, repr=False)
 class For(Node):
     """Without a `stop`, `first` is a list."""
 
@@ -169,7 +169,7 @@ class For(Node):
     body: Node
 
 
-@dataclass(slots=True, eq=False)
+@dataclass(slots=True, eq=False, repr=False)
 class Print(Node):
     """`types` has an entry for each item that is not text."""
 
@@ -177,18 +177,18 @@ class Print(Node):
     types: list[Type] = field(init=False)
 
 
-@dataclass(slots=True, eq=False)
+@dataclass(slots=True, eq=False, repr=False)
 class Fail(Node):
     text: str
 
 
-@dataclass(slots=True, eq=False)
+@dataclass(slots=True, eq=False, repr=False)
 class Annotated(Node):
     term: Node
     annotation: TypeSyntax
 
 
-@dataclass(slots=True, eq=False)
+@dataclass(slots=True, eq=False, repr=False)
 class Hole(Node):
     """Stands where a syntax error was."""
 
@@ -203,14 +203,14 @@ class ForeignGate(Protocol):
     def term(self) -> Term: ...
 
 
-@dataclass(slots=True, eq=False)
+@dataclass(slots=True, eq=False, repr=False)
 class Foreign(Node):
     """A gate or circuit from OpenQASM."""
 
     gate: ForeignGate
 
 
-@dataclass(slots=True, eq=False)
+@dataclass(slots=True, eq=False, repr=False)
 class Local(Node):
     """The head of a `val`, `cnew` or `qnew`. `filling` is what the cells of an array start as."""
 
@@ -219,7 +219,7 @@ class Local(Node):
     filling: Node | None = None
 
 
-@dataclass(slots=True, eq=False)
+@dataclass(slots=True, eq=False, repr=False)
 class Definition:
     """A `def` or `let`. A `def` lists the `free` names that it uses, and is `broken` if it has an error."""
 
@@ -230,7 +230,7 @@ class Definition:
     broken: bool = False
 
 
-@dataclass(slots=True, eq=False)
+@dataclass(slots=True, eq=False, repr=False)
 class Group:
     """A `let`, or `def`s that use each other."""
 
@@ -238,7 +238,7 @@ class Group:
     recursive: bool
 
 
-@dataclass(slots=True, eq=False)
+@dataclass(slots=True, eq=False, repr=False)
 class Block(Node):
     """A chain of `;` and binders. A step is a `Group`, a `Local` or a command."""
 
@@ -252,7 +252,7 @@ class Import(NamedTuple):
     span: Span
 
 
-@dataclass(slots=True, eq=False)
+@dataclass(slots=True, eq=False, repr=False)
 class File:
     """A file that is one term has it as `term`, a definition with no name. `locals` and `uses` list all of each."""
 

@@ -16,7 +16,7 @@ from ..jit.tiers import Tier
 from .core import layout as at
 from .core.arithmetic import fast_path_switch, take_fast_path
 from .core.batch import perform
-from .core.data.parts import PARTS, call_part
+from .core.data.parts import call_part, function_of
 
 _TABLE = types.CPointer(types.int64)
 _PART = types.int64(_TABLE, types.int64)
@@ -59,7 +59,9 @@ def compiled(tier: Tier) -> Callable[[int, int], int]:
 
 @cache
 def _compiled_part(tier: Tier, part: int) -> Any:
-    dispatcher: Any = tier.compile(PARTS[part], _PART, no_cpython_wrapper=True, **_OPTIONS)
+    function = function_of(part)
+    register_dialect()
+    dispatcher: Any = tier.compile(function, _PART, no_cpython_wrapper=True, **_OPTIONS)
     return dispatcher.overloads[_PART.args]
 
 

@@ -18,7 +18,6 @@ from ..values import value_text
 from .core import circuit_walk, gate_application
 from .core import layout as at
 from .core.choices import conclude
-from .core.data import big_numbers
 from .core.registers import flip
 from .execution import Execution
 from .storage.data_objects import items_of
@@ -37,8 +36,8 @@ def execute(machine: Execution) -> None:
     address = handler(machine, row)
     counters[at.PC] = counters[at.PC] + 1 if address is None else address
     counters[at.STEPS] += 1
-    if row[0] in big_numbers.OPCODES and machine.memory.is_compiled:
-        count_big_number(machine.options.jit)
+    if machine.memory.is_compiled:
+        count_big_number(row[0], machine.options.jit)
 
 
 def _compute(machine: Execution, row: Row) -> int | None:

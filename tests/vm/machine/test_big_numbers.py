@@ -65,7 +65,7 @@ def tier(request, monkeypatch):
         yield Options(jit="always"), 2000
         return
     monkeypatch.setattr(
-        "iquvm.vm.machine.core.batch.call_part", lambda arrays, part, request: parts.PARTS[part](arrays, request)
+        "iquvm.vm.machine.core.batch.call_part", lambda arrays, part, request: parts.function_of(part)(arrays, request)
     )
     with checked_arrays():
         yield Options(jit="never"), 100

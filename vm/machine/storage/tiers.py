@@ -41,9 +41,13 @@ def link(part: int) -> None:
     LINKS[part] = address_of_part(PARTS[part], part)
 
 
-def count_big_number(mode: JitMode) -> None:
+def count_big_number(opcode: int, mode: JitMode) -> None:
     """Python has done an operation for the compiled loop. Links in the part that does them, once that pays."""
+    from ..core.data.big_numbers import OPCODES
+
     global _slow_paths
+    if opcode not in OPCODES:
+        return
     _slow_paths += 1
     if not LINKS[parts.BIG_NUMBERS] and (mode == "always" or _slow_paths % _SLOW_PATHS_BETWEEN_CHOICES == 0):
         if PARTS[parts.BIG_NUMBERS].pays(mode, _SLOW_PATHS_BETWEEN_CHOICES * _SECONDS_OF_A_SLOW_PATH):

@@ -52,6 +52,14 @@ def _operand(arrays: Arrays, word: int, form: int) -> tuple[int, int, bool]:
 
 
 @inlined
+def _is_power_of_two(heap: Array, first: int, count: int) -> bool:
+    if first == NOTHING:
+        return False
+    top = heap[first + count - 1]
+    return top > 0 and top & top - 1 == 0 and significant(heap, first, count - 1) == 0
+
+
+@inlined
 def _combine_bits(heap: Array, operation: int, to: int, x: int, x_count: int, y: int, y_count: int) -> None:
     place = 0
     while place < x_count or place < y_count:
@@ -124,7 +132,8 @@ def compute(arrays: Arrays, request: int) -> int:
     if work > MOST_WORK or (operation >= _DIVIDE and y_count == 0):
         return SLOW
 
-    zeros = 3 * size if operation >= _SHIFT_LEFT else size
+    is_mask = operation == _MODULO and not (is_negative or y_is_negative) and _is_power_of_two(heap, y, y_count)
+    zeros = 3 * size if operation >= _SHIFT_LEFT and not is_mask else size
     new = reserve(arrays, LIMBS + zeros + size + 1)
     if new == NOTHING:
         return at.NEEDS_HEAP
@@ -153,6 +162,9 @@ def compute(arrays: Arrays, request: int) -> int:
         is_negative = differ
         for place in range(y_count):
             heap[to + place + x_count] = add_multiple(heap, to + place, x, x_count, heap[y + place])
+    elif is_mask:
+        copy_words(heap, to, heap, x, min(x_count, y_count))
+        heap[to + y_count - 1] &= heap[y + y_count - 1] - 1
     else:
         is_negative = y_is_negative if operation == _MODULO else differ
         _divide(heap, operation, to, size, x, x_count, y, y_count, differ)
