@@ -332,7 +332,7 @@ TUPLES_IN_SLOTS = [
     Fault("a tuple's parts never read its variable", f"{UNBOXER}._is_independent", (" and name is not variable", "")),
     Fault("a tuple's parts never run code", f"{UNBOXER}._is_independent", ("term.name in self._values", "True")),
     Fault("a tuple's copy outlasts an assignment", f"{COPY}.is_stale_after", ("return True", "return is_stale")),
-    Fault("a tuple's copy outlasts a call or a loop", f"{COPY}.is_stale_after", (" or not is_in_order", "")),
+    Fault("a tuple's copy outlasts a call or a loop", f"{COPY}.is_stale_after", (" or type(term) is not Prim", "")),
     Fault("a tuple's copy outlasts the zero branch", f"{COPY}.is_stale_after", (") | self", ") * 0 | self")),
 ]
 
