@@ -13,7 +13,6 @@ import numpy as np
 from ...vm.bytecode.program import Bytecode
 from ...vm.diagnostics.errors import Error
 from ...vm.diagnostics.source import Source
-from ...vm.diagnostics.wording import visible
 from ..core import Unit
 from ..pipeline import analyse, assemble
 from . import messages
@@ -25,8 +24,7 @@ _IMPORT = re.compile(r'\b(?:import|include)\s*"([^"\n]*)"')
 
 def recover(bytecode: Bytecode) -> Unit:
     """A source is believed if it compiles to the very same code, or if it stands alone in an older release's file."""
-    # A name in a file may hold what no path can.
-    sources = [Source(visible(source.name), source.text) for source in bytecode.sources if not source.is_prelude]
+    sources = [source for source in bytecode.sources if not source.is_prelude]
     for source in sources[:_CANDIDATES]:
         with TemporaryDirectory(prefix="iquvm-") as root:
             folder = _lay_out(source, sources, Path(root))

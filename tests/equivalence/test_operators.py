@@ -1,6 +1,11 @@
 """`iquvm equiv --operators`"""
 
+import dataclasses
+
 import pytest
+
+from iquvm.vm.bytecode import iqub
+from iquvm.vm.diagnostics.source import Source
 
 HEADS = {
     2: 'OPENQASM 2.0;\ninclude "qelib1.inc";\nqreg q[2]; creg c[2];\n',
@@ -82,6 +87,17 @@ def test_physical_qubits_keep_their_numbers(equiv_texts, cli, tmp_path):
     assert equiv_texts(far, HEADS["$"] + "h $1; cx $1, $3;", "--operators").status == 0
     cli("compile", tmp_path / "a.qasm")
     assert cli("equiv", tmp_path / "a.iqub", "-e", "place^6 [1, 3] (H || Id :: CNOT)", "--operators").status == 0
+
+
+@pytest.mark.parametrize("name", ["\ud800.qasm", "a\0.qasm"], ids=["surrogate", "null"])
+def test_physical_qubits_of_a_source_whose_name_is_no_path(cli, tmp_path, name):
+    source, path = tmp_path / "a.qasm", tmp_path / "a.iqub"
+    source.write_text(HEADS["$"] + "h $1; cx $1, $3;")
+    cli("compile", source)
+    bytecode = iqub.loads(path.read_bytes(), "a")
+    renamed = tuple(each if each.is_prelude else Source(name, each.text) for each in bytecode.sources)
+    path.write_bytes(iqub.dumps(dataclasses.replace(bytecode, sources=renamed)))
+    assert cli("equiv", path, source, "--operators").status == 0
 
 
 def test_the_order_of_measurements_is_remarked_on(equiv_texts):

@@ -40,7 +40,8 @@ class _Reader:
         self.open: dict[str, str] = {}  # the real path and name of each file that is being read
 
     def read(self, tokens: Tokens, folder: Path, path: Path) -> None:
-        self.open[os.path.realpath(path)] = tokens.source.name
+        # A source need not be a file, and a name from bytecode may hold what no path can.
+        self.open[os.path.realpath(path) if os.path.exists(path) else str(path)] = tokens.source.name
         StatementParser(tokens, self.file).read(partial(self._include, folder))
         self.open.popitem()
 
