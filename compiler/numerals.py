@@ -7,7 +7,7 @@ from ..vm.resources.limits import NAT_BITS
 from . import limits
 
 # The fewest digits that Python can be set to convert at once.
-_SAFE_DIGITS = 640
+SAFE_DIGITS = 640
 
 
 def natural_value(text: str, span: Span | None) -> int:
@@ -22,7 +22,7 @@ def natural_value(text: str, span: Span | None) -> int:
 
 
 def _decimal(digits: str) -> int:
-    if len(digits) <= _SAFE_DIGITS:
+    if len(digits) <= SAFE_DIGITS:
         return int(digits)
     low = len(digits) // 2
     return (_decimal(digits[:-low]) * 5**low << low) + _decimal(digits[-low:])

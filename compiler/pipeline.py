@@ -8,7 +8,7 @@ from pathlib import Path
 
 from ..vm.bytecode import opcodes
 from ..vm.bytecode.program import Bytecode
-from ..vm.diagnostics.errors import Diagnostic, InputError
+from ..vm.diagnostics.errors import Diagnostic, check_strict
 from ..vm.diagnostics.source import Source
 from . import optimiser
 from .codegen.generator import LINKED_MAIN, generate
@@ -30,14 +30,14 @@ def analyse(
         from . import frontend
 
         unit = frontend.elaborate(source, folder)
-    _check_strict(unit.warnings, strict)
+    check_strict(unit.warnings, strict)
     return unit
 
 
 @deep
 def assemble(unit: Unit, *, optimise: bool = True) -> Bytecode:
     bytecode = generate(optimiser.optimise(unit) if optimise else unit, optimised=optimise)
-    if unit.signature.bit_registers or not bytecode.uses(opcodes.MEAS, opcodes.MEASURE):
+    if unit.signature.bit_registers or not bytecode.uses(*opcodes.MEASUREMENTS):
         return bytecode
     return replace(bytecode, signature=bytecode.signature._replace(measured=measured_parts(unit)))
 
@@ -57,7 +57,7 @@ def link(
     from .frontend import elaborate_arguments
 
     terms, result, warnings = elaborate_arguments(bytecode.signature, arguments)
-    _check_strict(warnings, strict)
+    check_strict(warnings, strict)
     holes = [argument for argument in arguments if isinstance(argument, Hole)]
     term: Term = App(Var(LINKED_MAIN), tuple(terms))
     if holes:
@@ -68,8 +68,3 @@ def link(
     if bytecode.optimised:
         unit = optimiser.optimise(unit)
     return generate(unit, optimised=bytecode.optimised, base=bytecode), warnings
-
-
-def _check_strict(warnings: list[Diagnostic], strict: bool) -> None:
-    if strict and warnings:
-        raise InputError(*warnings)

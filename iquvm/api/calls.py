@@ -13,7 +13,7 @@ from ..vm.bytecode.program import Bytecode
 from ..vm.bytecode.signature import Signature
 from ..vm.circuits.graph import Node
 from ..vm.datatypes import data_type
-from ..vm.diagnostics.errors import Diagnostic, InputError
+from ..vm.diagnostics.errors import Diagnostic, check_strict
 from ..vm.diagnostics.source import Source
 from ..vm.machine.arguments import Columns, plain_values
 from ..vm.options import Options
@@ -110,8 +110,7 @@ def applied(unit: Unit, arguments: Sequence[Argument], options: Options) -> Unit
     given, warnings = _given(unit.signature, arguments, options.strict, options)
     sources, holes, of_terms = _as_terms(arguments, given, options.strict)
     terms, result, more = elaborate_arguments(unit.signature, sources)
-    if options.strict and more:
-        raise InputError(*more)
+    check_strict(more, options.strict)
     steps = []
     for hole, each in holes.items():
         value = each.fitted(hole.takes, hole.gives)

@@ -6,7 +6,7 @@ import click
 
 from ..api.inputs import Text
 from ..cli import console, files, flags
-from ..vm.diagnostics.errors import InputError
+from ..vm.diagnostics.errors import InputError, check_strict
 from ..vm.options import Options
 
 
@@ -46,8 +46,7 @@ def _type_of(program: Text, strict: bool) -> str:
         if not types:
             raise
         warnings = interactive.elaborate_input(program.source, (), program.folder).warnings
-        if warnings and strict:
-            raise InputError(*warnings) from None
+        check_strict(warnings, strict)
         console.warn(warnings)
         return types
     console.warn(unit.warnings)

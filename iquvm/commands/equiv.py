@@ -12,7 +12,7 @@ from ..equivalence.criteria import Criteria
 from ..equivalence.programs import compare_programs
 from ..equivalence.verdict import Verdict
 from ..vm.bytecode.program import Bytecode
-from ..vm.diagnostics.errors import InputError
+from ..vm.diagnostics.errors import check_strict
 
 _ASCII = str.maketrans({"⟩": ">", "√": "sqrt ", "π": "pi", "θ": "t"})
 
@@ -93,8 +93,7 @@ def _as_operators(
     for name, program, bytecode, given in zip("AB", programs, bytecodes, arguments, strict=True):
         subject, warnings = circuit_or_program(program, given, criteria.options, keep_phase=True)
         side = stripped(name, subject, physical_qubits(program, bytecode), criteria.options)
-        if criteria.options.strict and side.warnings:
-            raise InputError(*side.warnings)
+        check_strict(side.warnings, criteria.options.strict)
         # The program's own warnings were shown when it was compiled.
         of_arguments = [
             each for each in warnings if each.span and each.span.source.name.startswith(inputs.ARGUMENT_SOURCE)

@@ -15,7 +15,7 @@ from ..compiler.export.recovery import recover
 from ..compiler.pipeline import analyse, assemble
 from ..vm.bytecode.program import Bytecode
 from ..vm.circuits.graph import Node
-from ..vm.diagnostics.errors import Diagnostic, InputError
+from ..vm.diagnostics.errors import Diagnostic, check_strict
 from ..vm.options import Options
 from ..vm.runs import Host, run_once
 
@@ -50,8 +50,7 @@ def command(
     else:
         text, later = program_qasm(subject, version, raw=raw, max_steps=steps)
         known = {(warning.span, warning.message) for warning in warnings}
-        if strict and later:
-            raise InputError(*later)
+        check_strict(later, strict)
         console.warn(warning for warning in later if (warning.span, warning.message) not in known)
     files.write_output(output, text)
 

@@ -68,7 +68,7 @@ def compare_programs(first: Call, second: Call, criteria: Criteria, host: runs.H
 
 
 def _measures(bytecode: Bytecode) -> bool:
-    return bytecode.uses(opcodes.MEAS, opcodes.MEASURE) and bytecode.signature.result != "circ"
+    return bytecode.uses(*opcodes.MEASUREMENTS) and bytecode.signature.result != "circ"
 
 
 def _tally(call: Call, criteria: Criteria, host: runs.Host, unresolved: float) -> runs.Tally:

@@ -18,7 +18,7 @@ from ..compiler.pipeline import assemble
 from ..compiler.syntax.tree import Binding
 from ..vm import runs
 from ..vm.datatypes import DataType, applied, content_type, data_type
-from ..vm.diagnostics.errors import InputError
+from ..vm.diagnostics.errors import check_strict
 from ..vm.diagnostics.source import Source, Span
 from ..vm.inspection.events import trace_run
 from ..vm.machine.machine import Argument
@@ -122,8 +122,7 @@ class Session:
 
     def _elaborate(self, source: Source, folder: Path | None = None) -> Input:
         entry = interactive.elaborate_input(source, self._history, folder)
-        if entry.warnings and self.options.strict:
-            raise InputError(*entry.warnings)
+        check_strict(entry.warnings, self.options.strict)
         host = self._new_host()
         for warning in entry.warnings:
             host.warn(warning)

@@ -18,7 +18,8 @@ _JOB_BYTES = 1 << 26
 # The larger this is, the smaller the share of the work that is done twice.
 _MORE_STEPS = 8
 _LONGEST_TRIAL = _MORE_STEPS**2
-_SHARE_OF_MEMORY_ASIDE = 1 / 4
+# How many times over the states that are set aside must fit in the free memory.
+_HEADROOM = 4
 
 
 class ShotQueue:
@@ -78,4 +79,4 @@ class ShotQueue:
     def _crowd_the_memory(self) -> bool:
         states = {id(job.saved): job.saved for job in self.aside}
         size = sum(saved.claim.count + whole_bytes(saved.shares) for saved in states.values())
-        return size > self._budget.limit * _SHARE_OF_MEMORY_ASIDE or (size > 0 and not self._budget.fits(4 * size))
+        return size > 0 and not self._budget.fits(_HEADROOM * size)

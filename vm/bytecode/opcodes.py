@@ -220,8 +220,10 @@ CALL_PYTHON = _declare(
     "Calls the Python function `b`, which is an argument of the program, on the run.",
 )
 
+MEASUREMENTS = (MEAS, MEASURE)
+RANDOM_CHOICES = (CHANCE, PICK)
 # Where a program has none of these, no seed can matter.
-RANDOM = (MEAS, MEASURE, CHANCE, PICK)
+RANDOM = MEASUREMENTS + RANDOM_CHOICES
 
 _OF_PRIMITIVE = {
     name: _arithmetic(computation.opcode, name.upper(), ("in",) * len(PRIMITIVES[name].takes), PRIMITIVES[name])

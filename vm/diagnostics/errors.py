@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Final, Literal, NamedTuple
 
 from .excerpt import excerpt
@@ -75,6 +76,12 @@ class InternalError(Error):
     """A fault in iquvm itself. Only the command line reports one; in Python the original exception passes through."""
 
     exit_status = 70
+
+
+def check_strict(warnings: Sequence[Diagnostic], strict: bool) -> None:
+    """Under --strict, what is warned of before the run refuses the input."""
+    if strict and warnings:
+        raise InputError(*warnings) from None
 
 
 # The kind of a message that stops nothing. Under --strict, whoever reports it chooses the error.

@@ -70,12 +70,11 @@ def trace_run(
             yield Allocated(serial, "".join(parameters[serial : serial + 1]), machine.registers.width(register))
         count = len(serials)
         stepper = Stepper(machine)
-        watched = np.isin(bytecode.code[:, 0], (op.NEW_REGISTER, op.APPLY, op.MEASURE, op.MEAS))
-        choices = op.CHANCE, op.PICK
-        stepper.set_breakpoints(np.flatnonzero(watched | np.isin(bytecode.code[:, 0], choices)).tolist())
+        watched = np.isin(bytecode.code[:, 0], (op.NEW_REGISTER, op.APPLY, *op.MEASUREMENTS))
+        stepper.set_breakpoints(np.flatnonzero(watched | np.isin(bytecode.code[:, 0], op.RANDOM_CHOICES)).tolist())
         while machine.advance() != at.HALTED:
             address, (opcode, slot, *_) = machine.counters[at.PC], machine.instruction()
-            if opcode in choices:
+            if opcode in op.RANDOM_CHOICES:
                 stepper.set_breakpoints(np.flatnonzero(watched).tolist())
                 yield Chose()
             elif opcode == op.NEW_REGISTER:

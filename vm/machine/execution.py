@@ -86,7 +86,7 @@ class Execution:
             outcomes = ", ".join(
                 brief_text(self.heap.nat(self.counters[at.HISTORY + each % at.HISTORY_LENGTH])) for each in shown
             )
-            noun = plural(count, "random choice" if self.bytecode.uses(op.CHANCE, op.PICK) else "measurement")
+            noun = plural(count, "random choice" if self.bytecode.uses(*op.RANDOM_CHOICES) else "measurement")
             which = f"the last {len(shown)} of {count} {noun}" if shown.start else f"the {noun} before this"
             notes += (f"{which} gave {outcomes}",)
         return type(error)(diagnostic._replace(span=self.span(), notes=notes))

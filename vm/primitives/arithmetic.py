@@ -115,7 +115,6 @@ ARITHMETIC = (
     _function(62, "real", "Nat -> Real", "real {}", float, None, _SOMETIMES, _linear, None),
     _function(74, "floor", "Real -> Nat", "floor {}", meanings.floor, fast_paths.floor, _SOMETIMES, _linear,
               "Rounds down; a negative result is an error."),
-    # Only bytecode from earlier releases has these two.
     # Only files of format 1 use these two.
     _function(63, "bits_real", "Nat -> Real", "the bits {}", meanings.real_of_bits, None, _SOMETIMES, _linear, None),
     _function(83, "real_bits", "Real -> Nat", "the bits of {}", meanings.bits_of_real, None, _SOMETIMES, _linear, None),

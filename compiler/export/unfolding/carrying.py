@@ -64,7 +64,7 @@ class Carrier:
                 raise messages.NOT_CARRIED.error(self._span, what="which variable or register it passes on")
             return table.setdefault(plain, len(table))
 
-        code = self._run.tabulate(place, [value], self._run.care(*diagrams_of(value)))
+        code = self._run.tabulate(place, [value], self._run.care_of(value))
         self._growths[slot] += len(table) > known
         if len(table) > messages.CARRIED_VALUES or self._growths[slot] > messages.CARRIED_ROUNDS:
             kind = "Real" if isinstance(next(iter(table)), float) else "circuit"
@@ -75,7 +75,7 @@ class Carrier:
         """Gives the slot the value for which `code` stands."""
         run, value = self._run, code
         if seen := list(self.tables.get(slot, ())):
-            value = run.tabulate(lambda at: seen[min(at, len(seen) - 1)], [code], run.care(*diagrams_of(code)))
+            value = run.tabulate(lambda at: seen[min(at, len(seen) - 1)], [code], run.care_of(code))
         run.overwrite(slot.cell, _replaced(run.simplified(slot.cell.value), slot.path, value))
 
 

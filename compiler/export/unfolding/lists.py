@@ -26,16 +26,12 @@ def on_data(run: Run, op: str, detail: Any, values: Sequence[Any]) -> Any:
         case "length":
             return values[0].length
         case "same":
-            return word([run.equal(values[0], values[1], run.care(*diagrams_of(values[0]), *diagrams_of(values[1])))])
+            return word([run.equal(values[0], values[1], run.care_of(values[0], values[1]))])
     if not any(map(diagrams_of, values)):
         return _by_position(op, Data, *values)
     if op == "item" and isinstance(values[0], Data):
-        return run.tabulate(lambda index: _by_position(op, Data, values[0], index), values[1:], _care(run, values))
+        return run.tabulate(lambda index: _by_position(op, Data, values[0], index), values[1:], run.care_of(*values))
     return _by_cases(run, op, values)
-
-
-def _care(run: Run, values: Sequence[Any]) -> int:
-    return run.care(*(diagram for value in values for diagram in diagrams_of(value)))
 
 
 def _by_cases(run: Run, op: str, values: Sequence[Any]) -> Any:
@@ -45,7 +41,7 @@ def _by_cases(run: Run, op: str, values: Sequence[Any]) -> Any:
     lengths = {at: values[at].length for at, type_ in enumerate(types) if type_.startswith("List")}
     deciding = numbers | lengths
     result = None
-    for condition, case in run.cases(list(deciding.values()), _care(run, list(deciding.values()))):
+    for condition, case in run.cases(list(deciding.values()), run.care_of(*deciding.values())):
         fixed = list(values)
         for at, number in zip(deciding, case, strict=True):
             fixed[at] = number if at in numbers else Data(values[at].items[:number])

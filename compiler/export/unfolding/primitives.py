@@ -34,7 +34,6 @@ from .values import (
     as_product,
     bits_of,
     data,
-    diagrams_of,
     may_be_negative,
     word,
 )
@@ -157,7 +156,7 @@ class Primitives:
         run = self._run
         if op == "table_size":
             raise messages.WIDTH_IS_MEASURED.error(run.span, what="a table")
-        care = run.care(*(diagram for value in values for diagram in diagrams_of(value)))
+        care = run.care_of(*values)
         if op in COMPUTATIONS and (found := self._on_bits(op, values)):
             number, undefined = found
             if not run.logic.both(care, undefined):
@@ -180,8 +179,7 @@ class Primitives:
         run, outer, result = self._run, self._run.guard, None
         # What is assigned or applied may stay as it is.
         kept = int(op == "assign" or (op == "apply" and isinstance(values[0], Node | Product)))
-        diagrams = [diagram for value in values[kept:] for diagram in diagrams_of(value)]
-        for condition, plain in run.cases(values[kept:], run.care(*diagrams)):
+        for condition, plain in run.cases(values[kept:], run.care_of(*values[kept:])):
             run.guard = run.logic.both(outer, condition)
             result = run.merge(condition, self._effect(op, *values[:kept], *plain), result)
         run.guard = outer

@@ -15,7 +15,7 @@ from .. import messages
 from ..decisions import FALSE, TRUE
 from ..statements import Measure, Reset, Statement
 from .signed import biased
-from .values import Algebra, Cell, Integer, Varying, View, Word, complement_of, word
+from .values import Algebra, Cell, Integer, Varying, View, Word, complement_of, diagrams_of, word
 
 NOTHING_TOUCHED = sys.maxsize
 _QUANTUM = -1
@@ -79,6 +79,9 @@ class Run(Algebra):
             for fact in {self.facts.get(bit, TRUE) for bit in self.logic.support(care, *diagrams)}:
                 care = self.logic.both(care, fact)
         return care
+
+    def care_of(self, *values: Any) -> int:
+        return self.care(*(diagram for value in values for diagram in diagrams_of(value)))
 
     def simplified(self, value: Any) -> Any:
         return self.given(value, self.care(*value.diagrams)) if isinstance(value, Varying) else value

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from typing import TypeVar
 
 from ....vm.diagnostics.errors import LimitError
 from ....vm.diagnostics.source import Span
@@ -13,7 +12,6 @@ from ... import core
 from ...core import Const, Term
 from ..messages import BadValue
 
-T = TypeVar("T")
 Operand = Term | int | float
 
 _NUMBERS = (int, float)

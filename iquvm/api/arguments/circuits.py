@@ -10,7 +10,7 @@ from ...vm.bytecode.signature import Signature
 from ...vm.circuits.graph import Node
 from ...vm.circuits.synthesis.paulis import pauli_circuit
 from ...vm.datatypes import DataType
-from ...vm.diagnostics.errors import Diagnostic, Error, InputError
+from ...vm.diagnostics.errors import Diagnostic, Error, check_strict
 from ...vm.options import Options
 from ...vm.runs import Host, run_once
 from ..circuit import Circuit
@@ -56,8 +56,7 @@ def _in_one_run(texts: Sequence[str], options: Options, warnings: list[Diagnosti
 
     sources = [from_string(text, f"{ARGUMENT_SOURCE}>").source for text in texts]
     terms, _, found = elaborate_arguments(Signature((("", "circ"),) * len(texts), "cmd"), sources)
-    if options.strict and found:
-        raise InputError(*found)
+    check_strict(found, options.strict)
     bytecode = assemble(Unit(Prim("list", tuple(terms)), Signature((), "List circ"), []))
     if bytecode.uses(*opcodes.RANDOM):
         return None

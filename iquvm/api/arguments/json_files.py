@@ -11,13 +11,12 @@ from decimal import Decimal, InvalidOperation
 from typing import Any
 
 from ...compiler.limits import DATA_TOO_DEEP
+from ...compiler.numerals import SAFE_DIGITS
 from ...vm.diagnostics.source import Source, Span
 from ...vm.resources.limits import DATA_DEPTH
 from .messages import NOT_JSON
 
 _TOKEN = re.compile(r'"(?:[^"\\]++|\\.)*+"|[\[\]{},]|[^\s\[\]{},"]+', re.DOTALL)
-# The fewest digits that Python can be set to convert at once.
-_SAFE_DIGITS = 640
 
 # By what stands where the reader stopped.
 _HINTS = (
@@ -42,7 +41,7 @@ def read_json(source: Source) -> Any:
 
 
 def _integer(text: str) -> int | Decimal:
-    return int(text) if len(text) <= _SAFE_DIGITS else Decimal(text)
+    return int(text) if len(text) <= SAFE_DIGITS else Decimal(text)
 
 
 def _fraction(text: str) -> float | Decimal:

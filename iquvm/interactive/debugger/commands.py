@@ -184,7 +184,7 @@ class Debugger:
             if not self._mover.to_choice():
                 console.say("there was no measurement left")
                 return
-            is_draw = self._machine.instruction()[0] in (op.CHANCE, op.PICK)
+            is_draw = self._machine.instruction()[0] in op.RANDOM_CHOICES
             noun, verb = ("draw", "drew") if is_draw else ("measurement", "measured")
             outcomes = self._timeline.outcomes()
             if not value:

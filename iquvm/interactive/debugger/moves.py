@@ -68,5 +68,5 @@ class Mover:
     def to_choice(self) -> bool:
         """Stays at one that is at hand. Says whether the run had one left."""
         opcodes = self._machine.bytecode.code[:, 0]
-        stops = set(np.flatnonzero(np.isin(opcodes, (op.MEAS, op.MEASURE, op.CHANCE, op.PICK))).tolist())
+        stops = set(np.flatnonzero(np.isin(opcodes, op.RANDOM)).tolist())
         return self._timeline.address in stops or self._timeline.run(stops)

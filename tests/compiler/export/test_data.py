@@ -13,6 +13,8 @@ from iquvm.compiler.export.unfolding.primitives import Primitives
 from iquvm.compiler.export.unfolding.run import Run
 from iquvm.vm.primitives.table import COMPUTATIONS, PRIMITIVES
 
+from .refusals import assert_refused
+
 pytestmark = pytest.mark.filterwarnings("ignore::iquvm.ProgramWarning")
 
 COUNT = int(os.environ.get("IQUVM_RANDOM_PROGRAMS", 15))
@@ -195,11 +197,7 @@ def test_openqasm_ints_and_floats_are_exported_again(cli, tmp_path, body):
     ],
 )
 def test_a_refusal_has_its_place_and_reason(cli, term, status, words, underlined):
-    outcome = cli("export", "-e", term.replace(" in ", " in\n"))
-    assert (outcome.status, outcome.out) == (status, "")
-    assert words in outcome.err
-    line, marks = re.search(r"\| (.*)\n *\| ( *\^+)", outcome.err).groups()
-    assert line[marks.index("^") :].startswith(underlined)
+    assert_refused(cli, term, status, words, underlined)
 
 
 @pytest.mark.parametrize("name", sorted(PRIMITIVES.keys() - COMPUTATIONS.keys() - {"call_python"}))

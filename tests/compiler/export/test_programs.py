@@ -15,6 +15,7 @@ from tests import ROOT, python_arguments
 from ...expectations import assert_same_distribution, read_expectations
 from ...reference.comparison import assert_plausible
 from ...reference.generator import KINDS
+from .refusals import assert_refused
 
 pytestmark = pytest.mark.filterwarnings("ignore::iquvm.ProgramWarning")
 
@@ -191,11 +192,7 @@ def test_a_long_tail_recursion_needs_no_stack(export):
 )
 def test_a_refusal_has_its_place_and_reason(cli, term, status, code, underlined):
     steps = 2_000_000 if code == "E0926" else 200_000
-    outcome = cli("export", "-e", term.replace(" in ", " in\n"), "--max-steps", steps)
-    assert (outcome.status, outcome.out) == (status, "")
-    assert code in outcome.err
-    line, marks = re.search(r"\| (.*)\n *\| ( *\^+)", outcome.err).groups()
-    assert line[marks.index("^") :].startswith(underlined)
+    assert_refused(cli, term, status, code, underlined, "--max-steps", steps)
 
 
 def example_calls():

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Container
+from functools import cache
+
 import numpy as np
 
 from ...jit.tiers import Tier
@@ -41,12 +44,17 @@ def link(part: int) -> None:
     LINKS[part] = address_of_part(PARTS[part], part)
 
 
-def count_big_number(opcode: int, mode: JitMode) -> None:
-    """Python has done an operation for the compiled loop. Links in the part that does them, once that pays."""
+@cache
+def _big_number_opcodes() -> Container[int]:
     from ..core.data.big_numbers import OPCODES
 
+    return OPCODES
+
+
+def count_big_number(opcode: int, mode: JitMode) -> None:
+    """Python has done an operation for the compiled loop. Links in the part that does them, once that pays."""
     global _slow_paths
-    if opcode not in OPCODES:
+    if opcode not in _big_number_opcodes():
         return
     _slow_paths += 1
     if not LINKS[parts.BIG_NUMBERS] and (mode == "always" or _slow_paths % _SLOW_PATHS_BETWEEN_CHOICES == 0):
