@@ -17,6 +17,7 @@ from ..vm.primitives.table import PRIMITIVES
 from .core import SKIP, Const, Prim, Term
 from .forms import data as data_forms
 from .forms import derived as forms
+from .forms import functors
 from .syntax.vocabulary import COMPARISON, PRECEDENCE
 
 # Takes all the arguments, the call's place, and what the first variable in its type is there.
@@ -59,7 +60,7 @@ def _part(number: int, type_: str, summary: str) -> Builtin:
     )
 
 
-def _loop(form: Callable[..., Term], type_: str, summary: str) -> Builtin:
+def _in_steps(form: Callable[..., Term], type_: str, summary: str) -> Builtin:
     return Builtin(type_, summary, lambda given, span, kind: form(data_forms.Steps(span), kind, *given))
 
 
@@ -105,33 +106,41 @@ FUNCTIONS = {
     "min": _of_any_number("min", _NUMBERS_2, "The smaller."),
     "max": _of_any_number("max", _NUMBERS_2, "The larger."),
     "pow": _of_any_number("pow", _NUMBERS_2, "`pow a b` is `a` to the power `b`."),
-    "uniform": _loop(data_forms.uniform, "Nat -> Nat", "`uniform n` is a `Nat` below `n`, each as likely as another."),
+    "uniform": _in_steps(data_forms.uniform, "Nat -> Nat", "`uniform n` is a `Nat` below `n`, each as likely as another."),
     "fst": _part(0, "'data", "The first part of a pair."),
     "snd": _part(1, "'data2", "The second part of a pair."),
-    "range": _loop(
+    "range": _in_steps(
         data_forms.range_of, "'integer -> 'integer -> List 'integer", "`range a b` lists `a` up to `b - 1`."
     ),
-    "sum": _loop(data_forms.summed, "List 'number -> 'number", "The sum of a list, from left to right."),
-    "zip": _loop(
+    "sum": _in_steps(data_forms.summed, "List 'number -> 'number", "The sum of a list, from left to right."),
+    "zip": _in_steps(
         data_forms.zipped,
         "List 'data -> List 'data2 -> List ('data, 'data2)",
         "Pairs the items of two lists of equal length.",
     ),
-    "tabulate": _loop(
+    "tabulate": _in_steps(
         data_forms.tabulate, "Nat -> (Nat -> 'data) -> List 'data", "`tabulate n f` lists `f 0` to `f (n - 1)`."
     ),
-    "map": _loop(
+    "map": _in_steps(
         data_forms.mapped, "('data -> 'data2) -> List 'data -> List 'data2", "`map f xs` lists `f x` for each item `x`."
     ),
-    "filter": _loop(
+    "filter": _in_steps(
         data_forms.filtered,
         "('data -> Nat) -> List 'data -> List 'data",
         "`filter f xs` keeps each item `x` for which `f x` is not 0.",
     ),
-    "fold": _loop(
+    "fold": _in_steps(
         data_forms.folded,
         "('data -> 'data2 -> 'data) -> 'data -> List 'data2 -> 'data",
         "`fold f start xs` calls `f sofar x` on each item in turn, from `start` on.",
+    ),
+    "adjoint": _in_steps(functors.adjoint, "cmd -> cmd", "Undoes the gates of a command: the last first, each inverted."),
+    "controlled": _in_steps(
+        functors.controlled, "qVar -> cmd -> cmd", "`controlled r M` applies the gates of `M` where all of `r` is 1."
+    ),
+    "within": _in_steps(functors.within, "cmd -> cmd -> cmd", "`within A B` is `A`, then `B`, then `A` undone."),
+    "circuit": _in_steps(
+        functors.circuit, "Nat -> (qVar -> cmd) -> circ", "`circuit n p` is the circuit that `p` applies to `n` wires."
     ),
     "oracle": _table("oracle", 2, "`oracle n m f` takes `x`, `y` to `x`, `bxor y (f x)`, on `n + m` wires."),
     "phase_oracle": _table("phase_oracle", 1, "`phase_oracle n f` negates each basis state `x` where `f x` is not 0."),

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 
 from ...vm.bytecode import opcodes as op
-from ...vm.bytecode.operands import PACKED_BITS, PACKED_WIRES
+from ...vm.bytecode.operands import FUNCTORS, PACKED_BITS, PACKED_WIRES
 from ...vm.circuits.gates import GATE_BY_NAME
 from ..core import Const, If, Prim, Term, Var
 from .conditions import OPPOSITES, small_number
@@ -152,6 +152,24 @@ def _reset(out: Emitter, term: Prim) -> None:
     out.emit(op.FLIP, out.top, *selection)
 
 
+def _measure_pauli(out: Emitter, term: Prim) -> Instruction:
+    product, register = (out.value(operand, borrow=False) for operand in term.args)
+    turn, wire = out.reserve(), out.reserve()
+    out.at(term.span)
+    out.emit(op.PAULI_BASIS, turn, 2, product, register)
+    out.emit(op.APPLY, turn, register, 0)
+    out.emit(op.MEASURE, wire, wire, 0)
+    out.emit(op.REVERSE, turn, turn)
+    out.emit(op.APPLY, turn, register, 0)
+    return op.MOVE, wire
+
+
+def _play(out: Emitter, term: Prim) -> None:
+    recording = out.value(term.args[0])
+    out.at(term.span)
+    out.emit(op.PLAY, recording, term.detail)
+
+
 def _print(out: Emitter, term: Prim) -> None:
     run = _run(out, term.args)
     out.at(term.span)
@@ -175,12 +193,15 @@ _EXPRESSIONS: dict[str, Callable[[Emitter, Prim], Instruction]] = {
     "rsize": lambda out, term: (op.RSIZE, *_selection(out, term.args[0])),
     "measure": lambda out, term: (op.MEASURE, *_selection(out, term.args[0])),
     "meas": _meas,
+    "measure_pauli": _measure_pauli,
+    "begin": lambda out, term: (op.BEGIN, out.value(term.args[0]), FUNCTORS.index(term.detail)),
 }
 
 _COMMANDS: dict[str, Callable[[Emitter, Prim], None]] = {
     "assign": _assign,
     "apply": _apply,
     "reset": _reset,
+    "play": _play,
     "print": _print,
     "dump": _dump,
     "fail": lambda out, term: out.emit(op.FAIL, out.assembler.text((("text", term.detail),))),

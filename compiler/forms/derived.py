@@ -12,15 +12,6 @@ from ..core import App, Block, Const, Do, For, If, Lam, Name, New, Prim, Rec, St
 
 ZERO, ONE = Const(0), Const(1)
 
-JOINED_REGISTERS = Message(
-    "E0339",
-    InputError,
-    "`++` joins lists, and here it has registers",
-    hint="a view of one register lists its wires, as in `r[0..2, 5]`",
-    cause="The operands of `++` are registers, or nothing says that they are lists.",
-    remedy="Use a view. If they are lists, annotate one, as in `(xs : List Nat)`.",
-)
-
 _COMPARISONS = {"==": "eq", "!=": "ne", "<": "lt", "<=": "le", ">": "gt", ">=": "ge"}
 OPERATOR_PRIMITIVES = _COMPARISONS | {
     "+": "add",
@@ -51,7 +42,7 @@ def binary(operator: str, type_: str, left: Term, right: Term, span: Span) -> Te
         same = Prim("same", (left, right), span)
         return same if operator == "==" else Prim("eq", (same, ZERO), span)
     if operator == "++" and type_ == "qVar":
-        raise JOINED_REGISTERS.error(span)
+        return Prim("join_views", (left, right), span)
     return Prim(overloaded(OPERATOR_PRIMITIVES[operator], type_), (left, right), span)
 
 

@@ -220,6 +220,27 @@ CALL_PYTHON = _declare(
     "Calls the Python function `b`, which is an argument of the program, on the run.",
 )
 
+JOIN_VIEWS = _declare(146, "JOIN_VIEWS", "out in in", REGISTERS, GOES_ON, "`b ++ c`, of registers")
+BEGIN = _declare(
+    147,
+    "BEGIN",
+    "out in functor",
+    REGISTERS,
+    GOES_ON,
+    "Starts a functor's command. `controlled` takes the view `b`; `circuit` gives a register of `b` wires.",
+)
+END = _declare(148, "END", "out", REGISTERS, GOES_ON, "Ends the newest functor's command, and gives its recording.")
+PLAY = _declare(149, "PLAY", "in number", REGISTERS, GOES_ON, "Applies the recording `a`, or its adjoint if `b` is 1.")
+ROTATION = _declare(150, "ROTATION", "out in in", CIRCUITS, GOES_ON, "`rotation b c`")
+PAULI_BASIS = _declare(
+    151,
+    "PAULI_BASIS",
+    "first_out count in in",
+    REGISTERS,
+    GOES_ON,
+    "Gives a circuit that turns the Pauli product `c` on the register `d` into `Z` on one wire, and a view of that.",
+)
+
 MEASUREMENTS = (MEAS, MEASURE)
 RANDOM_CHOICES = (CHANCE, PICK)
 # Where a program has none of these, no seed can matter.

@@ -15,6 +15,10 @@ FIRST_SLOT = 2
 PACKED_WIRES = 5
 PACKED_BITS = 6
 
+# The constructs that change the gates of a command.
+FUNCTORS = ("adjoint", "within", "controlled", "circuit")
+ADJOINT, WITHIN, CONTROLLED, CIRCUIT = range(len(FUNCTORS))
+
 
 class OperandKind(NamedTuple):
     """An operand is at least `low`, and below `high` or the length of the program's table of that name."""
@@ -49,6 +53,7 @@ OPERAND_KINDS = {
     "cache": OperandKind("other", 0, "caches", "an index into the kept values"),
     "text": OperandKind("other", 0, "texts", "an index into the texts"),
     "gate": OperandKind("other", 0, len(GATES), "a gate's number"),
+    "functor": OperandKind("other", 0, len(FUNCTORS), "which of " + ", ".join(f"`{name}`" for name in FUNCTORS)),
     "label": OperandKind("other", 0, "code", "an address to jump to"),
     "code": OperandKind("other", 0, "code", "the address of a function or argument"),
     "scope": OperandKind(

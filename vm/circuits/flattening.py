@@ -8,13 +8,16 @@ from typing import NamedTuple
 
 from ..diagnostics import faults
 from .gates import IDENTITY
-from .graph import Control, Copies, Node, Parallel, Place, Repeat, Reverse, Series, Single, Table, parts_first
+from .graph import Control, Copies, Node, Parallel, Place, Repeat, Reverse, Rotation, Series, Single, Table, parts_first
 
 FLAT_GATES = 1 << 24
 
 
 class Operation(NamedTuple):
-    """`node` acts on `wires` where every one of `controls` is 1. A gate is never `inverse`: it becomes its adjoint."""
+    """`node` acts on `wires` where every one of `controls` is 1. 
+
+    A gate or rotation is never `inverse`: it becomes its adjoint.
+    """
 
     node: Node
     wires: tuple[int, ...]
@@ -24,6 +27,8 @@ class Operation(NamedTuple):
     def adjoint(self) -> Operation:
         if isinstance(self.node, Single):
             return self._replace(node=Single(*self.node.gate.adjoint(self.node.angles)))
+        if isinstance(self.node, Rotation):
+            return self._replace(node=Rotation(-self.node.angle, self.node.letters))
         if isinstance(self.node, Table) and self.node.kind != "permutation":
             return self
         return self._replace(inverse=not self.inverse)
@@ -109,6 +114,8 @@ def gate_counts(root: Node) -> dict[str, int]:
                 counts[_name(node.gate.inverse.gate if inverse else node.gate.name, controls)] += times
             elif isinstance(node, Table):
                 counts[_name(node.kind, controls)] += times
+            elif isinstance(node, Rotation):
+                counts[_name("rotation", controls)] += times
             elif isinstance(node, Repeat | Copies):
                 times *= node.count
             context = (controls + isinstance(node, Control), inverse != isinstance(node, Reverse))

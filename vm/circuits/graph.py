@@ -62,6 +62,17 @@ class Table(Node):
         self.values = values
 
 
+class Rotation(Node):
+    """exp(-i `angle` P/2), for the Pauli product P that has one of the `letters` IXYZ on each wire."""
+
+    __slots__ = ("angle", "letters")
+
+    def __init__(self, angle: float, letters: str) -> None:
+        super().__init__(len(letters), 1)
+        self.angle = angle
+        self.letters = letters
+
+
 class Idle(Node):
     __slots__ = ()
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from math import frexp, gcd, pi
 from typing import TYPE_CHECKING, NamedTuple
 
-from .graph import Control, Copies, Idle, Node, Parallel, Place, Repeat, Reverse, Series, Single, Table
+from .graph import Control, Copies, Idle, Node, Parallel, Place, Repeat, Reverse, Rotation, Series, Single, Table
 
 if TYPE_CHECKING:
     import numpy as np
@@ -73,6 +73,8 @@ def _words(node: Node, inverse: bool) -> tuple[int, str]:
         case Single():
             gate, angles = node.gate.adjoint(node.angles) if inverse else (node.gate, node.angles)
             return _APPLICATION if angles else _ATOM, " ".join([gate.name, *map(_angle, angles)])
+        case Rotation():
+            return _APPLICATION, f'rotation {_angle(-node.angle if inverse else node.angle)} (pauli "{node.letters}")'
         case Parallel():
             return _PARALLEL, " || "
         case Place():

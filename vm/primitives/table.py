@@ -16,9 +16,9 @@ def _quick(name: str, type: str, failure: Failure, width: Callable[..., Any] | N
     return Primitive(name, type, summary, Effect.NONE, failure, True, width, None)
 
 
-def _slow(name: str, type: str) -> Primitive:
+def _slow(name: str, type: str, summary: str | None = None) -> Primitive:
     """It has no effect but that it may fail, and is never tried ahead of its use."""
-    return Primitive(name, type, None, Effect.NONE, _SOMETIMES, False, None, None)
+    return Primitive(name, type, summary, Effect.NONE, _SOMETIMES, False, None, None)
 
 
 def _with_effect(name: str, type: str, effect: Effect, failure: Failure, summary: str | None) -> Primitive:
@@ -72,6 +72,8 @@ _OTHERS = (
     # The runs are the bounds of spans of wires. The term's detail says how many each span has: 1 or 2.
     _quick("place", "Nat -> Nat... -> circ -> circ", _SOMETIMES, None, None),
     _quick("view", "qVar -> Nat... -> qVar", _SOMETIMES, None, None),
+    _quick("join_views", "qVar -> qVar -> qVar", _SOMETIMES, None, None),
+    _slow("rotation", "Real -> circ -> circ", "`rotation θ P` is exp(-iθP/2), for a Pauli product `P`."),
 
     # The first gives 2^n, or refuses so wide a table. The others take widths, and the array of a function's values.
     _slow("table_size", "Nat -> Nat"),
@@ -85,6 +87,14 @@ _OTHERS = (
     _with_effect("measure", "qVar -> Nat", Effect.CHOOSES, _SOMETIMES,
                  "Measures every qubit; the first is the most significant bit."),
     _with_effect("reset", "qVar -> cmd", Effect.ACTS, _SOMETIMES, "Measures every qubit and returns it to 0."),
+    _with_effect("measure_pauli", "circ -> qVar -> Nat", Effect.CHOOSES, _SOMETIMES,
+                 "`measure_pauli P r` measures a Pauli product as one outcome: 0 for +1, and 1 for -1."),
+
+    # These bracket the command of a functor; see `compiler.forms.functors`. The detail of `begin` is the functor's
+    # name, and that of `play` is 1 for backwards. `end` gives the gates that were recorded.
+    _with_effect("begin", "'ground -> qVar", Effect.ACTS, _SOMETIMES, None),
+    _with_effect("end", "circ", Effect.ACTS, _NEVER, None),
+    _with_effect("play", "circ -> cmd", Effect.ACTS, _SOMETIMES, None),
 
     _with_effect("dump", "qVar -> cmd", Effect.PRINTS, _SOMETIMES,
                  "Prints the amplitudes and leaves the register unchanged."),
