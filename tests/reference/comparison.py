@@ -161,7 +161,7 @@ class Expected:
             ending = self.class_of(run.value)
             candidates = [each for each, position in self.classes.items() if position == ending]
             assert candidates, f"impossible value {self.values[ending]}; possible are {self.values[: self.known]}"
-            candidates = [each for each in candidates if abs(each.probability - run.probability) < ROUNDING]
+            candidates = [each for each in candidates if abs(each.seen_probability - run.probability) < ROUNDING]
             assert candidates, f"no run that gives {run.value} has probability {run.probability}"
         candidates = candidates or [each for each in self.all if not each.finished]
         matching = [each for each in candidates if is_output(each, host.lines)]

@@ -9,10 +9,12 @@ from functools import reduce
 
 import numpy as np
 
-from . import circuits, data, numbers
-from .circuits import FIXED_GATES, TURNING_GATES, compound
+from . import circuits, data, functors, numbers
+from .circuits import FIXED_GATES, NOISE, TURNING_GATES, compound, parallel, series
 from .data import ANY_TEXT, List, built, printed
+from .functors import Gates, Scratch, Setting
 from .outcomes import Failure, NoVerdict, Unlikely, afford, require
+from .qubits import Qubit, Store
 from .terms import Binder, Constant, Defined, Form, Name, Value, bind, call, form, substitute
 
 SKIP = None
@@ -20,17 +22,17 @@ SKIP = None
 MOST_STEPS = 40_000
 MOST_DERIVATIONS = 130
 MOST_DEPTH = 200
-# A probability between these two might be rounding noise or might not.
-NOISE, CLEARLY_POSSIBLE = 1e-26, 1e-9
+# A probability between `NOISE` and this might come from rounding or might not.
+CLEARLY_POSSIBLE = 1e-9
 # A loop that ends with probability 1 has endless derivations. Those less likely than this are left unfinished.
 LEAST_PROBABILITY = 1e-5
 
 
 @dataclass(eq=False)
 class Scope:
-    """The part of the store that one `cnew` or `qnew` made: a list of data, or a quantum state."""
+    """The part of the store that one `cnew` or `qnew` made. A variable's data are in `contents`."""
 
-    contents: object
+    contents: list
 
 
 @dataclass(frozen=True)
@@ -41,7 +43,9 @@ class Variable:
 
 @dataclass(frozen=True)
 class Register:
-    scope: Scope
+    """A view. `scopes` are those of the registers that it was made from."""
+
+    scopes: frozenset
     wires: list
 
 
@@ -57,7 +61,10 @@ def derivations(program):
 
 
 class Derivation:
-    """Ends with a `value` or a `failure`. Its first choices give `outcomes`; later ones, the least possible."""
+    """Ends with a `value` or a `failure`. Its first choices give `outcomes`; later ones, the least possible.
+
+    `seen_probability` leaves out the outcomes of discarding, which `probability` counts.
+    """
 
     def __init__(self, program, outcomes, steps_left):
         self.defs = dict(program.defs)
@@ -66,7 +73,9 @@ class Derivation:
         self.depth = 0
         self.outcomes = ()
         self.alternatives = []
-        self.probability = 1.0
+        self.probability = self.seen_probability = 1.0
+        self.store = Store(self.choose)
+        self.setting = Setting()
         self.output = []
         self.warnings = set()
         self.value = self.failure = None
@@ -140,11 +149,24 @@ class Derivation:
                 scope = Scope((first or [0]) * length)
                 meaning = bind("lambda", Name("i"), form("element", Value(scope), Name("i")))
             case "qnew", [width]:  # eqN
-                afford(width <= circuits.MOST_WIRES)
-                scope = Scope(np.eye(1, 2**width, dtype=complex).reshape((2,) * width))
-                meaning = Value(Register(scope, list(range(width))))
+                return self.with_register(name, width, body)
         result = self.evaluate(substitute(body, name, meaning))
-        require(not isinstance(result, Variable | Register) or result.scope is not scope, "escape")
+        require(not isinstance(result, Variable) or result.scope is not scope, "escape")
+        return result
+
+    def with_register(self, name, width, body):
+        register = new_register(width)
+        if self.setting.is_unitary:
+            self.play([Scratch(register.wires, is_last=False)])
+        result = self.evaluate(substitute(body, name, Value(register)))
+        if isinstance(result, Register) and register.scopes <= result.scopes:
+            require(register.scopes != result.scopes and set(register.wires).isdisjoint(result.wires), "escape")
+            afford(result.wires)  # whose an empty view of two registers is, the language leaves open
+            result = Register(result.scopes - register.scopes, result.wires)
+        if self.setting.is_unitary:
+            self.play([Scratch(register.wires, is_last=True)])
+        else:
+            self.store.discard(register.wires)
         return result
 
     def form(self, kind, parts, detail):
@@ -153,13 +175,14 @@ class Derivation:
             case ":=", [value, variable]:  # ecA
                 variable.scope.contents[variable.index] = value
             case "<|", [circuit, register] if circuit.width == len(register.wires):  # eqA0
-                self.apply(circuit, register.scope, register.wires)
+                self.play([self.setting.gates(circuit, register.wires)])
             case "<|", _:  # eqA1
                 self.warnings.add("wrong width")
             case "meas", [count, register]:  # eqM
+                self.may_measure()
                 if count > len(register.wires):
                     self.warnings.add("wraps")
-                return self.measure(register.scope, register.wires[: count % (len(register.wires) + 1)])
+                return self.store.measure(register.wires[: count % (len(register.wires) + 1)])
             case "!", [variable]:
                 return self.strict("read", [variable])
             case "index", [variable]:  # `a[i]`, whose one part is the call `a i`
@@ -169,11 +192,13 @@ class Derivation:
                 return Variable(scope, index)
             case "view", [register, *bounds]:
                 chosen = wires_of(bounds, detail, len(register.wires))
-                return Register(register.scope, [register.wires[wire] for wire in chosen])
+                return Register(register.scopes, [register.wires[wire] for wire in chosen])
             case "place", [width, *bounds, circuit]:
                 chosen = wires_of(bounds, detail, width)
                 require(len(chosen) == circuit.width, "wires")
-                return compound("place", width, circuit, wires=chosen)
+                return compound("place", width, circuit, detail=chosen)
+            case "pauli", []:
+                return circuits.pauli(detail)
             case "tuple", values:
                 return built(tuple, values)
             case "list", values:
@@ -217,7 +242,27 @@ class Derivation:
             case "fold", [function, start, items]:
                 start, items = self.each([start, items])
                 return reduce(lambda so_far, item: self.result(function, so_far, item), items, start)
+            case "adjoint", [command]:
+                return self.play(functors.undone(self.run_in(self.setting.recording(), command)))
+            case "controlled", [controls, command]:
+                self.run_in(self.setting.controlled_by(self.evaluate(controls).wires), command)
+                return SKIP
+            case "within", [outer, inner]:
+                events = self.run_in(self.setting.recording(controls=()), outer)
+                self.play(events)
+                self.evaluate(inner)
+                return self.play(functors.undone(events))
+            case "circuit", [width, procedure]:
+                register = new_register(self.evaluate(width))
+                events = self.run_in(Setting(wires=register.wires).recording(), call(procedure, Value(register)))
+                return functors.as_circuit(events, register.wires)
         return self.strict(name, self.each(arguments))
+
+    def run_in(self, setting, command):
+        outer, self.setting = self.setting, setting
+        self.evaluate(command)
+        self.setting = outer
+        return setting.events
 
     def result(self, function, *values):
         return self.evaluate(call(function, *map(Value, values)))
@@ -255,7 +300,15 @@ class Derivation:
             case _ if name in TURNING_GATES:
                 return circuits.gate(TURNING_GATES[name][2](*values))
             case "control", [circuit]:
-                return compound("control", circuit.width + 1, circuit)
+                return circuits.under(1, circuit)
+            case "controls", [count, circuit]:
+                return circuits.under(count, circuit)
+            case "rotation", [angle, product]:
+                return circuits.rotation_about(angle, product)
+            case "unitary", [rows]:
+                return circuits.from_rows(rows)
+            case "prepare", [amplitudes]:
+                return circuits.preparing(amplitudes)
             case "idle", [width]:
                 return circuits.idle(width)
             case "copies", [count, circuit]:
@@ -264,14 +317,25 @@ class Derivation:
                 return reduce(series, (circuit for _ in range(count)), circuits.idle(circuit.width))
             case "qft", [width]:
                 return circuits.fourier(width)
+            case "++", [Register() as first, second]:
+                require(set(first.wires).isdisjoint(second.wires), "joined twice")
+                return Register(first.scopes | second.scopes, first.wires + second.wires)
             case "measure", [register]:
-                return self.measure(register.scope, register.wires)
+                self.may_measure()
+                return self.store.measure(register.wires)
+            case "measure_pauli", [product, register]:
+                self.may_measure()
+                require(circuits.is_pauli_product(product), "not a Pauli product")
+                require(product.width == len(register.wires), "product's width")
+                return self.store.measure_pauli(product, register.wires)
             case "reset", [register]:
+                self.may_measure()
                 for wire in register.wires:
-                    if self.measure(register.scope, [wire]):
-                        self.apply(FIXED_GATES["Not"], register.scope, [wire])
+                    if self.store.measure([wire]):
+                        self.store.apply(FIXED_GATES["Not"], [wire])
                 return SKIP
             case "dump", [_]:
+                afford(not self.setting.is_unitary)
                 self.output.append(ANY_TEXT)
                 return SKIP
             case "chance", [probability]:
@@ -286,18 +350,22 @@ class Derivation:
                 return data.FUNCTIONS[name](*values)
         return numbers.calculate(name, values)
 
-    def apply(self, circuit, scope, wires):
-        self.steps_left -= 2 * circuit.size
-        scope.contents = circuits.transform(scope.contents, circuit, wires)
+    def play(self, events):
+        for event in events:
+            self.steps_left -= 1
+            match event:
+                case _ if self.setting.events is not None:
+                    self.setting.events.append(event)
+                case Gates(circuit, qubits):
+                    self.steps_left -= 2 * circuit.size
+                    self.store.apply(circuit, qubits)
+                case Scratch(qubits, is_last=True):
+                    self.store.release(qubits)
 
-    def measure(self, scope, wires):
-        """pMeas."""
-        chances = circuits.probabilities(scope.contents, wires)
-        outcome = self.choose(chances)
-        scope.contents = circuits.project(scope.contents, wires, outcome) / math.sqrt(chances[outcome])
-        return outcome
+    def may_measure(self):
+        require(not self.setting.is_unitary, "measures")
 
-    def choose(self, chances):
+    def choose(self, chances, seen=True):
         """The outcome that this derivation follows."""
         afford(not np.any((chances > NOISE) & (chances < CLEARLY_POSSIBLE)))
         if len(self.outcomes) < len(self.forced):
@@ -307,6 +375,7 @@ class Derivation:
             self.alternatives += [(*self.outcomes, other) for other in others]
         self.outcomes += (outcome,)
         self.probability *= chances[outcome]
+        self.seen_probability *= chances[outcome] if seen else 1
         if self.probability < LEAST_PROBABILITY:
             raise Unlikely
         return outcome
@@ -318,13 +387,9 @@ def given(body, pattern, value):
     return body
 
 
-def series(first, second):
-    require(first.width == second.width, "unequal widths")
-    return compound("::", first.width, first, second)
-
-
-def parallel(upper, lower):
-    return compound("||", upper.width + lower.width, upper, lower)
+def new_register(width):
+    afford(width <= circuits.MOST_WIRES)
+    return Register(frozenset([Scope([])]), [Qubit() for _ in range(width)])
 
 
 def table(name, results, outputs=0):

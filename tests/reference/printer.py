@@ -99,6 +99,8 @@ def spell(term):
             return SIMPLE, "print " + ", ".join(text(item, OR) for item in items)
         case Form("fail", (), why):
             return SIMPLE, f'fail "{why}"'
+        case Form("pauli", (), letters):
+            return ATOM, f'pauli "{letters}"'
         case Form("meas", (count, register)):
             return CALL, f"meas^{text(count, ATOM)} {text(register, READ)}"
         case Form("place", (width, *bounds, circuit), counts):

@@ -49,7 +49,8 @@ class Name(Term):
 class Form(Term):
     """Syntax that binds no name. The kind "call" is application.
 
-    `detail` is the text of a "fail", the zero of a "sum", and for "view" and "place" the number of bounds in each span.
+    `detail` is the text of a "fail" or a "pauli", the zero of a "sum", and for "view" and "place" the number of bounds
+    in each span.
     """
 
     kind: str

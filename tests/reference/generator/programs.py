@@ -13,6 +13,9 @@ from .failures import DataFailures, Failures
 from .interference import Interference
 from .loops import Loops
 from .passing import Calls
+from .registers.failures import Misuse, RegisterFailures
+from .registers.meetings import Meetings
+from .registers.procedures import Procedures
 from .types import CMD, CVAR, INT, NAT, REAL, arrows, circ, list_of, qvar, tuple_of, var
 
 NUMBER_ARGUMENTS = [(number, NAT) for number in (0, 1, 2, 3, 6, 2**31, 2**62 - 1, 2**64)] + [(0.75, REAL)]
@@ -160,10 +163,33 @@ def twins(random):
     return Twins(random).whole()
 
 
+def functors(random):
+    c = start(random, circuits=1, registers=1, functors=3, drawing=0.3, has_data=random.random() < 0.3).scaled(0.6)
+    registers = c.pick([1, 1], [2, 1], [2, 2, 1], [3, 2], [6, 5], [11, 2], [1, 10])
+    return program_of(c, c.pick(NAT, NAT, NAT, circ(2)), registers)
+
+
+def procedures(random):
+    return Procedures(random).whole()
+
+
+def meetings(random):
+    return Meetings(random).whole()
+
+
+def functor_failures(random):
+    return Misuse(random).whole()
+
+
+def register_failures(random):
+    return RegisterFailures(random).whole()
+
+
 KINDS = {
     each.__name__: each
     for each in (
         *(interference, failures, loops, passing, classical, circuit, quantum, branching),
         *(data, data_failures, draws, lists, tuples, twins),
+        *(functors, procedures, meetings, functor_failures, register_failures),
     )
 }
