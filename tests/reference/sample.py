@@ -17,6 +17,7 @@ COUNT = int(os.environ.get("IQUVM_RANDOM_PROGRAMS", 40))
 SEED = int(os.environ.get("IQUVM_RANDOM_SEED", 0))
 # These kinds are tiny, so there are this many times more of them.
 MULTIPLES = {"interference": 4, "failures": 6, "loops": 2, "data_failures": 6, "draws": 2, "tuples": 3}
+MULTIPLES |= {"functor_failures": 2, "register_failures": 2}
 
 
 class Trial(NamedTuple):

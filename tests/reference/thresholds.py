@@ -35,6 +35,7 @@ LOWERED = {
     "vm.machine.storage.data_objects._FEW": 1,
     "compiler.forms.data._ITEMS_AT_ONCE": 2,
     "compiler.forms.data.MOST_PICKED": 2,
+    "vm.states.dense.state.DenseMethod.resident_qubits": 2,
 }
 
 
