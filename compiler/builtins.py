@@ -106,7 +106,9 @@ FUNCTIONS = {
     "min": _of_any_number("min", _NUMBERS_2, "The smaller."),
     "max": _of_any_number("max", _NUMBERS_2, "The larger."),
     "pow": _of_any_number("pow", _NUMBERS_2, "`pow a b` is `a` to the power `b`."),
-    "uniform": _in_steps(data_forms.uniform, "Nat -> Nat", "`uniform n` is a `Nat` below `n`, each as likely as another."),
+    "uniform": _in_steps(
+        data_forms.uniform, "Nat -> Nat", "`uniform n` is a `Nat` below `n`, each as likely as another."
+    ),
     "fst": _part(0, "'data", "The first part of a pair."),
     "snd": _part(1, "'data2", "The second part of a pair."),
     "range": _in_steps(
@@ -134,7 +136,7 @@ FUNCTIONS = {
         "('data -> 'data2 -> 'data) -> 'data -> List 'data2 -> 'data",
         "`fold f start xs` calls `f sofar x` on each item in turn, from `start` on.",
     ),
-    "adjoint": _in_steps(functors.adjoint, "cmd -> cmd", "Undoes the gates of a command: the last first, each inverted."),
+    "adjoint": _in_steps(functors.adjoint, "cmd -> cmd", "Undoes a command's gates: the last first, each inverted."),
     "controlled": _in_steps(
         functors.controlled, "qVar -> cmd -> cmd", "`controlled r M` applies the gates of `M` where all of `r` is 1."
     ),

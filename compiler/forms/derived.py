@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from ...vm.datatypes import NUMBERS
-from ...vm.diagnostics.errors import InputError, Message
 from ...vm.diagnostics.source import Span
 from ...vm.primitives.table import PRIMITIVES
 from ..core import App, Block, Const, Do, For, If, Lam, Name, New, Prim, Rec, Step, Term, Val, Var

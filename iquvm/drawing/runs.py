@@ -44,11 +44,12 @@ def run_diagram(
                 given -= 1
             else:
                 wires.add(event, " |0⟩")
-        else:
-            if event.register in unused:
-                wires.add(unused.pop(event.register), "")
+        elif not isinstance(event, trace.Freed):
+            for register, _ in event.qubits:
+                if register in unused:
+                    wires.add(unused.pop(register), "")
             is_random = is_random or not isinstance(event, trace.Applied)
-            on = tuple(wires.first[event.register] + wire for wire in event.wires)
+            on = tuple(wires.first[register] + wire for register, wire in event.qubits)
             if isinstance(event, trace.Applied):
                 sketch.add(walk(event.node, on, gate_totals(event.node)))
             elif on:

@@ -24,7 +24,7 @@ _PLAIN_STEPS = 32
 _LOOKUP_BITS = 12
 BYTES_PER_ROW = 56
 _PLAIN_SECONDS_PER_ROW = 1e-4
-_ALWAYS_SERVED = (at.OUT_OF_FUEL, at.NEEDS_STACK, at.NEEDS_HEAP, at.NEEDS_WALK)
+_ALWAYS_SERVED = (at.OUT_OF_FUEL, at.NEEDS_STACK, at.NEEDS_HEAP, at.NEEDS_WALK, at.NEEDS_ROOM)
 
 # For a mask: a basis index for each setting of its bits that has weight, and that weight.
 Spread = Callable[[int], tuple[np.ndarray, np.ndarray]]
@@ -118,7 +118,8 @@ def returned_qubits(machine: Machine) -> list[int] | None:
     holders = {frame + machine.instruction()[1]}
     most = machine.options.max_steps
     is_small_nat = machine.bytecode.signature.result == "Nat" and counters[at.SELECTED_COUNT] <= at.SMALL_BITS
-    if not is_small_nat or (most is not None and counters[at.STEPS] + _PLAIN_STEPS >= most):
+    is_part = counters[at.SELECTED_FIRST] or counters[at.SELECTED_LATER]
+    if is_part or not is_small_nat or (most is not None and counters[at.STEPS] + _PLAIN_STEPS >= most):
         return None
     address += 1
     for _ in range(_PLAIN_STEPS - 1):

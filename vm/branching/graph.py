@@ -61,7 +61,7 @@ class Fork:
 
 
 def _measured_width(machine: Machine, choice: Choice) -> int:
-    return 0 if choice.register is None else machine.registers.width(choice.register)
+    return 0 if choice.register is None else len(machine.registers.qubits(choice.register))
 
 
 class Branch:

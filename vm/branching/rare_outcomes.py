@@ -40,6 +40,9 @@ class InDoublePrecision(Method):
     def join(self, one: State, other: State, context: Context) -> State:
         return self._method.join(one, other, self._for(len(one.qubits) + len(other.qubits), context))
 
+    def drop(self, state: State, qubits: Qubits, outcome: int, context: Context) -> State:
+        return self._method.drop(state, qubits, outcome, self._for(len(state.qubits) - len(qubits), context))
+
     def _for(self, count: int, context: Context) -> Context:
         if count <= LISTED_QUBITS and _STATES_IN_THE_BUDGET * _BYTES_PER_AMPLITUDE << count <= context.budget.limit:
             return context._replace(options=context.options._replace(precision="double"))

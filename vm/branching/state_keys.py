@@ -16,11 +16,14 @@ from ..machine.storage.copy_on_write import Held, Share
 from ..states.state import State
 from .liveness import Liveness
 
-_COUNTERS = (at.PC, at.FP, at.SPECULATION_DEPTH, at.WRAPPED_COUNT, at.PENDING_TOP, at.CELLS_TOP, at.REGISTERS_TOP)
+_COUNTERS = (
+    *(at.PC, at.FP, at.SPECULATION_DEPTH, at.WRAPPED_COUNT, at.PENDING_TOP, at.CELLS_TOP, at.REGISTERS_TOP),
+    *(at.MEASURED, at.FUNCTOR, at.RECORDING),
+)
 
 
 class Keys:
-    """Equal keys mean equal states, but for dead slots and each register's global phase."""
+    """Equal keys mean equal states, but for dead slots and each cluster's global phase."""
 
     def __init__(self, machine: Machine, same: Callable[[State, State], bool], *, with_steps: bool) -> None:
         self._same = same
@@ -44,7 +47,8 @@ class Keys:
         for words in live, arrays[at.PENDING][: counters[at.PENDING_TOP]], arrays[at.CELLS][: counters[at.CELLS_TOP]]:
             digest.update((machine.heap.canonical(words) if has_twins and len(words) else words).data)
         registers = machine.registers
-        for register in registers:
+        digest.update(arrays[at.REGISTERS][: counters[at.REGISTERS_TOP]].data)
+        for register in registers.hosts():
             digest.update(
                 self._shared(register) if register in registers.shares else registers.resident(register).fingerprint()
             )

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from ..circuits.gates import GATES
 from ..diagnostics.wording import brief_text, visible
 from . import opcodes as op
-from .operands import OPERAND_KINDS, PACKED_BITS, PACKED_WIRES
+from .operands import FUNCTORS, OPERAND_KINDS, PACKED_BITS, PACKED_WIRES
 from .program import Bytecode
 
 _LINE_WIDTH = 100
@@ -32,6 +32,8 @@ def _operand(bytecode: Bytecode, kind: str, operand: int) -> str:
             return " ".join(repr(text) if item == "text" else item for item, text in bytecode.texts[operand])
         case "gate":
             return GATES[operand].name
+        case "functor":
+            return FUNCTORS[operand]
         case "label" | "code":
             return f"@{operand}"
         case "scope":

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..diagnostics.source import Source, Span
-from .opcodes import OPCODES, OPERAND_LETTERS
+from .opcodes import NEW_REGISTER, OPCODES, OPERAND_LETTERS
 from .operands import FIRST_SLOT, OPERAND_KINDS
 from .signature import Signature
 
@@ -67,6 +67,16 @@ class Bytecode:
 
     def uses(self, *opcodes: int) -> bool:
         return any(number in self.code[:, 0] for number in opcodes)
+
+    @cached_property
+    def register_names(self) -> dict[int, str]:
+        """By the address of the instruction that makes the register."""
+        made = self.code[:, 0] == NEW_REGISTER
+        return {
+            local.start - 1: local.name
+            for local in reversed(self.locals)
+            if 0 < local.start <= len(made) and made[local.start - 1] and self.code[local.start - 1, 1] == local.slot
+        }
 
     @cached_property
     def frame_words(self) -> int:

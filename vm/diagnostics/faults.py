@@ -138,6 +138,60 @@ WIRE_TWICE = Message(
     cause="A view or the list of a `place` names one wire twice, as `r[i, j]` does when `i` equals `j`.",
     remedy="Make the wires distinct, or skip that case with `when i != j`.",
 )
+QUBIT_TWICE = Message(
+    "E0527",
+    RunError,
+    "{qubit} is on both sides of `++`",
+    cause="Two views that share a qubit were joined, perhaps because one register was passed for two parameters.",
+    remedy="Give views that do not overlap.",
+)
+MEASURED_IN_FUNCTOR = Message(
+    "E0528",
+    RunError,
+    "cannot {verb} {registers} inside {functor}",
+    hint="only gates can be undone, controlled or made a circuit; an argument that measures needs a `val` outside",
+    cause="The command of `adjoint`, `controlled` or `circuit`, or the first of `within`, measures or resets.",
+    remedy="Measure before or after it, or in the second command of a `within`.",
+)
+CONTROL_TOUCHED = Message(
+    "E0529",
+    RunError,
+    "{qubit} is a control of `controlled`, so its command may not use it",
+    cause="The command of `controlled r` applies a gate to a qubit of `r`, or takes it as a control again.",
+    remedy="Copy the control into a scratch qubit, or leave that qubit out of `r`.",
+)
+FOREIGN_REGISTER = Message(
+    "E0530",
+    RunError,
+    "{register} is used inside {functor}, which has only its own wires",
+    hint="a circuit has no scratch; give it more wires, or keep the procedure and use `adjoint` and `controlled`",
+    cause="The procedure of `circuit n p` applies a gate to any register but its argument, even one that it makes.",
+    remedy=SEE_HINT,
+)
+DIRTY_SCRATCH = Message(
+    "E0531",
+    RunError,
+    "the scratch register{register}, made{place}, is not back at |0…0⟩ when it ends",
+    hint="undo what was done to it, as `within A B` undoes `A`",
+    cause="A register that is made inside `adjoint`, `controlled` or the first command of `within` ends in another "
+    "state, with a probability above 1e-16, or 1e-8 in single precision.",
+    remedy="Undo the gates on it before it ends, or make it outside.",
+)
+NOT_PAULI = Message(
+    "E0532",
+    RunError,
+    "a Pauli product has only `X`, `PauliY` and `Z`, but this has {found}",
+    hint='write one as `X || Id || Z`, or as `pauli "XIZ"`',
+    cause="The circuit for `rotation` or `measure_pauli` has another gate, a control, or two gates on a wire.",
+    remedy=SEE_HINT,
+)
+PAULI_WIDTH = Message(
+    "E0533",
+    RunError,
+    "the Pauli product has width {width}, and the register has width {qubits}",
+    cause="`measure_pauli` was given a product and a register of different widths.",
+    remedy="Pad the product with `Id`, or measure a view.",
+)
 PLACE_MISMATCH = Message(
     "E0513",
     RunError,

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from itertools import cycle
+from itertools import cycle, groupby
 from typing import NamedTuple
 
 from ..bytecode.operands import ENVIRONMENT_SLOT
 from ..bytecode.program import Bytecode, Local, Routine
 from ..datatypes import DataType, content_type, data_type
 from ..diagnostics.wording import counted, shortened
+from ..machine.cluster_traps import register_text
 from ..machine.core import layout as at
 from ..machine.core import objects
 from ..machine.core.data.integers import int_of
@@ -55,23 +56,33 @@ def word_at(machine: Machine, position: int) -> int:
     return stack[position] if position < len(stack) else 0
 
 
-def register_at(machine: Machine, position: int) -> tuple[int, tuple[int, ...]] | None:
-    """The register and wires that a word names, if it does."""
-    word = word_at(machine, position)
+def view_at(machine: Machine, position: int) -> tuple[int, list[int]] | None:
+    """The newest register and the qubits that a word names, if it does."""
+    if not at.OBJECT <= word_at(machine, position) < at.SLOT:
+        return None
     try:
-        return machine.select(position) if at.OBJECT <= word < at.SLOT else None
+        qubits = machine.select(position)
     except Damaged:
         return None
+    return machine.counters[at.SELECTED_REGISTER], qubits
+
+
+def _describe_view(machine: Machine, newest: int, qubits: list[int]) -> str:
+    parts = []
+    for register, run in groupby(qubits, lambda qubit: qubit >> at.WIRE_BITS) if qubits else [(newest, iter(()))]:
+        width, wires = machine.registers.width(register), [qubit & at.WIRE_MASK for qubit in run]
+        whole = f"a register of {counted(width, 'qubit')}"
+        if len(wires) < len(qubits):
+            whole = register_text(machine, register)
+        parts.append(whole if wires == list(range(width)) else f"wires {wires} of {whole}")
+    return " ++ ".join(parts)
 
 
 def describe(machine: Machine, position: int, kind: str = "") -> str:
     """The word at a position in the stack, as text. `kind` is its type, if known."""
     word = word_at(machine, position)
-    if found := register_at(machine, position):
-        register, wires = found
-        qubits = machine.registers.width(register)
-        whole = f"a register of {counted(qubits, 'qubit')}"
-        return whole if wires == tuple(range(qubits)) else f"wires {list(wires)} of {whole}"
+    if found := view_at(machine, position):
+        return _describe_view(machine, *found)
     try:
         return _describe_word(machine, word, kind)
     except (Damaged, IndexError):
@@ -100,6 +111,8 @@ def _brief(machine: Machine, word: int, type_: DataType | None, room: int) -> st
         if node.size > _SHOWN_GATES:
             return f"a circuit of {node.size} gates on {node.width} wires"
         return shortened(value_text(node), _SHOWN_CHARACTERS)
+    if object_at(views, word, objects.RECORDINGS) != at.NOTHING:
+        return "recorded gates"
     start = object_at(views, word, objects.TUPLES | objects.LISTS)
     if start == at.NOTHING:
         return shortened(

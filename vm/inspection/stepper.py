@@ -9,7 +9,9 @@ import numpy as np
 from ..bytecode import opcodes as op
 from ..machine.core import layout as at
 from ..machine.machine import UNLIMITED, Machine
-from ..states.bits import gather
+from ..states.bits import gather, scatter
+
+_BYTES_OF_AN_OUTCOME = 200
 
 
 class Stepper:
@@ -64,6 +66,8 @@ class Stepper:
         choice = self._machine.choice()
         if choice.register is None and choice.weights:
             return dict(zip(*choice.weights, strict=True))
+        if (clusters := self._spanned()) is not None:
+            return self._joint_outcomes(clusters)
         if choice.weights is None:
             assert choice.register is not None
             outcomes, probabilities = self._machine.registers.to_read(choice.register).marginal(choice.qubits)
@@ -74,9 +78,35 @@ class Stepper:
     def choose(self, value: int) -> None:
         """Makes the waiting choice give `value`, which is one of its outcomes."""
         choice, outcome = self._machine.choice(), value
+        if choice.register is not None and (clusters := self._spanned()) is not None:
+            for host, bits in clusters.items():
+                with self._machine.registers.changing(host, ()) as state:
+                    own = int(gather(np.array([value], object), list(bits.values())[::-1])[0])
+                    self._machine.memory.views[at.COUNTERS][1][at.PROBABILITY] *= state.collapse(list(bits), own)
+            return
         if choice.register is not None:
             outcome = sum([(value >> bit & 1) << place for bit, place in enumerate(self._places())])
         self._machine.decide(choice.decision(outcome), self.outcomes()[value])
+
+    def _spanned(self) -> dict[int, dict[int, int]] | None:
+        """For a measurement of several clusters: by host, the bit of the value that each of its rising qubits gives."""
+        counters = self._machine.counters
+        count = counters[at.SELECTED_FIRST] + counters[at.SELECTED_COUNT] + counters[at.SELECTED_LATER]
+        if count == counters[at.SELECTED_COUNT]:
+            return None
+        clusters: dict[int, dict[int, int]] = {}
+        for qubit, bit in sorted(zip(self._machine.memory.words(at.SELECTED), reversed(range(count)), strict=False)):
+            clusters.setdefault(qubit >> at.WIRE_BITS, {})[qubit] = bit
+        return clusters
+
+    def _joint_outcomes(self, clusters: dict[int, dict[int, int]]) -> dict[int, float]:
+        joint = {0: 1.0}
+        for host, bits in clusters.items():
+            outcomes, probabilities = self._machine.registers.to_read(host).marginal(list(bits))
+            own = list(zip(scatter(outcomes, list(bits.values())[::-1]).tolist(), probabilities.tolist(), strict=True))
+            with self._machine.budget.room_for(len(joint) * len(own) * _BYTES_OF_AN_OUTCOME, what="a list of outcomes"):
+                joint = {value | more: weight * factor for value, weight in joint.items() for more, factor in own}
+        return dict(sorted(joint.items()))
 
     def _places(self) -> list[int]:
         """The bit of an outcome for each bit of the measurement's value."""

@@ -23,8 +23,8 @@ from ..values import Value
 from .arguments import Columns, PythonFunction
 from .choices import Choice, Decision, Paused
 from .core import layout as at
-from .core.choices import choose
-from .core.views import select
+from .core.choices import choose, choose_unseen
+from .core.qubits.views import select
 from .host import Host
 from .storage import snapshot
 from .storage.data_objects import read_data, write_data
@@ -160,30 +160,36 @@ class Execution:
     def snapshot(self) -> Snapshot:
         self.registers.flush()
         saved = snapshot.save(self.memory, self.registers.shares)
-        self.heap.pin(saved.words[at.HISTORY :])
+        self.heap.pin(saved.words[at.FUNCTOR :])
         return saved
 
     def restore(self, saved: Snapshot) -> None:
         self.registers.shares = snapshot.load(self.memory, saved)
 
-    def select(self, position: int, bounds: int = 0) -> tuple[int, tuple[int, ...]]:
-        """The register and wires that the word at a position in the stack, and a wires operand, choose."""
+    def select(self, position: int, bounds: int = 0) -> list[int]:
+        """The qubits that the word at a position in the stack, and a wires operand, choose; as a view numbers them."""
         if select(self.memory.views, position, bounds) != at.GO_ON:
             raise Damaged
-        return self.selected_wires()
-
-    def selected_qubits(self) -> list[int]:
-        """Those that the loop last worked on."""
         return self.memory.words(at.SELECTED)[: self.counters[at.SELECTED_COUNT]].tolist()
 
-    def selected_wires(self) -> tuple[int, tuple[int, ...]]:
-        return self.counters[at.SELECTED_REGISTER], tuple([qubit & at.WIRE_MASK for qubit in self.selected_qubits()])
+    def selected_qubits(self) -> list[int]:
+        """Those that the loop is measuring or resetting, as their clusters number them."""
+        first = self.counters[at.SELECTED_FIRST]
+        return self.memory.words(at.SELECTED)[first : first + self.counters[at.SELECTED_COUNT]].tolist()
 
-    def choose(self, weights: Sequence[float]) -> int:
+    def name_of(self, register: int) -> str:
+        """As the program has it, or else empty."""
+        born = self.registers.field(register, at.BORN)
+        if born < 0:
+            return "".join(name for name, _ in self.bytecode.signature.parameters[-1 - born : -born])
+        return self.bytecode.register_names.get(born, "")
+
+    def choose(self, weights: Sequence[float], *, is_seen: bool = True) -> int:
         """For a slow path: one of the outcomes, by weight. If the machine is asking, the slow path is done again."""
+        views = self.memory.views
         self.memory.grow(at.WEIGHTS, len(weights), "a choice")
         self.memory.arrays[at.WEIGHTS].view(np.float64)[: len(weights)] = weights
-        outcome = choose(self.memory.views, len(weights), at.NOTHING)
+        outcome = choose(views, len(weights), at.NOTHING) if is_seen else choose_unseen(views, len(weights))
         if outcome == at.NOTHING:
             raise Paused(at.AT_CHOICE)
         return outcome

@@ -25,7 +25,7 @@ from .core import layout as at
 from .core.batch import RUN
 from .execution import Execution
 from .host import Host
-from .persistent import Persistent, TakeBack
+from .persistent import Loan, Persistent, TakeBack
 from .storage.heap import Damaged
 from .traps import HANDLERS
 
@@ -62,9 +62,10 @@ class Machine(Execution):
         if len(arguments) > PENDING_ARGUMENTS:
             raise faults.TOO_MANY_ARGUMENTS.error(None, limit=PENDING_ARGUMENTS)
         types = {place: kind for place, (_, kind) in enumerate(self.bytecode.signature.parameters)}
+        loan = Loan(self)
         for place, argument in reversed(list(enumerate(arguments))):
             if isinstance(argument, Persistent):
-                word, take_back = argument.lend(self)
+                word, take_back = argument.lend(loan, place)
                 self._lent.append(take_back)
             elif isinstance(argument, PythonFunction):
                 word = len(self.functions)

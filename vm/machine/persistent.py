@@ -19,6 +19,15 @@ from .storage.registers import Content
 TakeBack = Callable[[], Callable[[], None]]
 
 
+class Loan:
+    """One run's use of them. Registers that share a cluster share its `Content`, when lent and when taken back."""
+
+    def __init__(self, machine: Execution) -> None:
+        self.machine = machine
+        self.hosts: dict[Content, int] = {}
+        self.contents: dict[int, Content] = {}
+
+
 class Array:
     """Each cell holds `usual`, but for the `others`."""
 
@@ -30,7 +39,8 @@ class Array:
         self.type = type_
         self.others: dict[int, Value] = {}
 
-    def lend(self, machine: Execution) -> tuple[int, TakeBack]:
+    def lend(self, loan: Loan, place: int) -> tuple[int, TakeBack]:
+        machine = loan.machine
         start = machine.counters[at.CELLS_TOP]
         machine.memory.grow(at.CELLS, start + 1 + self.length, f"an array of {self.length} variables")
         machine.counters[at.CELLS_TOP] = start + 1 + self.length
@@ -56,8 +66,8 @@ class Variable(Array):
     def __init__(self, value: Value, type_: DataType) -> None:
         super().__init__(1, value, type_)
 
-    def lend(self, machine: Execution) -> tuple[int, TakeBack]:
-        word, take_back = super().lend(machine)
+    def lend(self, loan: Loan, place: int) -> tuple[int, TakeBack]:
+        word, take_back = super().lend(loan, place)
         return word - at.ARRAY + at.CELL + 1, take_back
 
 
@@ -66,18 +76,28 @@ class Register:
 
     def __init__(self, qubits: int) -> None:
         self.qubits = qubits
-        self._content: Content | None = None
+        self._kept: tuple[Content | None, int] = None, 0  # its cluster, and its start in that
 
     @property
     def width(self) -> int:
         return self.qubits
 
-    def lend(self, machine: Execution) -> tuple[int, TakeBack]:
-        register = machine.registers.add(self.qubits, self._content)
+    def lend(self, loan: Loan, place: int) -> tuple[int, TakeBack]:
+        registers, (content, start) = loan.machine.registers, self._kept
+        if content in loan.hosts:
+            register = registers.add_member(self.qubits, -1 - place, loan.hosts[content])
+        else:
+            register = registers.add(self.qubits, -1 - place, content)
+            if content is not None:
+                loan.hosts[content] = register
+        loan.machine.memory.words(at.REGISTERS)[register + at.START] = start
 
         def take_back() -> Callable[[], None]:
-            found = machine.registers.content(register)
-            return lambda: setattr(self, "_content", found)
+            host = registers.field(register, at.HOST)
+            if host not in loan.contents:
+                loan.contents[host] = registers.content(host)
+            found = loan.contents[host], registers.field(register, at.START)
+            return lambda: setattr(self, "_kept", found)
 
         return at.REGISTER + register, take_back
 

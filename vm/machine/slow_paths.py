@@ -12,13 +12,14 @@ from ..diagnostics import faults
 from ..diagnostics.wording import brief_text
 from ..primitives.record import Undefined
 from ..primitives.table import COMPUTATIONS
-from ..resources.limits import ORACLE_OUTPUTS
-from ..states.kets import MOST_ROWS, ket_lines
+from ..resources.limits import CIRCUIT_WIRES, ORACLE_OUTPUTS
 from ..values import value_text
-from .core import circuit_walk, gate_application
+from . import cluster_traps
 from .core import layout as at
 from .core.choices import conclude
-from .core.registers import flip
+from .core.qubits import circuit_walk, gate_application
+from .core.qubits.measurement import flip, measured_bit
+from .dumps import dump_lines
 from .execution import Execution
 from .storage.data_objects import items_of
 from .storage.heap import Damaged
@@ -66,28 +67,30 @@ def _compare(machine: Execution, row: Row) -> int | None:
 
 
 def _new_register(machine: Execution, row: Row) -> None:
-    width = machine.nat(row[2])
-    register = machine.registers.add(width)
-    if register not in machine.registers.shares:
-        # As many as the loop takes when it has the room, or else the count would depend on earlier runs.
-        machine.counters[at.STEPS] += 2 << width >> 4
+    if machine.counters[at.RECORDING] != at.NOTHING:
+        raise faults.REGISTER_TOO_WIDE.error(None, limit=CIRCUIT_WIRES)
+    register = machine.registers.add(machine.nat(row[2]), machine.counters[at.PC])
     machine.memory.words(at.STACK)[machine.counters[at.FP] + row[1]] = at.REGISTER + register
 
 
 def _measure_wide(machine: Execution, row: Row) -> None:
     """Every qubit is known by now, but their value may be a big Nat."""
-    value = machine.registers.known_value(machine.counters[at.SELECTED_REGISTER], machine.selected_qubits())
-    conclude(machine.memory.views, machine.counters[at.FP] + row[1], machine.heap.word(value))
+    views = machine.memory.views
+    digits = [str(measured_bit(views, index)) for index in range(machine.counters[at.SELECTED_COUNT])]
+    conclude(views, machine.counters[at.FP] + row[1], machine.heap.word(int("".join(digits), 2)))
 
 
 def _flip_wide(machine: Execution, row: Row) -> None:
-    views, register, ones = machine.memory.views, machine.counters[at.SELECTED_REGISTER], machine.nat(row[1])
+    views, ones = machine.memory.views, machine.nat(row[1])
     is_sampled = machine.counters[at.SAMPLED_REGISTER] != at.NOTHING
-    for index, digit in zip(reversed(range(machine.counters[at.SELECTED_COUNT])), reversed(f"{ones:b}"), strict=False):
+    for (index, qubit), digit in zip(
+        reversed(list(enumerate(machine.selected_qubits()))), reversed(f"{ones:b}"), strict=False
+    ):
         if digit == "1":
-            if not is_sampled and gate_application.make_room(views, register, gate_application.NOT_WORDS) != at.GO_ON:
+            host = qubit >> at.WIRE_BITS
+            if not is_sampled and gate_application.make_room(views, host, gate_application.NOT_WORDS) != at.GO_ON:
                 machine.registers.flush()
-            flip(views, register, index)
+            flip(views, index)
 
 
 def _past_end(machine: Execution, row: Row) -> None:
@@ -141,11 +144,11 @@ def _print(machine: Execution, row: Row) -> None:
 
 
 def _dump(machine: Execution, row: Row) -> None:
-    register, wires = machine.select(machine.counters[at.FP] + row[1])
-    terms = machine.registers.to_read(register).largest(MOST_ROWS)
-    if wires != tuple(range(terms.qubits)):
-        machine.host.print(f"the whole register, of which this is the view {list(wires)}:")
-    for line in ket_lines(terms):
+    qubits = machine.select(machine.counters[at.FP] + row[1])
+    if machine.counters[at.RECORDING] != at.NOTHING:
+        machine.host.print("no amplitudes: the gates here are recorded, and are applied later")
+        return
+    for line in dump_lines(machine, qubits, machine.counters[at.SELECTED_REGISTER]):
         machine.host.print(line)
 
 
@@ -175,7 +178,8 @@ def apply_table(machine: Execution) -> None:
     while link != at.NOTHING:
         controls.append(tasks[link + gate_application.LINK_QUBIT])
         link = tasks[link + gate_application.LINK_NEXT]
-    with machine.registers.changing(counters[at.WALK_REGISTER], qubits) as state:
+    qubits, controls = (list(map(machine.registers.in_cluster, each)) for each in (qubits, controls))
+    with machine.registers.changing(counters[at.DETAIL], qubits) as state:
         state.apply_table(table, qubits, controls, bool(inverse))
     counters[at.WALK_TOP] = task
     counters[at.STEPS] += 1
@@ -186,7 +190,7 @@ HANDLERS: dict[int, Callable[[Execution, Row], int | None]] = {
     op.JUMP_GE: _compare,
     op.NEXT: _compare,
     op.NEW_REGISTER: _new_register,
-    op.FREE_REGISTER: lambda machine, row: machine.registers.free_newest(),
+    op.FREE_REGISTER: lambda machine, row: cluster_traps.free_register(machine),
     op.MEASURE: _measure_wide,
     op.MEAS: _measure_wide,
     op.FLIP: _flip_wide,

@@ -9,7 +9,7 @@ from ..diagnostics.errors import LimitError, Message
 from ..diagnostics.wording import brief_text
 from ..resources import limits
 from ..resources.system import format_bytes
-from . import slow_paths
+from . import cluster_traps, slow_paths
 from .core import layout as at
 from .core.choices import draw
 from .execution import Execution
@@ -93,6 +93,11 @@ HANDLERS: dict[int, Handler] = {
     at.NEEDS_HEAP: lambda machine: machine.heap.make_room(machine.counters[at.DETAIL]),
     at.NEEDS_WALK: lambda machine: machine.memory.grow(at.WALK, machine.counters[at.DETAIL], "a circuit"),
     at.NEEDS_QUEUE: _make_room_in_queue,
+    at.NEEDS_ROOM: lambda machine: machine.registers.make_room(*machine.counters[at.DETAIL : at.MORE_DETAIL + 1]),
+    at.AT_JOIN: cluster_traps.join,
+    at.AT_DISCARD: cluster_traps.discard,
+    at.AT_NEW_SCRATCH: cluster_traps.new_scratch,
+    at.AT_END_OF_SCRATCH: cluster_traps.end_scratch,
     at.AT_TABLE: slow_paths.apply_table,
     at.AT_MEASUREMENT: _measure,
     at.WRONG_WIDTH: _wrong_width,
@@ -100,6 +105,13 @@ HANDLERS: dict[int, Handler] = {
     at.UNEQUAL_WIDTHS: _refusal(faults.UNEQUAL_WIDTHS, "left", "right"),
     at.WIRE_OUT_OF_RANGE: _refusal(faults.WIRE_OUT_OF_RANGE, "wire", "width"),
     at.WIRE_TWICE: _refusal(faults.WIRE_TWICE, "wire"),
+    at.QUBIT_TWICE: cluster_traps.qubit_twice,
+    at.NOT_PAULI: cluster_traps.not_pauli,
+    at.PAULI_WIDTH: _refusal(faults.PAULI_WIDTH, "width", "qubits"),
+    at.MEASURED_IN_FUNCTOR: cluster_traps.measured_in_functor,
+    at.CONTROL_TOUCHED: cluster_traps.control_touched,
+    at.FOREIGN_REGISTER: cluster_traps.foreign_register,
+    at.DIRTY_SCRATCH: cluster_traps.dirty_scratch,
     at.PLACE_MISMATCH: _refusal(faults.PLACE_MISMATCH, "listed", "width"),
     at.INDEX_PAST_END: _index_past_end,
     at.ESCAPED: _escaped,

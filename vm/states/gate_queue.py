@@ -22,6 +22,7 @@ HEADER_WORDS = 3
 # What the loop knows of a gate. The adjoint's angles are the negated ones at the positions from ADJOINT_ANGLES on.
 WIDTH, CONTROLS, ANGLE_COUNT, ADJOINT, ADJOINT_ANGLES = range(5)
 MOST_ANGLES = max(gate.angles for gate in GATES)
+MOST_WIRES = max(gate.width for gate in GATES)
 FACT_WORDS = ADJOINT_ANGLES + MOST_ANGLES
 
 

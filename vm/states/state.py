@@ -1,6 +1,6 @@
 """The one interface between the machine and any way of holding a quantum state.
 
-A qubit is a number that stays its own whatever state holds it. Measured qubits are listed in rising order, and an
+A qubit is any number that a state has been given for it. Measured qubits are listed in rising order, and an
 outcome has a bit for each, the first most significant. An array of outcomes is of the type that `bits.outcome_type`
 gives, so nothing here limits the number of qubits.
 """
@@ -115,6 +115,13 @@ class State(ABC):
     def largest(self, count: int) -> Terms:
         """Up to `count` of the largest amplitudes."""
 
+    def as_vector(self) -> np.ndarray:
+        """All the amplitudes of a narrow state, in double precision."""
+        vector = np.zeros(1 << len(self.qubits), np.complex128)
+        for index, amplitude in self.largest(len(vector)).amplitudes:
+            vector[index] = amplitude
+        return vector
+
     @abstractmethod
     def fingerprint(self) -> bytes:
         """Nearly always equal for states that differ only by a global phase and rounding, and seldom for others."""
@@ -152,4 +159,11 @@ class Method(ABC):
 
     @abstractmethod
     def join(self, one: State, other: State, context: Context) -> State:
-        """The product of two states that share no qubit. Either may be a small one, and neither is changed."""
+        """The product of two states, where the qubits of `other` come last. Either may be a small one.
+
+        Both are used up, unless it refuses.
+        """
+
+    @abstractmethod
+    def drop(self, state: State, qubits: Qubits, outcome: int, context: Context) -> State:
+        """The state without `qubits`, which have collapsed to `outcome`. It is used up, unless this refuses."""

@@ -16,7 +16,8 @@ from ...vm.bytecode import opcodes as op
 from ...vm.datatypes import data_type
 from ...vm.diagnostics.source import Source
 from ...vm.diagnostics.wording import visible
-from ...vm.inspection.bindings import bindings, register_at
+from ...vm.inspection.bindings import bindings, view_at
+from ...vm.machine.core import layout as at
 from ...vm.machine.machine import Machine
 from ...vm.values import value_text
 from . import views
@@ -215,15 +216,14 @@ class Debugger:
         raise UNKNOWN_NAME.error(None, kind="name", name=name)
 
     def _state(self, name: str) -> None:
-        live = views.registers(self._machine)
-        wanted = [register for register in live if name in ("", live[register])]
+        wanted = [register for register in self._machine.registers if name in ("", self._machine.name_of(register))]
         for local, position in bindings(self._machine, *self._frame(0)):
-            if local.name == name and (found := register_at(self._machine, position)):
-                wanted = [found[0]]
+            if local.name == name and (found := view_at(self._machine, position)):
+                wanted = sorted({found[0], *(qubit >> at.WIRE_BITS for qubit in found[1])})
         if name and not wanted:
             raise UNKNOWN_NAME.error(None, kind="register", name=name)
         with self._guarded():
-            lines = [line for each in wanted for line in views.amplitudes(self._machine, each, live[each])]
+            lines = list(views.amplitudes(self._machine, wanted))
         console.say_all(lines or ["no register is live"])
 
     def _stack(self, _: str) -> None:

@@ -9,14 +9,13 @@ from ...cli.tracing import source_line
 from ...vm.bytecode.disassembler import instruction_text
 from ...vm.datatypes import content_type
 from ...vm.diagnostics.wording import counted, visible
-from ...vm.inspection.bindings import Binding, bindings, describe, register_at, routine_at
+from ...vm.inspection.bindings import Binding, bindings, describe, routine_at
 from ...vm.machine.core import layout as at
+from ...vm.machine.dumps import dump_lines
 from ...vm.machine.machine import Machine
-from ...vm.states.kets import MOST_ROWS, ket_lines
 from .lines import Line
 
 _SHOWN_FRAMES = 20
-_SEARCHED_FRAMES = 1000
 _CONTEXT = 5
 
 
@@ -46,20 +45,19 @@ def stack(machine: Machine) -> Iterator[str]:
         yield f"pending arguments: {pending}"
 
 
-def registers(machine: Machine) -> dict[int, str]:
-    """Each live register, with the name that its `qnew` gave it."""
-    names = dict.fromkeys(machine.registers, "a register")
-    for frame, address in islice(machine.frames(), _SEARCHED_FRAMES):
-        for local, position in bindings(machine, frame, address):
-            if (found := register_at(machine, position)) and local.kind == "value":
-                names[found[0]] = local.name
-    return names
-
-
-def amplitudes(machine: Machine, register: int, name: str) -> Iterator[str]:
-    qubits = machine.registers.width(register)
-    yield visible(f"{name}, {counted(qubits, 'qubit')}:")
-    yield from ket_lines(machine.registers.to_read(register).largest(MOST_ROWS))
+def amplitudes(machine: Machine, registers: Collection[int]) -> Iterator[str]:
+    """Of each cluster that has any of these registers."""
+    held = machine.registers
+    names = {register: machine.name_of(register) or "a register" for register in held}
+    for register in registers:
+        if held.field(register, at.HOST) == at.NOTHING:
+            yield visible(f"{names[register]} has no amplitudes while its gates are being recorded")
+    for host in dict.fromkeys(held.field(register, at.HOST) for register in registers):
+        if host != at.NOTHING:
+            members = held.members(host)
+            view = [(member << at.WIRE_BITS) + wire for member in members for wire in range(held.width(member))]
+            yield visible(f"{' ++ '.join(names[member] for member in members)}, {counted(len(view), 'qubit')}:")
+            yield from map(visible, dump_lines(machine, view, host))
 
 
 def listing(here: Line, marked: Collection[Line]) -> Iterator[str]:

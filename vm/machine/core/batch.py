@@ -41,7 +41,7 @@ def _restart(arrays: Arrays) -> None:
         return
     registers = words(arrays, at.REGISTERS)
     registers[register + at.IS_RESIDENT] = 0
-    place = registers[register + at.OFFSET] + registers[register + at.WIDTH]
+    place = registers[register + at.OFFSET] + registers[register + at.HELD]
     while place > registers[register + at.OFFSET]:
         count = min(place - registers[register + at.OFFSET], at.SMALL_BITS)
         known, word = words(arrays, at.CONTENTS), inputs[first]

@@ -46,13 +46,31 @@ def choose(arrays: Arrays, count: int, measured: int) -> int:
 
 
 @inlined
+def move_on(arrays: Arrays) -> None:
+    """After a choice that has no number of its own, so that the next one draws afresh."""
+    counters = words(arrays, at.COUNTERS)
+    counters[at.RANDOM] = random_word(counters[at.RANDOM], -2 - counters[at.CHOICES])
+
+
+@portable
+def choose_unseen(arrays: Arrays, count: int) -> int:
+    """As `choose`, for an outcome that the program never learns, and that so is no part of the run's probability."""
+    probability = words(arrays, at.COUNTERS)[at.PROBABILITY]
+    outcome = choose(arrays, count, NOTHING)
+    if outcome != NOTHING:
+        words(arrays, at.COUNTERS)[at.PROBABILITY] = probability
+        move_on(arrays)
+    return outcome
+
+
+@inlined
 def conclude(arrays: Arrays, out: int, value: int) -> None:
     """Ends the choice at hand, which gives the word `value`."""
     counters = words(arrays, at.COUNTERS)
     words(arrays, at.STACK)[out] = value
     counters[at.HISTORY + counters[at.CHOICES] % at.HISTORY_LENGTH] = value
     counters[at.CHOICES] += 1
-    counters[at.WRAPPED_COUNT] = NOTHING
+    counters[at.WRAPPED_COUNT], counters[at.MEASURED] = NOTHING, 0
 
 
 @portable

@@ -14,9 +14,10 @@ from .layout import DAMAGED, GO_ON, NOTHING, PAYLOAD, SMALL
 from .objects import BODY, SIZE, SIZE_CAP, WIDTH
 
 # All set in a word that is no finite Real. As an angle it would fill a register with NaNs.
-_EXPONENT = 0x7FF << 52
+EXPONENT = 0x7FF << 52
 # The first wire and the end of a span, in one word.
 _END_BITS = 32
+COMPOSED_WORDS = BODY + 2
 
 
 @portable
@@ -103,7 +104,7 @@ def _gate(arrays: Arrays, out: int, first_angle: int, angles: int, number: int) 
     heap[new + WIDTH] = words(arrays, at.GATE_FACTS)[number * gate_queue.FACT_WORDS + gate_queue.WIDTH]
     heap[new + SIZE], heap[new + objects.NUMBER] = 1, number
     for angle in range(angles):
-        if stack[first_angle + angle] & _EXPONENT == _EXPONENT:
+        if stack[first_angle + angle] & EXPONENT == EXPONENT:
             return DAMAGED
         heap[new + objects.ANGLES + angle] = stack[first_angle + angle]
     stack[out] = intern(arrays, objects.GATE, objects.ANGLES + angles)
@@ -111,17 +112,22 @@ def _gate(arrays: Arrays, out: int, first_angle: int, angles: int, number: int) 
 
 
 @portable
-def _finish(arrays: Arrays, out: int, kind: int, length: int, width: int, size: int, body: int, last: int) -> int:
-    """Makes a circuit that has the first `length` words of a header and these fields."""
+def compose(arrays: Arrays, kind: int, length: int, width: int, size: int, body: int, last: int) -> int:
+    """A circuit that has the first `length` words of a header and these fields. COMPOSED_WORDS have been reserved."""
     heap = words(arrays, at.HEAP)
-    if width < 0 or width > CIRCUIT_WIRES:
-        return at.TOO_WIDE
-    new = reserve(arrays, BODY + 2)
-    if new == NOTHING:
-        return at.NEEDS_HEAP
+    new = words(arrays, at.COUNTERS)[at.HEAP_NEXT]
     heap[new + WIDTH], heap[new + SIZE] = width, size if 0 <= size < SIZE_CAP else SIZE_CAP
     heap[new + BODY], heap[new + BODY + 1] = body, last
-    words(arrays, at.STACK)[out] = intern(arrays, kind, length)
+    return intern(arrays, kind, length)
+
+
+@portable
+def _finish(arrays: Arrays, out: int, kind: int, length: int, width: int, size: int, body: int, last: int) -> int:
+    if width < 0 or width > CIRCUIT_WIRES:
+        return at.TOO_WIDE
+    if reserve(arrays, COMPOSED_WORDS) == NOTHING:
+        return at.NEEDS_HEAP
+    words(arrays, at.STACK)[out] = compose(arrays, kind, length, width, size, body, last)
     return GO_ON
 
 

@@ -32,7 +32,7 @@ NEGATIVE_ZERO = -(1 << 63)
 LINK_SHIFT = 32
 LINK_ADDRESS = (1 << LINK_SHIFT) - 1
 
-ARRAY_COUNT = 29
+ARRAY_COUNT = 30
 (
     COUNTERS,
     CODE,
@@ -49,11 +49,12 @@ ARRAY_COUNT = 29
     REGISTERS,
     CONTENTS,  # of the registers
     SELECTED,  # the qubits that the instruction at hand works on
-    STAMPS,  # for each wire of a view, the last selection that took it
+    STAMPS,  # for each wire of a view, or each live qubit, the last selection that took it
     WALK,  # what is left of the circuit being applied
     QUEUE,  # see `states.gate_queue`
     WEIGHTS,  # of the outcomes of the choice at hand
     ANGLES,  # of the adjoint of the gate at hand
+    WIRES,  # of the gate at hand, as its cluster numbers them
     MATRIX,  # of the step of a gate at hand
     UNITS,  # of each opcode
     LINKS,  # the address of each of `data.parts`, or 0
@@ -76,7 +77,9 @@ HISTORY_LENGTH = 16
     REGISTERS_TOP,
     CONTENTS_TOP,
     WALK_TOP,
-    WALK_REGISTER,
+    WALK_REGISTER,  # which takes the gates that have no qubit
+    WALK_WAY,  # see `circuit_walk`
+    MEASURED,  # how many qubits are done of a measurement that spans clusters
     RANDOM,
     PROBABILITY,  # a Real
     CHOICE,  # the outcome that the choice at hand is to have, or NOTHING
@@ -88,15 +91,18 @@ HISTORY_LENGTH = 16
     SPECULATION_PENDING,
     SPECULATIONS,  # how many outermost ones have started
     CHOICES,  # how many have been made, certain ones too
+    FUNCTOR,  # the innermost one whose command is running, or NOTHING
+    RECORDING,  # the gates of that command so far, or NOTHING if they are applied at once
     HISTORY,  # the latest outcomes, in a ring
-) = range(21)
+) = range(25)
 HISTORY_END = HISTORY + HISTORY_LENGTH
-COUNTER_WORDS = HISTORY_END + 23
+COUNTER_WORDS = HISTORY_END + 27
 (
     FUEL,
     STEP_LIMIT,
     FRAME_WORDS,
     RESIDENT_QUBITS,  # the most that a register may have to live in CONTENTS
+    DIRTY_MASS,  # a Real: scratch that is likelier than this to be anything but 0 is dirty
     ASKING,  # whether a choice with several outcomes stops the loop, or draws one
     MUTED,
     SAMPLED_REGISTER,  # the register whose basis index a batch supplies, or NOTHING
@@ -111,7 +117,10 @@ COUNTER_WORDS = HISTORY_END + 23
     HEAP_END,  # up to here,
     FREE_RUN,  # and then in this run of free words
     FREE_WORDS,  # after a collection
-    SELECTED_REGISTER,
+    SELECTED_REGISTER,  # the newest that has a selected qubit
+    SELECTED_OLDEST,
+    SELECTED_FIRST,  # not 0 only for a later part of a measurement
+    SELECTED_LATER,  # how many qubits follow that part
     SELECTED_COUNT,
     STAMP,
     DETAIL,  # what the reason for stopping is about
@@ -127,7 +136,11 @@ COUNTER_WORDS = HISTORY_END + 23
     AT_BREAKPOINT,
     AT_CHOICE,  # among DETAIL of the WEIGHTS; MORE_DETAIL is the register that is measured, or NOTHING
     AT_MEASUREMENT,  # of a register that is not resident, so that only its state knows the weights
-    AT_TABLE,
+    AT_TABLE,  # on the cluster DETAIL
+    AT_JOIN,  # of the clusters DETAIL and MORE_DETAIL, which will not be resident
+    AT_DISCARD,  # of the dead qubits of the cluster DETAIL, which is not resident
+    AT_NEW_SCRATCH,  # of DETAIL qubits, too many to be resident, that the instruction MORE_DETAIL recorded
+    AT_END_OF_SCRATCH,  # which is the newest register, in a cluster that is not resident
     SLOW,  # Python does this instruction, or says why it fails
     UNDEFINED,  # the same, but it is sure to fail
     UNLINKED,  # the part for tuples and lists is yet to be compiled
@@ -136,13 +149,21 @@ COUNTER_WORDS = HISTORY_END + 23
     NEEDS_HEAP,  # these three need DETAIL words
     NEEDS_WALK,
     NEEDS_QUEUE,
+    NEEDS_ROOM,  # for a register of DETAIL qubits, and MORE_DETAIL words of CONTENTS
     NEEDS_STATE,  # a sampled register is used for more than measuring
     WRONG_WIDTH,
     WRAPPED,
     UNEQUAL_WIDTHS,
     WIRE_OUT_OF_RANGE,
     WIRE_TWICE,
+    QUBIT_TWICE,
     PLACE_MISMATCH,
+    NOT_PAULI,
+    PAULI_WIDTH,
+    MEASURED_IN_FUNCTOR,
+    CONTROL_TOUCHED,
+    FOREIGN_REGISTER,
+    DIRTY_SCRATCH,
     INDEX_PAST_END,
     ESCAPED,
     TOO_WIDE,
@@ -150,12 +171,22 @@ COUNTER_WORDS = HISTORY_END + 23
     TOO_OFTEN,
     TOO_MANY_ARGUMENTS,
     DAMAGED,
-) = range(30)
+) = range(42)
 
-# A register. From OFFSET on, CONTENTS has its amplitudes if it IS_RESIDENT. Otherwise a `State` holds it, and
-# CONTENTS has a word for each wire: the bit that it is sure to be, or NOTHING.
-WIDTH, OFFSET, IS_RESIDENT = range(3)
-REGISTER_WORDS = 4
-# A qubit is (its register << WIRE_BITS) + its wire, in every view, queue and state.
+# A register. Those that gates have joined are a *cluster*, which has one state and goes by its oldest register.
+REGISTER_WORDS = 9
+(
+    WIDTH,
+    BELOW,  # how many qubits the older registers have
+    BORN,  # the address of the instruction that made it; for one that was lent, -1 less its place among the arguments
+    HOST,  # the oldest register of its cluster; NOTHING while its gates are only recorded
+    START,  # the place of its first wire among the cluster's qubits
+    OFFSET,  # of its words in CONTENTS. Only a host has any
+    IS_RESIDENT,  # if so those words are the amplitudes; if not, for each qubit the bit that it must be, or NOTHING
+    HELD,  # how many qubits the cluster has; NOTHING but in a host
+    DEAD,  # how many of those belong to registers that have ended
+) = range(REGISTER_WORDS)
+# A qubit is (its register << WIRE_BITS) + its wire. A state and its queue know it as (host << WIRE_BITS) + its place,
+# which is the same for a register that is alone.
 WIRE_BITS = 24
 WIRE_MASK = (1 << WIRE_BITS) - 1

@@ -24,7 +24,8 @@ from .frames import captures, environment
 from .heap import allocate, interned_number, object_at, reserve
 from .layout import CLOSURE_BASE, CLOSURE_SHIFT, DAMAGED, GO_ON, NOTHING, SLOW, SMALL, SMALL_BITS, UNDEFINED
 from .objects import PARTS
-from .registers import apply, use_register
+from .qubits.paulis import make_rotation
+from .qubits.registers import apply, use_register
 from .store import cell, use_store
 
 
@@ -58,6 +59,8 @@ def _hand_to_unit(arrays: Arrays) -> int:
     unit = words(arrays, at.UNITS)[opcode]
     if unit == op.REGISTERS:
         return use_register(arrays, opcode, fp + a, fp + b, c, d)
+    if opcode == op.ROTATION:
+        return make_rotation(arrays, fp + a, fp + b, fp + c)
     if unit == op.CIRCUITS:
         return build_circuit(arrays, opcode, fp + a, b, c, d)
     if unit == op.STORE:

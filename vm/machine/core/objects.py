@@ -62,7 +62,14 @@ CONTROL = _declare("control", "width size *body")
 REPEAT = _declare("repeat", "width size *body count")
 COPIES = _declare("copies", "width size *body count")
 PLACE = _declare("place", "width size *body spans...")  # the first wire and the end of each
-VIEW = _declare("view", "register qubits...")
+# A letter is its wire << LETTER_BITS, plus X_BIT, Z_BIT or for Y both. If any has X_BIT, the first has.
+ROTATION = _declare("rotation", "width size angle letters...")
+X_BIT, Z_BIT, LETTER_BITS = 1, 2, 2
+VIEW = _declare("view", "register qubits...")  # the newest register that it uses
+# See `qubits.functors`. A recording is its last step, or 0.
+FUNCTOR = _declare("functor", "register which address floor *controls *barred *recording *outer")
+STEP = _declare("recorded step", "register *earlier *applied inverse control_count operands...")
+SCRATCH = _declare("recorded start or end of scratch", "register *earlier scratch_width inverse born")
 # Limbs have 64 bits, the least significant first. The last is not 0.
 POSITIVE = _declare("big number", "limbs...")
 NEGATIVE = _declare("big negative number", "limbs...")
@@ -73,12 +80,17 @@ LIST = _declare("list", "first length *owner *items...")
 WIDTH, SIZE, NUMBER, ANGLES, KEY = map(_offset, ("width", "size", "number", "angles", "key"))
 BODY, SECOND, COUNT, SPANS, REGISTER, QUBITS = map(_offset, ("body", "second", "count", "spans", "register", "qubits"))
 LIMBS, PARTS, FIRST, LENGTH, OWNER, ITEMS = map(_offset, ("limbs", "parts", "first", "length", "owner", "items"))
+ANGLE, LETTERS, WHICH, ADDRESS, FLOOR = map(_offset, ("angle", "letters", "which", "address", "floor"))
+CONTROLS, BARRED, RECORDING, OUTER = map(_offset, ("controls", "barred", "recording", "outer"))
+EARLIER, APPLIED, INVERSE, CONTROL_COUNT = map(_offset, ("earlier", "applied", "inverse", "control_count"))
+OPERANDS, SCRATCH_WIDTH, BORN = map(_offset, ("operands", "scratch_width", "born"))
 SIZE_CAP = 1 << 61
 
 # Sets of kinds, as masks.
 ANY = -1
 CIRCUITS = sum([1 << number for number, kind in enumerate(KINDS) if "width" in kind.fields])
 VIEWS, TUPLES, LISTS = 1 << VIEW, 1 << TUPLE, 1 << LIST
+RECORDINGS = 1 << STEP | 1 << SCRATCH
 DATA = TUPLES | LISTS
 BIG_NUMBERS = 1 << POSITIVE | 1 << NEGATIVE
 

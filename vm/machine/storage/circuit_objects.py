@@ -15,10 +15,13 @@ from ..core.heap import footprint
 from .memory import Memory
 
 _BYTES_OF_A_WIRE = 40
+# By their X_BIT and Z_BIT.
+_PAULI_LETTERS = "IXZY"
 
 _CLASSES: dict[int, Any] = {
     objects.GATE: graph.Single,
     objects.TABLE: graph.Table,
+    objects.ROTATION: graph.Rotation,
     objects.IDLE: graph.Idle,
     objects.SERIES: graph.Series,
     objects.PARALLEL: graph.Parallel,
@@ -38,6 +41,13 @@ def _untraced_fields(node: Node, key_of: Callable[[Table], int]) -> list[Any]:
             return [node.gate.number, *map(float, node.angles)]
         case graph.Table():
             return [key_of(node)]
+        case graph.Rotation():
+            letters = [
+                wire << objects.LETTER_BITS | _PAULI_LETTERS.index(each) for wire, each in enumerate(node.letters)
+            ]
+            used = [letter for letter in letters if letter % len(_PAULI_LETTERS)]
+            pivot = next((place for place, letter in enumerate(used) if letter & objects.X_BIT), 0)
+            return [float(node.angle), *used[pivot : pivot + 1], *used[:pivot], *used[pivot + 1 :]]
         case graph.Place():
             return [bound for wire in node.wires for bound in (wire, wire + 1)]
         case graph.Repeat() | graph.Copies():
@@ -84,6 +94,11 @@ def _node(memory: Memory, start: int, parts: list[Node], tables: dict[int, Table
         return graph.Single(GATES[words[start + objects.NUMBER]], tuple(reals[start + objects.ANGLES : end]))
     if kind == objects.TABLE:
         return tables[words[start + objects.KEY]]
+    if kind == objects.ROTATION:
+        letters = bytearray(b"I") * words[start + objects.WIDTH]
+        for letter in words[start + objects.LETTERS : end]:
+            letters[letter >> objects.LETTER_BITS] = ord(_PAULI_LETTERS[letter % len(_PAULI_LETTERS)])
+        return graph.Rotation(reals[start + objects.ANGLE], letters.decode())
     if kind == objects.IDLE:
         return graph.Idle(words[start + objects.WIDTH])
     if kind == objects.PLACE:

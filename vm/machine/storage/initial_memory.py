@@ -12,7 +12,7 @@ from ...resources.limits import PENDING_ARGUMENTS
 from ...states.dense.recipes import RECIPES
 from ...states.dense.row_format import MATRIX_REALS
 from ...states.dense.scalar.amplitudes import SMALL_QUBITS
-from ...states.gate_queue import GATE_FACTS, MOST_ANGLES
+from ...states.gate_queue import GATE_FACTS, MOST_ANGLES, MOST_WIRES
 from ..core import layout as at
 from ..core.heap import STARTS_SHIFT, WORDS_PER_BUCKET
 from .memory import Memory, constant
@@ -33,6 +33,7 @@ _LENGTHS = {
     at.QUEUE: 0,
     at.WEIGHTS: 1 << SMALL_QUBITS,
     at.ANGLES: MOST_ANGLES,
+    at.WIRES: MOST_WIRES,
     at.MATRIX: MATRIX_REALS,
 }
 _TABLES = {
@@ -61,6 +62,6 @@ def initial_memory(bytecode: Bytecode, budget: Budget, jit: JitMode) -> Memory:
     counters[at.FRAME_WORDS] = bytecode.frame_words
     counters[at.HEAP_END] = heap
     counters[at.CHOICE] = counters[at.WRAPPED_COUNT] = counters[at.SAMPLED_REGISTER] = at.NOTHING
-    counters[at.FREE_RUN] = at.NOTHING
+    counters[at.FREE_RUN] = counters[at.FUNCTOR] = counters[at.RECORDING] = at.NOTHING
     reals[at.PROBABILITY] = 1.0
     return memory

@@ -51,6 +51,15 @@ class KernelVector:
         self._scale_into(twin.reals, [1.0] * self.layout.lanes)
         return twin
 
+    def extend(self, narrow: KernelVector) -> None:
+        """From |0...0>: its highest bits take the state of a narrower vector, which keeps its addresses."""
+        layout, more = narrow.layout.copy(), self.qubits - narrow.qubits
+        layout.addresses[:0] = self.layout.addresses[narrow.qubits :]
+        layout.placed <<= more
+        layout.ones <<= more
+        narrow._scale_into(self.reals, [1.0] * layout.lanes)
+        self.layout = layout
+
     def _scale_into(self, target: np.ndarray, factors: list[float]) -> None:
         layout = self.layout
         addresses = sorted(address for address in layout.of(bits_of(layout.placed)) if address >= layout.lanes)

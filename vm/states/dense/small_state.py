@@ -89,6 +89,9 @@ class SmallState(State):
         indices = np.sort(np.argsort(-masses.astype(np.float32), kind="stable")[: min(present, count)])
         return Terms(len(self.qubits), list(zip(indices.tolist(), amplitudes[indices].tolist(), strict=True)), present)
 
+    def as_vector(self) -> np.ndarray:
+        return self.amplitudes.copy()
+
     def fingerprint(self) -> bytes:
         """Equal only for equal rays, so that a saved state need not be kept to compare with."""
         raw = self.reals.tobytes()

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import copy
-from collections.abc import Iterator
 
 import numpy as np
 
@@ -17,18 +16,22 @@ from ..bits import bits_of, deposit, extract, gather, uniform_of
 from ..gate_queue import GateQueue
 from ..kets import Terms
 from ..state import Context, Method, Qubits, State
+from . import products
 from .expansion import expanded
 from .scalar.amplitudes import SMALL_QUBITS
-from .small_state import SmallState
 from .statevector import Statevector
 
 # No method spreads a register of this size over several processes.
 ALWAYS_WHOLE_QUBITS = 17
-_JOINED_AT_A_TIME = 1 << 17
+# A state keeps its spare bits only while the memory limit would hold it so many times over.
+_ROOM_FOR_SPARES = 16
 
 
 class DenseState(State):
-    """The first of its qubits is the most significant bit of `vector`."""
+    """The first of its qubits is the most significant bit of `vector`.
+
+    Below its last come `spare` bits, which are 0. They are left by scratch qubits, for the next ones to take.
+    """
 
     def __init__(self, qubits: Qubits, vector: Statevector, size: int) -> None:
         self.vector = vector
@@ -37,8 +40,10 @@ class DenseState(State):
 
     def rename(self, qubits: Qubits) -> None:
         self.qubits = qubits
-        self._bit_of = dict(zip(reversed(qubits), range(len(qubits)), strict=True))
-        self._by_bit = np.array(list(self._bit_of), np.int64)
+        self.spare = self.vector.qubits - len(qubits)
+        self._bit_of = dict(zip(reversed(qubits), range(self.spare, self.vector.qubits), strict=True))
+        unused = range(qubits[-1] + self.spare, qubits[-1], -1) if self.spare else ()
+        self._by_bit = np.array([*unused, *self._bit_of], np.int64)
 
     @property
     def size(self) -> int:
@@ -54,7 +59,7 @@ class DenseState(State):
 
     def mask(self, qubits: Qubits) -> int:
         if len(qubits) == len(self.qubits):
-            return (1 << len(qubits)) - 1
+            return (1 << len(qubits)) - 1 << self.spare
         return sum([1 << self._bit_of[qubit] for qubit in qubits])
 
     def apply(self, gates: GateQueue) -> None:
@@ -77,11 +82,11 @@ class DenseState(State):
         return self.vector.settled().masses(self.mask(qubits), 0, 0, 0.0) if is_double else None
 
     def erase(self, unwanted: np.ndarray) -> None:
-        self.vector.write(0, 0, 0, np.where(unwanted, 0, self.vector.amplitudes()))
+        self.vector.write((1 << self.spare) - 1, 0, 0, np.where(unwanted, 0, self.as_vector()))
         self.vector.collapse(0, 0)
 
     def _outcomes(self, indices: np.ndarray, qubits: Qubits) -> np.ndarray:
-        return indices if len(qubits) == len(self.qubits) else gather(indices, bits_of(self.mask(qubits)))
+        return indices if len(qubits) == self.vector.qubits else gather(indices, bits_of(self.mask(qubits)))
 
     def collapse(self, qubits: Qubits, outcome: int) -> float:
         mask = self.mask(qubits)
@@ -106,13 +111,18 @@ class DenseState(State):
 
     def largest(self, count: int) -> Terms:
         indices, amplitudes, present = self.vector.largest(count)
-        return Terms(len(self.qubits), list(zip(indices.tolist(), amplitudes.tolist(), strict=True)), present)
+        terms = zip((indices >> self.spare).tolist(), amplitudes.tolist(), strict=True)
+        return Terms(len(self.qubits), list(terms), present)
+
+    def as_vector(self) -> np.ndarray:
+        amplitudes = self.vector.read(0, 1 << len(self.qubits), (1 << self.spare) - 1)
+        return amplitudes.astype(np.complex128, copy=False)
 
     def fingerprint(self) -> bytes:
         return self.vector.fingerprint()
 
     def same_ray(self, other: State) -> bool:
-        return isinstance(other, DenseState) and self.vector.same_ray(other.vector)
+        return isinstance(other, DenseState) and self.spare == other.spare and self.vector.same_ray(other.vector)
 
 
 class DenseMethod(Method):
@@ -140,22 +150,29 @@ class DenseMethod(Method):
             return DenseState(qubits, self.new_vector(len(qubits), context), size)
 
     def join(self, one: State, other: State, context: Context) -> DenseState:
-        narrow, wide = sorted((one, other), key=lambda state: len(state.qubits))
-        self.check_width(len(one.qubits) + len(other.qubits), context)
-        joined = self.create(sorted([*one.qubits, *other.qubits]), context)
-        mask = joined.mask(narrow.qubits)
-        factors = np.concatenate([chunk for _, chunk in _chunks(narrow)]).tolist()
-        for start, chunk in _chunks(wide):
-            for setting, factor in enumerate(factors):
-                joined.vector.write(mask, deposit(setting, mask), start, chunk * factor)
+        qubits = [*one.qubits, *other.qubits]
+        self.check_width(len(qubits), context)
+        if isinstance(one, DenseState) and one.spare >= len(other.qubits):
+            joined, lowest = one, one.spare - len(other.qubits)
+        else:
+            joined, lowest = self.create(qubits, context), 0
+            if isinstance(one, DenseState):
+                joined.vector.take(one.vector)
+            else:
+                products.prepare(joined.vector, len(other.qubits), one.as_vector())
+        products.prepare(joined.vector, lowest, other.as_vector())
+        joined.rename(qubits)
         return joined
 
-
-def _chunks(state: State) -> Iterator[tuple[int, np.ndarray]]:
-    if isinstance(state, SmallState):
-        yield 0, state.amplitudes
-        return
-    assert isinstance(state, DenseState)
-    length = 1 << len(state.qubits)
-    for start in range(0, length, _JOINED_AT_A_TIME):
-        yield start, state.vector.read(start, min(length, _JOINED_AT_A_TIME))
+    def drop(self, state: State, qubits: Qubits, outcome: int, context: Context) -> DenseState:
+        assert isinstance(state, DenseState)
+        rest, mask = sorted(set(state.qubits).difference(qubits)), state.mask(qubits)
+        # Whether a state has spare bits may follow the clock, so those that steer a run's draws never do.
+        is_large = len(rest) > ALWAYS_WHOLE_QUBITS and state.vector.uses_kernels
+        has_room = is_large and _ROOM_FOR_SPARES * state.size <= context.budget.limit
+        narrow = None if has_room else self.create(rest, context)
+        products.make_lowest(state.vector, mask, deposit(outcome, mask))
+        state.rename(rest)
+        if narrow:
+            narrow.vector.take(state.vector)
+        return narrow or state

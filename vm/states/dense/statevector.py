@@ -228,10 +228,29 @@ class Statevector:
     def amplitudes(self) -> np.ndarray:
         return self.read(0, 1 << self.qubits)
 
-    def read(self, start: int, count: int) -> np.ndarray:
+    def read(self, start: int, count: int, zeros: int = 0, *, as_is: bool = False) -> np.ndarray:
+        """Of the amplitudes whose index has none of the bits `zeros`. The norm is first put right, unless `as_is`."""
         amplitudes: np.ndarray = np.empty(count, COMPLEX_TYPES[self.options.precision])
-        self._normalised().read(0, 0, start, amplitudes)
+        (self.settled() if as_is else self._normalised()).read(zeros, 0, start, amplitudes)
         return amplitudes
+
+    def take(self, other: Statevector) -> None:
+        """From |0...0>: takes the other's state, highest bit to highest. Any bits that it has no room for are 0."""
+        source, target = other.settled(), self.settled()
+        self._gates, self._gates_at_norm = other._gates, other._gates_at_norm
+        if self.qubits > other.qubits and self.uses_kernels and other.uses_kernels:
+            from .kernel_vector import KernelVector
+
+            is_alike = self.options.precision == other.options.precision
+            if is_alike and isinstance(source, KernelVector) and isinstance(target, KernelVector):
+                target.extend(source)
+                return
+        count = min(self.qubits, other.qubits)
+        step = 1 << min(count, _TABLE_BITS)
+        for start in range(0, 1 << count, step):
+            self._poll()
+            chunk = other.read(start, step, (1 << other.qubits - count) - 1, as_is=True)
+            self.write((1 << self.qubits - count) - 1, 0, start, chunk)
 
     def write(self, given: int, value: int, start: int, amplitudes: np.ndarray) -> None:
         """Sets amplitudes with `index & given == value`, from the `start`th on. The norm must end as it was."""

@@ -10,6 +10,7 @@ from . import steps
 SMALL_QUBITS = 10
 # An outcome with less probability than this is rounding error. One of 1e-20 is well clear of it.
 ROUNDING_MASS = 5e-21
+_PARITIES = sum([number.bit_count() % 2 << number for number in range(16)])
 
 
 @inlined
@@ -104,6 +105,36 @@ def apply_steps(
         passes += 1
         step += length
     return passes
+
+
+@inlined
+def _sign(bits: int) -> float:
+    """-1 to the number of ones, of which none is past the first 16."""
+    bits ^= bits >> 8
+    return 1.0 - 2.0 * (_PARITIES >> ((bits ^ bits >> 4) & 15) & 1)
+
+
+@inlined
+def rotate(amplitudes: Array, base: int, size: int, controls: int, flips: int, signs: int, angle: float) -> None:
+    """exp(-i angle P/2), where P has X on the bits of `flips`, Z on those of `signs`, and Y on those of both."""
+    cos, sr, si = math.cos(angle / 2), 0.0, -math.sin(angle / 2)
+    both = flips & signs
+    # Y is iXZ.
+    while both:
+        sr, si = -si, sr
+        both &= both - 1
+    fixed = controls | flips & -flips
+    index = 0
+    while index < size:
+        one = index | controls
+        low, high = base + 2 * one, base + 2 * (one ^ flips)
+        xr, xi, yr, yi = amplitudes[low], amplitudes[low + 1], amplitudes[high], amplitudes[high + 1]
+        of_x, of_y = _sign(one & signs), _sign((one ^ flips) & signs)
+        amplitudes[low] = cos * xr + of_y * (sr * yr - si * yi)
+        amplitudes[low + 1] = cos * xi + of_y * (sr * yi + si * yr)
+        amplitudes[high] = cos * yr + of_x * (sr * xr - si * xi)
+        amplitudes[high + 1] = cos * yi + of_x * (sr * xi + si * xr)
+        index = ((index | fixed) + 1) & ~fixed
 
 
 @inlined

@@ -1,22 +1,31 @@
-"""The way of every gate to its state: at once to a resident register, and to any other through the one queue."""
+"""The way of every gate to its state: at once to a resident cluster, and to any other through the one queue."""
 
 from __future__ import annotations
 
-from ...circuits.gates import GATE_BY_NAME, IDENTITY
-from ...jit.dialect import Array, Arrays, inlined, length, portable, reals, words
-from ...states import gate_queue
-from ...states.dense.scalar.amplitudes import apply_steps
-from ...states.gate_queue import FACT_WORDS, HEADER_WORDS
-from . import layout as at
-from . import objects
-from .layout import GO_ON, NOTHING, WIRE_BITS, WIRE_MASK
+from ....circuits.gates import GATE_BY_NAME, IDENTITY
+from ....jit.dialect import Array, Arrays, inlined, length, portable, reals, words
+from ....states import gate_queue
+from ....states.dense.scalar.amplitudes import apply_steps
+from ....states.gate_queue import FACT_WORDS, HEADER_WORDS
+from .. import layout as at
+from .. import objects
+from ..layout import (
+    GO_ON,
+    HELD,
+    HOST,
+    NOTHING,
+    OFFSET,
+    WIRE_BITS,
+    WIRE_MASK,
+)
+from .clusters import host_of, in_cluster, join
 
 # The controls around a part of a circuit are a list in the WALK, which is named by its first link, or NOTHING.
 LINK_QUBIT, LINK_NEXT, LINK_COUNT = range(3)
 LINK_WORDS = 3
 
 NOT_WORDS = HEADER_WORDS + 1
-_IDENTITY, _NOT = IDENTITY.number, GATE_BY_NAME["Not"].number
+IDENTITY_GATE, _NOT = IDENTITY.number, GATE_BY_NAME["Not"].number
 
 
 @inlined
@@ -32,17 +41,53 @@ def make_room(arrays: Arrays, register: int, size: int) -> int:
     return at.NEEDS_QUEUE
 
 
+@portable
+def gather(arrays: Arrays, qubit: int, host: int) -> int:
+    """Joins the qubit's cluster with `host`, unless that is NOTHING. Gives the host, or else minus the status."""
+    other = host_of(words(arrays, at.REGISTERS), qubit)
+    if host == NOTHING or host == other:
+        return other
+    status = join(arrays, host, other)
+    return min(host, other) if status == GO_ON else -status
+
+
+@portable
+def gather_all(arrays: Arrays, first: int, count: int, controls: int) -> int:
+    """As `gather`, for qubits of the WALK and their controls. With none, it is the cluster of WALK_REGISTER."""
+    tasks = words(arrays, at.WALK)
+    host = NOTHING
+    for place in range(first, first + count):
+        host = gather(arrays, tasks[place], host)
+        if host < 0:
+            return host
+    while controls != NOTHING:
+        host = gather(arrays, tasks[controls + LINK_QUBIT], host)
+        if host < 0:
+            return host
+        controls = tasks[controls + LINK_NEXT]
+    if host == NOTHING:
+        return words(arrays, at.REGISTERS)[words(arrays, at.COUNTERS)[at.WALK_REGISTER] + HOST]
+    return host
+
+
+@inlined
+def control_mask(arrays: Arrays, last: int, controls: int) -> int:
+    """In a resident cluster whose qubit `last` is bit 0."""
+    links = words(arrays, at.WALK)
+    mask = 0
+    while controls != NOTHING:
+        mask |= 1 << last - in_cluster(words(arrays, at.REGISTERS), links[controls + LINK_QUBIT])
+        controls = links[controls + LINK_NEXT]
+    return mask
+
+
 @inlined
 def _apply_resident(
     arrays: Arrays, register: int, gate: int, angles: Array, first_angle: int, qubits: Array, first: int, controls: int
 ) -> None:
-    links = words(arrays, at.WALK)
-    base, width = words(arrays, at.REGISTERS)[register + at.OFFSET], words(arrays, at.REGISTERS)[register + at.WIDTH]
+    base, width = words(arrays, at.REGISTERS)[register + OFFSET], words(arrays, at.REGISTERS)[register + HELD]
     amplitudes, size, last = reals(arrays, at.CONTENTS), 1 << width, (register << WIRE_BITS) + width - 1
-    outer = 0
-    while controls != NOTHING:
-        outer |= 1 << last - links[controls + LINK_QUBIT]
-        controls = links[controls + LINK_NEXT]
+    outer = 0 if controls == NOTHING else control_mask(arrays, last, controls)
     recipes, numbers, scratch = words(arrays, at.RECIPES), reals(arrays, at.RECIPES), reals(arrays, at.MATRIX)
     passes = apply_steps(
         amplitudes, base, size, last, gate, angles, first_angle, qubits, first, outer, recipes, numbers, scratch
@@ -51,7 +96,7 @@ def _apply_resident(
 
 
 @portable
-def _enqueue(
+def enqueue(
     arrays: Arrays, register: int, gate: int, angles: Array, first_angle: int, qubits: Array, first: int, controls: int
 ) -> int:
     counters = words(arrays, at.COUNTERS)
@@ -69,7 +114,7 @@ def _enqueue(
         reals(arrays, at.QUEUE)[record + HEADER_WORDS + angle] = angles[first_angle + angle]
     end = record + HEADER_WORDS + angle_count
     while controls != NOTHING:
-        queue[end] = links[controls + LINK_QUBIT]
+        queue[end] = in_cluster(words(arrays, at.REGISTERS), links[controls + LINK_QUBIT])
         controls = links[controls + LINK_NEXT]
         end += 1
     known = words(arrays, at.REGISTERS)[register + at.OFFSET]
@@ -87,11 +132,11 @@ def _enqueue(
 def send(
     arrays: Arrays, register: int, gate: int, angles: Array, first_angle: int, qubits: Array, first: int, controls: int
 ) -> int:
-    """Applies the gate of this number, whose angles and qubits start at these places."""
+    """Applies the gate of this number, whose angles and qubits start at these places. Its cluster numbers those."""
     if words(arrays, at.REGISTERS)[register + at.IS_RESIDENT]:
         _apply_resident(arrays, register, gate, angles, first_angle, qubits, first, controls)
         return GO_ON
-    return _enqueue(arrays, register, gate, angles, first_angle, qubits, first, controls)
+    return enqueue(arrays, register, gate, angles, first_angle, qubits, first, controls)
 
 
 @portable
@@ -106,7 +151,7 @@ def apply_gate(
 ) -> int:
     """Applies the object at `start`, or its adjoint, to `qubits` from `first` on."""
     gate = words(arrays, at.HEAP)[start + objects.NUMBER]
-    if gate == _IDENTITY:
+    if gate == IDENTITY_GATE:
         return GO_ON
     angles, first_angle = reals(arrays, at.HEAP), start + objects.ANGLES
     if inverse:

@@ -1,0 +1,149 @@
+"""What Python does for clusters that are not resident, and the errors that name a register or a functor."""
+
+from __future__ import annotations
+
+from ..bytecode import opcodes as op
+from ..bytecode.operands import FUNCTORS
+from ..circuits.graph import Single, Table
+from ..diagnostics import faults
+from ..diagnostics.errors import Error, LimitError
+from ..diagnostics.wording import listed
+from .core import layout as at
+from .core import objects
+from .core.qubits.clusters import end_register
+from .execution import Execution
+from .storage.heap import real_of
+
+# So that no fork has more than 256 ways.
+_DISCARDED_AT_A_TIME = 8
+_MOST_FAINT_OUTCOMES = 1 << 12
+_NAMES_SHOWN = 4
+
+
+def register_text(machine: Execution, register: int) -> str:
+    name = machine.name_of(register)
+    return f"`{name}`" if name else "a register"
+
+
+def _qubit_text(machine: Execution, qubit: int) -> str:
+    register = qubit >> at.WIRE_BITS
+    text = register_text(machine, register)
+    return text if machine.registers.width(register) == 1 else f"wire {qubit & at.WIRE_MASK} of {text}"
+
+
+def _registers_text(machine: Execution, registers: list[int]) -> str:
+    names = [register_text(machine, register) for register in registers[:_NAMES_SHOWN]]
+    return listed(names + ["others"] * (len(registers) > _NAMES_SHOWN))
+
+
+def _noting(error: Error, note: str) -> Error:
+    diagnostic = error.diagnostics[0]
+    return type(error)(diagnostic._replace(notes=(*diagnostic.notes, note)))
+
+
+def _place(machine: Execution, address: int) -> str:
+    span = machine.bytecode.span(address) if address >= 0 else None
+    return f" at {span}" if span else ""
+
+
+def _functor_text(machine: Execution, wanted: str | None = None) -> str:
+    """The innermost running functor, or the innermost of that name."""
+    heap, functor = machine.memory.words(at.HEAP), machine.counters[at.FUNCTOR] - at.OBJECT
+    while wanted not in (None, FUNCTORS[heap[functor + objects.WHICH]]):
+        functor = heap[functor + objects.OUTER] - at.OBJECT
+    name = FUNCTORS[heap[functor + objects.WHICH]]
+    which = "the first command of the `within`" if name == "within" else f"the `{name}`"
+    return which + _place(machine, heap[functor + objects.ADDRESS])
+
+
+def join(machine: Execution) -> None:
+    registers, hosts = machine.registers, machine.counters[at.DETAIL : at.MORE_DETAIL + 1].tolist()
+    try:
+        registers.join(*hosts)
+    except LimitError as error:
+        members = sorted(member for host in hosts for member in registers.members(host))
+        raise _noting(error, f"a gate here joins {_registers_text(machine, members)} into one state") from None
+
+
+def discard(machine: Execution) -> None:
+    """Measures a cluster's dead qubits and forgets the outcome. After a pause, those that are done are known."""
+    registers, host = machine.registers, machine.counters[at.DETAIL]
+    dead = registers.dead_qubits(host)
+    while qubits := registers.unknown(host, dead)[:_DISCARDED_AT_A_TIME]:
+        outcomes, probabilities = registers.to_read(host).marginal(qubits)
+        registers.decide(host, qubits, int(outcomes[machine.choose(probabilities.tolist(), is_seen=False)]))
+    registers.drop(host, dead)
+
+
+def new_scratch(machine: Execution) -> None:
+    machine.registers.add(machine.counters[at.DETAIL], machine.counters[at.MORE_DETAIL])
+
+
+def end_scratch(machine: Execution) -> None:
+    registers = machine.registers
+    scratch = registers.newest
+    host, qubits = registers.field(scratch, at.HOST), registers.own_qubits(scratch)
+    try:
+        outcomes, probabilities = registers.to_read(host).marginal(qubits, _MOST_FAINT_OUTCOMES)
+    except MemoryError:
+        raise _dirty(machine, "") from None
+    if (dirt := probabilities[outcomes != 0].sum()) > registers.dirty_mass:
+        raise _dirty(machine, f"{dirt:.3g}")
+    if host == scratch:
+        registers.free_newest()
+    else:
+        registers.decide(host, qubits, 0)
+        end_register(machine.memory.views)
+        registers.drop(host, qubits)
+
+
+def _dirty(machine: Execution, probability: str) -> Error:
+    scratch = machine.registers.newest
+    name, born = machine.name_of(scratch), machine.registers.field(scratch, at.BORN)
+    error = faults.DIRTY_SCRATCH.error(None, register=f" `{name}`" * bool(name), place=_place(machine, born))
+    return _noting(error, f"it is in another state with probability {probability}") if probability else error
+
+
+def dirty_scratch(machine: Execution) -> None:
+    raise _dirty(machine, f"{real_of(machine.counters[at.DETAIL]):.3g}")
+
+
+def qubit_twice(machine: Execution) -> None:
+    raise faults.QUBIT_TWICE.error(None, qubit=_qubit_text(machine, machine.counters[at.DETAIL]))
+
+
+def measured_in_functor(machine: Execution) -> None:
+    counters = machine.counters
+    qubits = machine.memory.words(at.SELECTED)[: counters[at.SELECTED_COUNT]]
+    registers = sorted({qubit >> at.WIRE_BITS for qubit in qubits}) or [counters[at.SELECTED_REGISTER]]
+    verb = "reset" if machine.bytecode.code[counters[at.PC] + 1, 0] == op.FLIP else "measure"
+    fields = {"verb": verb, "registers": _registers_text(machine, registers), "functor": _functor_text(machine)}
+    raise faults.MEASURED_IN_FUNCTOR.error(None, **fields)
+
+
+def control_touched(machine: Execution) -> None:
+    raise faults.CONTROL_TOUCHED.error(None, qubit=_qubit_text(machine, machine.counters[at.DETAIL]))
+
+
+def foreign_register(machine: Execution) -> None:
+    register = register_text(machine, machine.counters[at.DETAIL])
+    raise faults.FOREIGN_REGISTER.error(None, register=register, functor=_functor_text(machine, "circuit"))
+
+
+def not_pauli(machine: Execution) -> None:
+    node = machine.heap.circuit(machine.counters[at.DETAIL])
+    if machine.counters[at.MORE_DETAIL] != at.NOTHING:
+        found = "a control"
+    elif isinstance(node, Single):
+        is_pauli = node.gate.name in ("Not", "PauliY", "Z")
+        found = "two of them on one wire" if is_pauli else f"`{node.gate.name}`"
+    else:
+        found = f"`{node.kind}`" if isinstance(node, Table) else "`rotation`"
+    raise faults.NOT_PAULI.error(None, found=found)
+
+
+def free_register(machine: Execution) -> None:
+    if machine.counters[at.FUNCTOR] == at.NOTHING:
+        machine.registers.free_newest()
+    else:
+        end_scratch(machine)

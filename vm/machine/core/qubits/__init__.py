@@ -1,0 +1,1 @@
+"""The part of the loop that works on qubits."""
