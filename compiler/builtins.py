@@ -18,7 +18,7 @@ from .core import SKIP, Const, Prim, Term
 from .forms import data as data_forms
 from .forms import derived as forms
 from .forms import functors
-from .syntax.vocabulary import COMPARISON, PRECEDENCE
+from .syntax.vocabulary import COMPARISON, PAULI, PRECEDENCE
 
 # Takes all the arguments, the call's place, and what the first variable in its type is there.
 Lowering = Callable[[Sequence[Term], Span, str], Term]
@@ -95,6 +95,8 @@ FUNCTIONS = {
     "Y": _recursion("Recursion: `Y M` is `M (Y M)`."),
     "fix": _recursion("Another name for `Y`."),
     "pi": Builtin("Real", "3.14159...", lambda *_: Const(pi)),
+    # The parser gives it a node of its own, with its string.
+    PAULI: Builtin("circ", '`pauli "XIZ"` is `X || Id || Z`.', lambda _, span, __: forms.pauli_product("", span)),
     **{
         name: Builtin(primitive.type, primitive.summary, partial(_primitive, name, None))
         for name, primitive in PRIMITIVES.items()
@@ -106,7 +108,9 @@ FUNCTIONS = {
     "min": _of_any_number("min", _NUMBERS_2, "The smaller."),
     "max": _of_any_number("max", _NUMBERS_2, "The larger."),
     "pow": _of_any_number("pow", _NUMBERS_2, "`pow a b` is `a` to the power `b`."),
-    "uniform": _in_steps(data_forms.uniform, "Nat -> Nat", "`uniform n` is a `Nat` below `n`, each as likely as another."),
+    "uniform": _in_steps(
+        data_forms.uniform, "Nat -> Nat", "`uniform n` is a `Nat` below `n`, each as likely as another."
+    ),
     "fst": _part(0, "'data", "The first part of a pair."),
     "snd": _part(1, "'data2", "The second part of a pair."),
     "range": _in_steps(
@@ -134,7 +138,9 @@ FUNCTIONS = {
         "('data -> 'data2 -> 'data) -> 'data -> List 'data2 -> 'data",
         "`fold f start xs` calls `f sofar x` on each item in turn, from `start` on.",
     ),
-    "adjoint": _in_steps(functors.adjoint, "cmd -> cmd", "Undoes the gates of a command: the last first, each inverted."),
+    "adjoint": _in_steps(
+        functors.adjoint, "cmd -> cmd", "Undoes the gates of a command: the last first, each inverted."
+    ),
     "controlled": _in_steps(
         functors.controlled, "qVar -> cmd -> cmd", "`controlled r M` applies the gates of `M` where all of `r` is 1."
     ),
@@ -150,7 +156,7 @@ FUNCTIONS = {
 }
 
 # What prelude.iqu defines, so that it is read only by programs that use it.
-PRELUDE = ("layer", "chain", "qft")
+PRELUDE = ("layer", "chain", "controls", "qft")
 
 NAMED = FUNCTIONS | {name: _gate(gate) for name, gate in GATE_BY_NAME.items()}
 BUILTINS = NAMED | {f"({operator})": _operator(operator) for operator in PRECEDENCE}

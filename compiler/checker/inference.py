@@ -14,7 +14,7 @@ from ..report import Report
 from ..syntax import tree
 from ..syntax.traversal import is_builtin, is_condition
 from ..syntax.tree import Group, Node
-from ..syntax.vocabulary import AND, COMPARISON, JOIN, OR, PARALLEL, SERIES
+from ..syntax.vocabulary import AND, COMPARISON, JOIN, OR, PARALLEL, PAULI, SERIES
 from ..types import (
     CIRC,
     CMD,
@@ -90,6 +90,9 @@ class Inference(Context):
             self.label(node, node.label, binding)
         if binding.group is None and binding.role != "built-in":
             return binding.type
+        if is_builtin(node, PAULI):
+            self.error(messages.PAULI_WITHOUT_LETTERS.at(self.span(node)))
+            return self.fresh()
         node.instance = {}
         return types.instantiate(binding.type, self.level, node.instance)
 
@@ -107,6 +110,11 @@ class Inference(Context):
             return self.error(message.at(span, name=node.name, label=text))
         if width is not None and label.value != width:
             self.error(messages.WRONG_LABEL.at(span, name=node.name, width=width, wires=plural(width, "wire")))
+
+    def pauli(self, node: tree.Pauli, expected: Type) -> None:
+        if not is_builtin(node.name, PAULI):
+            self.error(messages.PAULI_HIDDEN.at(self.span(node)))
+        self.require(node, CIRC, expected)
 
     def tuple_of(self, node: tree.Tuple, expected: Type) -> None:
         self.compound(node, Compound(TUPLE, *[self.fresh(DATA) for _ in node.parts]), node.parts, expected)
@@ -351,6 +359,7 @@ def _surplus(function: Type, given: int) -> tuple[int, Type] | None:
 _RULES: dict[type, Callable[[Inference, Any, Type], None]] = {
     tree.Number: Inference.number,
     tree.Use: Inference.use,
+    tree.Pauli: Inference.pauli,
     tree.Tuple: Inference.tuple_of,
     tree.List: Inference.list_of,
     tree.Lambda: Inference.function,

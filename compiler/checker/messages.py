@@ -405,3 +405,20 @@ PLUS_FOR_JOIN = Message(
     cause="`+` is applied to a list.",
     remedy="Join lists with `++`, or add their items with `map` and `zip`.",
 )
+PAULI_WITHOUT_LETTERS = Message(
+    "E0340",
+    InputError,
+    "`pauli` needs a string directly after it",
+    hint='write `pauli "XIZ"`; to compute a product, join `X`, `PauliY`, `Z` and `Id` with `||` or `layer`',
+    cause="The built-in `pauli` stands alone, or before something other than a string. It is no function, since IQu "
+    "has no string type.",
+    remedy=SEE_HINT,
+)
+PAULI_HIDDEN = Message(
+    "E0341",
+    InputError,
+    "only the built-in `pauli` takes a string, and here the program's own `pauli` hides it",
+    hint="give the program's own another name",
+    cause="A string follows the name `pauli` where a definition, parameter or import has that name.",
+    remedy=SEE_HINT,
+)

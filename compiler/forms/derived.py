@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from ...vm.circuits.gates import PAULI_GATES
 from ...vm.datatypes import NUMBERS
-from ...vm.diagnostics.errors import InputError, Message
 from ...vm.diagnostics.source import Span
 from ...vm.primitives.table import PRIMITIVES
 from ..core import App, Block, Const, Do, For, If, Lam, Name, New, Prim, Rec, Step, Term, Val, Var
@@ -76,6 +76,14 @@ def fixed_point(function: Term, arguments: Sequence[Term], span: Span) -> Term:
         body = App(function, (Var(name, span),), span)
     itself = Var(name, span)
     return Block((Rec(((name, body),)),), App(itself, tuple(arguments), span) if arguments else itself)
+
+
+def pauli_product(letters: str, span: Span) -> Term:
+    """As a balanced tree, so that a long one is not deep."""
+    if len(letters) < 2:
+        return Prim("gate", (), span, PAULI_GATES[letters]) if letters else Prim("idle", (ZERO,), span)
+    half = len(letters) // 2
+    return Prim("parallel", (pauli_product(letters[:half], span), pauli_product(letters[half:], span)), span)
 
 
 def table(kind: str, widths: Sequence[Term], function: Term, span: Span) -> Term:

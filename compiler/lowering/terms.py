@@ -200,6 +200,9 @@ class Lowering:
         body = core.App(body, tuple(map(Var, more)), self.span(node.body)) if more else body
         return core.Lam(parameters + more, core.Block(tuple(steps), body))
 
+    def pauli(self, node: tree.Pauli) -> Term:
+        return derived_forms.pauli_product(node.letters, self.span(node))
+
     def tuple_of(self, node: tree.Tuple) -> Term:
         return Prim("tuple", tuple([self.term(part) for part in node.parts]), self.span(node))
 
@@ -334,6 +337,7 @@ class Lowering:
 _RULES: dict[type, Callable[[Lowering, Any], Term]] = {
     tree.Number: Lowering.number,
     tree.Use: Lowering.use,
+    tree.Pauli: Lowering.pauli,
     tree.Tuple: Lowering.tuple_of,
     tree.List: Lowering.list_of,
     tree.Lambda: Lowering.function,

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from abc import ABC, abstractmethod
 from math import isinf
 
@@ -12,9 +13,26 @@ from ..report import Report
 from . import messages
 from .cursor import Cursor
 from .habits import TERM
-from .lexer import NAME, NATURAL, REAL
-from .tree import Binding, Call, Chain, File, Index, Link, List, Measure, Node, Number, Place, Prefix, Tuple, Use, Wires
-from .vocabulary import COMPARISON, NEGATION, NOT, OR, PARALLEL, PRECEDENCE
+from .lexer import NAME, NATURAL, REAL, STRING
+from .tree import (
+    Binding,
+    Call,
+    Chain,
+    File,
+    Index,
+    Link,
+    List,
+    Measure,
+    Node,
+    Number,
+    Pauli,
+    Place,
+    Prefix,
+    Tuple,
+    Use,
+    Wires,
+)
+from .vocabulary import COMPARISON, NEGATION, NOT, OR, PARALLEL, PAULI, PRECEDENCE
 
 _STARTS_AN_ARGUMENT = frozenset({NAME, NATURAL, REAL, "(", "{", "!"})
 
@@ -121,6 +139,8 @@ class ExpressionParser(Cursor, ABC):
             if self.kinds[at + 1] == "^" and self.kinds[at + 2] == NATURAL:
                 self.at += 1
                 use.label = self.natural()
+            elif name == PAULI and self.accept(STRING):
+                return self.pauli(use)
             return use
         if kind == NATURAL:
             return self.natural()
@@ -145,6 +165,14 @@ class ExpressionParser(Cursor, ABC):
         parts = self.terms()
         self.expect(")", at)
         return parts[0] if len(parts) == 1 else Tuple(self.starts[at], self.ends[self.at - 1], parts)
+
+    def pauli(self, name: Use) -> Pauli:
+        """Its string is the token just passed."""
+        span, letters = self.tokens.span(self.at - 1), self.texts[self.at - 1][1:-1]
+        if wrong := re.search("[^IXYZ]", letters):
+            start = span.start + 1 + wrong.start()
+            self.refuse(messages.NOT_A_PAULI_LETTER.at(span._replace(start=start, end=start + 1), wire=wrong.start()))
+        return Pauli(name.start, span.end, name, letters)
 
     def terms(self) -> list[Node]:
         terms = [self.term()]

@@ -233,9 +233,9 @@ STRING_AS_VALUE = Message(
     "E0137",
     InputError,
     "a string is not a value",
-    hint='it follows only `print`, `fail` or `import`, without parentheses: `print "x is", x`',
+    hint='it follows only `print`, `fail`, `import` or `pauli`, without parentheses: `print "x is", x`',
     cause="A string is used as an argument or an operand, or is put in parentheses. IQu has no string type.",
-    remedy='Put it directly after `print`, `fail` or `import`: `print "x is", x`.',
+    remedy='Put it directly after `print`, `fail`, `import` or `pauli`: `print "x is", x`.',
 )
 BARE_POINT = Message(
     "E0138",
@@ -405,4 +405,12 @@ NAME_TWICE_IN_PATTERN = Message(
     hint="`_` stands for a part that is not needed",
     cause="A pattern names the parts of a tuple, and does not compare them.",
     remedy="Give each part its own name, or write `_`.",
+)
+NOT_A_PAULI_LETTER = Message(
+    "E0180",
+    InputError,
+    "the letter for wire {wire} is none of `I`, `X`, `Y` and `Z`",
+    hint='write one capital for each wire, with nothing between them: `pauli "XIZ"`',
+    cause="The string after `pauli` has a character that names no Pauli matrix.",
+    remedy=SEE_HINT,
 )

@@ -58,6 +58,14 @@ class Use(Node):
 
 
 @dataclass(slots=True, eq=False, repr=False)
+class Pauli(Node):
+    """`pauli "XIZ"`. The checker sees to it that the `name` is the built-in one."""
+
+    name: Use
+    letters: str
+
+
+@dataclass(slots=True, eq=False, repr=False)
 class Tuple(Node):
     parts: list[Node]
 

@@ -4,6 +4,8 @@ KEYWORDS = (
     *("import", "def", "let", "rec", "val", "cnew", "qnew", "in"),
     *("while", "for", "do", "when", "then", "else", "print", "fail", "meas", "place", "and", "or", "not"),
 )
+# The one name that a string may follow. It is not reserved.
+PAULI = "pauli"
 TYPE_NAMES = ("Nat", "Int", "Real", "List", "Var", "cVar", "qVar", "cmd", "circ")
 
 OR, AND, NOT, COMPARISON, SERIES, PARALLEL, JOIN, SUM, PRODUCT, NEGATION = range(1, 11)

@@ -18,7 +18,7 @@ def find_mistakes(program: Program, roots: Sequence[Definition], given: Sequence
     """Definitions with errors are passed over. Widths are judged in what `roots` may run, for any arguments."""
     spelt = program.spellings
     warnings = repeated_measurements(program.groups) if "let" in spelt and spelt & CHOOSING else []
-    if spelt & {"::", "<|", "◁", "place"}:
+    if spelt & {"::", "<|", "◁", "place", "measure_pauli"}:
         interpreter = _interpreter(program, given)
         for root in roots:
             _result(interpreter, root.binding, interpreter.look_up(root.binding, None))

@@ -287,6 +287,7 @@ def _foreign(interpreter: Interpreter, node: tree.Foreign, frame: Frame) -> Valu
 _RULES: dict[type, Callable[[Interpreter, Any, Frame], Value]] = {
     tree.Number: Interpreter.number,
     tree.Use: Interpreter.use,
+    tree.Pauli: lambda interpreter, node, frame: Amount(len(node.letters)),
     tree.Lambda: Interpreter.function,
     tree.Call: Interpreter.call,
     tree.Chain: Interpreter.chain,

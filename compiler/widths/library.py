@@ -10,6 +10,7 @@ from ...vm.diagnostics.source import Span
 from ...vm.primitives.table import PRIMITIVES
 from .. import types
 from ..syntax import tree
+from . import messages
 from .control import ONE, Control
 from .polynomials import newest, variable
 from .recursion import Recursion
@@ -20,6 +21,8 @@ GATE_WIDTHS = {name: Amount(gate.width) for name, gate in GATE_BY_NAME.items()}
 _WIDTH_RULES: dict[str, Rule] = {
     **{name: primitive.width_rule for name, primitive in PRIMITIVES.items() if primitive.width_rule},
     "||": operator.add,
+    "++": operator.add,
+    "controls": operator.add,
     "qft": lambda width: width,
 }
 
@@ -54,6 +57,15 @@ def _call(control: Control, name: str, span: Span, arguments: list[Thunk]) -> Va
             widths = [force() for force in later[:-1]]
             _for_each(control, ONE, arguments[-1])
             return combined(lambda *forms: sum(forms), *widths)
+        case "circuit":
+            width = later[0]()
+            if width is NEVER or control.apply(later[1](), [Thunk(width)]) is NEVER:
+                return NEVER
+            return width
+        case "measure_pauli":
+            product, register = later[0](), later[1]()
+            control.judge.differ(messages.WRONG_PRODUCT, span, register, product)
+            return NEVER if NEVER in (product, register) else None
         case "tabulate":
             _for_each(control, later[0](), arguments[1])
             return None
@@ -74,7 +86,7 @@ def strict_value(control: Control, name: str, span: Span, values: list[Value]) -
         return combined(rule, *values)
     if NEVER in values:
         return NEVER
-    return values[1] if name == "repeat" else GATE_WIDTHS.get(name)
+    return values[1] if name in ("repeat", "rotation") else GATE_WIDTHS.get(name)
 
 
 def _for_each(control: Control, count: Value, function: Thunk) -> Value:

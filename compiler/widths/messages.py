@@ -38,3 +38,11 @@ MEASURES_AGAIN = Message(
     "branches. Each use does so afresh, so the outcomes may differ.",
     remedy="For one outcome, bind it with `val`. For a new one at each use, make it a function.",
 )
+WRONG_PRODUCT = Message(
+    "W0406",
+    WARNING,
+    "`measure_pauli` will fail here: the register has width {left}, and the product has width {right}",
+    hint="the product needs a gate or `Id` for each wire; a view such as `r[0, 1]` takes a narrower one",
+    cause="The width checker found that the register and the Pauli product differ in width whenever this place runs.",
+    remedy=SEE_HINT,
+)

@@ -172,6 +172,9 @@ class _Evaluator:
         self._entered.add(block)
         while self._assigning and commands:
             commands.pop()()
+        if isinstance(block.result, core.Prim) and block.result.op == "end":
+            # `circuit n p` is as wide as the register that its first step makes.
+            return next(iter(scope.names.values()))()
         return self.evaluate(block.result, scope)
 
     def _content(self, variable: _Variable) -> Value:
@@ -189,6 +192,10 @@ class _Evaluator:
         match term.op:
             case "measure" | "meas":
                 return _Bits(width) if _is_amount(width := operands[0]()) else None
+            case "measure_pauli":
+                return _Bits(1)
+            case "begin":
+                return operands[0]()
             case "tuple" | "list":
                 return operands
             case "part" | "item":
@@ -210,8 +217,8 @@ class _Evaluator:
                 return operands[0]() or operands[1]()
             case "parallel":
                 return _combined("add", operands[0](), operands[1]())
-            case "place" | "repeat":
-                return operands[term.op == "repeat"]()
+            case "place" | "repeat" | "rotation":
+                return operands[term.op != "place"]()
             case "view":
                 return _wire_count(term.detail, operands[1:])
         return _combined(term.op, *(each() for each in operands)) if formulas.rule_of(term.op) else None

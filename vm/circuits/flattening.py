@@ -14,7 +14,7 @@ FLAT_GATES = 1 << 24
 
 
 class Operation(NamedTuple):
-    """`node` acts on `wires` where every one of `controls` is 1. 
+    """`node` acts on `wires` where every one of `controls` is 1.
 
     A gate or rotation is never `inverse`: it becomes its adjoint.
     """

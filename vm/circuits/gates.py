@@ -223,3 +223,4 @@ assert all(gate.number == place for place, gate in enumerate(GATES)), f"a new ga
 GATE_BY_NAME = {name: gate for gate in GATES for name in gate.names}
 # Padding: it is not counted, drawn, exported or handed to a state.
 IDENTITY = GATE_BY_NAME["Id"]
+PAULI_GATES = {"I": "Id", "X": "Not", "Y": "PauliY", "Z": "Z"}

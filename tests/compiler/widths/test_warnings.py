@@ -66,6 +66,9 @@ def test_the_papers_programs_as_printed_are_too_wide(program, corrected, registe
         ("def f k = if k H (f (pred k) || f (pred k))", None),
         ("def f k = if k H (idle k || f (pred k))", None),
         ("def f k = if k H (H || g (pred k))\ndef g k = CNOT || f k", None),
+        ("def f r s = r[0] ++ s ++ r[1..3]", "rsize s + 3"),
+        ('def f k t = controls k (rotation t (pauli "XIZ"))', "k + 3"),
+        ("def f n p = circuit (n + 1) p", "n + 1"),
         ("def f r = val m = measure r in idle m", None),
     ],
 )
@@ -93,6 +96,11 @@ def test_width(definitions, width):
             "r <| M_par H (rsize r)",
         ),
         ("def p k r = when k then (r <| H; p (k - 1) r)\ndef main = qnew r[2] in p 5 r", "W0403", "r <| H"),
+        ("qnew a[1] in qnew b[2] in a ++ b <| CNOT", "W0403", "a ++ b <| CNOT"),
+        ("\\n. circuit (n + 1) (\\r. r <| qft n)", "W0403", "r <| qft n"),
+        ("qnew c[1] in qnew r[2] in controlled c (adjoint (r <| H))", "W0403", "r <| H"),
+        ("qnew r[2] in within (r <| CZ) (r <| H)", "W0403", "r <| H"),
+        ('qnew r[2] in measure_pauli (pauli "XYZ") r', "W0406", "measure_pauli"),
         ("qnew r[1] in let m = measure r in m + m", "W0405", "m"),
         ("qnew r[1] in let m = meas^1 r in when m then m else 0", "W0405", "m"),
         ("def flip r = r <| H; measure r\ndef main = qnew r[1] in let a = flip r + 1 in print a; a", "W0405", "a"),
@@ -107,6 +115,8 @@ def test_warns(program, code, place):
     [
         "\\n m. idle n :: idle m",
         "\\n. idle n :: idle (2 * n)",
+        "idle (length ({1} ++ {2})) :: CNOT",
+        "\\n. qnew r[n] in r <| circuit n (\\s. s <| qft n); measure_pauli (copies n Z) r",
         # Code that never runs.
         "if 0 H (H :: CNOT)",
         "(\\x. 0) (H :: CNOT)",
