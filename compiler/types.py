@@ -72,7 +72,7 @@ NAT, INT, REAL = Ground("Nat", 1), Ground("Int", 2), Ground("Real", 4)
 QVAR, CMD, CIRC = Ground("qVar", 8), Ground("cmd", 16), Ground("circ", 32)
 # A kind without OF_CIRCUITS takes only those tuples and lists that have no circuit anywhere in them.
 TUPLE, LIST, OF_CIRCUITS, VAR, FUNCTION = 64, 128, 256, 512, 1024
-CVAR = Compound(VAR, NAT)
+CVAR, COMPLEX = Compound(VAR, NAT), Compound(TUPLE, REAL, REAL)
 GROUND_BY_NAME: dict[str, Type] = {**{each.name: each for each in (NAT, INT, REAL, QVAR, CMD, CIRC)}, "cVar": CVAR}
 
 GROUND = FUNCTION - 1
@@ -81,6 +81,8 @@ INTEGER = NAT.kind | INT.kind
 NUMBER = INTEGER | REAL.kind
 COMPARABLE = NUMBER | TUPLE | LIST
 DATA = COMPARABLE | CIRC.kind | OF_CIRCUITS
+# An entry of a matrix. Its only tuple is COMPLEX.
+ENTRY = REAL.kind | TUPLE
 # What `a[i]` may be, and what it may be if `a` is ground.
 ELEMENT = DATA | QVAR.kind | VAR
 ITEM = DATA | QVAR.kind
@@ -89,14 +91,16 @@ GENERIC = maxsize
 _PARTS = range(limits.TYPE_SIZE)
 _KIND_NAMES = {
     **{GROUND: "'ground", INTEGER: "'integer", NUMBER: "'number", COMPARABLE: "'comparable", DATA: "'data"},
-    **{ELEMENT: "'element", ITEM: "'item"},
+    **{ELEMENT: "'element", ITEM: "'item", ENTRY: "'entry"},
 }
 
 
-def default(variable: Variable) -> Ground | None:
+def default(variable: Variable) -> Type | None:
     """What it is if nothing decides. Only the variables that have a default can change the code."""
     if variable.kind & CMD.kind:
         return None
+    if variable.kind == ENTRY:
+        return COMPLEX
     return QVAR if variable.kind & QVAR.kind else INT if variable.is_signed else NAT
 
 
@@ -212,6 +216,12 @@ def restrict(type_: Type, kind: int) -> None:
             raise Mismatch
         elif type(part) is Variable:
             part.kind &= kind
+            if part.kind == REAL.kind:
+                part.link = REAL
+        elif type(part) is Compound and kind == ENTRY:
+            if len(part.parts) != 2:
+                raise Mismatch
+            pending += [(each, REAL.kind) for each in part.parts]
         elif type(part) is Compound and part.kind != VAR and not kind & OF_CIRCUITS:
             pending += [(each, COMPARABLE) for each in part.parts]
         if not pending:
@@ -233,8 +243,8 @@ def _bind(variable: Variable, type_: Type) -> None:
         if not variable.kind & type_.kind:
             raise Mismatch
     elif type(type_) is Variable:
-        # Any two kinds have `Nat` in common.
-        type_.kind &= variable.kind
+        if type_.kind & ~variable.kind:
+            restrict(type_, variable.kind)
         type_.level = min(type_.level, variable.level)
         type_.is_signed |= variable.is_signed
     else:

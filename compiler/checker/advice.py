@@ -14,6 +14,7 @@ from ..types import (
     COMPARABLE,
     DATA,
     ELEMENT,
+    ENTRY,
     GROUND,
     INT,
     INTEGER,
@@ -43,6 +44,7 @@ _KINDS = {
     INTEGER: "`Nat` or `Int`",
     COMPARABLE: "a number, or a tuple or list of numbers",
     DATA: "data",
+    ENTRY: "a `Real` or a pair of them",
     ELEMENT: "data, a variable or a register",
     ITEM: "data or a register",
 }
@@ -133,7 +135,7 @@ def _likeliest_slip(node: tree.Node, source: Source, expected: Type, found: Type
         return messages.PLUS_FOR_JOIN
     if found is QVAR and wants_number:
         return messages.NEEDS_MEASUREMENT
-    if expected is REAL and is_number:
+    if (expected is REAL or (isinstance(expected, Variable) and expected.kind == ENTRY)) and is_number:
         return messages.NEEDS_REAL
     if found is REAL and wants_number:
         return messages.NEEDS_ROUND if expected is INT else messages.NEEDS_FLOOR

@@ -48,7 +48,7 @@ class Context:
         known = find(expected)
         if type(known) is types.Ground and known.kind & kind:
             return known
-        if type(known) is Variable:
+        if type(known) is Variable and known.kind != types.ENTRY:
             known.kind &= kind
             known.level = min(known.level, self.level)
             return known

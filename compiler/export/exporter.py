@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
-from ...vm.circuits.graph import Node
+from ...vm.circuits.graph import MATRIX_KINDS, Node, Table
+from ...vm.circuits.matrices import in_standard_gates
 from ...vm.diagnostics.errors import Diagnostic
 from ..core import Unit
 from ..depth import deep
@@ -26,6 +27,9 @@ def circuit_qasm(circuit: Node, version: int) -> str:
     if version not in (2, 3):
         raise messages.BAD_VERSION.error(None, given=repr(version))
     version = int(version)
+    if isinstance(circuit, Table) and circuit.kind in MATRIX_KINDS:
+        # All alone, it needs no definition.
+        circuit = in_standard_gates(circuit)
     definitions = Definitions([circuit], version)
     statements = definitions.statements(circuit, "q[{}]".format)
     return _text(file_lines(version, definitions, circuit.width, {}, []) + statements)

@@ -75,7 +75,7 @@ class Lowering:
         if type(known) is Ground:
             return known.name
         if type(known) is Variable:
-            return self.chosen.get(known) or (usual.name if (usual := types.default(known)) else "")
+            return self.chosen.get(known) or (self.ground(usual) if (usual := types.default(known)) else "")
         if type(known) is Indexed:
             element = self.ground(known.element)
             text = applied("List", element) if data_type(element) else element * (element == "qVar")
@@ -111,7 +111,7 @@ class Lowering:
         choice = _NO_CHOICE
         for variable, type_ in instance.items():
             usual = types.default(variable)
-            if usual and (ground := self.ground(type_)) and ground != usual.name:
+            if usual and (ground := self.ground(type_)) and ground != self.ground(usual):
                 choice |= {(variable, ground)}
         return choice
 

@@ -13,6 +13,7 @@ from functools import partial
 from typing import Any
 
 from ...vm.circuits.gates import GATE_BY_NAME
+from ...vm.circuits.graph import MATRIX_KINDS
 from ...vm.diagnostics.source import Span
 from .. import types
 from ..syntax import tree
@@ -144,6 +145,9 @@ class Interpreter(Control):
         provided = head.name if type(head) is tree.Use and head.binding and _is_provided(head.binding) else ""
         if provided in GATE_BY_NAME and len(node.arguments) == GATE_BY_NAME[provided].angles:
             return strict_value(self, provided, span, [self.evaluate(each, frame) for each in node.arguments])
+        if provided in MATRIX_KINDS and type(listed := node.arguments[0]) is tree.List:
+            self.evaluate(listed, frame)
+            return Amount(len(listed.items).bit_length() - 1) if len(listed.items).bit_count() == 1 else None
         function = self.evaluate(head, frame)
         arguments = [Thunk(pending=partial(self.argument, each, frame, self.judge.call)) for each in node.arguments]
         caller = self.judge.call

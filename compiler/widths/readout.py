@@ -213,6 +213,8 @@ class _Evaluator:
                 return self._content(variable) if type(variable := operands[0]()) is _Variable else None
             case "gate":
                 return GATE_BY_NAME[term.detail].width
+            case "unitary" | "prepare":
+                return _combined("popcount", _combined("sub", self.primitive(core.Prim("length", ()), operands), 1))
             case "series":
                 return operands[0]() or operands[1]()
             case "parallel":

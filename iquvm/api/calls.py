@@ -11,7 +11,7 @@ from ..vm import runs
 from ..vm.bytecode import opcodes
 from ..vm.bytecode.program import Bytecode
 from ..vm.bytecode.signature import Signature
-from ..vm.circuits.graph import Node
+from ..vm.circuits.graph import MATRIX_KINDS, Node
 from ..vm.datatypes import data_type
 from ..vm.diagnostics.errors import Diagnostic, check_strict
 from ..vm.diagnostics.source import Source
@@ -82,7 +82,8 @@ def bind(
 ) -> tuple[Call, list[Diagnostic]]:
     """Data and plain numerals need no compiler, unless they must decide a type. `limits` hold for reading data."""
     check_count(bytecode.signature, len(arguments))
-    given, warnings = _given(bytecode.signature, arguments, strict, limits)
+    has_entries = bytecode.uses(opcodes.UNITARY, opcodes.PREPARE)
+    given, warnings = _given(bytecode.signature, arguments, strict, limits, has_entries)
     kinds = [kind for _, kind in bytecode.signature.parameters]
     values: list[Any] = list(map(_plain_value, arguments, bytecode.signature.parameters))
     types = {place: type_ for place in given if (type_ := data_type(kinds[place]))}
@@ -101,13 +102,15 @@ def bind(
 
 def applied(unit: Unit, arguments: Sequence[Argument], options: Options) -> Unit:
     """As `bind`, for what reads a program's term: its data are written into it. It takes no Python function."""
-    from ..compiler.core import App, Block, Unit, Val
+    from ..compiler.core import App, Block, Prim, Unit, Val
     from ..compiler.frontend import elaborate_arguments
+    from ..compiler.terms import subterms
 
     check_count(unit.signature, len(arguments))
     if not arguments:
         return unit
-    given, warnings = _given(unit.signature, arguments, options.strict, options)
+    has_entries = any(isinstance(each, Prim) and each.op in MATRIX_KINDS for each in subterms(unit.term))
+    given, warnings = _given(unit.signature, arguments, options.strict, options, has_entries)
     sources, holes, of_terms = _as_terms(arguments, given, options.strict)
     terms, result, more = elaborate_arguments(unit.signature, sources)
     check_strict(more, options.strict)
@@ -137,7 +140,7 @@ def check_count(signature: Signature, given: int) -> None:
 
 
 def _given(
-    signature: Signature, arguments: Sequence[Argument], strict: bool, limits: Options | None
+    signature: Signature, arguments: Sequence[Argument], strict: bool, limits: Options | None, has_entries: bool
 ) -> tuple[dict[int, Given], list[Diagnostic]]:
     """The arguments that are fitted to their types, by place; and the list that will get the warnings of that."""
     found = {place: each for place, each in enumerate(arguments) if isinstance(each, Json | Python)}
@@ -147,7 +150,7 @@ def _given(
     from .arguments.fitting import Fitter
     from .arguments.given import Given
 
-    fitter, given = Fitter((limits or Options())._replace(strict=strict)), {}
+    fitter, given = Fitter((limits or Options())._replace(strict=strict), has_entries), {}
     for place, each in found.items():
         value, source = (None, each.source) if isinstance(each, Json) else (each.value, None)
         given[place] = Given(signature.parameters[place][0] or f"arg{place + 1}", value, source, fitter)

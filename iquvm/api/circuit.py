@@ -5,7 +5,7 @@ from __future__ import annotations
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from ..vm.circuits.graph import Node
+from ..vm.circuits.graph import MATRIX_KINDS, Node, Table
 from ..vm.circuits.text import circuit_text
 from ..vm.diagnostics.source import Source
 from ..vm.diagnostics.wording import shortened
@@ -67,19 +67,19 @@ class Circuit:
 
     @classmethod
     def from_unitary(cls, matrix: ArrayLike) -> Circuit:
-        """Standard gates with this matrix, global phase included. Wire 0 is the most significant."""
+        """IQu's `unitary` of this matrix, global phase included. Wire 0 is the most significant."""
+        from ..vm.circuits.matrices import matrix_leaf
         from ..vm.circuits.synthesis.operands import as_unitary
-        from ..vm.circuits.synthesis.unitaries import unitary_circuit
 
-        return cls(unitary_circuit(as_unitary(matrix)))
+        return cls(matrix_leaf("unitary", as_unitary(matrix)))
 
     @classmethod
     def from_state(cls, amplitudes: ArrayLike) -> Circuit:
-        """Standard gates that take |0...0> to this vector, normalised. Wire 0 is the most significant."""
+        """IQu's `prepare`, which takes |0...0> to this vector, normalised. Wire 0 is the most significant."""
+        from ..vm.circuits.matrices import matrix_leaf
         from ..vm.circuits.synthesis.operands import as_state
-        from ..vm.circuits.synthesis.states import state_circuit
 
-        return cls(state_circuit(as_state(amplitudes)))
+        return cls(matrix_leaf("prepare", as_state(amplitudes)))
 
     @classmethod
     def from_pauli(cls, letters: str) -> Circuit:
@@ -118,6 +118,9 @@ class Circuit:
         return hash(self._text)
 
     def __reduce__(self) -> tuple[Any, ...]:
+        if isinstance(leaf := self.node, Table) and leaf.kind in MATRIX_KINDS:
+            # A million entries would take long to compile.
+            return Circuit.from_unitary if leaf.kind == "unitary" else Circuit.from_state, (leaf.values,)
         # The text is flat, and means the same to every release.
         return _from_text, (self._text,)
 

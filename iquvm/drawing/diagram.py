@@ -9,7 +9,7 @@ from unicodedata import combining, east_asian_width
 
 from ..vm.circuits.flattening import Operation, count_text, gate_totals, walk
 from ..vm.circuits.gates import GATE_BY_NAME
-from ..vm.circuits.graph import Node, Single, Table
+from ..vm.circuits.graph import MATRIX_KINDS, Node, Single, Table
 from .marks import Mark, angle_text, operation_marks
 
 MOST_GATES = 2000
@@ -76,12 +76,16 @@ class Sketch:
         )
 
     def _function_names(self) -> dict[Node, str]:
-        """Tables of one function get one name."""
+        """Tables of one function get one name. Matrices and states are numbered, if there are several."""
         nodes = dict.fromkeys(step.node for step in self.steps if isinstance(step, Operation))
         keys = {node: (node.kind, node.inputs, node.values.tobytes()) for node in nodes if isinstance(node, Table)}
-        numbers = {key: number for number, key in enumerate(dict.fromkeys(keys.values()))}
-        few = len(numbers) <= 3
-        return {table: "fgh"[numbers[key]] if few else f"f{numbers[key] + 1}" for table, key in keys.items()}
+        distinct = dict.fromkeys(keys.values())
+        functions = [key for key in distinct if key[0] not in MATRIX_KINDS]
+        names = {key: "fgh"[at] if len(functions) <= 3 else f"f{at + 1}" for at, key in enumerate(functions)}
+        for kind in MATRIX_KINDS:
+            alike = [key for key in distinct if key[0] == kind]
+            names |= {key: str(at + 1) * (len(alike) > 1) for at, key in enumerate(alike)}
+        return {table: names[key] for table, key in keys.items()}
 
 
 def _bare_phase(node: Node) -> Single:

@@ -9,6 +9,15 @@ from ..vm.circuits.flattening import Operation
 from ..vm.circuits.graph import Single, Table
 from ..vm.circuits.text import pi_fraction
 
+# Forwards and, where that differs, reversed.
+_TABLE_LABELS = {
+    "oracle": ("U_{}",),
+    "phase_oracle": ("(-1)^{}",),
+    "permutation": ("x→{0}(x)", "{0}(x)→x"),
+    "unitary": ("U{}", "U{}†"),
+    "prepare": ("0→ψ{}", "ψ{}→0"),
+}
+
 
 class Mark(NamedTuple):
     """A symbol on the rows from `top` to `bottom`. `ports` names the wires of a box, where their order matters."""
@@ -55,8 +64,7 @@ def _dots(rows: Sequence[int]) -> list[Mark]:
 
 
 def _table_boxes(table: Table, inverse: bool, rows: list[int], function: str) -> list[Mark]:
-    label = {"oracle": "U_{}", "phase_oracle": "(-1)^{}", "permutation": "x→{}(x)"}[table.kind].format(function)
-    label = f"{function}(x)→x" if inverse else label
+    label = _TABLE_LABELS[table.kind][inverse].format(function)
     letters = ["x"] * table.inputs + ["y"] * table.outputs
     if rows != sorted(rows):
         numbers = [*range(table.inputs), *range(table.outputs)]

@@ -240,6 +240,8 @@ PAULI_BASIS = _declare(
     GOES_ON,
     "Gives a circuit that turns the Pauli product `c` on the register `d` into `Z` on one wire, and a view of that.",
 )
+UNITARY = _declare(152, "UNITARY", "out in", PYTHON, GOES_ON, "`unitary b`, whose entries are Reals or pairs of them")
+PREPARE = _declare(153, "PREPARE", "out in", PYTHON, GOES_ON, "`prepare b`, whose entries are Reals or pairs of them")
 
 MEASUREMENTS = (MEAS, MEASURE)
 RANDOM_CHOICES = (CHANCE, PICK)

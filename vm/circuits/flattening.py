@@ -29,7 +29,7 @@ class Operation(NamedTuple):
             return self._replace(node=Single(*self.node.gate.adjoint(self.node.angles)))
         if isinstance(self.node, Rotation):
             return self._replace(node=Rotation(-self.node.angle, self.node.letters))
-        if isinstance(self.node, Table) and self.node.kind != "permutation":
+        if isinstance(self.node, Table) and self.node.kind in ("oracle", "phase_oracle"):
             return self
         return self._replace(inverse=not self.inverse)
 

@@ -12,13 +12,14 @@ from .gates import GATES, Gate
 if TYPE_CHECKING:
     import numpy as np
 
-TableKind = Literal["oracle", "phase_oracle", "permutation"]
+TableKind = Literal["oracle", "phase_oracle", "permutation", "unitary", "prepare", "blocks"]
+MATRIX_KINDS = ("unitary", "prepare")
 
 
 class Node:
     """`size` counts the gates and tables that applying the circuit would visit."""
 
-    __slots__ = ("width", "size", "parts")
+    __slots__ = ("width", "size", "parts", "__weakref__")
 
     def __init__(self, width: int, size: int, *parts: Node) -> None:
         self.width = width
@@ -49,7 +50,8 @@ class Single(Node):
 class Table(Node):
     """`values[x]` is `f x` for each `x` of `inputs` bits, in an unsigned type; a phase oracle holds 0 or 1.
 
-    Only an oracle has `outputs`, its last wires.
+    An oracle's `outputs` are its last wires. The `values` of `unitary` and `prepare` are the complex matrix and unit
+    vector. No circuit holds `blocks`, into which a state takes those two: `values[x]` is a matrix on the `outputs`.
     """
 
     __slots__ = ("kind", "inputs", "outputs", "values")

@@ -85,6 +85,9 @@ def _words(node: Node, inverse: bool) -> tuple[int, str]:
             return _APPLICATION, f"repeat {_natural(node.count)} "
         case Copies():
             return _APPLICATION, f"copies {_natural(node.count)} "
+        case Table(kind="unitary" | "prepare"):
+            words = f"{node.kind} {_entries(node.values, pairs=bool(node.values.imag.any()))}"
+            return _APPLICATION, f"reverse ({words})" if inverse else words
         case Table():
             values = node.values.argsort() if inverse and node.kind == "permutation" else node.values
             outputs = f" {node.outputs}" if node.kind == "oracle" else ""
@@ -183,6 +186,14 @@ def _spans(wires: tuple[int, ...]) -> Iterator[str]:
             run = wires[start:end]
             yield from [f"{run[0]}..{run[-1] + 1}"] if len(run) > 3 else map(str, run)
             start = end
+
+
+def _entries(values: np.ndarray, pairs: bool) -> str:
+    if values.ndim > 1:
+        items = [_entries(row, pairs) for row in values]
+    else:
+        items = [f"({each.real!r}, {each.imag!r})" if pairs else repr(each.real) for each in values.tolist()]
+    return "{" + ", ".join(items) + "}"
 
 
 def _lookup(values: np.ndarray, whole: bool = False) -> str:

@@ -167,6 +167,41 @@ NOT_A_BIJECTION = Message(
     remedy="Make `f` one-to-one on all 2^n inputs, mapping unused ones to themselves. "
     "`oracle` takes a function that is not.",
 )
+NOT_A_POWER_OF_TWO = Message(
+    "E0540",
+    RunError,
+    "`{kind}` has {length:,} {parts}, which is no power of two",
+    cause="A matrix on n wires has 2^n rows, and a state of n wires has 2^n amplitudes.",
+    remedy="Pad a state with zeros, and a matrix with an identity block.",
+)
+NOT_SQUARE = Message(
+    "E0541",
+    RunError,
+    "the matrix is not square: it has {rows:,} row(s), and row {row} has length {length:,}",
+    cause="A row given to `unitary` is longer or shorter than the list of rows. Rows are counted from 0.",
+    remedy="Give each row one entry for each row. A complex entry is one pair, `(re, im)`.",
+)
+NOT_UNITARY = Message(
+    "E0542",
+    RunError,
+    "the matrix is not unitary: U†U differs from the identity by {distance:.3g}, and {tolerance:g} is allowed",
+    cause="The columns given to `unitary` are not orthonormal. A factor may be missing, or digits.",
+    remedy="Compute the entries, as in `1 / sqrt 2`, or write them with at least seven decimals.",
+)
+ZERO_AMPLITUDES = Message(
+    "E0543",
+    RunError,
+    "every amplitude is 0, so `prepare` cannot normalise them",
+    cause="The zero vector is no state.",
+    remedy="Give at least one amplitude that is not 0.",
+)
+MATRIX_TOO_WIDE = Message(
+    "E0544",
+    LimitError,
+    "this `{kind}` needs {wires} wires, and the limit is {limit}",
+    cause="The list given to `unitary` or `prepare` is too long.",
+    remedy="Build the circuit from smaller parts.",
+)
 
 WRONG_WIDTH = Message(
     "W0520",

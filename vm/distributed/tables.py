@@ -1,4 +1,4 @@
-"""Oracles and permutations on a sharded register."""
+"""Oracles, permutations and blocks on a sharded register."""
 
 from __future__ import annotations
 
@@ -23,6 +23,9 @@ def apply_table(shard: Shard, table: Table, bits: Sequence[int], controls: int, 
         for part, part_bits in _by_outputs(table, bits, shard.near_bits):
             _bring_near(shard, part_bits[table.inputs :])
             _apply_here(shard, part, part_bits, controls, inverse)
+    elif table.kind == "blocks":
+        _bring_near(shard, bits[table.inputs :])
+        _apply_here(shard, table, bits, controls, inverse)
     elif table.width <= shard.near_bits:
         _bring_near(shard, bits)
         _apply_here(shard, table, bits, controls, inverse)
@@ -51,7 +54,8 @@ def _apply_here(shard: Shard, table: Table, bits: Sequence[int], controls: int, 
     if shard.holds(controls, controls):
         far, setting = shard.far, shard.setting
         part = tuple(setting >> bit & 1 if far >> bit & 1 else slice(None) for bit in bits[: table.inputs])
-        values = table.values.reshape((2,) * table.inputs)[(*part, ...)].ravel()
+        entry = table.values.shape[1:]
+        values = table.values.reshape((2,) * table.inputs + entry)[(*part, ...)].reshape(-1, *entry)
         places = [shard.places[bit] for bit in bits if not far >> bit & 1]
         own = Table(table.kind, len(places) - table.outputs, table.outputs, values)
         shard.vector.run_table(own, places, shard.near(controls), inverse)

@@ -20,6 +20,7 @@ from .core import layout as at
 from .core.choices import conclude
 from .core.registers import flip
 from .execution import Execution
+from .matrices import build_matrix
 from .storage.data_objects import items_of
 from .storage.heap import Damaged
 from .storage.tiers import count_big_number
@@ -201,5 +202,7 @@ HANDLERS: dict[int, Callable[[Execution, Row], int | None]] = {
     op.DUMP: _dump,
     op.FAIL: _fail,
     op.TABLE_SIZE: lambda machine, row: machine.set_slot(row[1], table_size(machine.nat(row[2]))),
+    op.UNITARY: build_matrix,
+    op.PREPARE: build_matrix,
     **dict.fromkeys(_TABLES, _table),
 }

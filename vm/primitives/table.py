@@ -80,6 +80,8 @@ _OTHERS = (
     _slow("oracle", "Nat -> Nat -> array -> circ"),
     _slow("phase_oracle", "Nat -> array -> circ"),
     _slow("permutation", "Nat -> array -> circ"),
+    _slow("unitary", "List (List 'entry) -> circ", "The gate with these rows as its matrix, of Reals or of pairs."),
+    _slow("prepare", "List 'entry -> circ", "A circuit that takes all zeros to these amplitudes, normalised."),
 
     _quick("rsize", "qVar -> Nat", _NEVER, _same, "The number of qubits."),
     _with_effect("apply", "circ -> qVar -> cmd", Effect.ACTS, _SOMETIMES, None),

@@ -14,7 +14,8 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from ..circuits.gates import GATE_BY_NAME
-from ..circuits.graph import Table
+from ..circuits.graph import MATRIX_KINDS, Single, Table
+from ..circuits.matrices import standard_operations
 from ..circuits.tables import flips
 from ..options import Options
 from ..resources.budget import Budget
@@ -53,6 +54,11 @@ class State(ABC):
 
     def apply_table(self, table: Table, qubits: Qubits, controls: Qubits, inverse: bool) -> None:
         """The table acts on `qubits` where every one of `controls` is 1."""
+        if table.kind in MATRIX_KINDS:
+            for node, wires, above, _ in standard_operations(table, qubits, controls, inverse):
+                assert isinstance(node, Single)
+                self.apply(GateQueue.of([QueuedGate(node.gate, node.angles, wires, above)]))
+            return
         for wire, where in flips(table, inverse):
             tested = [qubit for place, qubit in enumerate(qubits[: table.inputs]) if place != wire]
             if len(tested) < table.inputs:

@@ -10,11 +10,13 @@ import numpy as np
 
 from ....vm.circuits import graph
 from ....vm.circuits.gates import GATE_BY_NAME
-from ....vm.circuits.graph import Node, TableKind
+from ....vm.circuits.graph import MATRIX_KINDS, Node, TableKind
 from ....vm.diagnostics import faults
 from ....vm.diagnostics.wording import brief_text
+from ....vm.primitives.matrices import checked_leaf
 from ....vm.primitives.record import Undefined
 from ....vm.resources import limits
+from .matrices import entries_of
 
 TABLES = ("oracle", "phase_oracle", "permutation")
 
@@ -27,7 +29,7 @@ _KINDS: dict[str, Any] = {
     "copies": graph.Copies,
     "repeat": graph.Repeat,
 }
-BUILDERS = frozenset([*_KINDS, *TABLES, "gate", "place"])
+BUILDERS = frozenset([*_KINDS, *TABLES, *MATRIX_KINDS, "gate", "place"])
 
 
 def listed_wires(bounds: Sequence[int], shape: Sequence[int], width: int) -> Sequence[int]:
@@ -57,6 +59,9 @@ class Circuits:
     def build(self, op: str, detail: Any, *operands: Any) -> Node:
         """A table's operands are its widths and then its entries."""
         key = op, detail, *operands
+        if op in MATRIX_KINDS:
+            operands = (entries_of(op, *operands),)
+            key = op, operands[0].tobytes()
         if key not in self._nodes:
             node = _node(op, detail, operands)
             _require_width(node.width)
@@ -85,6 +90,8 @@ def _node(op: Any, detail: Any, operands: Sequence[Any]) -> Node:
             return _table(op, inputs, 0, [entry != 0 for entry in entries])
         case "permutation", (inputs, *entries):
             return _table(op, inputs, 0, entries)
+        case (("unitary" | "prepare"), (entries,)):
+            return checked_leaf(op, entries)
         case "series", (first, second) if first.width != second.width:
             raise Undefined(faults.UNEQUAL_WIDTHS, left=first.width, right=second.width)
         case (("repeat" | "copies"), (count, _)) if count >= 1 << 62:

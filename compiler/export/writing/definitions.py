@@ -7,7 +7,8 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from math import remainder, tau
 
 from ....vm.circuits.flattening import Operation
-from ....vm.circuits.graph import Copies, Node, Repeat, Reverse, Single, Table
+from ....vm.circuits.graph import MATRIX_KINDS, Copies, Node, Repeat, Reverse, Single, Table
+from ....vm.circuits.matrices import standard_operations
 from ....vm.circuits.outline import Outline
 from ....vm.circuits.text import real_text
 from .. import messages
@@ -87,6 +88,8 @@ class Definitions:
 
     def _body(self, node: Node, inverse: bool, count: int) -> Iterator[Call]:
         controls, width = tuple(range(count)), count + node.width
+        if isinstance(node, Table) and node.kind in MATRIX_KINDS:
+            return self._calls(standard_operations(node, range(count, width), controls, inverse), width)
         if isinstance(node, Table):
             return table_calls(node, inverse, controls, self._gates)
         return self._calls(self._outline.inside(node, range(count, width), controls, inverse), width)

@@ -48,10 +48,14 @@ def as_sequence(value: Any) -> Values | None:
 
 
 class Fitter:
-    """`options` limit the memory that data take, and the run of the terms among them, whose `warnings` it gathers."""
+    """`options` limit the memory that data take, and the run of the terms among them, whose `warnings` it gathers.
 
-    def __init__(self, options: Options) -> None:
+    A program that `has_entries` uses `unitary` or `prepare`, so a real number may well be meant as a pair.
+    """
+
+    def __init__(self, options: Options, has_entries: bool = False) -> None:
         self._options = options
+        self._has_entries = has_entries
         self._budget = Budget(options.max_memory)
         self.warnings: list[Diagnostic] = []
         self.took_reals_as_pairs = False  # in the last value, other than as the entries of a matrix
@@ -85,7 +89,8 @@ class Fitter:
             return fit_circuits(values, self._options, self.warnings)
         if type_.name == LIST:
             return self._lists(values, type_, lists_around)
-        self.took_reals_as_pairs |= type_ == COMPLEX and lists_around < 2 and _are_real_numbers(values)
+        may_be_entries = self._has_entries or lists_around > 1
+        self.took_reals_as_pairs |= type_ == COMPLEX and not may_be_entries and _are_real_numbers(values)
         return self._tuples(values, type_)
 
     def _lists(self, values: Values, type_: DataType, lists_around: int) -> Columns:

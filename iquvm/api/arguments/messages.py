@@ -53,6 +53,7 @@ NUMBERS_AS_PAIRS = Message(
     WARNING,
     "`{name}` has real numbers where its type has pairs, so each `x` is read as the complex number `(x, 0)`",
     hint="if they are the parts of pairs, group them in twos; if they are complex, write each as a pair or a `complex`",
-    cause="Every value given for a `(Real, Real)` is a lone real number, and they are not the entries of a matrix.",
+    cause="Every value given for a `(Real, Real)` is a lone real number, and they are not the entries of a matrix. "
+    "A program that uses `unitary` or `prepare` is not warned.",
     remedy="Group the numbers as the type has them, as with `reshape(-1, 2)`, or make them complex.",
 )

@@ -116,6 +116,24 @@ def sharded_states_match_the_suite():
 
 
 @case
+def matrices_and_preparations_match_the_reference():
+    def work(link):
+        rng = np.random.default_rng(2)
+        expected = rng.normal(size=1024).view(complex)
+        expected /= np.linalg.norm(expected)
+        state = sharded(link, 9)
+        state.apply_table(Table("prepare", 9, 0, expected), range(8, -1, -1), 0, False)
+        for _ in range(12):
+            gates, use = circuits.random_gates(rng, 9, 10), circuits.random_matrix(rng, 9, 6)
+            state.apply(*circuits.packed(gates))
+            state.apply_table(*use)
+            expected = circuits.after_matrix(circuits.after_gates(expected, gates), *use)
+        assert np.abs(state.amplitudes() - expected).max() < 1e-12
+
+    together(work)
+
+
+@case
 def tables_wider_than_a_shard_match_the_reference():
     def work(link):
         rng = np.random.default_rng(1)

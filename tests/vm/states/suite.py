@@ -12,7 +12,7 @@ from iquvm.vm.circuits.gates import GATE_BY_NAME, GATES
 from iquvm.vm.states.gate_queue import GateQueue, QueuedGate
 from iquvm.vm.states.state import Context, Method
 
-from .dense.circuits import after_table, random_table
+from .dense.circuits import after_matrix, after_table, random_matrix, random_table
 
 CHECKS = []
 # No qubit is numbered as its wire is.
@@ -133,6 +133,18 @@ def tables_act_as_their_functions(subject):
         )
         pair.state.apply_table(table, qubits, list(map(int, under)), inverse)
         pair.tensor = after_table(pair.tensor.ravel(), table, bits, controls, inverse).reshape([2] * 6)
+        assert pair.agrees(), table.kind
+
+
+@check
+def matrices_and_preparations_act_as_their_operators(subject):
+    rng = np.random.default_rng(2)
+    pair = Pair.new(subject, 6).scramble(rng)
+    for _ in range(10):
+        table, bits, controls, inverse = random_matrix(rng, 6, 3)
+        under = [FIRST + 5 - bit for bit in range(6) if controls >> bit & 1]
+        pair.state.apply_table(table, [FIRST + 5 - bit for bit in bits], under, inverse)
+        pair.tensor = after_matrix(pair.tensor.ravel(), table, bits, controls, inverse).reshape([2] * 6)
         assert pair.agrees(), table.kind
 
 

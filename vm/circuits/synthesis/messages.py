@@ -55,6 +55,6 @@ TOO_LARGE = Message(
     "E1077",
     LimitError,
     "this {what} needs {wires:,} wires, and the limit is {limit:,}",
-    cause="The matrix, state or Pauli product is too large. A matrix takes about 4^n gates, and a state about 2^n.",
+    cause="The matrix, state or Pauli product is too large. A matrix has 4^n entries, and a state 2^n.",
     remedy="Build the circuit from smaller parts.",
 )

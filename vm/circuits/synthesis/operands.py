@@ -8,33 +8,54 @@ from typing import SupportsComplex, SupportsFloat
 import numpy as np
 
 from . import messages
-from .factorisations import ROUNDING, adjoint, polar, wires_of
+from .factorisations import ROUNDING, adjoint, wires_of
 
 UNITARY_WIRES = 10
 STATE_WIRES = 20
 UNITARY_TOLERANCE = 1e-6
+_NORM_ROUNDING = 1e-14
 
 
 def as_unitary(given: object) -> np.ndarray:
-    """The nearest unitary matrix."""
-    matrix = _array(given, "matrix", 2, UNITARY_WIRES)
-    with np.errstate(all="ignore"):
-        distance = np.abs(adjoint(matrix) @ matrix - np.eye(len(matrix))).max()
-    if not distance <= UNITARY_TOLERANCE:
-        # Finite entries give NaN only by overflow.
-        distance = inf if np.isnan(distance) else distance
+    matrix, distance = nearest_unitary(_array(given, "matrix", 2, UNITARY_WIRES))
+    if distance > UNITARY_TOLERANCE:
         raise messages.NOT_UNITARY.error(None, distance=distance, tolerance=UNITARY_TOLERANCE)
-    return matrix if distance < ROUNDING else polar(matrix)[0]
+    return matrix
 
 
 def as_state(given: object) -> np.ndarray:
-    """The vector, normalised."""
-    parts = _array(given, "state", 1, STATE_WIRES).view(np.float64)
-    if not parts.any():
+    amplitudes = _array(given, "state", 1, STATE_WIRES)
+    if not amplitudes.any():
         raise messages.ZERO_STATE.error(None)
+    return normalised(amplitudes)
+
+
+def nearest_unitary(matrix: np.ndarray) -> tuple[np.ndarray, float]:
+    """With the largest entry of U†U - I for the matrix given. One that is past the tolerance is left as it is.
+
+    So is any result of this function, which therefore comes back unchanged from its text.
+    """
+    identity = np.eye(len(matrix))
+    with np.errstate(all="ignore"):
+        excess = adjoint(matrix) @ matrix - identity
+        distance = float(np.abs(excess).max())
+    # Each step of the Newton-Schulz iteration squares the error.
+    while distance <= UNITARY_TOLERANCE and np.abs(excess).max() >= ROUNDING:
+        matrix = matrix - matrix @ excess / 2
+        excess = adjoint(matrix) @ matrix - identity
+    # Finite entries give NaN only by overflow.
+    return matrix, inf if np.isnan(distance) else distance
+
+
+def normalised(amplitudes: np.ndarray) -> np.ndarray:
+    """Not all may be 0. As with `nearest_unitary`, a result would come back unchanged."""
+    parts = amplitudes.view(np.float64)
+    largest = np.abs(parts).max()
+    if largest <= 1 and abs(np.square(parts).sum() - 1) < _NORM_ROUNDING:
+        return amplitudes
     # Scaled first, or the squares in the norm could overflow or vanish.
-    parts /= np.abs(parts).max()
-    return (parts / np.linalg.norm(parts)).view(np.complex128)
+    parts = parts / largest
+    return (parts / np.sqrt(np.square(parts).sum())).view(np.complex128)
 
 
 def _array(given: object, what: str, dimensions: int, most_wires: int) -> np.ndarray:

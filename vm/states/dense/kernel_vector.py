@@ -11,7 +11,7 @@ from ...circuits.graph import Table
 from ...options import Precision
 from ...resources.threads import Crew
 from ..bits import bits_of, scatter
-from . import oracles, row_format
+from . import row_format
 from .allocation import allocate
 from .kernels import readout, transfers
 from .kernels.simd import VECTOR_BYTES
@@ -19,6 +19,8 @@ from .kernels.walks import walk
 from .layout import Layout, Tiling
 from .passes import run_batch
 from .planner.workspace import BATCH_ROWS
+from .tables import oracles
+from .tables.blocks import apply_blocks
 
 _REAL_TYPES: dict[Precision, np.dtype] = {"double": np.dtype(np.float64), "single": np.dtype(np.float32)}
 _NO_ROWS = np.empty((0, row_format.ROW_WORDS), np.int64), np.empty((0, row_format.MATRIX_REALS))
@@ -74,7 +76,10 @@ class KernelVector:
     def run_table(self, table: Table, bits: Sequence[int], controls: int, inverse: bool) -> None:
         if not self.layout.excludes(controls, controls):
             self._place(sum(1 << bit for bit in bits))
-            oracles.apply_table(self.reals, self.layout, self.crew, table, bits, controls, inverse)
+            if table.kind == "blocks":
+                apply_blocks(self.reals, self.layout, self.crew, table, bits, controls)
+            else:
+                oracles.apply_table(self.reals, self.layout, self.crew, table, bits, controls, inverse)
 
     def _stored_masses(self, mask: int, given: int, value: int, floor: float) -> np.ndarray:
         layout, lanes = self.layout, self.layout.lanes

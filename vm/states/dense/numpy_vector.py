@@ -8,7 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from ...circuits.graph import Table
+from ...circuits.graph import MATRIX_KINDS, Table
+from ...circuits.matrices import block_tables
 from ...options import Precision
 from ..bits import bits_of, deposit, digest_weight, gather, scatter
 from . import row_format
@@ -77,6 +78,10 @@ def apply_table(
     poll: Callable[[], None] = _nothing,
 ) -> None:
     """`bits[i]` is the bit under the table's wire `i`. It acts where every bit of `controls` is 1."""
+    if table.kind in MATRIX_KINDS or table.kind == "blocks":
+        for blocks in [table] if table.kind == "blocks" else block_tables(table, inverse):
+            _multiply(amplitudes, blocks.values, bits[: blocks.width][::-1], controls, poll)
+        return
     inputs, outputs = bits[: table.inputs][::-1], bits[table.inputs :][::-1]
     if table.kind == "permutation":
         _permute(amplitudes, table.values, inputs, controls, inverse, poll)
@@ -117,6 +122,21 @@ def _permute(
     for base in _indices(others, controls, max(PIECE_BITS - len(bits), 0)):
         poll()
         amplitudes[base[:, None] | target] = amplitudes[base[:, None] | source]
+
+
+def _multiply(
+    amplitudes: np.ndarray, blocks: np.ndarray, bits: Sequence[int], controls: int, poll: Callable[[], None]
+) -> None:
+    own = scatter(np.arange(1 << len(bits)), bits).reshape(len(blocks), -1, 1)
+    others = (amplitudes.size - 1) & ~controls & ~sum(1 << bit for bit in bits)
+    for base in _indices(others, controls, max(PIECE_BITS - len(bits), 0)):
+        poll()
+        given = amplitudes[index := own | base]
+        if len(blocks) > 1 and blocks.shape[1] == 2:
+            # `@` is slow on many small matrices.
+            amplitudes[index] = blocks[:, :, :1] * given[:, :1] + blocks[:, :, 1:] * given[:, 1:]
+        else:
+            amplitudes[index] = blocks @ given
 
 
 class NumpyVector:

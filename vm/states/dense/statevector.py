@@ -7,17 +7,18 @@ from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
-from ...circuits.graph import Table
+from ...circuits.graph import MATRIX_KINDS, Table
+from ...circuits.matrices import block_tables
 from ...jit.tiers import import_numba
 from ...options import Options, Precision
 from ...resources.system import usable_cpus
 from ...resources.threads import Crew
-from ..bits import bits_of, deposit, scatter
+from ..bits import bits_of, deposit, gather, scatter
 from . import row_format
 from .layout import Tiling
 from .numpy_vector import COMPLEX_TYPES, NumpyVector
-from .phase_oracles import sparse_phase_gates
 from .scalar.amplitudes import ROUNDING_MASS
+from .tables.phase_oracles import sparse_phase_gates
 from .tier import KERNELS
 from .vector import Vector
 
@@ -164,12 +165,26 @@ class Statevector:
     def apply_table(self, table: Table, bits: Sequence[int], controls: int, inverse: bool) -> None:
         """`bits[i]` is the bit under the table's wire `i`."""
         bits, controls = [int(bit) for bit in bits], int(controls)
+        if table.kind in MATRIX_KINDS:
+            return self._apply_matrix(table, bits, controls, inverse)
         if table.kind == "phase_oracle" and not isinstance(self._vector, NumpyVector):
             gates = sparse_phase_gates(table.values, bits, controls)
             if gates is not None:
                 self.apply(*gates)
                 return
         self.settled().run_table(table, bits, controls, inverse)
+
+    def _apply_matrix(self, table: Table, bits: list[int], controls: int, inverse: bool) -> None:
+        is_fresh = self._untouched and not self._queue and len(bits) == self.qubits
+        if table.kind == "prepare" and is_fresh and not inverse:
+            return self.write(0, 0, 0, table.values[gather(np.arange(1 << self.qubits), bits[::-1])])
+        for blocks in block_tables(table, inverse):
+            if blocks.width == 1:
+                self.apply(np.array([row_format.MATRIX, controls, bits[0], 0]), blocks.values.ravel().view(np.float64))
+            else:
+                self.settled().run_table(blocks, bits[: blocks.width], controls, False)
+                # A sum of so many terms rounds about as much as so many gates do.
+                self._gates += 1 << blocks.outputs
 
     def measure(self, mask: int, uniform: float) -> tuple[int, float]:
         """Collapse to the outcome at which the rising outcomes' probabilities pass `uniform`. Gives both."""

@@ -13,6 +13,7 @@ import iquvm
 from iquvm import Circuit
 from iquvm.vm.circuits.gates import GATES
 from iquvm.vm.circuits.graph import Place
+from iquvm.vm.circuits.matrices import in_standard_gates
 from tests.compiler.export.random_circuits import assert_same_operator, matrix, random_gate
 
 from .inputs import STATES, UNITARIES, H, dense, gaussian
@@ -26,6 +27,18 @@ def normalised(vector):
     return vector / np.linalg.norm(vector)
 
 
+def gates_of(circuit):
+    return Circuit(in_standard_gates(circuit.node))
+
+
+def unitary_gates(given):
+    return gates_of(Circuit.from_unitary(given))
+
+
+def state_gates(given):
+    return gates_of(Circuit.from_state(given))
+
+
 def in_qiskit(circuit, version=3):
     return (qasm3 if version == 3 else qasm2).loads(circuit.to_qasm(version)).reverse_bits()
 
@@ -35,15 +48,18 @@ def test_a_matrix_comes_back(kind):
     random = np.random.default_rng(1)
     for wires in 1, 1, 1, 2, 2, 2, 2, 2, 2, 3, 3, 4:
         given = UNITARIES[kind](random, 1 << wires)
-        assert_close(matrix(Circuit.from_unitary(given).node), given)
+        assert_close(matrix(unitary_gates(given).node), given)
 
 
 @pytest.mark.parametrize("kind", STATES)
 def test_a_state_comes_back(kind):
     random = np.random.default_rng(2)
-    for wires in 1, 1, 2, 2, 2, 3, 3, 3, 4, 5:
+    for wires in 1, 1, 2, 2, 2, 3, 3, 3, 4, 5, 6:
         given = STATES[kind](random, 1 << wires)
-        assert_close(matrix(Circuit.from_state(given).node)[:, 0], normalised(given))
+        circuit = Circuit.from_state(given)
+        expected = matrix(gates_of(circuit).node)
+        assert_close(expected[:, 0], normalised(given))
+        assert_close(circuit.unitary(), expected)
 
 
 @pytest.mark.parametrize("kind", UNITARIES)
@@ -74,7 +90,7 @@ def test_pauli_products(letters):
 def test_each_gate_among_idle_wires(gate):
     random = np.random.default_rng(gate.number)
     given = matrix(Place(4, tuple(random.permutation(4)[: gate.width].tolist()), random_gate(random, gate)))
-    circuit = Circuit.from_unitary(given)
+    circuit = unitary_gates(given)
     assert_close(matrix(circuit.node), given)
     if not gate.angles:
         assert circuit.gate_counts() == ({} if gate.name == "Id" else {gate.name: 1})
@@ -83,25 +99,25 @@ def test_each_gate_among_idle_wires(gate):
 @pytest.mark.parametrize("wires", range(2, 7))
 def test_the_documented_counts(wires):
     random, size = np.random.default_rng(wires), 1 << wires
-    counts = Circuit.from_unitary(dense(random, size)).gate_counts()
+    counts = unitary_gates(dense(random, size)).gate_counts()
     assert counts.pop("GlobalPhase") == 1
     assert counts.pop("CNOT") == 9 * size**2 // 16 - 3 * size // 2
     assert sum(counts.values()) == 13 * size**2 // 16 - 3 * size // 2
-    counts = Circuit.from_state(gaussian(random, size)).gate_counts()
+    counts = state_gates(gaussian(random, size)).gate_counts()
     assert counts == {"CNOT": 2 * size - 2 * wires - 2, "Ry": size - 1, "Rz": size - 1, "GlobalPhase": 1}
 
 
 def test_simple_input_gives_short_circuits():
     random = np.random.default_rng(5)
-    assert str(Circuit.from_unitary(np.eye(64))) == "idle 6"
-    assert Circuit.from_unitary(reduce(np.kron, [H] * 6)).gate_counts() == {"H": 6}
-    assert sum(Circuit.from_unitary(UNITARIES["diagonal"](random, 64)).gate_counts().values()) <= 2 * 64
-    assert str(Circuit.from_state([1, 0, 0, 0])) == "idle 2"
-    assert Circuit.from_state(np.arange(64) == 0b101001).gate_counts() == {"Not": 3}
-    assert Circuit.from_state(np.ones(64)).gate_counts() == {"Ry": 6}
-    assert Circuit.from_state(STATES["ghz"](random, 64)).gate_counts() == {"CNOT": 5, "Ry": 1}
-    assert Circuit.from_state(STATES["product"](random, 64)).gate_counts() == {"Ry": 6, "Rz": 6, "GlobalPhase": 1}
-    assert "Rz" not in Circuit.from_state(random.normal(size=64)).gate_counts()
+    assert str(unitary_gates(np.eye(64))) == "idle 6"
+    assert unitary_gates(reduce(np.kron, [H] * 6)).gate_counts() == {"H": 6}
+    assert sum(unitary_gates(UNITARIES["diagonal"](random, 64)).gate_counts().values()) <= 2 * 64
+    assert str(state_gates([1, 0, 0, 0])) == "idle 2"
+    assert state_gates(np.arange(64) == 0b101001).gate_counts() == {"Not": 3}
+    assert state_gates(np.ones(64)).gate_counts() == {"Ry": 6}
+    assert state_gates(STATES["ghz"](random, 64)).gate_counts() == {"CNOT": 5, "Ry": 1}
+    assert state_gates(STATES["product"](random, 64)).gate_counts() == {"Ry": 6, "Rz": 6, "GlobalPhase": 1}
+    assert "Rz" not in state_gates(random.normal(size=64)).gate_counts()
 
 
 @pytest.mark.parametrize(
@@ -117,7 +133,7 @@ def test_simple_input_gives_short_circuits():
 )
 def test_they_are_ordinary_circuits(make):
     circuit = make(np.random.default_rng(6))
-    expected = matrix(circuit.node)
+    expected = circuit.unitary()
     assert iquvm.compile(str(circuit)).run().value == circuit
     assert_close(pickle.loads(pickle.dumps(circuit)).unitary(), expected)
     assert_close(Circuit.from_qasm(circuit.to_qasm()).unitary(), expected)

@@ -3,7 +3,9 @@
 import numpy as np
 
 from iquvm.vm.circuits.graph import Table
+from iquvm.vm.circuits.synthesis.states import state_circuit
 from iquvm.vm.states.dense import row_format
+from tests.compiler.export.random_circuits import matrix as matrix_of
 
 NOT = np.array([[0, 1], [1, 0]], complex)
 HADAMARD = np.array([[1, 1], [1, -1]], complex) / np.sqrt(2)
@@ -92,6 +94,15 @@ def random_table(rng, qubits):
     return Table(str(kind), width - outputs, outputs, values), order[:width], controls, bool(rng.integers(2))
 
 
+def random_matrix(rng, qubits, widest):
+    """As `random_table`, for `unitary` and `prepare`."""
+    order, width = rng.permutation(qubits).tolist(), int(rng.integers(1, widest + 1))
+    values = np.linalg.qr(rng.normal(size=(1 << width, 2 << width)).view(complex))[0]
+    table = Table("unitary", width, 0, values) if rng.integers(2) else Table("prepare", width, 0, values[0].copy())
+    controls = sum(1 << bit for bit in order[width:][: rng.integers(0, 3)])
+    return table, order[:width], controls, bool(rng.integers(2))
+
+
 def zero_state(qubits):
     return np.eye(1, 1 << qubits, dtype=complex)[0]
 
@@ -120,6 +131,19 @@ def after_table(amplitudes, table, bits, controls, inverse):
         value = (value ^ entry) * (index & controls == controls)
     moved = index ^ sum((value >> place & 1) << bit for place, bit in enumerate(bits[::-1]))
     return amplitudes[moved] if inverse else amplitudes[np.argsort(moved)]
+
+
+def after_matrix(amplitudes, table, bits, controls, inverse):
+    """Beyond its first column, `prepare` is whatever its standard gates are."""
+    square = table.values if table.kind == "unitary" else matrix_of(state_circuit(table.values))
+    square = square.conj().T if inverse else square
+    index = np.arange(len(amplitudes))
+    row = sum((index >> bit & 1) << place for place, bit in enumerate(bits[::-1]))
+    rest, changed = index & ~sum(1 << bit for bit in bits), 0
+    for column in range(len(square)):
+        source = rest | sum((column >> place & 1) << bit for place, bit in enumerate(bits[::-1]))
+        changed = changed + square[row, column] * amplitudes[source]
+    return np.where(index & controls == controls, changed, amplitudes)
 
 
 def marginal(amplitudes, mask):

@@ -5,8 +5,8 @@ import pytest
 
 from iquvm.vm.circuits.graph import Table
 from iquvm.vm.options import Options
-from iquvm.vm.states.dense import oracles
 from iquvm.vm.states.dense.statevector import Statevector
+from iquvm.vm.states.dense.tables import oracles
 
 from .circuits import after_gates, after_table, packed, random_gates, random_table, zero_state
 from .histories import TOLERANCE, random_state

@@ -6,11 +6,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...circuits.graph import Table
-from ...resources.threads import Crew
-from .kernels.tables import flip_outputs, flip_signs, list_swaps, make_swaps
-from .kernels.walks import walk
-from .layout import Layout
+from ....circuits.graph import Table
+from ....resources.threads import Crew
+from ..kernels.tables import flip_outputs, flip_signs, list_swaps, make_swaps
+from ..kernels.walks import walk
+from ..layout import Layout
 
 SWAPS_AT_ONCE = 1 << 16
 _NEAR_BITS = 6

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..bits import bits_of
-from . import row_format
+from ...bits import bits_of
+from .. import row_format
 
 _FEW = 8
 _NOT, _MINUS = (0.0, 0.0, 1.0, 0.0, 1.0, 0.0, 0.0, 0.0), (-1.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0)

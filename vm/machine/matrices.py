@@ -1,0 +1,53 @@
+"""The instructions `UNITARY` and `PREPARE`, which read lists of Reals or of pairs of them."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..bytecode import opcodes as op
+from ..circuits.graph import TableKind
+from ..primitives.record import Undefined
+from .core import layout as at
+from .core import objects
+from .execution import Execution
+from .storage.data_objects import items_of
+from .storage.heap import Damaged
+
+# The entry, and its copies on the way to a leaf or to the blocks that are applied.
+_BYTES_OF_AN_ENTRY = 96
+_PAIR_WORDS = objects.PARTS + 2
+_PAIR_HEADER = _PAIR_WORDS << objects.LENGTH_SHIFT | objects.TUPLE
+
+
+def build_matrix(machine: Execution, row: list[int]) -> None:
+    from ..primitives.matrices import check_length, check_square, checked_leaf
+
+    kind: TableKind = "unitary" if row[0] == op.UNITARY else "prepare"
+    items = items_of(machine.memory, machine.slot(row[2]))
+    try:
+        check_length(kind, len(items))
+        if kind == "unitary":
+            items = [items_of(machine.memory, word) for word in items]
+            check_square(items)
+        count = len(items) ** (2 if kind == "unitary" else 1)
+        with machine.budget.room_for(count * _BYTES_OF_AN_ENTRY, what=f"`{kind}`"):
+            leaf = checked_leaf(kind, _entries(np.array(items, np.int64), machine.memory.arrays[at.HEAP]))
+    except Undefined as undefined:
+        raise undefined.error(None) from None
+    machine.set_slot(row[1], leaf)
+
+
+def _entries(words: np.ndarray, heap: np.ndarray) -> np.ndarray:
+    """No Real looks like a handle, so the words themselves say which they are."""
+    if (words & ~at.PAYLOAD == at.OBJECT).all():
+        starts = words & at.PAYLOAD
+        if starts.max() + _PAIR_WORDS > len(heap):
+            raise Damaged
+        if (heap[starts] & ~(objects.MARKED | objects.INTERNED) != _PAIR_HEADER).any():
+            raise Damaged
+        parts = heap[starts[..., None] + np.arange(objects.PARTS, _PAIR_WORDS)]
+    else:
+        parts = np.stack([words, np.zeros_like(words)], axis=-1)
+    if not np.isfinite(parts.view(np.float64)).all():
+        raise Damaged
+    return parts.view(np.complex128)[..., 0]

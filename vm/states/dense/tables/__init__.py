@@ -1,0 +1,1 @@
+"""Oracles, permutations and matrices, as gates for the queue or as calls of the kernels."""
