@@ -19,7 +19,7 @@ MATRIX_KINDS = ("unitary", "prepare")
 class Node:
     """`size` counts the gates and tables that applying the circuit would visit."""
 
-    __slots__ = ("width", "size", "parts", "__weakref__")
+    __slots__ = ("width", "size", "parts")
 
     def __init__(self, width: int, size: int, *parts: Node) -> None:
         self.width = width
@@ -31,7 +31,7 @@ class Node:
         places = {node: place for place, node in enumerate(parts_first(self))}
         rows = []
         for node in places:
-            fields = {name: getattr(node, name) for name in ("width", "size", *node.__slots__)}
+            fields = {name: getattr(node, name) for name in ("width", "size", *node.__slots__) if name != "__weakref__"}
             if isinstance(node, Single):
                 fields["gate"] = node.gate.number
             rows.append((type(node), [places[part] for part in node.parts], fields))
@@ -54,7 +54,7 @@ class Table(Node):
     vector. No circuit holds `blocks`, into which a state takes those two: `values[x]` is a matrix on the `outputs`.
     """
 
-    __slots__ = ("kind", "inputs", "outputs", "values")
+    __slots__ = ("kind", "inputs", "outputs", "values", "__weakref__")
 
     def __init__(self, kind: TableKind, inputs: int, outputs: int, values: np.ndarray) -> None:
         super().__init__(inputs + outputs, 1)

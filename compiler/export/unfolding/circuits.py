@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from itertools import islice
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -60,7 +60,7 @@ class Circuits:
         """A table's operands are its widths and then its entries."""
         key = op, detail, *operands
         if op in MATRIX_KINDS:
-            operands = (entries_of(op, *operands),)
+            operands = (entries_of(cast(TableKind, op), *operands),)
             key = op, operands[0].tobytes()
         if key not in self._nodes:
             node = _node(op, detail, operands)

@@ -1,5 +1,7 @@
 """`unitary` and `prepare` in programs: their types, errors, text, pictures and export."""
 
+import pickle
+
 import numpy as np
 import pytest
 from qiskit import qasm2, qasm3
@@ -144,6 +146,7 @@ def test_the_export_is_the_same_operator():
         ["H", "control prepare", "control^2 unitary", "prepare", "unitary"], 1
     )
     assert_close(circuit.unitary(), expected)
+    assert Circuit(pickle.loads(pickle.dumps(circuit.node))) == circuit and circuit.depth() == 4
     assert_close(Operator(qasm3.loads(circuit.to_qasm()).reverse_bits()).data, expected)
     assert_same_operator(Operator(qasm2.loads(circuit.to_qasm(2)).reverse_bits()).data, expected, phase=False)
 
