@@ -18,7 +18,7 @@ from .core import SKIP, Const, Prim, Term
 from .forms import data as data_forms
 from .forms import derived as forms
 from .forms import functors
-from .syntax.vocabulary import COMPARISON, PRECEDENCE
+from .syntax.vocabulary import COMPARISON, PAULI, PRECEDENCE
 
 # Takes all the arguments, the call's place, and what the first variable in its type is there.
 Lowering = Callable[[Sequence[Term], Span, str], Term]
@@ -95,6 +95,8 @@ FUNCTIONS = {
     "Y": _recursion("Recursion: `Y M` is `M (Y M)`."),
     "fix": _recursion("Another name for `Y`."),
     "pi": Builtin("Real", "3.14159...", lambda *_: Const(pi)),
+    # The parser gives it a node of its own, with its string.
+    PAULI: Builtin("circ", '`pauli "XIZ"` is `X || Id || Z`.', lambda _, span, __: forms.pauli_product("", span)),
     **{
         name: Builtin(primitive.type, primitive.summary, partial(_primitive, name, None))
         for name, primitive in PRIMITIVES.items()
@@ -152,7 +154,7 @@ FUNCTIONS = {
 }
 
 # What prelude.iqu defines, so that it is read only by programs that use it.
-PRELUDE = ("layer", "chain", "qft")
+PRELUDE = ("layer", "chain", "controls", "qft")
 
 NAMED = FUNCTIONS | {name: _gate(gate) for name, gate in GATE_BY_NAME.items()}
 BUILTINS = NAMED | {f"({operator})": _operator(operator) for operator in PRECEDENCE}
