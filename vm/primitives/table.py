@@ -72,7 +72,7 @@ _OTHERS = (
     # The runs are the bounds of spans of wires. The term's detail says how many each span has: 1 or 2.
     _quick("place", "Nat -> Nat... -> circ -> circ", _SOMETIMES, None, None),
     _quick("view", "qVar -> Nat... -> qVar", _SOMETIMES, None, None),
-    _quick("join_views", "qVar -> qVar -> qVar", _SOMETIMES, None, None),
+    _quick("join_views", "qVar -> qVar -> qVar", _SOMETIMES, operator.add, None),
     _slow("rotation", "Real -> circ -> circ", "`rotation θ P` is exp(-iθP/2), for a Pauli product `P`."),
 
     # The first gives 2^n, or refuses so wide a table. The others take widths, and the array of a function's values.
@@ -80,6 +80,8 @@ _OTHERS = (
     _slow("oracle", "Nat -> Nat -> array -> circ"),
     _slow("phase_oracle", "Nat -> array -> circ"),
     _slow("permutation", "Nat -> array -> circ"),
+    _slow("unitary", "List (List 'entry) -> circ", "The gate with these rows as its matrix, of Reals or of pairs."),
+    _slow("prepare", "List 'entry -> circ", "A circuit that takes all zeros to these amplitudes, normalised."),
 
     _quick("rsize", "qVar -> Nat", _NEVER, _same, "The number of qubits."),
     _with_effect("apply", "circ -> qVar -> cmd", Effect.ACTS, _SOMETIMES, None),
