@@ -47,6 +47,15 @@ ERRORS = {
     "oracle too wide": [faults.ORACLE_OVERFLOW],
     "not a bijection": [faults.PERMUTATION_OVERFLOW, faults.NOT_A_BIJECTION],
     "empty chain": [faults.FAILED],
+    "joined twice": [faults.QUBIT_TWICE],
+    "measures": [faults.MEASURED_IN_FUNCTOR],
+    "touches a control": [faults.CONTROL_TOUCHED],
+    "other register": [faults.FOREIGN_REGISTER],
+    "dirty": [faults.DIRTY_SCRATCH],
+    "not a Pauli product": [faults.NOT_PAULI],
+    "product's width": [faults.PAULI_WIDTH],
+    "not a unitary": [faults.NOT_A_POWER_OF_TWO, faults.NOT_SQUARE, faults.NOT_UNITARY],
+    "not a state": [faults.NOT_A_POWER_OF_TWO, faults.ZERO_AMPLITUDES],
 }
 WARNINGS = {faults.WRONG_WIDTH.code: "wrong width", faults.WRAPPED.code: "wraps"}
 WIDTH_CHECKER_CODES = ("W0402", "W0403", "W0404")
