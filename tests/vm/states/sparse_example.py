@@ -93,3 +93,8 @@ class DictionaryMethod(Method):
         ]
         product = {a | b: x * y for a, x in terms[0] for b, y in terms[1]}
         return DictionaryState(sorted([*one.qubits, *other.qubits]), product)
+
+    def drop(self, state, qubits, outcome, context):
+        rest = [qubit for qubit in state.qubits if qubit not in qubits]
+        terms = state.largest(1 << 30).amplitudes
+        return DictionaryState(rest, {ones_of(index, state.qubits) - set(qubits): each for index, each in terms})

@@ -211,14 +211,28 @@ def only_a_global_phase_leaves_the_same_ray(subject):
 
 
 @check
-def qubits_keep_their_identity_through_joins_and_renaming(subject):
+def joins_and_drops_keep_every_amplitude(subject):
+    """Qubits come in as they start, as a product or entangled, and leave from the end or from the middle."""
     rng = np.random.default_rng(7)
-    low, middle, high = (
-        Pair.new(subject, width, first << 24).scramble(rng) for width, first in ((2, 1), (3, 2), (2, 9))
-    )
-    high.state.rename(range(3 << 24, (3 << 24) + 2))
-    outer = subject.method.join(high.state, low.state, subject.context)
-    joined = subject.method.join(middle.state, outer, subject.context)
-    pair = Pair(subject, joined, np.multiply.outer(np.multiply.outer(low.tensor, middle.tensor), high.tensor))
-    assert list(joined.qubits) == [*low.state.qubits, *middle.state.qubits, *high.state.qubits]
-    assert pair.agrees() and pair.scramble(rng).agrees() and low.agrees() and high.scramble(rng).agrees()
+    pair = Pair.new(subject, 5).scramble(rng)
+    for width, kind, leaving in (2, "new", [5, 6]), (2, "product", [1]), (3, "entangled", [0, 4, 8]), (1, "new", [6]):
+        guest = Pair.new(subject, width, 9 << 24)
+        if kind == "product":
+            guest.apply([QueuedGate(GATE_BY_NAME["U3"], rng.normal(size=3), [each], []) for each in guest.state.qubits])
+        elif kind == "entangled":
+            guest.scramble(rng)
+        joined = subject.method.join(pair.state, guest.state, subject.context)
+        joined.rename(range(FIRST, FIRST + len(joined.qubits)))
+        pair = Pair(subject, joined, np.multiply.outer(pair.tensor, guest.tensor))
+        assert pair.agrees() and pair.scramble(rng).agrees()
+
+        qubits = [FIRST + place for place in leaving]
+        outcome, probability = joined.measure(qubits, int(rng.integers(1 << 62)))
+        index = [slice(None)] * pair.tensor.ndim
+        for place, axis in enumerate(reversed(leaving)):
+            index[axis] = outcome >> place & 1
+        rest = subject.method.drop(joined, qubits, outcome, subject.context)
+        assert len(rest.qubits) == pair.tensor.ndim - len(leaving) and not set(qubits) & set(rest.qubits)
+        pair = Pair(subject, rest, pair.tensor[tuple(index)] / np.sqrt(probability))
+        assert pair.agrees() and pair.scramble(rng).agrees()
+        assert np.abs(rest.as_vector() - pair.tensor.ravel()).max() < subject.tolerance

@@ -11,7 +11,7 @@ from . import row_format
 from .statevector import Statevector
 
 _CHUNK_BITS = 17
-_NOT = [0, 1, 1, 0]
+_NOT: list[complex] = [0, 1, 1, 0]
 _ROUNDING = 1e-14
 
 
