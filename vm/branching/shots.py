@@ -63,9 +63,9 @@ class Shots(Explorer):
 
     def _multinomial(self, fork: Fork, shots: int) -> np.ndarray:
         probabilities = np.array(fork.shares) if fork.ends is None else np.append(fork.shares or [], fork.ends[1])
-        if fork.choice.weights is None:
-            dropped = _DROPPED_BITS[self.machine.options.precision]
-            probabilities = ((probabilities.view(np.int64) + (1 << dropped - 1)) >> dropped << dropped).view(np.float64)
+        # Weights that are given may come from the kernels too, as those of a discard do.
+        dropped = _DROPPED_BITS[self.machine.options.precision if fork.choice.weights is None else "double"]
+        probabilities = ((probabilities.view(np.int64) + (1 << dropped - 1)) >> dropped << dropped).view(np.float64)
         # NumPy gives the last outcome whatever rounding leaves over, so that one must be possible.
         counts = np.zeros(len(probabilities), np.int64)
         possible = np.flatnonzero(probabilities)

@@ -20,6 +20,9 @@ PROGRAMS = {
     "x := 2 * !x + measure r[i]); !x % 7",
     "some tails end": "qnew r[11] in r <| copies 11 (Ry 1); when measure r[0] then measure r[1, 2] else "
     "(val a = measure r[3] in r[1] <| H; 4 + 2 * a + measure r[1])",
+    "discards": "qnew a[5] in qnew b[8] in for i in 0..3 do (qnew s[2] in a[1] ++ s[1] <| control (Ry 2.2); "
+    "s[0] ++ b[1] ++ a[1] ++ s[1] <| GlobalPhase 1.9 || copies 4 SX; a[1] ++ b[1] <| "
+    "permutation 2 (\\n. (n + 1) % 4)); measure b[1]",
 }
 
 
@@ -32,7 +35,7 @@ def test_shots_follow_the_exact_distribution_on_any_threads(name):
     assert dict(program.sample(shots=20_000, seed=11, threads=3, jit="always")) == dict(counts)
 
 
-@pytest.mark.parametrize("name", ["own paths", "large feedback"])
+@pytest.mark.parametrize("name", ["own paths", "large feedback", "discards"])
 def test_a_seed_gives_the_same_counts_without_compiled_code(name):
     program = iquvm.compile(PROGRAMS[name])
     assert dict(program.sample(shots=700, seed=2, jit="never")) == dict(program.sample(shots=700, seed=2, jit="always"))
