@@ -23,6 +23,8 @@ def _queue(vector: Statevector, gates: list[tuple[int, int, int, list[complex]]]
 
 def prepare(vector: Statevector, lowest: int, amplitudes: np.ndarray) -> None:
     """Puts a state on the bits from `lowest` up. They are 0, as are all below them."""
+    if amplitudes[0] == 1 and np.count_nonzero(amplitudes) == 1:
+        return
     count, top = len(amplitudes).bit_length() - 1, int(np.abs(amplitudes).argmax())
     pairs = [amplitudes[[top & ~(1 << bit), top | 1 << bit]] / amplitudes[top] for bit in range(count)]
     pairs = [pair / np.linalg.norm(pair) for pair in pairs]

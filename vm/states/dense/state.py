@@ -25,6 +25,8 @@ from .statevector import Statevector
 ALWAYS_WHOLE_QUBITS = 17
 # A state keeps its spare bits only while the memory limit would hold it so many times over.
 _ROOM_FOR_SPARES = 16
+# The kernels do not store a spare bit, but NumPy works on all.
+_FEW_SPARES = 3
 
 
 class DenseState(State):
@@ -167,12 +169,17 @@ class DenseMethod(Method):
     def drop(self, state: State, qubits: Qubits, outcome: int, context: Context) -> DenseState:
         assert isinstance(state, DenseState)
         rest, mask = sorted(set(state.qubits).difference(qubits)), state.mask(qubits)
-        # Whether a state has spare bits may follow the clock, so those that steer a run's draws never do.
-        is_large = len(rest) > ALWAYS_WHOLE_QUBITS and state.vector.uses_kernels
-        has_room = is_large and _ROOM_FOR_SPARES * state.size <= context.budget.limit
-        narrow = None if has_room else self.create(rest, context)
+        narrow = None if self._keeps_spares(state, len(rest), context) else self.create(rest, context)
         products.make_lowest(state.vector, mask, deposit(outcome, mask))
         state.rename(rest)
         if narrow:
             narrow.vector.take(state.vector)
         return narrow or state
+
+    def _keeps_spares(self, state: DenseState, count: int, context: Context) -> bool:
+        """A state that is always whole steers a run's draws, so for one of those this may not follow the clock."""
+        if count <= self.resident_qubits or _ROOM_FOR_SPARES * state.size > context.budget.limit:
+            return False
+        if count > ALWAYS_WHOLE_QUBITS:
+            return state.vector.uses_kernels
+        return state.vector.qubits <= min(ALWAYS_WHOLE_QUBITS, count + _FEW_SPARES)

@@ -15,7 +15,7 @@ from ....resources.limits import CIRCUIT_WIRES
 from .. import layout as at
 from .. import objects
 from ..circuits import COMPOSED_WORDS, compose, refuse
-from ..heap import intern, object_at, reserve
+from ..heap import allocate, intern, object_at, reserve
 from ..layout import (
     DAMAGED,
     GO_ON,
@@ -101,6 +101,13 @@ def _add_to_circuit(arrays: Arrays, circuit: int, controls: int) -> int:
     return GO_ON
 
 
+@inlined
+def _end_recording_with(arrays: Arrays, kind: int, size: int) -> None:
+    """Interning is slow, and serves only to let forks with equal recordings merge."""
+    counters = words(arrays, at.COUNTERS)
+    counters[at.RECORDING] = intern(arrays, kind, size) if counters[at.ASKING] else allocate(arrays, kind, size)
+
+
 @portable
 def _record(arrays: Arrays, register: int, applied: int, inverse: int, count: int, controls: int) -> int:
     """A step that applies a circuit to so many selected qubits, or else plays another recording."""
@@ -114,8 +121,7 @@ def _record(arrays: Arrays, register: int, applied: int, inverse: int, count: in
     heap[new + objects.CONTROL_COUNT] = controls
     for index in range(count):
         heap[new + objects.OPERANDS + index] = words(arrays, at.SELECTED)[index]
-    # Interned, so that forks whose recordings are equal can merge.
-    counters[at.RECORDING] = intern(arrays, objects.STEP, objects.OPERANDS + count)
+    _end_recording_with(arrays, objects.STEP, objects.OPERANDS + count)
     return GO_ON
 
 
@@ -152,7 +158,7 @@ def _record_scratch(arrays: Arrays, register: int, is_end: int) -> None:
         heap[new + objects.REGISTER], heap[new + objects.EARLIER] = register, counters[at.RECORDING]
         heap[new + objects.SCRATCH_WIDTH] = words(arrays, at.REGISTERS)[register + at.WIDTH]
         heap[new + objects.INVERSE], heap[new + objects.BORN] = is_end, words(arrays, at.REGISTERS)[register + at.BORN]
-        counters[at.RECORDING] = intern(arrays, objects.SCRATCH, _SCRATCH_WORDS)
+        _end_recording_with(arrays, objects.SCRATCH, _SCRATCH_WORDS)
 
 
 @portable
