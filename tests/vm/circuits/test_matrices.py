@@ -140,6 +140,28 @@ def test_a_register_gets_the_same_operator(qubits, jit):
     assert_close([found[outcome] for outcome in range(16)], np.abs(expected.sum(1) / 4) ** 2)
 
 
+@pytest.mark.parametrize("qubits", [3, 8, 12])
+@pytest.mark.parametrize("jit", ["always", "never"])
+def test_across_registers_and_under_functors(qubits, jit):
+    circuit, expected = mixed()
+    program = iquvm.compile(
+        f"\\c. qnew k[1] in qnew a[3] in qnew b[{qubits}] in let r = b[2, 0] ++ a[1..3] in "
+        "k <| H; r <| copies 4 H; controlled k (adjoint (r <| c)); k <| H; measure (k ++ r)"
+    )
+    found, turned = program.exact(circuit, jit=jit), expected.conj().sum(0)
+    assert_close([found[outcome] for outcome in range(32)], np.abs([*1 + turned, *1 - turned]) ** 2 / 64)
+
+
+@pytest.mark.parametrize("qubits", [2, 6, 12])
+def test_a_preparation_over_new_registers(qubits):
+    state = gaussian(np.random.default_rng(qubits), 2 << qubits)
+    found = iquvm.compile(f"\\v. qnew a[{qubits}] in qnew b[1] in b ++ a <| prepare v; measure (b ++ a[0])").exact(
+        state
+    )
+    masses = (np.abs(state) ** 2).reshape(4, -1).sum(1)
+    assert_close([found[outcome] for outcome in range(4)], masses / masses.sum())
+
+
 def test_the_export_is_the_same_operator():
     circuit, expected = mixed()
     assert circuit.gate_counts() == dict.fromkeys(
