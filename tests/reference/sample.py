@@ -4,6 +4,7 @@ IQUVM_RANDOM_PROGRAMS sets how many of each kind there are, and IQUVM_RANDOM_SEE
 """
 
 import itertools
+import math
 import os
 from random import Random
 from typing import NamedTuple
@@ -15,9 +16,9 @@ from .terms import Program
 
 COUNT = int(os.environ.get("IQUVM_RANDOM_PROGRAMS", 40))
 SEED = int(os.environ.get("IQUVM_RANDOM_SEED", 0))
-# These kinds are tiny, so there are this many times more of them.
+# There are this many times as many of the kinds that are tiny, or slow.
 MULTIPLES = {"interference": 4, "failures": 6, "loops": 2, "data_failures": 6, "draws": 2, "tuples": 3}
-MULTIPLES |= {"functor_failures": 2, "register_failures": 2}
+MULTIPLES |= {"functor_failures": 2, "register_failures": 2, "meetings": 0.5}
 
 
 class Trial(NamedTuple):
@@ -35,7 +36,7 @@ def drawn(kind):
 
 def trials(kind):
     """The first programs on which the evaluator has a verdict."""
-    wanted = COUNT * MULTIPLES.get(kind, 1)
+    wanted = math.ceil(COUNT * MULTIPLES.get(kind, 1))
     for program, seed in drawn(kind):
         if not wanted:
             return

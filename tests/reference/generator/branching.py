@@ -1,5 +1,8 @@
 """Programs whose branches are nearly equal, so that sharing or merging them carelessly changes the result."""
 
+from functools import partial, reduce
+from itertools import pairwise
+
 from ..terms import Name, bind, call, form, function_of, sequence, view
 from .types import ARRAY, ARRAY_LENGTH, CMD, CVAR, NAT, circ
 
@@ -7,7 +10,7 @@ REGISTER, TOTAL, CELLS = Name("r"), Name("total"), Name("cells")
 
 
 class Experiment:
-    """Works on a few wires of one register, and spends at most `coins` measurements that could go either way."""
+    """Works on a few wires of one register or joined view, and spends at most `coins` measurements that could go either way."""
 
     def __init__(self, context, width, coins):
         self.width = width
@@ -21,7 +24,17 @@ class Experiment:
             self.statement(self.c) for _ in range(self.pick(1, 2, 3))
         ]
         body = sequence(*statements, self.ending())
-        return bind("cnew", TOTAL, 0, bind("array", CELLS, ARRAY_LENGTH, bind("qnew", REGISTER, self.width, body)))
+        return bind("cnew", TOTAL, 0, bind("array", CELLS, ARRAY_LENGTH, self.declared(body)))
+
+    def declared(self, body):
+        if self.width < 3 or self.c.chance(0.6):
+            return bind("qnew", REGISTER, self.width, body)
+        cuts = [0, *sorted(self.c.random.sample(range(1, self.width), self.pick(1, 2))), self.width]
+        parts = [(Name(f"part{start}"), stop - start) for start, stop in pairwise(cuts)]
+        body = bind("val", REGISTER, reduce(partial(call, "++"), [name for name, _ in parts]), body)
+        for name, width in self.c.random.sample(parts, len(parts)):
+            body = bind("qnew", name, width, body)
+        return body
 
     def qubit(self):
         return view(REGISTER, self.pick(*self.wires))
@@ -59,7 +72,7 @@ class Experiment:
         return self.pick(*shapes)(c.deeper())
 
     def plain(self, c):
-        match self.pick("record", "record", "forget", "reset", "gates", "gates", "classical"):
+        match self.pick("record", "record", "forget", "reset", "discard", "gates", "gates", "classical"):
             case "record":
                 return self.record(self.coin())
             case "forget":
@@ -67,6 +80,12 @@ class Experiment:
             case "reset" if self.coins:
                 self.coins -= 1
                 return call("reset", self.pick(self.qubit(), view(REGISTER, *self.wires[:2])))
+            case "discard" if self.coins:
+                self.coins -= 1
+                fresh = Name("fresh")
+                return bind(
+                    "qnew", fresh, self.pick(1, 2), form("<|", call("++", self.qubit(), view(fresh, 0)), "CNOT")
+                )
             case "classical":
                 return c.small(CMD)
         return self.gates(c)

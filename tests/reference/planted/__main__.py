@@ -31,10 +31,11 @@ def main():
 
 def in_turns():
     """Tiny programs come first, and their kinds alternate, so that few faults are left to plant in large ones."""
-    tiny = [(kind, number, trial) for kind in MULTIPLES for number, trial in enumerate(trials(kind))]
+    small = [kind for kind in MULTIPLES if MULTIPLES[kind] > 1]
+    tiny = [(kind, number, trial) for kind in small for number, trial in enumerate(trials(kind))]
     yield from sorted(tiny, key=lambda each: each[1])
     for kind in KINDS:
-        if kind not in MULTIPLES:
+        if kind not in small:
             yield from ((kind, number, trial) for number, trial in enumerate(trials(kind)))
 
 

@@ -1,6 +1,7 @@
 """The planted faults. Each drops or weakens one condition that the compiler or the machine needs."""
 
 from .planting import Fault
+from .registers import REGISTERS
 
 ANALYSIS, DEMAND = "optimiser.effects.Analysis", "optimiser.demand.Demand"
 INLINER, PASSER = "optimiser.inlining.Inliner", "optimiser.passing.Passer"
@@ -390,4 +391,5 @@ FAULTS = [
     *DATA_IN_THE_COMPILER,
     *TUPLES_IN_SLOTS,
     *DATA_IN_THE_MACHINE,
+    *REGISTERS,
 ]

@@ -10,16 +10,19 @@ from contextlib import contextmanager
 from functools import cached_property
 from types import CodeType
 
+from iquvm.vm.bytecode import opcodes
+
 
 class Fault:
     """`place` is a function's path under `iquvm.compiler`, or under `iquvm` if it starts with `vm`.
 
     Each edit is a pair: text that the function's source has just once, and what replaces it. `first` is a statement
-    to put before the function's own, which leaves the fault independent of how the function is written.
+    to put before the function's own, which leaves the fault independent of how the function is written. A fault in
+    the machine is tried only on bytecode that has one of the opcodes that it `needs`.
     """
 
-    def __init__(self, name, place, *edits, first=""):
-        self.name, self.place, self.edits, self.first = name, place, edits, first
+    def __init__(self, name, place, *edits, first="", needs=(opcodes.TUPLE, opcodes.LIST)):
+        self.name, self.place, self.edits, self.first, self.needs = name, place, edits, first, needs
         self.is_in_machine = place.startswith("vm.")
 
     @cached_property

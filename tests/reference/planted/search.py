@@ -1,6 +1,6 @@
 """Finds which planted faults a random program shows up."""
 
-from iquvm.vm.bytecode import iqub, opcodes
+from iquvm.vm.bytecode import iqub
 from iquvm.vm.options import Options
 
 from ..comparison import Expected, analysed, assembled, thresholds
@@ -21,7 +21,7 @@ def caught_by(trial, faults):
 
     def check_with(fault):
         if fault.is_in_machine:
-            return makes_data and check(sound[True], PLAIN)
+            return bytecode.uses(*fault.needs) and check(sound[True], PLAIN)
         changed = unit if fault.place.startswith(("optimiser", "codegen")) else analysed(program)
         for optimise in [True] if fault.place.startswith("optimiser") else sound:
             # Most faults leave most programs' code as it is, which then need not run.
@@ -32,7 +32,7 @@ def caught_by(trial, faults):
     with thresholds(seed):
         unit = analysed(program)
         sound = {optimise: assembled(unit, optimise) for optimise in (True, False)}
-        makes_data = iqub.loads(sound[True], "random.iqub").uses(opcodes.TUPLE, opcodes.LIST)
+        bytecode = iqub.loads(sound[True], "random.iqub")
         for fault in faults:
             # A fault that no longer applies raises here, and so does not count as caught.
             with fault.planted():

@@ -1,9 +1,11 @@
 """Registers that are made, entangled, measured and discarded, while others live on."""
 
+from functools import reduce
+
 from ...terms import bind, call, form, function_of, sequence, view
 from ..stage import ONE
 from . import matrices
-from .procedures import COUNT, Procedures, Wire, without
+from .procedures import COUNT, MOST_WIDTH, Procedures, Wire, without
 
 
 class Meetings(Procedures):
@@ -80,12 +82,23 @@ class Meetings(Procedures):
         return self.register(visit)
 
     def rounds(self, wires, depth):
+        if self.chance(0.3) and self.spends(2):
+            return self.until_apart(wires)
         times = self.pick(2, 3) if self.coins else 5
         coins, self.coins = self.coins, self.coins // times
         left = coins - self.coins * times
         body = sequence(self.visitor(wires, depth), self.gates(wires))
         self.coins = left + self.coins * times
         return bind("for", self.fresh("i"), 0, times, body)
+
+    def until_apart(self, wires):
+        """It goes round again, rarely, if a new register that has met a wire reads 1."""
+
+        def test(own):
+            turn = self.apply([self.pick(*wires), own[0]], call("control", call("Ry", 0.3)))
+            return sequence(turn, call("measure", self.view(own[:1])))
+
+        return form("while", self.register(test), self.pick("skip", self.record(1), self.gates(wires)))
 
     def recursion(self, wires, depth):
         """Each level makes a register, and hands on a view that spans it and older ones."""
@@ -115,4 +128,6 @@ class Meetings(Procedures):
         if self.room > 0:
             late = self.register(lambda own: sequence(self.link(chosen[0], own[0]), call("measure", self.view(own))))
             results += [[late, row[-2]], [row[-2], late]]
-        return sequence(*turns, (*self.pick(*results), form("!", COUNT)))
+        numbers = [*self.pick(*results), form("!", COUNT)]
+        packed = reduce(lambda so_far, number: call("+", call("*", so_far, 2**MOST_WIDTH), number), numbers)
+        return sequence(*turns, self.pick(tuple(numbers), packed, packed, numbers[0]))
