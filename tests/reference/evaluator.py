@@ -176,7 +176,7 @@ class Derivation:
             case ":=", [value, variable]:  # ecA
                 variable.scope.contents[variable.index] = value
             case "<|", [circuit, register] if circuit.width == len(register.wires):  # eqA0
-                self.play([self.setting.gates(circuit, register.wires)])
+                self.play([self.setting.gates(circuit, register)])
             case "<|", _:  # eqA1
                 self.warnings.add("wrong width")
             case "meas", [count, register]:  # eqM
@@ -246,7 +246,7 @@ class Derivation:
             case "adjoint", [command]:
                 return self.play(functors.undone(self.run_in(self.setting.recording(), command)))
             case "controlled", [controls, command]:
-                self.run_in(self.setting.controlled_by(self.evaluate(controls).wires), command)
+                self.run_in(self.setting.controlled_by(self.evaluate(controls)), command)
                 return SKIP
             case "within", [outer, inner]:
                 events = self.run_in(self.setting.recording(controls=()), outer)
@@ -255,7 +255,7 @@ class Derivation:
                 return self.play(functors.undone(events))
             case "circuit", [width, procedure]:
                 register = new_register(self.evaluate(width))
-                events = self.run_in(Setting(wires=register.wires).recording(), call(procedure, Value(register)))
+                events = self.run_in(Setting(own=register).recording(), call(procedure, Value(register)))
                 return functors.as_circuit(events, register.wires)
         return self.strict(name, self.each(arguments))
 

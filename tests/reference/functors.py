@@ -5,7 +5,7 @@ from functools import reduce
 from typing import NamedTuple
 
 from . import circuits
-from .outcomes import require
+from .outcomes import afford, require
 
 
 class Gates(NamedTuple):
@@ -38,18 +38,20 @@ class Setting:
     events: list | None = None  # takes its `Gates` and `Scratch`, if they are not to happen yet
     controls: tuple = ()
     spared: tuple = ()  # the qubits that it may not touch
-    wires: list | None = None  # the only qubits that it may touch, in a `circuit`
+    own: object = None  # in a `circuit`, the only register that it may touch
 
-    def check(self, qubits):
-        require(self.wires is None or all(qubit in self.wires for qubit in qubits), "other register")
-        require(not any(qubit in self.spared for qubit in qubits), "touches a control")
+    def qubits_of(self, view):
+        if self.own and view.scopes != self.own.scopes:
+            afford(view.wires)  # whether an empty view uses its register, the language leaves open
+            require(set(view.wires) <= set(self.own.wires), "other register")
+        require(set(view.wires).isdisjoint(self.spared), "touches a control")
+        return view.wires
 
-    def gates(self, circuit, qubits):
-        self.check(qubits)
-        return Gates(circuits.under(len(self.controls), circuit), [*self.controls, *qubits])
+    def gates(self, circuit, view):
+        return Gates(circuits.under(len(self.controls), circuit), [*self.controls, *self.qubits_of(view)])
 
-    def controlled_by(self, qubits):
-        self.check(qubits)
+    def controlled_by(self, view):
+        qubits = self.qubits_of(view)
         return replace(self, is_unitary=True, controls=(*self.controls, *qubits), spared=(*self.spared, *qubits))
 
     def recording(self, **changes):

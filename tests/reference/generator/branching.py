@@ -10,7 +10,7 @@ REGISTER, TOTAL, CELLS = Name("r"), Name("total"), Name("cells")
 
 
 class Experiment:
-    """Works on a few wires of one register or joined view, and spends at most `coins` measurements that could go either way."""
+    """Works on a few wires of one view, and spends at most `coins` measurements that could go either way."""
 
     def __init__(self, context, width, coins):
         self.width = width

@@ -318,7 +318,7 @@ DATA_IN_THE_COMPILER = [
     Fault(
         "data of two types share their code",
         "lowering.terms.Lowering.choice",
-        ("and ground != usual.name", "and ground in ('Int', 'Real', 'circ')"),
+        ("and ground != self.ground(usual)", "and ground in ('Int', 'Real', 'circ')"),
     ),
     Fault(
         "data of two tuples are unpacked as one",

@@ -12,7 +12,7 @@ class Misuse(Procedures):
     """One misdeed, under a few functors. Prints tell when it is found."""
 
     def whole(self):
-        return self.on_registers(lambda wires: self.nested(wires, wires, self.pick(1, 2, 3)), count=2)
+        return self.on_registers(lambda wires: self.nested(wires, wires, self.pick(1, 2, 2, 3, 3)), count=2)
 
     def first_turn(self, wire):
         # On basis states, scratch can be clean in one direction or one branch alone.
@@ -43,7 +43,7 @@ class Misuse(Procedures):
     def misdeed(self, wires, every):
         wire, stranger = self.pick(*wires), self.pick(*([each for each in every if each not in wires] or every))
         qubit = self.view([wire])
-        match self.pick("measure", "dirty", "dirty", "dirty", *["touch"] * 4 * (wires != every)):
+        match self.pick("measure", "measure", "dirty", "dirty", "dirty", *["touch"] * 4 * (wires != every)):
             case "measure":
                 number = self.pick(call("measure", qubit), form("meas", 1, qubit), call("measure_pauli", "X", qubit))
                 return self.pick(dropped(number), form("print", number), call("reset", qubit))
@@ -60,6 +60,7 @@ class Misuse(Procedures):
         copy, flip = self.apply([wire, scratch], "CNOT"), self.apply([wire], "X")
         return self.pick(
             copy,
+            sequence(self.turn(wire), copy),
             sequence(copy, flip),
             sequence(flip, copy),
             call("within", copy, self.pick(flip, self.apply([wire], "H"))),
