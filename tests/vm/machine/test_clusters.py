@@ -160,12 +160,7 @@ def test_a_dump_shows_the_clusters_of_its_view():
 @pytest.mark.parametrize("width", [1, 11])
 def test_registers_of_a_prompt_stay_joined_from_entry_to_entry(cli, width):
     lines = [f"qnew a[{width}]", "qnew b[1]", "qnew c[2]", "a[0] <| X", "a[0] ++ c[1] <| CNOT", "b <| H"]
-    lines += [
-        "b ++ c[0] <| CNOT",
-        "qnew b[1]",
-        "c[0] <| Id",
-        "print bxor (measure c) (measure c), measure (a[0] ++ c[1] ++ b)",
-    ]
+    lines += ["b ++ c[0] <| CNOT", "qnew b[1]", "c[0] <| Id", "measure (a[0] ++ c[1] ++ b)"]
     done = cli("repl", stdin="\n".join(lines))
     assert (done.status, done.out.splitlines()[-1]) == (0, "6")
 

@@ -15,7 +15,7 @@ from iquvm.vm.primitives.record import Effect
 from iquvm.vm.primitives.table import PRIMITIVES
 from tests import ROOT
 
-DETAILS = {"gate": "H", "place": (), "view": (), "print": (), "fail": "why", "part": 0}
+DETAILS = {"begin": "adjoint", "play": 1, "gate": "H", "place": (), "view": (), "print": (), "fail": "why", "part": 0}
 
 
 @pytest.mark.parametrize("name", PRIMITIVES)
