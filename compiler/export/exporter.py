@@ -13,6 +13,7 @@ from ..terms import some_span
 from . import messages
 from .decisions import FALSE, TRUE, TooComplex
 from .results import Result
+from .reuse import with_resets
 from .statements import Assign, Measure, Reset, Statement, every
 from .unfolding.evaluator import Evaluator
 from .unfolding.values import Varying
@@ -68,8 +69,9 @@ class _Program:
         run = self._run
         result = Result(run, unit.signature, value)
         bits = result.bits
-        live = live_bits(run, run.statements, bits)
-        statements = without_dead_assignments(run.statements, live)
+        statements = with_resets(run.statements)
+        live = live_bits(run, statements, bits)
+        statements = without_dead_assignments(statements, live)
         if bits:
             statements = without_idle_measurements(statements, live)
         layout = Layout(run, statements, bits, result.widths, self._version)

@@ -72,7 +72,8 @@ WIDTH_IS_MEASURED = Message(
     InputError,
     "cannot export this: the size of {what} depends on a measurement",
     hint="OpenQASM fixes every size beforehand",
-    cause="A measured value decides the size of a register or a table. OpenQASM fixes every size beforehand.",
+    cause="A measured value decides the size of a register, a table or a `circuit`. "
+    "OpenQASM fixes every size beforehand.",
     remedy="Use the largest size that can arise, and only a part of it in the other cases.",
 )
 CIRCUIT_IS_MEASURED = Message(

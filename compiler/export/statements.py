@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from ...vm.circuits.graph import Node
 from ...vm.diagnostics.source import Span
@@ -15,10 +16,32 @@ from ...vm.diagnostics.source import Span
 
 @dataclass(slots=True)
 class Apply:
+    """The gates that `within` does and undoes take no controls from a `controlled` around it."""
+
     guard: int
     span: Span | None
     circuit: Node
     qubits: Sequence[int]
+    takes_controls: bool = True
+
+
+class Register(NamedTuple):
+    """One that a functor's command makes `is_scratch`. One `is_inner` if an outer block has a register too."""
+
+    name: str
+    qubits: range
+    is_scratch: bool
+    is_inner: bool
+
+
+@dataclass(slots=True)
+class Boundary:
+    """Where a register takes its qubits, if it `opens`, or gives them up."""
+
+    guard: int
+    span: Span | None
+    register: Register
+    opens: bool
 
 
 @dataclass(slots=True)
@@ -66,7 +89,7 @@ class While:
     body: list[Statement]
 
 
-Statement = Apply | Measure | Reset | Assign | Loop | While
+Statement = Apply | Boundary | Measure | Reset | Assign | Loop | While
 
 
 def every(statements: Sequence[Statement]) -> Iterator[Statement]:

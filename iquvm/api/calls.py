@@ -100,8 +100,11 @@ def bind(
 
 
 def applied(unit: Unit, arguments: Sequence[Argument], options: Options) -> Unit:
-    """As `bind`, for what reads a program's term: its data are written into it. It takes no Python function."""
-    from ..compiler.core import App, Block, Unit, Val
+    """As `bind`, for what reads a program's term: its data are written into it. It takes no Python function.
+
+    A number for a register is the width of one that is made for the call.
+    """
+    from ..compiler.core import App, Block, Const, Name, New, Step, Unit, Val, Var
     from ..compiler.frontend import elaborate_arguments
 
     check_count(unit.signature, len(arguments))
@@ -109,9 +112,21 @@ def applied(unit: Unit, arguments: Sequence[Argument], options: Options) -> Unit
         return unit
     given, warnings = _given(unit.signature, arguments, options.strict, options)
     sources, holes, of_terms = _as_terms(arguments, given, options.strict)
-    terms, result, more = elaborate_arguments(unit.signature, sources)
+    parameters = unit.signature.parameters
+    widths = {
+        place: width
+        for place, (name, kind) in enumerate(parameters)
+        if kind == "qVar" and (width := _plain_value(arguments[place], (name, "Nat"))) is not None
+    }
+    others = [place for place in range(len(parameters)) if place not in widths]
+    of_others = unit.signature._replace(parameters=tuple(parameters[place] for place in others))
+    terms, result, more = elaborate_arguments(of_others, [sources[place] for place in others])
     check_strict(more, options.strict)
-    steps = []
+    steps: list[Step] = []
+    for place, width in widths.items():
+        assert isinstance(width, int)
+        steps.append(New("register", register := Name(parameters[place][0], "qVar"), Const(width)))
+        terms.insert(place, Var(register))
     for hole, each in holes.items():
         value = each.fitted(hole.takes, hole.gives)
         text = value_text(_plain(value), hole.gives)
@@ -123,6 +138,10 @@ def applied(unit: Unit, arguments: Sequence[Argument], options: Options) -> Unit
         unit.signature._replace(parameters=(), result=result),
         list(dict.fromkeys(unit.warnings + warnings + of_terms + more)),
     )
+
+
+def takes_registers(signature: Signature) -> bool:
+    return any(kind == "qVar" for _, kind in signature.parameters)
 
 
 def check_count(signature: Signature, given: int) -> None:

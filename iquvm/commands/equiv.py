@@ -42,7 +42,7 @@ def command(
     The exit status is 0 if they agree, 1 if not, and 4 if there is no verdict.
     A difference comes with an input state or a value that shows it.
     Programs that measure are compared by their values alone, unless --operators is given.
-    The ARGs go to each of the two that has parameters.
+    The ARGs go to each of the two that has parameters. That for a register is its width, and implies --operators.
     """
     options = flags.options_from(machine)
     tolerance = settings.probability("--tolerance", settings.DEFAULT_TOLERANCE if tolerance is None else tolerance)
@@ -57,6 +57,7 @@ def command(
     takes = [bool(bytecode.signature.parameters) or neither_takes_any for bytecode in bytecodes]
     arguments = files.read_arguments(words[named:])
     given = [arguments if each else [] for each in takes]
+    operators = operators or any(calls.takes_registers(bytecode.signature) for bytecode in bytecodes)
     verdict = (
         _as_operators(programs, bytecodes, given, criteria) if operators else _as_programs(bytecodes, given, criteria)
     )

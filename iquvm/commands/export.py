@@ -17,7 +17,7 @@ from ..vm.bytecode.program import Bytecode
 from ..vm.circuits.graph import Node
 from ..vm.diagnostics.errors import Diagnostic, check_strict
 from ..vm.options import Options
-from ..vm.runs import Host, run_once
+from ..vm.runs import Host, exact, run_once
 
 
 @click.command("export", cls=flags.TakesTerms)
@@ -62,9 +62,10 @@ def circuit_or_program(
     if isinstance(program, Text):
         unit = analyse(program.source, program.folder, qasm=program.qasm, strict=options.strict, keep_phase=keep_phase)
     else:
-        call, warnings = calls.bind(program, arguments, strict=options.strict, limits=options)
-        if circuit := _sure_circuit(call, options):
-            return circuit, warnings
+        if not calls.takes_registers(program.signature):
+            call, warnings = calls.bind(program, arguments, strict=options.strict, limits=options)
+            if circuit := _sure_circuit(call, options):
+                return circuit, warnings
         unit = recover(program)
         unit.warnings = []
     unit = calls.applied(unit, arguments, options)
@@ -77,4 +78,11 @@ def _sure_circuit(call: calls.Call, options: Options) -> Node | None:
     if call.bytecode.signature.result != "circ":
         return None
     run = run_once(call.bytecode, call.arguments, options, Host(), 0)
-    return run.value if isinstance(run.value, Node) and run.probability == 1 else None
+    if not isinstance(run.value, Node) or run.probability != 1:
+        return None
+    if call.measures():
+        # A run's probability leaves out how a discarded register fell, and that may have decided a measurement.
+        tally = exact(call.bytecode, call.arguments, options, Host(), settings.DEFAULT_TOLERANCE)
+        if len(tally.values) != 1 or tally.unresolved:
+            return None
+    return run.value

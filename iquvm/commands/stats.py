@@ -8,6 +8,7 @@ from ..api.inputs import Text
 from ..cli import files
 from ..compiler.export.decisions import TRUE
 from ..compiler.export.exporter import unfold
+from ..compiler.export.reuse import with_resets
 from ..compiler.export.statements import Apply, Loop, Measure, Reset, Statement, every
 from ..vm.bytecode.program import Bytecode
 from ..vm.circuits.depth import depth
@@ -35,7 +36,7 @@ def stats_lines(program: Text | Bytecode, words: Sequence[str], *, strict: bool)
     if isinstance(value, Node):
         return _table("wires", value)
     run = evaluator.run
-    statements = list(every(run.statements))
+    statements = list(every(with_resets(run.statements)))
     whole: Node = Idle(run.qubits)
     for statement in statements:
         whole = Series(whole, _placed(statement, run.qubits))

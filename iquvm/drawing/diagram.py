@@ -10,7 +10,7 @@ from unicodedata import combining, east_asian_width
 from ..vm.circuits.flattening import Operation, count_text, gate_totals, walk
 from ..vm.circuits.gates import GATE_BY_NAME
 from ..vm.circuits.graph import Node, Single, Table
-from .marks import Mark, angle_text, operation_marks
+from .marks import Mark, angle_text, operation_marks, product_marks
 
 MOST_GATES = 2000
 MOST_WIRES = 128
@@ -26,10 +26,11 @@ class Diagram(NamedTuple):
 
 
 class Reading(NamedTuple):
-    """A measurement that gave `outcome`, or a reset if that is None."""
+    """A measurement that gave `outcome`, or a reset if that is None. With `letters`, it is of that Pauli product."""
 
     wires: tuple[int, ...]
     outcome: int | None
+    letters: str = ""
 
 
 class Sketch:
@@ -58,7 +59,7 @@ class Sketch:
         phase = 0.0
         for step in self.steps:
             if isinstance(step, Reading):
-                columns.read([rows[wire] for wire in step.wires], step.outcome)
+                columns.read([rows[wire] for wire in step.wires], step.outcome, step.letters)
             elif step.wires:
                 columns.place(operation_marks(step, rows, functions.get(step.node, "")))
             else:
@@ -103,13 +104,14 @@ class _Columns:
         self._put([marks], self._after_readings)
         self._first_for_reading = self._after_readings
 
-    def read(self, rows: Sequence[int], outcome: int | None) -> None:
+    def read(self, rows: Sequence[int], outcome: int | None, letters: str) -> None:
         if outcome is None:
             self._put([[Mark("reset", row, row, "|0⟩")] for row in rows], self._first_for_reading)
-        else:
-            digits = zip(rows, f"{outcome:0{len(rows)}b}", strict=False)
-            column = self._put([[Mark("meter", row, row, digit)] for row, digit in digits], self._first_for_reading)
-            self._after_readings = max(self._after_readings, column + 1)
+            return
+        digits = zip(rows, f"{outcome:0{len(rows)}b}", strict=False)
+        meters = [[Mark("meter", row, row, digit)] for row, digit in digits]
+        column = self._put([product_marks(rows, letters, outcome)] if letters else meters, self._first_for_reading)
+        self._after_readings = max(self._after_readings, column + 1)
 
     def _put(self, elements: list[Element], earliest: int) -> int:
         rows = [row for marks in elements for row in range(marks[0].top, marks[-1].bottom + 1)]

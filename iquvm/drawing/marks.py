@@ -6,14 +6,16 @@ from collections.abc import Mapping, Sequence
 from typing import Literal, NamedTuple
 
 from ..vm.circuits.flattening import Operation
-from ..vm.circuits.graph import Single, Table
+from ..vm.circuits.graph import Rotation, Single, Table
 from ..vm.circuits.text import pi_fraction
+
+Kind = Literal["control", "not", "swap", "gate", "table", "meter", "product", "reset"]
 
 
 class Mark(NamedTuple):
-    """A symbol on the rows from `top` to `bottom`. `ports` names the wires of a box, where their order matters."""
+    """A symbol on the rows from `top` to `bottom`. `ports` names the wires of a box, where they differ."""
 
-    kind: Literal["control", "not", "swap", "gate", "table", "meter", "reset"]
+    kind: Kind
     top: int
     bottom: int
     label: str = ""
@@ -34,6 +36,9 @@ def operation_marks(step: Operation, rows: Mapping[int, int], function: str) -> 
     controls, targets = [rows[wire] for wire in step.controls], [rows[wire] for wire in step.wires]
     if isinstance(step.node, Table):
         return _dots(controls) + _table_boxes(step.node, step.inverse, targets, function)
+    if isinstance(step.node, Rotation):
+        label = f"R({angle_text(step.node.angle)})"
+        return _dots(controls) + _boxes("gate", label, targets, step.node.letters)
     assert isinstance(step.node, Single)
     gate, angles = step.node.gate, step.node.angles
     controls, targets = controls + targets[: gate.controls], targets[gate.controls :]
@@ -63,8 +68,17 @@ def _table_boxes(table: Table, inverse: bool, rows: list[int], function: str) ->
         letters = [f"{letter}{number}" for letter, number in zip(letters, numbers, strict=True)]
     elif not table.outputs:
         letters = [""] * table.inputs
+    return _boxes("table", label, rows, letters)
+
+
+def product_marks(rows: Sequence[int], letters: str, outcome: int) -> list[Mark]:
+    """The measurement of a Pauli product."""
+    return _boxes("product", f"M={outcome}", rows, letters)
+
+
+def _boxes(kind: Kind, label: str, rows: Sequence[int], letters: Sequence[str]) -> list[Mark]:
     ports = dict(zip(rows, letters, strict=True))
-    return [Mark("table", run[0], run[-1], label, tuple(ports[row] for row in run)) for run in _runs(rows)]
+    return [Mark(kind, run[0], run[-1], label, tuple(ports[row] for row in run)) for run in _runs(rows)]
 
 
 def _runs(rows: Sequence[int]) -> list[list[int]]:

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from bisect import bisect_right
-from collections import Counter
-from collections.abc import Iterable
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Sequence
+from heapq import heappop, heappush
 
-from ..vm.circuits.flattening import gate_totals, walk
+from ..vm.circuits.flattening import Operation, gate_totals, walk
 from ..vm.circuits.graph import Node
 from ..vm.diagnostics.wording import brief_text, shortened, visible
 from ..vm.inspection import events as trace
@@ -24,8 +25,7 @@ def run_diagram(
     The first `given` registers were there before the run: their state is unknown, and they show only if used.
     """
     sketch = Sketch(most_gates)
-    wires = _Wires()
-    unused: dict[int, trace.Allocated] = {}
+    wires = _Wires(given)
     notes = []
     is_random = False
     for event in events:
@@ -39,45 +39,78 @@ def run_diagram(
         elif isinstance(event, trace.Chose):
             is_random = True
         elif isinstance(event, trace.Allocated):
-            if given:
-                unused[event.register] = event
-                given -= 1
-            else:
-                wires.add(event, " |0⟩")
+            if reused := wires.add(event):
+                sketch.add([Reading(reused, None)])
+        elif isinstance(event, trace.Freed):
+            wires.free(event.register)
         else:
-            if event.register in unused:
-                wires.add(unused.pop(event.register), "")
             is_random = is_random or not isinstance(event, trace.Applied)
-            on = tuple(wires.first[event.register] + wire for wire in event.wires)
-            if isinstance(event, trace.Applied):
-                sketch.add(walk(event.node, on, gate_totals(event.node)))
-            elif on:
-                sketch.add([Reading(on, event.outcome if isinstance(event, trace.Measured) else None)])
-            if sketch.full and not to_end:
-                break
+            sketch.add(_steps(event, wires.of(event.qubits)))
+        if sketch.full and not to_end:
+            break
     if sketch.full:
         notes.insert(0, f"cut: the first {len(sketch.steps):,} gates and measurements are shown")
     notes += [f"one run, with seed {seed}"] * is_random
     return sketch.diagram(wires.count, wires.label, notes if wires.count else ["no qubits", *notes])
 
 
-class _Wires:
-    """Each register that the run makes gets wires of its own."""
+def _steps(
+    event: trace.Applied | trace.Measured | trace.MeasuredPauli | trace.Reset, wires: tuple[int, ...]
+) -> Iterable[Operation | Reading]:
+    if isinstance(event, trace.Applied):
+        return walk(event.node, wires, gate_totals(event.node))
+    if isinstance(event, trace.MeasuredPauli):
+        touched = tuple(wire for wire, letter in zip(wires, event.letters, strict=True) if letter != "I")
+        reading = Reading(touched, event.outcome, event.letters.replace("I", ""))
+    else:
+        reading = Reading(wires, event.outcome if isinstance(event, trace.Measured) else None)
+    return [reading] if reading.wires else []
 
-    def __init__(self) -> None:
-        self.first: dict[int, int] = {}
+
+class _Wires:
+    """A register gets the wires of an ended one of its name and width, or else new ones."""
+
+    def __init__(self, given: int) -> None:
         self.count = 0
+        self._given = given
+        self._unused: dict[int, trace.Allocated] = {}
+        self._live: dict[int, tuple[trace.Allocated, int]] = {}
+        self._ended: defaultdict[tuple[str, int], list[int]] = defaultdict(list)
         self._starts: list[int] = []
         self._registers: list[tuple[str, int, str]] = []
         self._made: Counter[str] = Counter()
 
-    def add(self, made: trace.Allocated, state: str) -> None:
+    def add(self, made: trace.Allocated) -> tuple[int, ...]:
+        """Gives the register's wires if they were in use before."""
+        if self._given:
+            self._given -= 1
+            self._unused[made.register] = made
+        elif ended := self._ended[made.name, made.qubits]:
+            first = heappop(ended)
+            self._live[made.register] = made, first
+            return tuple(range(first, first + made.qubits))
+        else:
+            self._append(made, " |0⟩")
+        return ()
+
+    def _append(self, made: trace.Allocated, state: str) -> None:
         name = visible(made.name[:_LONGEST_NAME]) or "q"
         self._made[name] += 1
         self._registers.append((name if self._made[name] == 1 else f"{name}#{self._made[name]}", made.qubits, state))
         self._starts.append(self.count)
-        self.first[made.register] = self.count
+        self._live[made.register] = made, self.count
         self.count += made.qubits
+
+    def free(self, register: int) -> None:
+        if register in self._live:
+            made, first = self._live.pop(register)
+            heappush(self._ended[made.name, made.qubits], first)
+
+    def of(self, qubits: Sequence[tuple[int, int]]) -> tuple[int, ...]:
+        for register, _ in qubits:
+            if register in self._unused:
+                self._append(self._unused.pop(register), "")
+        return tuple(self._live[register][1] + wire for register, wire in qubits)
 
     def label(self, wire: int) -> str:
         position = bisect_right(self._starts, wire) - 1

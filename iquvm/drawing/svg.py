@@ -16,7 +16,7 @@ COLUMNS = 120
 _ROW, _BOX, _GAP, _MARGIN, _LINE = 44, 30, 12, 16, 18
 _METER, _OUTCOME = 34, 16
 _INK, _FAINT = "#1f2328", "#656d76"
-_FILLS = {"gate": "#dce6fb", "table": "#fdebc8", "meter": "#eef0f2", "reset": "#eef0f2"}
+_FILLS = {"gate": "#dce6fb", "table": "#fdebc8", **dict.fromkeys(["meter", "product", "reset"], "#eef0f2")}
 _SCRIPT = re.compile(r"([_^])([fgh]\d*)$")
 
 

@@ -7,14 +7,14 @@ from collections import defaultdict
 
 from ..drawing.marks import angle_text
 from ..vm.circuits.flattening import operations
-from ..vm.circuits.graph import Node
+from ..vm.circuits.graph import Node, parts_first
 from ..vm.circuits.text import circuit_text
-from ..vm.states.simulation import transformed
 from .criteria import Criteria
 from .kets import ket, state_text
 from .messages import TOO_CLOSE, bounds_text
 from .probing import basis_sum
 from .reduction import Piece, pieces, without_common_end, without_common_start
+from .scratch import most_borrowed, transformed
 from .survey import Local, OnlyPhase, Spread, Survey, Undecided, Within
 from .verdict import Verdict, rounded_up
 
@@ -28,7 +28,8 @@ def compare_circuits(first: Node, second: Node, criteria: Criteria) -> Verdict:
     width = first.width
     if width != second.width:
         return Verdict(False, [f"different: A has {width} wire(s) and B has {second.width}"])
-    if first is second or circuit_text(first) == circuit_text(second):
+    borrows = most_borrowed(parts_first(first) + parts_first(second))
+    if not borrows and (first is second or circuit_text(first) == circuit_text(second)):
         return Verdict(True, ["equal: A and B are the same circuit"])
     whole = [list(operations(circuit, limit=COMPARED_GATES)) for circuit in (first, second)]
     starts = without_common_end(*whole)

@@ -5,7 +5,7 @@ A file does not record its layout. The measurements show where the wires end, an
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from functools import reduce
 from itertools import islice, permutations
 from typing import NamedTuple
@@ -15,10 +15,11 @@ import numpy as np
 from ..vm.circuits.flattening import Operation, operations
 from ..vm.circuits.gates import GATE_BY_NAME
 from ..vm.circuits.graph import Single
-from ..vm.states.simulation import require_memory, transformed
+from ..vm.states.simulation import require_memory
 from .circuits import COMPARED_GATES
 from .criteria import Criteria
-from .reduction import Steps
+from .reduction import Steps, renumbered
+from .scratch import transformed
 from .stripping import Stripped
 from .survey import Survey, Within
 
@@ -50,7 +51,7 @@ def used_part(program: Stripped) -> Used:
     steps = list(operations(program.circuit, limit=COMPARED_GATES))
     wires = sorted({wire for step in steps for wire in step.controls + step.wires}.union(program.readout.values()))
     numbers = {wire: number for number, wire in enumerate(wires)}
-    return Used(wires, _renumbered(steps, numbers), {bit: numbers[wire] for bit, wire in program.readout.items()})
+    return Used(wires, renumbered(steps, numbers), {bit: numbers[wire] for bit, wire in program.readout.items()})
 
 
 def find_layout(source: Used, routed: Used, criteria: Criteria) -> Layout | None:
@@ -59,19 +60,12 @@ def find_layout(source: Used, routed: Used, criteria: Criteria) -> Layout | None
     if not guess:
         return None
     start, end = guess
-    placed = _renumbered(source.steps, dict(enumerate(start))) + list(_swaps(start, end))
+    placed = renumbered(source.steps, start) + list(_swaps(start, end))
     found = Survey(placed, routed.steps, criteria).finding()
     if not isinstance(found, Within):
         return None
     start, end = ([routed.wires[wire] for wire in each[: len(source.wires)]] for each in guess)
     return Layout(start, end, found.randomised)
-
-
-def _renumbered(steps: Steps, numbers: Mapping[int, int]) -> list[Operation]:
-    return [
-        Operation(node, tuple(numbers[wire] for wire in wires), tuple(numbers[wire] for wire in controls), inverse)
-        for node, wires, controls, inverse in steps
-    ]
 
 
 def _swaps(start: Sequence[int], end: Sequence[int]) -> Iterator[Operation]:

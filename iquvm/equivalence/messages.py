@@ -47,7 +47,8 @@ NOT_AN_OPERATOR = Message(
     "cannot compare {name} as an operator: {reason}",
     hint="--operators takes gates followed by measurements; without it, the distributions of values are compared",
     cause="With its final measurements left out, the program is still not a circuit. It resets a qubit, applies a "
-    "gate to one that it has measured, lets a measurement decide what happens, or has no qubits.",
+    "gate to one that it has measured, lets a measurement decide what happens, leaves scratch dirty on some input, or "
+    "has no qubits.",
     remedy="Take those statements out, or leave out `--operators` to compare the distributions of values.",
 )
 NO_PHASE = Message(

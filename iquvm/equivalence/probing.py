@@ -12,11 +12,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..vm.states.simulation import require_memory, transformed
+from ..vm.states.simulation import require_memory
 from .arcs import Arc, around, spectrum, unit
 from .criteria import Criteria
 from .kets import state_text
 from .reduction import Piece
+from .scratch import most_borrowed, transformed
 
 WHOLE_MATRIX_WIRES = 10
 ROUNDING_PER_GATE = 1e-15
@@ -52,13 +53,17 @@ class Apart(NamedTuple):
     distance: float
 
 
+def _gates(piece: Piece) -> int:
+    return sum(step.node.size for step in piece.first + piece.second)
+
+
 def rounding(piece: Piece) -> float:
-    return ROUNDING_PER_GATE * (1 + len(piece.first) + len(piece.second))
+    return ROUNDING_PER_GATE * (1 + _gates(piece))
 
 
 def is_randomised(piece: Piece) -> bool:
-    wires, steps = len(piece.wires), len(piece.first) + len(piece.second)
-    return wires > 0 and (wires > WHOLE_MATRIX_WIRES or steps << 2 * wires > _WHOLE_MATRIX_WORK)
+    qubits = 2 * len(piece.wires) + most_borrowed(step.node for step in piece.first + piece.second)
+    return bool(piece.wires) and (qubits > 2 * WHOLE_MATRIX_WIRES or _gates(piece) << qubits > _WHOLE_MATRIX_WORK)
 
 
 def _largest(numbers: np.ndarray) -> int:

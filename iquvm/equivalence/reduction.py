@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections import defaultdict, deque
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from ..vm.circuits.flattening import Operation
-from ..vm.circuits.graph import Single, Table
+from ..vm.circuits.graph import Rotation, Single, Table
 
 Steps = Sequence[Operation]
 
@@ -20,10 +20,19 @@ class Piece(NamedTuple):
     second: list[Operation]
 
 
+def renumbered(steps: Steps, numbers: Mapping[int, int] | Sequence[int]) -> list[Operation]:
+    return [
+        Operation(node, tuple(numbers[wire] for wire in wires), tuple(numbers[wire] for wire in controls), inverse)
+        for node, wires, controls, inverse in steps
+    ]
+
+
 def _same(one: Operation, other: Operation) -> bool:
     a, b = one.node, other.node
     if one[1:] != other[1:]:
         return False
+    if isinstance(a, Rotation) and isinstance(b, Rotation):
+        return (a.angle, a.letters) == (b.angle, b.letters)
     if isinstance(a, Table) and isinstance(b, Table):
         return a is b or ((a.kind, a.inputs) == (b.kind, b.inputs) and bool((a.values == b.values).all()))
     return isinstance(a, Single) and isinstance(b, Single) and a.gate is b.gate and a.angles == b.angles

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..vm.circuits.graph import Single
+from ..vm.circuits.graph import Node, Rotation, Single
 from .arcs import Arc, chord, joined
 from .criteria import Criteria
 from .probing import Apart, Close, Ends, Probe, is_randomised, rounding
@@ -131,9 +131,13 @@ class Survey:
 
 
 def _key(steps: Steps) -> Hashable:
-    return tuple(
-        ((node.gate.number, node.angles) if isinstance(node, Single) else node, *place) for node, *place in steps
-    )
+    return tuple((_node_key(step.node), *step[1:]) for step in steps)
+
+
+def _node_key(node: Node) -> Hashable:
+    if isinstance(node, Rotation):
+        return node.letters, node.angle
+    return (node.gate.number, node.angles) if isinstance(node, Single) else node
 
 
 def _gap(ends: Ends) -> float:

@@ -32,7 +32,7 @@ def test_a_run_shows_its_outcomes_and_then_the_gates_that_they_caused(cli, seed)
 
 
 def test_registers_of_one_name_are_told_apart(cli):
-    text = cli("draw", "-e", "for i in 0..2 do qnew 名[1] in reset 名").out
+    text = cli("draw", "-e", "for i in 0..2 do qnew 名[1] in qnew 名[1] in reset 名").out
     assert re.findall(r"(\S+) \|0⟩ ─", text) == ["名", "名#2"]
 
 
@@ -82,7 +82,7 @@ def test_a_name_stays_text():
 
 
 def test_registers_from_before_the_run_show_only_if_used():
-    events = [Allocated(0, "a", 1), Allocated(1, "b", 1), Allocated(2, "c", 1), Measured(1, (0,), 1)]
+    events = [Allocated(0, "a", 1), Allocated(1, "b", 1), Allocated(2, "c", 1), Measured(((1, 0),), 1)]
     assert run_diagram(events, 0, given=2).labels == ["c |0⟩", "b"]
 
 

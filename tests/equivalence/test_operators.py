@@ -64,7 +64,7 @@ def test_the_default_says_what_it_compared(equiv_texts):
         (HEADS[2] + "h q;\nreset q[1];", ["resets qubit 1", "b.qasm:5:"]),
         (HEADS[2] + "measure q[0] -> c[0];\nif (c == 1) x q[1];", ["decides whether", "b.qasm:5:"]),
         ("qnew r[2] in while (r <| H || H; measure r) do skip", ["how often this loop runs", "b.iqu:1:"]),
-        ("(qnew a[1] in measure a) +\n(qnew b[1] in measure b)", ["uses its qubits again", "b.iqu:2:"]),
+        ("qnew a[2] in a <| CZ;\n(qnew b[1] in a[0] ++ b <| CNOT); a <| CZ", ["`b` does not end at", "b.iqu:2:"]),
         ("when (qnew a[1] in a <| H; measure a) then CZ else CNOT", ["depends on a measurement"]),
         ("7", ["no qubits"]),
     ],

@@ -7,14 +7,14 @@ from collections.abc import Container, Iterator, Sequence
 from typing import NamedTuple
 
 from ..diagnostics import faults
-from .gates import IDENTITY
+from .gates import GATE_BY_NAME, IDENTITY
 from .graph import Control, Copies, Node, Parallel, Place, Repeat, Reverse, Rotation, Series, Single, Table, parts_first
 
 FLAT_GATES = 1 << 24
 
 
 class Operation(NamedTuple):
-    """`node` acts on `wires` where every one of `controls` is 1. 
+    """`node` acts on `wires` where every one of `controls` is 1.
 
     A gate or rotation is never `inverse`: it becomes its adjoint.
     """
@@ -76,6 +76,8 @@ def walk(
             continue
         if not node.parts or (node in whole and node is not root):
             operation = Operation(node, tuple(wires[first : first + node.width]), controls)
+            if isinstance(node, Rotation):
+                operation = _narrowed(node, operation)
             yield operation.adjoint() if inverse else operation
         elif isinstance(node, Series):
             for part in node.parts if inverse else node.parts[::-1]:
@@ -98,6 +100,14 @@ def walk(
             copy = node.count - 1 - done if inverse else done
             shift = copy * node.parts[0].width if isinstance(node, Copies) else 0
             pending.append((node.parts[0], wires, first + shift, controls, inverse, 0))
+
+
+def _narrowed(rotation: Rotation, step: Operation) -> Operation:
+    """A rotation does not touch the wires where it has `I`. One that touches none is a phase."""
+    wires = tuple([wire for wire, letter in zip(step.wires, rotation.letters, strict=True) if letter != "I"])
+    if not wires:
+        return step._replace(node=Single(GATE_BY_NAME["GlobalPhase"], (-rotation.angle / 2,)), wires=())
+    return step._replace(node=Rotation(rotation.angle, rotation.letters.replace("I", "")), wires=wires)
 
 
 def _name(plain: str, controls: int) -> str:

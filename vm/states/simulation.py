@@ -9,6 +9,7 @@ import numpy as np
 
 from ..circuits.flattening import Operation, operations
 from ..circuits.graph import Node, Single, Table
+from ..circuits.synthesis.paulis import without_rotations
 from ..diagnostics import faults
 from ..options import Options
 from ..resources.limits import REGISTER_QUBITS
@@ -62,7 +63,7 @@ def transformed(amplitudes: np.ndarray, steps: Iterable[Operation], options: Opt
 
 def _apply(vector: Statevector, steps: Iterable[Operation]) -> None:
     state = DenseState(range(vector.qubits), vector, 0)
-    for is_gate, run in groupby(steps, lambda step: isinstance(step.node, Single)):
+    for is_gate, run in groupby(without_rotations(steps), lambda step: isinstance(step.node, Single)):
         while batch := list(islice(run, _GATES_AT_A_TIME)):
             if is_gate:
                 state.apply(GateQueue.of(map(_queued, batch)))

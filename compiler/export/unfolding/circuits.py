@@ -11,6 +11,7 @@ import numpy as np
 from ....vm.circuits import graph
 from ....vm.circuits.gates import GATE_BY_NAME
 from ....vm.circuits.graph import Node, TableKind
+from ....vm.circuits.synthesis.paulis import pauli_letters
 from ....vm.diagnostics import faults
 from ....vm.diagnostics.wording import brief_text
 from ....vm.primitives.record import Undefined
@@ -27,7 +28,7 @@ _KINDS: dict[str, Any] = {
     "copies": graph.Copies,
     "repeat": graph.Repeat,
 }
-BUILDERS = frozenset([*_KINDS, *TABLES, "gate", "place"])
+BUILDERS = frozenset([*_KINDS, *TABLES, "gate", "place", "rotation"])
 
 
 def listed_wires(bounds: Sequence[int], shape: Sequence[int], width: int) -> Sequence[int]:
@@ -63,6 +64,21 @@ class Circuits:
             self._nodes[key] = node
         return self._nodes[key]
 
+    def controlled(self, count: int, body: Node) -> Node:
+        key = "controls", count, body
+        if key not in self._nodes:
+            for _ in range(count):
+                body = self.build("control", None, body)
+            self._nodes[key] = body
+        return self._nodes[key]
+
+
+def letters_of(product: Node) -> str:
+    letters = pauli_letters(product)
+    if letters is None:
+        raise Undefined(faults.NOT_A_PAULI_PRODUCT)
+    return letters
+
 
 def _require_width(width: int) -> None:
     if width > limits.CIRCUIT_WIRES:
@@ -73,6 +89,8 @@ def _node(op: Any, detail: Any, operands: Sequence[Any]) -> Node:
     match op, operands:
         case "gate", _:
             return graph.Single(GATE_BY_NAME[detail], tuple(operands))
+        case "rotation", (angle, product):
+            return graph.Rotation(angle, letters_of(product))
         case "place", (width, *bounds, body):
             _require_width(width)
             wires = listed_wires(bounds, detail, width)

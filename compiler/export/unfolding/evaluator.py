@@ -93,10 +93,10 @@ class Evaluator:
             elif kind is Block:
                 if type(term.result) is Prim and term.result.op in TABLES and (table := self._table(term, scope)):
                     return self._force(table, None)
-                born, in_use = self.run.clock, self.run.qubits_in_use
+                born, registers = self.run.clock, len(self.run.registers)
                 scope = self._enter(term, scope)
-                if term.may_escape or in_use != self.run.qubits_in_use:
-                    return self._leave(self._evaluate(term.result, scope, (), tail), born, in_use)
+                if term.may_escape or registers != len(self.run.registers):
+                    return self._leave(self._evaluate(term.result, scope, (), tail), born, registers)
                 term = term.result
             else:
                 (self._while if kind is core.While else self._for)(term, scope)
@@ -142,7 +142,7 @@ class Evaluator:
 
     def _enter(self, block: Block, outer: Scope) -> Scope:
         names: dict[Name, Any] = {}
-        scope = names, outer
+        scope, is_inner = (names, outer), bool(self.run.registers)
         for step in block.steps:
             if type(step) is core.Do:
                 self._evaluate(step.term, scope)
@@ -153,10 +153,10 @@ class Evaluator:
             elif type(step) is core.Rec:
                 names.update((name, Recursive(term, scope)) for name, term in step.bindings)
             elif type(step) is core.New:
-                names[step.name] = self._new(step, self._evaluate(step.term, scope))
+                names[step.name] = self._new(step, self._evaluate(step.term, scope), is_inner)
         return scope
 
-    def _new(self, step: core.New, number: Any) -> Cell | Array | View:
+    def _new(self, step: core.New, number: Any, is_inner: bool) -> Cell | Array | View:
         run = self.run
         self._at(step.span)
         if step.kind == "variable":
@@ -166,10 +166,10 @@ class Evaluator:
             return Array(number, zero, run.birth(), run.guard, step.name.text)
         if isinstance(number, Varying):
             raise messages.WIDTH_IS_MEASURED.error(run.span, what="a register")
-        return run.allocate(number)
+        return run.allocate(step.name.text, number, is_inner=is_inner)
 
-    def _leave(self, value: Any, born: int, qubits_in_use: int) -> Any:
-        self.run.qubits_in_use = qubits_in_use
+    def _leave(self, value: Any, born: int, registers: int) -> Any:
+        self.run.release(registers)
         if young := self._made_since(value, born):
             fault = Undefined(faults.ESCAPE, kind="register" if isinstance(young, View) else "variable")
             raise self._failure(fault, certain=young is value)

@@ -9,6 +9,7 @@ from typing import Any
 
 from ....vm.circuits.gates import GATE_BY_NAME
 from ....vm.circuits.graph import Node
+from ....vm.circuits.synthesis.paulis import pauli_readout
 from ....vm.diagnostics import faults
 from ....vm.diagnostics.wording import brief_text
 from ....vm.primitives.record import Effect, Undefined
@@ -18,7 +19,8 @@ from .. import messages
 from ..decisions import FALSE, TRUE
 from ..statements import Apply
 from . import signed
-from .circuits import BUILDERS, TABLES, Circuits, listed_wires
+from .circuits import BUILDERS, TABLES, Circuits, letters_of, listed_wires
+from .functors import FUNCTOR_STEPS, Functors
 from .lists import ON_DATA, on_data
 from .run import Run
 from .values import (
@@ -34,6 +36,7 @@ from .values import (
     as_product,
     bits_of,
     data,
+    diagrams_of,
     may_be_negative,
     word,
 )
@@ -42,7 +45,7 @@ _PRINTING = frozenset(name for name, each in PRIMITIVES.items() if each.effect i
 _EFFECTS = frozenset(name for name, each in PRIMITIVES.items() if each.effect is not Effect.NONE) - _PRINTING
 _RANDOM = frozenset(["chance", "pick"])
 # These take their operands as they are, varying or not.
-_WHOLE = ON_DATA | _RANDOM | {"gather"}
+_WHOLE = ON_DATA | _RANDOM | FUNCTOR_STEPS | {"gather"}
 _LONGEST_SCALING = 16
 # A larger bias would cost the numbers near 0 their digits.
 _WIDEST_BIAS = 24
@@ -56,10 +59,18 @@ def _cell(array: Array, index: int) -> Cell:
     return array.cells[index]
 
 
+def _joined(left: View, right: View) -> View:
+    if twice := set(left.qubits).intersection(right.qubits):
+        raise Undefined(faults.WIRE_TWICE, wire=left.qubits.index(min(twice)))
+    return View((*left.qubits, *right.qubits), max(left.born, right.born))
+
+
 class Primitives:
     def __init__(self, run: Run) -> None:
         self._run = run
-        self._build = Circuits().build
+        circuits = Circuits()
+        self._build = circuits.build
+        self._functors = Functors(run, circuits)
 
     def operands(self, op: str, values: list[Any]) -> list[Any]:
         """A table takes the entries of its array, and `element` the length too, since those may vary."""
@@ -92,6 +103,8 @@ class Primitives:
                 if isinstance(wires, range):
                     return View(register.qubits[wires.start : wires.stop], register.born)
                 return View(tuple(register.qubits[wire] for wire in wires), register.born)
+            case "join_views", (left, right):
+                return _joined(left, right)
             case "csize", (circuit,):
                 return circuit.width
             case "rsize", (register,):
@@ -111,6 +124,8 @@ class Primitives:
         run = self._run
         if op in _RANDOM:
             raise messages.RANDOM_NUMBER.error(run.span)
+        if op in FUNCTOR_STEPS:
+            return self._functors.step(op, detail, *values)
         if op == "gather":
             count, array = values
             return data(self._entries(array, run.extreme(count, largest=True)), count)
@@ -125,16 +140,31 @@ class Primitives:
         elif op == "apply":
             self._apply(as_product(values[0]), target.qubits)
         elif op == "reset":
+            run.require_no_functor("resetting")
             run.reset(target.qubits)
-        elif op == "measure":
-            return run.measure(target.qubits)
         else:
-            assert op == "meas", f"the export has no case for {op}"
-            count, qubits = values[0], len(target.qubits)
-            if count > qubits:
-                run.warn(faults.WRAPPED, count=brief_text(count), qubits=qubits, measured=count % (qubits + 1))
-            return run.measure(target.qubits[: count % (qubits + 1)])
+            run.require_no_functor("measuring")
+            return self._measure(op, values[0], target.qubits)
         return 0
+
+    def _measure(self, op: str, operand: Any, qubits: Sequence[int]) -> int | Word:
+        run = self._run
+        if op == "measure":
+            return run.measure(qubits)
+        if op == "meas":
+            measured = operand % (len(qubits) + 1)
+            if measured != operand:
+                run.warn(faults.WRAPPED, count=brief_text(operand), qubits=len(qubits), measured=measured)
+            return run.measure(qubits[:measured])
+        assert op == "measure_pauli", f"the export has no case for {op}"
+        letters = letters_of(operand)
+        if len(letters) != len(qubits):
+            raise Undefined(faults.PAULI_WIDTH, width=len(letters), qubits=len(qubits))
+        turn, wires = pauli_readout(letters)
+        self._apply(as_product(turn), qubits)
+        outcome = run.measure([qubits[wire] for wire in wires])
+        self._apply(as_product(self._build("reverse", None, turn)), qubits)
+        return outcome
 
     def _apply(self, circuit: Product, qubits: Sequence[int]) -> None:
         run = self._run
@@ -215,15 +245,17 @@ class Primitives:
         """The circuit operations that work factor by factor."""
         build = self._build
         match op, values:
-            case "gate", [Scaled() as angle] if GATE_BY_NAME[detail].generator:
+            case (("gate" | "rotation"), [Scaled() as angle, *others]):
                 # A gate with a generator adds angles in series.
+                if any(map(diagrams_of, others)) or (op == "gate" and not GATE_BY_NAME[detail].generator):
+                    return None
                 offset = angle.of(0)
                 if max(abs(offset), abs(angle.of(1 << len(angle.diagrams)))) > _LARGEST_ANGLE:
                     return None
                 turns = [(bit, angle.of(1 << place) - offset) for place, bit in enumerate(angle.diagrams)]
                 turns = [(bit, turn) for bit, turn in [(TRUE, offset), *turns] if turn and bit != FALSE]
-                gates = tuple(build(op, detail, turn) for _, turn in turns)
-                return Product(tuple(bit for bit, _ in turns), gates, build(op, detail, 0.0).width)
+                gates = tuple(build(op, detail, turn, *others) for _, turn in turns)
+                return Product(tuple(bit for bit, _ in turns), gates, build(op, detail, 0.0, *others).width)
             case "csize", [Product() as circuit]:
                 return circuit.width
             case "reverse", [Product(conditions, factors, width)]:

@@ -7,13 +7,16 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
+from ....vm.diagnostics import faults
 from ....vm.diagnostics.errors import Diagnostic, Message
 from ....vm.diagnostics.source import Span
+from ....vm.primitives.record import Undefined
 from .. import messages
 from ..decisions import FALSE, TRUE
-from ..statements import Measure, Reset, Statement
+from ..statements import Boundary, Measure, Register, Reset, Statement
 from .signed import biased
 from .values import Algebra, Cell, Integer, Varying, View, Word, complement_of, diagrams_of, word
 
@@ -32,11 +35,21 @@ class Mark(NamedTuple):
     statements: int
     bits: int
     guard: int
-    qubits_in_use: int
+    registers: int
+    functors: int
     qubits: int
     loop_depth: int
     depth: int
     journal: dict[Cell, Any]
+
+
+class Functor(NamedTuple):
+    """One whose command is running. It began after `start` statements, on a file of that many `qubits`."""
+
+    name: str
+    operand: Any
+    start: int
+    qubits: int
 
 
 class Changes(NamedTuple):
@@ -56,7 +69,10 @@ class Run(Algebra):
         self.bits = 0
         self.groups: list[range] = []
         self.facts: dict[int, int] = {}
-        self.qubits = self.qubits_in_use = 0
+        self.qubits = 0
+        # Where each live register was made.
+        self.registers: list[Boundary] = []
+        self.functors: list[Functor] = []
         self.loop_depth = 0
         self.warnings: dict[tuple[str, Span | None], Diagnostic] = {}
         self.clock = 0
@@ -138,16 +154,30 @@ class Run(Algebra):
         self.bits += count
         return self.groups[-1]
 
-    def allocate(self, count: int) -> View:
+    def allocate(self, name: str, count: int, *, is_inner: bool) -> View:
         """Qubits are used again once their scope has ended."""
-        self.touch(_QUANTUM)
-        if self.qubits_in_use + count > messages.QUBITS:
+        first = self.registers[-1].register.qubits.stop if self.registers else 0
+        if first + count > messages.QUBITS:
             raise messages.TOO_MANY_QUBITS.error(self.span, limit=messages.QUBITS)
-        qubits = range(self.qubits_in_use, self.qubits_in_use + count)
-        self.reset(qubits if self.loop_depth else qubits[: self.qubits - self.qubits_in_use])
-        self.qubits_in_use += count
-        self.qubits = max(self.qubits, self.qubits_in_use)
-        return View(qubits, self.birth())
+        register = Register(name, range(first, first + count), bool(self.functors), is_inner)
+        self.emit(opening := Boundary(self.guard, self.span, register, opens=True))
+        self.registers.append(opening)
+        self.qubits = max(self.qubits, first + count)
+        return View(register.qubits, self.birth())
+
+    def release(self, kept: int) -> None:
+        """Ends all registers but the first `kept`."""
+        while len(self.registers) > kept:
+            self.emit(replace(self.registers.pop(), opens=False))
+
+    def begin(self, functor: Functor) -> None:
+        self.touch(_QUANTUM)
+        self.functors.append(functor)
+
+    def require_no_functor(self, what: str) -> None:
+        self.touch(_QUANTUM)
+        if self.functors:
+            raise Undefined(faults.INSIDE_FUNCTOR, what=what, functor=self.functors[-1].name)
 
     def reset(self, qubits: Sequence[int]) -> None:
         for qubit in qubits:
@@ -161,7 +191,7 @@ class Run(Algebra):
 
     def mark(self) -> Mark:
         """Each mark ends in `keep` or `rewind`; rewinding an earlier one ends it too."""
-        counts = self.qubits_in_use, self.qubits, self.loop_depth, len(self._marks)
+        counts = len(self.registers), len(self.functors), self.qubits, self.loop_depth, len(self._marks)
         self._marks.append(Mark(self.clock, len(self.statements), self.bits, self.guard, *counts, {}))
         return self._marks[-1]
 
@@ -182,6 +212,7 @@ class Run(Algebra):
         for cell, old in mark.journal.items():
             cell.value = old
         del self.statements[mark.statements :]
-        self.guard, self.loop_depth = mark.guard, mark.loop_depth
-        self.qubits_in_use, self.qubits = mark.qubits_in_use, mark.qubits
+        del self.registers[mark.registers :]
+        del self.functors[mark.functors :]
+        self.guard, self.loop_depth, self.qubits = mark.guard, mark.loop_depth, mark.qubits
         return changes

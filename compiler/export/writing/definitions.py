@@ -7,8 +7,9 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from math import remainder, tau
 
 from ....vm.circuits.flattening import Operation
-from ....vm.circuits.graph import Copies, Node, Repeat, Reverse, Single, Table
+from ....vm.circuits.graph import Copies, Node, Repeat, Reverse, Rotation, Single, Table
 from ....vm.circuits.outline import Outline
+from ....vm.circuits.synthesis.paulis import without_rotations
 from ....vm.circuits.text import real_text
 from .. import messages
 from .controls import Call, Controls
@@ -67,7 +68,7 @@ class Definitions:
         return lines
 
     def _calls(self, steps: Iterable[Operation], width: int) -> Iterator[Call]:
-        for node, wires, controls, inverse in steps:
+        for node, wires, controls, inverse in without_rotations(steps):
             if isinstance(node, Single):
                 yield from self._gates.gate(node.gate, node.angles, controls, wires, width)
             elif not node.width:
@@ -107,6 +108,8 @@ def _bare_phases(nodes: Iterable[Node]) -> dict[Node, float]:
     for node in nodes:
         if isinstance(node, Single) and not node.width:
             phases[node] = node.angles[0]
+        elif isinstance(node, Rotation) and not node.width:
+            phases[node] = -node.angle / 2
         elif isinstance(node, Table) and not node.width:
             phases[node] = tau / 2 * bool(node.kind == "phase_oracle" and node.values[0])
         elif not node.width:

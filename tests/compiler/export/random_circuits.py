@@ -21,6 +21,15 @@ def random_table(random, width):
     return c.Table(kind, width - outputs, outputs, np.array(values, np.uint8))
 
 
+def random_rotation(random, width):
+    return c.Rotation(random.uniform(-7, 7), "".join(random.choices("IXYZ", k=width)))
+
+
+def pauli_matrix(letters):
+    factors = {"I": np.eye(2), "X": [[0, 1], [1, 0]], "Y": [[0, -1j], [1j, 0]], "Z": [[1, 0], [0, -1]]}
+    return reduce(np.kron, [factors[letter] for letter in letters], np.eye(1))
+
+
 def random_circuit(random, width, depth):
     def part(its_width=width):
         return random_circuit(random, its_width, depth - 1)
@@ -28,6 +37,8 @@ def random_circuit(random, width, depth):
     if depth <= 0:
         if width <= 3 and random.random() < 0.15:
             return random_table(random, width)
+        if random.random() < 0.15:
+            return random_rotation(random, width)
         gate = random.choice([gate for gate in GATES if gate.width <= width])
         return c.Place(width, tuple(random.sample(range(width), gate.width)), random_gate(random, gate))
     some = random.randint(0, width)
@@ -69,6 +80,8 @@ def matrix(node):
             return np.eye(side)[:, node.values]
         case c.Table():
             return np.eye(side)[:, [index ^ int(node.values[index >> node.outputs]) for index in range(side)]]
+        case c.Rotation():
+            return np.cos(node.angle / 2) * np.eye(side) - 1j * np.sin(node.angle / 2) * pauli_matrix(node.letters)
         case c.Series():
             return parts[1] @ parts[0]
         case c.Parallel():

@@ -1,14 +1,17 @@
-"""The circuit of a Pauli string."""
+"""Pauli products: as circuits and as letters, and the standard gates that rotate about one or measure it."""
 
 from __future__ import annotations
 
 import re
+from collections.abc import Iterable, Iterator
 
 from ...resources.limits import CIRCUIT_WIRES
+from ..flattening import Operation, gate_totals, walk
 from ..gates import GATE_BY_NAME
-from ..graph import Idle, Node, Parallel, Single
+from ..graph import Idle, Node, Parallel, Rotation, Single
 from ..trees import balanced
 from . import messages
+from .builder import Builder
 
 _NAMES = {"I": "Id", "X": "X", "Y": "PauliY", "Z": "Z"}
 
@@ -22,3 +25,52 @@ def pauli_circuit(letters: object) -> Node:
         raise messages.TOO_LARGE.error(None, what="Pauli product", wires=len(letters), limit=CIRCUIT_WIRES)
     gates: dict[str, Node] = {letter: Single(GATE_BY_NAME[name]) for letter, name in _NAMES.items()}
     return balanced(Parallel, [gates[letter] for letter in letters]) if letters else Idle(0)
+
+
+def pauli_letters(circuit: Node) -> str | None:
+    """None if the circuit is no Pauli product."""
+    known = {GATE_BY_NAME[name].number: letter for letter, name in _NAMES.items()}
+    letters = ["I"] * circuit.width
+    for node, wires, controls, _ in walk(circuit, range(circuit.width), gate_totals(circuit)):
+        if controls or not isinstance(node, Single) or node.gate.number not in known or letters[wires[0]] != "I":
+            return None
+        letters[wires[0]] = known[node.gate.number]
+    return "".join(letters)
+
+
+def _gathering(letters: str) -> tuple[int, list[tuple[str, int, int]]]:
+    """A wire, and gates on two wires that turn the product, which is not all `I`, into its letter on that wire.
+
+    They commute, and each undoes itself.
+    """
+    wires = [wire for wire, letter in enumerate(letters) if letter != "I"]
+    pivot = next((wire for wire in wires if letters[wire] != "Z"), wires[-1])
+    if letters[pivot] == "Z":
+        return pivot, [("CNOT", wire, pivot) for wire in wires[:-1]]
+    return pivot, [(f"C{letters[wire]}", pivot, wire) for wire in wires if wire != pivot]
+
+
+def without_rotations(steps: Iterable[Operation]) -> Iterator[Operation]:
+    """In steps from `walk`, a rotation on `k` wires becomes 2k - 1 gates. Only the middle one takes its controls."""
+    for step in steps:
+        if not isinstance(step.node, Rotation):
+            yield step
+            continue
+        letters, wires = step.node.letters, step.wires
+        pivot, gates = _gathering(letters)
+        around = [Operation(Single(GATE_BY_NAME[name]), (wires[one], wires[other])) for name, one, other in gates]
+        turn = Single(GATE_BY_NAME[f"R{letters[pivot].lower()}"], (step.node.angle,))
+        yield from (*around, Operation(turn, (wires[pivot],), step.controls), *reversed(around))
+
+
+def pauli_readout(letters: str) -> tuple[Node, list[int]]:
+    """A circuit after which the product is `Z` on the listed wire. None is listed if it is all `I`."""
+    builder = Builder(len(letters))
+    if not letters.strip("I"):
+        return builder.circuit(), []
+    pivot, gates = _gathering(letters)
+    for gate in gates:
+        builder.fixed(*gate)
+    for name in {"X": ["H"], "Y": ["Sdg", "H"], "Z": []}[letters[pivot]]:
+        builder.fixed(name, pivot)
+    return builder.circuit(), [pivot]
