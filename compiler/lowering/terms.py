@@ -75,7 +75,7 @@ class Lowering:
         if type(known) is Ground:
             return known.name
         if type(known) is Variable:
-            return self.chosen.get(known) or (usual.name if (usual := types.default(known)) else "")
+            return self.chosen.get(known) or (self.ground(usual) if (usual := types.default(known)) else "")
         if type(known) is Indexed:
             element = self.ground(known.element)
             text = applied("List", element) if data_type(element) else element * (element == "qVar")
@@ -111,7 +111,7 @@ class Lowering:
         choice = _NO_CHOICE
         for variable, type_ in instance.items():
             usual = types.default(variable)
-            if usual and (ground := self.ground(type_)) and ground != usual.name:
+            if usual and (ground := self.ground(type_)) and ground != self.ground(usual):
                 choice |= {(variable, ground)}
         return choice
 
@@ -199,6 +199,9 @@ class Lowering:
         body = self.term(node.body)
         body = core.App(body, tuple(map(Var, more)), self.span(node.body)) if more else body
         return core.Lam(parameters + more, core.Block(tuple(steps), body))
+
+    def pauli(self, node: tree.Pauli) -> Term:
+        return derived_forms.pauli_product(node.letters, self.span(node))
 
     def tuple_of(self, node: tree.Tuple) -> Term:
         return Prim("tuple", tuple([self.term(part) for part in node.parts]), self.span(node))
@@ -334,6 +337,7 @@ class Lowering:
 _RULES: dict[type, Callable[[Lowering, Any], Term]] = {
     tree.Number: Lowering.number,
     tree.Use: Lowering.use,
+    tree.Pauli: Lowering.pauli,
     tree.Tuple: Lowering.tuple_of,
     tree.List: Lowering.list_of,
     tree.Lambda: Lowering.function,

@@ -11,6 +11,15 @@ from ..vm.circuits.text import pi_fraction
 
 Kind = Literal["control", "not", "swap", "gate", "table", "meter", "product", "reset"]
 
+# Forwards and, where that differs, reversed.
+_TABLE_LABELS = {
+    "oracle": ("U_{}",),
+    "phase_oracle": ("(-1)^{}",),
+    "permutation": ("x→{0}(x)", "{0}(x)→x"),
+    "unitary": ("U{}", "U{}†"),
+    "prepare": ("0→ψ{}", "ψ{}→0"),
+}
+
 
 class Mark(NamedTuple):
     """A symbol on the rows from `top` to `bottom`. `ports` names the wires of a box, where they differ."""
@@ -60,8 +69,7 @@ def _dots(rows: Sequence[int]) -> list[Mark]:
 
 
 def _table_boxes(table: Table, inverse: bool, rows: list[int], function: str) -> list[Mark]:
-    label = {"oracle": "U_{}", "phase_oracle": "(-1)^{}", "permutation": "x→{}(x)"}[table.kind].format(function)
-    label = f"{function}(x)→x" if inverse else label
+    label = _TABLE_LABELS[table.kind][inverse].format(function)
     letters = ["x"] * table.inputs + ["y"] * table.outputs
     if rows != sorted(rows):
         numbers = [*range(table.inputs), *range(table.outputs)]

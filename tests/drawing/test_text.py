@@ -109,3 +109,18 @@ def test_in_random_circuits_nothing_overlaps_and_each_wire_has_all_its_gates():
         text = Circuit(node).draw()
         assert text.count("┌") == text.count("┘") == text.count("┐") == text.count("└")
         assert draw_text(diagram, 80, unicode=False).isascii()
+
+
+def test_a_rotation_has_its_letters_on_its_wires():
+    expected = """
+0 ───────●───────
+    ┌────┴────┐
+1 ──┤X R(π/3) ├──
+    └────┬────┘
+2 ───────┼───────
+    ┌────┴────┐
+3 ──┤Y R(π/3) ├──
+    └─────────┘
+"""
+    assert drawn('control (reverse (rotation (-pi / 3) (pauli "XIY")))') == expected
+    assert drawn('rotation pi (pauli "I")').endswith("global phase: e^(iθ), θ = -π/2\n")

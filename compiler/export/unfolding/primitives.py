@@ -59,12 +59,6 @@ def _cell(array: Array, index: int) -> Cell:
     return array.cells[index]
 
 
-def _joined(left: View, right: View) -> View:
-    if twice := set(left.qubits).intersection(right.qubits):
-        raise Undefined(faults.WIRE_TWICE, wire=left.qubits.index(min(twice)))
-    return View((*left.qubits, *right.qubits), max(left.born, right.born))
-
-
 class Primitives:
     def __init__(self, run: Run) -> None:
         self._run = run
@@ -104,7 +98,9 @@ class Primitives:
                     return View(register.qubits[wires.start : wires.stop], register.born)
                 return View(tuple(register.qubits[wire] for wire in wires), register.born)
             case "join_views", (left, right):
-                return _joined(left, right)
+                if twice := set(left.qubits).intersection(right.qubits):
+                    raise Undefined(faults.QUBIT_TWICE, qubit=self._functors.qubit_text(min(twice)))
+                return View((*left.qubits, *right.qubits), max(left.born, right.born))
             case "csize", (circuit,):
                 return circuit.width
             case "rsize", (register,):
@@ -140,10 +136,10 @@ class Primitives:
         elif op == "apply":
             self._apply(as_product(values[0]), target.qubits)
         elif op == "reset":
-            run.require_no_functor("resetting")
+            self._functors.require_none("reset", target.qubits)
             run.reset(target.qubits)
         else:
-            run.require_no_functor("measuring")
+            self._functors.require_none("measure", target.qubits)
             return self._measure(op, values[0], target.qubits)
         return 0
 
@@ -171,6 +167,7 @@ class Primitives:
         if circuit.width != len(qubits):
             run.warn(faults.WRONG_WIDTH, width=circuit.width, qubits=len(qubits))
             return
+        self._functors.admit(qubits)
         for condition, factor in zip(circuit.diagrams, circuit.factors, strict=True):
             if factor.size and (guard := run.where(condition)):
                 run.emit(Apply(guard, run.span, factor, qubits))

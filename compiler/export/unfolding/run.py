@@ -10,10 +10,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from ....vm.diagnostics import faults
 from ....vm.diagnostics.errors import Diagnostic, Message
 from ....vm.diagnostics.source import Span
-from ....vm.primitives.record import Undefined
 from .. import messages
 from ..decisions import FALSE, TRUE
 from ..statements import Boundary, Measure, Register, Reset, Statement
@@ -21,7 +19,7 @@ from .signed import biased
 from .values import Algebra, Cell, Integer, Varying, View, Word, complement_of, diagrams_of, word
 
 NOTHING_TOUCHED = sys.maxsize
-_QUANTUM = -1
+QUANTUM = -1
 
 
 class Abandon(Exception):
@@ -47,9 +45,10 @@ class Functor(NamedTuple):
     """One whose command is running. It began after `start` statements, on a file of that many `qubits`."""
 
     name: str
-    operand: Any
     start: int
     qubits: int
+    # Each case of the controls of `controlled`, under its condition; or the wires of `circuit`.
+    operand: dict[int, Sequence[int]]
 
 
 class Changes(NamedTuple):
@@ -78,7 +77,7 @@ class Run(Algebra):
         self.clock = 0
         # The birth of the oldest cell that was read or written, and the one before which that is forbidden.
         self.touched = NOTHING_TOUCHED
-        self.fence = _QUANTUM
+        self.fence = QUANTUM
         self._marks: list[Mark] = []
 
     def warn(self, message: Message, **fields: object) -> None:
@@ -144,7 +143,7 @@ class Run(Algebra):
         cell.value = value
 
     def emit(self, statement: Statement) -> None:
-        self.touch(_QUANTUM)
+        self.touch(QUANTUM)
         if len(self.statements) >= messages.STATEMENTS:
             raise messages.TOO_LONG.error(self.span, limit=messages.STATEMENTS)
         self.statements.append(statement)
@@ -169,15 +168,6 @@ class Run(Algebra):
         """Ends all registers but the first `kept`."""
         while len(self.registers) > kept:
             self.emit(replace(self.registers.pop(), opens=False))
-
-    def begin(self, functor: Functor) -> None:
-        self.touch(_QUANTUM)
-        self.functors.append(functor)
-
-    def require_no_functor(self, what: str) -> None:
-        self.touch(_QUANTUM)
-        if self.functors:
-            raise Undefined(faults.INSIDE_FUNCTOR, what=what, functor=self.functors[-1].name)
 
     def reset(self, qubits: Sequence[int]) -> None:
         for qubit in qubits:

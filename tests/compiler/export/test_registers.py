@@ -1,5 +1,6 @@
 """Exports of joined registers, functors, scratch and Pauli products."""
 
+import re
 from itertools import product
 from random import Random
 
@@ -45,7 +46,7 @@ FEEDBACK = {
 }
 LOOPS = {
     "functors in a loop": "while coin do (controlled b[1] (conjoin a b[0]); qnew d[1] in a[0] ++ d <| CNOT; a[0] <| H)",
-    "a loop inside within": "within (conjoin a b[0]; a[m % 2] <| H) (while coin do a <| Rxx 1)",
+    "a loop inside within": "within (conjoin a b[0]; a[m % 2] <| H) (while coin do a <| CNOT)",
 }
 
 
@@ -72,7 +73,7 @@ def test_nested_functors_are_their_matrix_with_clean_scratch(export, version):
 @both_versions
 @pytest.mark.parametrize("name", FEEDBACK)
 def test_feedback(export, name, version):
-    source = START + FEEDBACK[name] + READ
+    source = f"{START}({FEEDBACK[name]}){READ}"
     text, program = export(source, version=version), iquvm.compile(source)
     assert_comes_back(text, program)
     if version == 3:
@@ -85,6 +86,16 @@ def test_loops(export, name):
     text, program = export(source), iquvm.compile(source)
     assert_comes_back(text, program)
     assert_aer_agrees(text, program, 300)
+
+
+def test_random_functors_that_depend_on_a_measurement(export):
+    for seed in range(15):
+        random = Random(seed)
+        first, second, third = (random_command(random, 3)[0] for _ in range(3))
+        first = re.sub(r"\((-?\d\.\d+)\)", r"(\1 * real m)", first, count=2)
+        second = re.sub(r"a\[(\d)\]", r"a[(\1 + m) % 2]", second).replace("adjoint (", "adjoint (when m > 1 then ")
+        source = f"{START}within ({first}) (when measure a[0] then ({third})); {second}{READ}"
+        assert_comes_back(export(source), iquvm.compile(source))
 
 
 def test_scratch_in_a_loop_takes_one_qubit_and_no_reset(export):
@@ -138,10 +149,10 @@ def test_a_measured_product_leaves_the_projected_state(export, letters):
         (r"a <| circuit 2 (\p. print meas^1 p)", "meas^1 p"),
         ("controlled a (b[0] ++ a[1] <| CZ)", "b[0] ++ a[1] <| CZ"),
         ("controlled a (within (a[0] <| X) (b <| CZ))", "a[0] <| X"),
-        ("controlled a (controlled a[0] (b <| CZ))", ""),
+        ("controlled a (controlled a[0] (b <| CZ))", "controlled a[0]"),
         (r"a <| circuit 2 (\p. b <| CZ)", "b <| CZ"),
         (r"a <| circuit 2 (\p. qnew s[1] in s <| Z)", "s <| Z"),
-        (r"a <| circuit 2 (\p. controlled b (p <| CZ))", ""),
+        (r"a <| circuit 2 (\p. controlled b (p <| CZ))", "controlled b"),
         (r"a <| circuit 2 (\p. p <| circuit 2 (\o. p <| CZ))", "p <| CZ"),
         ("a <| rotation 1 (H || X)", "rotation"),
         ("a[0] <| rotation 1 (X :: X)", "rotation"),

@@ -7,13 +7,11 @@ from collections.abc import Iterable, Iterator
 
 from ...resources.limits import CIRCUIT_WIRES
 from ..flattening import Operation, gate_totals, walk
-from ..gates import GATE_BY_NAME
-from ..graph import Idle, Node, Parallel, Rotation, Single
+from ..gates import GATE_BY_NAME, PAULI_GATES
+from ..graph import Idle, Node, Parallel, Rotation, Single, Table
 from ..trees import balanced
 from . import messages
 from .builder import Builder
-
-_NAMES = {"I": "Id", "X": "X", "Y": "PauliY", "Z": "Z"}
 
 
 def pauli_circuit(letters: object) -> Node:
@@ -23,17 +21,26 @@ def pauli_circuit(letters: object) -> Node:
         raise messages.NOT_PAULI.error(None, fault=f"this has {wrong[0]!r} for wire {wrong.start()}")
     if len(letters) > CIRCUIT_WIRES:
         raise messages.TOO_LARGE.error(None, what="Pauli product", wires=len(letters), limit=CIRCUIT_WIRES)
-    gates: dict[str, Node] = {letter: Single(GATE_BY_NAME[name]) for letter, name in _NAMES.items()}
+    gates: dict[str, Node] = {letter: Single(GATE_BY_NAME[name]) for letter, name in PAULI_GATES.items()}
     return balanced(Parallel, [gates[letter] for letter in letters]) if letters else Idle(0)
 
 
-def pauli_letters(circuit: Node) -> str | None:
-    """None if the circuit is no Pauli product."""
-    known = {GATE_BY_NAME[name].number: letter for letter, name in _NAMES.items()}
+class NotPauli(Exception):
+    """Its text says what the circuit has that a Pauli product may not."""
+
+
+def pauli_letters(circuit: Node) -> str:
+    known = {GATE_BY_NAME[name].number: letter for letter, name in PAULI_GATES.items()}
     letters = ["I"] * circuit.width
     for node, wires, controls, _ in walk(circuit, range(circuit.width), gate_totals(circuit)):
-        if controls or not isinstance(node, Single) or node.gate.number not in known or letters[wires[0]] != "I":
-            return None
+        if controls:
+            raise NotPauli("a control")
+        if not isinstance(node, Single):
+            raise NotPauli(f"`{node.kind}`" if isinstance(node, Table) else "`rotation`")
+        if node.gate.number not in known:
+            raise NotPauli(f"`{node.gate.name}`")
+        if letters[wires[0]] != "I":
+            raise NotPauli("two of them on one wire")
         letters[wires[0]] = known[node.gate.number]
     return "".join(letters)
 

@@ -7,17 +7,18 @@ from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
-from ...circuits.graph import Table
+from ...circuits.graph import MATRIX_KINDS, Table
+from ...circuits.matrices import block_tables
 from ...jit.tiers import import_numba
 from ...options import Options, Precision
 from ...resources.system import usable_cpus
 from ...resources.threads import Crew
-from ..bits import bits_of, deposit, scatter
+from ..bits import bits_of, deposit, gather, scatter
 from . import row_format
 from .layout import Tiling
 from .numpy_vector import COMPLEX_TYPES, NumpyVector
-from .phase_oracles import sparse_phase_gates
 from .scalar.amplitudes import ROUNDING_MASS
+from .tables.phase_oracles import sparse_phase_gates
 from .tier import KERNELS
 from .vector import Vector
 
@@ -164,12 +165,26 @@ class Statevector:
     def apply_table(self, table: Table, bits: Sequence[int], controls: int, inverse: bool) -> None:
         """`bits[i]` is the bit under the table's wire `i`."""
         bits, controls = [int(bit) for bit in bits], int(controls)
+        if table.kind in MATRIX_KINDS:
+            return self._apply_matrix(table, bits, controls, inverse)
         if table.kind == "phase_oracle" and not isinstance(self._vector, NumpyVector):
             gates = sparse_phase_gates(table.values, bits, controls)
             if gates is not None:
                 self.apply(*gates)
                 return
         self.settled().run_table(table, bits, controls, inverse)
+
+    def _apply_matrix(self, table: Table, bits: list[int], controls: int, inverse: bool) -> None:
+        is_fresh = self._untouched and not self._queue and len(bits) == self.qubits
+        if table.kind == "prepare" and is_fresh and not inverse:
+            return self.write(0, 0, 0, table.values[gather(np.arange(1 << self.qubits), bits[::-1])])
+        for blocks in block_tables(table, inverse):
+            if blocks.width == 1:
+                self.apply(np.array([row_format.MATRIX, controls, bits[0], 0]), blocks.values.ravel().view(np.float64))
+            else:
+                self.settled().run_table(blocks, bits[: blocks.width], controls, False)
+                # A sum of so many terms rounds about as much as so many gates do.
+                self._gates += 1 << blocks.outputs
 
     def measure(self, mask: int, uniform: float) -> tuple[int, float]:
         """Collapse to the outcome at which the rising outcomes' probabilities pass `uniform`. Gives both."""
@@ -228,10 +243,29 @@ class Statevector:
     def amplitudes(self) -> np.ndarray:
         return self.read(0, 1 << self.qubits)
 
-    def read(self, start: int, count: int) -> np.ndarray:
+    def read(self, start: int, count: int, zeros: int = 0, *, as_is: bool = False) -> np.ndarray:
+        """Of the amplitudes whose index has none of the bits `zeros`. The norm is first put right, unless `as_is`."""
         amplitudes: np.ndarray = np.empty(count, COMPLEX_TYPES[self.options.precision])
-        self._normalised().read(0, 0, start, amplitudes)
+        (self.settled() if as_is else self._normalised()).read(zeros, 0, start, amplitudes)
         return amplitudes
+
+    def take(self, other: Statevector) -> None:
+        """From |0...0>: takes the other's state, highest bit to highest. Any bits that it has no room for are 0."""
+        source, target = other.settled(), self.settled()
+        self._gates, self._gates_at_norm = other._gates, other._gates_at_norm
+        if self.qubits > other.qubits and self.uses_kernels and other.uses_kernels:
+            from .kernel_vector import KernelVector
+
+            is_alike = self.options.precision == other.options.precision
+            if is_alike and isinstance(source, KernelVector) and isinstance(target, KernelVector):
+                target.extend(source)
+                return
+        count = min(self.qubits, other.qubits)
+        step = 1 << min(count, _TABLE_BITS)
+        for start in range(0, 1 << count, step):
+            self._poll()
+            chunk = other.read(start, step, (1 << other.qubits - count) - 1, as_is=True)
+            self.write((1 << self.qubits - count) - 1, 0, start, chunk)
 
     def write(self, given: int, value: int, start: int, amplitudes: np.ndarray) -> None:
         """Sets amplitudes with `index & given == value`, from the `start`th on. The norm must end as it was."""
