@@ -40,6 +40,7 @@ Value = int | float | Node
 Argument = Value | str | Text | Json | Python
 
 _INTEGER = re.compile(r"-?[0-9]{1,300}")
+_WIDTH = re.compile(r"[0-9]{1,300}")
 _REAL = re.compile(r"-?[0-9]+(\.[0-9]+)?([eE][-+]?[0-9]+)?")
 
 
@@ -117,9 +118,9 @@ def applied(unit: Unit, arguments: Sequence[Argument], options: Options) -> Unit
     sources, holes, of_terms = _as_terms(arguments, given, options.strict)
     parameters = unit.signature.parameters
     widths = {
-        place: width
-        for place, (name, kind) in enumerate(parameters)
-        if kind == "qVar" and (width := _plain_value(arguments[place], (name, "Nat"))) is not None
+        place: int(each)
+        for place, (each, (_, kind)) in enumerate(zip(arguments, parameters, strict=True))
+        if kind == "qVar" and isinstance(each, str) and _WIDTH.fullmatch(each)
     }
     others = [place for place in range(len(parameters)) if place not in widths]
     of_others = unit.signature._replace(parameters=tuple(parameters[place] for place in others))
@@ -127,7 +128,6 @@ def applied(unit: Unit, arguments: Sequence[Argument], options: Options) -> Unit
     check_strict(more, options.strict)
     steps: list[Step] = []
     for place, width in widths.items():
-        assert isinstance(width, int)
         steps.append(New("register", register := Name(parameters[place][0], "qVar"), Const(width)))
         terms.insert(place, Var(register))
     for hole, each in holes.items():

@@ -19,7 +19,7 @@ from ..vm.states.simulation import require_memory
 from .circuits import COMPARED_GATES
 from .criteria import Criteria
 from .reduction import Steps, renumbered
-from .scratch import transformed
+from .scratch import most_borrowed, transformed
 from .stripping import Stripped
 from .survey import Survey, Within
 
@@ -99,7 +99,8 @@ def _guess(source: Used, routed: Used, criteria: Criteria) -> tuple[list[int], l
     marks = np.sqrt([1 - chances, chances]).T
     output = transformed(_product(marks), routed.steps, options).reshape([2] * width)
     undoing = [step.adjoint() for step in reversed(source.steps)]
-    guesses = _GUESSING_WORK // ((len(undoing) + width + 1) * max(1 << width, _GATE_WORK))
+    gates, qubits = sum(step.node.size for step in undoing), width + most_borrowed(step.node for step in undoing)
+    guesses = _GUESSING_WORK // ((gates + width + 1) * max(1 << qubits, _GATE_WORK))
     for end in islice(_ends(source, routed), max(guesses, _FEWEST_GUESSES)):
         state = transformed(output.transpose(end).ravel(), undoing, options)
         masses = np.abs(state) ** 2

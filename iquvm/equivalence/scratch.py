@@ -18,6 +18,8 @@ from .reduction import renumbered
 # Scratch is dirty if more of a state's length than this is where it is not 0. Rounding leaves far less.
 _LEAK = 1e-11
 _STATES_HELD = 4
+# Asking the system what is free takes longer than simulating so few.
+_SMALL_QUBITS = 16
 
 
 class Borrowing(Node):
@@ -58,8 +60,8 @@ def transformed(amplitudes: np.ndarray, steps: Iterable[Operation], options: Opt
 def _with_scratch(amplitudes: np.ndarray, step: Operation, options: Options) -> np.ndarray:
     node, qubits = step.node, amplitudes.size.bit_length() - 1
     assert isinstance(node, Borrowing) and not step.controls
-    wires = node.width + node.most
-    simulation.require_memory("the comparison", wires, qubits + node.most, _STATES_HELD, options)
+    if qubits + node.most > _SMALL_QUBITS:
+        simulation.require_memory("the comparison", node.width + node.most, qubits + node.most, _STATES_HELD, options)
     steps = renumbered(node.steps, [*step.wires, *range(qubits, qubits + node.count)])
     state = np.zeros((amplitudes.size, 1 << node.count), np.complex128)
     state[:, 0] = amplitudes.ravel()

@@ -63,6 +63,11 @@ def test_wide_procedures_with_scratch_get_a_random_input(equiv_texts):
     assert equiv_texts(program.replace("within", r"(\x. \y. x; y)"), plain, 11).status == 3
 
 
+def test_too_much_scratch_gives_no_verdict(equiv_texts):
+    outcome = equiv_texts("def main r = qnew s[45] in within (r ++ s <| copies 23 CNOT) skip", "Id", 1)
+    assert outcome.status == 4 and "E0903" in outcome.err
+
+
 def test_registers_that_follow_one_another_are_wires_of_their_own(equiv_texts):
     program = "(qnew a[1] in a <| H; measure a) + (qnew b[1] in b <| T; measure b)"
     assert equiv_texts(program, "H || T", "--operators").status == 0
