@@ -85,9 +85,9 @@ def _as_operators(
     criteria: Criteria,
 ) -> Verdict:
     # These load the compiler, which bytecode otherwise does without.
-    from ..equivalence.operators import compare_operators
-    from ..equivalence.physical import physical_qubits
-    from ..equivalence.stripping import stripped
+    from ..equivalence.operators.comparison import compare_operators
+    from ..equivalence.operators.physical import physical_qubits
+    from ..equivalence.operators.stripping import stripped
     from .export import circuit_or_program
 
     sides = []

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from ..vm.circuits.graph import Idle, Node, Parallel
-from ..vm.diagnostics.errors import LimitError
-from .circuits import compare_circuits
-from .criteria import Criteria
+from ...vm.circuits.graph import Idle, Node, Parallel
+from ...vm.diagnostics.errors import LimitError
+from ..circuits import compare_circuits
+from ..criteria import Criteria
+from ..messages import NO_PHASE
+from ..verdict import Verdict
 from .layouts import LAYOUT_WIRES, find_layout, used_part
-from .messages import NO_PHASE
 from .stripping import Stripped
-from .verdict import Verdict
 
 
 def compare_operators(first: Stripped, second: Stripped, criteria: Criteria) -> Verdict:

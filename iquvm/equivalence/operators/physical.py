@@ -6,12 +6,12 @@ import re
 from contextlib import suppress
 from pathlib import Path
 
-from ..api.inputs import Text
-from ..compiler.depth import deep
-from ..compiler.qasm.syntax.files import parse
-from ..vm.bytecode.program import Bytecode
-from ..vm.diagnostics.errors import InputError
-from ..vm.diagnostics.source import Source
+from ...api.inputs import Text
+from ...compiler.depth import deep
+from ...compiler.qasm.syntax.files import parse
+from ...vm.bytecode.program import Bytecode
+from ...vm.diagnostics.errors import InputError
+from ...vm.diagnostics.source import Source
 
 _PHYSICAL = re.compile(r"\$\d")
 _INCLUDE = re.compile(r"""\binclude\s*(?:"[^"\n]*"|'[^'\n]*')\s*;""")

@@ -12,16 +12,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..vm.circuits.flattening import Operation, operations
-from ..vm.circuits.gates import GATE_BY_NAME
-from ..vm.circuits.graph import Single
-from ..vm.states.simulation import require_memory
-from .circuits import COMPARED_GATES
-from .criteria import Criteria
-from .reduction import Steps, renumbered
-from .scratch import most_borrowed, transformed
+from ...vm.circuits.flattening import Operation, operations
+from ...vm.circuits.gates import GATE_BY_NAME
+from ...vm.circuits.graph import Single
+from ...vm.states.simulation import require_memory
+from ..circuits import COMPARED_GATES
+from ..criteria import Criteria
+from ..reduction import Steps, renumbered
+from ..scratch import most_borrowed, transformed
+from ..survey import Survey, Within
 from .stripping import Stripped
-from .survey import Survey, Within
 
 LAYOUT_WIRES = 22
 

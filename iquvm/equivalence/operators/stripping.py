@@ -6,20 +6,20 @@ from collections.abc import Sequence
 from itertools import count
 from typing import NamedTuple
 
-from ..compiler.core import Unit
-from ..compiler.depth import deep
-from ..compiler.export.decisions import TRUE
-from ..compiler.export.exporter import unfold
-from ..compiler.export.statements import Apply, Boundary, Loop, Measure, Reset, Statement
-from ..compiler.export.unfolding.values import Word
-from ..vm.circuits.flattening import operations
-from ..vm.circuits.graph import Idle, Node, Place, Series
-from ..vm.diagnostics.errors import Diagnostic, Error, InputError, LimitError
-from ..vm.diagnostics.source import Span
-from ..vm.options import Options
-from .circuits import COMPARED_GATES
-from .messages import NOT_AN_OPERATOR
-from .scratch import Borrowing
+from ...compiler.core import Unit
+from ...compiler.depth import deep
+from ...compiler.export.decisions import TRUE
+from ...compiler.export.exporter import unfold
+from ...compiler.export.statements import Apply, Boundary, Loop, Measure, Reset, Statement
+from ...compiler.export.unfolding.values import Word
+from ...vm.circuits.flattening import operations
+from ...vm.circuits.graph import Idle, Node, Place, Series
+from ...vm.diagnostics.errors import Diagnostic, Error, InputError, LimitError
+from ...vm.diagnostics.source import Span
+from ...vm.options import Options
+from ..circuits import COMPARED_GATES
+from ..messages import NOT_AN_OPERATOR
+from ..scratch import Borrowing
 
 _SCRATCH = "it counts as scratch; to compare it as wires, measure it, or make it beside the outermost register"
 
