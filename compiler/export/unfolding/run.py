@@ -7,18 +7,19 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from ....vm.diagnostics.errors import Diagnostic, Message
 from ....vm.diagnostics.source import Span
 from .. import messages
 from ..decisions import FALSE, TRUE
-from ..statements import Measure, Reset, Statement
+from ..statements import Boundary, Measure, Register, Reset, Statement
 from .signed import biased
 from .values import Algebra, Cell, Integer, Varying, View, Word, complement_of, diagrams_of, word
 
 NOTHING_TOUCHED = sys.maxsize
-_QUANTUM = -1
+QUANTUM = -1
 
 
 class Abandon(Exception):
@@ -32,11 +33,22 @@ class Mark(NamedTuple):
     statements: int
     bits: int
     guard: int
-    qubits_in_use: int
+    registers: int
+    functors: int
     qubits: int
     loop_depth: int
     depth: int
     journal: dict[Cell, Any]
+
+
+class Functor(NamedTuple):
+    """One whose command is running. It began after `start` statements, on a file of that many `qubits`."""
+
+    name: str
+    start: int
+    qubits: int
+    # Each case of the controls of `controlled`, under its condition; or the wires of `circuit`.
+    operand: dict[int, Sequence[int]]
 
 
 class Changes(NamedTuple):
@@ -56,13 +68,16 @@ class Run(Algebra):
         self.bits = 0
         self.groups: list[range] = []
         self.facts: dict[int, int] = {}
-        self.qubits = self.qubits_in_use = 0
+        self.qubits = 0
+        # Where each live register was made.
+        self.registers: list[Boundary] = []
+        self.functors: list[Functor] = []
         self.loop_depth = 0
         self.warnings: dict[tuple[str, Span | None], Diagnostic] = {}
         self.clock = 0
         # The birth of the oldest cell that was read or written, and the one before which that is forbidden.
         self.touched = NOTHING_TOUCHED
-        self.fence = _QUANTUM
+        self.fence = QUANTUM
         self._marks: list[Mark] = []
 
     def warn(self, message: Message, **fields: object) -> None:
@@ -128,7 +143,7 @@ class Run(Algebra):
         cell.value = value
 
     def emit(self, statement: Statement) -> None:
-        self.touch(_QUANTUM)
+        self.touch(QUANTUM)
         if len(self.statements) >= messages.STATEMENTS:
             raise messages.TOO_LONG.error(self.span, limit=messages.STATEMENTS)
         self.statements.append(statement)
@@ -138,16 +153,21 @@ class Run(Algebra):
         self.bits += count
         return self.groups[-1]
 
-    def allocate(self, count: int) -> View:
+    def allocate(self, name: str, count: int, *, is_inner: bool) -> View:
         """Qubits are used again once their scope has ended."""
-        self.touch(_QUANTUM)
-        if self.qubits_in_use + count > messages.QUBITS:
+        first = self.registers[-1].register.qubits.stop if self.registers else 0
+        if first + count > messages.QUBITS:
             raise messages.TOO_MANY_QUBITS.error(self.span, limit=messages.QUBITS)
-        qubits = range(self.qubits_in_use, self.qubits_in_use + count)
-        self.reset(qubits if self.loop_depth else qubits[: self.qubits - self.qubits_in_use])
-        self.qubits_in_use += count
-        self.qubits = max(self.qubits, self.qubits_in_use)
-        return View(qubits, self.birth())
+        register = Register(name, range(first, first + count), bool(self.functors), is_inner)
+        self.emit(opening := Boundary(self.guard, self.span, register, opens=True))
+        self.registers.append(opening)
+        self.qubits = max(self.qubits, first + count)
+        return View(register.qubits, self.birth())
+
+    def release(self, kept: int) -> None:
+        """Ends all registers but the first `kept`."""
+        while len(self.registers) > kept:
+            self.emit(replace(self.registers.pop(), opens=False))
 
     def reset(self, qubits: Sequence[int]) -> None:
         for qubit in qubits:
@@ -161,7 +181,7 @@ class Run(Algebra):
 
     def mark(self) -> Mark:
         """Each mark ends in `keep` or `rewind`; rewinding an earlier one ends it too."""
-        counts = self.qubits_in_use, self.qubits, self.loop_depth, len(self._marks)
+        counts = len(self.registers), len(self.functors), self.qubits, self.loop_depth, len(self._marks)
         self._marks.append(Mark(self.clock, len(self.statements), self.bits, self.guard, *counts, {}))
         return self._marks[-1]
 
@@ -182,6 +202,7 @@ class Run(Algebra):
         for cell, old in mark.journal.items():
             cell.value = old
         del self.statements[mark.statements :]
-        self.guard, self.loop_depth = mark.guard, mark.loop_depth
-        self.qubits_in_use, self.qubits = mark.qubits_in_use, mark.qubits
+        del self.registers[mark.registers :]
+        del self.functors[mark.functors :]
+        self.guard, self.loop_depth, self.qubits = mark.guard, mark.loop_depth, mark.qubits
         return changes
