@@ -114,8 +114,8 @@ def is_cheap(term: Term, is_leaf: Callable[[Name], bool], *, reads: bool = False
     return False
 
 
-def in_prelude(span: Span | None) -> bool:
-    return span is not None and span.source.is_prelude
+def is_shipped(span: Span | None) -> bool:
+    return span is not None and span.source.is_shipped
 
 
 def some_span(term: Term) -> Span | None:

@@ -7,6 +7,7 @@ import shlex
 
 import numpy as np
 import pytest
+from scipy.linalg import expm
 
 import iquvm
 from tests import ROOT
@@ -113,6 +114,26 @@ def test_grover(n, wanted, rounds):
     assert_gives("grover", [n, wanted], {x: hit if x == wanted else (1 - hit) / (2**n - 1) for x in range(2**n)})
 
 
+@pytest.mark.parametrize(("n", "total", "rounds"), [(1, 2, 1), (2, 3, 1), (3, 0, 6), (3, 9, 2), (4, 27, 6)])
+def test_grover_finds_two_numbers_with_a_sum(n, total, rounds):
+    pairs = [(a, b) for a in range(2**n) for b in range(2**n)]
+    right = sum(a + b == total for a, b in pairs)
+    hit = math.sin((2 * rounds + 1) * math.asin(math.sqrt(right / 4**n))) ** 2
+    expected = {(a, b): hit / right if a + b == total else (1 - hit) / (4**n - right) for a, b in pairs}
+    assert_gives("grover_sum", [n, total], expected)
+
+
+@pytest.mark.parametrize(("n", "field", "time"), [(1, 0.5, 1.0), (2, -1.3, 0.8), (6, 0.7, 2.0)])
+def test_the_ising_chain_evolves_by_its_hamiltonian(n, field, time):
+    states = np.arange(2**n)
+    unlike_neighbours = np.bitwise_count((states ^ states >> 1) % 2 ** (n - 1)).astype(int)
+    one_flip_apart = np.bitwise_count(states[:, None] ^ states) == 1
+    hamiltonian = np.diag(2 * unlike_neighbours - (n - 1)) - field * one_flip_apart
+    expected = np.bincount(np.bitwise_count(states), abs(expm(-1j * time * hamiltonian)[:, 0]) ** 2)
+    found = example("ising").exact(n, field, time, 200, strict=True)
+    assert_same_distribution(found, dict(enumerate(expected)), tolerance=1e-4)
+
+
 @pytest.mark.parametrize("name", ["phase_estimation", "iterative_phase_estimation"])
 @pytest.mark.parametrize(("n", "phase"), [(1, 0.5), (3, 0.375), (5, 0.3), (4, 0.99)])
 def test_phase_estimation(name, n, phase):
@@ -145,7 +166,7 @@ def test_qaoa_with_several_rounds():
 
 def test_repeat_until_success(using):
     assert_gives("repeat_until_success", [], {0: 1 / 3, 1: 2 / 3})
-    first_attempt = using("repeat_until_success", "= qnew r[2] in attempt r * 2 + measure r[1]")
+    first_attempt = using("repeat_until_success", "= qnew q[1] in attempt q * 2 + measure q")
     assert_same_distribution(first_attempt.exact(), {0b00: 1 / 4, 0b10: 1 / 4, 0b11: 1 / 2})
 
 
@@ -187,7 +208,14 @@ def test_shors_phases_are_multiples_of_one_over_the_order(using):
 
 
 @pytest.mark.parametrize(
-    ("name", "arguments"), [("superdense", [4]), ("grover", [3, 8]), ("simon", [2, 4]), ("bernstein_vazirani", [2, 4])]
+    ("name", "arguments"),
+    [
+        ("superdense", [4]),
+        ("grover", [3, 8]),
+        ("grover_sum", [3, 15]),
+        ("simon", [2, 4]),
+        ("bernstein_vazirani", [2, 4]),
+    ],
 )
 def test_numbers_that_do_not_fit_are_refused(name, arguments):
     with pytest.raises(iquvm.RunError, match="bits"):

@@ -7,7 +7,8 @@ UNKNOWN_NAME = Message(
     InputError,
     "`{name}` is not defined",
     hint="bind it with `let`, `val`, `cnew`, `qnew` or `def`",
-    cause="The name is not bound here, defined in this file or its imports, or built in, and no known name is like it.",
+    cause="The name is not bound here, defined in this file or its imports, or built in. If the standard library "
+    "has it, the hint names the module.",
     remedy="Bind it with `let`, `val`, `cnew`, `qnew` or `def`, or import the file that defines it.",
 )
 MISSPELT_NAME = Message(
@@ -73,7 +74,8 @@ IMPORT_FAILED = Message(
     InputError,
     "cannot import `{path}`: {reason}",
     hint="the path is relative to the importing file",
-    cause="The path of an `import` does not lead to a plain file that may be read.",
+    cause="The path of an `import` does not lead to a plain file that may be read, and names no module of the "
+    "standard library.",
     remedy="Give the path from the importing file's folder, with its suffix, and check the file's permissions.",
 )
 IMPORT_CYCLE = Message(

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from ...vm.diagnostics.errors import InputError
 from ...vm.diagnostics.source import PRELUDE_NAME, Source, Span
-from .. import limits
+from .. import limits, std
 from ..builtins import BUILTINS, NAMED, PRELUDE
 from ..report import Report
 from ..syntax.messages import MIXED_FILE
@@ -50,6 +50,7 @@ class Program:
         self.paths: dict[Source, Path] = {}
         self.imported_at: dict[Source, Span] = {}
         self.imported: dict[Path, Names] = {}
+        self.modules: dict[str, Names] = {}
         self.importing: list[tuple[Path, str]] = []
         # While an import is missing or broken, any unknown name might be one of its own.
         self.complete = True
@@ -78,7 +79,7 @@ class Program:
         names: Names = {}
         for declaration in file.imports:
             for name, bindings in self._import(declaration, folder, prefix).items():
-                names[name] = tuple(dict.fromkeys(names[name] + bindings)) if name in names else bindings
+                names[name] = _rivals(names[name] + bindings) if name in names else bindings
         names |= self._own_names(file)
         visible = outer | names
         definitions = [file.term, *file.definitions] if file.term else file.definitions
@@ -132,7 +133,10 @@ class Program:
         name = posixpath.normpath(posixpath.join(prefix, declaration.path))
         try:
             path = folder / declaration.path
-            path = path.resolve() if self.is_held(path) else _locate(path, declaration)
+            is_held = self.is_held(path)
+            if not is_held and not os.path.isfile(path) and (modules := std.modules_at(declaration.path)):
+                return {name: each for module in modules for name, each in self._module(module, declaration).items()}
+            path = path.resolve() if is_held else _locate(path, declaration)
             if path not in self.imported:
                 self.imported[path] = self._load_import(declaration, path, name)
             return self.imported[path]
@@ -141,6 +145,17 @@ class Program:
             for diagnostic in error.diagnostics:
                 self.report.error(diagnostic._replace(span=diagnostic.span or declaration.span))
             return {}
+
+    def _module(self, module: str, declaration: Import) -> Names:
+        """The standard library keeps its helpers, and what it imports, to itself."""
+        if module not in self.modules:
+            path = std.MODULES[module]
+            source = read_source(path, f"<{module}>")
+            self.paths[source], self.imported_at[source] = path, declaration.span
+            file, _ = self.load(source, path.parent)
+            own = (definition.binding for definition in file.definitions)
+            self.modules[module] = {binding.name: (binding,) for binding in own if std.is_public(binding.name)}
+        return self.modules[module]
 
     def _load_import(self, declaration: Import, path: Path, name: str) -> Names:
         open_paths = [open_path for open_path, _ in self.importing]
@@ -172,6 +187,12 @@ class Program:
         return {definition.binding.name: (definition.binding,) for definition in definitions}
 
 
+def _rivals(bindings: tuple[Binding, ...]) -> tuple[Binding, ...]:
+    """The user's files hide the standard library, so that a name which it gains breaks no program."""
+    users = [each for each in bindings if not (each.span and each.span.source.is_shipped)]
+    return tuple(dict.fromkeys(users or bindings))
+
+
 def _locate(path: Path, declaration: Import) -> Path:
     if not os.path.isfile(path):
         reason = "it is not a plain file" if os.path.exists(path) else "there is no such file"
@@ -179,4 +200,8 @@ def _locate(path: Path, declaration: Import) -> Path:
         reason = "permission denied"
     else:
         return path.resolve()
-    raise messages.IMPORT_FAILED.error(declaration.span, path=declaration.path, reason=reason)
+    failure = messages.IMPORT_FAILED.at(declaration.span, path=declaration.path, reason=reason)
+    if not os.path.exists(path) and std.resembles_a_module(declaration.path):
+        modules = ", ".join(f"`{module}`" for module in std.MODULES)
+        failure = failure._replace(hint=f"the standard library has {modules}, and `{std.ROOT}` for all of them")
+    raise InputError(failure)

@@ -9,6 +9,7 @@ from ...vm.circuits.gates import GATES
 from ...vm.diagnostics.errors import Diagnostic
 from ...vm.diagnostics.source import Span
 from ...vm.diagnostics.wording import shortened
+from .. import std
 from ..syntax import messages as syntax_messages
 from ..syntax import tree
 from ..syntax.vocabulary import KEYWORDS
@@ -51,6 +52,9 @@ def unknown_name(use: tree.Use, file: tree.File, global_names: Iterable[str]) ->
         return messages.FOREIGN_NAME.at(span, name=name, advice=_FOREIGN_NAMES[name])
     if len(name) > 2 and name[0] == name[-1] == "'":
         return messages.FOREIGN_NAME.at(span, name=shortened(name), advice="a string has double quotes")
+    if module := std.home_of(name):
+        hint = f'the standard library has it: `import "{module}"`'
+        return messages.UNKNOWN_NAME.at(span, name=name)._replace(hint=hint)
     visible = [local.name for local in file.locals if local.visible_from <= use.start < local.visible_to]
     by_folded = {_folded(known): known for known in (*KEYWORDS, *global_names, *visible)}
     # One letter is as near to any other, and `x` is seldom meant for the gate `X`.

@@ -182,8 +182,8 @@ def _call(
         pass_to(out.top, name, term)
         out.reserve()
     out.at(span)
-    # The user's frame stays, so that an error in the prelude can point at the call.
-    is_tail = target == RETURNED and not (callee.is_prelude and not terms.in_prelude(span))
+    # The user's frame stays, so that an error in the prelude or the library can point at the call.
+    is_tail = target == RETURNED and not (callee.is_shipped and not terms.is_shipped(span))
     label = callee.draft.body if pairs else callee.draft.entry
     out.mention(op.TAIL_CALL if is_tail else op.CALL, frame, callee.draft, label, len(pairs))
     out.top = frame

@@ -234,7 +234,7 @@ class Generator(Emitter):
 
     def _declare(self, name: str, term: Term) -> Known:
         params = term.params if type(term) is Lam else ()
-        return Known(self.new_draft(name), params, bool(name) and terms.in_prelude(terms.some_span(term)))
+        return Known(self.new_draft(name), params, bool(name) and terms.is_shipped(terms.some_span(term)))
 
     def _write(self, known: Known, term: Term) -> None:
         with self.inside(known.draft):

@@ -31,7 +31,7 @@ class Known(NamedTuple):
 
     draft: Draft
     params: tuple[Name, ...]
-    is_prelude: bool = False
+    is_shipped: bool = False
 
 
 class Writer:

@@ -13,6 +13,7 @@ import numpy as np
 from ...vm.bytecode.program import Bytecode
 from ...vm.diagnostics.errors import Error
 from ...vm.diagnostics.source import Source
+from .. import std
 from ..core import Unit
 from ..pipeline import analyse, assemble
 from . import messages
@@ -24,7 +25,7 @@ _IMPORT = re.compile(r'\b(?:import|include)\s*"([^"\n]*)"')
 
 def recover(bytecode: Bytecode) -> Unit:
     """A source is believed if it compiles to the very same code, or if it stands alone in an older release's file."""
-    sources = [source for source in bytecode.sources if not source.is_prelude]
+    sources = [source for source in bytecode.sources if not source.is_shipped]
     for source in sources[:_CANDIDATES]:
         with TemporaryDirectory(prefix="iquvm-") as root:
             folder = _lay_out(source, sources, Path(root))
@@ -53,6 +54,8 @@ def _lay_out(main: Source, sources: list[Source], root: Path) -> Path:
                 if root in path.parents and not path.exists():
                     ending = path.parts[len(Path(os.path.commonpath([path, folder])).parts) :]
                     found = next((each for each in unplaced if Path(each.name).parts[-len(ending) :] == ending), None)
+                    if not found and std.modules_at(written):
+                        continue
                     path.parent.mkdir(parents=True, exist_ok=True)
                     # Bytecode does not hold a file that gave it no code.
                     path.write_bytes(found.text.encode(errors="replace") if found else b"")

@@ -242,11 +242,11 @@ class Inliner:
 
 
 def _placed(span: Span | None, scope: Meanings) -> Span | None:
-    return scope.site if scope.site is not None and terms.in_prelude(span) else span
+    return scope.site if scope.site is not None and terms.is_shipped(span) else span
 
 
 def _users(span: Span | None) -> Span | None:
-    return None if terms.in_prelude(span) else span
+    return None if terms.is_shipped(span) else span
 
 
 def _without(items: Sequence[Item], positions: Sequence[int]) -> Sequence[Item]:

@@ -26,7 +26,9 @@ class Judge:
     def differ(self, message: Message, span: Span, left: Value, right: Value) -> bool:
         if type(left) is not Amount or type(right) is not Amount or not _never_equal(left.form, right.form):
             return False
-        if not self.muted and span not in self.warnings and (not self.guard or self._always_differ(left, right)):
+        # The standard library checks its own widths, and says what is wrong in the caller's terms.
+        is_news = not self.muted and not span.source.is_shipped and span not in self.warnings
+        if is_news and (not self.guard or self._always_differ(left, right)):
             warning = message.at(span, left=_shown(left.form), right=_shown(right.form))
             call = self.call
             self.warnings[span] = warning._replace(notes=(f"in the call at {call}",)) if call else warning

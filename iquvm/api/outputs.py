@@ -43,7 +43,7 @@ def bytecode_file(bytecode: Bytecode, source_name: str) -> bytes:
     """The same program gives the same bytes, by whatever path its source was reached."""
     folder = os.path.dirname(source_name)
     sources = tuple(
-        Source(os.path.relpath(each.name, folder), each.text) if folder and not each.is_prelude else each
+        Source(os.path.relpath(each.name, folder), each.text) if folder and not each.is_shipped else each
         for each in bytecode.sources
     )
     return iqub.dumps(replace(bytecode, sources=sources))

@@ -20,7 +20,7 @@ _INCLUDE = re.compile(r"""\binclude\s*(?:"[^"\n]*"|'[^'\n]*')\s*;""")
 @deep
 def physical_qubits(program: Text | Bytecode, bytecode: Bytecode) -> list[int]:
     """Their numbers, rising. `bytecode` is the program's own."""
-    sources = [source for source in bytecode.sources if not source.is_prelude]
+    sources = [source for source in bytecode.sources if not source.is_shipped]
     if isinstance(program, Text):
         if not program.qasm or not any(_PHYSICAL.search(source.text) for source in (program.source, *sources)):
             return []

@@ -143,6 +143,12 @@ def test_definitions_are_found_in_imports_and_the_prelude(editor):
     assert editor.hover("user.iqu", 1, 20).endswith("qft : Nat -> circ  // width n")
 
 
+def test_the_standard_library_is_found_and_explained(editor):
+    assert editor.write("sums.iqu", 'import "std"\ndef main a b = add a b') == []
+    assert editor.definition("sums.iqu", 1, 16)[0].endswith("/std/arithmetic.iqu")
+    assert editor.hover("sums.iqu", 1, 16).endswith("by a ripple of carries.\nadd : qVar -> qVar -> cmd")
+
+
 def test_an_unsaved_error_in_an_import_shows_at_the_import(editor):
     (editor.folder / "part.iqu").write_text("def part = 1")
     assert editor.write("whole.iqu", 'import "part.iqu"\ndef main = part') == []

@@ -95,7 +95,7 @@ def test_physical_qubits_of_a_source_whose_name_is_no_path(cli, tmp_path, name):
     source.write_text(HEADS["$"] + "h $1; cx $1, $3;")
     cli("compile", source)
     bytecode = iqub.loads(path.read_bytes(), "a")
-    renamed = tuple(each if each.is_prelude else Source(name, each.text) for each in bytecode.sources)
+    renamed = tuple(each if each.is_shipped else Source(name, each.text) for each in bytecode.sources)
     path.write_bytes(iqub.dumps(dataclasses.replace(bytecode, sources=renamed)))
     assert cli("equiv", path, source, "--operators").status == 0
 

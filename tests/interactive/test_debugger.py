@@ -48,6 +48,20 @@ def test_step_goes_into_calls_and_next_over_them(debug):
     assert lines_stopped_at(debug("b flip; c; finish")) == [5, 2, 9]
 
 
+def test_step_passes_over_the_standard_library_but_stops_in_a_command_that_it_runs(debug, folder):
+    lines = [
+        'import "std"',
+        "def main = qnew r[2] in",
+        "xor_constant 1 r;",
+        "controlled_on 0 r[0] (",
+        "r[1] <| X);",
+        "measure r",
+    ]
+    (folder / "uses.iqu").write_text("\n".join(lines))
+    outcome = debug("s; s; s; c", ("uses.iqu",))
+    assert lines_stopped_at(outcome) == [2, 3, 4, 5] and "<std" not in outcome.out
+
+
 def test_a_run_starts_in_the_program_and_not_in_its_arguments(debug):
     assert lines_stopped_at(debug("n", ("p.iqu", "csize H"))) == [5, 6]
 

@@ -17,6 +17,7 @@ MISTAKES = {
 MAIN = "%%iqu 3 'Id || X'\ndef main n c = qnew r[2] in r <| c; n + measure r"
 DATA = "%%iqu '{{1, 2}}'\ndef main xs = (sum xs + 0, xs, -1)"
 DATA_SHOTS = "%%iqu --shots 20\n(chance 1.0, {0.5})"
+LIBRARY = '%%iqu\nimport "std"\ndef main = best_rounds 0.01'
 AFTERWARDS = "%%iqu --exact\nmeasure pair"
 
 
@@ -25,7 +26,7 @@ def outputs(tmp_path_factory):
     """By each cell's source, after a real kernel has run the example and then the cells above."""
     home = tmp_path_factory.mktemp("kernel")
     notebook = nbformat.read(EXAMPLE, as_version=4)
-    for source in *MISTAKES, MAIN, DATA, DATA_SHOTS, AFTERWARDS:
+    for source in *MISTAKES, MAIN, DATA, DATA_SHOTS, LIBRARY, AFTERWARDS:
         tags = ["raises-exception"] * (source in MISTAKES)
         notebook.cells.append(nbformat.v4.new_code_cell(source, metadata={"tags": tags}))
     with pytest.MonkeyPatch.context() as patch:
@@ -52,6 +53,10 @@ def test_circuits_and_histograms_are_pictures(outputs, part, label):
 def test_values_go_to_and_from_python(outputs):
     assert last_output(outputs, "round(_[1]").data["text/plain"] == "0.1"
     assert last_output(outputs, MAIN).data["text/plain"] == "4"
+
+
+def test_a_cell_imports_the_standard_library(outputs):
+    assert last_output(outputs, LIBRARY).data["text/plain"] == "7"
 
 
 def test_a_register_lasts_between_cells_and_through_errors(outputs):

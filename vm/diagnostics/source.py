@@ -21,6 +21,11 @@ class Source:
     def is_prelude(self) -> bool:
         return self.name == PRELUDE_NAME
 
+    @property
+    def is_shipped(self) -> bool:
+        """Whether it is the prelude or a module of the standard library, such as `<std/bits>`, and not the user's."""
+        return self.is_prelude or (self.name.startswith("<std/") and self.name.endswith(">"))
+
     @cached_property
     def line_starts(self) -> list[int]:
         return list(accumulate((len(line) + 1 for line in self.text.split("\n")[:-1]), initial=0))

@@ -106,7 +106,7 @@ class Execution:
         spans = (
             self.bytecode.span(address) for _, (_, address) in zip(range(_FRAMES_SEARCHED), self.frames(), strict=False)
         )
-        users = (span for span in spans if span and not span.source.is_prelude)
+        users = (span for span in spans if span and not span.source.is_shipped)
         return next(users, self.bytecode.span(self.counters[at.PC]))
 
     def warn(self, message: Message, **fields: object) -> None:

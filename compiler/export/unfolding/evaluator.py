@@ -103,7 +103,7 @@ class Evaluator:
                 return 0
 
     def _at(self, span: Span | None) -> None:
-        if span is not None and not span.source.is_prelude:
+        if span is not None and not span.source.is_shipped:
             self.run.span = span
 
     def _primitive(self, term: Prim, values: list[Any]) -> Any:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from ...api.inputs import ARGUMENT_SOURCE
 from ...vm.bytecode.program import Bytecode
-from ...vm.diagnostics.source import PRELUDE_NAME, Source
+from ...vm.diagnostics.source import Source
 from .messages import NO_SUCH_PLACE
 
 
@@ -29,7 +29,7 @@ class Lines:
         self.of = {
             address: Line(span.source, span.source.position(span.start)[0])
             for address, span in spans
-            if span and not span.source.name.startswith((PRELUDE_NAME, ARGUMENT_SOURCE))
+            if span and not span.source.is_shipped and not span.source.name.startswith(ARGUMENT_SOURCE)
         }
 
     def apart_from(self, line: Line | None) -> set[int]:

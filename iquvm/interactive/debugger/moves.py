@@ -24,7 +24,7 @@ class Mover:
 
     @property
     def line(self) -> Line | None:
-        """In the prelude's code, the line that called it."""
+        """In the code of the prelude or the library, the line that called it."""
         return next(
             (self._lines.of[address] for _, address in self._machine.frames() if address in self._lines.of), None
         )
