@@ -138,9 +138,7 @@ FUNCTIONS = {
         "('data -> 'data2 -> 'data) -> 'data -> List 'data2 -> 'data",
         "`fold f start xs` calls `f sofar x` on each item in turn, from `start` on.",
     ),
-    "adjoint": _in_steps(
-        functors.adjoint, "cmd -> cmd", "Undoes the gates of a command: the last first, each inverted."
-    ),
+    "adjoint": _in_steps(functors.adjoint, "cmd -> cmd", "Undoes a command's gates: the last first, each inverted."),
     "controlled": _in_steps(
         functors.controlled, "qVar -> cmd -> cmd", "`controlled r M` applies the gates of `M` where all of `r` is 1."
     ),
