@@ -47,6 +47,15 @@ ERRORS = {
     "oracle too wide": [faults.ORACLE_OVERFLOW],
     "not a bijection": [faults.PERMUTATION_OVERFLOW, faults.NOT_A_BIJECTION],
     "empty chain": [faults.FAILED],
+    "joined twice": [faults.QUBIT_TWICE],
+    "measures": [faults.MEASURED_IN_FUNCTOR],
+    "touches a control": [faults.CONTROL_TOUCHED],
+    "other register": [faults.FOREIGN_REGISTER],
+    "dirty": [faults.DIRTY_SCRATCH],
+    "not a Pauli product": [faults.NOT_PAULI],
+    "product's width": [faults.PAULI_WIDTH],
+    "not a unitary": [faults.NOT_A_POWER_OF_TWO, faults.NOT_SQUARE, faults.NOT_UNITARY],
+    "not a state": [faults.NOT_A_POWER_OF_TWO, faults.ZERO_AMPLITUDES],
 }
 WARNINGS = {faults.WRONG_WIDTH.code: "wrong width", faults.WRAPPED.code: "wraps"}
 WIDTH_CHECKER_CODES = ("W0402", "W0403", "W0404")
@@ -161,7 +170,7 @@ class Expected:
             ending = self.class_of(run.value)
             candidates = [each for each, position in self.classes.items() if position == ending]
             assert candidates, f"impossible value {self.values[ending]}; possible are {self.values[: self.known]}"
-            candidates = [each for each in candidates if abs(each.probability - run.probability) < ROUNDING]
+            candidates = [each for each in candidates if may_report(each, run.probability)]
             assert candidates, f"no run that gives {run.value} has probability {run.probability}"
         candidates = candidates or [each for each in self.all if not each.finished]
         matching = [each for each in candidates if is_output(each, host.lines)]
@@ -229,6 +238,12 @@ def same(value, other):
     if isinstance(value, np.ndarray):
         return value.shape == other.shape and np.allclose(value, other, rtol=0, atol=ROUNDING)
     return type(value) is type(other) and value == other
+
+
+def may_report(derivation, probability):
+    """What is seen after an entangled register ends has chances that depend on when the method settles its value."""
+    most = 1 if derivation.has_unseen else derivation.probability
+    return derivation.probability - ROUNDING < probability < most + ROUNDING
 
 
 def is_cause(failure, error):
