@@ -141,8 +141,8 @@ WIRE_TWICE = Message(
 QUBIT_TWICE = Message(
     "E0527",
     RunError,
-    "{qubit} is on both sides of `++`",
-    cause="Two views that share a qubit were joined, perhaps because one register was passed for two parameters.",
+    "{qubit} comes twice",
+    cause="Two views that share a qubit were joined by `++`, perhaps because one register was passed for two parameters.",
     remedy="Give views that do not overlap.",
 )
 MEASURED_IN_FUNCTOR = Message(

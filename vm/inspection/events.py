@@ -11,8 +11,8 @@ import numpy as np
 
 from ..bytecode import opcodes as op
 from ..bytecode.program import Bytecode
-from ..circuits.flattening import operations
-from ..circuits.graph import Control, Node, Reverse, Single
+from ..circuits.graph import Control, Node, Reverse
+from ..circuits.synthesis.paulis import pauli_letters
 from ..datatypes import DataType, data_type
 from ..machine.core import layout as at
 from ..machine.core import objects
@@ -143,7 +143,7 @@ class _Tracer:
         elif opcode == op.PLAY:
             yield from self._played(word, b & 1)
         elif opcode == op.PAULI_BASIS:
-            letters = _letters(machine.heap.circuit(word))
+            letters = pauli_letters(machine.heap.circuit(word))
             for _ in range(_STEPS_OF_A_PAULI_MEASUREMENT):
                 self.stepper.step()
             yield MeasuredPauli(self._named(qubits), letters, machine.slot(a + 1))
@@ -189,11 +189,3 @@ class _Tracer:
                     yield self._applied(qubits, controls, Reverse(node) if inverse else node)
             else:
                 pending.pop()
-
-
-def _letters(product: Node) -> str:
-    letters = ["I"] * product.width
-    for gate, (wire,), _, _ in operations(product):
-        assert isinstance(gate, Single)
-        letters[wire] = gate.gate.qasm.upper()
-    return "".join(letters)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from ..bytecode import opcodes as op
 from ..bytecode.operands import FUNCTORS
-from ..circuits.graph import Single, Table
 from ..diagnostics import faults
 from ..diagnostics.errors import Error, LimitError
 from ..diagnostics.wording import listed
@@ -65,14 +64,18 @@ def join(machine: Execution) -> None:
         raise _noting(error, f"a gate here joins {_registers_text(machine, members)} into one state") from None
 
 
-def discard(machine: Execution) -> None:
-    """Measures a cluster's dead qubits and forgets the outcome. After a pause, those that are done are known."""
-    registers, host = machine.registers, machine.counters[at.DETAIL]
-    dead = registers.dead_qubits(host)
+def forget_dead(machine: Execution, host: int) -> list[int]:
+    """Measures a cluster's dead qubits, and gives them. After a pause, those that are done are known."""
+    registers, dead = machine.registers, machine.registers.dead_qubits(host)
     while qubits := registers.unknown(host, dead)[:_DISCARDED_AT_A_TIME]:
         outcomes, probabilities = registers.to_read(host).marginal(qubits)
         registers.decide(host, qubits, int(outcomes[machine.choose(probabilities.tolist(), is_seen=False)]))
-    registers.drop(host, dead)
+    return dead
+
+
+def discard(machine: Execution) -> None:
+    host = machine.counters[at.DETAIL]
+    machine.registers.drop(host, forget_dead(machine, host))
 
 
 def new_scratch(machine: Execution) -> None:
@@ -131,15 +134,15 @@ def foreign_register(machine: Execution) -> None:
 
 
 def not_pauli(machine: Execution) -> None:
-    node = machine.heap.circuit(machine.counters[at.DETAIL])
-    if machine.counters[at.MORE_DETAIL] != at.NOTHING:
-        found = "a control"
-    elif isinstance(node, Single):
-        is_pauli = node.gate.name in ("Not", "PauliY", "Z")
-        found = "two of them on one wire" if is_pauli else f"`{node.gate.name}`"
-    else:
-        found = f"`{node.kind}`" if isinstance(node, Table) else "`rotation`"
-    raise faults.NOT_PAULI.error(None, found=found)
+    from ..circuits.synthesis.paulis import NotPauli, pauli_letters
+
+    _, _, _, product, *_ = machine.instruction()
+    try:
+        pauli_letters(machine.heap.circuit(machine.slot(product)))
+    except NotPauli as fault:
+        raise faults.NOT_PAULI.error(None, found=fault) from None
+    # A control on `Id`, which Python's walk passes over.
+    raise faults.NOT_PAULI.error(None, found="a control")
 
 
 def free_register(machine: Execution) -> None:

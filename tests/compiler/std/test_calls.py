@@ -86,14 +86,14 @@ def test_a_bad_argument_is_named_at_the_call(words, calls, optimise):
 @pytest.mark.parametrize(
     ("call", "words"),
     [
-        ("add a a[1, 0]", "both sides"),
-        ("add_with_carry a b b[1]", "both sides"),
-        ("fourier_add a[0] a[0]", "both sides"),
-        ("less_than a b a[1]", "both sides"),
-        ("less_than_constant 2 a a[1]", "both sides"),
-        ("lookup {0} a a", "both sides"),
-        ("add_mod 3 a a", "both sides"),
-        ("add_product_mod 0 3 a a", "both sides"),
+        ("add a a[1, 0]", "comes twice"),
+        ("add_with_carry a b b[1]", "comes twice"),
+        ("fourier_add a[0] a[0]", "comes twice"),
+        ("less_than a b a[1]", "comes twice"),
+        ("less_than_constant 2 a a[1]", "comes twice"),
+        ("lookup {0} a a", "comes twice"),
+        ("add_mod 3 a a", "comes twice"),
+        ("add_product_mod 0 3 a a", "comes twice"),
         ("trotter1 {(1, H)} 1 c", "Pauli"),
     ],
 )

@@ -87,7 +87,7 @@ def test_a_discarded_register_is_measured_and_forgotten(widths, jit):
 def test_single_runs_draw_each_discard_afresh_and_leave_it_out_of_the_probability(width):
     source = f"""qnew a[{width}] in
         for i in 0..2 do (a[0] <| H; qnew s[1] in a[0] ++ s <| CNOT);
-        a[0] <| Id; measure a[0]"""
+        measure a[0]"""
     results = [iquvm.compile(source).run(seed=seed) for seed in range(60)]
     assert 15 < sum(result.value for result in results) < 45
     assert [result.probability for result in results] == pytest.approx([1] * 60)

@@ -83,7 +83,7 @@ def _spell(arrays: Arrays, circuit: int, qubits: int, controls: int) -> int:
         return GO_ON
     letter = (X_BIT if gate == _X or gate == _Y else 0) | (Z_BIT if gate == _Z or gate == _Y else 0)
     if controls != NOTHING or not letter or tasks[tasks[qubits]]:
-        return refuse(arrays, at.NOT_PAULI, OBJECT + circuit, controls)
+        return at.NOT_PAULI
     tasks[tasks[qubits]] = letter
     return GO_ON
 

@@ -40,8 +40,11 @@ def in_cluster(registers: Array, qubit: int) -> int:
 
 
 @inlined
-def is_alone(registers: Array, register: int) -> bool:
-    return registers[register + HELD] == registers[register + at.WIDTH]
+def selects_one_alone(arrays: Arrays) -> bool:
+    """Whether the selected qubits are of one register, which is a cluster by itself."""
+    registers, register = words(arrays, at.REGISTERS), words(arrays, at.COUNTERS)[at.SELECTED_REGISTER]
+    is_one = register == words(arrays, at.COUNTERS)[at.SELECTED_OLDEST]
+    return is_one and registers[register + HELD] == registers[register + at.WIDTH]
 
 
 @inlined

@@ -18,7 +18,7 @@ from ..layout import (
     WIRE_BITS,
     WIRE_MASK,
 )
-from .clusters import in_cluster, is_alone
+from .clusters import discard_dead, host_of, in_cluster, selects_one_alone
 from .gate_application import NOT_WORDS, make_room, send_not
 
 _DRIFT = 1e-15
@@ -41,11 +41,8 @@ def _number_by_cluster(arrays: Arrays) -> int:
 def _localise(arrays: Arrays) -> int:
     """Numbers the selected qubits as their clusters do. Gives their host, or NOTHING if they have several."""
     counters = words(arrays, at.COUNTERS)
-    register = counters[at.SELECTED_REGISTER]
     counters[at.SELECTED_FIRST] = counters[at.SELECTED_LATER] = 0
-    if register == counters[at.SELECTED_OLDEST] and is_alone(words(arrays, at.REGISTERS), register):
-        return register
-    return _number_by_cluster(arrays)
+    return counters[at.SELECTED_REGISTER] if selects_one_alone(arrays) else _number_by_cluster(arrays)
 
 
 @portable
@@ -153,9 +150,24 @@ def _measure_in_parts(arrays: Arrays, count: int) -> int:
     return value
 
 
+@portable
+def _discard_in_resident_clusters(arrays: Arrays) -> None:
+    registers = words(arrays, at.REGISTERS)
+    for index in range(words(arrays, at.COUNTERS)[at.SELECTED_COUNT]):
+        host = host_of(registers, words(arrays, at.SELECTED)[index])
+        if registers[host + at.DEAD] and registers[host + IS_RESIDENT]:
+            discard_dead(arrays, host)
+
+
 @inlined
 def measure(arrays: Arrays, out: int) -> int:
-    count, host = words(arrays, at.COUNTERS)[at.SELECTED_COUNT], _localise(arrays)
+    counters = words(arrays, at.COUNTERS)
+    # A single run's probability must not depend on whether a gate has come since a discard. Forks need no discard.
+    if not (
+        counters[at.ASKING] or counters[at.BATCH_END] or counters[at.CHOICE] != NOTHING or selects_one_alone(arrays)
+    ):
+        _discard_in_resident_clusters(arrays)
+    count, host = counters[at.SELECTED_COUNT], _localise(arrays)
     value = _measure_in_parts(arrays, count) if host == NOTHING else _measure_part(arrays, host, 0, count)
     if value < 0:
         return -value

@@ -19,7 +19,7 @@ from ..layout import (
 )
 from . import functors
 from .circuit_walk import DIRECT, MARGIN, push_application, walk
-from .clusters import end_register, is_alone, new_resident
+from .clusters import end_register, new_resident, selects_one_alone
 from .gate_application import apply_gate
 from .measurement import flip_ones, measure
 from .paulis import pauli_basis
@@ -74,8 +74,7 @@ def _start_applying(arrays: Arrays, word: int) -> int:
         return GO_ON if _is_warned(arrays) else refuse(arrays, at.WRONG_WIDTH, heap[circuit + objects.WIDTH], count)
     if heap[circuit + objects.SIZE] > CIRCUIT_GATES:
         return at.TOO_LONG
-    is_direct = register == counters[at.SELECTED_OLDEST] and is_alone(words(arrays, at.REGISTERS), register)
-    if not is_direct or counters[at.FUNCTOR] != NOTHING:
+    if not selects_one_alone(arrays) or counters[at.FUNCTOR] != NOTHING:
         return functors.start_anywhere(arrays, circuit)
     if counters[at.SAMPLED_REGISTER] != NOTHING and not words(arrays, at.REGISTERS)[register + IS_RESIDENT]:
         return at.NEEDS_STATE
