@@ -142,7 +142,7 @@ QUBIT_TWICE = Message(
     "E0527",
     RunError,
     "{qubit} comes twice",
-    cause="Two views that share a qubit were joined by `++`, perhaps because one register was passed for two parameters.",
+    cause="Two views that share a qubit were joined by `++`, perhaps as one was passed for two parameters.",
     remedy="Give views that do not overlap.",
 )
 MEASURED_IN_FUNCTOR = Message(

@@ -163,9 +163,8 @@ def _discard_in_resident_clusters(arrays: Arrays) -> None:
 def measure(arrays: Arrays, out: int) -> int:
     counters = words(arrays, at.COUNTERS)
     # A single run's probability must not depend on whether a gate has come since a discard. Forks need no discard.
-    if not (
-        counters[at.ASKING] or counters[at.BATCH_END] or counters[at.CHOICE] != NOTHING or selects_one_alone(arrays)
-    ):
+    is_drawn = not (counters[at.ASKING] or counters[at.BATCH_END]) and counters[at.CHOICE] == NOTHING
+    if is_drawn and not selects_one_alone(arrays):
         _discard_in_resident_clusters(arrays)
     count, host = counters[at.SELECTED_COUNT], _localise(arrays)
     value = _measure_in_parts(arrays, count) if host == NOTHING else _measure_part(arrays, host, 0, count)
