@@ -32,7 +32,7 @@ def test_a_run_shows_its_outcomes_and_then_the_gates_that_they_caused(cli, seed)
 
 
 def test_registers_of_one_name_are_told_apart(cli):
-    text = cli("draw", "-e", "for i in 0..2 do qnew 名[1] in reset 名").out
+    text = cli("draw", "-e", "for i in 0..2 do qnew 名[1] in qnew 名[1] in reset 名").out
     assert re.findall(r"(\S+) \|0⟩ ─", text) == ["名", "名#2"]
 
 
@@ -82,7 +82,7 @@ def test_a_name_stays_text():
 
 
 def test_registers_from_before_the_run_show_only_if_used():
-    events = [Allocated(0, "a", 1), Allocated(1, "b", 1), Allocated(2, "c", 1), Measured(1, (0,), 1)]
+    events = [Allocated(0, "a", 1), Allocated(1, "b", 1), Allocated(2, "c", 1), Measured(((1, 0),), 1)]
     assert run_diagram(events, 0, given=2).labels == ["c |0⟩", "b"]
 
 
@@ -97,3 +97,24 @@ def test_registers_from_before_the_run_show_only_if_used():
 )
 def test_a_run_that_draws_at_random_names_its_seed(cli, term, is_random):
     assert ("one run, with seed 5" in cli("draw", "-e", term, "--seed", 5).out) == is_random
+
+
+def rows(cli, term):
+    text = cli("draw", "-e", term, "--seed", 1, "--width", 400).out
+    return [re.sub("[─┼]+", " ", line).split(" |0⟩ ", 1)[1].split() for line in text.splitlines() if " |0⟩ ─" in line]
+
+
+def test_functors_show_their_gates_in_the_order_of_application(cli):
+    term = "qnew c[1] in qnew t[1] in controlled c (adjoint (within (t <| S) (t <| T; t <| X)))"
+    assert rows(cli, term) == [["●", "●"], "┤ S ├ ⊕ ┤ T† ├ ┤ S† ├".split()]
+
+
+def test_scratch_in_a_loop_keeps_its_row(cli):
+    term = "qnew r[1] in for i in 0..3 do adjoint (qnew s[1] in within (r ++ s <| CNOT) (s <| Z))"
+    assert rows(cli, term) == [["●"] * 6, " ┤ |0⟩ ├ ".join(["⊕ ┤ Z ├ ⊕"] * 3).split()]
+
+
+def test_a_measured_product_is_one_symbol_on_the_wires_of_its_letters(cli):
+    term = 'qnew a[2] in qnew b[1] in a[0] <| H; b <| X; measure_pauli (pauli "ZIX") (b ++ a[1, 0])'
+    assert rows(cli, term) == ["┤ H ├ ┤X M=1 ├".split(), [], "┤ X ├ ┤Z M=1 ├".split()]
+    assert texts(cli("draw", "-e", term, "-o", "-").out)[5:9] == ["M=1", "X", "M=1", "Z"]

@@ -64,7 +64,7 @@ def test_the_default_says_what_it_compared(equiv_texts):
         (HEADS[2] + "h q;\nreset q[1];", ["resets qubit 1", "b.qasm:5:"]),
         (HEADS[2] + "measure q[0] -> c[0];\nif (c == 1) x q[1];", ["decides whether", "b.qasm:5:"]),
         ("qnew r[2] in while (r <| H || H; measure r) do skip", ["how often this loop runs", "b.iqu:1:"]),
-        ("(qnew a[1] in measure a) +\n(qnew b[1] in measure b)", ["uses its qubits again", "b.iqu:2:"]),
+        ("qnew a[2] in a <| CZ;\n(qnew b[1] in a[0] ++ b <| CNOT); a <| CZ", ["`b` does not end at", "b.iqu:2:"]),
         ("when (qnew a[1] in a <| H; measure a) then CZ else CNOT", ["depends on a measurement"]),
         ("7", ["no qubits"]),
     ],
@@ -95,7 +95,7 @@ def test_physical_qubits_of_a_source_whose_name_is_no_path(cli, tmp_path, name):
     source.write_text(HEADS["$"] + "h $1; cx $1, $3;")
     cli("compile", source)
     bytecode = iqub.loads(path.read_bytes(), "a")
-    renamed = tuple(each if each.is_prelude else Source(name, each.text) for each in bytecode.sources)
+    renamed = tuple(each if each.is_shipped else Source(name, each.text) for each in bytecode.sources)
     path.write_bytes(iqub.dumps(dataclasses.replace(bytecode, sources=renamed)))
     assert cli("equiv", path, source, "--operators").status == 0
 

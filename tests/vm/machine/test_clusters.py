@@ -87,7 +87,7 @@ def test_a_discarded_register_is_measured_and_forgotten(widths, jit):
 def test_single_runs_draw_each_discard_afresh_and_leave_it_out_of_the_probability(width):
     source = f"""qnew a[{width}] in
         for i in 0..2 do (a[0] <| H; qnew s[1] in a[0] ++ s <| CNOT);
-        a[0] <| Id; measure a[0]"""
+        measure a[0]"""
     results = [iquvm.compile(source).run(seed=seed) for seed in range(60)]
     assert 15 < sum(result.value for result in results) < 45
     assert [result.probability for result in results] == pytest.approx([1] * 60)
@@ -160,12 +160,7 @@ def test_a_dump_shows_the_clusters_of_its_view():
 @pytest.mark.parametrize("width", [1, 11])
 def test_registers_of_a_prompt_stay_joined_from_entry_to_entry(cli, width):
     lines = [f"qnew a[{width}]", "qnew b[1]", "qnew c[2]", "a[0] <| X", "a[0] ++ c[1] <| CNOT", "b <| H"]
-    lines += [
-        "b ++ c[0] <| CNOT",
-        "qnew b[1]",
-        "c[0] <| Id",
-        "print bxor (measure c) (measure c), measure (a[0] ++ c[1] ++ b)",
-    ]
+    lines += ["b ++ c[0] <| CNOT", "qnew b[1]", "c[0] <| Id", "measure (a[0] ++ c[1] ++ b)"]
     done = cli("repl", stdin="\n".join(lines))
     assert (done.status, done.out.splitlines()[-1]) == (0, "6")
 

@@ -6,12 +6,12 @@ import re
 from contextlib import suppress
 from pathlib import Path
 
-from ..api.inputs import Text
-from ..compiler.depth import deep
-from ..compiler.qasm.syntax.files import parse
-from ..vm.bytecode.program import Bytecode
-from ..vm.diagnostics.errors import InputError
-from ..vm.diagnostics.source import Source
+from ...api.inputs import Text
+from ...compiler.depth import deep
+from ...compiler.qasm.syntax.files import parse
+from ...vm.bytecode.program import Bytecode
+from ...vm.diagnostics.errors import InputError
+from ...vm.diagnostics.source import Source
 
 _PHYSICAL = re.compile(r"\$\d")
 _INCLUDE = re.compile(r"""\binclude\s*(?:"[^"\n]*"|'[^'\n]*')\s*;""")
@@ -20,7 +20,7 @@ _INCLUDE = re.compile(r"""\binclude\s*(?:"[^"\n]*"|'[^'\n]*')\s*;""")
 @deep
 def physical_qubits(program: Text | Bytecode, bytecode: Bytecode) -> list[int]:
     """Their numbers, rising. `bytecode` is the program's own."""
-    sources = [source for source in bytecode.sources if not source.is_prelude]
+    sources = [source for source in bytecode.sources if not source.is_shipped]
     if isinstance(program, Text):
         if not program.qasm or not any(_PHYSICAL.search(source.text) for source in (program.source, *sources)):
             return []
