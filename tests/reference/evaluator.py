@@ -336,7 +336,6 @@ class Derivation:
                         self.store.apply(FIXED_GATES["Not"], [wire])
                 return SKIP
             case "dump", [_]:
-                afford(not self.setting.is_unitary)
                 self.output.append(ANY_TEXT)
                 return SKIP
             case "chance", [probability]:

@@ -22,13 +22,21 @@ class Misuse(Procedures):
         """`every` has the wires that are in scope, which include those that it may not touch."""
         if depth == 0:
             return sequence(form("print", 0), self.misdeed(wires, every), form("print", 1))
-        match self.pick("adjoint", "adjoint", "controlled", "controlled", "outer", "outer", "inner", "circuit"):
+        match self.pick(
+            "adjoint", "adjoint", "controlled", "controlled", "outer", "outer", "inner", "circuit", "off", "off"
+        ):
             case "controlled" if len(wires) > 1:
                 control, *others = self.shuffled(wires)
                 made = call("controlled", self.view([control]), self.nested(others, every, depth - 1))
             case "outer":
                 inner = sequence(form("print", 9), self.pick(self.gates(wires), self.apply(wires[:1], "X")))
                 made = call("within", self.nested(wires, every, depth - 1), inner)
+            case "off":
+                # Its control is 0, which does not spare the first command of a `within`.
+                off = self.fresh("off")
+                outer = self.register(lambda own: self.soiled(own[0], wires[0]))
+                inner = self.nested(wires, every, depth - 1)
+                made = bind("qnew", off, 1, call("controlled", off, call("within", outer, inner)))
             case "inner":
                 made = call("within", self.gates(wires), self.nested(wires, every, depth - 1))
             case "circuit":
@@ -64,7 +72,7 @@ class Misuse(Procedures):
             sequence(copy, flip),
             sequence(flip, copy),
             call("within", copy, self.pick(flip, self.apply([wire], "H"))),
-            self.apply([scratch], self.pick("X", "H")),
+            *(self.apply([scratch], gate) for gate in ("X", "H")),
             self.apply([scratch], call("Ry", self.pick(*TINY_ANGLES))),
             sequence(copy, self.apply([scratch], call("Ry", self.pick(*TINY_ANGLES))), copy),
         )
