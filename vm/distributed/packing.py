@@ -5,20 +5,15 @@ A message holds groups of amplitudes, each as its real parts and then its imagin
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from functools import cache
-from types import FunctionType
-from typing import Any
-
-import numba
 import numpy as np
-from numba import types
-from numba.extending import intrinsic
+from llvmlite import ir
 
+from ..jit.kinds import intrinsic
 from ..jit.tiers import Tier
 from ..states.bits import bits_of
 from ..states.dense.kernel_vector import KernelVector
-from ..states.dense.kernels.simd import VECTOR_BYTES, Vectors, lowest, pointer_to, prefetch_unit, word
+from ..states.dense.kernels.compiling import kernel
+from ..states.dense.kernels.simd import VECTOR_BYTES, Vectors, lowest, prefetch_unit, real_bytes
 from ..states.dense.kernels.walks import image, walk
 from ..states.dense.layout import Layout
 
@@ -35,23 +30,16 @@ _GROUP = 1 << GROUP_BITS
 _GROUPS_AHEAD = 8
 
 
-@intrinsic
-def _move_vectors(typing: Any, target: Any, to: Any, to_gap: Any, source: Any, at: Any, gap: Any, factor: Any) -> Any:
+@intrinsic()
+def _move_vectors(builder: ir.IRBuilder, *operands: ir.Value) -> None:
     """Copies a vector of real parts, and one of imaginary parts a gap further on, times the complex `factor`."""
-
-    def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
-        vectors = Vectors(builder, target.dtype.bitwidth // 8)
-
-        def pointers(array: Any, start: Any, step: Any) -> list[Any]:
-            return [pointer_to(context, builder, target, array, place) for place in (start, builder.add(start, step))]
-
-        real, imaginary = map(vectors.load, pointers(*values[3:6]))
-        a, b = (vectors.broadcast(pointer_to(context, builder, factor, values[6], word(0)), part) for part in (0, 1))
-        first, second = pointers(*values[:3])
-        vectors.store(vectors.subtract_product(builder.fmul(real, a), imaginary, b), first)
-        vectors.store(vectors.add_product(builder.fmul(real, b), imaginary, a), second)
-
-    return types.void(target, types.int64, types.int64, source, types.int64, types.int64, factor), emit
+    target, to, to_gap, source, start, gap, factor = operands
+    vectors = Vectors(builder, real_bytes(target))
+    real, imaginary = (vectors.load(builder.gep(source, [place])) for place in (start, builder.add(start, gap)))
+    a, b = (vectors.broadcast(factor, part) for part in (0, 1))
+    first, second = (builder.gep(target, [place]) for place in (to, builder.add(to, to_gap)))
+    vectors.store(vectors.subtract_product(builder.fmul(real, a), imaginary, b), first)
+    vectors.store(vectors.add_product(builder.fmul(real, b), imaginary, a), second)
 
 
 def _copy_groups(
@@ -82,8 +70,8 @@ def _copy_groups(
         else:
             a, b = factor[0], factor[1]
             for member in range(_GROUP):
-                here, there = np.uint64(address ^ inner[member]), np.uint64(base + member)
-                beside, along = here + np.uint64(lanes), there + np.uint64(_GROUP)
+                here, there = address ^ inner[member], base + member
+                beside, along = here + lanes, there + _GROUP
                 if inward:
                     x, y = message[there], message[along]
                     reals[here], reals[beside] = a * x - b * y, b * x + a * y
@@ -95,14 +83,7 @@ def _copy_groups(
         ahead ^= outer[lowest(start + group + 1 + _GROUPS_AHEAD)]
 
 
-@cache
-def _compiled(kind: np.dtype) -> Callable[..., None]:
-    # The cache knows a function's name and types, but not the width of its vectors.
-    variant = FunctionType(_copy_groups.__code__, globals())
-    variant.__qualname__ += f"_{VECTOR_BYTES}"
-    reals, words, number, flag = numba.from_dtype(kind)[::1], types.int64[::1], types.int64, types.boolean
-    signature = reals, reals, reals, words, words, number, number, flag, flag, number, number
-    return PACKING.compile(variant, signature, _nrt=False, no_cfunc_wrapper=True)
+_compiled = kernel(_copy_groups, PACKING)
 
 
 def _full_layout(vector: KernelVector) -> Layout:
@@ -134,4 +115,4 @@ class Block:
         reals = self._vector.reals
         buffer, factor = message.view(reals.dtype), self._factors[inward]
         arguments = reals, buffer, factor, *self._walks, start >> GROUP_BITS, self._is_aligned, inward
-        self._vector.crew.share(_compiled(reals.dtype), arguments, len(message) >> GROUP_BITS, 3 * _GROUP)
+        self._vector.crew.share(_compiled, arguments, len(message) >> GROUP_BITS, 3 * _GROUP)

@@ -1,21 +1,15 @@
-"""Machine code on disk. numba's own files have no checksum, and it ignores a folder that it cannot write to."""
+"""Machine code on disk. A damaged, unsafe or unwritable entry only means compiling again."""
 
 from __future__ import annotations
 
 import hashlib
 import os
-import pickle
 import shutil
 import time
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
 from pathlib import Path
-from typing import Any, BinaryIO
-
-import llvmlite
-import numba
-from numba.core import serialize
-from numba.core.compiler import CompileResult
+from typing import BinaryIO
 
 from . import trust
 
@@ -26,59 +20,47 @@ _LONGEST_WAIT_SECONDS = 120
 _POLL_SECONDS = 0.05
 
 
-class CodeCache(ExitStack):
-    """A dispatcher's cache, for one function. A damaged, unsafe or unwritable entry only means compiling again.
+def kept_or_made(path: Path, make: Callable[[], bytes], on_miss: Callable[[bool], None]) -> bytes | None:
+    """The entry, or None once `make` has made it. `on_miss` is told whether the new code can be kept.
 
-    After a miss it holds the entry's lock until it is closed, so that first runs at once compile only once.
-    `on_miss` is told whether the new code can be kept.
+    After a miss it holds the entry's lock, so that first runs at once compile only once.
     """
-
-    def __init__(self, folder: Path, name: str, on_miss: Callable[[bool], None]) -> None:
-        super().__init__()
-        self.cache_path = folder
-        self._name = name
-        self._on_miss = on_miss
-
-    def _path(self, signature: Any, codegen: Any) -> Path:
-        key = self._name, str(signature), codegen.magic_tuple(), numba.__version__, llvmlite.__version__
-        return self.cache_path / f"{hashlib.sha256(repr(key).encode()).hexdigest()[:32]}.code"
-
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        path = self._path(signature, context.codegen())
-        if (loaded := _load(path, context)) is not None:
-            return loaded
+    if (code := _load(path)) is not None:
+        return code
+    with ExitStack() as held:
         try:
-            lock = self.enter_context(trust.create(path.with_suffix(".lock"), "ab", 0o600))
+            lock = held.enter_context(trust.create(path.with_suffix(".lock"), "ab", 0o600))
         except OSError:
-            self._on_miss(False)
-            return None
-        self._on_miss(True)
-        with suppress(OSError, ImportError):
-            _acquire(lock)
-        return _load(path, context)
+            on_miss(False)
+        else:
+            on_miss(True)
+            with suppress(OSError, ImportError):
+                _acquire(lock)
+            if (code := _load(path)) is not None:
+                return code
+        _save(path, make())
+    return None
 
-    def save_overload(self, signature: Any, compiled: Any) -> None:
-        if compiled.library.has_dynamic_globals:  # addresses in this process
-            return
-        path = self._path(signature, compiled.codegen)
-        draft = path.with_suffix(f".{os.urandom(6).hex()}.tmp")
-        body = serialize.dumps(compiled._reduce())
-        with suppress(OSError):
-            file = trust.create(draft, "xb", 0o644)
-            try:
-                with file:
-                    file.write(_checksum(path, body) + body)
-                draft.replace(path)
-            finally:
-                draft.unlink(missing_ok=True)
-            self._prune()
 
-    def _prune(self) -> None:
-        """Removes this tier's old folders. A younger one may belong to another install."""
-        tier, _, digest = self.cache_path.name.rpartition("-")
-        for folder in self.cache_path.parent.glob(f"{tier}-{'[0-9a-f]' * len(digest)}"):
-            if time.time() - folder.stat().st_mtime > _STALE_SECONDS:
-                shutil.rmtree(folder, ignore_errors=True)
+def _save(path: Path, code: bytes) -> None:
+    draft = path.with_suffix(f".{os.urandom(6).hex()}.tmp")
+    with suppress(OSError):
+        file = trust.create(draft, "xb", 0o644)
+        try:
+            with file:
+                file.write(_checksum(path, code) + code)
+            draft.replace(path)
+        finally:
+            draft.unlink(missing_ok=True)
+        _prune(path.parent)
+
+
+def _prune(own: Path) -> None:
+    """Removes this tier's old folders. A younger one may belong to another install."""
+    tier, _, digest = own.name.rpartition("-")
+    for folder in own.parent.glob(f"{tier}-{'[0-9a-f]' * len(digest)}"):
+        if time.time() - folder.stat().st_mtime > _STALE_SECONDS:
+            shutil.rmtree(folder, ignore_errors=True)
 
 
 def _acquire(lock: BinaryIO) -> None:
@@ -95,15 +77,10 @@ def _checksum(path: Path, body: bytes) -> bytes:
     return hashlib.sha256(path.name.encode() + body).digest()
 
 
-def _load(path: Path, context: Any) -> Any:
+def _load(path: Path) -> bytes | None:
     try:
         data = trust.read(path)
     except OSError:
         return None
-    body = data[_DIGEST_BYTES:]
-    if data[:_DIGEST_BYTES] != _checksum(path, body):
-        return None
-    # This takes as long as importing numba does, and finished code needs nothing from it but numba's allocator.
-    if b"NRT_" in body:
-        context.refresh()
-    return CompileResult._rebuild(context, *pickle.loads(body))
+    code = data[_DIGEST_BYTES:]
+    return code if data[:_DIGEST_BYTES] == _checksum(path, code) else None

@@ -1,8 +1,7 @@
-"""The few words of the dialect in which the loop is written, as plain Python.
+"""The few words of the dialect in which the loop and the kernels are written, as plain Python.
 
-The loop and its helpers run as they stand until numba pays, and then compiled; `compiled_dialect` gives these
-functions their compiled meaning. So that both agree, the dialect never lets a word overflow or a math function
-leave its domain. numba mistypes `:=`, so the dialect does without it.
+The loop runs as it stands until compiling pays, and `translator` gives these functions their compiled meaning. So that
+both agree, the loop never lets a word overflow or a math function leave its domain. CONTRIBUTING.md has the dialect.
 """
 
 from __future__ import annotations
@@ -19,6 +18,8 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Each function of the dialect, and whether its compiled code is to stand in its callers.
 PORTABLE: dict[Callable[..., Any], bool] = {}
+# For a function that is not of the dialect, what gives the one that compiled code calls in its place.
+STAND_INS: dict[Callable[..., Any], Callable[[], Callable[..., Any]]] = {}
 
 GOLDEN_GAMMA = 0x9E3779B97F4A7C15
 MIXERS = (0xBF58476D1CE4E5B9, 0x94D049BB133111EB)
@@ -49,6 +50,28 @@ def reals(arrays: Arrays, which: int) -> Array:
 
 def length(arrays: Arrays, which: int) -> int:
     return len(arrays[which][0])
+
+
+# These four have a meaning only in compiled code.
+
+
+def words_at(address: int) -> Array:
+    raise NotImplementedError
+
+
+def record_at(array: Array, layout: Any) -> Any:
+    """The start of an array, as a record of this NumPy type."""
+    raise NotImplementedError
+
+
+def stack_reals(count: int) -> Array:
+    """Room for a constant number of them, until the calling function returns."""
+    raise NotImplementedError
+
+
+def call_at(address: int, arrays: Arrays, request: int) -> int:
+    """Calls what `Tier.address_of_part` gave."""
+    raise NotImplementedError
 
 
 def random_word(seed: int, index: int) -> int:

@@ -7,19 +7,22 @@ import hashlib
 import os
 import sys
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import cache
 from importlib import import_module
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from ..options import JitMode
 from ..resources.system import address_space_left
 
+if TYPE_CHECKING:
+    from .kinds import Kind
+
 # Plain Python goes on until it has taken about as long as the switch would.
 _PATIENCE_WHEN_CACHED = 0.25
-_PATIENCE_WHEN_COLD = 2.0
+_PATIENCE_WHEN_COLD = 0.5
 # An import that only just fits, or fails half way, would leave no room for the run.
 _ROOM_FOR_NUMBA = 400 << 20
 
@@ -68,7 +71,7 @@ def _shielded(work: Callable[[], T]) -> T:
 @cache
 def import_numba() -> None:
     """To be called before any module that imports numba is imported. `Tier.pays` does so when it says yes."""
-    _shielded(lambda: import_module(".code_cache", __package__))
+    _shielded(lambda: import_module(".backend", __package__))
 
 
 @cache
@@ -104,7 +107,7 @@ class Tier:
     def __init__(self, name: str, description: str, *sources: str) -> None:
         self.name = name
         self.description = description
-        self.sources = sources
+        self.sources = ("jit/**/*.py", *sources)
         self.started = False
         self.seconds_interpreted = 0.0
         self._announced = False
@@ -143,22 +146,44 @@ class Tier:
             return False
         return self.seconds_interpreted >= _PATIENCE_WHEN_COLD or self.is_cached()
 
-    def compile(self, function: Callable[..., Any], signature: Any, **options: Any) -> Callable[..., Any]:
-        """`function` as machine code that releases the GIL: from the cache, or compiled now with a notice."""
-        options = {"nogil": True, "error_model": "numpy", **options}
+    def compile(self, function: Callable[..., Any], *kinds: Kind, variant: object = None) -> Callable[..., Any]:
+        """`function` as machine code that releases the GIL: from the cache, or compiled now with a notice.
 
-        def work() -> Callable[..., Any]:
-            import numba
+        Its arguments are not checked against `kinds`. `variant` is whatever else its code depends on.
+        """
+        address = self._address(function, kinds, variant, is_part=False)
+        from .backend import as_function
 
-            from .code_cache import CodeCache
+        return as_function(function.__name__, address)
 
-            dispatcher = numba.njit(**options)(function)
-            name = f"{function.__module__}.{function.__qualname__} {options}"
-            with CodeCache(self.folder, name, self.announce) as dispatcher._cache:
-                dispatcher.compile(signature)
-            dispatcher.disable_compile()
+    def address_of_part(self, function: Callable[..., Any], *kinds: Kind) -> int:
+        """The same, for `dialect.call_at`."""
+        return self._address(function, kinds, None, is_part=True)
+
+    def _address(self, function: Callable[..., Any], kinds: Sequence[Kind], variant: object, *, is_part: bool) -> int:
+        def work() -> int:
+            from . import backend
+            from .code_cache import kept_or_made
+
+            key = (
+                self.folder.name,
+                function.__module__,
+                function.__qualname__,
+                kinds,
+                variant,
+                is_part,
+                backend.target(),
+            )
+            name = hashlib.sha256(repr(key).encode()).hexdigest()[:32]
+            entry = f"iquvm_{name}"
+
+            def make() -> bytes:
+                return backend.object_code(backend.built(entry, function, kinds, is_part=is_part))
+
+            if code := kept_or_made(self.folder / f"{name}.code", make, self.announce):
+                backend.load(entry, code)
             self.started = True
-            return dispatcher
+            return backend.address_of(entry)
 
         return _shielded(work)
 
@@ -173,8 +198,7 @@ class Tier:
 
 @cache
 def _digest(patterns: tuple[str, ...]) -> str:
-    setting = f"{sys.implementation.cache_tag} {os.environ.get('NUMBA_BOUNDSCHECK', '')}"
-    digest = hashlib.blake2b(setting.encode(), digest_size=8)
+    digest = hashlib.blake2b(sys.implementation.cache_tag.encode(), digest_size=8)
     for pattern in patterns:
         paths = sorted(_VM.glob(pattern))
         assert paths, f"no source matches {pattern}"

@@ -1,70 +1,42 @@
-"""The loop, compiled. Importing this module imports numba."""
+"""The loop, compiled."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
 from functools import cache
-from typing import Any
 
-from numba import types
-from numba.extending import intrinsic, overload
+import numpy as np
 
-from ..jit import compiled_limbs  # noqa: F401 - it gives the dialect's words on limbs their meaning
-from ..jit.compiled_dialect import OPTIONS, pointer_to, register_dialect
-from ..jit.dialect import words
+from ..jit.dialect import STAND_INS, Arrays, call_at, inlined, words, words_at
+from ..jit.kinds import ENDLESS, INT, Array
 from ..jit.tiers import Tier
 from .core import layout as at
 from .core.arithmetic import fast_path_switch, take_fast_path
 from .core.batch import perform
 from .core.data.parts import call_part, function_of
 
-_TABLE = types.CPointer(types.int64)
-_PART = types.int64(_TABLE, types.int64)
-_OPTIONS = {"_nrt": False, "no_cfunc_wrapper": True}
+_TABLE = Array(np.dtype(np.int64), (ENDLESS,))
 
 
-@intrinsic
-def _call_at(typing: Any, address: Any, arrays: Any, request: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        convention = context.call_conv
-        function = builder.inttoptr(args[0], convention.get_function_type(_PART.return_type, _PART.args).as_pointer())
-        status, result = convention.call_function(builder, function, _PART.return_type, _PART.args, args[1:])
-        with builder.if_then(status.is_error, likely=False):
-            convention.return_status_propagate(builder, status)
-        return result
-
-    return types.int64(types.int64, *_PART.args), generate
-
-
-def _call_part(arrays: Any, part: Any, request: Any) -> Any:
+@inlined
+def _call_part(arrays: Arrays, part: int, request: int) -> int:
     address = words(arrays, at.LINKS)[part]
-    return _call_at(address, arrays, request) if address else at.UNLINKED
+    return call_at(address, arrays, request) if address else at.UNLINKED
 
 
-register_dialect()
-overload(take_fast_path, jit_options=OPTIONS, strict=False)(lambda code, row, stack, real, fp: fast_path_switch())
-overload(call_part, jit_options=OPTIONS, strict=False)(lambda arrays, part, request: _call_part)
-
-_table = pointer_to(types.int64)
+STAND_INS[take_fast_path] = fast_path_switch
+STAND_INS[call_part] = lambda: _call_part
 
 
 def _entry(table: int, command: int) -> int:
-    return perform(_table(table), command)
+    return perform(words_at(table), command)
 
 
 @cache
 def compiled(tier: Tier) -> Callable[[int, int], int]:
-    return tier.compile(_entry, types.int64(types.int64, types.int64), **_OPTIONS)
+    return tier.compile(_entry, INT, INT)
 
 
 @cache
-def _compiled_part(tier: Tier, part: int) -> Any:
-    function = function_of(part)
-    register_dialect()
-    dispatcher: Any = tier.compile(function, _PART, no_cpython_wrapper=True, **_OPTIONS)
-    return dispatcher.overloads[_PART.args]
-
-
 def address_of_part(tier: Tier, part: int) -> int:
-    result = _compiled_part(tier, part)
-    return result.library.get_pointer_to_function(result.fndesc.llvm_func_name)
+    return tier.address_of_part(function_of(part), _TABLE, INT)

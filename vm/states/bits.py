@@ -77,6 +77,7 @@ def uniform_of(draw: int) -> float:
     return (draw >> 10) * 2.0**-53
 
 
+@inlined
 def digest_weight(index: Any) -> Any:
     """For an int64 index or an array of them, a complex number that looks random, with parts of up to 2 ** 31."""
     mixed = (index + 1) * _MIXER

@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
+import linecache
 import math
 from collections.abc import Callable, Iterator
 from functools import cache
 from typing import Any
 
 from ...bytecode.opcodes import OPCODES
-from ...jit.dialect import Array
+from ...jit.dialect import Array, portable
 from .data.integers import int_of, word_of_int
 from .layout import SMALL, SMALL_BITS
 
+# The translator reads the source under this name.
+_FILE = "<fast paths>"
 _RESULT, *_SLOTS = (f"fp + code[row + {place}]" for place in range(1, 5))
 
 
@@ -47,8 +50,10 @@ def fast_path_switch() -> Callable[..., bool]:
         if primitive and primitive.computation and primitive.computation.fast_path and "number" not in opcode.operands:
             names[f"fast_path_{opcode.number}"] = primitive.computation.fast_path
             lines += _case(opcode.number, primitive.takes, primitive.gives)
-    exec("\n".join([*lines, "    return False"]), names)
-    return names["switch"]
+    source = "\n".join([*lines, "    return False\n"])
+    linecache.cache[_FILE] = len(source), None, source.splitlines(keepends=True), _FILE
+    exec(compile(source, _FILE, "exec"), names)
+    return portable(names["switch"])
 
 
 def take_fast_path(code: Array, row: int, stack: Array, real: Array, fp: int) -> bool:

@@ -22,10 +22,8 @@ _gates_so_far = 0
 
 @cache
 def _kernel() -> Callable[..., int]:
-    from ...jit.compiled_dialect import register_dialect
     from .kernels.compiling import kernel
 
-    register_dialect()
     return kernel(write_rows)
 
 

@@ -11,5 +11,4 @@ KERNELS = Tier(
     "states/dense/planner/*.py",
     "states/dense/scalar/steps.py",
     "states/gate_queue.py",
-    "jit/*.py",
 )

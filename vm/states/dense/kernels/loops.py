@@ -8,13 +8,12 @@ from operator import itemgetter
 from typing import Any
 
 from llvmlite import ir
-from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic
 
+from ....jit.kinds import intrinsic
 from . import program
 from .program import ABSENT, COMPLEX, IMAGINARY, MOST_LANES, REAL, SHEARED, SLOTS
-from .simd import VECTOR_BYTES, Vectors, emit_extract, pointer_to, word
+from .simd import VECTOR_BYTES, Vectors, emit_extract, real_bytes, word
 
 Unit = tuple[ir.Value, ...]
 
@@ -25,9 +24,9 @@ class _Loop:
     A slot that only unrolls a loop may have offset 0, so every unit of a group is loaded before any is stored.
     """
 
-    def __init__(self, function: ir.Function, real_bytes: int) -> None:
+    def __init__(self, function: ir.Function) -> None:
         self.builder = ir.IRBuilder(function.append_basic_block())
-        self.vectors = Vectors(self.builder, real_bytes)
+        self.vectors = Vectors(self.builder, real_bytes(function.args[0]))
         self.reals, numbers, self.words, self.base, self.index = function.args
         self.coefficients = self.builder.gep(numbers, [self.field(program.COEFFICIENTS)])
 
@@ -179,30 +178,24 @@ def instruction_set(width: int) -> Iterator[tuple[int, Callable[[_Loop], None]]]
             yield program.DO_DENSE + lanes + MOST_LANES * slots, partial(_Loop.dense, slots=slots, lanes=lanes)
 
 
-@intrinsic
-def run_instruction(typing: Any, reals: Any, numbers: Any, words: Any, place: Any, base: Any, index: Any) -> Any:
-    """Runs the instruction at `words[place]` on the block with the address `base` and the index `index`."""
-
-    def emit(context: Any, builder: ir.IRBuilder, signature: Any, values: Any) -> None:
-        real_bytes = reals.dtype.bitwidth // 8
-        starts = zip((reals, numbers, words), values, (word(0), word(0), values[3]), strict=False)
-        arguments = [*(pointer_to(context, builder, *start) for start in starts), *values[4:]]
-        kind = ir.FunctionType(ir.VoidType(), [argument.type for argument in arguments])
-        done = builder.append_basic_block("done")
-        switch = builder.switch(builder.load(builder.gep(arguments[2], [word(program.CODE)])), done)
-        for code, emit_loop in instruction_set(VECTOR_BYTES // real_bytes):
-            # In a function of its own, a loop has all the registers to itself. `optsize` stops it being unrolled.
-            function = ir.Function(builder.module, kind, f"loop{code}")
-            function.linkage = "internal"
-            for attribute in "noinline", "optsize", "nounwind":
-                function.attributes.add(attribute)
-            loop = _Loop(function, real_bytes)
-            emit_loop(loop)
-            loop.builder.ret_void()
-            builder.position_at_end(builder.append_basic_block())
-            switch.add_case(word(code), builder.block)
-            builder.call(function, arguments)
-            builder.branch(done)
-        builder.position_at_end(done)
-
-    return types.void(reals, numbers, words, types.int64, types.int64, types.int64), emit
+@intrinsic()
+def run_instruction(builder: ir.IRBuilder, *operands: ir.Value) -> None:
+    """`reals, numbers, words, base, index`: runs the instruction `words` on the block of that address and index."""
+    reals, _, words, _, _ = operands
+    kind = ir.FunctionType(ir.VoidType(), [operand.type for operand in operands])
+    done = builder.append_basic_block("done")
+    switch = builder.switch(builder.load(builder.gep(words, [word(program.CODE)])), done)
+    for code, emit_loop in instruction_set(VECTOR_BYTES // real_bytes(reals)):
+        # In a function of its own, a loop has all the registers to itself. `optsize` stops it being unrolled.
+        function = ir.Function(builder.module, kind, f"loop{code}")
+        function.linkage = "internal"
+        for attribute in "noinline", "optsize", "nounwind":
+            function.attributes.add(attribute)
+        loop = _Loop(function)
+        emit_loop(loop)
+        loop.builder.ret_void()
+        builder.position_at_end(builder.append_basic_block())
+        switch.add_case(word(code), builder.block)
+        builder.call(function, operands)
+        builder.branch(done)
+    builder.position_at_end(done)

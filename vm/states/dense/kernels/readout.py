@@ -6,10 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from ....jit.dialect import portable, stack_reals
 from ...bits import digest_weight
-from .compiling import helper, kernel
+from .compiling import kernel
 from .program import MOST_LANES
-from .simd import VECTOR_BYTES, add_masses, lowest, prefetch_unit, stack_doubles, store_masses
+from .simd import VECTOR_BYTES, add_masses, lowest, prefetch_unit, store_masses
 from .walks import AHEAD, image
 
 # A job of `sum_masses` keeps apart the sums of this many units in a row.
@@ -21,13 +22,11 @@ _LONGEST_STRETCH, _STRETCH_MASSES = 1 << STRETCH_BITS, MOST_LANES << STRETCH_BIT
 _POINTS_IN_STEP = 256
 _BELOW_ONE = 1 - 2.0**-52
 
-_digest_weight = helper(digest_weight)
 
-
-@helper
+@portable
 def _amplitude(reals: np.ndarray, address: int) -> complex:
-    place = np.uint64(address)
-    return complex(np.float64(reals[place]), np.float64(reals[place + np.uint64(VECTOR_BYTES // reals.itemsize)]))
+    place = address
+    return complex(reals[place], reals[place + np.uint64(VECTOR_BYTES // reals.itemsize)])
 
 
 @kernel
@@ -49,7 +48,7 @@ def sum_masses(
     """Adds each job's `units` units to `masses`. No two jobs share a key. `near_keys` walks the lanes, then units."""
     lanes = VECTOR_BYTES // reals.itemsize
     near = min(units, 1 << NEAR_BITS)
-    sums = stack_doubles(_NEAR_SUMS)
+    sums = stack_reals(_NEAR_SUMS)
     address, ahead = image(addresses, first * units) ^ origin, image(addresses, first * units + AHEAD) ^ origin
     key ^= image(job_keys, first)
     for job in range(first, last):
@@ -63,12 +62,12 @@ def sum_masses(
         own = key
         for place in range(near * lanes):
             if place & lane_mask == lane_value:
-                masses[np.uint64(own)] += sums[place]
+                masses[own] += sums[place]
             own ^= near_keys[lowest(place + 1)]
         key ^= job_keys[lowest(job + 1)]
 
 
-@helper
+@portable
 def _search(
     running: Any,
     length: int,
@@ -85,7 +84,7 @@ def _search(
         ends[stretch - 1] if stretch else 0.0,
         running[length - 1] * _BELOW_ONE,
     )
-    goals = stack_doubles(_POINTS_IN_STEP)
+    goals = stack_reals(_POINTS_IN_STEP)
     for first in range(start, stop, _POINTS_IN_STEP):
         count, places = min(stop - first, _POINTS_IN_STEP), found[first:]
         for point in range(count):
@@ -124,7 +123,7 @@ def locate_points(
     address, its first stretch, its units, its other stretches, their first lanes, and the places of a stretch's masses.
     """
     lanes = VECTOR_BYTES // reals.itemsize
-    masses, running = stack_doubles(_STRETCH_MASSES), stack_doubles(_LONGEST_STRETCH)
+    masses, running = stack_reals(_STRETCH_MASSES), stack_reals(_LONGEST_STRETCH)
     base, own = image(job_walk, first) ^ origin, image(job_stretches, first)
     for job in range(first, last):
         address, stretch, lane, read = base, own, 0, False
@@ -179,7 +178,7 @@ def sum_digests(
     for job in range(first, last):
         total = 0j
         for place in range(job * length, (job + 1) * length):
-            total += _amplitude(reals, address) * _digest_weight(index)
+            total += _amplitude(reals, address) * digest_weight(index)
             address ^= addresses[lowest(place + 1)]
             index ^= indices[lowest(place + 1)]
         sums[job] = total

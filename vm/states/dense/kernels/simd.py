@@ -1,18 +1,17 @@
-"""Explicit vectors for numba, as wide as the target's registers, and the scalar instructions that it lacks."""
+"""Explicit vectors, as wide as the target's registers, and the scalar instructions that Python lacks."""
 
 from __future__ import annotations
 
 import os
 from collections.abc import Sequence
-from typing import Any
 
 from llvmlite import ir
-from numba import types
 from numba.core import cgutils
-from numba.core.registry import cpu_target
-from numba.extending import intrinsic
 
-_FEATURES = set(cpu_target.target_context.codegen().magic_tuple()[2].split(","))
+from ....jit.backend import features
+from ....jit.kinds import BOOL, INT, intrinsic
+
+_FEATURES = features()
 _REGISTER_BYTES = 64 if "+avx512f" in _FEATURES else 32 if "+avx" in _FEATURES else 16
 # LLVM splits a vector that is wider than the registers, so every width can be tested on every processor.
 VECTOR_BYTES = {"16": 16, "32": 32, "64": 64}.get(os.environ.get("IQUVM_VECTOR_BYTES", ""), _REGISTER_BYTES)
@@ -31,8 +30,8 @@ def _call(builder: ir.IRBuilder, name: str, result: ir.Type, *arguments: ir.Valu
     return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), arguments)
 
 
-def pointer_to(context: Any, builder: ir.IRBuilder, kind: types.Array, array: ir.Value, place: ir.Value) -> ir.Value:
-    return builder.gep(context.make_array(kind)(context, builder, array).data, [place])
+def real_bytes(reals: ir.Value) -> int:
+    return 4 if reals.type.pointee == ir.FloatType() else 8
 
 
 class Vectors:
@@ -88,109 +87,74 @@ def emit_extract(builder: ir.IRBuilder, number: ir.Value, mask: ir.Value) -> ir.
     return builder.load(packed)
 
 
-@intrinsic
-def extract(typing: Any, number: Any, mask: Any) -> Any:
-    return types.int64(types.int64, types.int64), lambda context, builder, _, values: emit_extract(builder, *values)
+extract = intrinsic(INT)(emit_extract)
 
 
-@intrinsic
-def lowest(typing: Any, mask: Any) -> Any:
-    """The position of the lowest one, which there must be. Being unsigned, it indexes without a test of its sign."""
-    return types.uint32(types.int64), lambda context, builder, _, values: builder.trunc(
-        builder.cttz(values[0], cgutils.true_bit), _INT32
-    )
+@intrinsic(INT)
+def lowest(builder: ir.IRBuilder, mask: ir.Value) -> ir.Value:
+    """The position of the lowest one, which there must be."""
+    return builder.cttz(mask, cgutils.true_bit)
 
 
-@intrinsic
-def count_ones(typing: Any, mask: Any) -> Any:
-    return types.int64(types.int64), lambda context, builder, _, values: builder.ctpop(values[0])
+@intrinsic(INT)
+def count_ones(builder: ir.IRBuilder, mask: ir.Value) -> ir.Value:
+    return builder.ctpop(mask)
 
 
-@intrinsic
-def prefetch_unit(typing: Any, reals: Any, address: Any) -> Any:
+@intrinsic()
+def prefetch_unit(builder: ir.IRBuilder, reals: ir.Value, address: ir.Value) -> None:
     """Asks for the two vectors at `reals[address]` to be brought to the second-level cache."""
-
-    def emit(context: Any, builder: ir.IRBuilder, signature: Any, values: Any) -> None:
-        start = builder.bitcast(pointer_to(context, builder, reals, *values), ir.IntType(8).as_pointer())
-        for offset in range(0, 2 * VECTOR_BYTES, CACHE_LINE_BYTES):
-            line = builder.gep(start, [word(offset)])
-            _call(builder, "llvm.prefetch.p0", ir.VoidType(), line, _INT32(0), _INT32(2), _INT32(1))
-
-    return types.void(reals, types.int64), emit
+    start = builder.bitcast(builder.gep(reals, [address]), ir.IntType(8).as_pointer())
+    for offset in range(0, 2 * VECTOR_BYTES, CACHE_LINE_BYTES):
+        line = builder.gep(start, [word(offset)])
+        _call(builder, "llvm.prefetch.p0", ir.VoidType(), line, _INT32(0), _INT32(2), _INT32(1))
 
 
-@intrinsic
-def stack_doubles(typing: Any, count: Any) -> Any:
-    """A pointer to room for `count` doubles, a constant, until the calling function returns."""
-    if not isinstance(count, types.IntegerLiteral):
-        return None
-
-    def emit(context: Any, builder: ir.IRBuilder, signature: Any, values: Any) -> ir.Value:
-        with builder.goto_entry_block():
-            room = builder.alloca(ir.DoubleType(), count.literal_value)
-        room.align = CACHE_LINE_BYTES
-        return room
-
-    return types.CPointer(types.float64)(count), emit
+def _emit_masses(adding: bool, builder: ir.IRBuilder, *operands: ir.Value) -> None:
+    sums, place, reals, address, floor = operands
+    stored = Vectors(builder, real_bytes(reals))
+    wide = Vectors(builder, 8, stored.lanes)
+    mass = None
+    for part in range(2):
+        vector = builder.fpext(stored.load(builder.gep(reals, [address]), part), wide.type)
+        mass = wide.add_product(mass, vector, vector)
+    mass = builder.select(builder.fcmp_ordered(">", mass, wide.splat(floor)), mass, wide.zero)
+    total = builder.gep(sums, [place])
+    wide.store(builder.fadd(wide.load(total), mass) if adding else mass, total)
 
 
-def _mass_intrinsic(adding: bool) -> Any:
-    @intrinsic
-    def masses(typing: Any, sums: Any, place: Any, reals: Any, address: Any, floor: Any) -> Any:
-        """The mass in each lane of a unit, or 0 if at most `floor`, goes to the doubles from `sums[place]` on."""
-
-        def emit(context: Any, builder: ir.IRBuilder, signature: Any, values: Any) -> None:
-            stored = Vectors(builder, reals.dtype.bitwidth // 8)
-            wide = Vectors(builder, 8, stored.lanes)
-            mass = None
-            for part in range(2):
-                vector = builder.fpext(stored.load(pointer_to(context, builder, reals, *values[2:4]), part), wide.type)
-                mass = wide.add_product(mass, vector, vector)
-            mass = builder.select(builder.fcmp_ordered(">", mass, wide.splat(values[4])), mass, wide.zero)
-            total = builder.gep(values[0], [values[1]])
-            wide.store(builder.fadd(wide.load(total), mass) if adding else mass, total)
-
-        return types.void(sums, types.int64, reals, types.int64, types.float64), emit
-
-    return masses
+@intrinsic()
+def store_masses(builder: ir.IRBuilder, *operands: ir.Value) -> None:
+    """`sums, place, reals, address, floor`: from `sums[place]` on, each lane's mass, or 0 if at most `floor`."""
+    _emit_masses(False, builder, *operands)
 
 
-add_masses, store_masses = _mass_intrinsic(True), _mass_intrinsic(False)
+@intrinsic()
+def add_masses(builder: ir.IRBuilder, *operands: ir.Value) -> None:
+    _emit_masses(True, builder, *operands)
 
 
-@intrinsic
-def scale_unit(typing: Any, target: Any, source: Any, address: Any, factors: Any) -> Any:
+@intrinsic()
+def scale_unit(builder: ir.IRBuilder, target: ir.Value, source: ir.Value, address: ir.Value, factors: ir.Value) -> None:
     """Stores a unit of `source`, times a real factor for each lane, at the same address of `target`."""
-
-    def emit(context: Any, builder: ir.IRBuilder, signature: Any, values: Any) -> None:
-        vectors = Vectors(builder, target.dtype.bitwidth // 8)
-        factor = vectors.load(pointer_to(context, builder, factors, values[3], word(0)))
-        for part in range(2):
-            vector = vectors.load(pointer_to(context, builder, source, values[1], values[2]), part)
-            vectors.store(
-                builder.fmul(vector, factor), pointer_to(context, builder, target, values[0], values[2]), part
-            )
-
-    return types.void(target, source, types.int64, factors), emit
+    vectors = Vectors(builder, real_bytes(target))
+    factor = vectors.load(factors)
+    for part in range(2):
+        vector = vectors.load(builder.gep(source, [address]), part)
+        vectors.store(builder.fmul(vector, factor), builder.gep(target, [address]), part)
 
 
-@intrinsic
-def flush_denormals(typing: Any, flush: Any) -> Any:
+@intrinsic(BOOL)
+def flush_denormals(builder: ir.IRBuilder, flush: ir.Value) -> ir.Value:
     """Sets whether this thread takes numbers that underflow for zero, and gives the setting before.
 
     Some x86 processors are a hundred times slower on such numbers, which rounding error soon reaches.
     """
-
-    def emit(context: Any, builder: ir.IRBuilder, signature: Any, values: Any) -> ir.Value:
-        if "+sse2" not in _FEATURES:
-            return values[0]
-        cell, flag = cgutils.alloca_once(builder, _INT32), _INT32(1 << 15)
-        _call(builder, "llvm.x86.sse.stmxcsr", ir.VoidType(), cell)
-        before = builder.load(cell)
-        builder.store(
-            builder.select(values[0], builder.or_(before, flag), builder.and_(before, builder.not_(flag))), cell
-        )
-        _call(builder, "llvm.x86.sse.ldmxcsr", ir.VoidType(), cell)
-        return cgutils.is_true(builder, builder.and_(before, flag))
-
-    return types.boolean(types.boolean), emit
+    if "+sse2" not in _FEATURES:
+        return flush
+    cell, flag = cgutils.alloca_once(builder, _INT32), _INT32(1 << 15)
+    _call(builder, "llvm.x86.sse.stmxcsr", ir.VoidType(), cell)
+    before = builder.load(cell)
+    builder.store(builder.select(flush, builder.or_(before, flag), builder.and_(before, builder.not_(flag))), cell)
+    _call(builder, "llvm.x86.sse.ldmxcsr", ir.VoidType(), cell)
+    return cgutils.is_true(builder, builder.and_(before, flag))

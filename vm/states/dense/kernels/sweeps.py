@@ -61,6 +61,6 @@ def run_tiles(
                     if instructions[row, program.CODE] == program.DO_SHIFT:
                         base ^= instructions[row, program.ORIGIN]
                     else:
-                        run_instruction(reals, numbers, instructions, row * program.INSTRUCTION_WORDS, base, index)
+                        run_instruction(reals, numbers, instructions[row], base, index)
                 index ^= indices[lowest(block + 1)]
     flush_denormals(flushing)

@@ -4,16 +4,17 @@ from __future__ import annotations
 
 import numpy as np
 
-from .compiling import helper, kernel
+from ....jit.dialect import portable
+from .compiling import kernel
 from .simd import VECTOR_BYTES, lowest
 from .walks import image
 
 
-@helper
+@portable
 def _swap(reals: np.ndarray, one: int, other: int) -> None:
     for part in range(2):
         offset = part * (VECTOR_BYTES // reals.itemsize)
-        here, there = np.uint64(one + offset), np.uint64(other + offset)
+        here, there = one + offset, other + offset
         reals[here], reals[there] = reals[there], reals[here]
 
 
@@ -24,9 +25,9 @@ def flip_signs(
     lanes = VECTOR_BYTES // reals.itemsize
     address, entry = image(addresses, first) ^ origin, image(inputs, first)
     for step in range(first, last):
-        sign = np.float32(1 - 2 * np.int64(table[np.uint64(entry)]))
-        reals[np.uint64(address)] *= sign
-        reals[np.uint64(address + lanes)] *= sign
+        sign = np.float32(1 - 2 * table[np.uint64(entry)])
+        reals[address] *= sign
+        reals[address + lanes] *= sign
         address ^= addresses[lowest(step + 1)]
         entry ^= inputs[lowest(step + 1)]
 
@@ -48,7 +49,7 @@ def flip_outputs(
     for step in range(first, last):
         partner = address
         for byte in range(width):
-            partner ^= offsets[byte, table[np.uint64(entry * width + byte)]]
+            partner ^= offsets[byte, table[entry * width + byte]]
         if address < partner:
             _swap(reals, address, partner)
         address ^= addresses[lowest(step + 1)]
@@ -76,7 +77,7 @@ def list_swaps(
             break
         following = 0
         for byte in range(width):
-            following |= int(np.int64(table[entry * width + byte])) << 8 * byte
+            following |= int(table[entry * width + byte]) << 8 * byte
         if following == leader or seen[entry >> 3] >> (entry & 7) & 1:
             following = leader = leader + 1
         else:

@@ -8,7 +8,7 @@ from operator import xor
 
 import numpy as np
 
-from .compiling import helper
+from ....jit.dialect import portable
 from .simd import lowest
 
 # Kernels fetch this many units ahead of where they work, and so walk a little past the end.
@@ -21,7 +21,7 @@ def walk(images: Iterable[int]) -> np.ndarray:
     return np.array([*accumulate(images, xor), *_BEYOND], np.int64)
 
 
-@helper
+@portable
 def image(steps: np.ndarray, number: int) -> int:
     result = 0
     changes = number ^ number >> 1

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from ..kernels.compiling import helper
+from ....jit.dialect import portable
 from ..kernels.program import DO_LANE_TABLE, DO_TABLE, SLOTS
 from ..kernels.simd import count_ones, extract, lowest
 from .fusion import is_zero, mass
@@ -18,12 +18,12 @@ _ROW_BITS_BELOW_BLOCK = 1
 _MOST_PHASES_SPLIT = 3
 
 
-@helper
+@portable
 def scale_is_extreme(work: Any) -> bool:
     return not _SMALLEST_SCALE**2 <= mass(work.scale) <= _LARGEST_SCALE**2
 
 
-@helper
+@portable
 def add_phase(work: Any, wires: int, wanted: int, factor: complex) -> None:
     """A wire that is not placed yet is 0."""
     if wanted & ~work.placed or is_zero(factor - 1):
@@ -42,7 +42,7 @@ def add_phase(work: Any, wires: int, wanted: int, factor: complex) -> None:
             work.lean[lowest(wires)] /= factor
 
 
-@helper
+@portable
 def flip_phases(work: Any, target: int, control: int, wanted: int) -> bool:
     """Moves what waits past a flip with at most one control, unless that would make too many or too wide phases."""
     splits = 0
@@ -68,7 +68,7 @@ def flip_phases(work: Any, target: int, control: int, wanted: int) -> bool:
     return True
 
 
-@helper
+@portable
 def _add_table(work: Any, first: int, last: int, used: int, shared: int) -> None:
     """One instruction for some of the chosen terms, which use the wires `used` and agree on those of `shared`."""
     lanes = work.lanes if used & work.lane_wires else 1
@@ -109,12 +109,12 @@ def _add_table(work: Any, first: int, last: int, used: int, shared: int) -> None
     work.used += 2 * size
 
 
-@helper
+@portable
 def _choose(work: Any, place: int, mask: int, value: int, factor: complex) -> None:
     work.chosen_mask[place], work.chosen_value[place], work.chosen_factor[place] = mask, value, factor
 
 
-@helper
+@portable
 def _add_tables(work: Any, count: int) -> None:
     """Packs the first `count` chosen terms into tables that cost little beside the loops that read them."""
     lane_bits = count_ones(work.lanes - 1)
@@ -141,7 +141,7 @@ def _add_tables(work: Any, count: int) -> None:
         first = last
 
 
-@helper
+@portable
 def apply_phases(work: Any, wires: int, leaning: int) -> None:
     """Emits the waiting phases that involve `wires`, the leans of the wires `leaning`, and an extreme scale."""
     count = 0

@@ -5,8 +5,8 @@ from __future__ import annotations
 from math import sqrt
 from typing import Any
 
+from ....jit.dialect import portable
 from ..kernels import program
-from ..kernels.compiling import helper
 from ..kernels.program import ABSENT, COMPLEX, IMAGINARY, MOST_LANES, REAL, SHEARED, SLOTS
 from ..kernels.simd import count_ones, lowest
 from .diagonals import add_phase, apply_phases, flip_phases, scale_is_extreme
@@ -18,7 +18,7 @@ from .workspace import DENSE_PAIR, DIAGONAL_PAIR, FLIP, MATRIX, PHASE, TINY, WAI
 _SMALLEST_LEAN = 0.4
 
 
-@helper
+@portable
 def place(work: Any, wire: int) -> None:
     """Gives a wire that has been 0 so far the nearest free address, and so doubles the amplitudes that are stored."""
     for other in range(work.qubits):
@@ -33,7 +33,7 @@ def place(work: Any, wire: int) -> None:
         add_instruction(work, program.DO_CLEAR, SLOTS, 0, 0, bit, bit, 0, 0)
 
 
-@helper
+@portable
 def _factorise(work: Any, gates: int, wires: int) -> None:
     """Writes the rotations of `turning`, after their leans, as scale * diag(1, lean) * [[1, upper], [lower, 1]]."""
     due = wires & work.phase_wires
@@ -57,13 +57,13 @@ def _factorise(work: Any, gates: int, wires: int) -> None:
         work.scale *= work.matrix[gate, 0]
 
 
-@helper
+@portable
 def _kind(upper: complex) -> int:
     kind = IMAGINARY if abs(upper.imag) > abs(upper.real) else REAL
     return kind | SHEARED if min(abs(upper.real), abs(upper.imag)) > TINY else kind
 
 
-@helper
+@portable
 def _rotate_slots(work: Any, first: int, second: int) -> None:
     kinds = _kind(work.upper[lowest(first)]), _kind(work.upper[lowest(second)]) if second else ABSENT
     if kinds[0] > kinds[1]:
@@ -84,7 +84,7 @@ def _rotate_slots(work: Any, first: int, second: int) -> None:
         work.lean[wire] /= complex(1, shear)
 
 
-@helper
+@portable
 def _rotate_lanes(work: Any, wires: int) -> None:
     lanes = work.lanes
     along = lanes - 1 if wires & wires - 1 else address_of(work, wires)
@@ -105,7 +105,7 @@ def _rotate_lanes(work: Any, wires: int) -> None:
     work.used += 2 * lanes * count_ones(along)
 
 
-@helper
+@portable
 def emit_rotations(work: Any, gates: int, wires: int) -> None:
     """The first `gates` gates of `turning`, one on each of `wires`."""
     _factorise(work, gates, wires)
@@ -125,7 +125,7 @@ def emit_rotations(work: Any, gates: int, wires: int) -> None:
     apply_phases(work, 0, leaning)
 
 
-@helper
+@portable
 def _emit_flip(work: Any, target: int, reads: int, wanted: int) -> None:
     lanes = work.lanes
     offset, control = address_of(work, target), address_of(work, reads)
@@ -152,7 +152,7 @@ def _emit_flip(work: Any, target: int, reads: int, wanted: int) -> None:
         add_instruction(work, program.DO_FLIP, SLOTS, target, 0, reads, wanted, 0, 0)
 
 
-@helper
+@portable
 def _emit_dense(work: Any, gate: int, reads: int, wanted: int) -> None:
     """A matrix on one or two wires, which takes in their leans. It counts the lower wire fastest."""
     moves = work.moves[gate]
@@ -188,7 +188,7 @@ def _emit_dense(work: Any, gate: int, reads: int, wanted: int) -> None:
     work.lean[lowest(near)] = work.lean[lowest(far or near)] = 1
 
 
-@helper
+@portable
 def emit_gate(work: Any, gate: int) -> None:
     """Any gate but a rotation. A control that is not placed yet is 0."""
     kind, moves, reads, wanted = work.kind[gate], work.moves[gate], work.reads[gate], work.wanted[gate]

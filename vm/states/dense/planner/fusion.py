@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from ....jit.dialect import portable
 from .. import row_format
-from ..kernels.compiling import helper, kernel
+from ..kernels.compiling import kernel
 from ..kernels.simd import count_ones, lowest
 from .workspace import DENSE_PAIR, DIAGONAL_PAIR, DROPPED, FLIP, MATRIX, PHASE, ROTATION, TINY, TOUCH, open_workspace
 
@@ -17,17 +18,17 @@ _FLIP_COST, _PHASE_COST, _ROTATION_COST, _MATRIX_COST, _DENSE_PAIR_COST = 0.6, 0
 SMALLEST_PIVOT = 2.0**-10
 
 
-@helper
+@portable
 def mass(number: complex) -> float:
     return number.real * number.real + number.imag * number.imag
 
 
-@helper
+@portable
 def is_zero(number: complex) -> bool:
     return abs(number.real) + abs(number.imag) < TINY
 
 
-@helper
+@portable
 def _push(work: Any, kind: int, moves: int, reads: int, wanted: int, first: complex) -> int:
     gate = work.gates
     work.gates += 1
@@ -37,7 +38,7 @@ def _push(work: Any, kind: int, moves: int, reads: int, wanted: int, first: comp
     return gate
 
 
-@helper
+@portable
 def _push_phase(work: Any, reads: int, wanted: int, factor: complex) -> None:
     if not reads:
         work.scale *= factor
@@ -45,19 +46,19 @@ def _push_phase(work: Any, reads: int, wanted: int, factor: complex) -> None:
         _push(work, PHASE, 0, reads, wanted, factor)
 
 
-@helper
+@portable
 def _push_matrix(work: Any, bit: int, reads: int, wanted: int, a: complex, b: complex, c: complex, d: complex) -> None:
     kind = ROTATION if not reads and mass(a) > SMALLEST_PIVOT**2 else MATRIX
     gate = _push(work, FLIP if is_zero(a) and is_zero(b - 1) and is_zero(c - 1) else kind, bit, reads, wanted, a)
     work.matrix[gate, 1], work.matrix[gate, 2], work.matrix[gate, 3] = b, c, d
 
 
-@helper
+@portable
 def _hold(work: Any, wire: int, a: complex, b: complex, c: complex, d: complex) -> None:
     work.held[wire, 0], work.held[wire, 1], work.held[wire, 2], work.held[wire, 3] = a, b, c, d
 
 
-@helper
+@portable
 def _release(work: Any, wire: int) -> None:
     """Emits the product of the one-qubit gates that were held back on `wire`."""
     a, b, c, d = work.held[wire, 0], work.held[wire, 1], work.held[wire, 2], work.held[wire, 3]
@@ -74,7 +75,7 @@ def _release(work: Any, wire: int) -> None:
     _hold(work, wire, 1 + 0j, 0j, 0j, 1 + 0j)
 
 
-@helper
+@portable
 def _held_flip(work: Any, wire: int) -> int:
     """0 or 1 if what is held on `wire` keeps or flips its basis states, and -1 if it mixes them."""
     if is_zero(work.held[wire, 1]) and is_zero(work.held[wire, 2]):
@@ -82,7 +83,7 @@ def _held_flip(work: Any, wire: int) -> int:
     return 1 if is_zero(work.held[wire, 0]) and is_zero(work.held[wire, 3]) else -1
 
 
-@helper
+@portable
 def _add_gate(work: Any, target: int, controls: int, a: complex, b: complex, c: complex, d: complex) -> None:
     """A controlled matrix on wire `target`, or the controlled factor `a` if `target` is negative."""
     reads = wanted = 0
@@ -116,7 +117,7 @@ def _add_gate(work: Any, target: int, controls: int, a: complex, b: complex, c: 
         _push_matrix(work, 1 << target, reads, wanted, a, b, c, d)
 
 
-@helper
+@portable
 def _simplify(work: Any, rows: np.ndarray, matrices: np.ndarray, needed: int) -> None:
     """Renames wires for swaps, follows wires that are in a basis state, and multiplies runs of one-qubit gates."""
     for wire in range(work.qubits):
@@ -153,12 +154,12 @@ def _simplify(work: Any, rows: np.ndarray, matrices: np.ndarray, needed: int) ->
             work.ones |= flipped << wire
 
 
-@helper
+@portable
 def _wires(work: Any, gate: int) -> int:
     return work.moves[gate] | work.reads[gate] if gate >= 0 and work.kind[gate] != TOUCH else 0
 
 
-@helper
+@portable
 def _cost(work: Any, gate: int) -> float:
     kind = work.kind[gate]
     if kind == ROTATION or kind == MATRIX:
@@ -166,7 +167,7 @@ def _cost(work: Any, gate: int) -> float:
     return _FLIP_COST if kind == FLIP else _PHASE_COST
 
 
-@helper
+@portable
 def _multiply(work: Any, block: int, pair: int, gate: int) -> None:
     """Applies `gate` to the 4x4 matrix `dense[block]`, whose rows count the lower wire of `pair` fastest."""
     low = pair & -pair
@@ -184,7 +185,7 @@ def _multiply(work: Any, block: int, pair: int, gate: int) -> None:
                 work.dense[block, partner] = work.matrix[gate, 2] * x + work.matrix[gate, 3] * y
 
 
-@helper
+@portable
 def _is_diagonal(work: Any, block: int) -> bool:
     for place in range(16):
         if place % 5 and not is_zero(work.dense[block, place]):
@@ -192,13 +193,13 @@ def _is_diagonal(work: Any, block: int) -> bool:
     return True
 
 
-@helper
+@portable
 def _start_block(work: Any, block: int) -> None:
     for place in range(16):
         work.dense[block, place] = 0.0 if place % 5 else 1.0
 
 
-@helper
+@portable
 def _list_block(work: Any, first: int, pair: int) -> int:
     """Lists in `queue` the gates from `first` on that stay within the wires of `pair`, and counts them."""
     low = pair & -pair
@@ -216,7 +217,7 @@ def _list_block(work: Any, first: int, pair: int) -> int:
         count += 1
 
 
-@helper
+@portable
 def _merge_block(work: Any, first: int, block: int) -> bool:
     """Replaces gates on the two wires of `first` by one, if that is cheaper. True if it took `dense[block]`."""
     pair = _wires(work, first)
@@ -256,7 +257,7 @@ def _merge_block(work: Any, first: int, block: int) -> bool:
     return dense
 
 
-@helper
+@portable
 def _mark_neighbour(work: Any, gate: int) -> None:
     wires = work.moves[gate] | work.reads[gate]
     while wires:
@@ -264,7 +265,7 @@ def _mark_neighbour(work: Any, gate: int) -> None:
         wires &= wires - 1
 
 
-@helper
+@portable
 def _merge_pairs(work: Any) -> None:
     for wire in range(work.qubits):
         work.neighbour[wire] = -1

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from typing import Any
 
+from ....jit.dialect import portable
 from ..kernels import program
-from ..kernels.compiling import helper
 from ..kernels.simd import count_ones, extract, lowest
 
 
-@helper
+@portable
 def address_of(work: Any, wires: int) -> int:
     """For wires in the lanes, this is a lane's number."""
     address = 0
@@ -19,7 +19,7 @@ def address_of(work: Any, wires: int) -> int:
     return address
 
 
-@helper
+@portable
 def add_instruction(
     work: Any, code: int, slots: int, first: int, second: int, mask: int, value: int, keyed: int, entry_reals: int
 ) -> None:
@@ -55,7 +55,7 @@ def add_instruction(
     words[program.GROUPS] = 1 << place - program.SLOTS
 
 
-@helper
+@portable
 def add_stage(work: Any, inner: int, outer: int) -> None:
     """A stage with a block for each setting of the wires of `inner`, in a tile for each setting of `outer`."""
     words = work.stages[work.stage_count]

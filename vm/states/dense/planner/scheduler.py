@@ -10,8 +10,9 @@ from typing import Any
 
 import numpy as np
 
+from ....jit.dialect import portable
 from ..kernels import program
-from ..kernels.compiling import helper, kernel
+from ..kernels.compiling import kernel
 from ..kernels.simd import count_ones, lowest
 from .diagonals import apply_phases
 from .emitter import emit_gate, emit_rotations, place
@@ -20,7 +21,7 @@ from .instructions import add_stage
 from .workspace import FLIP, PASS_GATES, ROOMY_COEFFICIENTS, ROOMY_INSTRUCTIONS, ROTATION, STAGE_GATES, open_workspace
 
 
-@helper
+@portable
 def _advance(work: Any, gate: int, allowed: int, unreadable: int, unflippable: int) -> tuple[int, int, int]:
     """The wires that `gate` lacks in order to run (-1 if it must wait for a skipped gate), and the blocked wires.
 
@@ -34,7 +35,7 @@ def _advance(work: Any, gate: int, allowed: int, unreadable: int, unflippable: i
     return 0, unreadable, unflippable
 
 
-@helper
+@portable
 def _gain(work: Any, first: int, last: int, allowed: int) -> int:
     gain = unreadable = unflippable = 0
     for number in range(first, last):
@@ -47,7 +48,7 @@ def _gain(work: Any, first: int, last: int, allowed: int) -> int:
     return gain
 
 
-@helper
+@portable
 def _list_candidates(work: Any, first: int, last: int, allowed: int, room: int) -> int:
     """Lists sets of wires that would each let another gate run."""
     count = growing = unreadable = unflippable = 0
@@ -67,7 +68,7 @@ def _list_candidates(work: Any, first: int, last: int, allowed: int, room: int) 
     return count
 
 
-@helper
+@portable
 def _choose_wires(work: Any, first: int, last: int, allowed: int, size: int, spare: int) -> int:
     """Adds to `allowed` until it has `size` wires beside the lanes: useful ones greedily, then near ones of `spare`."""
     while True:
@@ -95,7 +96,7 @@ def _choose_wires(work: Any, first: int, last: int, allowed: int, size: int, spa
     return allowed
 
 
-@helper
+@portable
 def _take(work: Any, first: int, last: int, allowed: int, most_pivots: bool) -> int:
     """Moves the gates that can run to the front of `queue[first:last]`, and gives the place where they end.
 
@@ -123,7 +124,7 @@ def _take(work: Any, first: int, last: int, allowed: int, most_pivots: bool) -> 
     return first
 
 
-@helper
+@portable
 def _emit_stage(work: Any, last: int) -> None:
     """Emits `queue[head:last]` in rounds, so that rotations come in pairs and the phases between them in one table."""
     while work.head < last:

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from ....jit.dialect import inlined, record_at
 from ..kernels.program import INSTRUCTION_WORDS, MOST_LANES, MOST_WIRES, STAGE_WORDS
-from ..kernels.structs import opener
 
 # Fused gates. Each acts where `index & reads == wanted`, and mixes amplitudes only along the wires of `moves`.
 DROPPED = 0
@@ -80,4 +80,7 @@ WORKSPACE = np.dtype(
     align=True,
 )
 
-open_workspace = opener("Workspace", WORKSPACE)
+
+@inlined
+def open_workspace(words: np.ndarray) -> Any:
+    return record_at(words, WORKSPACE)

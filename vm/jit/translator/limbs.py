@@ -1,59 +1,37 @@
-"""The compiled meaning of the dialect's words on limbs. Importing this module imports numba."""
+"""The compiled meaning of the dialect's words on limbs."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from typing import Any
 
 from llvmlite import ir
-from numba import types
-from numba.extending import lower_builtin, type_callable
 
-from . import dialect
+from .. import dialect
+from ..kinds import INT, Tuple, intrinsic
 
 _WORD, _WIDE = ir.IntType(64), ir.IntType(128)
 _HALF, _LOW_HALF = _WORD(32), _WORD((1 << 32) - 1)
-_PAIR = types.UniTuple(types.int64, 2)
+_PAIR = Tuple((INT, INT))
 
 
-def _meaning(function: Callable[..., Any], result: Any) -> Callable[[Callable[..., Any]], None]:
-    """`build` takes LLVM's builder and the operands, and gives the result's words."""
-
-    def define(build: Callable[..., Any]) -> None:
-        operands = [types.int64] * function.__code__.co_argcount
-
-        def typer(first: Any, second: Any = None, third: Any = None, fourth: Any = None) -> Any:
-            return result
-
-        def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-            pairs = zip(values, signature.args, strict=True)
-            made = build(builder, *[context.cast(builder, value, type_, types.int64) for value, type_ in pairs])
-            return context.make_tuple(builder, result, made) if result is _PAIR else made
-
-        type_callable(function)(lambda context: typer)
-        lower_builtin(function, *[types.Integer] * len(operands))(lower)
-
-    return define
-
-
-@_meaning(dialect.multiply_add, _PAIR)
+@intrinsic(_PAIR)
 def _multiply_add(builder: Any, *words: Any) -> Any:
     left, right, one, other = (builder.zext(word, _WIDE) for word in words)
     whole = builder.add(builder.add(builder.mul(left, right), one), other)
     return builder.trunc(whole, _WORD), builder.trunc(builder.lshr(whole, _WIDE(64)), _WORD)
 
 
-@_meaning(dialect.subtract_borrow, _PAIR)
+@intrinsic(_PAIR)
 def _subtract_borrow(builder: Any, left: Any, right: Any) -> Any:
     return builder.sub(left, right), builder.zext(builder.icmp_unsigned("<", left, right), _WORD)
 
 
-@_meaning(dialect.leading_zeros, types.int64)
+@intrinsic(INT)
 def _leading_zeros(builder: Any, word: Any) -> Any:
     return builder.ctlz(word, ir.IntType(1)(0))
 
 
-@_meaning(dialect.divide_wide, types.int64)
+@intrinsic(INT)
 def _divide_wide(builder: Any, high: Any, low: Any, divisor: Any) -> Any:
     """Long division by half words, since LLVM leaves a wide division to a library that numba does not link."""
     quotient, wide_divisor = _WORD(0), builder.zext(divisor, _WIDE)
@@ -69,3 +47,11 @@ def _divide_wide(builder: Any, high: Any, low: Any, divisor: Any) -> Any:
             rest = builder.add(rest, builder.and_(mask, wide_divisor))
         quotient, high = builder.or_(builder.shl(quotient, _HALF), digit), builder.trunc(rest, _WORD)
     return quotient
+
+
+INTRINSICS = {
+    dialect.multiply_add: _multiply_add,
+    dialect.subtract_borrow: _subtract_borrow,
+    dialect.leading_zeros: _leading_zeros,
+    dialect.divide_wide: _divide_wide,
+}

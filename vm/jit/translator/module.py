@@ -1,0 +1,129 @@
+"""A function and all that it calls, as one module. Each is translated once for each list of kinds that it is given."""
+
+from __future__ import annotations
+
+import ast
+import linecache
+from collections.abc import Callable, Sequence
+from functools import cache
+from typing import TYPE_CHECKING, Any
+
+from llvmlite import ir
+
+from ..dialect import PORTABLE
+from ..kinds import Array, Intrinsic, Kind
+from .memory import stored_type
+from .statements import RESULT, Function, Widened, result_type
+from .values import Value
+
+if TYPE_CHECKING:
+    from .expressions import Expressions
+
+_TYPES = {
+    "float": ir.FloatType(),
+    "double": ir.DoubleType(),
+    **{f"i{bits}": ir.IntType(bits) for bits in (1, 8, 16, 32, 64)},
+}
+
+
+@cache
+def _definitions(file: str) -> dict[int, ast.FunctionDef]:
+    """By their first lines, as a function's code has it."""
+    statements = ast.parse("".join(linecache.getlines(file))).body
+    found = {}
+    while statements:
+        node = statements.pop()
+        if isinstance(node, ast.FunctionDef):
+            found[min(each.lineno for each in (node, *node.decorator_list))] = node
+        statements += getattr(node, "body", ())
+    return found
+
+
+class Module:
+    """If it `checks_bounds`, an index outside its array sets the flag `failed`, and every function then returns."""
+
+    failed = "@failed"
+
+    def __init__(self, *, checks_bounds: bool) -> None:
+        self.checks_bounds = checks_bounds
+        self.definitions = [f"{self.failed} = internal global i1 false"]
+        self._declared: dict[str, None] = {}
+        self._tables: dict[tuple[int, ...], str] = {}
+        self._functions: dict[tuple[Any, ...], tuple[str, Kind]] = {}
+        self._intrinsics = ir.Module()
+
+    def text(self) -> str:
+        built = [str(each) for each in self._intrinsics.globals.values()]
+        return "\n".join([*self.definitions, *built, *self._declared])
+
+    def declare(self, declaration: str) -> None:
+        self._declared[declaration] = None
+
+    def table(self, numbers: tuple[int, ...]) -> str:
+        if numbers not in self._tables:
+            name = self._tables[numbers] = f"@table{len(self._tables)}"
+            words = ", ".join(f"i64 {number}" for number in numbers)
+            self.definitions.append(f"{name} = internal constant [{len(numbers)} x i64] [{words}]")
+        return self._tables[numbers]
+
+    def call(self, code: Expressions, function: Any, arguments: Sequence[Value]) -> Value:
+        is_intrinsic = isinstance(function, Intrinsic)
+        key = function, *[argument.kind for argument in arguments]
+        if key not in self._functions:
+            self._functions[key] = (self._build if is_intrinsic else self._translate)(function, key[1:])
+        name, result = self._functions[key]
+        operands = [operand for argument in arguments for operand in argument.operands[: 1 if is_intrinsic else None]]
+        type_ = result_type(result)
+        instruction = f"call {type_} {name}({', '.join(operands)})"
+        if not result.parts:
+            code.emit(instruction)
+        parts = [code.compute(instruction)] if result.parts else []
+        if len(result.parts) > 1:
+            parts = [code.compute(f"extractvalue {type_} {parts[0]}, {place}") for place in range(len(result.parts))]
+        if self.checks_bounds and not is_intrinsic:
+            code.fail_if(code.compute(f"load i1, ptr {self.failed}"))
+        return Value(result, parts)
+
+    def _translate(self, function: Callable[..., Any], kinds: Sequence[Kind]) -> tuple[str, Kind]:
+        file = function.__code__.co_filename
+        tree = _definitions(file)[function.__code__.co_firstlineno]
+        outer = function.__builtins__ | function.__globals__  # type: ignore[attr-defined]
+        arguments = [
+            Value(kind, [f"%a{place}.{part}" for part in range(len(kind.parts))]) for place, kind in enumerate(kinds)
+        ]
+        found: dict[str, Kind] = {}
+        while True:
+            attempt = Function(self, tree, outer, found)
+            try:
+                body = attempt.translate(arguments)
+                break
+            except Widened:
+                continue
+            except Exception as error:
+                error.add_note(f"while translating {file}:{attempt.line}")
+                raise
+        name = f"@{function.__name__}.{len(self.definitions)}"
+        parameters = ", ".join(operand for argument in arguments for operand in argument.operands)
+        attributes = "nounwind" + " alwaysinline" * PORTABLE.get(function, False)
+        self.definitions.append(
+            f"define internal {result_type(found[RESULT])} {name}({parameters}) {attributes} {{\n{body}}}"
+        )
+        return name, found[RESULT]
+
+    def _build(self, intrinsic: Intrinsic, kinds: Sequence[Kind]) -> tuple[str, Kind]:
+        types = [
+            _TYPES[stored_type(kind.item)].as_pointer() if isinstance(kind, Array) else _TYPES[kind.parts[0]]
+            for kind in kinds
+        ]
+        results = [_TYPES[part] for part in intrinsic.result.parts]
+        result = ir.LiteralStructType(results) if len(results) > 1 else results[0] if results else ir.VoidType()
+        name = self._intrinsics.get_unique_name(f"{intrinsic.build.__name__}.built")
+        function = ir.Function(self._intrinsics, ir.FunctionType(result, types), name)
+        function.linkage = "internal"
+        function.attributes.add("alwaysinline")
+        builder = ir.IRBuilder(function.append_basic_block())
+        made = intrinsic.build(builder, *function.args)
+        if len(results) > 1:
+            made = builder.insert_value(builder.insert_value(result(None), made[0], 0), made[1], 1)
+        builder.ret(made) if results else builder.ret_void()
+        return function.get_reference(), intrinsic.result
