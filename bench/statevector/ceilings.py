@@ -8,15 +8,15 @@ from concurrent.futures import ThreadPoolExecutor
 from typing import Any, NamedTuple
 from unittest import mock
 
-import numba
 import numpy as np
 from numba.core import cgutils
-from numba.extending import intrinsic
 
+from iquvm.vm.jit import backend
+from iquvm.vm.jit.kinds import intrinsic, kind_of
 from iquvm.vm.states.dense import passes
 from iquvm.vm.states.dense.allocation import allocate
 from iquvm.vm.states.dense.kernels import program
-from iquvm.vm.states.dense.kernels.simd import VECTOR_BYTES, Vectors, pointer_to, word
+from iquvm.vm.states.dense.kernels.simd import VECTOR_BYTES, Vectors
 from iquvm.vm.states.dense.kernels.sweeps import run_tiles
 
 from ..circuits import FAMILIES
@@ -35,19 +35,20 @@ class Work(NamedTuple):
     multiplied: float
 
 
-@intrinsic
-def _multiply_add(typing: Any, reals: Any, rounds: Any) -> Any:
-    def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
-        vectors, data = Vectors(builder, 4), pointer_to(context, builder, reals, values[0], word(0))
-        factor = vectors.load(data, _CHAINS)
-        cells = [cgutils.alloca_once_value(builder, vectors.load(data, chain)) for chain in range(_CHAINS)]
-        with cgutils.for_range(builder, values[1]):
-            for cell in cells:
-                builder.store(vectors.add_product(factor, builder.load(cell), factor), cell)
-        for chain, cell in enumerate(cells):
-            vectors.store(builder.load(cell), data, chain)
+@intrinsic()
+def _multiply_add(builder: Any, reals: Any, rounds: Any) -> None:
+    vectors = Vectors(builder, 4)
+    factor = vectors.load(reals, _CHAINS)
+    cells = [cgutils.alloca_once_value(builder, vectors.load(reals, chain)) for chain in range(_CHAINS)]
+    with cgutils.for_range(builder, rounds):
+        for cell in cells:
+            builder.store(vectors.add_product(factor, builder.load(cell), factor), cell)
+    for chain, cell in enumerate(cells):
+        vectors.store(builder.load(cell), reals, chain)
 
-    return numba.void(reals, numba.int64), emit
+
+def _spin(reals: np.ndarray) -> None:
+    _multiply_add(reals, _ROUNDS)
 
 
 def _on_threads(function: Callable[..., object], arrays: list[np.ndarray]) -> float:
@@ -61,8 +62,9 @@ def ceilings(threads: int) -> Work:
     stream = allocate(_STREAM_BYTES // 4, np.dtype(np.float32))
     stream[:] = 1
     streaming = _on_threads(lambda part: np.negative(part, out=part), np.array_split(stream, threads))
-    spin = numba.njit(nogil=True)(lambda reals: _multiply_add(reals, _ROUNDS))
-    spinning = _on_threads(spin, [np.full((_CHAINS + 1) * _LANES, 0.5, np.float32) for _ in range(threads)])
+    chains = [np.full((_CHAINS + 1) * _LANES, 0.5, np.float32) for _ in range(threads)]
+    backend.built("spin", _spin, [kind_of(chains[0])], is_part=False)
+    spinning = _on_threads(backend.as_function("spin", backend.address_of("spin")), chains)
     return Work(2 * _STREAM_BYTES / streaming, threads * _ROUNDS * _CHAINS * _LANES / spinning)
 
 

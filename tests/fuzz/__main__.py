@@ -44,11 +44,7 @@ def run_seeded(target, numbers):
 def run_atheris(name, flags):
     import atheris
 
-    # numba cannot compile an instrumented function, and atheris leaves alone only what is imported already.
-    if name in _COMPILED:
-        for module in "iquvm.vm.machine.compiled_loop", "iquvm.vm.states.dense.kernel_vector":
-            import_module(module)
-    else:
+    if name not in _COMPILED:
         os.environ["NUMBA_DISABLE_JIT"] = "1"
     # The product imports much of itself late, so the hook stays for the whole run.
     with atheris.instrument_imports(include=["iquvm"]):

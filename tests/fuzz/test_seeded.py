@@ -62,4 +62,4 @@ def test_the_compiled_loop_stays_within_bounds(monkeypatch):
     assert done.returncode == 0, done.stderr
     assert json.loads(done.stdout).keys() == OUTCOMES
     stray = python("-c", f"from {__name__} import run_outside_the_stack as run; run(-10, 'always')")
-    assert "IndexError: the loop reached outside" in stray.stderr
+    assert "IndexError: compiled code reached outside" in stray.stderr

@@ -35,8 +35,10 @@ def features() -> set[str]:
 
 class _Library(codegen.JITCodeLibrary):
     def _optimize_final_module(self) -> None:
-        """Once, where numba would take three rounds."""
-        passes = _generator()._pass_builder(opt=_SPEED_LEVEL, slp_vectorize=False)
+        """Once, where numba would take three rounds, and without what gains our code nothing."""
+        tuning = binding.create_pipeline_tuning_options(speed_level=_SPEED_LEVEL)
+        tuning.loop_unrolling = tuning.loop_interleaving = tuning.slp_vectorization = False
+        passes = binding.create_pass_builder(_generator()._tm, tuning)
         passes.getModulePassManager().run(self._final_module, passes)
 
 

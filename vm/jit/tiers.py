@@ -12,6 +12,7 @@ from contextlib import suppress
 from functools import cache
 from importlib import import_module
 from pathlib import Path
+from time import monotonic
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from ..options import JitMode
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
 # Plain Python goes on until it has taken about as long as the switch would.
 _PATIENCE_WHEN_CACHED = 0.25
 _PATIENCE_WHEN_COLD = 0.5
+_SECONDS_BETWEEN_TICKS = 0.25
 # An import that only just fits, or fails half way, would leave no room for the run.
 _ROOM_FOR_NUMBA = 400 << 20
 
@@ -44,7 +46,24 @@ def _let_numba_finish() -> None:
             pass
 
 
-def _shielded(work: Callable[[], T]) -> T:
+def _wait_for(done: threading.Event, activity: str) -> None:
+    """On a terminal, a long wait counts its seconds."""
+    start, line = monotonic(), ""
+    try:
+        while not done.wait(_SECONDS_BETWEEN_TICKS):
+            if (seconds := monotonic() - start) >= 1 and sys.stderr is not None and sys.stderr.isatty():
+                _say(line := f"\riquvm: {activity}, {seconds:.1f} s")
+    finally:
+        if line:
+            _say("\r" + " " * len(line) + "\r")
+
+
+def _say(text: str) -> None:
+    with suppress(OSError, ValueError):
+        print(text, end="", file=sys.stderr, flush=True)
+
+
+def _shielded(work: Callable[[], T], activity: str) -> T:
     """Ctrl-C ends the wait at once, but not the work: numba would not recover from being cut short."""
     results: list[T] = []
     errors: list[BaseException] = []
@@ -62,7 +81,7 @@ def _shielded(work: Callable[[], T]) -> T:
         threading.Thread(target=attempt, daemon=True).start()
     except RuntimeError:  # no thread can be had
         attempt()
-    done.wait()
+    _wait_for(done, activity)
     if errors:
         raise errors.pop()
     return results[0]
@@ -71,7 +90,7 @@ def _shielded(work: Callable[[], T]) -> T:
 @cache
 def import_numba() -> None:
     """To be called before any module that imports numba is imported. `Tier.pays` does so when it says yes."""
-    _shielded(lambda: import_module(".backend", __package__))
+    _shielded(lambda: import_module(".backend", __package__), "loading numba")
 
 
 @cache
@@ -87,7 +106,7 @@ def _numba_loads() -> bool:
 
 
 def _numba_is_disabled() -> bool:
-    """By NUMBA_DISABLE_JIT, or by numba's file of settings. Code written for numba does not run as Python."""
+    """By NUMBA_DISABLE_JIT, or by numba's file of settings. The kernels do not run as Python."""
     return bool(sys.modules["numba"].config.DISABLE_JIT)
 
 
@@ -185,15 +204,13 @@ class Tier:
             self.started = True
             return backend.address_of(entry)
 
-        return _shielded(work)
+        return _shielded(work, "compiling")
 
     def announce(self, is_kept: bool) -> None:
         if not self._announced:
             self._announced = True
             later = "; later runs reuse it" if is_kept else ""
-            with suppress(OSError, ValueError):
-                print(f"iquvm: compiling {self.description} for this CPU{later}", file=sys.stderr)
-                sys.stderr.flush()
+            _say(f"iquvm: compiling {self.description} for this CPU{later}\n")
 
 
 @cache

@@ -1,4 +1,4 @@
-"""Machine-word versions of the arithmetic, in the dialect that numba compiles.
+"""Machine-word versions of the arithmetic, in the dialect of compiled code.
 
 A fast path is given any Reals, and Nats and Ints that are smaller than SMALL. It declines by giving a number that is
 not, a negative Nat or a Real that is not finite, and then Python works out the meaning.

@@ -1,7 +1,9 @@
 """One small function to compile, since the VM's loop is slow to."""
 
-from numba.core import event
+from unittest import mock
 
+from iquvm.vm.jit import backend
+from iquvm.vm.jit.kinds import INT
 from iquvm.vm.jit.tiers import Tier
 
 MARK = 0x1234567
@@ -13,7 +15,7 @@ def unmark(number):
 
 def compiles(_=None):
     """Checks what the code gives, and says whether it had to be compiled."""
-    with event.install_recorder("numba:compile") as recorder:
-        function = Tier("test", "a test", "jit/tiers.py").compile(unmark, "int64(int64)", _nrt=False)
+    with mock.patch.object(backend, "built", wraps=backend.built) as built:
+        function = Tier("test", "a test", "jit/tiers.py").compile(unmark, INT)
     assert function(42 ^ MARK) == 42
-    return bool(recorder.buffer)
+    return built.called

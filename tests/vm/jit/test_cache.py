@@ -5,9 +5,11 @@ import os
 import subprocess
 import sys
 import time
+from types import SimpleNamespace
 
 import pytest
 
+from iquvm.vm.jit import tiers
 from iquvm.vm.jit.tiers import Tier
 
 from .support import MARK, compiles
@@ -72,3 +74,14 @@ def test_ctrl_c_while_numba_is_imported_leaves_it_usable():
                 print("interrupted")"""
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, timeout=600)
     assert done.stdout.split() == ["interrupted", "2"], done.stderr
+
+
+@pytest.mark.parametrize("is_terminal", [False, True])
+def test_a_long_wait_counts_its_seconds_on_a_terminal(monkeypatch, capsys, is_terminal):
+    clock, answers = iter([0.0, 0.5, 1.25]), iter([False, False, True])
+    monkeypatch.setattr(tiers, "monotonic", lambda: next(clock))
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: is_terminal)
+    tiers._wait_for(SimpleNamespace(wait=lambda _: next(answers)), "compiling")
+    assert capsys.readouterr().err.split("\r") == (
+        ["", "iquvm: compiling, 1.2 s", " " * 24, ""] if is_terminal else [""]
+    )

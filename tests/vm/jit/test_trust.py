@@ -9,9 +9,10 @@ from pathlib import Path
 import pytest
 
 from iquvm.vm.jit import trust
+from iquvm.vm.jit.kinds import INT
 from iquvm.vm.jit.tiers import Tier
 
-from .support import compiles
+from .support import MARK, compiles, unmark
 
 STRANGER = 54321
 PLACES = {"file": 0, "folder": 1, "iquvm": 2, "above": 3}
@@ -150,7 +151,7 @@ def test_a_read_only_cache_is_used_as_it_is(entry, pretend, monkeypatch, capsys,
         pretend(path, owner)
     assert is_cached() and not compiles()
     assert capsys.readouterr().err == ""
-    assert Tier("test", "more", "jit/tiers.py").compile(lambda number: number + 1, "int64(int64)", _nrt=False)(1) == 2
+    assert Tier("test", "more", "jit/tiers.py").compile(unmark, INT, variant="another")(MARK) == 0
     assert capsys.readouterr().err == "iquvm: compiling more for this CPU\n"
     for path in paths:
         path.chmod(0o755)

@@ -11,6 +11,7 @@ from iquvm.vm.jit import dialect
 from iquvm.vm.machine.core import layout
 from iquvm.vm.machine.storage import tiers
 from iquvm.vm.options import Options
+from iquvm.vm.states.dense.tier import KERNELS
 from tests import ROOT
 
 from ..states.suite import amplitudes_of
@@ -122,8 +123,9 @@ def test_dump_says_what_it_leaves_out():
     assert output[-1] == "and 64 more, of probability 0.5000 in all"
 
 
-def test_the_loops_cache_is_named_after_every_file_of_the_loop():
-    """numba would not notice an edit to a file that is missing from the list."""
+def test_the_caches_are_named_after_every_file_that_is_compiled():
+    """The cache would not notice an edit to a file that is missing from the lists."""
     modules = {sys.modules[function.__module__] for function in dialect.PORTABLE}
-    covered = {path for pattern in tiers.LOOP.sources for path in (ROOT / "vm").glob(pattern)}
+    modules = {module for module in modules if module.__name__.startswith("iquvm")}
+    covered = {path for pattern in (*tiers.LOOP.sources, *KERNELS.sources) for path in (ROOT / "vm").glob(pattern)}
     assert {Path(module.__file__).resolve() for module in modules} < covered

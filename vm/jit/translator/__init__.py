@@ -1,4 +1,4 @@
 """From the dialect to LLVM's text, in one pass over Python's syntax tree.
 
-numba's own typing and lowering take some twenty times as long, and leave LLVM more to do. Only a first run imports this.
+numba's own typing and lowering take far longer, and leave LLVM more to do. Only a first run imports this.
 """

@@ -75,13 +75,12 @@ def for_python(module: Module, name: str, function: Callable[..., Any], kinds: S
     _python(code, "void", "PyEval_RestoreThread", thread)
     code.end(f"ret ptr {_boxed(code, result)}")
     if code.start(code.failure):
-        module.declare("@PyExc_IndexError = external global ptr")
+        # numba gives this name to the class itself, not to a pointer to it.
+        module.declare("@PyExc_IndexError = external global i8")
         module.declare(f'@outside = internal constant [{len(_OUTSIDE) + 1} x i8] c"{_OUTSIDE}\\00"')
         code.emit(f"store i1 false, ptr {module.failed}")
         _python(code, "void", "PyEval_RestoreThread", thread)
-        _python(
-            code, "void", "PyErr_SetString", "ptr " + code.compute("load ptr, ptr @PyExc_IndexError"), "ptr @outside"
-        )
+        _python(code, "void", "PyErr_SetString", "ptr @PyExc_IndexError", "ptr @outside")
         code.end("ret ptr null")
     module.definitions.append(f'define ptr @"{name}"(ptr %closure, ptr %arguments, ptr %keywords) {{\n{code.text()}}}')
 

@@ -23,8 +23,8 @@ OPERATORS: dict[type, Operator] = {
     **{ast.BitAnd: operator.and_, ast.BitOr: operator.or_, ast.BitXor: operator.xor},
     **{ast.Eq: operator.eq, ast.NotEq: operator.ne, ast.Lt: operator.lt, ast.LtE: operator.le},
     **{ast.Gt: operator.gt, ast.GtE: operator.ge},
-    **{ast.USub: operator.neg, ast.Invert: operator.invert, ast.Not: operator.not_},
 }
+_UNARY: dict[type, Operator] = {ast.USub: operator.neg, ast.Invert: operator.invert, ast.Not: operator.not_}
 
 
 class Expressions(Code):
@@ -138,7 +138,7 @@ class Expressions(Code):
         return memory.load(self, memory.element(self, table, [index]))
 
     def _UnaryOp(self, node: ast.UnaryOp) -> Value:
-        return unary(self, OPERATORS[type(node.op)], self.value(node.operand))
+        return unary(self, _UNARY[type(node.op)], self.value(node.operand))
 
     def _BinOp(self, node: ast.BinOp) -> Value:
         return self.operate(OPERATORS[type(node.op)], self.value(node.left), self.value(node.right))

@@ -44,7 +44,8 @@ def lengths(array: Value) -> list[Value | None]:
 
 def field(code: Code, record: Value, name: str) -> Place:
     assert isinstance(record.kind, Record)
-    item, offset, *_ = (record.kind.layout.fields or {})[name]
+    assert record.kind.layout.fields
+    item, offset, *_ = record.kind.layout.fields[name]
     pointer = code.compute(f"getelementptr inbounds i8, ptr {record.only}, i64 {offset}")
     return Place(pointer, item.base, list(map(constant, item.shape)))
 

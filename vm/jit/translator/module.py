@@ -19,11 +19,9 @@ from .values import Value
 if TYPE_CHECKING:
     from .expressions import Expressions
 
-_TYPES = {
-    "float": ir.FloatType(),
-    "double": ir.DoubleType(),
-    **{f"i{bits}": ir.IntType(bits) for bits in (1, 8, 16, 32, 64)},
-}
+_TYPES = {str(type_): type_ for type_ in (ir.FloatType(), ir.DoubleType(), *map(ir.IntType, (1, 8, 16, 32, 64)))}
+# LLVM would inline any function that has one caller, and its time grows faster than a function does.
+_MOST_INLINED_LINES = 60
 
 
 @cache
@@ -34,7 +32,7 @@ def _definitions(file: str) -> dict[int, ast.FunctionDef]:
     while statements:
         node = statements.pop()
         if isinstance(node, ast.FunctionDef):
-            found[min(each.lineno for each in (node, *node.decorator_list))] = node
+            found[node.decorator_list[0].lineno if node.decorator_list else node.lineno] = node
         statements += getattr(node, "body", ())
     return found
 
@@ -87,7 +85,7 @@ class Module:
     def _translate(self, function: Callable[..., Any], kinds: Sequence[Kind]) -> tuple[str, Kind]:
         file = function.__code__.co_filename
         tree = _definitions(file)[function.__code__.co_firstlineno]
-        outer = function.__builtins__ | function.__globals__  # type: ignore[attr-defined]
+        outer = function.__builtins__ | function.__globals__
         arguments = [
             Value(kind, [f"%a{place}.{part}" for part in range(len(kind.parts))]) for place, kind in enumerate(kinds)
         ]
@@ -104,10 +102,9 @@ class Module:
                 raise
         name = f"@{function.__name__}.{len(self.definitions)}"
         parameters = ", ".join(operand for argument in arguments for operand in argument.operands)
-        attributes = "nounwind" + " alwaysinline" * PORTABLE.get(function, False)
-        self.definitions.append(
-            f"define internal {result_type(found[RESULT])} {name}({parameters}) {attributes} {{\n{body}}}"
-        )
+        inlining = "alwaysinline" if PORTABLE.get(function) else "noinline" * (body.count("\n") > _MOST_INLINED_LINES)
+        header = f"define internal {result_type(found[RESULT])} {name}({parameters}) nounwind {inlining}"
+        self.definitions.append(f"{header} {{\n{body}}}")
         return name, found[RESULT]
 
     def _build(self, intrinsic: Intrinsic, kinds: Sequence[Kind]) -> tuple[str, Kind]:

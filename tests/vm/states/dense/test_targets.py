@@ -22,10 +22,11 @@ TARGETS = {
 }
 
 ASSEMBLY = """
-import numba
-from iquvm.vm.states.dense.kernels.loops import run_instruction
-run = numba.njit("void(f4[::1], i8[::1])")(lambda reals, words: run_instruction(reals, reals, words, 0, 0, 0))
-print(run.inspect_asm(run.signatures[0]))
+import numpy as np
+from iquvm.vm.jit import backend, kinds
+from iquvm.vm.states.dense.kernels.sweeps import run_tiles
+arguments = *[np.zeros(1, np.float32)] * 2, *[np.zeros((1, 1), np.int64)] * 2, *[0] * 5
+print(backend.built("run", run_tiles.__wrapped__, list(map(kinds.kind_of, arguments)), is_part=False).get_asm_str())
 """
 
 

@@ -25,8 +25,7 @@ _BELOW_ONE = 1 - 2.0**-52
 
 @portable
 def _amplitude(reals: np.ndarray, address: int) -> complex:
-    place = address
-    return complex(reals[place], reals[place + np.uint64(VECTOR_BYTES // reals.itemsize)])
+    return complex(reals[address], reals[address + VECTOR_BYTES // reals.itemsize])
 
 
 @kernel

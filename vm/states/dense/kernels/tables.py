@@ -25,7 +25,7 @@ def flip_signs(
     lanes = VECTOR_BYTES // reals.itemsize
     address, entry = image(addresses, first) ^ origin, image(inputs, first)
     for step in range(first, last):
-        sign = np.float32(1 - 2 * table[np.uint64(entry)])
+        sign = 1 - 2 * table[entry]
         reals[address] *= sign
         reals[address + lanes] *= sign
         address ^= addresses[lowest(step + 1)]
@@ -77,7 +77,7 @@ def list_swaps(
             break
         following = 0
         for byte in range(width):
-            following |= int(table[entry * width + byte]) << 8 * byte
+            following |= table[entry * width + byte] << 8 * byte
         if following == leader or seen[entry >> 3] >> (entry & 7) & 1:
             following = leader = leader + 1
         else:
