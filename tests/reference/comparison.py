@@ -170,7 +170,7 @@ class Expected:
             ending = self.class_of(run.value)
             candidates = [each for each, position in self.classes.items() if position == ending]
             assert candidates, f"impossible value {self.values[ending]}; possible are {self.values[: self.known]}"
-            candidates = [each for each in candidates if may_report(each, run.probability)]
+            candidates = [each for each in candidates if abs(each.seen_probability - run.probability) < ROUNDING]
             assert candidates, f"no run that gives {run.value} has probability {run.probability}"
         candidates = candidates or [each for each in self.all if not each.finished]
         matching = [each for each in candidates if is_output(each, host.lines)]
@@ -238,12 +238,6 @@ def same(value, other):
     if isinstance(value, np.ndarray):
         return value.shape == other.shape and np.allclose(value, other, rtol=0, atol=ROUNDING)
     return type(value) is type(other) and value == other
-
-
-def may_report(derivation, probability):
-    """What is seen after an entangled register ends has chances that depend on when the method settles its value."""
-    most = 1 if derivation.has_unseen else derivation.probability
-    return derivation.probability - ROUNDING < probability < most + ROUNDING
 
 
 def is_cause(failure, error):

@@ -63,7 +63,7 @@ def derivations(program):
 class Derivation:
     """Ends with a `value` or a `failure`. Its first choices give `outcomes`; later ones, the least possible.
 
-    `has_unseen` says that some are those of discarding an entangled register.
+    `seen_probability` leaves out the outcomes of discarding, which `probability` counts.
     """
 
     def __init__(self, program, outcomes, steps_left):
@@ -73,8 +73,7 @@ class Derivation:
         self.depth = 0
         self.outcomes = ()
         self.alternatives = []
-        self.probability = 1.0
-        self.has_unseen = False
+        self.probability = self.seen_probability = 1.0
         self.store = Store(self.choose)
         self.setting = Setting()
         self.output = []
@@ -375,7 +374,7 @@ class Derivation:
             self.alternatives += [(*self.outcomes, other) for other in others]
         self.outcomes += (outcome,)
         self.probability *= chances[outcome]
-        self.has_unseen |= not seen
+        self.seen_probability *= chances[outcome] if seen else 1
         if self.probability < LEAST_PROBABILITY:
             raise Unlikely
         return outcome
