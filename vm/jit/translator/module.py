@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import ast
+import builtins
 import linecache
 from collections.abc import Callable, Sequence
 from functools import cache
@@ -85,7 +86,7 @@ class Module:
     def _translate(self, function: Callable[..., Any], kinds: Sequence[Kind]) -> tuple[str, Kind]:
         file = function.__code__.co_filename
         tree = _definitions(file)[function.__code__.co_firstlineno]
-        outer = function.__builtins__ | function.__globals__
+        outer = vars(builtins) | function.__globals__
         arguments = [
             Value(kind, [f"%a{place}.{part}" for part in range(len(kind.parts))]) for place, kind in enumerate(kinds)
         ]
