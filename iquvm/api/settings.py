@@ -16,6 +16,7 @@ DEFAULT_TOLERANCE = 1e-9
 MOST_THREADS = 1024
 LARGEST_COUNT = 1 << 62
 
+_CHOICES = {"precision": get_args(Precision), "jit": get_args(JitMode)}
 _SIZE = re.compile(r"\s*(\d{1,20}(?:\.\d{1,20})?)\s*(?:([KMGTP])I?)?B?\s*", re.IGNORECASE | re.ASCII)
 
 
@@ -85,7 +86,7 @@ def _checked(key: str, name: str, value: Any) -> Any:
         return whole_number(name, value, 1)
     if key == "max_memory":
         return byte_count(name, value)
-    choices = {"precision": get_args(Precision), "jit": get_args(JitMode)}.get(key, (True, False))
+    choices = _CHOICES.get(key, (True, False))
     if value not in choices:
         raise _refuse(name, " or ".join(map(repr, choices)), value)
     return choices[choices.index(value)]

@@ -7,6 +7,7 @@ gives each long branch one slice of steps. Then the threshold falls and the slic
 from __future__ import annotations
 
 from collections.abc import Iterable
+from functools import cached_property
 from time import monotonic
 
 import numpy as np
@@ -51,12 +52,19 @@ class Explorer:
         self.stopped_by: BaseException | None = None
         self.followed = 0
         self.midway: set[int] = set()  # measurements after which the register was seen to be needed
-        self._keys = Keys(machine, self.are_same, with_steps=key_with_steps)
+        self._key_with_steps = key_with_steps
         self._forks: dict[bytes, Fork] = {}
         self._rounds = 0
         self._next_report = 0.0
         machine.counters[at.MUTED] = 1
         machine.poll = self.report
+
+    @cached_property
+    def _keys(self) -> Keys:
+        return Keys(self.machine, self.are_same, with_steps=self._key_with_steps)
+
+    def begin(self, root: Branch) -> None:
+        self.give(root, self.whole)
 
     def divide(self, fork: Fork, weight: Weight) -> None:
         raise NotImplementedError
@@ -99,7 +107,7 @@ class Explorer:
 
     def tally(self) -> Tally:
         try:
-            self.give(Branch(None, Decision(0, None, ())), self.whole)
+            self.begin(Branch(None, Decision(0, None, ())))
             while self.has_work() and not self.is_done():
                 self._round()
             self.finish()

@@ -192,7 +192,7 @@ class Crew:
             # The shots that ended count, whatever stops the others.
             results = batch.results[batch.results != at.NOTHING]
             with self._lock:
-                self._totals.add_words(machine, results, np.ones(len(results), np.int64))
+                self._totals.add_words(machine, results)
         if batch.stopped:
             self.stopped[number] = batch.stopped
         if batch.unfinished:

@@ -6,10 +6,14 @@ from collections.abc import Callable
 
 import numpy as np
 
+from ..bytecode import opcodes as op
 from ..machine.choices import Decision
+from ..machine.core import layout as at
 from ..machine.machine import UNLIMITED, Machine
 from ..machine.storage.copy_on_write import whole_bytes
+from ..states.bits import gather
 from .explorer import FIRST_SLICE, Explorer
+from .final_measurements import returned_qubits
 from .graph import Branch, Fork
 from .independent_shots import Job, Leftover, fits_a_job, run_jobs
 from .shot_queue import ShotQueue
@@ -19,7 +23,7 @@ Runner = Callable[[Machine, list[Job], Totals], Leftover]
 
 _MERGED_BYTES = 1 << 20
 _NARROW_BITS = 4
-_SAMPLES_AT_A_TIME = 1 << 22
+_SAMPLES_AT_ONCE, _SAMPLES_AT_A_TIME = 1 << 12, 1 << 22
 
 # Following a branch in Python costs about as much as this many steps of the compiled loop.
 _STEPS_PER_BRANCH = 8000
@@ -40,6 +44,22 @@ class Shots(Explorer):
         self._random = np.random.default_rng(seed)
         self._queue = ShotQueue(self._run_jobs, machine.budget)
         self._runner = runner
+
+    def begin(self, root: Branch) -> None:
+        """Most short programs make one choice, and give its outcome. That needs no graph."""
+        machine = self.machine
+        if self.whole <= _SAMPLES_AT_ONCE:
+            is_at_choice = machine.advance(asking=True) == at.AT_CHOICE
+            if is_at_choice and machine.instruction()[0] in op.MEASUREMENTS and (qubits := returned_qubits(machine)):
+                rising = sorted(qubits)
+                state = machine.registers.to_read(machine.counters[at.SELECTED_REGISTER])
+                values = state.sample(rising, self.whole, self._random)
+                if qubits != rising:
+                    values = gather(values, [len(qubits) - 1 - rising.index(qubit) for qubit in reversed(qubits)])
+                self.totals.add_words(machine, values)
+                return
+            root.paused = machine.snapshot()
+        super().begin(root)
 
     def merges(self) -> bool:
         return whole_bytes(self.machine.registers.shares) <= _MERGED_BYTES

@@ -57,8 +57,8 @@ class Totals:
         self._by_value[value] = self._by_value.get(value, 0) + weight
         self.weight += weight
 
-    def add_words(self, machine: Machine, words: np.ndarray, weights: np.ndarray) -> None:
-        """`words` are results that are still alive in `machine`."""
+    def add_words(self, machine: Machine, words: np.ndarray, weights: np.ndarray | None = None) -> None:
+        """`words` are results that are still alive in `machine`. By default each weighs 1."""
         words, weights, _ = grouped(words, weights)
         if len(words) > _FEW and machine.bytecode.signature.result == "Nat" and 0 <= words[0] <= words[-1] < at.SMALL:
             self._add_chunk(words, weights)

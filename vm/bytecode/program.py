@@ -66,7 +66,11 @@ class Bytecode:
         return Span(self.sources[source], start, end) if source >= 0 else None
 
     def uses(self, *opcodes: int) -> bool:
-        return any(number in self.code[:, 0] for number in opcodes)
+        return not self._opcodes.isdisjoint(opcodes)
+
+    @cached_property
+    def _opcodes(self) -> frozenset[int]:
+        return frozenset(np.flatnonzero(np.bincount(self.code[:, 0])).tolist())
 
     @cached_property
     def register_names(self) -> dict[int, str]:

@@ -18,7 +18,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Each function of the dialect, and whether its compiled code is to stand in its callers.
 PORTABLE: dict[Callable[..., Any], bool] = {}
-# For a function that is not of the dialect, what gives the one that compiled code calls in its place.
+# For a function, what gives the one that compiled code calls in its place. Only that one can call the first.
 STAND_INS: dict[Callable[..., Any], Callable[[], Callable[..., Any]]] = {}
 
 GOLDEN_GAMMA = 0x9E3779B97F4A7C15

@@ -23,6 +23,9 @@ REAL, COMPLEX = Scalar("float", 2, ("double",)), Scalar("complex", 3, ("double",
 # No value; and a Python object, such as a function or a table, that is known while translating.
 NONE, STATIC = Scalar("None", -1, ()), Scalar("static", -1, ())
 
+# Four floats in a vector, which only intrinsics work on.
+QUAD = Scalar("quad", -1, ("<4 x double>",))
+
 # An axis whose length is in a register, and one whose length is not known at all.
 VARYING, ENDLESS = -1, -2
 

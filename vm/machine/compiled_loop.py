@@ -10,6 +10,7 @@ import numpy as np
 from ..jit.dialect import STAND_INS, Arrays, call_at, inlined, words, words_at
 from ..jit.kinds import ENDLESS, INT, Array
 from ..jit.tiers import Tier
+from ..states.dense.scalar import quads  # noqa: F401 - it registers its stand-ins
 from .core import layout as at
 from .core.arithmetic import fast_path_switch, take_fast_path
 from .core.batch import perform

@@ -7,9 +7,8 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from ..kinds import BOOL, COMPLEX, INT, NONE, REAL, Array, Kind
-from .expressions import Expressions
 from .module import Module
-from .values import Value
+from .values import Code, Value
 
 # After an array's header as an object come its address, its number of axes, and the address of their lengths.
 _DATA = object.__basicsize__
@@ -24,7 +23,7 @@ _BOXERS: dict[Kind, str] = {INT: "PyLong_FromLongLong", REAL: "PyFloat_FromDoubl
 _OUTSIDE = "compiled code reached outside one of its arrays"
 
 
-def _python(code: Expressions, result: str, name: str, *operands: str) -> str:
+def _python(code: Code, result: str, name: str, *operands: str) -> str:
     code.module.declare(f"declare {result} @{name}({', '.join(operand.split()[0] for operand in operands)})")
     instruction = f"call {result} @{name}({', '.join(operands)})"
     if result != "void":
@@ -33,11 +32,11 @@ def _python(code: Expressions, result: str, name: str, *operands: str) -> str:
     return ""
 
 
-def _word_of(code: Expressions, type_: str, pointer: str, offset: int) -> str:
+def _word_of(code: Code, type_: str, pointer: str, offset: int) -> str:
     return code.compute(f"load {type_}, ptr {code.compute(f'getelementptr i8, ptr {pointer}, i64 {offset}')}")
 
 
-def _unboxed(code: Expressions, item: str, kind: Kind) -> Value:
+def _unboxed(code: Code, item: str, kind: Kind) -> Value:
     if isinstance(kind, Array):
         lengths = _word_of(code, "ptr", item, _LENGTHS)
         shape = [_word_of(code, "i64", lengths, 8 * axis) for axis in range(len(kind.parts) - 1)]
@@ -47,7 +46,7 @@ def _unboxed(code: Expressions, item: str, kind: Kind) -> Value:
     return Value(kind, [_python(code, kind.parts[0], name, f"ptr {item}") for name in _UNBOXERS[kind]])
 
 
-def _boxed(code: Expressions, value: Value) -> str:
+def _boxed(code: Code, value: Value) -> str:
     if value.kind == NONE:
         code.module.declare("@_Py_NoneStruct = external global i8")
         _python(code, "void", "Py_IncRef", "ptr @_Py_NoneStruct")
@@ -59,7 +58,7 @@ def _boxed(code: Expressions, value: Value) -> str:
 
 def for_python(module: Module, name: str, function: Callable[..., Any], kinds: Sequence[Kind]) -> None:
     """A C function of a closure, a tuple of arguments and keywords. It runs `function` without the GIL."""
-    code = Expressions(module, {}, set())
+    code = Code(module)
     items = [_python(code, "ptr", "PyTuple_GetItem", "ptr %arguments", f"i64 {place}") for place in range(len(kinds))]
     missing, refused, present, accepted = (code.label() for _ in range(4))
     code.branch(code.compute(f"icmp eq ptr {items[-1]}, null"), missing, present)
@@ -87,7 +86,7 @@ def for_python(module: Module, name: str, function: Callable[..., Any], kinds: S
 
 def for_compiled_code(module: Module, name: str, function: Callable[..., Any], kinds: Sequence[Kind]) -> None:
     """As `dialect.call_at` calls it. It stores the result, and says whether it failed."""
-    code = Expressions(module, {}, set())
+    code = Code(module)
     table, request = (Value(kind, [part]) for kind, part in zip(kinds, ("%table", "%request"), strict=True))
     code.emit(f"store {module.call(code, function, [table, request]).operands[0]}, ptr %result")
     code.end("ret i1 false")

@@ -4,17 +4,14 @@ from __future__ import annotations
 
 import ast
 import operator
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from ..kinds import COMPLEX, NONE, STATIC, Array, Kind, Record, Tuple
 from . import library, memory
 from .operators import Operator, binary, real_and_imaginary, unary
-from .values import Code, Untranslatable, Value, constant, tuple_of
-
-if TYPE_CHECKING:
-    from .module import Module
+from .values import Code, Surroundings, Untranslatable, Value, constant, tuple_of
 
 OPERATORS: dict[type, Operator] = {
     **{ast.Add: operator.add, ast.Sub: operator.sub, ast.Mult: operator.mul, ast.Div: operator.truediv},
@@ -30,23 +27,12 @@ _UNARY: dict[type, Operator] = {ast.USub: operator.neg, ast.Invert: operator.inv
 class Expressions(Code):
     """A name is `fixed` if it is a parameter that is never assigned, a variable if it has `slots`, or else global."""
 
-    def __init__(self, module: Module, outer: dict[str, Any], assigned: set[str]) -> None:
-        super().__init__()
-        self.module = module
+    def __init__(self, module: Surroundings, outer: dict[str, Any], assigned: set[str]) -> None:
+        super().__init__(module)
         self.fixed: dict[str, Value] = {}
         self.slots: dict[str, tuple[Kind, list[str]]] = {}
-        self.failure = self.label()
         self._outer = outer
         self._assigned = assigned
-
-    def check_index(self, index: Value, length: Value) -> None:
-        if self.module.checks_bounds:
-            self.fail_if(self.compute(f"icmp uge i64 {index.only}, {length.only}"))
-
-    def fail_if(self, test: str) -> None:
-        sound = self.label()
-        self.branch(test, self.failure, sound)
-        self.start(sound)
 
     def value(self, node: ast.expr) -> Value:
         method = getattr(self, f"_{type(node).__name__}", None)
@@ -72,11 +58,6 @@ class Expressions(Code):
             self.jump(yes if truth.constant else no)
         else:
             self.branch(truth.only, yes, no)
-
-    def operate(self, function: Operator, left: Value, right: Value) -> Value:
-        if function is operator.truediv and right.kind == COMPLEX:
-            return library.call(self, library.complex_quotient, [self.widened(left, COMPLEX), right])
-        return binary(self, function, left, right)
 
     def place(self, node: ast.expr, whole: Value | None = None) -> memory.Place:
         assert isinstance(node, ast.Attribute | ast.Subscript)
@@ -141,7 +122,7 @@ class Expressions(Code):
         return unary(self, _UNARY[type(node.op)], self.value(node.operand))
 
     def _BinOp(self, node: ast.BinOp) -> Value:
-        return self.operate(OPERATORS[type(node.op)], self.value(node.left), self.value(node.right))
+        return library.operate(self, OPERATORS[type(node.op)], self.value(node.left), self.value(node.right))
 
     def _compared(self, how: ast.cmpop, left: Value, right: Value) -> Value:
         if not isinstance(how, ast.In):

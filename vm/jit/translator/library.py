@@ -6,7 +6,7 @@ import math
 import operator
 from collections.abc import Callable
 from functools import partial, reduce
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -15,18 +15,15 @@ from ..dialect import Array, inlined, portable
 from ..kinds import COMPLEX, ENDLESS, INT, REAL, VARYING, Intrinsic
 from ..kinds import Array as ArrayKind
 from . import limbs, memory
-from .operators import BINARY, binary, unary
-from .values import Untranslatable, Value, constant
-
-if TYPE_CHECKING:
-    from .expressions import Expressions
+from .operators import BINARY, Operator, binary, unary
+from .values import Code, Untranslatable, Value, constant
 
 _MULTIPLIER = dialect.GOLDEN_GAMMA
 _MIXERS = dialect.MIXERS
 
 
 @portable
-def complex_quotient(top: complex, bottom: complex) -> complex:
+def _complex_quotient(top: complex, bottom: complex) -> complex:
     """Smith's method, as Python has it."""
     if abs(bottom.real) >= abs(bottom.imag):
         ratio = bottom.imag / bottom.real
@@ -71,14 +68,14 @@ def _length(arrays: Array, which: int) -> int:
     return arrays[2 * which + 1]
 
 
-def _array_at(item: Any, code: Expressions, address: Value, length: Value | None = None) -> Value:
+def _array_at(item: Any, code: Code, address: Value, length: Value | None = None) -> Value:
     pointer = code.compute(f"inttoptr i64 {address.only} to ptr")
     if length is None:
         return Value(ArrayKind(np.dtype(item), (ENDLESS,)), [pointer])
     return Value(ArrayKind(np.dtype(item), (VARYING,)), [pointer, length.only])
 
 
-def _of_table(item: type, code: Expressions, table: Value, which: Value) -> Value:
+def _of_table(item: type, code: Code, table: Value, which: Value) -> Value:
     def word(offset: int) -> Value:
         place = binary(code, operator.add, binary(code, operator.mul, which, constant(2)), constant(offset))
         return memory.load(code, memory.element(code, table, [place]))
@@ -86,17 +83,17 @@ def _of_table(item: type, code: Expressions, table: Value, which: Value) -> Valu
     return _array_at(item, code, word(0), word(1) if code.module.checks_bounds else None)
 
 
-def _record_at(code: Expressions, array: Value, layout: Value) -> Value:
+def _record_at(code: Code, array: Value, layout: Value) -> Value:
     return memory.load(code, memory.Place(array.parts[0], layout.constant))
 
 
-def _stack_reals(code: Expressions, count: Value) -> Value:
+def _stack_reals(code: Code, count: Value) -> Value:
     return Value(
         ArrayKind(np.dtype(np.float64), (count.constant,)), [code.local(f"[{count.constant} x double], align 64")]
     )
 
 
-def _call_at(code: Expressions, address: Value, table: Value, request: Value) -> Value:
+def _call_at(code: Code, address: Value, table: Value, request: Value) -> Value:
     function, result = code.compute(f"inttoptr i64 {address.only} to ptr"), code.local("i64")
     has_failed = code.compute(f"call i1 {function}(ptr {result}, ptr {table.only}, i64 {request.only})")
     if code.module.checks_bounds:
@@ -104,35 +101,35 @@ def _call_at(code: Expressions, address: Value, table: Value, request: Value) ->
     return Value(INT, [code.compute(f"load i64, ptr {result}")])
 
 
-def _on_reals(name: str, code: Expressions, *operands: Value) -> Value:
+def _on_reals(name: str, code: Code, *operands: Value) -> Value:
     code.module.declare(f"declare double @{name}({', '.join(['double'] * len(operands))}) nounwind memory(none)")
     listed = ", ".join(code.widened(operand, REAL).operands[0] for operand in operands)
     return Value(REAL, [code.compute(f"call double @{name}({listed})")])
 
 
-def _int(code: Expressions, value: Value) -> Value:
+def _int(code: Code, value: Value) -> Value:
     if value.kind != REAL:
         return code.widened(value, INT)
     return Value(INT, [code.compute(f"freeze i64 {code.compute(f'fptosi double {value.only} to i64')}")])
 
 
-def _abs(code: Expressions, value: Value) -> Value:
+def _abs(code: Code, value: Value) -> Value:
     if value.kind == REAL:
         return _on_reals("llvm.fabs.f64", code, value)
     return code.select(binary(code, operator.lt, value, constant(0)), unary(code, operator.neg, value), value)
 
 
-def _extreme(beats: Callable[..., Any], code: Expressions, *values: Value) -> Value:
+def _extreme(beats: Callable[..., Any], code: Code, *values: Value) -> Value:
     return reduce(lambda best, other: code.select(binary(code, beats, other, best), other, best), values)
 
 
-def _complex(code: Expressions, *values: Value) -> Value:
+def _complex(code: Code, *values: Value) -> Value:
     if len(values) == 1:
         return code.widened(values[0], COMPLEX)
     return Value(COMPLEX, [code.widened(value, REAL).only for value in values])
 
 
-def _len(code: Expressions, array: Value) -> Value:
+def _len(code: Code, array: Value) -> Value:
     if (length := memory.lengths(array)[0]) is None:
         raise Untranslatable("this array's length is not known")
     return length
@@ -173,14 +170,22 @@ _STAND_INS: dict[Any, Any] = {
 }
 
 
-def call(code: Expressions, function: Any, arguments: list[Value]) -> Value:
+def operate(code: Code, function: Operator, left: Value, right: Value) -> Value:
+    if function is operator.truediv and right.kind == COMPLEX:
+        return call(code, _complex_quotient, [code.widened(left, COMPLEX), right])
+    return binary(code, function, left, right)
+
+
+def call(code: Code, function: Any, arguments: list[Value]) -> Value:
     if function in BINARY:
-        return code.operate(function, *arguments)
+        return operate(code, function, *arguments)
     if function in _PURE and all(argument.is_constant for argument in arguments):
         return constant(function(*[argument.constant for argument in arguments]))
     if meaning := _PURE.get(function) or _WORDS.get(function):
         return meaning(code, *arguments)
-    function = dialect.STAND_INS[function]() if function in dialect.STAND_INS else _STAND_INS.get(function, function)
+    function = _STAND_INS.get(function, function)
+    if function in dialect.STAND_INS and (stand_in := dialect.STAND_INS[function]()) is not code.module.current:
+        function = stand_in
     if not isinstance(function, Intrinsic) and function not in dialect.PORTABLE:
         raise Untranslatable(f"`{getattr(function, '__name__', function)}` is not marked as of the dialect")
     return code.module.call(code, function, arguments)

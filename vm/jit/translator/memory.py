@@ -4,16 +4,13 @@ from __future__ import annotations
 
 import operator
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from ..kinds import BOOL, COMPLEX, ENDLESS, INT, REAL, VARYING, Array, Record
 from .operators import binary
 from .values import Code, Untranslatable, Value, constant
-
-if TYPE_CHECKING:
-    from .expressions import Expressions
 
 _WIDEST = {"b": BOOL, "i": INT, "u": INT, "f": REAL, "c": COMPLEX}
 
@@ -50,7 +47,7 @@ def field(code: Code, record: Value, name: str) -> Place:
     return Place(pointer, item.base, list(map(constant, item.shape)))
 
 
-def element(code: Expressions, array: Value, indices: Sequence[Value], *, is_slice: bool = False) -> Place:
+def element(code: Code, array: Value, indices: Sequence[Value], *, is_slice: bool = False) -> Place:
     """With `is_slice`, all from the last index on."""
     shape, offset = lengths(array), constant(0)
     assert isinstance(array.kind, Array)

@@ -7,7 +7,7 @@ import builtins
 import linecache
 from collections.abc import Callable, Sequence
 from functools import cache
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from llvmlite import ir
 
@@ -15,12 +15,10 @@ from ..dialect import PORTABLE
 from ..kinds import Array, Intrinsic, Kind
 from .memory import stored_type
 from .statements import RESULT, Function, Widened, result_type
-from .values import Value
+from .values import Code, Value
 
-if TYPE_CHECKING:
-    from .expressions import Expressions
-
-_TYPES = {str(type_): type_ for type_ in (ir.FloatType(), ir.DoubleType(), *map(ir.IntType, (1, 8, 16, 32, 64)))}
+_REALS = ir.FloatType(), ir.DoubleType(), ir.VectorType(ir.DoubleType(), 4)
+_TYPES = {str(type_): type_ for type_ in (*_REALS, *map(ir.IntType, (1, 8, 16, 32, 64)))}
 # LLVM would inline any function that has one caller, and its time grows faster than a function does.
 _MOST_INLINED_LINES = 60
 
@@ -46,6 +44,7 @@ class Module:
     def __init__(self, *, checks_bounds: bool) -> None:
         self.checks_bounds = checks_bounds
         self.definitions = [f"{self.failed} = internal global i1 false"]
+        self.current: Any = None  # the function that is being translated
         self._declared: dict[str, None] = {}
         self._tables: dict[tuple[int, ...], str] = {}
         self._functions: dict[tuple[Any, ...], tuple[str, Kind]] = {}
@@ -65,11 +64,13 @@ class Module:
             self.definitions.append(f"{name} = internal constant [{len(numbers)} x i64] [{words}]")
         return self._tables[numbers]
 
-    def call(self, code: Expressions, function: Any, arguments: Sequence[Value]) -> Value:
+    def call(self, code: Code, function: Any, arguments: Sequence[Value]) -> Value:
         is_intrinsic = isinstance(function, Intrinsic)
         key = function, *[argument.kind for argument in arguments]
         if key not in self._functions:
+            caller, self.current = self.current, function
             self._functions[key] = (self._build if is_intrinsic else self._translate)(function, key[1:])
+            self.current = caller
         name, result = self._functions[key]
         operands = [operand for argument in arguments for operand in argument.operands[: 1 if is_intrinsic else None]]
         type_ = result_type(result)

@@ -4,16 +4,14 @@ from __future__ import annotations
 
 import ast
 import operator
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from ..kinds import INT, NONE, STATIC, Kind
 from . import memory
 from .expressions import OPERATORS, Expressions
+from .library import operate
 from .operators import binary
-from .values import Untranslatable, Value, constant, tuple_of, wider
-
-if TYPE_CHECKING:
-    from .module import Module
+from .values import Surroundings, Untranslatable, Value, constant, tuple_of, wider
 
 RESULT = "return"
 
@@ -29,7 +27,9 @@ def result_type(kind: Kind) -> str:
 class Function(Expressions):
     """`kinds` has what earlier attempts found of each variable, and of the RESULT."""
 
-    def __init__(self, module: Module, tree: ast.FunctionDef, outer: dict[str, Any], kinds: dict[str, Kind]) -> None:
+    def __init__(
+        self, module: Surroundings, tree: ast.FunctionDef, outer: dict[str, Any], kinds: dict[str, Kind]
+    ) -> None:
         stored = {node.id for node in ast.walk(tree) if type(node) is ast.Name and type(node.ctx) is ast.Store}
         super().__init__(module, outer, stored)
         self.kinds = kinds
@@ -110,10 +110,10 @@ class Function(Expressions):
     def _AugAssign(self, node: ast.AugAssign) -> None:
         function = OPERATORS[type(node.op)]
         if isinstance(node.target, ast.Name):
-            self._assign_name(node.target.id, self.operate(function, self.value(node.target), self.value(node.value)))
+            self._assign_name(node.target.id, operate(self, function, self.value(node.target), self.value(node.value)))
         else:
             place = self.place(node.target)
-            memory.store(self, place, self.operate(function, memory.load(self, place), self.value(node.value)))
+            memory.store(self, place, operate(self, function, memory.load(self, place), self.value(node.value)))
 
     def _Return(self, node: ast.Return) -> None:
         self._leave(self.value(node.value) if node.value else constant(None))

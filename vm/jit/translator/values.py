@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import struct
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 from ..kinds import BOOL, COMPLEX, INT, NONE, REAL, STATIC, Kind, Scalar, Tuple
 
@@ -74,14 +74,30 @@ def wider(one: Kind, other: Kind) -> Kind:
     raise Untranslatable(f"{one} and {other} do not mix")
 
 
+class Surroundings(Protocol):
+    """The module that a function is written into. See `module.Module`."""
+
+    checks_bounds: bool
+    failed: str
+    current: Any
+
+    def declare(self, declaration: str) -> None: ...
+
+    def table(self, numbers: tuple[int, ...]) -> str: ...
+
+    def call(self, code: Code, function: Any, arguments: Sequence[Value]) -> Value: ...
+
+
 class Code:
     """Instructions go to the end of `block`. One that nothing jumps to is never started."""
 
-    def __init__(self) -> None:
+    def __init__(self, module: Surroundings) -> None:
+        self.module = module
         self.blocks: dict[str, list[str]] = {"entry": [], "start": []}
         self.block: str | None = "start"
         self._reached: set[str] = set()
         self._count = 0
+        self.failure = self.label()
 
     def emit(self, instruction: str) -> None:
         assert self.block is not None
@@ -120,6 +136,15 @@ class Code:
 
     def branch(self, test: str, yes: str, no: str) -> None:
         self.end(f"br i1 {test}, label %{yes}, label %{no}", yes, no)
+
+    def check_index(self, index: Value, length: Value) -> None:
+        if self.module.checks_bounds:
+            self.fail_if(self.compute(f"icmp uge i64 {index.only}, {length.only}"))
+
+    def fail_if(self, test: str) -> None:
+        sound = self.label()
+        self.branch(test, self.failure, sound)
+        self.start(sound)
 
     def text(self) -> str:
         self.blocks["entry"].append("br label %start")

@@ -22,11 +22,11 @@ from .tiers import LINKS
 _HEAP_WORDS, _HEAP_WORDS_WHEN_COMPILED = 1 << 10, 1 << 13
 
 _LENGTHS = {
+    at.CONTENTS: 2 << SMALL_QUBITS,  # first, so that no vector of amplitudes straddles two cache lines
     at.COUNTERS: at.COUNTER_WORDS,
     at.PENDING: PENDING_ARGUMENTS,
     at.CELLS: 64,
     at.REGISTERS: 4 * at.REGISTER_WORDS,
-    at.CONTENTS: 256,
     at.SELECTED: 64,
     at.STAMPS: 64,
     at.WALK: 256,

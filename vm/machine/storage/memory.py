@@ -21,6 +21,7 @@ from .tiers import LOOP, link
 _PLAIN_FUEL = 10_000
 _COMPILED_FUEL = 1_000_000
 _SECONDS_BETWEEN_CHOICES = 0.02
+_LINE_WORDS = 8
 
 
 def _address(array: np.ndarray) -> int:
@@ -82,17 +83,20 @@ class Memory:
         self._table[2 * which + 1] = len(array)
 
     def put_zeros(self, lengths: dict[int, int]) -> None:
-        """Makes several new arrays out of one block, which takes far less time than making each."""
-        block = np.zeros(sum(lengths.values()), np.int64)
+        """Makes several new arrays out of one block, which takes far less time than making each.
+
+        The first starts a cache line.
+        """
+        block = np.zeros(sum(lengths.values()) + _LINE_WORDS, np.int64)
         words, reals, address = block.data, block.view(np.float64).data, _address(block)
-        self._claim.add(block.nbytes)
-        start = 0
+        start, arrays, views, table = -address // 8 % _LINE_WORDS, self.arrays, self.views, self._table[:]
+        self._claim.add(block.nbytes - 8 * _LINE_WORDS)
         for which, length in lengths.items():
             end = start + length
-            self.arrays[which] = block[start:end]
-            self.views[which] = (words[start:end], reals[start:end])
-            self._table[2 * which], self._table[2 * which + 1] = address + 8 * start, length
+            arrays[which], views[which] = block[start:end], (words[start:end], reals[start:end])
+            table[2 * which], table[2 * which + 1] = address + 8 * start, length
             start = end
+        self._table[:] = table
 
     def grow(self, which: int, length: int, what: str, most: int = 1 << 62) -> None:
         """Makes an array at least `length` long, and twice as long as it was if there is room."""

@@ -57,7 +57,8 @@ class SmallState(State):
         numpy_vector.apply_table(self.amplitudes, table, self._bits(qubits), self._mask(controls), inverse)
 
     def masses(self, qubits: Qubits) -> np.ndarray:
-        masses = np.abs(self.amplitudes) ** 2
+        squares = np.square(self.reals)
+        masses = squares[::2] + squares[1::2]
         if len(qubits) < len(self.qubits):
             masses = np.bincount(gather(np.arange(len(masses)), bits_of(self._mask(qubits))), masses)
         return masses
@@ -71,6 +72,14 @@ class SmallState(State):
         masses = self.masses(qubits)
         (outcomes,) = (masses > ROUNDING_MASS).nonzero()
         return outcomes, masses[outcomes] / masses.sum()
+
+    def sample(self, qubits: Qubits, shots: int, random: np.random.Generator) -> np.ndarray:
+        masses = self.masses(qubits)
+        masses[masses <= ROUNDING_MASS] = 0
+        ends, points = masses.cumsum(), random.random(shots)
+        points.sort()
+        points *= ends[-1] * (1 - 2.0**-50)
+        return ends.searchsorted(points, "right")
 
     def collapse(self, qubits: Qubits, outcome: int) -> float:
         mask, size, masses = self._mask(qubits), 1 << len(self.qubits), [0.0] * (1 << len(qubits))

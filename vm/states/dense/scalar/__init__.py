@@ -1,1 +1,1 @@
-"""Dense code without vectors, in `jit.dialect`. It runs as it stands, or compiled into the loop or a kernel."""
+"""Dense code for a few amplitudes, in `jit.dialect`. It runs as it stands, or compiled into the loop or a kernel."""

@@ -14,7 +14,7 @@ _PARITIES = sum([number.bit_count() % 2 << number for number in range(16)])
 
 
 @inlined
-def _exchange(amplitudes: Array, base: int, size: int, controls: int, zero: int, one: int) -> None:
+def exchange(amplitudes: Array, base: int, size: int, controls: int, zero: int, one: int) -> None:
     """Where the controls are set, swaps the amplitude that has the bit `zero` with the one that has the bit `one`."""
     fixed = controls | one | zero
     index = 0
@@ -27,7 +27,7 @@ def _exchange(amplitudes: Array, base: int, size: int, controls: int, zero: int,
 
 
 @inlined
-def _multiply(amplitudes: Array, base: int, size: int, controls: int, bit: int, matrices: Array, matrix: int) -> None:
+def multiply(amplitudes: Array, base: int, size: int, controls: int, bit: int, matrices: Array, matrix: int) -> None:
     ar, ai, br, bi = matrices[matrix], matrices[matrix + 1], matrices[matrix + 2], matrices[matrix + 3]
     cr, ci, dr, di = matrices[matrix + 4], matrices[matrix + 5], matrices[matrix + 6], matrices[matrix + 7]
     fixed = controls | bit
@@ -45,7 +45,7 @@ def _multiply(amplitudes: Array, base: int, size: int, controls: int, bit: int, 
 
 
 @inlined
-def _multiply_by_reals(
+def multiply_by_reals(
     amplitudes: Array, base: int, size: int, controls: int, bit: int, matrices: Array, matrix: int
 ) -> None:
     a, b, c, d = matrices[matrix], matrices[matrix + 2], matrices[matrix + 4], matrices[matrix + 6]
@@ -89,19 +89,19 @@ def apply_steps(
         kind, length = recipes[step + steps.KIND], recipes[step + steps.LENGTH]
         bit = 0 if kind == steps.PHASE else 1 << last_qubit - qubits[first_qubit + recipes[step + steps.TARGET]]
         if kind == steps.NOT:
-            _exchange(amplitudes, base, size, controls, 0, bit)
+            exchange(amplitudes, base, size, controls, 0, bit)
         elif kind == steps.SWAP:
             other = 1 << last_qubit - qubits[first_qubit + recipes[step + steps.OTHER]]
-            _exchange(amplitudes, base, size, controls, other, bit)
+            exchange(amplitudes, base, size, controls, other, bit)
         else:
             matrices, matrix = numbers, step + steps.ENTRIES
             if length > steps.ROTATIONS:
                 steps.write_matrix(recipes, numbers, step, angles, first_angle, scratch, 0)
                 matrices, matrix = scratch, 0
             if kind == steps.REAL_MATRIX:
-                _multiply_by_reals(amplitudes, base, size, controls, bit, matrices, matrix)
+                multiply_by_reals(amplitudes, base, size, controls, bit, matrices, matrix)
             else:
-                _multiply(amplitudes, base, size, controls, bit, matrices, matrix)
+                multiply(amplitudes, base, size, controls, bit, matrices, matrix)
         passes += 1
         step += length
     return passes
