@@ -185,8 +185,11 @@ class Evaluator:
         if thunk.guard and not run.logic.without(run.guard, thunk.guard):
             return run.simplified(thunk.value)
         before, start, run.touched = run.touched, run.clock, NOTHING_TOUCHED
+        span = run.span
         try:
             value = self._evaluate(thunk.term, thunk.scope, (), tail)
+            # The library has no places of its own, so what it does next belongs to its call, and not to this argument.
+            run.span = span or run.span
             if run.touched > start:
                 thunk.guard, thunk.value = run.guard, value
         finally:

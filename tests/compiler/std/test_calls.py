@@ -99,3 +99,9 @@ def test_a_bad_argument_is_named_at_the_call(words, calls, optimise):
 )
 def test_the_machines_errors_point_at_the_call_too(call, words, optimise):
     assert words in refusal(call, optimise)
+
+
+@pytest.mark.parametrize("call", ["add_constant (2 + 2) a[0..2]", "less_than a[0] a[0] c", "trotter1 {(1, H)} 1 c"])
+def test_the_exports_errors_point_at_the_call_and_not_at_its_last_argument(cli, call):
+    outcome = cli("export", "-e", REGISTERS + call)
+    assert outcome.status == 1 and "<term>:3:1\n" in outcome.err and "^" * len(call) in outcome.err
