@@ -141,8 +141,7 @@ def not_pauli(machine: Execution) -> None:
         pauli_letters(machine.heap.circuit(machine.slot(product)))
     except NotPauli as fault:
         raise faults.NOT_PAULI.error(None, found=fault) from None
-    # A control on `Id`, which Python's walk passes over.
-    raise faults.NOT_PAULI.error(None, found="a control")
+    raise AssertionError("the machine refused a Pauli product")
 
 
 def free_register(machine: Execution) -> None:

@@ -157,6 +157,8 @@ def test_a_measured_product_leaves_the_projected_state(export, letters):
         ("a <| rotation 1 (H || X)", "rotation"),
         ("a[0] <| rotation 1 (X :: X)", "rotation"),
         ("a <| rotation 1 (control X)", "rotation"),
+        ("a <| rotation 1 (control Id)", "rotation"),
+        ("print measure_pauli (control Id) a", "measure_pauli"),
         ("print measure_pauli X a", "measure_pauli"),
     ],
 )

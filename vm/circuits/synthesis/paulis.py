@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator
 from ...resources.limits import CIRCUIT_WIRES
 from ..flattening import Operation, gate_totals, walk
 from ..gates import GATE_BY_NAME, PAULI_GATES
-from ..graph import Idle, Node, Parallel, Rotation, Single, Table
+from ..graph import Control, Idle, Node, Parallel, Rotation, Single, Table, parts_first
 from ..trees import balanced
 from . import messages
 from .builder import Builder
@@ -29,12 +29,20 @@ class NotPauli(Exception):
     """Its text says what the circuit has that a Pauli product may not."""
 
 
+def _has_a_control(circuit: Node) -> bool:
+    """Even on `Id`, which `walk` passes over."""
+    found: dict[Node, bool] = {}
+    for node in parts_first(circuit):
+        found[node] = node.size > 0 and (isinstance(node, Control) or any(map(found.get, node.parts)))
+    return found[circuit]
+
+
 def pauli_letters(circuit: Node) -> str:
+    if _has_a_control(circuit):
+        raise NotPauli("a control")
     known = {GATE_BY_NAME[name].number: letter for letter, name in PAULI_GATES.items()}
     letters = ["I"] * circuit.width
-    for node, wires, controls, _ in walk(circuit, range(circuit.width), gate_totals(circuit)):
-        if controls:
-            raise NotPauli("a control")
+    for node, wires, _, _ in walk(circuit, range(circuit.width), gate_totals(circuit)):
         if not isinstance(node, Single):
             raise NotPauli(f"`{node.kind}`" if isinstance(node, Table) else "`rotation`")
         if node.gate.number not in known:
