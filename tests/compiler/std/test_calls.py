@@ -52,6 +52,18 @@ def test_arguments_are_evaluated_once_and_in_order(call):
     assert run.output == [str(number) for number in range(len(argument.findall(call)))]
 
 
+@pytest.mark.parametrize(
+    ("call", "printed"),
+    [
+        ("reflect (print 1) a", "1"),
+        ("amplify 2 (print 1) (print 2) a", "12121"),
+        ("estimate_phase (\\k. print k) a", "12"),
+    ],
+)
+def test_a_command_runs_as_often_as_the_manual_says(call, printed):
+    assert "".join(iquvm.compile(REGISTERS + call).run().output) == printed
+
+
 def refusal(call, optimise):
     with pytest.raises(iquvm.RunError) as caught:
         iquvm.compile(REGISTERS + call, strict=True, optimise=optimise).run()
