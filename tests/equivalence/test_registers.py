@@ -73,6 +73,11 @@ def test_registers_that_follow_one_another_are_wires_of_their_own(equiv_texts):
     assert equiv_texts(program, "H || T", "--operators").status == 0
 
 
+def test_a_register_between_parentheses_is_scratch(equiv_texts):
+    assert equiv_texts("qnew a[1] in (qnew b[1] in a ++ b <| CZ)", "Id", "--operators").status == 0
+    assert equiv_texts("qnew a[1] in qnew b[1] in a ++ b <| CZ", "CZ", "--operators").status == 0
+
+
 def test_rotations(equiv_texts):
     assert equiv_texts("rotation 1 (X || Id || X)", "place^3 [0, 2] (Rxx 1)", "--phase").status == 0
     assert equiv_texts("control (rotation 1 Id)", "Phase (-0.5) || Id", "--phase").status == 0
