@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from ....circuits.gates import GATE_BY_NAME
-from ....jit.dialect import Array, Arrays, inlined, portable, reals, words
+from ....jit.dialect import Arrays, inlined, portable, reals, words
 from ....states.dense.scalar.amplitudes import rotate
 from ....states.gate_queue import HEADER_WORDS
 from .. import layout as at
@@ -49,31 +49,13 @@ def _queue_phases(arrays: Arrays, host: int, gate: int, qubits: int, first: int,
 
 
 @portable
-def _pivot(heap: Array, first: int, end: int) -> int:
-    """The place of the middle letter that flips, if any does.
-
-    The wires that a dense state mixed first are poor controls, and most often those lie at one end.
-    """
-    flips = 0
-    for place in range(first, end):
-        flips += heap[place] & X_BIT
-    place, flips = first, flips >> 1
-    while flips:
-        place += 1
-        flips -= heap[place] & X_BIT
-    return place
-
-
-@portable
-def _queue_fold(arrays: Arrays, host: int, qubits: int, first: int, end: int, kept: int) -> None:
-    """These gates commute, and take a product of X and Z to the letter at `kept` alone, or back."""
+def _queue_fold(arrays: Arrays, host: int, qubits: int, first: int, end: int) -> None:
+    """These gates commute, and take a product of X and Z to its first letter alone, or back."""
     heap = words(arrays, at.HEAP)
-    pivot = _qubit(arrays, qubits, heap[kept])
-    for place in range(first, end):
+    pivot = _qubit(arrays, qubits, heap[first])
+    for place in range(first + 1, end):
         qubit = _qubit(arrays, qubits, heap[place])
-        if place == kept:
-            continue
-        if heap[kept] & X_BIT:
+        if heap[first] & X_BIT:
             _queue(arrays, host, _CNOT if heap[place] & X_BIT else _CZ, pivot, qubit, NOTHING)
         else:
             _queue(arrays, host, _CNOT, qubit, pivot, NOTHING)
@@ -91,13 +73,12 @@ def _queue_rotation(arrays: Arrays, host: int, angle: float, qubits: int, first:
         reals(arrays, at.ANGLES)[0] = -angle / 2
         _queue(arrays, host, _PHASE, 0, 0, controls)
         return GO_ON
-    kept = _pivot(words(arrays, at.HEAP), first, end)
-    pivot = words(arrays, at.HEAP)[kept]
+    pivot = words(arrays, at.HEAP)[first]
     reals(arrays, at.ANGLES)[0] = angle
     _queue_phases(arrays, host, _SDG, qubits, first, end)
-    _queue_fold(arrays, host, qubits, first, end, kept)
+    _queue_fold(arrays, host, qubits, first, end)
     _queue(arrays, host, _RX if pivot & X_BIT else _RZ, _qubit(arrays, qubits, pivot), 0, controls)
-    _queue_fold(arrays, host, qubits, first, end, kept)
+    _queue_fold(arrays, host, qubits, first, end)
     _queue_phases(arrays, host, _S, qubits, first, end)
     return GO_ON
 
