@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from ...vm.circuits.gates import GATE_BY_NAME
 from ...vm.diagnostics.errors import Diagnostic, Message
 from ...vm.diagnostics.source import Source, Span
 from ...vm.diagnostics.wording import plural, shortened
@@ -37,6 +38,7 @@ from ..types import (
     uncurried,
 )
 from . import messages
+from .outlines import as_operand, is_register, joined, quoted
 
 _KINDS = {
     GROUND: "a ground type",
@@ -55,7 +57,7 @@ _SHOWN_TYPE = 200
 
 def mismatch(node: tree.Node, source: Source, expected: Type, found: Type) -> Diagnostic:
     expected, found = find(expected), find(found)
-    text = _quoted(node, source)
+    text = quoted(node, source)
     if _can_be_updated(found) and (arrow := _arrow_beside(node, source)):
         return messages.ARROW_FOR_UPDATE.at(arrow)
     if bracket := _bracket_for_brace(node, source, expected, found):
@@ -157,18 +159,21 @@ def surplus_argument(call: tree.Call, taken: int, source: Source, result: Type) 
     surplus = call.arguments[taken]
     before = call.arguments[taken - 1] if taken else call.function
     result = find(result)
+    wires = [
+        part for each in call.arguments[taken:] for part in (each.parts if isinstance(each, tree.Tuple) else [each])
+    ]
     message = messages.TOO_MANY_ARGUMENTS if taken else messages.NOT_A_FUNCTION
     if "\n" in source.text[before.end : surplus.start]:
         message, advice = messages.MISSING_SEMICOLON, ""
     elif taken and isinstance(_known_type(before), Function) and not _takes_function(call.function, taken - 1):
         advice = _NESTED_CALL
+    elif taken == 1 and result in (NAT, CMD) and all(map(is_register, call.arguments)):
+        advice = f"join the registers: `{quoted(call.function, source)} ({joined(call.arguments, source)})`"
     elif result is CMD:
         advice = "is a `;` missing before this?"
-    elif result is CIRC and isinstance(surplus, tree.Tuple) and all(map(_is_register, surplus.parts)):
-        advice = "list the wires in one view, and apply a gate to that: `r[0, 1] <| CNOT`"
-    elif result is CIRC and _is_register(surplus):
-        circuit = shortened(source.text[call.start : before.end])
-        advice = f"to apply it, write `{_quoted(surplus, source)} <| {circuit}`"
+    elif result is CIRC and all(map(is_register, wires)) and not _is_narrower(call.function, len(wires)):
+        circuit = " ".join(as_operand(each, source) for each in (call.function, *call.arguments[:taken]))
+        advice = f"to apply it, write `{joined(wires, source)} <| {circuit}`"
     elif result is CIRC:
         advice = "circuits are joined with `::` or `||`, and applied with `r <| C`"
     elif result is QVAR:
@@ -179,7 +184,7 @@ def surplus_argument(call: tree.Call, taken: int, source: Source, result: Type) 
         advice = "is an operator or a `;` missing before this?"
     return message.at(
         Span(source, surplus.start, surplus.end),
-        text=_quoted(call.function, source) + " ..." * (taken > 0 and not advice),
+        text=quoted(call.function, source) + " ..." * (taken > 0 and not advice),
         found=("a " if isinstance(result, Ground | Compound) else "") + _described(result, Namer()),
         count=taken,
         arguments=plural(taken, "argument"),
@@ -193,7 +198,7 @@ def as_argument(diagnostic: Diagnostic, call: tree.Call, position: int) -> Diagn
     argument, function = call.arguments[position], _known_type(call.function)
     if diagnostic.hint or not diagnostic.span or diagnostic.span[1:] != (argument.start, argument.end) or not function:
         return diagnostic
-    name = _quoted(call.function, diagnostic.span.source)
+    name = quoted(call.function, diagnostic.span.source)
     note = f"this is argument {position + 1} of `{name}`, which has the type {_described(function, Namer())}"
     return diagnostic._replace(notes=(note,))
 
@@ -202,8 +207,9 @@ def _known_type(node: tree.Node) -> Type | None:
     return find(node.binding.type) if isinstance(node, tree.Use) and node.binding else None
 
 
-def _is_register(node: tree.Node) -> bool:
-    return _known_type(node.target if isinstance(node, tree.Index) else node) is QVAR
+def _is_narrower(function: tree.Node, wires: int) -> bool:
+    gate = GATE_BY_NAME.get(function.name) if isinstance(function, tree.Use) else None
+    return gate is not None and is_builtin(function, gate.name) and gate.width < wires
 
 
 def _takes_function(function: tree.Node, position: int) -> bool:
@@ -230,10 +236,6 @@ def _admits(type_: Type, ground: Ground) -> bool:
 
 def _is_unknown(type_: Type) -> bool:
     return isinstance(known := find(type_), Variable) and known.kind == DATA
-
-
-def _quoted(node: tree.Node, source: Source) -> str:
-    return shortened(source.text[node.start : node.end])
 
 
 def _described(type_: Type, namer: Namer) -> str:

@@ -35,7 +35,7 @@ from ..types import (
     Variable,
     find,
 )
-from . import advice, messages
+from . import advice, messages, mixups
 from .context import Context
 
 
@@ -67,10 +67,15 @@ class Inference(Context):
             definition.binding.group = group
 
     def check(self, node: Node, expected: Type) -> None:
+        errors = self.report.errors
+        known = len(errors)
         try:
             _RULES[type(node)](self, node, expected)
         except types.TooLarge:
             raise self.too_large(node) from None
+        if len(errors) > known and mixups.CODES.isdisjoint(error.code for error in errors[known:]):
+            if mixup := mixups.mixup(node, self.source, expected):
+                errors[known:] = [mixup]
 
     def number(self, node: tree.Number, expected: Type) -> None:
         if type(node.value) is float:

@@ -424,3 +424,77 @@ PAULI_HIDDEN = Message(
     cause="A string follows the name `pauli` where a definition, parameter or import has that name.",
     remedy=SEE_HINT,
 )
+COMMAND_FOR_CIRCUIT = Message(
+    "E0370",
+    InputError,
+    "`{name}` takes a circuit, but is given a command",
+    hint="for a command, write `{meant}`",
+    cause="`reverse`, `control` or `controls` is given a command, such as `r <| C` or the call of a procedure.",
+    remedy="Undo a command with `adjoint M`, and control it by the register `r` with `controlled r M`.",
+)
+CIRCUIT_FOR_COMMAND = Message(
+    "E0371",
+    InputError,
+    "`{name}` takes a command, but is given a circuit",
+    hint="write `{meant}`{remark}",
+    cause="`adjoint` or `controlled` is given a circuit, such as a gate.",
+    remedy="Invert a circuit with `reverse C`, and give it a first wire that controls it with `control C`. "
+    "Or make it a command: `r <| C`.",
+)
+VALUE_IN_FUNCTOR = Message(
+    "E0372",
+    InputError,
+    "`{name}` takes a command, but is given a number",
+    hint="{advice}",
+    cause="A measurement or another number stands for a command of `within`, `adjoint` or `controlled`, "
+    "which give no value.",
+    remedy="In the second command of `within`, assign it to a variable. The other commands may not measure.",
+)
+UNJOINED_REGISTERS = Message(
+    "E0373",
+    InputError,
+    "expected one register, found several",
+    hint="registers are joined with `++`: `{meant}`",
+    cause="Registers are put in a tuple or a list, side by side, or round an operator such as `+` or `||`.",
+    remedy="Join them in one view: `a ++ b <| CNOT`.",
+)
+JOIN_IN_ARGUMENT = Message(
+    "E0374",
+    InputError,
+    "this joins the result of a call, and not its argument",
+    hint="a call binds tighter than `++`, so the argument needs parentheses: `{meant}`",
+    cause="`measure a ++ b` reads as `(measure a) ++ b`.",
+    remedy="Put the joined registers in parentheses: `measure (a ++ b)`.",
+)
+APPLIED_PROCEDURE = Message(
+    "E0375",
+    InputError,
+    "`<|` applies a circuit, but is given {found}",
+    hint="{advice}",
+    cause="The right side of `<|` is a command, or a procedure such as `add_constant 1`.",
+    remedy="Call the procedure on the register, as in `add_constant 1 r`. `circuit n p` makes a circuit of one.",
+)
+LOOP_OVER_REGISTER = Message(
+    "E0376",
+    InputError,
+    "`for` takes a range or a list, but is given a register",
+    hint="count its wires with `for i in 0..rsize {register} do`, where `{register}[i]` is one qubit",
+    cause="A `for` runs over a register, which is no list of qubits.",
+    remedy="Run over the wires' numbers. For one gate on each, write `r <| copies (rsize r) H`.",
+)
+WRONG_SIZE = Message(
+    "E0377",
+    InputError,
+    "`{name}` does not take {found}",
+    hint="write `{meant}`",
+    cause="One of `length`, `rsize` and `csize` is used for another.",
+    remedy="Use `length` for a list, `rsize` for a register and `csize` for a circuit.",
+)
+MIXED_ENTRIES = Message(
+    "E0378",
+    InputError,
+    "this entry is a real number, but others are pairs",
+    hint="write each as a pair `(re, im)`; this one is `{meant}`",
+    cause="The entries of `prepare` or `unitary` are partly `Real`s and partly pairs. A list's items have one type.",
+    remedy="If any entry is complex, write each real `x` as `(x, 0)`.",
+)

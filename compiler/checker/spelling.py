@@ -17,10 +17,14 @@ from . import messages
 
 _RESPELLINGS = {gate.qasm: gate.name for gate in GATES if len(gate.qasm) > 1} | {
     **{"I": "Id", "Hadamard": "H", "CCNOT": "Toffoli", "M_par": "copies", "π": "pi", "log": "ln", "xor": "bxor"},
-    **dict.fromkeys(("adjoint", "Adjoint", "inverse", "inv", "dagger"), "reverse"),
-    **dict.fromkeys(("ctrl", "controlled", "Controlled"), "control"),
     **{"len": "length", "size": "rsize", "reduce": "fold", "random": "uniform", "randint": "uniform"},
     **{"float": "real", "elif": "else when", "mod": "%", "div": "/", "var": "cnew", "qreg": "qnew"},
+}
+# Names are resolved before types are known, so the hint has both.
+_TWO_MEANINGS = {
+    **dict.fromkeys(("Adjoint", "inverse", "inv", "dagger"), "`adjoint M` for a command, or `reverse C` for a circuit"),
+    **dict.fromkeys(("ctrl", "Controlled"), "`controlled r M` for a command, or `control C` for a circuit"),
+    "Exp": "`rotation (-2 * t) P` for exp(itP) of a Pauli product, or `exp x` for a number",
 }
 _FOREIGN_NAMES = {
     **dict.fromkeys(("true", "false", "True", "False"), "a condition is a `Nat`: 1 for true and 0 for false"),
@@ -50,6 +54,9 @@ def unknown_name(use: tree.Use, file: tree.File, global_names: Iterable[str]) ->
         return messages.OUT_OF_SCOPE.at(span, name=name, line=file.source.position(ended[-1])[0])
     if name in _FOREIGN_NAMES:
         return messages.FOREIGN_NAME.at(span, name=name, advice=_FOREIGN_NAMES[name])
+    if name in _TWO_MEANINGS:
+        hint = f"did you mean {_TWO_MEANINGS[name]}?"
+        return messages.MISSPELT_NAME.at(span, name=name, meant="")._replace(hint=hint)
     if len(name) > 2 and name[0] == name[-1] == "'":
         return messages.FOREIGN_NAME.at(span, name=shortened(name), advice="a string has double quotes")
     if module := std.home_of(name):

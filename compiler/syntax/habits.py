@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import re
+
 from ...vm.diagnostics.errors import Diagnostic
 from ...vm.diagnostics.wording import shortened
 from . import messages
 from .lexer import END, NAME, NATURAL, REAL, STRING, Tokens
-from .vocabulary import TYPE_NAMES
+from .vocabulary import PAULI, TYPE_NAMES
 
 # What the parser may expect, besides one kind of token.
 TERM, TYPE = "<term>", "<type>"
@@ -48,7 +50,7 @@ class Scene:
 
 
 def foreign_habit(scene: Scene) -> Diagnostic | None:
-    for rule in _control, _functions, _assignment, _ranges, _literals, _punctuation:
+    for rule in _control, _functions, _assignment, _ranges, _pauli_string, _literals, _punctuation:
         if diagnostic := rule(scene):
             return diagnostic
     return None
@@ -107,6 +109,24 @@ def _ranges(scene: Scene) -> Diagnostic | None:
     is_slice = scene.kind == ":" and scene.expected == "]"
     is_open = scene.expected == TERM and (scene.kind == ".." or (scene.before == ".." and scene.kind in ".=<]"))
     return messages.FOREIGN_RANGE.at(scene.span) if is_slice or is_open else None
+
+
+def _pauli_string(scene: Scene) -> Diagnostic | None:
+    if scene.kind != STRING or scene.expected == NAME:
+        return None
+    texts, at = scene.tokens.texts, scene.at
+    letters, near = texts[at][1:-1], texts[max(0, at - 2) : at]
+    if "measure_pauli" in near:
+        letters = letters.upper()
+    else:
+        source = scene.span.source
+        line, column = source.position(scene.span.start)
+        if {"import", PAULI} & set(near) or re.search(r"\b(print|fail)\b", source.line(line)[:column]):
+            return None
+    if not re.fullmatch("[IXYZ]+", letters):
+        return None
+    hint = f'for a Pauli product, write `(pauli "{shortened(letters)}")`'
+    return messages.STRING_AS_VALUE.at(scene.span)._replace(hint=hint)
 
 
 def _literals(scene: Scene) -> Diagnostic | None:
