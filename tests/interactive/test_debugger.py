@@ -215,3 +215,13 @@ def test_draws_can_be_chosen_and_stay_so_on_replay(debug, folder, coin, die):
     assert "0 has probability 0.75\n1 has probability 0.25\n" in outcome.out and "draw cannot give 2" in outcome.err
     assert f"drew {die}, which had probability 0.166667" in outcome.out
     assert outcome.out.count(f"finished with ({coin}, {die}, -3, 1), probability {(0.75, 0.25)[coin] / 6:.6g}") == 2
+
+
+@pytest.mark.parametrize("place", ["xor_constant", "<std/bits>:5", "std/bits:5"])
+def test_a_breakpoint_stops_in_the_standard_library(debug, folder, place):
+    (folder / "uses.iqu").write_text('import "std"\ndef main = qnew r[2] in\nxor_constant 1 r;\nmeasure r')
+    out = debug(f"b {place}; c; list; n; rewind; d {place}; restart; b {place}; n; n; s; c", ("uses.iqu",)).out
+    there, call, after = "<std/bits>:5", "uses.iqu:3", "uses.iqu:4"
+    stops = re.findall(r"(?m)^(?:breakpoint at )?(\S+:\d+)  ", out)
+    assert stops == ["uses.iqu:2", there, after, there, "uses.iqu:2", call, there, after]
+    assert "*->    5    val k = k in" in out and "finished with 1" in out

@@ -92,6 +92,12 @@ class Debugger:
     def _stops(self) -> set[int]:
         return set().union(*self._breakpoints.values())
 
+    @property
+    def _library_stop(self) -> Line | None:
+        """Only at a breakpoint does the library show its own line, and not the one that called it."""
+        address = self._timeline.address
+        return self._lines.shipped.get(address) if address in self._stops else None
+
     @contextmanager
     def _guarded(self) -> Iterator[None]:
         """Around all that may run the machine or its queue of gates."""
@@ -119,9 +125,9 @@ class Debugger:
             result, probability = value_text(self._machine.result(), type_), self._machine.probability
             console.say(f"finished with {result}" + f", probability {probability:.6g}" * (probability < 1))
         else:
-            span = self._machine.span()
-            place = source_line(span) if span else f"@{self._timeline.address}"
-            console.say("breakpoint at " * (self._timeline.address in self._stops) + place)
+            address = self._timeline.address
+            span = self._machine.bytecode.span(address) if self._library_stop else self._machine.span()
+            console.say("breakpoint at " * (address in self._stops) + (source_line(span) if span else f"@{address}"))
 
     def _repeat(self, count: str, move: Callable[[], object]) -> None:
         with self._moving():
@@ -230,7 +236,7 @@ class Debugger:
         console.say_all(list(views.stack(self._machine)) or ["the stack is empty"])
 
     def _list(self, _: str) -> None:
-        line = self._mover.line
+        line = self._library_stop or self._mover.line
         console.say_all(views.listing(line, self._breakpoints) if line else ["no source line is at hand"])
 
     def _code(self, _: str) -> None:

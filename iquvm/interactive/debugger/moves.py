@@ -53,8 +53,9 @@ class Mover:
             here = timeline.address
             return here in breakpoints or counters[at.FP] < frame or (counters[at.FP] == frame and here in local_stops)
 
-        if timeline.run({*breakpoints, *local_stops, *returns}, has_arrived) and timeline.address not in self._lines.of:
-            timeline.run(self._lines.apart_from(start))
+        if timeline.run({*breakpoints, *local_stops, *returns}, has_arrived):
+            if timeline.address not in self._lines.of and timeline.address not in breakpoints:
+                timeline.run({*breakpoints, *self._lines.apart_from(start)})
 
     def step_back(self) -> None:
         """Goes to the latest earlier place at which `step` would have stopped."""
