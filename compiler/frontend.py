@@ -20,6 +20,10 @@ from .report import Report
 from .syntax.parser import parse_type
 from .types import Type, Variable
 
+_REGISTER_ARGUMENT = (
+    "a run is given no register, so make it in `main` with `qnew`; `draw`, `export` and `check --stats` take its width"
+)
+
 
 @deep
 def elaborate(source: Source, folder: Path | None = None) -> core.Unit:
@@ -94,4 +98,6 @@ def _pass_argument(name: str, expected: Type, argument: Entry | core.Unit) -> No
             diagnostic = messages.MISMATCH.at(
                 None, expected=f"`{namer.text(expected)}`", found=f"`{namer.text(found)}`"
             )
+        if types.find(expected) is types.QVAR:
+            diagnostic = diagnostic._replace(hint=_REGISTER_ARGUMENT)
         raise InputError(diagnostic._replace(notes=(f"this is the argument for the parameter `{name}`",))) from None

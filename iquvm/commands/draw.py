@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any
 
 import click
 
-from ..api import settings
+from ..api import calls, inputs, settings
 from ..cli import console, files, flags, running
 from ..drawing import svg, text
 from ..drawing.diagram import MOST_GATES
 from ..drawing.runs import run_diagram
+from ..vm.bytecode.program import Bytecode
 from ..vm.inspection.events import trace_run
+from ..vm.options import Options
 
 _MOST_GATES_ASKED = 100_000
 _PICTURE_SUFFIXES = (".png", ".pdf", ".jpg", ".jpeg", ".gif", ".eps", ".html", ".tex")
@@ -22,6 +25,25 @@ class _Silent(running.Terminal):
 
     def print(self, line: str) -> None:
         pass
+
+
+def _call(program: inputs.Text | Bytecode, words: Sequence[str], options: Options) -> calls.Call:
+    """The ARG for a register is its width, as in an export."""
+    bytecode, warnings = inputs.to_bytecode(program, optimise=True, strict=options.strict)
+    if not calls.takes_registers(bytecode.signature):
+        console.warn(warnings)
+        return files.called(bytecode, words, options)
+
+    from ..compiler.export.recovery import recover
+    from ..compiler.pipeline import analyse, assemble
+
+    if isinstance(program, inputs.Text):
+        unit = analyse(program.source, program.folder, qasm=program.qasm)
+    else:
+        unit = recover(program)
+    unit = calls.applied(unit, files.read_arguments(words), options)
+    console.warn(unit.warnings)
+    return calls.Call(assemble(unit), [])
 
 
 @click.command("draw", cls=flags.TakesTerms)
@@ -50,7 +72,7 @@ def command(
     if output is not None and output.lower().endswith(_PICTURE_SUFFIXES):
         raise click.UsageError("A picture is written as SVG, so its name should end in .svg.")
     program, arguments = files.choose_program(words, term)
-    call = files.called(files.compiled(program, strict=options.strict), arguments, options)
+    call = _call(program, arguments, options)
     if output is not None:
         files.check_output(output)
     events = trace_run(call.bytecode, call.arguments, options, _Silent(), seed)

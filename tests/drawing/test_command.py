@@ -118,3 +118,16 @@ def test_a_measured_product_is_one_symbol_on_the_wires_of_its_letters(cli):
     term = 'qnew a[2] in qnew b[1] in a[0] <| H; b <| X; measure_pauli (pauli "ZIX") (b ++ a[1, 0])'
     assert rows(cli, term) == ["┤ H ├ ┤X M=1 ├".split(), [], "┤ X ├ ┤Z M=1 ├".split()]
     assert texts(cli("draw", "-e", term, "-o", "-").out)[5:9] == ["M=1", "X", "M=1", "Z"]
+
+
+def test_the_argument_for_a_register_is_its_width(cli, folder):
+    (folder / "p.iqu").write_text('import "std" def main k a b = add_constant k a; add a b')
+    assert cli("compile", "p.iqu").status == 0
+    expected = cli("draw", "-e", 'import "std" def main = qnew a[2] in qnew b[2] in add_constant 1 a; add a b')
+    assert "b[1]" in expected.out
+    assert cli("draw", "p.iqu", 1, 2, 2) == cli("draw", "p.iqub", 1, 2, 2) == expected
+    assert "make it in `main` with `qnew`" in cli("run", "p.iqu", 1, 2, 2).err
+
+
+def test_a_register_from_a_width_keeps_its_name_in_errors(cli):
+    assert "`q` is used" in cli("draw", "-e", r"def main q = q <| circuit 1 (\r. q <| X)", 1).err
