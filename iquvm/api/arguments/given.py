@@ -30,7 +30,11 @@ class Given:
         self._value = read_json(source) if source else value
         self._source = source
         self._fitter = fitter
-        self.is_function = callable(value)
+
+    def _is_function(self, is_wanted: bool) -> bool:
+        """An array that can be called, like Qiskit's `Operator` or NumPy's `poly1d`, is whichever is wanted."""
+        is_array = hasattr(self._value, "__array__") and not isinstance(self._value, type)
+        return callable(self._value) and (is_wanted or not is_array)
 
     def narrow(self, type_: Type) -> None:
         """Refuses a type that it could never have, and decides what it can of the rest."""
@@ -39,21 +43,22 @@ class Given:
 
         text = types.Namer().text(type_)
         takes, gives = types.uncurried(type_)
+        is_function = self._is_function(bool(takes))
         try:
-            if self.is_function != bool(takes):
+            if is_function != bool(takes):
                 raise types.Mismatch
             for part in (*takes, gives):
                 types.restrict(part, types.DATA)
         except types.Mismatch:
-            raise self._wrong_sort(text) from None
-        if not self.is_function:
+            raise self._wrong_sort(text, is_function) from None
+        if not is_function:
             narrow(type_, [unboxed(self._value)], self._fitter)
 
     def fitted(self, takes: Sequence[DataType], gives: DataType) -> Any:
         """As the machine takes it. Data take nothing."""
-        if self.is_function:
+        if self._is_function(bool(takes)):
             if not takes:
-                raise self._wrong_sort(str(gives))
+                raise self._wrong_sort(str(gives), is_function=True)
             return python_function(self._name, self._value, takes, gives, self._fitter)
         try:
             fitted = self._fitter.fit(self._value, gives)
@@ -63,8 +68,8 @@ class Given:
             self._fitter.warn(NUMBERS_AS_PAIRS.at(None, name=self._name))
         return fitted
 
-    def _wrong_sort(self, type_: str) -> Error:
-        if self.is_function:
+    def _wrong_sort(self, type_: str, is_function: bool) -> Error:
+        if is_function:
             given, hint = "a Python function", "one stands only for a function from data to data; write an IQu term"
         else:
             given, hint = "JSON" if self._source else type(self._value).__name__, _HOW_TO_GIVE

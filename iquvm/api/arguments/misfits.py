@@ -39,7 +39,7 @@ class Misfit(Exception):
             return "data have no named parts; write a tuple or a list as an array"
         if in_json and isinstance(self.value, str):
             return "only a circuit is written as a string" * (self.wanted.name != "circ")
-        if self.wanted.name == "circ" and isinstance(self.value, np.ndarray):
+        if self.wanted.name == "circ" and hasattr(self.value, "__array__"):
             return "`Circuit.from_unitary` makes a circuit of a matrix"
         if isinstance(self.value, Mapping):
             return "pass a list, such as `sorted(value.items())`" * bool(self.wanted.parts)

@@ -245,3 +245,16 @@ def test_a_json_file_without_its_at_sign_gets_a_hint(cli, tmp_path):
 def test_equiv_reads_an_argument_once_for_both_sides(cli):
     term = "def main xs = copies (length xs) H"
     assert cli("equiv", "--operators", "-e", term, "-e", term, "@-", stdin="[1, 2]").status == 0
+
+
+def test_an_array_that_can_be_called_is_data_or_a_function_as_its_parameter_wants():
+    from qiskit.quantum_info import Operator
+
+    operator = Operator.from_label("Y")
+    for program in "unitary", "def main (m : List (List (Real, Real))) = unitary m":
+        assert np.allclose(iquvm.compile(program).run(operator).value.unitary(), operator.data)
+    with pytest.raises(iquvm.UsageError, match="from_unitary"):
+        passed("circ", operator)
+    line = np.poly1d([2.0, 1.0])
+    assert iquvm.compile("def main (f : Real -> Real) = f 3").run(line).value == 7
+    assert list(passed("List Real", line)) == [2, 1]
