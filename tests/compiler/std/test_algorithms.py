@@ -84,3 +84,7 @@ def test_the_error_of_a_trotter_step_has_its_order(order):
         return np.linalg.norm(step - expm(-1j * t * hamiltonian(TERMS)), 2)
 
     assert error(0.02) / error(0.01) == pytest.approx(2 ** (order + 1), rel=0.02)
+
+
+def test_best_rounds_of_a_half_is_not_lost_to_rounding():
+    assert iquvm.compile('import "std" def main = best_rounds 0.5').run().value == 1
