@@ -32,6 +32,7 @@ class Register(NamedTuple):
     qubits: range
     is_scratch: bool
     is_inner: bool
+    is_the_librarys: bool = False
 
 
 @dataclass(slots=True)

@@ -160,12 +160,15 @@ CONTROL_TOUCHED = Message(
     cause="The command of `controlled r` applies a gate to a qubit of `r`, or takes it as a control again.",
     remedy="Copy the control into a scratch qubit, or leave that qubit out of `r`.",
 )
+# For the `register` of the next, where the user never wrote its name.
+LIBRARY_SCRATCH = "{register}, scratch of this library procedure,"
 FOREIGN_REGISTER = Message(
     "E0530",
     RunError,
     "{register} is used inside {functor}, which has only its own wires",
     hint="a circuit has no scratch; give it more wires, or keep the procedure and use `adjoint` and `controlled`",
-    cause="The procedure of `circuit n p` applies a gate to any register but its argument, even one that it makes.",
+    cause="The procedure of `circuit n p` applies a gate to any register but its argument, even one that it makes. "
+    "The procedures of `std/modular` make such scratch.",
     remedy=SEE_HINT,
 )
 DIRTY_SCRATCH = Message(

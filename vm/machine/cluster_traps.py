@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+
 from ..bytecode import opcodes as op
 from ..bytecode.operands import FUNCTORS
 from ..diagnostics import faults
@@ -17,6 +19,7 @@ from .storage.heap import real_of
 _DISCARDED_AT_A_TIME = 8
 _MOST_FAINT_OUTCOMES = 1 << 12
 _NAMES_SHOWN = 4
+_DECLARATION = re.compile(r"(qnew|qubit|qreg)\b")
 
 
 def register_text(machine: Execution, register: int) -> str:
@@ -128,8 +131,17 @@ def control_touched(machine: Execution) -> None:
     raise faults.CONTROL_TOUCHED.error(None, qubit=_qubit_text(machine, machine.counters[at.DETAIL]))
 
 
+def _is_the_librarys(machine: Execution, register: int) -> bool:
+    """Code that is inlined from the library has the place of its call, which is no declaration."""
+    born = machine.registers.field(register, at.BORN)
+    span = machine.bytecode.span(born) if born >= 0 else None
+    return span is not None and (span.source.is_shipped or not _DECLARATION.match(span.source.text, span.start))
+
+
 def foreign_register(machine: Execution) -> None:
     register = register_text(machine, machine.counters[at.DETAIL])
+    if _is_the_librarys(machine, machine.counters[at.DETAIL]):
+        register = faults.LIBRARY_SCRATCH.format(register=register)
     raise faults.FOREIGN_REGISTER.error(None, register=register, functor=_functor_text(machine, "circuit"))
 
 

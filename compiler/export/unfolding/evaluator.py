@@ -15,7 +15,7 @@ from ....vm.diagnostics.source import Span
 from ....vm.primitives.record import Undefined
 from ... import core
 from ...core import App, Block, Const, If, Lam, Name, Prim, Term, Var
-from ...terms import subterms
+from ...terms import is_shipped, subterms
 from .. import messages
 from ..decisions import FALSE, TRUE, TooComplex
 from .circuits import TABLES
@@ -166,7 +166,7 @@ class Evaluator:
             return Array(number, zero, run.birth(), run.guard, step.name.text)
         if isinstance(number, Varying):
             raise messages.WIDTH_IS_MEASURED.error(run.span, what="a register")
-        return run.allocate(step.name.text, number, is_inner=is_inner)
+        return run.allocate(step.name.text, number, is_inner=is_inner, is_the_librarys=is_shipped(step.span))
 
     def _leave(self, value: Any, born: int, registers: int) -> Any:
         self.run.release(registers)

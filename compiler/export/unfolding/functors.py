@@ -55,6 +55,8 @@ class Functors:
             if functor.name == "circuit":
                 if foreign := [qubit for qubit in qubits if qubit not in functor.operand[TRUE]]:
                     register = self._register_text(foreign[0])
+                    if (owner := self._register_of(foreign[0])) and owner.is_the_librarys:
+                        register = faults.LIBRARY_SCRATCH.format(register=register)
                     raise Undefined(faults.FOREIGN_REGISTER, register=register, functor="`circuit`")
                 return
             for condition, controls in functor.operand.items():

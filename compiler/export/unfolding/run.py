@@ -153,12 +153,12 @@ class Run(Algebra):
         self.bits += count
         return self.groups[-1]
 
-    def allocate(self, name: str, count: int, *, is_inner: bool) -> View:
+    def allocate(self, name: str, count: int, *, is_inner: bool, is_the_librarys: bool = False) -> View:
         """Qubits are used again once their scope has ended."""
         first = self.registers[-1].register.qubits.stop if self.registers else 0
         if first + count > messages.QUBITS:
             raise messages.TOO_MANY_QUBITS.error(self.span, limit=messages.QUBITS)
-        register = Register(name, range(first, first + count), bool(self.functors), is_inner)
+        register = Register(name, range(first, first + count), bool(self.functors), is_inner, is_the_librarys)
         self.emit(opening := Boundary(self.guard, self.span, register, opens=True))
         self.registers.append(opening)
         self.qubits = max(self.qubits, first + count)

@@ -99,3 +99,17 @@ def test_a_bad_argument_is_named_at_the_call(words, calls, optimise):
 )
 def test_the_machines_errors_point_at_the_call_too(call, words, optimise):
     assert words in refusal(call, optimise)
+
+
+@pytest.mark.parametrize("command", [["run"], ["run", "-O0"], ["export"], ["draw"]])
+@pytest.mark.parametrize(
+    ("procedure", "words"),
+    [
+        ("multiply_mod 7 15", "`in_range`, scratch of this library procedure, is used"),
+        ("add_constant_mod 1 3", "`flag`, scratch of this library procedure, is used"),
+        (r"\r. qnew flag[4] in add r flag", "`flag` is used"),
+        (r"\r. add r q", "`q` is used"),
+    ],
+)
+def test_scratch_in_a_circuit_is_said_to_be_the_librarys(cli, command, procedure, words):
+    assert words in cli(*command, "-e", f'import "std" def main = qnew q[4] in q <| circuit 4 ({procedure})').err
