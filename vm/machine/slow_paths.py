@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from ..bytecode import opcodes as op
-from ..circuits.graph import TableKind
+from ..circuits.graph import Rotation, Table, TableKind
 from ..circuits.tables import make_table, table_size
 from ..datatypes import DataType, data_type
 from ..diagnostics import faults
@@ -16,6 +16,7 @@ from ..resources.limits import CIRCUIT_WIRES, ORACLE_OUTPUTS
 from ..values import value_text
 from . import cluster_traps
 from .core import layout as at
+from .core import objects
 from .core.choices import conclude
 from .core.qubits import circuit_walk, gate_application
 from .core.qubits.measurement import flip, measured_bit
@@ -170,18 +171,26 @@ def _table(machine: Execution, row: Row) -> None:
 
 
 def apply_table(machine: Execution) -> None:
-    """Does the task on top of the walk, which is a table."""
+    """Does the task on top of the walk, which is a table or a rotation."""
     counters, tasks = machine.counters, machine.memory.words(at.WALK)
     task = counters[at.WALK_TOP] - circuit_walk.TASK_WORDS
     start, first, link, inverse = tasks[task : task + circuit_walk.COUNTER]
-    table = machine.heap.table(start)
-    qubits, controls = tasks[first : first + table.width].tolist(), []
+    is_table = machine.memory.words(at.HEAP)[start] & objects.KIND_MASK == objects.TABLE
+    node = machine.heap.table(start) if is_table else machine.heap.circuit(at.OBJECT + start)
+    qubits, controls = tasks[first : first + node.width].tolist(), []
     while link != at.NOTHING:
         controls.append(tasks[link + gate_application.LINK_QUBIT])
         link = tasks[link + gate_application.LINK_NEXT]
+    if isinstance(node, Rotation):
+        qubits = [qubit for qubit, letter in zip(qubits, node.letters, strict=True) if letter != "I"]
     qubits, controls = (list(map(machine.registers.in_cluster, each)) for each in (qubits, controls))
     with machine.registers.changing(counters[at.DETAIL], qubits) as state:
-        state.apply_table(table, qubits, controls, bool(inverse))
+        if isinstance(node, Table):
+            state.apply_table(node, qubits, controls, bool(inverse))
+        else:
+            assert isinstance(node, Rotation)
+            turn = Rotation(-node.angle if inverse else node.angle, node.letters.replace("I", ""))
+            state.apply_rotation(turn, qubits, controls)
     counters[at.WALK_TOP] = task
     counters[at.STEPS] += 1
 

@@ -117,3 +117,17 @@ def test_the_machines_errors_point_at_the_call_too(call, words, optimise):
 def test_the_exports_errors_point_at_the_call_and_not_at_its_last_argument(cli, call):
     outcome = cli("export", "-e", REGISTERS + call)
     assert outcome.status == 1 and "<term>:3:1\n" in outcome.err and "^" * len(call) in outcome.err
+
+
+@pytest.mark.parametrize("command", [["run"], ["run", "-O0"], ["export"], ["draw"]])
+@pytest.mark.parametrize(
+    ("procedure", "words"),
+    [
+        ("multiply_mod 7 15", "`in_range`, scratch of this library procedure, is used"),
+        ("add_constant_mod 1 3", "`flag`, scratch of this library procedure, is used"),
+        (r"\r. qnew flag[4] in add r flag", "`flag` is used"),
+        (r"\r. add r q", "`q` is used"),
+    ],
+)
+def test_scratch_in_a_circuit_is_said_to_be_the_librarys(cli, command, procedure, words):
+    assert words in cli(*command, "-e", f'import "std" def main = qnew q[4] in q <| circuit 4 ({procedure})').err

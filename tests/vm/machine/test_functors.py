@@ -160,6 +160,7 @@ def test_a_pauli_measurement_projects_on_one_eigenspace(letters, idle, jit):
 
 def test_a_rotation_of_any_weight_is_one_pass_over_a_large_state(monkeypatch):
     from iquvm.vm.resources.threads import Crew
+    from iquvm.vm.states.dense.kernels.blocks import multiply_pairs
     from iquvm.vm.states.dense.kernels.sweeps import run_tiles
 
     passes, share = [], Crew.share
@@ -168,6 +169,16 @@ def test_a_rotation_of_any_weight_is_one_pass_over_a_large_state(monkeypatch):
     counts = []
     for circuit in ["idle 20", *(f'rotation 1 (pauli "{letters * 5}")' for letters in ("XXXX", "ZXYY", "ZZZZ"))]:
         program.run(circuit, jit="always", seed=1)
-        counts.append(passes.count(run_tiles))
+        counts.append(passes.count(run_tiles) + passes.count(multiply_pairs))
         passes.clear()
     assert [count - counts[0] for count in counts[1:]] == [1, 1, 1]
+
+
+@TIERS
+def test_a_wide_rotation_is_its_gates(jit):
+    turn = 'rotation 0.7 (pauli "XYZYXXIYXZYXXYZIZ")'
+    # The last three qubits stay in basis states, and one of them is 1.
+    start = "qnew r[18] in r[0..15] <| layer 15 (\\i. U3 (real i + 1) 0.4 (real i)); r[17] <| X; "
+    gates = iquvm.Circuit.from_qasm(iquvm.compile(turn).run().value.to_qasm())
+    program = iquvm.compile(f"\\c. {start} r[1..18] <| c; r <| control (reverse c); dump r")
+    assert program.run(turn, jit=jit).output == program.run(gates, jit=jit).output

@@ -96,7 +96,7 @@ class Memory:
             arrays[which], views[which] = block[start:end], (words[start:end], reals[start:end])
             table[2 * which], table[2 * which + 1] = address + 8 * start, length
             start = end
-        self._table[:] = table
+        self._table[:] = table  # type: ignore[assignment]
 
     def grow(self, which: int, length: int, what: str, most: int = 1 << 62) -> None:
         """Makes an array at least `length` long, and twice as long as it was if there is room."""

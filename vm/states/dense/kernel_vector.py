@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import copy
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -14,6 +15,7 @@ from ..bits import bits_of, scatter
 from . import row_format
 from .allocation import allocate
 from .kernels import readout, transfers
+from .kernels.blocks import multiply_pairs
 from .kernels.simd import VECTOR_BYTES
 from .kernels.walks import walk
 from .layout import Layout, Tiling
@@ -89,6 +91,22 @@ class KernelVector:
                 apply_blocks(self.reals, self.layout, self.crew, table, bits, controls)
             else:
                 oracles.apply_table(self.reals, self.layout, self.crew, table, bits, controls, inverse)
+
+    def rotate(self, angle: float, flips: int, signs: int, controls: int) -> None:
+        layout = self.layout
+        if layout.excludes(controls, controls):
+            return
+        self._place(flips)
+        # Of each two amplitudes that the flips exchange, the walk takes the one whose farthest flipped bit is 0.
+        others = layout.near_first(~controls & ~(1 << layout.near_first(flips)[-1]))
+        turns, kind = (flips & signs).bit_count(), f"c{2 * self.reals.itemsize}"
+        phase = (-1j, 1, 1j, -1)[turns % 4] * (-1) ** (signs & layout.ones).bit_count()
+        cos, sin = math.cos(angle / 2), math.sin(angle / 2) * phase
+        matrices = np.array([[cos, each * (-1) ** turns, each, cos] for each in (sin, -sin)], kind)
+        walks = walk(layout.of(others)), walk(signs >> bit & 1 for bit in others)
+        places = layout.origin ^ layout.offset(controls), layout.offset(flips)
+        arguments = self.reals, matrices.view(self.reals.dtype).ravel(), *walks, *places
+        self.crew.share(multiply_pairs, arguments, 1 << len(others), 2 * _AMPLITUDE_COST)
 
     def _stored_masses(self, mask: int, given: int, value: int, floor: float) -> np.ndarray:
         layout, lanes = self.layout, self.layout.lanes

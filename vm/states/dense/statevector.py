@@ -186,6 +186,14 @@ class Statevector:
                 # A sum of so many terms rounds about as much as so many gates do.
                 self._gates += 1 << blocks.outputs
 
+    def rotate(self, angle: float, flips: int, signs: int, controls: int) -> bool:
+        """As `scalar.amplitudes.rotate`, if this vector has a kernel for that."""
+        rotate = getattr(self.settled(), "rotate", None)
+        if rotate:
+            rotate(angle, flips, signs, controls)
+            self._gates += 1
+        return rotate is not None
+
     def measure(self, mask: int, uniform: float) -> tuple[int, float]:
         """Collapse to the outcome at which the rising outcomes' probabilities pass `uniform`. Gives both."""
         mask = int(mask)
