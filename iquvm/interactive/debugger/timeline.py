@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...vm.bytecode import opcodes as op
-from ...vm.diagnostics.errors import LimitError
+from ...vm.diagnostics.errors import LimitError, RunError
 from ...vm.inspection.stepper import Stepper
 from ...vm.machine.core import layout as at
 from ...vm.machine.machine import UNLIMITED, Machine
@@ -110,8 +110,8 @@ class Timeline:
                 latest = self.now
             return False
 
-        # A run that has met a limit meets it again, in the last instruction before `end`.
-        with suppress(LimitError), self.muted():
+        # A run that has failed in mid-instruction fails again, in the last instruction before `end`.
+        with suppress(LimitError, RunError), self.muted():
             self.go_to(start)
             note_visit()
             self.run(stops, note_visit, until=end)
