@@ -49,7 +49,7 @@ class Batch:
                     machine.registers.clear()
                 with suppress(Error) if is_sampled else nullcontext():
                     if machine.serve(RESTART, declines) == at.HALTED:
-                        break
+                        continue
                 if not is_sampled and counters[at.STEPS] < most:
                     self.unfinished.append(counters[at.BATCH_NEXT])
                 elif not is_sampled:

@@ -52,6 +52,16 @@ def _restart(arrays: Arrays) -> None:
 
 
 @portable
+def _leaves_a_state(arrays: Arrays) -> bool:
+    """Registers that were lent to a run outlast it, and it may have joined them into a state that Python holds."""
+    counters = words(arrays, at.COUNTERS)
+    for register in range(0, counters[at.REGISTERS_TOP], at.REGISTER_WORDS):
+        if not words(arrays, at.REGISTERS)[register + at.IS_RESIDENT]:
+            return counters[at.SAMPLED_REGISTER] == at.NOTHING
+    return False
+
+
+@portable
 def _serve_heap(arrays: Arrays, command: int) -> int:
     """What Python asks of the heap. INTERN takes the object in the reserved words, and CANONICAL each of the ROOTS."""
     if command == INTERN:
@@ -74,7 +84,7 @@ def _serve_heap(arrays: Arrays, command: int) -> int:
 
 @portable
 def perform(arrays: Arrays, command: int) -> int:
-    """In a batch, HALTED means that its last run has ended."""
+    """In a batch, HALTED means that a run has ended which is its last, or which leaves a state to let go of."""
     counters = words(arrays, at.COUNTERS)
     if command > RESTART:
         return _serve_heap(arrays, command)
@@ -111,6 +121,6 @@ def perform(arrays: Arrays, command: int) -> int:
         else:
             return status
         counters[at.BATCH_NEXT] = index + 1
-        if index + 1 == counters[at.BATCH_END]:
+        if index + 1 == counters[at.BATCH_END] or _leaves_a_state(arrays):
             return at.HALTED
         command = RESTART
