@@ -250,7 +250,8 @@ class Registers:
     def changing(self, host: int, unknown: Qubits) -> Iterator[State]:
         """The state, for work after which the qubits `unknown` may no longer be sure of their bits."""
         self.flush()
-        if host not in self.shares:
+        # A sampled run leaves the share of a register that has ended, and a resident one may have taken its place.
+        if self.field(host, at.IS_RESIDENT):
             yield self.resident(host)
             return
         held = make_own(self.shares, host, self._memory.budget)
