@@ -13,8 +13,8 @@ from .core.qubits.clusters import end_register
 from .execution import Execution
 from .storage.heap import real_of
 
-# So that no fork has more than 256 ways.
-_DISCARDED_AT_A_TIME = 8
+# Each way out of a fork copies the state, so forks are kept narrow.
+_DISCARDED_AT_A_TIME = 3
 _MOST_FAINT_OUTCOMES = 1 << 12
 _NAMES_SHOWN = 4
 
@@ -64,18 +64,27 @@ def join(machine: Execution) -> None:
         raise _noting(error, f"a gate here joins {_registers_text(machine, members)} into one state") from None
 
 
-def forget_dead(machine: Execution, host: int) -> list[int]:
-    """Measures a cluster's dead qubits, and gives them. After a pause, those that are done are known."""
-    registers, dead = machine.registers, machine.registers.dead_qubits(host)
-    while qubits := registers.unknown(host, dead)[:_DISCARDED_AT_A_TIME]:
+def _forget_some(machine: Execution, host: int, dead: list[int]) -> bool:
+    """Measures a few of the dead qubits that are not known yet, if there are any."""
+    registers = machine.registers
+    if qubits := registers.unknown(host, dead)[:_DISCARDED_AT_A_TIME]:
         outcomes, probabilities = registers.to_read(host).marginal(qubits)
         registers.decide(host, qubits, int(outcomes[machine.choose(probabilities.tolist(), is_seen=False)]))
-    return dead
+    return bool(qubits)
+
+
+def forget_dead(machine: Execution, host: int) -> None:
+    dead = machine.registers.dead_qubits(host)
+    while _forget_some(machine, host, dead):
+        pass
 
 
 def discard(machine: Execution) -> None:
-    host = machine.counters[at.DETAIL]
-    machine.registers.drop(host, forget_dead(machine, host))
+    """The loop asks again for the rest. Branches can merge only once the qubits in which they differ are gone."""
+    registers, host = machine.registers, machine.counters[at.DETAIL]
+    dead = registers.dead_qubits(host)
+    _forget_some(machine, host, dead)
+    registers.drop(host, sorted(set(dead).difference(registers.unknown(host, dead))))
 
 
 def new_scratch(machine: Execution) -> None:

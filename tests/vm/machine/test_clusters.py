@@ -1,11 +1,14 @@
 """Registers that gates join, and what is left when one of them ends."""
 
+from unittest import mock
+
 import numpy as np
 import pytest
 
 import iquvm
 from iquvm.vm import runs
 from iquvm.vm.machine.core import layout
+from iquvm.vm.machine.storage.registers import Registers
 from iquvm.vm.options import Options
 
 TIERS = pytest.mark.parametrize("jit", ["never", "always"])
@@ -104,6 +107,21 @@ def test_branches_that_differ_only_in_what_was_discarded_merge():
     assert exact(source) == {0: 1 - one, 1: one}
 
 
+def test_a_wide_discard_merges_as_it_goes():
+    source = "qnew a[1] in (qnew s[16] in s <| copies 16 H; s[0] ++ a <| CNOT); a <| H; measure a"
+    with mock.patch.object(Registers, "decide", autospec=True, side_effect=Registers.decide) as decide:
+        assert exact(source) == {0: 0.5, 1: 0.5}
+    assert decide.call_count < 100
+
+
+@TIERS
+@pytest.mark.parametrize("table", ["prepare {0, 1, 0, 0}", "oracle 1 1 (\\x. 1)"])
+def test_a_table_reaches_the_register_that_follows_a_sampled_one(table, jit):
+    source = f"""val c = {table} in val x = (qnew r[12] in r[0] <| H; measure r[0]) in
+        qnew s[4] in s[2, 3] <| c; x + 2 * measure s"""
+    assert exact(source, jit=jit) == {2: 0.5, 3: 0.5}
+
+
 @TIERS
 @pytest.mark.parametrize("widths", [(2, 2), (6, 6), (11, 2), (11, 11)])
 def test_a_measurement_may_go_back_and_forth_between_clusters(widths, jit):
@@ -163,6 +181,13 @@ def test_registers_of_a_prompt_stay_joined_from_entry_to_entry(cli, width):
     lines += ["b ++ c[0] <| CNOT", "qnew b[1]", "c[0] <| Id", "measure (a[0] ++ c[1] ++ b)"]
     done = cli("repl", stdin="\n".join(lines))
     assert (done.status, done.out.splitlines()[-1]) == (0, "6")
+
+
+def test_each_shot_at_a_prompt_joins_its_registers_afresh(cli):
+    coins = "cnew n := 0 in for i in 0..20 do n := 2 * !n + chance 0.5"
+    shots = f":shots 1500 {coins}; a[0] <| X; a[0] ++ b[0] <| CNOT; measure (a[0] ++ b[0]) + !n / 2000000"
+    done = cli("repl", stdin=f"qnew a[6]\nqnew b[6]\n{shots}")
+    assert done.out.splitlines()[-1].split()[0] == "3" and "1500" in done.out.replace(",", "")
 
 
 def test_the_debugger_shows_and_chooses_across_registers(cli):
