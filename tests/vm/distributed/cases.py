@@ -189,6 +189,20 @@ def oracles_and_permutations_match_one_process():
 
 
 @case
+def joins_scratch_and_discards_match_one_process():
+    """The cluster is sharded, is whole after the discard, and is sharded again by the scratch."""
+    agrees(
+        """qnew a[9] in qnew b[8] in val r = b ++ a in r <| layer 17 (\\i. Ry (0.3 + real i / 7));
+        (qnew s[2] in s <| H || Id :: CNOT; s[0] ++ a[0] ++ b[7] <| rotation 0.7 (pauli "XYZ"));
+        for i in 0..2 do controlled b[i] (adjoint (
+            qnew t[2] in within (a[i] ++ t[1] <| CNOT) (t[1] ++ a[8] <| control (Rx 1))));
+        qnew c[2] in c <| prepare {1, 2, 3, 4};
+        c[0] ++ a[8] <| unitary {{0, 1, 0, 0}, {0, 0, 1, 0}, {0, 0, 0, 1}, {1, 0, 0, 0}};
+        val parity = measure_pauli (pauli "XZ") (c[1] ++ b[0]) in 8 * parity + measure (a[8] ++ b[7] ++ c[0])"""
+    )
+
+
+@case
 def a_loop_on_a_sharded_register_is_resolved_exactly():
     text = "qnew r[18] in r[17] <| H; r[0] <| H; while measure r[0] do r[0] <| Ry 1.0; measure r[17]"
     agrees(text, count=20)
