@@ -7,8 +7,8 @@ import pytest
 
 import iquvm
 from iquvm.vm import runs
+from iquvm.vm.branching.explorer import Explorer
 from iquvm.vm.machine.core import layout
-from iquvm.vm.machine.storage.registers import Registers
 from iquvm.vm.options import Options
 
 TIERS = pytest.mark.parametrize("jit", ["never", "always"])
@@ -16,6 +16,12 @@ TIERS = pytest.mark.parametrize("jit", ["never", "always"])
 
 def exact(source, *arguments, **options):
     return pytest.approx(dict(iquvm.compile(source).exact(*arguments, **options)), abs=1e-9)
+
+
+def exact_with_branches(source):
+    """With the number of branches that were followed."""
+    with mock.patch.object(Explorer, "extend", autospec=True, side_effect=Explorer.extend) as extend:
+        return exact(source), extend.call_count
 
 
 def cluster_sizes(source, **options):
@@ -98,7 +104,7 @@ def test_single_runs_draw_each_discard_afresh_and_leave_it_out_of_the_probabilit
 
 def test_a_register_that_ends_with_the_program_makes_no_branches():
     source = "qnew a[1] in (qnew s[9] in s <| copies 9 H; s[0] ++ a <| CNOT); measure a"
-    assert exact(source, max_steps=2000) == {0: 0.5, 1: 0.5}
+    assert exact_with_branches(source) == ({0: 0.5, 1: 0.5}, 1)
 
 
 def test_branches_that_differ_only_in_what_was_discarded_merge():
@@ -109,9 +115,8 @@ def test_branches_that_differ_only_in_what_was_discarded_merge():
 
 def test_a_wide_discard_merges_as_it_goes():
     source = "qnew a[1] in (qnew s[16] in s <| copies 16 H; s[0] ++ a <| CNOT); a <| H; measure a"
-    with mock.patch.object(Registers, "decide", autospec=True, side_effect=Registers.decide) as decide:
-        assert exact(source) == {0: 0.5, 1: 0.5}
-    assert decide.call_count < 100
+    found, branches = exact_with_branches(source)
+    assert found == {0: 0.5, 1: 0.5} and branches < 1000
 
 
 @TIERS
@@ -187,7 +192,7 @@ def test_each_shot_at_a_prompt_joins_its_registers_afresh(cli):
     coins = "cnew n := 0 in for i in 0..20 do n := 2 * !n + chance 0.5"
     shots = f":shots 1500 {coins}; a[0] <| X; a[0] ++ b[0] <| CNOT; measure (a[0] ++ b[0]) + !n / 2000000"
     done = cli("repl", stdin=f"qnew a[6]\nqnew b[6]\n{shots}")
-    assert done.out.splitlines()[-1].split()[0] == "3" and "1500" in done.out.replace(",", "")
+    assert {"3", "100.0%"} <= set(done.out.splitlines()[-1].split())
 
 
 def test_the_debugger_shows_and_chooses_across_registers(cli):
