@@ -9,7 +9,6 @@ from typing import Any
 
 import numpy as np
 
-from ..bytecode import opcodes as op
 from ..bytecode.program import Bytecode
 from ..circuits.graph import Node
 from ..datatypes import data_type
@@ -126,11 +125,8 @@ class Machine(Execution):
             self.poll()
 
     def _recover(self, error: Error) -> None:
-        if rescue := self.instruction()[op.RESCUE]:
-            self.counters[at.PC] = rescue
-            self.counters[at.WALK_TOP] = 0
-            self.counters[at.STEPS] += 1
-        elif self.counters[at.SPECULATION_DEPTH] > 0:
-            speculation.give_up(self)
-        else:
+        if speculation.rescue(self):
+            return
+        if self.counters[at.SPECULATION_DEPTH] <= 0:
             raise self.placed(error) from error.__cause__
+        speculation.give_up(self)

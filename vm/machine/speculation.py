@@ -25,6 +25,14 @@ _FAULTS = (
 )
 
 
+def rescue(machine: Execution) -> bool:
+    """Leaves the instruction that has failed for its rescue address, if it has one."""
+    if address := machine.instruction()[op.RESCUE]:
+        machine.counters[at.PC], machine.counters[at.WALK_TOP] = address, 0
+        machine.counters[at.STEPS] += 1
+    return bool(address)
+
+
 def give_up(machine: Execution) -> None:
     """Goes back to the start of the outermost speculation, and does without any from there on."""
     counters = machine.counters
@@ -76,8 +84,7 @@ def _runs_into_fault(machine: Execution) -> bool:
     while True:
         machine.counters[at.FUEL] = machine.memory.fuel
         status = machine.memory.perform(RUN)
-        row = machine.instruction()
-        is_reversible = status == at.SLOW and op.OPCODES[row[0]].unit in op.REVERSIBLE_UNITS
+        is_reversible = status == at.SLOW and op.OPCODES[machine.instruction()[0]].unit in op.REVERSIBLE_UNITS
         if not (is_reversible or status in _CLASSICAL or status in _FAULTS):
             return False
         try:
@@ -85,7 +92,5 @@ def _runs_into_fault(machine: Execution) -> bool:
         except Damaged:
             raise machine.damaged() from None
         except RunError:
-            if not row[op.RESCUE]:
+            if not rescue(machine):
                 return True
-            machine.counters[at.PC] = row[op.RESCUE]
-            machine.counters[at.STEPS] += 1
