@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from contextlib import suppress
 
 from ..diagnostics.wording import counted, listed
 from ..states.kets import MOST_ROWS, Terms, ket_lines
@@ -33,10 +32,7 @@ def dump_lines(machine: Execution, view: list[int], register: int) -> Iterator[s
 def _entangled_dead(machine: Execution, host: int) -> list[int]:
     """The dead qubits of a cluster, unless they are sure of their bits."""
     dead = machine.registers.dead_qubits(host)
-    with suppress(MemoryError):
-        if dead and len(machine.registers.to_read(host).marginal(dead, most=1)[0]) == 1:
-            return []
-    return dead
+    return dead if dead and machine.registers.sure_outcome(host, dead) is None else []
 
 
 def _product(machine: Execution, hosts: list[int], shown: list[int]) -> Terms:

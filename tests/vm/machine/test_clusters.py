@@ -9,6 +9,7 @@ import iquvm
 from iquvm.vm import runs
 from iquvm.vm.branching.explorer import Explorer
 from iquvm.vm.machine.core import layout
+from iquvm.vm.machine.storage.registers import Registers
 from iquvm.vm.options import Options
 
 TIERS = pytest.mark.parametrize("jit", ["never", "always"])
@@ -71,6 +72,14 @@ def test_clean_scratch_gives_its_memory_back(functor):
         {functor} (qnew s[4] in within (r[0] ++ s[0] <| CNOT) (s[0] <| Z));
         qnew other[17] in r <| copies 13 H; measure r"""
     assert iquvm.compile(source).run(max_memory="3M").value == 1 << 12
+
+
+def test_a_state_is_searched_for_clean_scratch_only_after_it_has_changed():
+    source = """qnew a[11] in a[0] <| H; (qnew s[1] in a[0] ++ s <| CNOT);
+        for i in 0..5 do (qnew t[11] in t[0] <| H); val m = measure a[0] in qnew t[11] in print m"""
+    with mock.patch.object(Registers, "sure_outcome", autospec=True, side_effect=Registers.sure_outcome) as asked:
+        assert cluster_sizes(source) == [[11, 11]]
+    assert asked.call_count == 2
 
 
 def test_a_join_that_does_not_fit_names_its_registers():

@@ -36,6 +36,8 @@ class Registers:
         self._memory = memory
         self._counters = memory.words(at.COUNTERS)
         self._context = context
+        # By host, a state's serial and its dead qubits. To ask again would be another pass over it.
+        self._found_unsure: dict[int, tuple[int, list[int]]] = {}
         self.dirty_mass = memory.views[at.COUNTERS][1][at.DIRTY_MASS] = _DIRTY_MASS[context.options.precision]
         self.use(method)
 
@@ -191,12 +193,23 @@ class Registers:
     def _give_back_memory(self) -> None:
         """Before a state is made: drops the dead qubits that need no choice."""
         for host in [host for host in self.shares if self.field(host, at.DEAD)]:
+            self.to_read(host)
             dead = self.dead_qubits(host)
-            with suppress(MemoryError):
-                outcomes, _ = self.to_read(host).marginal(dead, most=1)
-                if len(outcomes) == 1:
-                    self.decide(host, dead, int(outcomes[0]))
-                    self.drop(host, dead)
+            if self._found_unsure.get(host) == (asked := (self.shares[host].held.serial, dead)):
+                continue
+            if (outcome := self.sure_outcome(host, dead)) is None:
+                self._found_unsure[host] = asked
+            else:
+                self.decide(host, dead, outcome)
+                self.drop(host, dead)
+
+    def sure_outcome(self, host: int, qubits: Qubits) -> int | None:
+        """The only one that measuring these qubits could have, if there is just one."""
+        with suppress(MemoryError):
+            outcomes, _ = self.to_read(host).marginal(qubits, most=1)
+            if len(outcomes) == 1:
+                return int(outcomes[0])
+        return None
 
     def clear(self) -> None:
         """Lets go of every state, and of the gates that wait for one."""
