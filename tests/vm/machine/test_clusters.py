@@ -1,11 +1,15 @@
 """Registers that gates join, and what is left when one of them ends."""
 
+from unittest import mock
+
 import numpy as np
 import pytest
 
 import iquvm
 from iquvm.vm import runs
+from iquvm.vm.branching.explorer import Explorer
 from iquvm.vm.machine.core import layout
+from iquvm.vm.machine.storage.registers import Registers
 from iquvm.vm.options import Options
 
 TIERS = pytest.mark.parametrize("jit", ["never", "always"])
@@ -13,6 +17,12 @@ TIERS = pytest.mark.parametrize("jit", ["never", "always"])
 
 def exact(source, *arguments, **options):
     return pytest.approx(dict(iquvm.compile(source).exact(*arguments, **options)), abs=1e-9)
+
+
+def exact_with_branches(source):
+    """With the number of branches that were followed."""
+    with mock.patch.object(Explorer, "extend", autospec=True, side_effect=Explorer.extend) as extend:
+        return exact(source), extend.call_count
 
 
 def cluster_sizes(source, **options):
@@ -64,6 +74,14 @@ def test_clean_scratch_gives_its_memory_back(functor):
     assert iquvm.compile(source).run(max_memory="3M").value == 1 << 12
 
 
+def test_a_state_is_searched_for_clean_scratch_only_after_it_has_changed():
+    source = """qnew a[11] in a[0] <| H; (qnew s[1] in a[0] ++ s <| CNOT);
+        for i in 0..5 do (qnew t[11] in t[0] <| H); val m = measure a[0] in qnew t[11] in print m"""
+    with mock.patch.object(Registers, "sure_outcome", autospec=True, side_effect=Registers.sure_outcome) as asked:
+        assert cluster_sizes(source) == [[11, 11]]
+    assert asked.call_count == 2
+
+
 def test_a_join_that_does_not_fit_names_its_registers():
     with pytest.raises(iquvm.LimitError, match="(?s)register of 28 qubits.*joins `a` and `b` into one state"):
         iquvm.compile("qnew a[14] in qnew b[14] in a[0] ++ b[0] <| CNOT").run(max_memory="8M")
@@ -95,13 +113,27 @@ def test_single_runs_draw_each_discard_afresh_and_leave_it_out_of_the_probabilit
 
 def test_a_register_that_ends_with_the_program_makes_no_branches():
     source = "qnew a[1] in (qnew s[9] in s <| copies 9 H; s[0] ++ a <| CNOT); measure a"
-    assert exact(source, max_steps=2000) == {0: 0.5, 1: 0.5}
+    assert exact_with_branches(source) == ({0: 0.5, 1: 0.5}, 1)
 
 
 def test_branches_that_differ_only_in_what_was_discarded_merge():
     source = """qnew a[1] in for i in 0..200 do (qnew s[1] in a <| Ry 0.1; a ++ s <| CNOT); measure a"""
     one = (1 - np.cos(0.1) ** 200) / 2
     assert exact(source) == {0: 1 - one, 1: one}
+
+
+def test_a_wide_discard_merges_as_it_goes():
+    source = "qnew a[1] in (qnew s[16] in s <| copies 16 H; s[0] ++ a <| CNOT); a <| H; measure a"
+    found, branches = exact_with_branches(source)
+    assert found == {0: 0.5, 1: 0.5} and branches < 1000
+
+
+@TIERS
+@pytest.mark.parametrize("table", ["prepare {0, 1, 0, 0}", "oracle 1 1 (\\x. 1)"])
+def test_a_table_reaches_the_register_that_follows_a_sampled_one(table, jit):
+    source = f"""val c = {table} in val x = (qnew r[12] in r[0] <| H; measure r[0]) in
+        qnew s[4] in s[2, 3] <| c; x + 2 * measure s"""
+    assert exact(source, jit=jit) == {2: 0.5, 3: 0.5}
 
 
 @TIERS
@@ -163,6 +195,13 @@ def test_registers_of_a_prompt_stay_joined_from_entry_to_entry(cli, width):
     lines += ["b ++ c[0] <| CNOT", "qnew b[1]", "c[0] <| Id", "measure (a[0] ++ c[1] ++ b)"]
     done = cli("repl", stdin="\n".join(lines))
     assert (done.status, done.out.splitlines()[-1]) == (0, "6")
+
+
+def test_each_shot_at_a_prompt_joins_its_registers_afresh(cli):
+    coins = "cnew n := 0 in for i in 0..20 do n := 2 * !n + chance 0.5"
+    shots = f":shots 1500 {coins}; a[0] <| X; a[0] ++ b[0] <| CNOT; measure (a[0] ++ b[0]) + !n / 2000000"
+    done = cli("repl", stdin=f"qnew a[6]\nqnew b[6]\n{shots}")
+    assert {"3", "100.0%"} <= set(done.out.splitlines()[-1].split())
 
 
 def test_the_debugger_shows_and_chooses_across_registers(cli):
