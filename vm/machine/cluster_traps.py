@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+
 from ..bytecode import opcodes as op
 from ..bytecode.operands import FUNCTORS
 from ..diagnostics import faults
@@ -13,10 +15,11 @@ from .core.qubits.clusters import end_register
 from .execution import Execution
 from .storage.heap import real_of
 
-# So that no fork has more than 256 ways.
-_DISCARDED_AT_A_TIME = 8
+# Each way out of a fork copies the state, so forks are kept narrow.
+_DISCARDED_AT_A_TIME = 3
 _MOST_FAINT_OUTCOMES = 1 << 12
 _NAMES_SHOWN = 4
+_DECLARATION = re.compile(r"(qnew|qubit|qreg)\b")
 
 
 def register_text(machine: Execution, register: int) -> str:
@@ -64,18 +67,27 @@ def join(machine: Execution) -> None:
         raise _noting(error, f"a gate here joins {_registers_text(machine, members)} into one state") from None
 
 
-def forget_dead(machine: Execution, host: int) -> list[int]:
-    """Measures a cluster's dead qubits, and gives them. After a pause, those that are done are known."""
-    registers, dead = machine.registers, machine.registers.dead_qubits(host)
-    while qubits := registers.unknown(host, dead)[:_DISCARDED_AT_A_TIME]:
+def _forget_some(machine: Execution, host: int, dead: list[int]) -> bool:
+    """Measures a few of the dead qubits that are not known yet, if there are any."""
+    registers = machine.registers
+    if qubits := registers.unknown(host, dead)[:_DISCARDED_AT_A_TIME]:
         outcomes, probabilities = registers.to_read(host).marginal(qubits)
         registers.decide(host, qubits, int(outcomes[machine.choose(probabilities.tolist(), is_seen=False)]))
-    return dead
+    return bool(qubits)
+
+
+def forget_dead(machine: Execution, host: int) -> None:
+    dead = machine.registers.dead_qubits(host)
+    while _forget_some(machine, host, dead):
+        pass
 
 
 def discard(machine: Execution) -> None:
-    host = machine.counters[at.DETAIL]
-    machine.registers.drop(host, forget_dead(machine, host))
+    """The loop asks again for the rest. Branches can merge only once the qubits in which they differ are gone."""
+    registers, host = machine.registers, machine.counters[at.DETAIL]
+    dead = registers.dead_qubits(host)
+    _forget_some(machine, host, dead)
+    registers.drop(host, sorted(set(dead).difference(registers.unknown(host, dead))))
 
 
 def new_scratch(machine: Execution) -> None:
@@ -128,8 +140,17 @@ def control_touched(machine: Execution) -> None:
     raise faults.CONTROL_TOUCHED.error(None, qubit=_qubit_text(machine, machine.counters[at.DETAIL]))
 
 
+def _is_the_librarys(machine: Execution, register: int) -> bool:
+    """Code that is inlined from the library has the place of its call, which is no declaration."""
+    born = machine.registers.field(register, at.BORN)
+    span = machine.bytecode.span(born) if born >= 0 else None
+    return span is not None and (span.source.is_shipped or not _DECLARATION.match(span.source.text, span.start))
+
+
 def foreign_register(machine: Execution) -> None:
     register = register_text(machine, machine.counters[at.DETAIL])
+    if _is_the_librarys(machine, machine.counters[at.DETAIL]):
+        register = faults.LIBRARY_SCRATCH.format(register=register)
     raise faults.FOREIGN_REGISTER.error(None, register=register, functor=_functor_text(machine, "circuit"))
 
 
@@ -141,8 +162,7 @@ def not_pauli(machine: Execution) -> None:
         pauli_letters(machine.heap.circuit(machine.slot(product)))
     except NotPauli as fault:
         raise faults.NOT_PAULI.error(None, found=fault) from None
-    # A control on `Id`, which Python's walk passes over.
-    raise faults.NOT_PAULI.error(None, found="a control")
+    raise AssertionError("the machine refused a Pauli product")
 
 
 def free_register(machine: Execution) -> None:

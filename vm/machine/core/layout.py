@@ -136,7 +136,7 @@ COUNTER_WORDS = HISTORY_END + 27
     AT_BREAKPOINT,
     AT_CHOICE,  # among DETAIL of the WEIGHTS; MORE_DETAIL is the register that is measured, or NOTHING
     AT_MEASUREMENT,  # of a register that is not resident, so that only its state knows the weights
-    AT_TABLE,  # on the cluster DETAIL
+    AT_TABLE,  # or a wide rotation, on the cluster DETAIL
     AT_JOIN,  # of the clusters DETAIL and MORE_DETAIL, which will not be resident
     AT_DISCARD,  # of the dead qubits of the cluster DETAIL, which is not resident
     AT_NEW_SCRATCH,  # of DETAIL qubits, too many to be resident, that the instruction MORE_DETAIL recorded
