@@ -85,7 +85,7 @@ end
 local result, best = nil, math.huge
 for _ = 1, tonumber(arg[3]) do
   local start = os.clock()
-  result = programs[arg[1]](math.tointeger(arg[2]))
+  result = programs[arg[1]](tonumber(arg[2]))
   best = math.min(best, os.clock() - start)
 end
-print(result, best)
+print(string.format("%d", result), best)

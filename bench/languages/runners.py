@@ -5,7 +5,8 @@ from __future__ import annotations
 import shutil
 import subprocess
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
@@ -23,7 +24,7 @@ NO_TELEMETRY = {"QDK_PYTHON_TELEMETRY": "none"}
 _HERE = Path(__file__).parent
 _RUNS = 5
 _SECONDS = 2.0
-_LUA = shutil.which("lua5.4")
+_LUA, _LUAJIT = shutil.which("lua5.4"), shutil.which("luajit")
 
 
 def compiled(name: str) -> Program:
@@ -38,8 +39,8 @@ def iquvm(name: str, size: int) -> tuple[float, int]:
     return best_time(lambda: program.run(size, seed=1).value, _SECONDS, _RUNS)
 
 
-def lua(name: str, size: int) -> tuple[float, int]:
-    command = [str(_LUA), str(_HERE / "programs.lua"), name, str(size), str(_RUNS)]
+def lua(interpreter: Sequence[str | None], name: str, size: int) -> tuple[float, int]:
+    command = [*map(str, interpreter), str(_HERE / "programs.lua"), name, str(size), str(_RUNS)]
     result, seconds = subprocess.run(command, capture_output=True, check=True).stdout.split()
     return float(seconds), int(result)
 
@@ -57,11 +58,13 @@ def qsharp(name: str, size: int) -> tuple[float, int]:
     return best_time(lambda: qsharp.eval(f"{name}({size})"), _SECONDS, _RUNS)
 
 
-INSTALLED = {
+INSTALLED: dict[str, Callable[[str, int], tuple[float, int]]] = {
     name: runner
     for name, runner, is_there in (
         ("iquvm", iquvm, True),
-        ("Lua 5.4", lua, _LUA),
+        ("Lua 5.4", partial(lua, [_LUA]), _LUA),
+        ("LuaJIT, interpreting", partial(lua, [_LUAJIT, "-joff"]), _LUAJIT),
+        ("LuaJIT", partial(lua, [_LUAJIT]), _LUAJIT),
         ("CPython", cpython, True),
         ("Q#", qsharp, find_spec("qdk")),
     )

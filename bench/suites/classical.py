@@ -1,4 +1,4 @@
-"""Classical programs and a feedback loop, against Lua, CPython and Q#."""
+"""Classical programs and a feedback loop, against Lua, LuaJIT, CPython and Q#."""
 
 from __future__ import annotations
 
