@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import random
 import subprocess
 import sys
 import time
@@ -11,6 +12,7 @@ from importlib.util import find_spec
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from ..circuits import layers, to_iqu
 from ..languages.runners import NO_TELEMETRY
 from ..report import Report, Settings, Table, duration, progress
 from ..timing import fresh_process
@@ -19,8 +21,7 @@ _IQUVM = (sys.executable, "-P", "-m", "iquvm")
 _BELL = "qnew^2 r in r <| H || Id :: CNOT; meas^2 r"
 _QSHARP_BELL = """from qdk import qsharp
 print(qsharp.eval("{ use r = Qubit[2]; H(r[0]); CNOT(r[0], r[1]); MResetEachZ(r) }"))"""
-_LONG_LOOP = "cnew s := 0 in for i in 0..10000000 do s := !s + i; !s"
-_LARGE_REGISTER = "qnew r[24] in r <| copies 24 H :: qft 24; measure r"
+_LONG_LOOP = "cnew s := 0 in for i in 0..20000000 do s := !s + i; !s"
 
 
 def _statements(count: int) -> str:
@@ -70,16 +71,19 @@ def _starts(folder: Path, settings: Settings) -> Table:
     _measure(*_IQUVM, "compile", str(source))
     cases = [("`iquvm exec bell.iqub`", "exec", f"{source}b"), ("`iquvm run bell.iqu`", "run", str(source))]
     if not settings.quick:
-        cases += [("a loop of 10^7 rounds", "run", "-e", _LONG_LOOP), ("`qft 24`", "run", "-e", _LARGE_REGISTER)]
+        circuit = to_iqu(22, layers(22, random.Random(settings.seed)))
+        cases.append(("a loop of 2·10^7 rounds", "run", "-e", _LONG_LOOP))
+        cases.append(("100 shots of `layers` on 22 qubits", "run", "--shots", "100", "-e", circuit))
     rows = []
     for number, (title, *words) in enumerate(cases):
-        cache = str(folder / f"cache{number}")
-        first, later = (_measure(*_IQUVM, *words, runs=count, NUMBA_CACHE_DIR=cache)[0] for count in (1, runs))
-        rows.append([title, duration(first), duration(later)])
+        caches = [str(folder / f"cache{number}-{attempt}") for attempt in range(min(runs, 3))]
+        first = min(_measure(*_IQUVM, *words, NUMBA_CACHE_DIR=cache)[0] for cache in caches)
+        later, _ = _measure(*_IQUVM, *words, runs=runs, NUMBA_CACHE_DIR=caches[0])
+        rows.append([title, duration(first), duration(later), f"{first / later:.1f}×"])
     if find_spec("qdk"):
         seconds, _ = _measure(sys.executable, "-c", _QSHARP_BELL, runs=runs, **NO_TELEMETRY)
-        rows.insert(2, ["a Bell pair in Python with `qdk`", "", duration(seconds)])
-    return Table(["process", "with an empty cache", "afterwards"], rows)
+        rows.insert(2, ["a Bell pair in Python with `qdk`", "", duration(seconds), ""])
+    return Table(["process", "with an empty cache", "afterwards", "ratio"], rows)
 
 
 def _scaling(folder: Path, settings: Settings) -> Table:

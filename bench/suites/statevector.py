@@ -1,4 +1,4 @@
-"""iquvm against qsim, Qulacs, Aer and Lightning, from 10 to 28 qubits."""
+"""iquvm against qsim, Qulacs, Aer and Lightning, from 7 to 28 qubits."""
 
 from __future__ import annotations
 
@@ -20,12 +20,14 @@ from ..statevector.plot import time_against_qubits
 from ..statevector.simulators import SIMULATORS
 from ..timing import CPU_TIME, fresh_process
 
+_SIZES = (7, 10, 13, *range(16, 29, 2))
 _ALGORITHM_SIZES = (16,)
 _LARGEST_CHECKED = 26
 _DOUBLE_PEERS = "Qulacs", "Aer", "Lightning"
 _RATIOS = {
     "single against qsim": ("iquvm single", ("qsim",)),
     "double against qsim": ("iquvm double", ("qsim",)),
+    "double against Qulacs": ("iquvm double", ("Qulacs",)),
     "double against the best of the others": ("iquvm double", _DOUBLE_PEERS),
 }
 
@@ -109,7 +111,7 @@ def run(settings: Settings) -> Report:
     names, report = installed(), Report()
     for name in SIMULATORS.keys() - names:
         progress(f"{name} is not installed, and is left out; pip install '.[bench]' has it")
-    sizes = settings.qubits or ((10, 12) if settings.quick else range(10, 29, 2))
+    sizes = settings.qubits or ((10, 12) if settings.quick else _SIZES)
     algorithm_sizes = (12,) if settings.quick else _ALGORITHM_SIZES
     timings = _timings(names, sizes, algorithm_sizes, settings)
     for case in sorted({(timing.circuit, timing.qubits) for timing in timings if timing.qubits <= _LARGEST_CHECKED}):
