@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import replace
 from pathlib import Path
 
 from ..vm.bytecode import opcodes
@@ -39,7 +38,7 @@ def assemble(unit: Unit, *, optimise: bool = True) -> Bytecode:
     bytecode = generate(optimiser.optimise(unit) if optimise else unit, optimised=optimise)
     if unit.signature.bit_registers or not bytecode.uses(*opcodes.MEASUREMENTS):
         return bytecode
-    return replace(bytecode, signature=bytecode.signature._replace(measured=measured_parts(unit)))
+    return bytecode.with_signature(bytecode.signature._replace(measured=measured_parts(unit)))
 
 
 def translate(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -64,6 +65,12 @@ class Bytecode:
     def span(self, address: int) -> Span | None:
         source, start, end = self.places[address].tolist()
         return Span(self.sources[source], start, end) if source >= 0 else None
+
+    def with_signature(self, signature: Signature) -> Bytecode:
+        """Unlike `replace`, it keeps what has been worked out about the code."""
+        twin = copy(self)
+        object.__setattr__(twin, "signature", signature)
+        return twin
 
     def uses(self, *opcodes: int) -> bool:
         return not self._opcodes.isdisjoint(opcodes)
