@@ -80,6 +80,18 @@ class Bytecode:
         return frozenset(np.flatnonzero(np.bincount(self.code[:, 0])).tolist())
 
     @cached_property
+    def constants_by_kind(self) -> tuple[np.ndarray, list[tuple[int, int]]]:
+        """The reals as words, with 0 in the other places; and each whole number with its place."""
+        reals, whole_numbers = np.zeros(len(self.constants)), []
+        view = reals.data
+        for index, constant in enumerate(self.constants):
+            if isinstance(constant, float):
+                view[index] = constant  # type: ignore[call-overload]
+            else:
+                whole_numbers.append((index, constant))
+        return reals.view(np.int64), whole_numbers
+
+    @cached_property
     def register_names(self) -> dict[int, str]:
         """By the address of the instruction that makes the register."""
         made = self.code[:, 0] == NEW_REGISTER

@@ -54,12 +54,11 @@ class Execution:
         self._warned: set[Span | None] = set()
         self._attach(initial_memory(bytecode, self.budget, options.jit), method_for(options))
         self.heap = Heap(self.memory, self._roots)
-        words, reals = self.memory.views[at.CONSTANTS]
-        for index, constant in enumerate(bytecode.constants):
-            if type(constant) is float:
-                reals[index] = constant
-            else:
-                words[index] = self.heap.word(constant)
+        reals, whole_numbers = bytecode.constants_by_kind
+        self.memory.arrays[at.CONSTANTS][:] = reals
+        words = self.memory.words(at.CONSTANTS)
+        for index, number in whole_numbers:
+            words[index] = self.heap.word(number)
 
     def _attach(self, memory: Memory, method: Method) -> None:
         self.memory = memory
