@@ -51,15 +51,21 @@ class Shots(Explorer):
         if self.whole <= _SAMPLES_AT_ONCE:
             is_at_choice = machine.advance(asking=True) == at.AT_CHOICE
             if is_at_choice and machine.instruction()[0] in op.MEASUREMENTS and (qubits := returned_qubits(machine)):
-                rising = sorted(qubits)
-                state = machine.registers.to_read(machine.counters[at.SELECTED_REGISTER])
-                values = state.sample(rising, self.whole, self._random)
-                if qubits != rising:
-                    values = gather(values, [len(qubits) - 1 - rising.index(qubit) for qubit in reversed(qubits)])
-                self.totals.add_words(machine, values)
+                self._give_outcomes(qubits)
                 return
             root.paused = machine.snapshot()
         super().begin(root)
+
+    def _give_outcomes(self, qubits: list[int]) -> None:
+        machine, rising = self.machine, sorted(qubits)
+        if len(qubits) <= _NARROW_BITS and (weights := machine.choice().weights) is not None:
+            values = np.repeat(weights[0], self._multinomial(np.array(weights[1]), self.whole, "double"))
+        else:
+            state = machine.registers.to_read(machine.counters[at.SELECTED_REGISTER])
+            values = state.sample(rising, self.whole, self._random)
+        if qubits != rising:
+            values = gather(values, [len(qubits) - 1 - rising.index(qubit) for qubit in reversed(qubits)])
+        self.totals.add_words(machine, values)
 
     def merges(self) -> bool:
         return whole_bytes(self.machine.registers.shares) <= _MERGED_BYTES
@@ -71,7 +77,10 @@ class Shots(Explorer):
                 self._sample(fork, weight)
                 return
             self.tabulate(fork)
-        counts = self._multinomial(fork, weight)
+        probabilities = np.array(fork.shares) if fork.ends is None else np.append(fork.shares or [], fork.ends[1])
+        # Weights that are given may come from the kernels too, as those of a discard do.
+        precision = self.machine.options.precision if fork.choice.weights is None else "double"
+        counts = self._multinomial(probabilities, weight, precision)
         if fork.ends is not None and (ended := counts[len(fork.branches) :]).any():
             self.totals.add_words(self.machine, fork.ends[0][ended > 0], ended[ended > 0])
         taken = counts[: len(fork.branches)].tolist()
@@ -81,10 +90,8 @@ class Shots(Explorer):
             if count:
                 self.give(branch, count)
 
-    def _multinomial(self, fork: Fork, shots: int) -> np.ndarray:
-        probabilities = np.array(fork.shares) if fork.ends is None else np.append(fork.shares or [], fork.ends[1])
-        # Weights that are given may come from the kernels too, as those of a discard do.
-        dropped = _DROPPED_BITS[self.machine.options.precision if fork.choice.weights is None else "double"]
+    def _multinomial(self, probabilities: np.ndarray, shots: int, precision: str) -> np.ndarray:
+        dropped = _DROPPED_BITS[precision]
         probabilities = ((probabilities.view(np.int64) + (1 << dropped - 1)) >> dropped << dropped).view(np.float64)
         # NumPy gives the last outcome whatever rounding leaves over, so that one must be possible.
         counts = np.zeros(len(probabilities), np.int64)

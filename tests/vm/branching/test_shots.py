@@ -15,6 +15,11 @@ PROGRAMS = {
     "own paths": OWN_PATHS,
     "merging": COIN + "def main = cnew x := 0 in for i in 0..40 do x := !x + coin; !x",
     "cycle": COIN + "def main = cnew x := 2 in while !x % 5 do x := !x + 2 * coin - 1; !x",
+    **{
+        f"lone {wires} of {size}": f"qnew r[{size}] in r <| layer {size} (\\w. Ry (real w / 3 + 0.2)); measure r{wires}"
+        for size in (7, 12)
+        for wires in ([2, 0, 6], [5, 6, 0, 3, 1])
+    },
     "final": "qnew r[12] in r <| layer 12 (\\w. Ry (real w / 5)); popcount (measure r)",
     "large feedback": "qnew r[11] in cnew x := 0 in for i in 0..6 do (r[i, i + 1] <| Ry (real !x + 1) || H :: CNOT; "
     "x := 2 * !x + measure r[i]); !x % 7",
