@@ -14,6 +14,7 @@ from ..diagnostics.errors import Error
 from ..diagnostics.source import Source
 from .opcodes import INSTRUCTION_WORDS
 from .program import Bytecode, Local, Routine
+from .qubits import Declared
 from .signature import Signature
 from .verifier import Unsound, verify
 
@@ -34,7 +35,7 @@ _SHAPES: dict[str, Any] = {
     "constants": [str],
     "texts": [[(str, str)]],
     "sources": [(str, str)],
-    "signature": ([(str, str)], str, [(str, int)], [([int], str)]),
+    "signature": ([(str, str)], str, [(str, int)], [([int], str)], [(str, int, bool, [int])], bool),
     "routines": [(str, int, int, int)],
     "locals": [(str, str, str, int, int, int)],
 }
@@ -101,9 +102,10 @@ def _decode(body: bytes, version: int) -> Bytecode:
     found = json.loads(body[_LENGTH.size : end])
     if not isinstance(found, dict):
         raise ValueError
-    if isinstance(signature := found.get("signature"), list) and len(signature) == Signature._fields.index("measured"):
-        signature.append([])  # the last member is optional
+    if isinstance(signature := found.get("signature"), list) and len(signature) >= Signature._fields.index("measured"):
+        signature += [[], [], False][len(signature) - Signature._fields.index("measured") :]  # these are optional
     tables = {name: _shaped(found.get(name), shape) for name, shape in _SHAPES.items()}
+    typed = Signature(*tables["signature"])
     words = np.frombuffer(body[end:], _WORD).astype(np.int32)
     count = len(words) // (INSTRUCTION_WORDS + _PLACE_WORDS)
     return Bytecode(
@@ -114,7 +116,7 @@ def _decode(body: bytes, version: int) -> Bytecode:
         caches=tables["caches"],
         texts=tables["texts"],
         sources=tuple(Source(*each) for each in tables["sources"]),
-        signature=Signature(*tables["signature"]),
+        signature=typed._replace(qubits=tuple(Declared(*each) for each in typed.qubits)),
         optimised=tables["optimised"],
         routines=tuple(Routine(*each) for each in tables["routines"]),
         locals=tuple(Local(*each) for each in tables["locals"]),

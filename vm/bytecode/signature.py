@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from .formulas import value_of
+from .qubits import Declared
 
 # A part of the result that is a measurement: its place in the tuples around it, and a formula for its width.
 Measured = tuple[tuple[int, ...], str]
@@ -18,6 +19,8 @@ class Signature(NamedTuple):
     result: str
     bit_registers: tuple[tuple[str, int], ...] = ()  # OpenQASM's, by name and width, least significant first
     measured: tuple[Measured, ...] = ()
+    qubits: tuple[Declared, ...] = ()  # OpenQASM's
+    other_outputs: bool = False  # the file declares `output`s, and its value is not just those
 
     def given(self, arguments: Sequence[Any]) -> Signature:
         """With the widths of measurements worked out for these arguments, where they can be."""

@@ -15,6 +15,7 @@ from ..resources.limits import FRAME_SLOTS, INSTRUCTIONS, NAT_BITS
 from . import opcodes as op
 from .operands import OPERAND_KINDS
 from .program import KINDS_OF_OPERANDS, Bytecode
+from .qubits import DECLARED_QUBITS
 
 
 class Unsound(Exception):
@@ -81,6 +82,8 @@ def _verify_tables(bytecode: Bytecode) -> None:
     _require(is_ground(signature.result) or is_open, "its type is unknown")
     _require(all(0 <= width <= NAT_BITS for _, width in signature.bit_registers), "a bit register is too wide")
     _require(signature.result == "Nat" or not signature.bit_registers, "only a Nat has bit registers")
+    sizes = [register.size for register in signature.qubits]
+    _require(min(sizes, default=0) >= 0 and sum(sizes) <= DECLARED_QUBITS, "it declares too many qubits")
     source, start, end = bytecode.places.T
     _require(_within(source, -1, len(bytecode.sources)), "a place names no source")
     lengths = np.array([len(each.text) for each in bytecode.sources] + [0])

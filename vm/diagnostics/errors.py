@@ -16,6 +16,7 @@ class Diagnostic(NamedTuple):
     span: Span | None = None
     hint: str | None = None
     notes: tuple[str, ...] = ()
+    is_advice: bool = False
 
     def render(self, severity: str = "error") -> str:
         lines = [f"{severity}[{self.code}]: {visible(self.message)}"]
@@ -80,8 +81,8 @@ class InternalError(Error):
 
 def check_strict(warnings: Sequence[Diagnostic], strict: bool) -> None:
     """Under --strict, what is warned of before the run refuses the input."""
-    if strict and warnings:
-        raise InputError(*warnings) from None
+    if strict and (refused := [warning for warning in warnings if not warning.is_advice]):
+        raise InputError(*refused) from None
 
 
 # The kind of a message that stops nothing. Under --strict, whoever reports it chooses the error.
@@ -102,9 +103,11 @@ class Message(NamedTuple):
     cause: str
     remedy: str
     hint: str | None = None
+    is_advice: bool = False  # a warning that --strict lets pass, since scripts rely on what it refuses
 
     def at(self, span: Span | None, **fields: object) -> Diagnostic:
-        return Diagnostic(self.code, self.text.format(**fields), span, self.hint and self.hint.format(**fields))
+        hint = self.hint and self.hint.format(**fields)
+        return Diagnostic(self.code, self.text.format(**fields), span, hint, (), self.is_advice)
 
     def error(self, span: Span | None, **fields: object) -> Error:
         if self.kind == WARNING:
