@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
+from ...vm.bytecode.qubits import Declared
 from ...vm.circuits.graph import Node
 from ...vm.diagnostics.errors import Diagnostic
 from ..core import Unit
@@ -19,16 +20,19 @@ from .unfolding.values import Varying
 from .writing.assignments import Lowering, live_bits, without_dead_assignments, without_idle_measurements
 from .writing.definitions import Definitions
 from .writing.layout import Layout
+from .writing.names import Names
 from .writing.writer import Writer, file_lines
 
 
-def circuit_qasm(circuit: Node, version: int) -> str:
+def circuit_qasm(circuit: Node, version: int, qubits: Sequence[Declared] = ()) -> str:
+    """`qubits` are those of the OpenQASM file that it comes from."""
     if version not in (2, 3):
         raise messages.BAD_VERSION.error(None, given=repr(version))
     version = int(version)
-    definitions = Definitions([circuit], version)
-    statements = definitions.statements(circuit, "q[{}]".format)
-    return _text(file_lines(version, definitions, circuit.width, {}, []) + statements)
+    names = Names(version, qubits, all_wires=True)
+    definitions = Definitions([circuit], version, names, keep_phase=version == 3)
+    statements = definitions.statements(circuit, names.qubit)
+    return _text(file_lines(version, definitions, names.declarations(circuit.width), {}, []) + statements)
 
 
 @deep
@@ -50,7 +54,7 @@ def program_qasm(
     evaluator, value = unfold(unit, loops=version == 3, max_steps=max_steps)
     run = evaluator.run
     if isinstance(value, Node):
-        return circuit_qasm(value, version), list(run.warnings.values())
+        return circuit_qasm(value, version, unit.signature.qubits), list(run.warnings.values())
     run.span = run.span or some_span(unit.term)
     try:
         return _Program(evaluator, version).text(unit, None if raw else run.simplified(value))
@@ -72,15 +76,19 @@ class _Program:
         statements = without_dead_assignments(run.statements, live)
         if bits:
             statements = without_idle_measurements(statements, live)
-        layout = Layout(run, statements, bits, result.widths, self._version)
+        given = [each for each in unit.signature.bit_registers if each[1] and bits]
+        names = Names(self._version, unit.signature.qubits, [name for name, _ in given])
+        layout = Layout(run, statements, bits, given or [("", each) for each in result.widths], names, self._version)
         statements = self._lowered(statements, layout)
-        writer = Writer(statements, run.logic, layout, self._version)
+        layout.will_test(statements)
+        writer = Writer(statements, run.logic, layout, names, self._version)
 
         registers = {name: len(held) for name, held in layout.registers.items()}
         qubits = max([run.qubits, *(each.qubit + 1 for each in every(statements) if isinstance(each, Reset))])
         remarks = result.remarks(layout)
         warnings = [*run.warnings.values(), *{warning: 0 for bit, warning in self._wraps.items() if bit in live}]
-        return _text(file_lines(self._version, writer.definitions, qubits, registers, remarks) + writer.lines), warnings
+        head = file_lines(self._version, writer.definitions, names.declarations(qubits), registers, remarks)
+        return _text(head + writer.lines), warnings
 
     def _lowered(self, statements: Sequence[Statement], layout: Layout) -> list[Statement]:
         run = self._run

@@ -15,10 +15,12 @@ from ...vm.diagnostics.errors import Error
 from ...vm.diagnostics.source import Source
 from ..core import Unit
 from ..pipeline import analyse, assemble
+from ..qasm.reading import PLAIN, Reading
 from . import messages
 
 _FOLDERS_UP = 16
 _CANDIDATES = 64
+_READINGS = ((False, PLAIN), (True, PLAIN), (True, Reading(outputs=True)))
 _IMPORT = re.compile(r'\b(?:import|include)\s*"([^"\n]*)"')
 
 
@@ -28,9 +30,9 @@ def recover(bytecode: Bytecode) -> Unit:
     for source in sources[:_CANDIDATES]:
         with TemporaryDirectory(prefix="iquvm-") as root:
             folder = _lay_out(source, sources, Path(root))
-            for qasm in (False, True):
+            for qasm, reading in _READINGS:
                 with suppress(Error):
-                    unit = analyse(source, folder, qasm=qasm)
+                    unit = analyse(source, folder, qasm=qasm, reading=reading)
                     if _same_code(again := assemble(unit, optimise=bytecode.optimised), bytecode):
                         return unit
                     stands_alone = len(sources) == 1 and (qasm or not _IMPORT.search(source.text))
@@ -68,4 +70,5 @@ def _same_code(first: Bytecode, second: Bytecode) -> bool:
 
 
 def _same_type(first: Bytecode, second: Bytecode) -> bool:
-    return first.signature._replace(measured=()) == second.signature._replace(measured=())
+    one, other = (each.signature for each in (first, second))
+    return (one.parameters, one.result, one.bit_registers) == (other.parameters, other.result, other.bit_registers)

@@ -27,6 +27,7 @@ _ASCII = str.maketrans({"⟩": ">", "√": "sqrt ", "π": "pi", "θ": "t"})
 @click.option("--threads", type=int, metavar="N", help="[default: the CPUs that the process may use]")
 @click.option("--max-steps", type=int, metavar="N", help="Stop each program after this many machine steps.")
 @click.option("--max-memory", metavar="SIZE", help="Such as 8G.  [default: what the process may use]")
+@flags.outputs
 @flags.strict
 def command(
     words: list[str],
@@ -51,7 +52,7 @@ def command(
     if not 0 <= named <= len(words):
         raise click.UsageError("Give two programs, each a file or a term with -e.")
     programs = [files.read_program(word) for word in words[:named]]
-    programs += [inputs.from_string(term, f"<term {name}>") for name, term in zip("AB"[named:], terms, strict=True)]
+    programs += [files.read_term(term, f"<term {name}>") for name, term in zip("AB"[named:], terms, strict=True)]
     bytecodes = [files.compiled(program, strict=options.strict) for program in programs]
     neither_takes_any = not any(bytecode.signature.parameters for bytecode in bytecodes)
     takes = [bool(bytecode.signature.parameters) or neither_takes_any for bytecode in bytecodes]
@@ -85,14 +86,13 @@ def _as_operators(
 ) -> Verdict:
     # These load the compiler, which bytecode otherwise does without.
     from ..equivalence.operators import compare_operators
-    from ..equivalence.physical import physical_qubits
     from ..equivalence.stripping import stripped
     from .export import circuit_or_program
 
     sides = []
     for name, program, bytecode, given in zip("AB", programs, bytecodes, arguments, strict=True):
-        subject, warnings = circuit_or_program(program, given, criteria.options, keep_phase=True)
-        side = stripped(name, subject, physical_qubits(program, bytecode), criteria.options)
+        subject, qubits, warnings = circuit_or_program(program, given, criteria.options, keep_phase=True)
+        side = stripped(name, subject, qubits, criteria.options)
         check_strict(side.warnings, criteria.options.strict)
         # The program's own warnings were shown when it was compiled.
         of_arguments = [

@@ -12,8 +12,9 @@ from ..cli import console, files, flags
 from ..compiler.core import Unit
 from ..compiler.export.exporter import circuit_qasm, program_qasm
 from ..compiler.export.recovery import recover
-from ..compiler.pipeline import analyse, assemble
+from ..compiler.pipeline import assemble
 from ..vm.bytecode.program import Bytecode
+from ..vm.bytecode.qubits import Declared
 from ..vm.circuits.graph import Node
 from ..vm.diagnostics.errors import Diagnostic, check_strict
 from ..vm.options import Options
@@ -23,6 +24,7 @@ from ..vm.runs import Host, run_once
 @click.command("export", cls=flags.TakesTerms)
 @flags.words("FILE [ARG]...")
 @flags.term
+@flags.outputs
 @click.option("--to", type=click.Choice(["qasm2", "qasm3"]), default="qasm3", show_default=True, help="The format.")
 @click.option("-o", "output", metavar="OUT", help="Write here, and not to standard output.")
 @click.option("--raw", is_flag=True, help="Leave the measurements in the bits, and do not compute the value.")
@@ -38,7 +40,7 @@ def command(
     """
     steps = None if max_steps is None else settings.whole_number("--max-steps", max_steps, 1)
     program, arguments = files.choose_program(words, term)
-    subject, warnings = circuit_or_program(
+    subject, qubits, warnings = circuit_or_program(
         program, files.read_arguments(arguments), Options(strict=strict, max_steps=steps)
     )
     console.warn(warnings)
@@ -46,7 +48,7 @@ def command(
         files.check_output(output)
     version = int(to[-1])
     if isinstance(subject, Node):
-        text = circuit_qasm(subject, version)
+        text = circuit_qasm(subject, version, qubits)
     else:
         text, later = program_qasm(subject, version, raw=raw, max_steps=steps)
         known = {(warning.span, warning.message) for warning in warnings}
@@ -57,20 +59,23 @@ def command(
 
 def circuit_or_program(
     program: Text | Bytecode, arguments: Sequence[calls.Argument], options: Options, *, keep_phase: bool = False
-) -> tuple[Node | Unit, list[Diagnostic]]:
-    """The circuit that a program surely gives, which the machine finds fastest; or else its term, with the ARGs."""
+) -> tuple[Node | Unit, tuple[Declared, ...], list[Diagnostic]]:
+    """The circuit that a program surely gives, which the machine finds fastest; or else its term, with the ARGs.
+
+    Then the qubits that it declares, if it is OpenQASM.
+    """
     if isinstance(program, Text):
-        unit = analyse(program.source, program.folder, qasm=program.qasm, strict=options.strict, keep_phase=keep_phase)
+        unit = program.analyse(strict=options.strict, keep_phase=keep_phase)
     else:
         call, warnings = calls.bind(program, arguments, strict=options.strict, limits=options)
         if circuit := _sure_circuit(call, options):
-            return circuit, warnings
+            return circuit, program.signature.qubits, warnings
         unit = recover(program)
         unit.warnings = []
     unit = calls.applied(unit, arguments, options)
     if unit.signature.result == "circ" and isinstance(program, Text):
-        return _sure_circuit(calls.Call(assemble(unit), []), options) or unit, unit.warnings
-    return unit, unit.warnings
+        return _sure_circuit(calls.Call(assemble(unit), []), options) or unit, unit.signature.qubits, unit.warnings
+    return unit, unit.signature.qubits, unit.warnings
 
 
 def _sure_circuit(call: calls.Call, options: Options) -> Node | None:

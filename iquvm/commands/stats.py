@@ -10,6 +10,7 @@ from ..compiler.export.decisions import TRUE
 from ..compiler.export.exporter import unfold
 from ..compiler.export.statements import Apply, Loop, Measure, Reset, Statement, every
 from ..vm.bytecode.program import Bytecode
+from ..vm.bytecode.qubits import PHYSICAL
 from ..vm.circuits.depth import depth
 from ..vm.circuits.flattening import count_text, gate_counts
 from ..vm.circuits.gates import GATE_BY_NAME
@@ -24,7 +25,7 @@ _MEASURE, _RESET = (Single(GATE_BY_NAME["Z"]._replace(names=(name,))) for name i
 
 def stats_lines(program: Text | Bytecode, words: Sequence[str], *, strict: bool) -> list[str]:
     """A program that measures is not simulated: its classical part is run, as for an export."""
-    subject, _ = circuit_or_program(program, files.read_arguments(words), Options(strict=strict))
+    subject, qubits, _ = circuit_or_program(program, files.read_arguments(words), Options(strict=strict))
     if isinstance(subject, Node):
         return _table("wires", subject)
     try:
@@ -36,9 +37,10 @@ def stats_lines(program: Text | Bytecode, words: Sequence[str], *, strict: bool)
         return _table("wires", value)
     run = evaluator.run
     statements = list(every(run.statements))
-    whole: Node = Idle(run.qubits)
+    width = run.qubits + sum(len(register.idle) for register in qubits if register.name != PHYSICAL)
+    whole: Node = Idle(width)
     for statement in statements:
-        whole = Series(whole, _placed(statement, run.qubits))
+        whole = Series(whole, _placed(statement, width))
     lines = _table("qubits", whole)
     if any(isinstance(each, Loop) for each in statements):
         lines.append("Measurements guard a loop, so a run may be longer than this.")

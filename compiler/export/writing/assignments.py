@@ -105,7 +105,7 @@ class Lowering:
         """
         logic = self._logic
         body = self.block(loop.body, True)
-        if self._layout.test_text(loop.again) and sum(1 for _ in every(body)) <= _REPEATED_STATEMENTS:
+        if self._layout.is_one_test(loop.again) and sum(1 for _ in every(body)) <= _REPEATED_STATEMENTS:
             out += [replace(each, guard=logic.both(guard, each.guard)) for each in body]
             out.append(While(guard, loop.span, loop.again, self.block(loop.updates, True) + body))
             return

@@ -9,9 +9,9 @@ from math import remainder, tau
 from ....vm.circuits.flattening import Operation
 from ....vm.circuits.graph import Copies, Node, Repeat, Reverse, Single, Table
 from ....vm.circuits.outline import Outline
-from ....vm.circuits.text import real_text
 from .. import messages
 from .controls import Call, Controls
+from .names import Names
 from .tables import table_calls
 
 # A shared part with more gates than this, and than it has wires, gets a definition.
@@ -24,10 +24,11 @@ _Variant = tuple[Node, bool, int]
 class Definitions:
     """Knows all the circuits of a file beforehand, to see which parts they share."""
 
-    def __init__(self, circuits: Sequence[Node], version: int) -> None:
+    def __init__(self, circuits: Sequence[Node], version: int, names: Names, *, keep_phase: bool) -> None:
+        self._taken = names.taken
         self._outline = Outline(circuits, lambda width: max(_INLINE_GATES, width))
         self._held = dict(zip(circuits, self._outline.roots, strict=True))
-        self._gates = Controls(version, self._define_helper)
+        self._gates = Controls(version, self._define_helper, keep_phase=keep_phase, on_a_wire=not names.is_physical)
         self._helpers: dict[str, list[str]] = {}
         self._names: dict[_Variant, str] = {}
         self._kinds: Counter[str] = Counter()
@@ -69,10 +70,10 @@ class Definitions:
     def _calls(self, steps: Iterable[Operation], width: int) -> Iterator[Call]:
         for node, wires, controls, inverse in steps:
             if isinstance(node, Single):
-                yield from self._gates.gate(node.gate, node.angles, controls, wires, width)
+                yield from self._gates.named(node.gate.name, node.angles, controls, wires, width)
             elif not node.width:
                 # A definition needs at least one qubit.
-                angle = real_text(-self._phases[node] if inverse else self._phases[node])
+                angle = -self._phases[node] if inverse else self._phases[node]
                 yield from self._gates.named("GlobalPhase", [angle], controls, (), width)
             else:
                 yield Call(self._name((node, inverse, len(controls))), controls + wires)
@@ -81,6 +82,8 @@ class Definitions:
         if variant not in self._names:
             kind = variant[0].kind if isinstance(variant[0], Table) else "part"
             self._kinds[kind] += 1
+            while f"{kind}{self._kinds[kind]}" in self._taken:
+                self._kinds[kind] += 1
             self._names[variant] = f"{kind}{self._kinds[kind]}"
             self._unwritten.append(variant)
         return self._names[variant]

@@ -1,6 +1,9 @@
 """Which classical register each bit goes in.
 
 The program's value comes first, so that all the bits, read as one number, are that value once the rest are cleared.
+
+Qiskit, QDK and Cirq agree on only one kind of test: whether a whole register holds a number that reads the same from
+both ends. So in version 3, a bit that is tested in any other way gets a register of its own.
 """
 
 from __future__ import annotations
@@ -11,8 +14,9 @@ from operator import itemgetter
 
 from ....vm.values import value_text
 from ..decisions import LEAF, TRUE, Decisions
-from ..statements import Measure, Statement, conditions, every
+from ..statements import Measure, Statement, While, conditions, every
 from ..unfolding.run import Run
+from .names import Names
 
 _POOL = "m"
 
@@ -21,44 +25,87 @@ class Layout:
     """`computed` has the value's bits that no measurement gives directly, each with its condition."""
 
     def __init__(
-        self, run: Run, statements: Sequence[Statement], value: Sequence[int], widths: Sequence[int], version: int
+        self,
+        run: Run,
+        statements: Sequence[Statement],
+        value: Sequence[int],
+        registers: Sequence[tuple[str, int]],
+        names: Names,
+        version: int,
     ) -> None:
-        self._logic = run.logic
+        """`registers` cut up the value. They have names if they are an OpenQASM file's, which stay as they are."""
+        logic = self._logic = run.logic
+        self._names = names
+        self._pool = ""
         self.registers: dict[str, list[int]] = {}
         self.places: dict[int, tuple[str, int]] = {}
-        self.computed: dict[int, int] = {}
-        direct = _direct_bits(run.logic, statements, value)
-        cuts = {0, *accumulate(widths), len(value)}
-        together: Sequence[Sequence[int]] = [group for group in run.groups if len(group) > 1]
+        direct = _direct_bits(logic, statements, value)
+        starts = list(accumulate((width for _, width in registers), initial=0))
+        given = {start: name for start, (name, _) in zip(starts, registers, strict=False) if name}
+        cuts = {*starts, len(value)}
+        tests = {condition for each in every(statements) for condition in conditions(each)}
+        tests.update(condition for place, condition in enumerate(value) if place not in direct)
+        value = [logic.bit(direct[place]) if place in direct else each for place, each in enumerate(value)]
         if version == 2:
-            tests = [statement.guard for statement in statements]
-            tests += [condition for place, condition in enumerate(value) if place not in direct]
-            together = _joined(run.logic.support(test) for test in set(tests))
-            value = [run.logic.bit(direct[place]) if place in direct else each for place, each in enumerate(value)]
+            together = _joined(logic.support(test) for test in tests)
             cuts = _cut_around(together, direct, cuts)
+        else:
+            together = self._tested_whole(run.groups, tests)
+            if not given:
+                _free_tested_bits(logic.support(*tests), together, direct, cuts)
 
         fresh = iter(run.new_bits(len(value) - len(direct)))
         bits = [direct[place] if place in direct else next(fresh) for place in range(len(value))]
         self.computed = {bits[place]: condition for place, condition in enumerate(value) if place not in direct}
+        whole = set(pairwise(starts))
         for number, (start, stop) in enumerate(pairwise(sorted(cuts))):
-            self._declare("c" if len(cuts) == 2 else f"c{number}", bits[start:stop])
+            if not given:
+                name = names.fresh("c" if len(cuts) == 2 else f"c{number}")
+            elif (start, stop) in whole:
+                name = names.of_bits(given[start])
+            else:
+                first = max(each for each in given if each <= start)
+                name = names.fresh(f"{given[first]}_{start - first}")
+            self._declare(name, bits[start:stop])
         self.value_registers = list(self.registers)
         self._value_bits = bits
+        self._of_value = set(bits)
 
-        used = {bit for each in every(statements) for bit in run.logic.support(*conditions(each))}
-        used |= run.logic.support(*value)
-        own = [group for group in together if all(bit in used and bit not in self.places for bit in group)]
-        for number, group in enumerate(own):
-            self._declare(f"{_POOL}{number}", list(group))
+        self._tested = logic.support(*tests, *self.computed.values())
+        self._own = 0
+        for group in together:
+            if all(bit in self._tested and bit not in self.places for bit in group):
+                self._declare_own(list(group))
+
+    def _tested_whole(self, groups: Sequence[range], tests: set[int]) -> list[list[int]]:
+        """The groups of which no test asks more than whether they hold a number that reads both ways."""
+        group_of = {bit: group for group in groups if len(group) > 1 for bit in group}
+        is_whole: dict[range, bool] = {}
+        for test in tests:
+            for group in {group_of[bit] for bit in self._logic.support(test) if bit in group_of}:
+                is_whole[group] = is_whole.get(group, True) and self._singled_number(test, group) is not None
+        return sorted(list(group) for group, holds in is_whole.items() if holds)
+
+    def _declare_own(self, bits: list[int]) -> None:
+        self._declare(self._names.fresh(f"{_POOL}{self._own}"), bits)
+        self._own += 1
+
+    def will_test(self, statements: Sequence[Statement]) -> None:
+        """The statements as they are to be written, which may test bits that were made for the purpose."""
+        tests = (each.test for each in every(statements) if isinstance(each, While))
+        self._tested = self._logic.support(*tests, *{each.guard for each in every(statements)})
 
     def _declare(self, name: str, bits: list[int]) -> None:
         self.registers[name] = bits
         self.places.update((bit, (name, index)) for index, bit in enumerate(bits))
 
     def place(self, bit: int) -> tuple[str, int]:
-        if bit not in self.places:
-            pool = self.registers.setdefault(_POOL, [])
-            self.places[bit] = _POOL, len(pool)
+        if bit not in self.places and bit in self._tested:
+            self._declare_own([bit])
+        elif bit not in self.places:
+            self._pool = self._pool or self._names.fresh(_POOL)
+            pool = self.registers.setdefault(self._pool, [])
+            self.places[bit] = self._pool, len(pool)
             pool.append(bit)
         return self.places[bit]
 
@@ -66,7 +113,7 @@ class Layout:
         return "{}[{}]".format(*self.place(bit))
 
     def holds_value(self, bit: int) -> bool:
-        return self.places.get(bit, (_POOL,))[0][0] != _POOL
+        return bit in self._of_value
 
     def bits_text(self, places: range) -> str:
         """These bits of the value. Version 2 may have cut the registers elsewhere."""
@@ -78,38 +125,68 @@ class Layout:
 
     def equals(self, register: str, number: int) -> int:
         """The condition that `register` holds `number`."""
-        return self._logic.pattern({bit: number >> index & 1 for index, bit in enumerate(self.registers[register])})
+        return self._holds(self.registers[register], number)
 
-    def test_text(self, condition: int) -> str | None:
-        """The condition, if it is of the few that Qiskit reads: a bit, its negation, or a register's equality."""
+    def _holds(self, bits: Sequence[int], number: int) -> int:
+        return self._logic.pattern({bit: number >> index & 1 for index, bit in enumerate(bits)})
+
+    def is_one_test(self, condition: int) -> bool:
+        """Whether it is of the few that Qiskit reads: a bit, its negation, or a register's equality."""
         bit, low, high = self._logic.nodes[condition]
         if bit != LEAF and max(low, high) == TRUE:
-            return "!" * low + self.name(bit)
+            return True
         whole = self.singled_out(condition)
-        return f"{whole[0]} == {value_text(whole[1])}" if whole and self.equals(*whole) == condition else None
+        return whole is not None and self.equals(*whole) == condition
+
+    def test_text(self, condition: int) -> str:
+        """Of a condition that is one test."""
+        if whole := self.singled_out(condition):
+            return f"{whole[0]} == {value_text(whole[1])}"
+        bit, low, _ = self._logic.nodes[condition]
+        register = self.place(bit)[0]
+        is_alone = register != self._pool and len(self.registers[register]) == 1
+        return f"{register} == {1 - low}" if is_alone else "!" * low + self.name(bit)
 
     def singled_out(self, condition: int) -> tuple[str, int] | None:
         """The register of the condition's first bit and a number, if all that matters is whether it holds that."""
+        register = self.places.get(self._logic.nodes[condition][0], (self._pool,))[0]
+        number = None if register == self._pool else self._singled_number(condition, self.registers[register])
+        return None if number is None else (register, number)
+
+    def _singled_number(self, condition: int, bits: Sequence[int]) -> int | None:
         logic = self._logic
-        register = self.places.get(logic.nodes[condition][0], (_POOL,))[0]
-        bits = self.registers.get(register, [])
-        if register == _POOL or len(bits) < 2 or not logic.support(condition).issuperset(bits):
+        if len(bits) < 2 or not logic.support(condition).issuperset(bits):
             return None
-        first, second, third = (logic.given(condition, self.equals(register, number)) for number in range(3))
+        first, second, third = (logic.given(condition, self._holds(bits, number)) for number in range(3))
         exception = logic.differ(condition, first if first in (second, third) else second)
+        index_of = {bit: index for index, bit in enumerate(bits)}
         number = 0
         while exception > TRUE:
             bit, low, high = logic.nodes[exception]
-            if not low and self.places.get(bit, (_POOL,))[0] == register:
-                number |= 1 << self.places[bit][1]
+            if not low and bit in index_of:
+                number |= 1 << index_of[bit]
             exception = low or high
-        return (register, number) if self.sides(condition, register, number) else None
+        digits = f"{number:0{len(bits)}b}"
+        return number if digits == digits[::-1] and self._sides(condition, bits, number) else None
 
     def sides(self, condition: int, register: str, number: int) -> tuple[int, int] | None:
         """The condition when `register` does not hold `number` and when it does, if no more about it matters."""
-        logic, equal = self._logic, self.equals(register, number)
-        no, yes = logic.given(condition, self.equals(register, number ^ 1)), logic.given(condition, equal)
+        return self._sides(condition, self.registers[register], number)
+
+    def _sides(self, condition: int, bits: Sequence[int], number: int) -> tuple[int, int] | None:
+        logic, equal = self._logic, self._holds(bits, number)
+        no, yes = logic.given(condition, self._holds(bits, number ^ 1)), logic.given(condition, equal)
         return (no, yes) if no != yes and logic.choose(equal, yes, no) == condition else None
+
+
+def _free_tested_bits(tested: set[int], groups: Sequence[list[int]], direct: dict[int, int], cuts: set[int]) -> None:
+    """Takes out of `direct` each tested bit that would share its register with others than those of its group."""
+    whole = set(map(tuple, groups))
+    for start, stop in pairwise(sorted(cuts)):
+        if stop - start > 1 and tuple(direct.get(place) for place in range(start, stop)) not in whole:
+            for place in range(start, stop):
+                if direct.get(place) in tested:
+                    del direct[place]
 
 
 def _direct_bits(logic: Decisions, statements: Sequence[Statement], value: Sequence[int]) -> dict[int, int]:

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from functools import lru_cache
+from math import pi
 
 import numpy as np
 
@@ -56,7 +57,7 @@ def table_calls(table: Table, inverse: bool, controls: Wires, gates: Controls) -
             elif all_controls:
                 yield from gates.named("Z", (), all_controls[:-1], all_controls[-1:], width)
             else:
-                yield from gates.named("GlobalPhase", ["pi"], (), (), width)
+                yield from gates.named("GlobalPhase", [pi], (), (), width)
     yield from negate(negated)
 
 

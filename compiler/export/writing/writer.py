@@ -12,19 +12,19 @@ from ..decisions import FALSE, TRUE, Decisions
 from ..statements import Apply, Measure, Reset, Statement, While, every
 from .definitions import Definitions
 from .layout import Layout
+from .names import Names
 
 _Guarded = tuple[int, Statement]
 
 
 def file_lines(
-    version: int, definitions: Definitions, qubits: int, registers: dict[str, int], remarks: Iterable[str]
+    version: int, definitions: Definitions, qubits: list[str], registers: dict[str, int], remarks: Iterable[str]
 ) -> list[str]:
     """All that comes before the statements."""
     lines = [f"OPENQASM {version}.0;", f'include "{"stdgates" if version == 3 else "qelib1"}.inc";']
     lines += [f"// {remark}" for remark in remarks]
     lines += definitions.lines()
-    if qubits:
-        lines.append(f"qubit[{qubits}] q;" if version == 3 else f"qreg q[{qubits}];")
+    lines += qubits
     return lines + [
         f"bit[{size}] {name};" if version == 3 else f"creg {name}[{size}];" for name, size in registers.items()
     ]
@@ -41,11 +41,14 @@ def _circuits(statements: Sequence[Statement], logic: Decisions, repeated: bool 
 
 
 class Writer:
-    def __init__(self, statements: Sequence[Statement], logic: Decisions, layout: Layout, version: int) -> None:
+    def __init__(
+        self, statements: Sequence[Statement], logic: Decisions, layout: Layout, names: Names, version: int
+    ) -> None:
+        self._qubit = names.qubit
         self._logic = logic
         self._layout = layout
         self._version = version
-        self.definitions = Definitions(list(_circuits(statements, logic)), version)
+        self.definitions = Definitions(list(_circuits(statements, logic)), version, names, keep_phase=False)
         self.lines: list[str] = []
         if version == 3:
             self._block([(each.guard, each) for each in statements], "")
@@ -54,12 +57,12 @@ class Writer:
 
     def _plain(self, statement: Statement) -> list[str]:
         if isinstance(statement, Apply):
-            return self.definitions.statements(statement.circuit, lambda wire: f"q[{statement.qubits[wire]}]")
+            return self.definitions.statements(statement.circuit, lambda wire: self._qubit(statement.qubits[wire]))
         self.definitions.count()
         if isinstance(statement, Reset):
-            return [f"reset q[{statement.qubit}];"]
+            return [f"reset {self._qubit(statement.qubit)};"]
         assert isinstance(statement, Measure)
-        bit, qubit = self._layout.name(statement.bit), f"q[{statement.qubit}]"
+        bit, qubit = self._layout.name(statement.bit), self._qubit(statement.qubit)
         return [f"{bit} = measure {qubit};" if self._version == 3 else f"measure {qubit} -> {bit};"]
 
     def _flat(self, statements: Sequence[Statement]) -> None:
@@ -128,6 +131,12 @@ class Writer:
             if any(isinstance(each, Measure) and each.bit in tested for each in every([statement])):
                 break
         test = layout.equals(*whole) if whole else logic.bit(bit)
+        if all(guard == TRUE and isinstance(each, Apply) for guard, each in yes + no) and not (whole and no):
+            # Cirq reads neither braces nor `else`.
+            for side, holds in ((yes, test), (no, logic.negation(test))):
+                lines = [line for _, each in side for line in self._plain(each)]
+                self.lines += [f"{indent}if ({layout.test_text(holds)}) {line}" for line in lines]
+            return position
         if not whole and not yes:
             test, yes, no = logic.negation(test), no, []
         self._braces(f"if ({layout.test_text(test)})", yes, no, indent)
