@@ -15,17 +15,17 @@ from .codegen.generator import LINKED_MAIN, generate
 from .core import App, Lam, Term, Unit, Var
 from .depth import deep
 from .lowering.holes import Hole
+from .qasm.reading import PLAIN, Reading
 from .widths.readout import after_linking, measured_parts
 
 
 def analyse(
-    source: Source, folder: Path | None = None, *, qasm: bool = False, strict: bool = False, keep_phase: bool = False
+    source: Source, folder: Path | None = None, *, qasm: bool = False, strict: bool = False, reading: Reading = PLAIN
 ) -> Unit:
-    """With `keep_phase`, OpenQASM that measures applies its global phases too, though no run can show them."""
     if qasm:
         from .qasm import program
 
-        unit = program.elaborate(source, folder, keep_phase=keep_phase)
+        unit = program.elaborate(source, folder, reading)
     else:
         from . import frontend
 

@@ -34,9 +34,8 @@ class Stage:
     A register's global phase cannot be measured, so it is left out, unless `keep_phase`.
     """
 
-    def __init__(self, wires: int, register: core.Name | None = None, *, keep_phase: bool = False) -> None:
-        # Qubits may be declared after the first gates, so this one constant grows until lowering ends.
-        self.width = Const(wires)
+    def __init__(self, width: Const, register: core.Name | None = None, *, keep_phase: bool = False) -> None:
+        self.width = width
         self.register = Var(register) if register else None
         self.applies_phase = keep_phase and register is not None
         self._signal: Var | None = None

@@ -96,7 +96,7 @@ UNSUPPORTED = Message(
     "{what} is not supported",
     hint="{why}",
     cause="The file uses a part of OpenQASM that iquvm [does not read](openqasm.md#what-is-read), such as pulse "
-    "calibration, `extern` or `complex`.",
+    "calibration, `complex`, the call of an `extern`, or a pragma that asks for noise.",
     remedy="Remove it, or rewrite it as the hint says.",
 )
 RESERVED = Message(
@@ -120,9 +120,9 @@ INCLUDE_FAILED = Message(
     "E0813",
     InputError,
     "cannot include {path}: {reason}",
-    hint="paths start at the including file; qelib1.inc and stdgates.inc are built in",
+    hint="paths start at the including file; qelib1.inc, stdgates.inc and hqslib1.inc are built in",
     cause="The path of an `include` does not lead to a plain file that may be read. "
-    "Only `qelib1.inc` and `stdgates.inc` are built in.",
+    "Only `qelib1.inc`, `stdgates.inc` and tket's `hqslib1.inc` are built in.",
     remedy="Give the path from the including file's folder, and check the file's permissions.",
 )
 INCLUDE_CYCLE = Message(
@@ -156,9 +156,9 @@ UNKNOWN_GATE = Message(
     InputError,
     "there is no gate `{name}`",
     hint="{advice}",
-    cause="The gate is neither defined above this place nor included. "
-    "Only `U`, and `CX` in version 2 or `gphase` in version 3, need no include.",
-    remedy="Include `stdgates.inc` or `qelib1.inc`, correct the spelling, or define it with `gate` before its use.",
+    cause="The gate is not defined above this place, and is none of the [known ones](openqasm.md#dialects). "
+    "In version 2, only `U` and `CX` need no include.",
+    remedy="Include `qelib1.inc`, correct the spelling, or define it with `gate` before its use.",
 )
 DECLARED_TWICE = Message(
     "E0822",
@@ -221,7 +221,7 @@ OUT_OF_RANGE = Message(
     "E0829",
     BadValue,
     "index {index} is out of range for a size of {size}",
-    hint="indices go from 0 to {last}",
+    hint="{indices}",
     cause="An index or a slice's end that is known while compiling lies outside its register, array or bits.",
     remedy="Keep it from 0 to the size less 1. An OpenQASM range includes its end, so all of `qubit[4] q` is `q[0:3]`.",
 )
@@ -238,8 +238,8 @@ NOT_CONSTANT = Message(
     NotConstant,
     "{what} must be known before the program runs",
     hint="build it from numbers and `const`s",
-    cause="A size, a slice's bound, a `const` or a count of controls depends on a variable, an `input` or a "
-    "measurement.",
+    cause="A size, a `const`, a count of controls or the length of a slice that is joined depends on a variable, an "
+    "`input` or a measurement.",
     remedy="Build it from numbers, `const`s and the variables of `for` loops with constant bounds.",
 )
 BAD_SIZE = Message(
@@ -289,15 +289,6 @@ CASE_TWICE = Message(
     cause="Two labels of one `switch` have the same value.",
     remedy="Remove one label, or merge the two cases.",
 )
-FRACTIONAL_POWER = Message(
-    "E0838",
-    InputError,
-    "`pow` is supported only for integer powers",
-    hint="write the rotation itself: `pow(0.5) @ z` is `p(pi / 2)`",
-    cause="The exponent of `pow(...) @` is a fraction, or a float or angle that is not known to be whole. "
-    "iquvm takes no roots of gates.",
-    remedy=SEE_HINT,
-)
 MIXED_QUBITS = Message(
     "E0839",
     InputError,
@@ -313,6 +304,14 @@ BAD_RETURN = Message(
     hint="its result type stands after `->`",
     cause="A `return` has a value in a subroutine with no result type, or has none in a subroutine with one.",
     remedy="Make the `return` agree with the type after `->`, or change that type.",
+)
+BAD_MATRIX = Message(
+    "E0841",
+    InputError,
+    "this matrix {problem}",
+    cause="The matrix of a `#pragma braket unitary` is not unitary, or does not have 2^n rows and columns for its n "
+    "qubits.",
+    remedy="Give a unitary matrix of the right size, with its entries to at least seven digits.",
 )
 
 TOO_LARGE = Message(
@@ -374,9 +373,9 @@ INTEGER_DIVISION = Message(
 DISPUTED_PHASE = Message(
     "W0861",
     WARNING,
-    "controlling `{name}` shows the global phase of `{culprit}`, on which Qiskit and OpenQASM 3 differ",
+    "{action} `{name}` shows the global phase of `{culprit}`, on which Qiskit and OpenQASM 3 differ",
     hint="the specification's phase is used; `cu(θ, φ, λ, 0)` is what Qiskit would make of `ctrl @ U(θ, φ, λ)`",
-    cause="`ctrl @` or `negctrl @` is applied to `U`, `u2`, `u3` or a gate built from them. "
+    cause="`ctrl @`, `negctrl @` or a fractional `pow` is applied to `U`, `u2`, `u3` or a gate built from them. "
     "iquvm uses the specification's [global phase](openqasm.md#global-phases), so results may differ from Qiskit's.",
     remedy="For Qiskit's meaning of `ctrl @ U(θ, φ, λ)`, write `cu(θ, φ, λ, 0)`, on which the two agree.",
 )
@@ -387,4 +386,23 @@ NEVER_EQUAL = Message(
     hint="cast to `uint[{width}]`",
     cause="A signed integer is compared for equality with a constant outside its range, as in `int[2](c) == 2`.",
     remedy="Cast to `uint` of the same width: `uint[2](c) == 2`.",
+)
+NOTHING_RECORDED = Message(
+    "W0863",
+    WARNING,
+    "this file records no measurement, so its value is always 0",
+    hint="the value is made of the top-level bits; store the outcome in some, as in `measure q -> c;`",
+    cause="The file measures or resets, but it writes to no bits at its top level and has no `output`.",
+    remedy="Declare bits at the top level, and measure into them. `--strict` lets this warning pass.",
+    is_advice=True,
+)
+RESULT_PRAGMA = Message(
+    "W0864",
+    WARNING,
+    "the pragma `{name}` is not carried out",
+    hint="the file's value is its bits, or its circuit if it does not measure",
+    cause="A Braket file asks for a result type, such as a state vector or an expectation. That changes no gate, but "
+    "iquvm does not compute it.",
+    remedy="Measure the qubits, or use the circuit from IQu or Python. `--strict` lets this warning pass.",
+    is_advice=True,
 )

@@ -174,7 +174,6 @@ def _as_terms(
     arguments: Sequence[Argument], given: dict[int, Given], strict: bool
 ) -> tuple[list[Source | Unit | Hole], dict[Hole, Given], list[Diagnostic]]:
     from ..compiler.lowering.holes import Hole
-    from ..compiler.pipeline import analyse
 
     terms: list[Source | Unit | Hole] = []
     holes: dict[Hole, Given] = {}
@@ -184,7 +183,7 @@ def _as_terms(
             terms.append(hole := Hole(given[place].narrow))
             holes[hole] = given[place]
         elif isinstance(argument, Text):
-            unit = analyse(argument.source, argument.folder, qasm=argument.qasm, strict=strict)
+            unit = argument.analyse(strict=strict)
             terms.append(unit)
             warnings += unit.warnings
         else:

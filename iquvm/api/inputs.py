@@ -4,13 +4,16 @@ from __future__ import annotations
 
 import re
 from pathlib import Path
-from typing import BinaryIO, NamedTuple
+from typing import TYPE_CHECKING, BinaryIO, NamedTuple
 
 from ..vm.bytecode import iqub
 from ..vm.bytecode.program import Bytecode
 from ..vm.diagnostics.errors import Diagnostic, Error
 from ..vm.diagnostics.source import Source
-from .messages import UNREADABLE
+from .messages import OUTPUTS_OF_BYTECODE, UNREADABLE
+
+if TYPE_CHECKING:
+    from ..compiler.core import Unit
 
 # How the name of an argument's source starts.
 ARGUMENT_SOURCE = "<argument"
@@ -25,6 +28,15 @@ class Text(NamedTuple):
     source: Source
     folder: Path | None
     qasm: bool
+    outputs: bool = False
+    keep_bits: bool = False
+
+    def analyse(self, *, strict: bool, keep_phase: bool = False) -> Unit:
+        from ..compiler.pipeline import analyse
+        from ..compiler.qasm.reading import Reading
+
+        reading = Reading(self.outputs, keep_phase, self.keep_bits)
+        return analyse(self.source, self.folder, qasm=self.qasm, strict=strict, reading=reading)
 
 
 class Json(NamedTuple):
@@ -78,6 +90,15 @@ def from_file(name: str) -> Text | Bytecode:
             raise unreadable(name, error) from None
 
 
+def with_outputs(program: Text | Bytecode, outputs: bool) -> Text | Bytecode:
+    """With `outputs`, the value of an OpenQASM file is its `output`s."""
+    if isinstance(program, Text):
+        return program._replace(outputs=outputs)
+    if outputs and program.signature.other_outputs:
+        raise OUTPUTS_OF_BYTECODE.error(None)
+    return program
+
+
 def unreadable(name: str, error: Exception) -> Error:
     return UNREADABLE.error(None, name=name, reason=getattr(error, "strerror", None) or error)
 
@@ -86,6 +107,7 @@ def to_bytecode(program: Text | Bytecode, *, optimise: bool, strict: bool) -> tu
     if not isinstance(program, Text):
         return program, []
 
-    from ..compiler.pipeline import translate
+    from ..compiler.pipeline import assemble
 
-    return translate(program.source, program.folder, qasm=program.qasm, optimise=optimise, strict=strict)
+    unit = program.analyse(strict=strict)
+    return assemble(unit, optimise=optimise), unit.warnings

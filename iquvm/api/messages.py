@@ -110,3 +110,11 @@ NEGATIVE_ARGUMENT = Message(
     remedy="Annotate the parameter as `(x : Int)` or `(x : Real)` if it is one. "
     "For a signed OpenQASM `input`, pass its bits: −1 is 255 for an `int[8]`.",
 )
+OUTPUTS_OF_BYTECODE = Message(
+    "E1024",
+    UsageError,
+    "this bytecode was compiled without --outputs, and its value cannot be changed",
+    hint="compile the OpenQASM file again, with --outputs",
+    cause="`--outputs` or `outputs=True` was given for bytecode whose value is not its file's `output`s.",
+    remedy=SEE_HINT,
+)

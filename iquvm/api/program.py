@@ -117,18 +117,21 @@ class Program:
         return f"<Program : {self.type}>"
 
 
-def compile(text: str, *, optimise: bool = True, strict: bool = False) -> Program:
+def compile(text: str, *, optimise: bool = True, strict: bool = False, outputs: bool = False) -> Program:
     """Compiles IQu, or OpenQASM that starts with its version line. Imports are relative to the current folder."""
     if not isinstance(text, str):
         raise NOT_TEXT.error(None, given=type(text).__name__)
-    bytecode, found = inputs.to_bytecode(inputs.from_string(text, "<string>"), optimise=optimise, strict=strict)
+    program = inputs.with_outputs(inputs.from_string(text, "<string>"), outputs)
+    bytecode, found = inputs.to_bytecode(program, optimise=optimise, strict=strict)
     _warn(found, depth=2)
     return Program(bytecode)
 
 
-def load(path: str | os.PathLike[str], *, optimise: bool = True, strict: bool = False) -> Program:
-    """Reads an `.iqu`, `.qasm` or `.iqub` file."""
-    program = inputs.from_file(os.fsdecode(path))
+def load(
+    path: str | os.PathLike[str], *, optimise: bool = True, strict: bool = False, outputs: bool = False
+) -> Program:
+    """Reads an `.iqu`, `.qasm` or `.iqub` file. With `outputs`, OpenQASM's value is its `output`s."""
+    program = inputs.with_outputs(inputs.from_file(os.fsdecode(path)), outputs)
     bytecode, found = inputs.to_bytecode(program, optimise=optimise, strict=strict)
     _warn(found, depth=2)
     return Program(bytecode, program.source.name if isinstance(program, inputs.Text) else "")

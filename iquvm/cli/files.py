@@ -15,7 +15,7 @@ from ..api.inputs import Text
 from ..vm.bytecode.program import Bytecode
 from ..vm.diagnostics.wording import visible
 from ..vm.options import Options
-from . import console
+from . import console, flags
 from .messages import MISSING_EXTRA, NEEDS_SOURCE, STDIN_TWICE
 
 STANDARD = "-"
@@ -35,9 +35,17 @@ def read_program(name: str) -> Text | Bytecode:
     """A file of any of the three kinds, or standard input."""
     if name == STANDARD:
         claim_standard_input()
-        return inputs.from_stream(sys.stdin.buffer, "<stdin>")
+        return _as_asked(inputs.from_stream(sys.stdin.buffer, "<stdin>"))
     _names_read().append(name)
-    return inputs.from_file(name)
+    return _as_asked(inputs.from_file(name))
+
+
+def read_term(term: str, name: str) -> Text | Bytecode:
+    return _as_asked(inputs.from_string(term, name))
+
+
+def _as_asked(program: Text | Bytecode) -> Text | Bytecode:
+    return inputs.with_outputs(program, click.get_current_context().meta.get(flags.OUTPUTS, False))
 
 
 def read_text(name: str) -> Text:
@@ -50,7 +58,7 @@ def read_text(name: str) -> Text:
 def choose_program(words: Sequence[str], term: str | None) -> tuple[Text | Bytecode, Sequence[str]]:
     """The program of `FILE [ARG...]` or `-e TERM [ARG...]`, and its ARGs."""
     if term is not None:
-        return inputs.from_string(term, "<term>"), words
+        return read_term(term, "<term>"), words
     if not words:
         raise click.UsageError("Give a FILE, or a term with -e.", click.get_current_context())
     return read_program(words[0]), words[1:]

@@ -13,6 +13,9 @@ from ..vm.options import JitMode, Options, Precision
 
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
 
+# Where a command's context keeps --outputs, which holds for each program that it reads.
+OUTPUTS = f"{__name__}.outputs"
+
 _NEGATIVE_TERM = re.compile(r"-(\d|\(|pi\b)")
 
 
@@ -44,6 +47,13 @@ def words(metavar: str, *, required: bool = False) -> Decorator:
 
 term = click.option("-e", "term", metavar="TERM", help="Take the program from here, in place of FILE.")
 strict = click.option("--strict", is_flag=True, help="Warnings are errors.")
+outputs = click.option(
+    "--outputs",
+    is_flag=True,
+    expose_value=False,
+    callback=lambda context, parameter, given: context.meta.update({OUTPUTS: given}),
+    help="The value of an OpenQASM file is its `output`s.",
+)
 seed = click.option("--seed", type=int, metavar="S", help="The same seed gives the same result.")
 optimise = click.option(
     "-O",

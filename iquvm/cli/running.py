@@ -153,6 +153,8 @@ class Request:
             console.say_all(remarks)
         if not (self._exact or self._json):
             self._tell_seed()
+        if call.bytecode.signature.other_outputs:
+            console.tell("This file declares `output`s. To have them as its value, run or compile it with --outputs.")
         if self._plot is not None:
             from ..histogram.picture import svg
 

@@ -13,6 +13,7 @@ from ..vm.options import Options
 @click.command("check", cls=flags.TakesTerms)
 @flags.words("FILE [ARG]...")
 @flags.term
+@flags.outputs
 @flags.strict
 @click.option("--stats", is_flag=True, help="Also print gate counts and depth.")
 def command(words: list[str], term: str | None, strict: bool, stats: bool) -> None:
@@ -35,10 +36,9 @@ def _type_of(program: Text, strict: bool) -> str:
     """For a library, which has no `main`, the type of each definition."""
     from ..compiler import interactive
     from ..compiler.checker.messages import NO_MAIN
-    from ..compiler.pipeline import analyse
 
     try:
-        unit = analyse(program.source, program.folder, qasm=program.qasm, strict=strict)
+        unit = program.analyse(strict=strict)
     except InputError as error:
         if error.diagnostics[0].code != NO_MAIN.code:
             raise

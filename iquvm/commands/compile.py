@@ -14,6 +14,7 @@ from ..cli import files, flags
 @click.command("compile")
 @click.argument("file")
 @click.option("-o", "--output", metavar="OUT.iqub", help="[default: beside FILE, or standard output for `-`]")
+@flags.outputs
 @flags.optimise
 @flags.strict
 def command(file: str, output: str | None, optimise: bool, strict: bool) -> None:

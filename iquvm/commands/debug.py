@@ -16,6 +16,7 @@ from ..vm import runs
 @click.command("debug", cls=flags.TakesTerms)
 @flags.words("FILE [ARG]...")
 @flags.term
+@flags.outputs
 @flags.seed
 @flags.machine
 def command(words: list[str], term: str | None, seed: int | None, **machine: Any) -> None:
@@ -25,6 +26,8 @@ def command(words: list[str], term: str | None, seed: int | None, **machine: Any
     options, seed = flags.options_from(machine), flags.seed_from(seed)
     files.claim_standard_input()
     program, arguments = files.choose_program(words, term)
+    if isinstance(program, Text):
+        program = program._replace(keep_bits=True)
     call = files.called(files.compiled(program, optimise=False, strict=options.strict), arguments, options)
     read = prompts.plain_reader()
     if prompts.is_interactive():

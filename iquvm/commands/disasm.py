@@ -11,6 +11,7 @@ from ..vm.bytecode.disassembler import disassemble
 @click.command("disasm", cls=flags.TakesTerms)
 @flags.words("FILE")
 @flags.term
+@flags.outputs
 @flags.optimise
 def command(words: list[str], term: str | None, optimise: bool) -> None:
     """Show the bytecode of an .iqub, .iqu or .qasm file, with its source lines."""

@@ -27,6 +27,7 @@ class _Silent(running.Terminal):
 @click.command("draw", cls=flags.TakesTerms)
 @flags.words("FILE [ARG]...")
 @flags.term
+@flags.outputs
 @click.option("-o", "output", metavar="OUT.svg", help="Write a picture; a name that ends in .txt gets the text.")
 @click.option("--width", type=int, metavar="COLUMNS", help="Fold at this width.  [default: the terminal's]")
 @click.option("--max-gates", type=int, default=MOST_GATES, show_default=True, metavar="N", help="Cut after this many.")

@@ -13,6 +13,7 @@ from ..cli import console, files, flags, running
 @click.command("run", cls=flags.TakesTerms)
 @flags.words("FILE [ARG]...")
 @flags.term
+@flags.outputs
 @flags.optimise
 @running.options
 def command(words: list[str], term: str | None, optimise: bool, **options: Any) -> None:

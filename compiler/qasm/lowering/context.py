@@ -8,17 +8,21 @@ from contextlib import contextmanager
 from ....vm.diagnostics.errors import Diagnostic
 from ....vm.diagnostics.source import Span
 from ... import core
-from ...core import Const, Term, Var
+from ...core import SKIP, Const, Term, Var
 from ...limits import REPORTED_ERRORS
 from .. import limits, messages
 from ..code import Body, Code, Stage, assign, read
-from ..numbers.casts import convert
-from ..numbers.terms import op
+from ..numbers.casts import convert, to_real
+from ..numbers.operators import signed_uint
+from ..numbers.terms import constant_integer, fail, op
 from ..numbers.values import Type, Value
-from ..symbols.places import Cell
-from ..symbols.scope import Routine, Scope
+from ..symbols.dialects import UNDEFINED
+from ..symbols.places import Array, Bits, Cell
+from ..symbols.scope import Routine, Scope, wrong_kind
 from ..symbols.standard import BUILT_IN, LIBRARY, Gate
+from ..symbols.wires import Wires
 from ..syntax import tree
+from .forgetting import Ledger
 from .measurements import Waiting
 
 # A register up to this wide is spelled out freely: the work is in proportion to the file.
@@ -31,25 +35,26 @@ class Context:
     ) -> None:
         self.file = file
         self._lower = lower
-        # A device has more qubits than can be simulated, so a register holds only those that are used.
-        physical = sorted(file.physical_qubits)
-        self.physical_wires = {number: wire if file.measures else number for wire, number in enumerate(physical)}
-        wires = max(self.physical_wires.values(), default=-1) + 1
-        self.top = self.code = Code(
-            Stage(wires, core.Name("q", "qVar") if file.measures else None, keep_phase=keep_phase)
-        )
-        self.waiting = Waiting(self.top)
+        self.wires = Wires(file)
+        register = core.Name("q", "qVar") if file.measures else None
+        self.top = self.code = Code(Stage(self.wires.width, register, keep_phase=keep_phase))
+        self.ledger = Ledger(self.top)
+        self.waiting = Waiting(self.top, self.ledger)
         self.scope = Scope()
         self.gates = {name: LIBRARY[file.version][name] for name in BUILT_IN[file.version]}
+        self.undefined_gates = UNDEFINED[3] if file.version == 3 else {}
         self.main = Gate("", 0, 0, None)  # stands for the program, as a user of gates
         self.gate = self.main  # whose body is being lowered
         self.routine: Routine | None = None
         self.in_loop = False
+        self.may_unroll = False  # a loop around this place would be unrolled if a constant were missing
+        self.widens_bits = False  # registers compute as integers, as in tket's assignments
+        self.statement: tree.Node | None = None
         self.qubit_registers: list[tree.Name] = []
         self.bit_registers: list[tuple[str, Cell | Value]] = []
         self.inputs: list[core.Name] = []
-        self.outputs: list[tuple[tree.Name, Cell | Value]] = []
-        self.warnings: dict[Span | None, Diagnostic] = {}
+        self.outputs: list[tuple[tree.Name, Cell | Value | Array]] = []
+        self.warnings: dict[Span | None, Diagnostic] = {each.span: each for each in file.warnings}
         self.expansion = limits.EXPANSION
         self.unrolled: set[tree.For] = set()
 
@@ -57,11 +62,11 @@ class Context:
         self._lower(self, statements)
 
     @contextmanager
-    def nested(self, stage: Stage | None = None) -> Iterator[Code]:
-        """A new scope and new code. A new `stage` is a gate's, which sees only constants outside itself."""
+    def nested(self, stage: Stage | None = None, *, closed: bool = False) -> Iterator[Code]:
+        """A new scope and new code. A gate's is `closed`: it sees only constants outside itself."""
         outer, self.code = self.code, Code(stage or self.code.stage)
         try:
-            with self.scope.nested(closed=stage is not None):
+            with self.scope.nested(closed=closed):
                 yield self.code
         finally:
             self.code = outer
@@ -92,6 +97,23 @@ class Context:
         if self.gate is self.main and not self.routine:
             self.waiting.before_wires(wires)
 
+    def use(self, place: Cell | Bits) -> None:
+        """Announces that it is read or written."""
+        self.waiting.before_use(place)
+        if self.routine:
+            self.ledger.leave(place)
+
+    def settled(self, value: Value) -> Value:
+        """The value as it is now, behind a name."""
+        if value.signed:
+            return signed_uint(self.code.bind(value.signed, "Int"))._replace(truncated=value.truncated)
+        return value._replace(term=self.code.bind(value.term, value.type.ground))
+
+    def require(self, test: Term, complaint: str, span: Span) -> None:
+        """The run fails here unless `test` holds."""
+        if not constant_integer(test):
+            self.code.do(core.If(test, fail(complaint, span), SKIP))
+
     def spend(self, members: int, span: Span) -> None:
         """Accounts for spelling out the members of a register."""
         if members > NARROW:
@@ -101,6 +123,10 @@ class Context:
 
     def coerce(self, value: Value, target: Type, span: Span) -> Term:
         """Converts where the file has no cast to say so."""
+        if target.kind == "duration":
+            return value.term if value.type == target else to_real(value, span)
+        if value.type.kind == "duration":
+            raise wrong_kind(value, f"a value of type `{target}`", span)
         if value.truncated and target.kind in ("float", "angle"):
             self.warn(messages.INTEGER_DIVISION.at(value.truncated))
         if target.kind == "bit" and value.type.exact and (number := value.integer or 0) >> target.width > 0:

@@ -31,7 +31,7 @@ def if_else(context: Context, node: tree.If) -> None:
 
 def switch(context: Context, node: tree.Switch) -> None:
     subject = expressions.integer(context, node.value)
-    subject = subject._replace(term=context.code.bind(subject.term, subject.type.ground))
+    subject = context.settled(subject)
     seen = set()
     cases = []
     for labels, body in node.cases:
@@ -81,7 +81,8 @@ def set_result(context: Context, node: tree.Jump) -> None:
     if (result is None) != (node.value is None):
         raise messages.BAD_RETURN.error(node.span, returns=f"`{result.type}`" if result else "nothing")
     if result and node.value:
-        assignments.store(context, result, expressions.value(context, node.value), node.value.span)
+        context.statement = node
+        assignments.store(context, result, expressions.timed_value(context, node.value, result.type), node.value.span)
 
 
 def _outside(node: tree.Jump, what: str) -> Error:

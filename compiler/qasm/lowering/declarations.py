@@ -4,19 +4,20 @@ from __future__ import annotations
 
 from math import prod
 
+from ....vm.diagnostics.source import Span
 from ....vm.resources.limits import ARRAY_CELLS
 from ... import core
-from ...core import Const, Term, Var
+from ...core import Const, Prim, Term, Var
 from .. import limits, messages
 from ..numbers import signed
-from ..numbers.terms import choose, fail, op
+from ..numbers.terms import choose, fail, op, term
 from ..numbers.values import FLOAT, Type, Value
 from ..symbols import positions
-from ..symbols.places import Array, Bits, Cell
+from ..symbols.places import Array, Bits, Cell, Slice
 from ..symbols.positions import Positions
-from ..symbols.scope import Routine, Timing, wrong_kind
+from ..symbols.scope import External, Routine, wrong_kind
 from ..syntax import tree
-from . import assignments, calls, control, expressions, indexing
+from . import assignments, control, expressions, indexing
 from .context import Context
 
 
@@ -29,8 +30,6 @@ def declare(context: Context, node: tree.Declaration) -> None:
         _declare_array(context, node, declared)
     elif declared.kind == "qubit":
         _declare_qubits(context, node, declared)
-    elif declared.kind in ("duration", "stretch"):
-        context.scope.declare(node.name, Timing())
     else:
         _declare_scalar(context, node, expressions.scalar_type(context, declared))
 
@@ -40,13 +39,11 @@ def _declare_qubits(context: Context, node: tree.Declaration, declared: tree.Sca
     if node.qualifier or node.value:
         what, advice = f"`{node.qualifier or '='}`", "a qubit starts at 0, and only gates change it"
         raise messages.MISPLACED.error(node.span, what=what, where="with qubits", advice=advice)
-    if context.physical_wires:
+    if context.wires.physical:
         raise messages.MIXED_QUBITS.error(node.span)
-    width = context.top.stage.width
-    first = int(width.value)
-    width.value = end = first + _qubit_count(context, declared, first)
+    size = _qubit_count(context, declared, context.wires.qubits)
     context.qubit_registers.append(node.name)
-    context.scope.declare(node.name, positions.constant(range(first, end), single=not declared.size))
+    context.scope.declare(node.name, context.wires.declare(node.name.text, size, not declared.size))
 
 
 def _qubit_count(context: Context, declared: tree.ScalarType, others: int) -> int:
@@ -59,15 +56,17 @@ def _qubit_count(context: Context, declared: tree.ScalarType, others: int) -> in
 def _declare_scalar(context: Context, node: tree.Declaration, type: Type) -> None:
     name = node.name
     meaning: Cell | Value
-    if node.qualifier == "input":
-        meaning = assignments.bind(context, name, type, _input(context, node, type))
+    if node.qualifier == "input" and type.kind != "duration":
+        ground = "Real" if type.kind in ("float", "angle") else "Nat"
+        first = _from_argument(context, _argument(context, name, ground), ground, type, node.span)
+        meaning = assignments.bind(context, name, type, first)
     elif isinstance(node.value, tree.Measure) and node.qualifier != "const":
         qubits = expressions.qubits(context, node.value.qubits)
         meaning = cell = assignments.new_variable(context, name, type, type.zero)
         assignments.measure_into(context, qubits, cell, node.span)
     elif node.value:
-        first = context.coerce(expressions.value(context, node.value), type, node.value.span)
-        if node.qualifier != "const":
+        first = expressions.converted(context, node.value, type)
+        if node.qualifier != "const" or (type.kind == "duration" and not isinstance(first, Const)):
             meaning = assignments.bind(context, name, type, first)
         elif isinstance(first, Const):
             context.scope.declare(name, Value(type, first))
@@ -78,38 +77,73 @@ def _declare_scalar(context: Context, node: tree.Declaration, type: Type) -> Non
         meaning = assignments.new_variable(context, name, type, type.zero)
     if type.kind == "bit" and type.width and context.scope.is_global and node.qualifier != "input":
         context.bit_registers.append((name.text, meaning))
-    elif node.qualifier == "output":
+        if isinstance(meaning, Cell):
+            context.ledger.follow(meaning)
+    if node.qualifier == "output":
         context.outputs.append((name, meaning))
 
 
-def _input(context: Context, node: tree.Declaration, type: Type) -> Term:
-    is_real = type.kind in ("float", "angle")
-    parameter = core.Name(node.name.text, "Real" if is_real else "Nat")
+def _argument(context: Context, name: tree.Name, type: str) -> Term:
+    parameter = core.Name(name.text, type)
     context.inputs.append(parameter)
     # An argument is passed by name, so it is evaluated here, once.
-    once = core.Name("", parameter.type)
-    context.code.step(core.Val(once, Var(parameter, node.name.span)))
-    if is_real:
-        return context.coerce(Value(FLOAT, Var(once)), type, node.span)
-    too_large = fail(f"the argument does not fit in `{type}`", node.span)
-    bits = choose(op("shr", Var(once), type.width), lambda: too_large, lambda: Var(once))
+    once = core.Name("", type)
+    context.code.step(core.Val(once, Var(parameter, name.span)))
+    return Var(once)
+
+
+def _from_argument(context: Context, argument: Term, ground: str, type: Type, span: Span) -> Term:
+    """`argument` is a name. A Nat holds the bits of the value."""
+    if ground == "Real":
+        return context.coerce(Value(FLOAT, argument), type, span)
+    too_large = fail(f"the argument does not fit in `{type}`", span)
+    if ground == "Int":
+        return choose(op("eq", signed.wrap(argument, type.width), argument), lambda: argument, lambda: too_large)
+    bits = choose(op("shr", argument, type.width), lambda: too_large, lambda: argument)
     return signed.wrap(bits, type.width) if type.kind == "int" else bits
 
 
+def _fill_from_argument(context: Context, array: Array, items: Term, grounds: list[str], span: Span) -> None:
+    """`grounds` has the type of the items, and of theirs in turn."""
+    size = array.shape[0]
+    context.require(op("eq", Prim("length", (items,)), size), f"a list in this argument needs a length of {size}", span)
+
+    def one(at: Term) -> None:
+        item, part = context.code.bind(Prim("item", (items, at), span), grounds[0]), array.select(0, positions.one(at))
+        if part.shape:
+            _fill_from_argument(context, part, item, grounds[1:], span)
+        else:
+            context.code.do(part.cell(Const(0)).write(_from_argument(context, item, grounds[0], array.element, span)))
+
+    context.repeat(term(size), one, span)
+
+
+def _require_dimensions(count: int, span: Span) -> None:
+    if count > limits.ARRAY_DIMENSIONS:
+        raise messages.TOO_LARGE.error(span, what="the number of dimensions", limit=limits.ARRAY_DIMENSIONS)
+
+
 def _array_type(context: Context, node: tree.ArrayType) -> tuple[Type, tuple[int, ...]]:
-    if len(node.shape) > limits.ARRAY_DIMENSIONS:
-        raise messages.TOO_LARGE.error(node.span, what="the number of dimensions", limit=limits.ARRAY_DIMENSIONS)
-    shape = tuple(expressions.known_integer(context, size, "a size", 1) for size in node.shape)
-    if prod(shape) > ARRAY_CELLS:
+    if node.dimensions:
+        advice = "give the array's sizes, as in `array[int[8], 4]`"
+        raise messages.MISPLACED.error(node.span, what="`#dim`", where="outside a parameter", advice=advice)
+    _require_dimensions(len(node.shape), node.span)
+    shape = tuple(expressions.known_integer(context, size, "a size", 0) for size in node.shape)
+    if prod(max(size, 1) for size in shape) > ARRAY_CELLS:
         raise messages.TOO_LARGE.error(node.span, what="this array", limit=ARRAY_CELLS)
     return expressions.scalar_type(context, node.element), shape
 
 
 def _declare_array(context: Context, node: tree.Declaration, declared: tree.ArrayType) -> None:
-    if node.qualifier in ("input", "output"):
-        what, why = f"an `{node.qualifier}` array", "declare a variable for each element"
-        raise messages.UNSUPPORTED.error(node.span, what=what, why=why)
     array = assignments.new_array(context, *_array_type(context, declared), node.name.text, node.span)
+    if node.qualifier == "input":
+        if array.element.kind == "duration":
+            why = "gates take no time in a simulation"
+            raise messages.UNSUPPORTED.error(node.span, what="an `input` array of durations", why=why)
+        outermost, *inner = array.list_types()
+        _fill_from_argument(context, array, _argument(context, node.name, outermost), inner, node.span)
+    if node.qualifier == "output":
+        context.outputs.append((node.name, array))
     if node.value:
         assignments.fill(context, array, node.value)
     array.writable = declared.writable and node.qualifier != "const"
@@ -120,49 +154,64 @@ def alias(context: Context, node: tree.Alias) -> None:
     context.require_outside_gate("`let`", node.span)
     meaning = expressions.resolve(context, node.value)
     if isinstance(meaning, Positions):
-        calls.require_distinct(context, [(meaning, node.value.span)])
+        indexing.require_distinct(context, [(meaning, node.value.span)])
         meaning = indexing.named(context, meaning, node.span)
-    elif not isinstance(meaning, (Cell, Bits)):
+    elif not isinstance(meaning, (Cell, Bits, Slice)):
         raise wrong_kind(meaning, "qubits or bits", node.value.span)
     context.scope.declare(node.name, meaning)
 
 
-def subroutine(context: Context, node: tree.Subroutine) -> None:
+def extern(context: Context, node: tree.Extern) -> None:
+    context.require_global("an `extern`", node.span)
+    context.scope.declare(node.name, External())
+
+
+def subroutine(context: Context, node: tree.Subroutine, *, is_gate: bool = False) -> Routine:
+    """One that stands for a gate has no name among the variables, and does not see them."""
     context.require_global("a subroutine's definition", node.span)
     result = None
     if node.result:
         type = expressions.scalar_type(context, node.result)
         slot = context.code.variable(type.zero, type.ground)
         result = Cell(type, lambda: slot)
-    names = tuple(core.Name(each.name.text) for each in node.parameters)
-    parameters = [_parameter(context, each, name) for each, name in zip(node.parameters, names, strict=True)]
+    names = [[core.Name(each.name.text)] for each in node.parameters]
+    parameters = [_parameter(context, each, own) for each, own in zip(node.parameters, names, strict=True)]
     # A call from the subroutine's own body is taken to build a circuit, and that makes it so.
     routine = Routine(core.Name(node.name.text), parameters, result, builds=not context.file.measures)
-    context.scope.declare(node.name, routine)
+    if not is_gate:
+        context.scope.declare(node.name, routine)
     context.routine = routine
-    with context.nested() as code:
-        for each, name, parameter in zip(node.parameters, names, parameters, strict=True):
+    with context.nested(closed=is_gate) as code:
+        for each, own, parameter in zip(node.parameters, names, parameters, strict=True):
             if isinstance(parameter, Type):
-                assignments.bind(context, each.name, parameter, Var(name))
+                assignments.bind(context, each.name, parameter, Var(own[0]))
             else:
                 context.scope.declare(each.name, parameter)
         _subroutine_body(context, node)
         code.land("return")
     context.routine = None
-    body = code.finish()
+    body, taken = code.finish(), tuple(name for own in names for name in own)
     routine.builds = body.builds
-    context.code.step(core.Rec(((routine.name, core.Lam(names, body.term) if names else body.term),)))
+    context.code.step(core.Rec(((routine.name, core.Lam(taken, body.term) if taken else body.term),)))
+    return routine
 
 
-def _parameter(context: Context, node: tree.Declaration, name: core.Name) -> Type | Positions | Array:
-    declared = node.type
+def _parameter(context: Context, node: tree.Declaration, names: list[core.Name]) -> Type | Positions | Array:
+    """An array with `#dim` adds a name for each of its sizes."""
+    declared, at = node.type, indexing.through(names[0], node.span)
+    if isinstance(declared, tree.ArrayType) and declared.dimensions:
+        dimensions = expressions.known_integer(context, declared.dimensions, "the number of dimensions", 1)
+        _require_dimensions(dimensions, declared.span)
+        names += [core.Name("", "Nat") for _ in range(dimensions)]
+        element = expressions.scalar_type(context, declared.element)
+        return Array(element, tuple(map(Var, names[1:])), at, declared.writable)
     if isinstance(declared, tree.ArrayType):
-        return Array(*_array_type(context, declared), calls.through(name, node.span), declared.writable)
+        return Array(*_array_type(context, declared), at, declared.writable)
     if declared.kind != "qubit":
         return expressions.scalar_type(context, declared)
     if not declared.size:
-        return positions.one(Var(name))
-    return Positions(_qubit_count(context, declared, 0), calls.through(name, node.span))
+        return positions.one(Var(names[0]))
+    return Positions(_qubit_count(context, declared, 0), at)
 
 
 def _subroutine_body(context: Context, node: tree.Subroutine) -> None:

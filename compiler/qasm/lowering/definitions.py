@@ -4,19 +4,40 @@ from __future__ import annotations
 
 from ....vm.diagnostics.wording import shortened
 from ... import core
-from ...core import Const, Prim, Var
+from ...core import Const, Var
 from .. import limits, messages
 from ..code import Stage
 from ..numbers.values import FLOAT, Value
 from ..symbols import positions
-from ..symbols.standard import LIBRARY, Gate
+from ..symbols.dialects import QUANTINUUM, UNDEFINED
+from ..symbols.standard import LIBRARY, Gate, pause
 from ..syntax import tree
+from . import declarations
 from .context import Context
 
 
 def include_library(context: Context, node: tree.Library) -> None:
     for name, each in LIBRARY[context.file.version].items():
         context.gates.setdefault(name, each)
+    for name, each in QUANTINUUM.items() if node.name.startswith("hqslib1") else ():
+        context.gates.setdefault(name, each)
+    context.undefined_gates = UNDEFINED[context.file.version]
+
+
+def adopt_dialect(context: Context) -> None:
+    """Braket's `U` has Qiskit's phase. Its files have its pragmas, or gates that are not defined or included."""
+    file = context.file
+    known = set(context.gates) | file.subroutines
+    for statement in file.statements if file.version == 3 and not file.is_braket else ():
+        if isinstance(statement, tree.Library):
+            return
+        if isinstance(statement, tree.GateDefinition):
+            known.add(statement.name.text)
+        elif isinstance(statement, tree.GateCall) and statement.qubits and statement.name.text not in known:
+            file.is_braket = True
+            break
+    if file.is_braket:
+        context.gates["U"] = LIBRARY[2]["U"]
 
 
 def define(context: Context, node: tree.GateDefinition) -> None:
@@ -27,18 +48,34 @@ def define(context: Context, node: tree.GateDefinition) -> None:
     if (earlier := context.gates.get(name.text)) and earlier.span:
         raise messages.DECLARED_TWICE.error(name.span, name=shortened(name.text), first=earlier.span)
     defined = Gate(name.text, len(node.angles), len(node.qubits), None, span=name.span, cost=0)
-    if node.body is not None:
+    if node.body and context.file.version == 2 and _resets(context, node.body):
+        parameters = [
+            tree.Declaration(each.span, "", tree.ScalarType(each.span, kind, None), each)
+            for kind, names in (("float", node.angles), ("qubit", node.qubits))
+            for each in names
+        ]
+        procedure = tree.Subroutine(node.span, name, parameters, None, node.body)
+        defined.routine = declarations.subroutine(context, procedure, is_gate=True)
+    elif node.body is not None:
         _define_body(context, defined, node, node.body)
-    elif name.text == "delay" and defined.wires == 1:  # how Qiskit writes a delay in version 2
-        defined.circuit = lambda _: Prim("idle", (Const(1),))
+    elif name.text in context.file.delays:
+        defined = pause(name.text, defined.angles, defined.wires, name.span)
     context.gates[name.text] = defined
+
+
+def _resets(context: Context, body: list[tree.Node]) -> bool:
+    """Whether it is gates and resets, as Qiskit writes `initialize`."""
+    if not context.file.measures or not all(isinstance(each, (tree.GateCall, tree.Reset, tree.Pause)) for each in body):
+        return False
+    called = (context.gates.get(each.name.text) for each in body if isinstance(each, tree.GateCall))
+    return any(isinstance(each, tree.Reset) for each in body) or any(each and each.routine for each in called)
 
 
 def _define_body(context: Context, defined: Gate, node: tree.GateDefinition, body: list[tree.Node]) -> None:
     parameters = tuple(core.Name("", "Real") for _ in node.angles)
-    stage = Stage(defined.wires)
+    stage = Stage(Const(defined.wires))
     context.gate = defined
-    with context.nested(stage) as code:
+    with context.nested(stage, closed=True) as code:
         for angle, parameter in zip(node.angles, parameters, strict=True):
             once = core.Name(angle.text, "Real")
             code.step(core.Val(once, Var(parameter, angle.span)))
@@ -51,8 +88,8 @@ def _define_body(context: Context, defined: Gate, node: tree.GateDefinition, bod
         name = shortened(defined.name)
         raise messages.GATE_TOO_LARGE.error(node.name.span, name=name, limit=limits.GATE_EXPANSION)
     circuit = code.as_circuit(code.finish())
-    if declarations := stage.declarations():
-        circuit = core.Block(tuple(declarations), circuit)
+    if signals := stage.declarations():
+        circuit = core.Block(tuple(signals), circuit)
     bound = core.Name(defined.name, "" if parameters else "circ")
     use = Var(bound, node.name.span)
     if parameters:

@@ -3,24 +3,27 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
+from ....vm.circuits.trees import balanced
+from ....vm.diagnostics.errors import InputError
 from ....vm.diagnostics.source import Span
 from ....vm.diagnostics.wording import counted, shortened
 from ...core import SKIP, Const, Term
 from .. import messages
 from ..code import Body, assign, read
 from ..numbers import operators, reals
-from ..numbers.casts import convert, to_real, truth
+from ..numbers.casts import convert, truth
 from ..numbers.functions import FUNCTIONS
-from ..numbers.terms import choose, op
-from ..numbers.values import BOOL, FLOAT, INT, UNSIZED, Type, Value, literal, require_width
+from ..numbers.terms import choose, op, pick, term
+from ..numbers.values import BOOL, DURATION, FLOAT, INT, UNSIZED, Type, Value, literal, require_width
 from ..symbols import positions
-from ..symbols.places import Array, Bits, Cell
-from ..symbols.positions import Positions
-from ..symbols.scope import Meaning, Routine, Timing, suggestion, wrong_kind
+from ..symbols.places import Array, Bits, Cell, Slice
+from ..symbols.positions import Extent, Positions
+from ..symbols.scope import Meaning, Routine, suggestion, wrong_kind
 from ..syntax import tree
-from . import calls, indexing
+from . import calls, indexing, slices
 from .context import Context
 from .measurements import measure
 
@@ -33,18 +36,61 @@ def resolve(context: Context, node: tree.Node) -> Meaning:
 
 
 def value(context: Context, node: tree.Node) -> Value:
+    found = timed_value(context, node)
+    if found.type.kind == "duration":
+        raise wrong_kind(found, "a number", node.span)
+    return found
+
+
+def timed_value(context: Context, node: tree.Node, wanted: Type | None = None) -> Value:
+    """A value that may be a duration. A slice must have as many bits as the type that is `wanted`."""
     meaning = _RESOLVERS[type(node)](context, node)
-    return meaning if isinstance(meaning, Value) else loaded(context, meaning, node.span)
+    if isinstance(meaning, Value):
+        return meaning
+    if wanted and wanted.kind == "bit":
+        meaning = slices.fitted(context, meaning, wanted.width, node.span)
+    found = loaded(context, meaning, node.span)
+    if context.widens_bits and found.type.kind == "bit":
+        return Value(Type("uint", max(found.type.width, INT.width), True), found.term)
+    return found
+
+
+def converted(context: Context, node: tree.Node, type: Type) -> Term:
+    return context.coerce(timed_value(context, node, type), type, node.span)
 
 
 def loaded(context: Context, meaning: Meaning, span: Span) -> Value:
     if isinstance(meaning, Value):
         return meaning
+    if isinstance(meaning, Slice) and not isinstance(meaning.whole, Positions):
+        return _gathered(context, meaning, meaning.whole.type.width, span)
     if not isinstance(meaning, (Cell, Bits)):
         raise wrong_kind(meaning, "a classical value", span)
     context.spend(meaning.type.width if isinstance(meaning, Bits) else 1, span)
-    context.waiting.before_use(meaning)
-    return Value(meaning.type, meaning.read())
+    context.use(meaning)
+    context.ledger.read(meaning)
+    found = Value(meaning.type, meaning.read())
+    # A call that comes later in the statement may change the variable.
+    return context.settled(found) if context.statement in context.file.calling else found
+
+
+def _gathered(context: Context, members: Slice, most: int, span: Span) -> Value:
+    """The number that bits make, or that qubits give when they are measured."""
+    total = context.code.variable(Const(0))
+
+    def add(at: Term, each: Meaning) -> None:
+        bit = measured(context, each, span) if isinstance(each, Positions) else loaded(context, each, span)
+        context.code.do(assign(total, op("bor", read(total), op("shl", bit.term, at))))
+
+    slices.in_step(context, [members], add, span)
+    return Value(Type("uint", most, True), context.code.bind(read(total)))
+
+
+def evaluate(context: Context, node: tree.Node) -> None:
+    """For its effects and its errors."""
+    meaning = resolve(context, node)
+    if isinstance(meaning, Value):
+        context.settled(meaning)
 
 
 def real(context: Context, node: tree.Node) -> Term:
@@ -70,17 +116,21 @@ def known_integer(context: Context, node: tree.Node, what: str, least: int | Non
     return number
 
 
-def qubits(context: Context, node: tree.Node) -> Positions:
+def bound(context: Context, node: tree.Node) -> Value:
+    """Of a range, where a difference of `uint`s keeps its sign."""
+    return integer(context, node).with_sign
+
+
+def qubits(context: Context, node: tree.Node) -> Positions | Slice:
     meaning = resolve(context, node)
-    if not isinstance(meaning, Positions):
-        raise wrong_kind(meaning, "a qubit or a register of them", node.span)
-    return meaning
+    if isinstance(meaning, Positions) or (isinstance(meaning, Slice) and isinstance(meaning.whole, Positions)):
+        return meaning
+    raise wrong_kind(meaning, "a qubit or a register of them", node.span)
 
 
 def scalar_type(context: Context, node: tree.ScalarType) -> Type:
-    if node.kind not in UNSIZED:
-        why = "gates take no time in a simulation"
-        raise messages.UNSUPPORTED.error(node.span, what=f"a `{node.kind}` that is computed with", why=why)
+    if node.kind in ("duration", "stretch"):
+        return DURATION
     if not node.size:
         return UNSIZED[node.kind]
     # Qiskit writes registers of no bits.
@@ -95,14 +145,18 @@ def scalar_type(context: Context, node: tree.ScalarType) -> Type:
 def call_routine(context: Context, name: tree.Name, arguments: list[tree.Node], span: Span) -> Value | None:
     context.require_outside_gate("a subroutine's call", span)
     routine = context.scope.look_up(name)
-    assert isinstance(routine, Routine)
+    if not isinstance(routine, Routine):
+        why = "there is no outside code to call; write the function with `def`"
+        raise messages.UNSUPPORTED.error(span, what=f"a call of the `extern` `{shortened(name.text)}`", why=why)
     require_count(name, len(routine.parameters), len(arguments), "argument", span)
     passed: list[tuple[Meaning, Span]] = []
-    for node in arguments:
+    for node, parameter in zip(arguments, routine.parameters, strict=True):
         meaning = resolve(context, node)
-        passed.append(
-            (loaded(context, meaning, node.span) if isinstance(meaning, (Cell, Bits)) else meaning, node.span)
-        )
+        if isinstance(parameter, Type) and parameter.kind == "bit":
+            meaning = slices.fitted(context, meaning, parameter.width, node.span)
+        if isinstance(meaning, (Cell, Bits)) or (isinstance(parameter, Type) and isinstance(meaning, Slice)):
+            meaning = loaded(context, meaning, node.span)
+        passed.append((meaning, node.span))
     return calls.call(context, routine, passed, span)
 
 
@@ -112,8 +166,11 @@ def require_count(name: tree.Name, wanted: int, given: int, noun: str, span: Spa
         raise messages.WRONG_COUNT.error(span, name=shortened(name.text), wanted=takes, given=given)
 
 
-def measured(context: Context, wires: Positions, span: Span) -> Value:
+def measured(context: Context, wires: Positions | Slice, span: Span) -> Value:
     context.require_outside_gate("`measure`", span)
+    if isinstance(wires, Slice):
+        assert isinstance(wires.whole, Positions)
+        return _gathered(context, wires, wires.whole.size, span)
     context.spend(wires.size, span)
     context.touch(wires.known)
     return Value(Type("bit", wires.size, not wires.single), measure(context.code, wires.members(), span))
@@ -132,25 +189,79 @@ def _bit_string(context: Context, node: tree.BitString) -> Meaning:
 
 def _physical_qubit(context: Context, node: tree.PhysicalQubit) -> Meaning:
     context.require_outside_gate("a physical qubit", node.span)
-    return positions.one(Const(context.physical_wires[node.number]))
+    return positions.one(Const(context.wires.physical[node.number]))
+
+
+def _unary(context: Context, node: tree.Unary) -> Meaning:
+    return operators.unary(node.operator, timed_value(context, node.operand), node.span)
 
 
 def _chain(context: Context, node: tree.Chain) -> Meaning:
-    left = value(context, node.first)
+    left = timed_value(context, node.first)
     for count, (operator, operand) in enumerate(node.links, 1):
+        span = node.span if count == len(node.links) else node.span._replace(end=operand.span.end)
         if operator in ("&&", "||"):
-            left = _logical(context, operator, truth(left), operand)
+            left = _logical(context, operator, context.coerce(left, BOOL, node.first.span), operand)
+        elif operator == "in":
+            left = Value(BOOL, _is_member(context, context.settled(left), operand, span))
         else:
-            right = value(context, operand)
-            span = node.span if count == len(node.links) else node.span._replace(end=operand.span.end)
-            if context.file.version == 2 and operator in ("/", "**"):
-                left = Value(FLOAT, to_real(left, span))  # version 2 has no integer arithmetic
+            right = timed_value(context, operand)
+            if node.real and operator in ("/", "**"):
+                left = Value(FLOAT, context.coerce(left, FLOAT, span))
             if operator in ("==", "!=") and right.type.exact and operators.never_equal(left, right):
                 context.warn(messages.NEVER_EQUAL.at(span, width=left.type.width))
-            left = operators.binary(operator, left, right, span)
+            left = _binary(context, operator, left, right, span)
         if count % LINKS_PER_STEP == 0:
-            left = left._replace(term=context.code.bind(left.term, left.type.ground))
+            left = context.settled(left)
     return left
+
+
+def _binary(context: Context, operator: str, left: Value, right: Value, span: Span) -> Value:
+    result = operators.binary(operator, left, right, span)
+    if left.type is DURATION and result.type is not DURATION:
+        if len(units := context.file.time_units) > 1 or "unknown" in units:
+            what = "a ratio or comparison of durations that depend on the device"
+            why = "this file has a `stretch` or an `input` duration, or mixes `dt` with seconds"
+            raise messages.UNSUPPORTED.error(span, what=what, why=why)
+    return result
+
+
+def _is_member(context: Context, item: Value, members: tree.Node, span: Span) -> Term:
+    def equals(other: Value) -> Term:
+        return _binary(context, "==", item, other, span).term
+
+    if isinstance(members, tree.Braces):
+        tests = [equals(timed_value(context, each)) for each in members.items]
+        return balanced(partial(op, "bor"), tests) if tests else Const(0)
+    if isinstance(members, tree.Range):
+        if item.type.ground == "Real" or item.type.kind == "angle":
+            raise wrong_kind(item, "an integer", span)
+        start, step, end = (context.code.bind(each.term, "Int") for each in range_bounds(context, members))
+        context.require(op("ne", step, 0), "this range has a step of 0", members.span)
+        steps = context.code.bind(op("idiv", op("isub", item.term, start), step, span=span), "Int")
+        inside = op("band", op("ige", steps, 0), op("ile", steps, op("idiv", op("isub", end, start), step, span=span)))
+        return op("band", inside, op("eq", op("iadd", start, op("imul", steps, step)), item.term))
+    array = resolve(context, members)
+    if not isinstance(array, Array) or len(array.shape) > 1:
+        raise wrong_kind(array, "a set, a range or a flat array", members.span)
+    found = context.code.variable(Const(0))
+
+    def look(at: Term) -> None:
+        context.code.do(assign(found, op("bor", read(found), equals(Value(array.element, array.cell(at).read())))))
+
+    context.repeat(term(array.shape[0]), look, span)
+    return read(found)
+
+
+def range_bounds(context: Context, node: tree.Range) -> list[Value]:
+    """The start, step and end of a range of numbers."""
+    if not (node.start and node.end):
+        # Not the declared `BadValue`, which a branch that never runs may hold: this is wrong anywhere.
+        raise InputError(messages.BAD_RANGE.at(node.span, problem="needs both a start and an end"))
+    given = [bound(context, each) if each else literal(1, node.span) for each in (node.start, node.step, node.end)]
+    if given[1].integer == 0:
+        raise messages.BAD_RANGE.error(node.span, problem="has a step of 0")
+    return given
 
 
 def _logical(context: Context, operator: str, left: Term, operand: tree.Node) -> Value:
@@ -200,14 +311,18 @@ def _size_of(context: Context, node: tree.Call) -> Meaning:
     array = resolve(context, node.arguments[0])
     if not isinstance(array, Array):
         raise wrong_kind(array, "an array", node.arguments[0].span)
-    axis = known_integer(context, node.arguments[1], "a dimension", 0) if node.arguments[1:] else 0
-    if axis >= len(array.shape):
-        raise positions.out_of_range(axis, len(array.shape), node.arguments[1].span)
-    return literal(array.shape[axis], node.span)
+    last = node.arguments[-1]
+    axis = integer(context, last) if node.arguments[1:] else literal(0, node.span)
+    if (axis.integer or 0) < 0:
+        known_integer(context, last, "a dimension", 0)
+    size = pick(positions.checked(axis, len(array.shape), last.span), [term(each) for each in array.shape])
+    return literal(int(size.value), node.span) if isinstance(size, Const) else Value(INT, size)
 
 
 def _cast(context: Context, node: tree.Cast) -> Meaning:
     target = scalar_type(context, node.type)
+    if target is DURATION:
+        return Value(target, converted(context, node.operand, target))
     return convert(value(context, node.operand), target, node.span)
 
 
@@ -219,7 +334,7 @@ def _index(context: Context, node: tree.Index) -> Meaning:
             raise messages.WRONG_KIND.error(index.span, wanted="`]`", found="one index too many")
         chosen = _indices(context, index, indexing.size_of(meaning, axis, node.base.span))
         meaning = indexing.select(context, meaning, axis, chosen, index.span)
-        axis += not chosen.single
+        axis += isinstance(chosen, Extent) or not chosen.single
     return meaning
 
 
@@ -232,26 +347,31 @@ def _member(context: Context, node: tree.Member) -> Meaning:
     return _index(context, node.as_index())
 
 
-def _indices(context: Context, node: tree.Node, size: int) -> Positions:
+def _indices(context: Context, node: tree.Node, size: int | Term) -> Positions | Extent:
     if isinstance(node, tree.Range):
-        start, step, end = (
-            known_integer(context, bound, "a slice's bound") if bound else None
-            for bound in (node.start, node.step, node.end)
-        )
+        bounds = [bound(context, each) if each else None for each in (node.start, node.step, node.end)]
+        start, step, end = (each.integer if each else None for each in bounds)
         if step == 0:
             raise messages.BAD_RANGE.error(node.span, problem="has a step of 0")
-        return positions.between(start, step or 1, end, size, node.span)
+        is_known = all(each.integer is not None for each in bounds if each)
+        if is_known and isinstance(size, int):
+            return positions.between(start, step or 1, end, size, node.span)
+        if context.may_unroll and not is_known:
+            raise messages.NOT_CONSTANT.error(node.span, what="a slice's bound")
+        return slices.between(context, node, bounds, size)
     if isinstance(node, tree.Braces):
         return positions.listed([_position(context, item, size) for item in node.items])
     return positions.one(_position(context, node, size))
 
 
-def _position(context: Context, node: tree.Node, size: int) -> Term:
+def _position(context: Context, node: tree.Node, size: int | Term) -> Term:
     return context.code.bind(positions.checked(integer(context, node), size, node.span))
 
 
 def _concatenation(context: Context, node: tree.Concatenation) -> Meaning:
-    return indexing.concatenate(context, [(resolve(context, part), part.span) for part in node.parts], node.span)
+    # The result of a call cannot be assigned to, so the other parts can be read before it.
+    read_part = value if any(isinstance(part, tree.Call) for part in node.parts) else resolve
+    return indexing.concatenate(context, [(read_part(context, part), part.span) for part in node.parts], node.span)
 
 
 def _braces(context: Context, node: tree.Node) -> Meaning:
@@ -261,10 +381,10 @@ def _braces(context: Context, node: tree.Node) -> Meaning:
 _RESOLVERS: dict[type, Callable[[Context, Any], Meaning]] = {
     tree.Number: _number,
     tree.BitString: _bit_string,
-    tree.Duration: lambda context, node: Timing(),
+    tree.Duration: lambda context, node: Value(DURATION, Const(node.value)),
     tree.Name: lambda context, node: context.scope.look_up(node),
     tree.PhysicalQubit: _physical_qubit,
-    tree.Unary: lambda context, node: operators.unary(node.operator, value(context, node.operand), node.span),
+    tree.Unary: _unary,
     tree.Chain: _chain,
     tree.Call: _call,
     tree.Cast: _cast,

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import chain
 
 from ....vm.diagnostics.errors import Error
@@ -10,13 +10,17 @@ from ....vm.diagnostics.source import Span
 from ....vm.diagnostics.wording import shortened
 from ...core import Const, Prim, Term
 from .. import messages
+from ..matrices import matrix_gate
+from ..numbers.functions import FUNCTIONS
 from ..numbers.terms import op
-from ..symbols.places import as_position
+from ..symbols import positions
+from ..symbols.dialects import UNDEFINED
+from ..symbols.places import Slice, as_position
 from ..symbols.positions import Positions
-from ..symbols.scope import suggestion
+from ..symbols.scope import Routine, suggestion
 from ..symbols.standard import GLOBAL_PHASE, LIBRARY, Gate
 from ..syntax import tree
-from . import calls, expressions
+from . import calls, expressions, indexing, slices
 from .context import NARROW, Context
 from .expressions import require_count
 from .modifiers import modified
@@ -24,13 +28,15 @@ from .modifiers import modified
 
 def call(context: Context, node: tree.GateCall) -> None:
     called = context.gates.get(node.name.text)
-    if not node.qubits and not node.modifiers and context.scope.is_routine(node.name.text):
-        expressions.call_routine(context, node.name, node.angles, node.span)
+    if not node.qubits and not node.modifiers and _evaluated(context, node, called):
         return
-    if called is None:
+    if not (called := called or context.undefined_gates.get(node.name.text)):
         raise _unknown(context, node.name)
     if len(node.angles) != called.angles:
         require_count(node.name, called.angles, len(node.angles), "angle", node.span)
+    if called.routine:
+        _call_resetting(context, called, called.routine, node)
+        return
     circuit, phase = _circuit(context, called, node)
     if node.modifiers:
         circuit, phase = modified(context, called, node, circuit, phase), None
@@ -42,11 +48,59 @@ def call(context: Context, node: tree.GateCall) -> None:
         return
     elif len(node.qubits) != called.wires:
         require_count(node.name, called.wires, len(node.qubits), "qubit", node.span)
-    if (wires := _plain_wires(context, node.qubits)) is not None:
+    if called.is_pause and not node.modifiers:
+        for operand in node.qubits:
+            expressions.qubits(context, operand)
+    elif (wires := _plain_wires(context, node.qubits)) is not None:
         context.touch(wires)
         _apply(context, circuit, phase, wires, node.span)
     else:
-        _broadcast(context, circuit, phase, node)
+        _on_operands(context, circuit, phase, node.qubits, node.span)
+
+
+def unitary(context: Context, node: tree.Unitary) -> None:
+    operands = [(expressions.qubits(context, each), each.span) for each in node.qubits]
+    wires: list[int | Term] = []
+    registers = []
+    for qubits, span in operands:
+        if isinstance(qubits, Slice):
+            raise messages.NOT_CONSTANT.error(span, what="the number of a matrix's qubits")
+        registers.append((qubits, span))
+        wires += qubits.members()
+    indexing.require_distinct(context, registers)
+    circuit = matrix_gate(node.rows, len(wires), node.span)
+    for qubits, _ in registers:
+        context.touch(qubits.known)
+    context.code.apply(circuit, tuple(map(as_position, wires)), node.span)
+
+
+def _evaluated(context: Context, node: tree.GateCall, called: Gate | None) -> bool:
+    """Lowers `f(x);` or `x;` if that is an expression, and no gate that lacks its qubits."""
+    name = node.name
+    if context.scope.is_routine(name.text):
+        expressions.call_routine(context, name, node.angles, node.span)
+    elif called or context.file.version == 2:
+        return False
+    elif node.angles and (name.text in FUNCTIONS or name.text == "sizeof"):
+        expressions.evaluate(context, tree.Call(node.span, name, node.angles))
+    elif not node.angles and name.text in context.scope:
+        expressions.evaluate(context, name)
+    else:
+        return False
+    return True
+
+
+def _call_resetting(context: Context, called: Gate, routine: Routine, node: tree.GateCall) -> None:
+    require_count(node.name, called.wires, len(node.qubits), "qubit", node.span)
+    angles = [(context.settled(expressions.value(context, each)), each.span) for each in node.angles]
+    operands = _paired(context, [(expressions.qubits(context, each), each.span) for each in node.qubits])
+
+    def apply(index: Term) -> None:
+        wires = (qubits.at(Const(0) if qubits.single else index) for qubits, _ in operands)
+        given = [(positions.one(context.code.bind(wire)), at) for wire, (_, at) in zip(wires, operands, strict=True)]
+        calls.call(context, routine, [*angles, *given], node.span)
+
+    _each_round(context, _rounds(operands), apply, node.span)
 
 
 def _circuit(context: Context, called: Gate, node: tree.GateCall) -> tuple[Term, Term | None]:
@@ -95,34 +149,68 @@ def _apply(context: Context, circuit: Term, phase: Term | None, wires: tuple[int
         context.code.turn(phase, span)
 
 
-def _broadcast(context: Context, circuit: Term, phase: Term | None, node: tree.GateCall) -> None:
-    operands = [(expressions.qubits(context, each), each.span) for each in node.qubits]
-    registers = [(qubits, span) for qubits, span in operands if not qubits.single]
-    rounds = registers[0][0].size if registers else 1
-    for qubits, span in registers:
-        if qubits.size != rounds:
+def _on_operands(context: Context, circuit: Term, phase: Term | None, nodes: list[tree.Node], span: Span) -> None:
+    operands = [(expressions.qubits(context, each), each.span) for each in nodes]
+    parts = [qubits for qubits, _ in operands if isinstance(qubits, Slice)]
+    if not parts or any(isinstance(qubits, Positions) and not qubits.single for qubits, _ in operands):
+        _broadcast(context, circuit, phase, _paired(context, operands), span)
+        return
+    circuit, phase = context.code.bind(circuit, "circ"), phase and context.code.bind(phase, "Real")
+
+    def apply(_: Term, *members: Positions) -> None:
+        rest = iter(members)
+        singles = [(next(rest) if isinstance(qubits, Slice) else qubits, at) for qubits, at in operands]
+        _broadcast(context, circuit, phase, singles, span)
+
+    slices.in_step(context, parts, apply, span)
+
+
+def _rounds(operands: Sequence[tuple[Positions | Slice, Span]]) -> int:
+    return next((qubits.size for qubits, _ in operands if isinstance(qubits, Positions) and not qubits.single), 1)
+
+
+def _paired(context: Context, operands: Sequence[tuple[Positions | Slice, Span]]) -> list[tuple[Positions, Span]]:
+    """Single qubits, and registers of one size."""
+    rounds = _rounds(operands)
+    paired = []
+    for operand, span in operands:
+        qubits = slices.fitted(context, operand, rounds, span)
+        assert isinstance(qubits, Positions)
+        if not qubits.single and qubits.size != rounds:
             advice = "a gate on several registers pairs their qubits one by one"
             raise messages.UNEQUAL_SIZES.error(span, one=rounds, other=qubits.size, advice=advice)
-    _require_distinct_rounds(context, operands)
+        paired.append((qubits, span))
+    _require_distinct_rounds(context, paired)
+    return paired
+
+
+def _each_round(context: Context, rounds: int, apply: Callable[[Term], None], span: Span) -> None:
+    if rounds > NARROW:
+        context.repeat(Const(rounds), apply, span)
+    else:
+        for index in range(rounds):
+            apply(Const(index))
+
+
+def _broadcast(
+    context: Context, circuit: Term, phase: Term | None, operands: list[tuple[Positions, Span]], span: Span
+) -> None:
+    rounds = _rounds(operands)
     for qubits, _ in operands:
         context.touch(qubits.known if qubits.size <= NARROW else None)
     if wires := _side_by_side(operands):
-        copies = Prim("copies", (Const(rounds), circuit), node.span)
-        _apply(context, copies, phase and op("rmul", phase, float(rounds), span=node.span), wires, node.span)
+        copies = Prim("copies", (Const(rounds), circuit), span)
+        _apply(context, copies, phase and op("rmul", phase, float(rounds), span=span), wires, span)
         return
-    if registers:
+    if not all(qubits.single for qubits, _ in operands):
         circuit = circuit if isinstance(circuit, Prim) and not circuit.args else context.code.bind(circuit, "circ")
         phase = phase and context.code.bind(phase, "Real")
 
     def apply(index: Term) -> None:
         places = (qubits.at(Const(0) if qubits.single else index) for qubits, _ in operands)
-        _apply(context, circuit, phase, tuple(map(as_position, places)), node.span)
+        _apply(context, circuit, phase, tuple(map(as_position, places)), span)
 
-    if rounds > NARROW:
-        context.repeat(Const(rounds), apply, node.span)
-    else:
-        for index in range(rounds):
-            apply(Const(index))
+    _each_round(context, rounds, apply, span)
 
 
 def _side_by_side(operands: list[tuple[Positions, Span]]) -> tuple[int, ...]:
@@ -135,7 +223,7 @@ def _side_by_side(operands: list[tuple[Positions, Span]]) -> tuple[int, ...]:
 
 def _require_distinct_rounds(context: Context, operands: list[tuple[Positions, Span]]) -> None:
     singles = [operand for operand in operands if operand[0].single]
-    calls.require_distinct(context, singles)
+    indexing.require_distinct(context, singles)
     fixed = {qubits.known[0] for qubits, _ in singles if qubits.known}
     paired: set[tuple[int, int]] = set()
     for qubits, span in operands if len(operands) > 1 else ():
@@ -147,13 +235,15 @@ def _require_distinct_rounds(context: Context, operands: list[tuple[Positions, S
 
 
 def _unknown(context: Context, name: tree.Name) -> Error:
-    version = context.file.version
-    if name.text in LIBRARY[version]:
-        advice = f'add `include "{"qelib1" if version == 2 else "stdgates"}.inc";` above'
+    if context.file.version == 2 and not context.undefined_gates and name.text in LIBRARY[2] | UNDEFINED[2]:
+        advice = 'add `include "qelib1.inc";` above'
     elif context.scope.is_routine(name.text):
         advice = "a subroutine takes no modifiers, and its qubits go inside the parentheses"
     elif name.text == context.gate.name:
         advice = "a gate cannot use itself"
     else:
-        advice = suggestion(name.text, list(context.gates)) or "define it with `gate` before it is used"
+        advice = (
+            suggestion(name.text, [*context.gates, *context.undefined_gates])
+            or "define it with `gate` before it is used"
+        )
     return messages.UNKNOWN_GATE.error(name.span, name=shortened(name.text), advice=advice)

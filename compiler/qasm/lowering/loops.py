@@ -6,15 +6,14 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import NamedTuple
 
-from ....vm.diagnostics.errors import InputError
 from ...core import SKIP, Const, Term
 from .. import messages
 from ..code import Body
 from ..numbers import signed
 from ..numbers.casts import truth
-from ..numbers.terms import choose, constant_integer, fail, op, pick, shared
-from ..numbers.values import BIT, INT, Type, Value, literal
-from ..symbols.places import Array
+from ..numbers.terms import choose, constant_integer, fail, op, pick, shared, term
+from ..numbers.values import BIT, INT, Type, Value
+from ..symbols.places import Array, Slice
 from ..symbols.scope import wrong_kind
 from ..syntax import tree
 from . import assignments, expressions
@@ -76,11 +75,15 @@ def for_loop(context: Context, node: tree.For) -> None:
         cost = (rounds or 0) * (node.span.end - node.span.start)
         can_unroll = rounds is not None and cost <= context.expansion
         if not (can_unroll and node in context.unrolled):
+            outer = context.may_unroll
+            context.may_unroll = outer or can_unroll
             try:
                 return context.repeat(values.size, one_round, node.span)
             except messages.NotConstant:
                 if not can_unroll:
                     raise
+            finally:
+                context.may_unroll = outer
         context.unrolled.add(node)
         context.expansion -= cost
         _unroll(context, rounds or 0, one_round)
@@ -112,29 +115,22 @@ def _values(context: Context, node: tree.Node, type: Type) -> _Values:
     if isinstance(node, tree.Range):
         return _range(context, node)
     if isinstance(node, tree.Braces):
-        items = [context.coerce(expressions.value(context, each), type, each.span) for each in node.items]
+        items = [expressions.converted(context, each, type) for each in node.items]
         items = [context.code.bind(item, type.ground) for item in items]
         return _Values(Const(len(items)), lambda number: Value(type, pick(number, items)))
     source = expressions.resolve(context, node)
     if isinstance(source, Array) and len(source.shape) == 1:
-        return _Values(Const(source.shape[0]), lambda number: Value(source.element, source.cell(number).read()))
+        return _Values(term(source.shape[0]), lambda number: Value(source.element, source.cell(number).read()))
     whole = None if isinstance(source, Array) else expressions.loaded(context, source, node.span)
-    if not whole or whole.type.kind != "bit":
+    if not whole or not (whole.type.kind == "bit" or isinstance(source, Slice)):
         raise wrong_kind(source, "a range, a set, bits or a flat array to loop over", node.span)
     bits = context.code.bind(whole.term)
-    return _Values(Const(whole.type.width), lambda number: Value(BIT, op("bit", number, bits)))
+    size = source.extent.length if isinstance(source, Slice) else Const(whole.type.width)
+    return _Values(size, lambda number: Value(BIT, op("bit", number, bits)))
 
 
 def _range(context: Context, node: tree.Range) -> _Values:
-    if not (node.start and node.end):
-        # Not the declared `BadValue`, which a branch that never runs may hold: this is wrong anywhere.
-        raise InputError(messages.BAD_RANGE.at(node.span, problem="needs both a start and an end"))
-    given = [
-        expressions.integer(context, each) if each else literal(1, node.span)
-        for each in (node.start, node.step, node.end)
-    ]
-    if given[1].integer == 0:
-        raise messages.BAD_RANGE.error(node.span, problem="has a step of 0")
+    given = expressions.range_bounds(context, node)
     start, step, end = (context.code.bind(each.term, "Int") for each in given)
 
     def count(steps: Term) -> Term:

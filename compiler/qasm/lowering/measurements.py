@@ -15,6 +15,7 @@ from ..code import Code
 from ..numbers.unsigned import field
 from ..numbers.values import Value
 from ..symbols.places import Bits, Cell, write_field
+from .forgetting import Ledger
 
 
 def measure(code: Code, wires: Sequence[int | Term], span: Span) -> Term:
@@ -25,8 +26,9 @@ def measure(code: Code, wires: Sequence[int | Term], span: Span) -> Term:
 class Waiting:
     """What is flushed goes to the end of `code`, and so before the statement that is being lowered."""
 
-    def __init__(self, code: Code) -> None:
+    def __init__(self, code: Code, ledger: Ledger) -> None:
         self.code = code
+        self._ledger = ledger
         self.wires: dict[int, Span] = {}
         self._sources: dict[Cell, dict[int, int]] = {}  # for each variable, the wire that each waiting bit is to get
         self._targets: dict[int, dict[tuple[Cell, int], None]] = {}  # the same by wire, as ordered sets
@@ -63,7 +65,7 @@ class Waiting:
             del self.wires[wires[0]]
             ((cell, bit),) = self._targets.pop(wires[0])
             del self._sources[cell][bit]
-            self.code.do(write_field(cell, bit, 1, measure(self.code, wires, span)))
+            self._store(cell, bit, 1, measure(self.code, wires, span))
             return
         written: dict[Cell, dict[int, int]] = {}
         for wire in dict.fromkeys(wires):
@@ -77,7 +79,11 @@ class Waiting:
         for cell, bits in written.items():
             for bit, at, width in _runs({bit: place_of[wire] for bit, wire in bits.items()}):
                 part = outcome if width == len(place_of) else field(outcome, at, width)
-                self.code.do(write_field(cell, bit, width, part))
+                self._store(cell, bit, width, part)
+
+    def _store(self, cell: Cell, start: int, width: int, bits: Term) -> None:
+        self.code.do(write_field(cell, start, width, bits))
+        self._ledger.measured(cell, start, width)
 
 
 def _runs(moves: dict[int, int]) -> list[list[int]]:

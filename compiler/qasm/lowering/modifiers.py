@@ -5,13 +5,14 @@ from __future__ import annotations
 from itertools import groupby
 
 from ....vm.circuits.trees import balanced
+from ....vm.diagnostics.source import Span
 from ....vm.diagnostics.wording import shortened
 from ...core import Const, Prim, Term
 from .. import limits, messages
 from ..code import gate, in_series
 from ..numbers import signed
 from ..numbers.terms import choose, op, shared
-from ..numbers.values import literal
+from ..numbers.values import FLOAT, Value, literal
 from ..symbols.standard import GLOBAL_PHASE, Gate
 from ..syntax import tree
 from . import expressions
@@ -30,16 +31,19 @@ def modified(context: Context, called: Gate, node: tree.GateCall, circuit: Term,
             polarities += [modifier.word == "ctrl"] * count
     spare = max(len(node.qubits) - len(polarities), 0) if called is GLOBAL_PHASE else 0
     require_count(node.name, called.wires + spare + len(polarities), len(node.qubits), "qubit", node.span)
-    if polarities and called.disputed and (phase or not called.phase):
-        context.warn(messages.DISPUTED_PHASE.at(node.span, name=shortened(called.name), culprit=called.disputed))
+    # Powers commute with controls, so they all go inside. The last modifier acts first.
+    powers = [(each, _exponent(context, each)) for each in node.modifiers if not each.word.endswith("ctrl")][::-1]
+    takes_root = any(exponent and exponent.type.kind == "float" for _, exponent in powers)
+    if (polarities or takes_root) and called.disputed and (phase or not called.phase):
+        action = "controlling" if polarities else "a fractional power of"
+        name = shortened(called.name)
+        context.warn(messages.DISPUTED_PHASE.at(node.span, action=action, name=name, culprit=called.disputed))
     if phase:
         circuit = Prim("parallel", (gate("GlobalPhase", [phase]), circuit))
     if spare:
         circuit = Prim("parallel", (circuit, Prim("idle", (Const(spare),))))
-    # Powers commute with controls, so they all go inside.
-    powers = [each for each in node.modifiers if not each.word.endswith("ctrl")]
     for count, each in enumerate([*powers, *(None for _ in polarities)], 1):
-        circuit = _power(context, each, circuit) if each else Prim("control", (circuit,), node.span)
+        circuit = _power(circuit, each[1], each[0].span) if each else Prim("control", (circuit,), node.span)
         if count % LINKS_PER_STEP == 0:
             circuit = context.code.bind(circuit, "circ")
     if all(polarities):
@@ -52,17 +56,25 @@ def modified(context: Context, called: Gate, node: tree.GateCall, circuit: Term,
     return in_series([flips, circuit, flips])
 
 
-def _power(context: Context, modifier: tree.Modifier, circuit: Term) -> Term:
+def _exponent(context: Context, modifier: tree.Modifier) -> Value | None:
+    """A float, unless it is surely whole. `inv` has none."""
     if modifier.argument is None:
-        return Prim("reverse", (circuit,))
+        return None
     span = modifier.argument.span
-    exponent = expressions.value(context, modifier.argument)
-    if exponent.type.kind == "float" and isinstance(exponent.term, Const) and exponent.term.value % 1 == 0:
-        exponent = literal(int(exponent.term.value), span)
-    if exponent.type.kind in ("float", "angle"):
-        raise messages.FRACTIONAL_POWER.error(span)
+    exponent = expressions.value(context, modifier.argument).with_sign
     if exponent.truncated and exponent.integer is not None:
         context.warn(messages.INTEGER_DIVISION.at(exponent.truncated))
+    if exponent.type.kind not in ("float", "angle"):
+        return exponent
+    real = context.coerce(exponent, FLOAT, span)
+    return literal(int(real.value), span) if isinstance(real, Const) and real.value % 1 == 0 else Value(FLOAT, real)
+
+
+def _power(circuit: Term, exponent: Value | None, span: Span) -> Term:
+    if exponent is None:
+        return Prim("reverse", (circuit,))
+    if exponent.type.kind == "float":
+        return Prim("power", (exponent.term, circuit), span)
     if exponent.type.kind != "int":
         return Prim("repeat", (exponent.term, circuit), span)
 

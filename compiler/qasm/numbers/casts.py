@@ -18,7 +18,7 @@ _FINEST_ANGLE = 1000
 
 def convert(value: Value, target: Type, span: Span) -> Value:
     if value.type == target:
-        return value
+        return value._replace(signed=None) if value.signed else value
     if target.kind == "bool":
         return Value(target, truth(value))
     if target.kind == "float":
@@ -37,9 +37,10 @@ def truth(value: Value) -> Term:
 
 
 def to_real(value: Value, span: Span) -> Term:
-    kind, width = value.type.kind, value.type.width
-    if kind == "float":
+    if value.type.kind == "float":
         return value.term
+    value = value.with_sign
+    kind, width = value.type.kind, value.type.width
     if kind == "angle":
         kept = min(width, _FINEST_ANGLE)
         return op("rmul", op("real", op("shr", value.term, width - kept)), tau / 2.0**kept)

@@ -13,7 +13,7 @@ from .. import messages
 from . import reals, signed, unsigned
 from .casts import convert, to_real, truth
 from .terms import choose, fail, op, shared
-from .values import BOOL, FLOAT, INT, Type, Value, literal, require_width
+from .values import BOOL, DURATION, FLOAT, INT, UINT, Type, Value, literal, require_width
 
 _COMPARISONS = {"==": "eq", "!=": "ne", "<": "lt", "<=": "le", ">": "gt", ">=": "ge"}
 _ARITHMETIC = {"+": "add", "-": "sub", "*": "mul", "/": "div", "%": "mod"}
@@ -29,10 +29,10 @@ _EXACT: dict[str, Callable[[int, int], int]] = {
 
 def unary(operator: str, value: Value, span: Span) -> Value:
     kind = value.type.kind
-    if operator == "!":
+    if operator == "!" and kind != "duration":
         return Value(BOOL, op("eq", truth(value), 0))
-    if kind == "float":
-        if operator == "~":
+    if value.type.ground == "Real":
+        if operator != "-":
             raise _refusal(operator, span, value)
         return Value(value.type, op("rneg", value.term), value.truncated)
     if operator == "~":
@@ -40,6 +40,8 @@ def unary(operator: str, value: Value, span: Span) -> Value:
         return Value(value.type, inverted)
     if value.type.exact and (number := value.integer) is not None:
         return literal(-number, span)._replace(truncated=value.truncated)
+    if value.type == UINT:
+        return signed_uint(op("ineg", value.with_sign.term))._replace(truncated=value.truncated)
     result = value.type if kind == "angle" else _as_integer(value.type)
     operand, width = convert(value, result, span).term, result.width
     negated = signed.wrap(op("ineg", operand), width) if result.kind == "int" else unsigned.negate(operand, width)
@@ -49,7 +51,14 @@ def unary(operator: str, value: Value, span: Span) -> Value:
 def binary(operator: str, left: Value, right: Value, span: Span) -> Value:
     """Any operator but `&&` and `||`, which may not evaluate their right side."""
     kinds = (left.type.kind, right.type.kind)
-    if operator in ("<<", ">>"):
+    if operator == "**" and right.signed and kinds[0] not in ("float", "angle"):
+        # Wrapped, a negative exponent would give 0.
+        right = right.with_sign
+        if (right.integer or 0) >= 0:
+            right = Value(UINT, _count(right, "an integer's exponent", span))
+    if "duration" in kinds:
+        result = _on_durations(operator, left, right, span)
+    elif operator in ("<<", ">>"):
         result = _shift(operator, left, right, span)
     elif "angle" in kinds:
         result = _on_angles(operator, left, right, span)
@@ -60,6 +69,19 @@ def binary(operator: str, left: Value, right: Value, span: Span) -> Value:
     if operator in _ARITHMETIC and (truncated := left.truncated or right.truncated):
         return result._replace(truncated=truncated)
     return result
+
+
+def assigned(operator: str, old: Value, operand: Value, span: Span) -> Value:
+    """The value that an operator such as `+=` stores. An angle gets the bits of a quotient of angles."""
+    result = binary(operator, old, operand, span)
+    if operator == "/" and old.type.kind == operand.type.kind == "angle":
+        return Value(old.type, unsigned.wrap(result.term, old.type.width))
+    return result
+
+
+def signed_uint(number: Term) -> Value:
+    """The `uint` that an Int wraps to, with the sign at hand."""
+    return Value(UINT, signed.field(number, 0, UINT.width), None, number)
 
 
 def never_equal(variable: Value, constant: Value) -> bool:
@@ -99,6 +121,10 @@ def _on_integers(operator: str, left: Value, right: Value, span: Span) -> Value:
         wider = max(left.type, right.type, key=lambda each: each.width)
         return Value(wider, op(_BITWISE[operator], left.term, right.term))
     type = _common_integer(left.type, right.type, promote=operator not in _BITWISE)
+    if type == UINT and operator in ("+", "-", "*") and (operator == "-" or negatives or left.signed or right.signed):
+        exact = op("i" + _ARITHMETIC[operator], left.with_sign.term, right.with_sign.term)
+        may_overflow = operator != "-" or negatives or left.signed or right.signed
+        return signed_uint(signed.reduced(exact, type.width) if may_overflow else exact)
     a, b = convert(left, type, span).term, convert(right, type, span).term
     if operator in _COMPARISONS:
         return Value(BOOL, op(overloaded(_COMPARISONS[operator], type.ground), a, b))
@@ -180,6 +206,16 @@ def _on_floats(operator: str, left: Value, right: Value, span: Span) -> Value:
     else:
         result = op("r" + _ARITHMETIC[operator], a, b, span=span)
     return convert(Value(FLOAT, result), type, span)
+
+
+def _on_durations(operator: str, left: Value, right: Value, span: Span) -> Value:
+    timed = tuple(each.type.kind == "duration" for each in (left, right))
+    allowed = ("+", "-", "/", *_COMPARISONS) if all(timed) else ("*", "/") if timed[0] else ("*",)
+    if operator not in allowed or "angle" in (left.type.kind, right.type.kind):
+        raise _refusal(operator, span, left, right)
+    a, b = (Value(FLOAT, each.term) if each.type.kind == "duration" else each for each in (left, right))
+    result = _on_floats(operator, a, b, span)
+    return result if all(timed) and operator not in ("+", "-") else Value(DURATION, result.term)
 
 
 def _on_angles(operator: str, left: Value, right: Value, span: Span) -> Value:

@@ -32,6 +32,11 @@ def wrap(number: Term, width: int) -> Term:
     return shared(wrapped, number)
 
 
+def reduced(number: Term, width: int) -> Term:
+    """Wraps the size of any Int to `width` bits, and keeps its sign."""
+    return shared(lambda a: negate_if(is_negative(a), unsigned.wrap(op("iabs", a), width)), number)
+
+
 def invert(number: Term) -> Term:
     return op("isub", -1, number)
 

@@ -13,7 +13,7 @@ from .terms import constant_integer
 class Type(NamedTuple):
     """A `float` is a Real, and an `int` is an Int. Any other value is a Nat of `width` bits.
 
-    An `angle` counts steps of 2π / 2^width.
+    An `angle` counts steps of 2π / 2^width. A `duration` is a Real too: of nanoseconds, or of `dt`.
     """
 
     kind: str
@@ -26,25 +26,31 @@ class Type(NamedTuple):
 
     @property
     def ground(self) -> str:
-        return {"float": "Real", "int": "Int"}.get(self.kind, "Nat")
+        return {"float": "Real", "duration": "Real", "int": "Int"}.get(self.kind, "Nat")
 
     @property
     def zero(self) -> Term:
-        return Const(0.0 if self.kind == "float" else 0)
+        return Const(0.0 if self.ground == "Real" else 0)
 
 
 BOOL, BIT, INT, UINT, FLOAT = Type("bool", 1), Type("bit", 1), Type("int", 64), Type("uint", 64), Type("float", 64)
+DURATION = Type("duration", 64)
 # An angle of 53 bits is as precise as the float that a gate makes of it.
-UNSIZED = {each.kind: each for each in (BOOL, BIT, INT, UINT, FLOAT, Type("angle", 53))}
+UNSIZED = {each.kind: each for each in (BOOL, BIT, INT, UINT, FLOAT, Type("angle", 53), DURATION)}
 _LITERAL = INT._replace(exact=True)
 
 
 class Value(NamedTuple):
-    """`truncated` is the place of an integer division that may have dropped a fraction from this value."""
+    """`truncated` is the place of an integer division that may have dropped a fraction from this value.
+
+    `signed` is the Int that a difference or negation of `uint`s was before it wrapped. It shares parts with `term`, so
+    only one of the two may be used.
+    """
 
     type: Type
     term: Term
     truncated: Span | None = None
+    signed: Term | None = None
 
     def read(self) -> Term:
         return self.term
@@ -52,6 +58,12 @@ class Value(NamedTuple):
     @property
     def integer(self) -> int | None:
         return constant_integer(self.term)
+
+    @property
+    def with_sign(self) -> Value:
+        if self.signed is None:
+            return self
+        return Value(INT._replace(width=self.type.width + 1), self.signed, self.truncated)
 
 
 def literal(number: int, span: Span) -> Value:

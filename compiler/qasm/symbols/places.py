@@ -2,20 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from math import prod
+from functools import partial, reduce
 
 from ....vm.circuits.trees import balanced
+from ....vm.datatypes import applied
 from ... import core
 from ...core import SKIP, Const, Term
 from ..code import assign, read
 from ..numbers import signed
 from ..numbers.casts import bits_at
-from ..numbers.terms import constant_integer, op, shared
+from ..numbers.terms import constant_integer, op, shared, term
 from ..numbers.unsigned import WORD_BITS, field
 from ..numbers.values import BIT, Type, Value
-from .positions import Positions
+from .positions import Extent, Positions
 
 
 @dataclass(slots=True, eq=False)
@@ -101,33 +102,62 @@ def write_field(cell: Cell, start: int | Term, width: int, bits: Term) -> Term:
 
 
 @dataclass(slots=True, eq=False)
+class Slice:
+    """Qubits or bits of `whole`, whose number is known only at run time."""
+
+    whole: Positions | Cell | Value | Bits
+    extent: Extent
+
+    @property
+    def writable(self) -> bool:
+        return isinstance(self.whole, (Cell, Bits)) and self.whole.writable
+
+
+def cells(shape: Sequence[int | Term]) -> Term:
+    return reduce(partial(op, "mul"), map(term, shape), term(1))
+
+
+@dataclass(slots=True, eq=False)
 class Array:
-    """`at` gives the variable for a flat index, in which the last dimension runs fastest."""
+    """`at` gives the variable for a flat index, in which the last dimension runs fastest.
+
+    A size that is known only at run time is a term that binds no names.
+    """
 
     element: Type
-    shape: tuple[int, ...]
+    shape: tuple[int | Term, ...]
     at: Callable[[Term], Term]
     writable: bool = True
 
     def __str__(self) -> str:
-        return f"array[{self.element}, {', '.join(map(str, self.shape))}]"
+        is_fixed = all(isinstance(size, int) for size in self.shape)
+        return f"array[{self.element}, {', '.join(map(str, self.shape)) if is_fixed else f'#dim = {len(self.shape)}'}]"
+
+    def list_types(self) -> list[str]:
+        """Its type in IQu, that of its items, and so on down to a number's."""
+        types = ["Real" if self.element.kind == "angle" else self.element.ground]
+        for _ in self.shape:
+            types.insert(0, applied("List", types[0]))
+        return types
 
     def cell(self, index: Term) -> Cell:
         """`index` is a constant or a name."""
         return Cell(self.element, lambda: self.at(index), True, self.writable)
 
-    def select(self, axis: int, indices: Positions) -> Array:
-        size, stride = self.shape[axis], prod(self.shape[axis + 1 :])
+    def select(self, axis: int, indices: Positions | Extent) -> Array:
+        size, stride = self.shape[axis], cells(self.shape[axis + 1 :])
+        count = indices.length if isinstance(indices, Extent) else indices.size
 
         def flat(index: Term) -> Term:
             if len(self.shape) == 1:
                 return indices.at(index)
             row = op("div", index, stride)
-            chosen = indices.at(op("mod", row, indices.size))
-            outer = op("mul", op("div", row, indices.size), size)
+            chosen = indices.at(op("mod", row, count))
+            outer = op("mul", op("div", row, count), size)
             return op("add", op("mul", op("add", outer, chosen), stride), op("mod", index, stride))
 
-        shape = (*self.shape[:axis], *(() if indices.single else (indices.size,)), *self.shape[axis + 1 :])
+        is_single = isinstance(indices, Positions) and indices.single
+        shape = (*self.shape[:axis], *(() if is_single else (count,)), *self.shape[axis + 1 :])
         return Array(self.element, shape, lambda index: self.at(shared(flat, index)), self.writable)
 
 

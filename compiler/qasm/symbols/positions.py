@@ -36,6 +36,13 @@ class Positions(NamedTuple):
         return constant([self.known[index] for index in chosen], indices.single)
 
 
+class Extent(NamedTuple):
+    """Positions whose number is known only at run time. `length` is a name."""
+
+    length: Term
+    at: Callable[[Term], Term]
+
+
 def constant(known: Sequence[int], single: bool = False) -> Positions:
     def at(index: Term) -> Term:
         if (fixed := constant_integer(index)) is not None:
@@ -63,21 +70,21 @@ def listed(members: Sequence[int | Term]) -> Positions:
     return Positions(len(terms), lambda index: pick(index, terms))
 
 
-def checked(index: Value, size: int, span: Span) -> Term:
+def checked(index: Value, size: int | Term, span: Span) -> Term:
     """A negative index counts from the end."""
-    if (fixed := index.integer) is not None:
+    if (fixed := index.integer) is not None and isinstance(size, int):
         if not -size <= fixed < size:
             raise out_of_range(fixed, size, span)
         return Const(fixed % size)
 
     def outside() -> Term:
-        return fail(f"this index is out of range for a size of {size}", span)
+        return fail("this index is out of range" + f" for a size of {size}" * isinstance(size, int), span)
 
     def from_the_start(number: Term) -> Term:
         return choose(op("lt", number, size), lambda: number, outside)
 
     def from_the_end(number: Term) -> Term:
-        return choose(op("ige", number, -size), lambda: op("iadd", number, size), outside)
+        return choose(op("ige", number, op("ineg", size)), lambda: op("iadd", number, size), outside)
 
     def either(number: Term) -> Term:
         return choose(is_negative(number), lambda: from_the_end(number), lambda: from_the_start(number))
@@ -101,4 +108,5 @@ def between(start: int | None, step: int, end: int | None, size: int, span: Span
 
 
 def out_of_range(index: int, size: int, span: Span) -> Error:
-    return messages.OUT_OF_RANGE.error(span, index=messages.brief(index), size=size, last=size - 1)
+    indices = f"indices go from 0 to {size - 1}" if size else "there is nothing to index"
+    return messages.OUT_OF_RANGE.error(span, index=messages.brief(index), size=size, indices=indices)

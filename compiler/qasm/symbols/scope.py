@@ -16,12 +16,12 @@ from .. import messages
 from ..numbers.functions import CONSTANTS
 from ..numbers.values import Type, Value
 from ..syntax import tree
-from .places import Array, Bits, Cell
+from .places import Array, Bits, Cell, Slice
 from .positions import Positions
 
 
-class Timing:
-    """A `duration` or `stretch`."""
+class External:
+    """An `extern` function."""
 
 
 @dataclass(slots=True, eq=False)
@@ -34,7 +34,7 @@ class Routine:
     builds: bool
 
 
-Meaning = Value | Cell | Bits | Positions | Array | Routine | Timing
+Meaning = Value | Cell | Bits | Positions | Slice | Array | Routine | External
 
 
 class _Entry(NamedTuple):
@@ -81,8 +81,11 @@ class Scope:
         entry = self._entries.get(name)
         return entry.meaning if entry and entry.depth >= self._floor else None
 
+    def __contains__(self, name: str) -> bool:
+        return name in self._entries
+
     def is_routine(self, name: str) -> bool:
-        return name in self._entries and isinstance(self._entries[name].meaning, Routine)
+        return name in self._entries and isinstance(self._entries[name].meaning, (Routine, External))
 
     def look_up(self, name: tree.Name) -> Meaning:
         entry = self._entries.get(name.text)
@@ -106,10 +109,10 @@ def wrong_kind(meaning: Meaning, wanted: str, span: Span) -> Error:
             found = "a qubit" if meaning.single else f"a register of {counted(meaning.size, 'qubit')}"
         case Array():
             found = f"an `{meaning}`"
-        case Routine():
+        case Routine() | External():
             found = "a subroutine"
-        case Timing():
-            found = "a duration, which has no value in a simulation"
+        case Slice():
+            found = f"a slice of {'qubits' if isinstance(meaning.whole, Positions) else 'bits'}"
         case _:
             found = f"of type `{meaning.type}`"
     return messages.WRONG_KIND.error(span, wanted=wanted, found=found)

@@ -16,6 +16,7 @@ from ... import core
 from ...core import Const, Prim, Term
 from ..code import gate, in_series
 from ..numbers.terms import op
+from .scope import Routine
 
 Builder = Callable[[Sequence[Term]], Term]
 
@@ -33,16 +34,18 @@ class Gate:
     cost: int = 1  # how many gates are built to evaluate it
     span: Span | None = None  # of its name, if a file defines it
     binding: core.Val | core.Let | None = None
+    is_pause: bool = False  # it only takes time, so its qubits need no wires
+    routine: Routine | None = None  # stands for the circuit of a gate that resets
     uses: dict[Gate, None] = field(default_factory=dict)  # the defined gates in its body
 
 
-def _native(name: str) -> Builder:
+def native(name: str) -> Builder:
     fixed = gate(name)
     return lambda angles: gate(name, angles) if angles else fixed
 
 
-def _controlled(count: int, target: Builder) -> Builder:
-    return target if not count else lambda angles: Prim("control", (_controlled(count - 1, target)(angles),))
+def controlled(count: int, target: Builder) -> Builder:
+    return target if not count else lambda angles: Prim("control", (controlled(count - 1, target)(angles),))
 
 
 def _u2(angles: Sequence[Term]) -> Term:
@@ -73,28 +76,33 @@ def _to_special_unitary(angles: Sequence[Term]) -> Term:
     return op("radd", op("rmul", angles[-2], -0.5), op("rmul", angles[-1], -0.5))
 
 
-_NATIVE = {each.qasm: Gate(each.qasm, each.angles, each.width, _native(each.name)) for each in GATES}
+_NATIVE = {each.qasm: Gate(each.qasm, each.angles, each.width, native(each.name)) for each in GATES}
 _ALIASES = {"CX": "cx", "u": "U", "u3": "U", "u1": "p", "phase": "p", "cu1": "cp", "cphase": "cp"}
 _DERIVED = (
     Gate("u0", 1, 1, lambda _: gate("Id")),
     Gate("u2", 2, 1, _u2),
-    Gate("ch", 0, 2, _controlled(1, _native("H"))),
-    Gate("csx", 0, 2, _controlled(1, _native("SX"))),
-    *(Gate(f"cr{axis}", 1, 2, _controlled(1, _native(f"R{axis}"))) for axis in "xyz"),
-    Gate("cu3", 3, 2, _controlled(1, _native("U3"))),
-    Gate("cu", 4, 2, _controlled(1, _phased_u3)),
-    Gate("c3x", 0, 4, _controlled(1, _native("Toffoli"))),
-    Gate("c4x", 0, 5, _controlled(2, _native("Toffoli"))),
-    Gate("c3sqrtx", 0, 4, _controlled(3, _native("SX"))),
+    Gate("ch", 0, 2, controlled(1, native("H"))),
+    Gate("csx", 0, 2, controlled(1, native("SX"))),
+    *(Gate(f"cr{axis}", 1, 2, controlled(1, native(f"R{axis}"))) for axis in "xyz"),
+    Gate("cu3", 3, 2, controlled(1, native("U3"))),
+    Gate("cu", 4, 2, controlled(1, _phased_u3)),
+    Gate("c3x", 0, 4, controlled(1, native("Toffoli"))),
+    Gate("c4x", 0, 5, controlled(2, native("Toffoli"))),
+    Gate("c3sqrtx", 0, 4, controlled(3, native("SX"))),
     Gate("rccx", 0, 3, _onto_last(3, "H T 1 Tdg 0 T 1 Tdg H")),
     Gate("rc3x", 0, 4, _onto_last(4, "H T 2 Tdg H 0 T 1 Tdg 0 T 1 Tdg H T 2 Tdg H")),
 )
 _AS_IN_QISKIT = _NATIVE | {alias: _NATIVE[name] for alias, name in _ALIASES.items()} | {g.name: g for g in _DERIVED}
 _AS_SPECIFIED = (
-    Gate("U", 3, 1, _native("U3"), _half_turn, "U"),
-    Gate("u3", 3, 1, _native("U3"), _to_special_unitary, "u3"),
+    Gate("U", 3, 1, native("U3"), _half_turn, "U"),
+    Gate("u3", 3, 1, native("U3"), _to_special_unitary, "u3"),
     Gate("u2", 2, 1, _u2, _to_special_unitary, "u2"),
 )
+
+
+def pause(name: str, angles: int, wires: int, span: Span | None = None) -> Gate:
+    return Gate(name, angles, wires, lambda _: Prim("idle", (Const(wires),)), span=span, is_pause=True)
+
 
 # Either include gives the gates of both, since Cirq writes `sxdg` against stdgates.inc, which lacks it.
 LIBRARY = {2: _AS_IN_QISKIT, 3: _AS_IN_QISKIT | {each.name: each for each in _AS_SPECIFIED}}

@@ -19,9 +19,7 @@ _PULSES = "a simulation has gates, not pulses; define the operation with `gate`"
 _COMPLEX = "a complex number", "keep its two parts in two `float`s"
 _REFUSED = {
     **{word: (f"`{word}`", _PULSES) for word in ("defcal", "defcalgrammar", "cal")},
-    "extern": ("`extern`", "there is no outside code to call; write the function with `def`"),
     "durationof": ("`durationof`", "gates take no time in a simulation"),
-    "#dim": ("`#dim`", "give the array's sizes, as in `array[int[8], 4]`"),
     "complex": ("`complex`", _COMPLEX[1]),
     IMAGINARY: _COMPLEX,
 }
@@ -35,6 +33,7 @@ class Cursor:
         self.at = 0
         self.statement_at = 0
         self.depth = 0
+        self.calls = 0  # of subroutines, so far
 
     def span(self, first: int) -> Span:
         """From the token `first` to the last one taken."""

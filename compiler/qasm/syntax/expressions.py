@@ -11,19 +11,24 @@ from ...numerals import natural_value
 from .. import limits, messages
 from . import tree
 from .cursor import Cursor
-from .lexer import DURATION, FLOAT, INTEGER, NAME, PHYSICAL, STRING
+from .lexer import DURATION, FLOAT, INTEGER, NAME, PHYSICAL, STRING, Tokens
 
-_LEVELS = ("||", "&&", "|", "^", "&", "== !=", "< <= > >=", "<< >>", "+ -", "* / %", "**")
+_LEVELS = ("||", "&&", "|", "^", "&", "== !=", "< <= > >= in", "<< >>", "+ -", "* / %", "**")
 _POWER = len(_LEVELS)
 _PRECEDENCE_3 = {operator: level for level, operators in enumerate(_LEVELS, 1) for operator in operators.split()}
 PRECEDENCE = {2: _PRECEDENCE_3 | {"^": _POWER}, 3: _PRECEDENCE_3}
 
 SCALAR_KINDS = frozenset(("bit", "int", "uint", "float", "angle", "bool", "duration", "stretch"))
 _SHORT_NUMBER = 18
+_NANOSECONDS = {"dt": 1, "ns": 1, "us": 1e3, "µs": 1e3, "μs": 1e3, "ms": 1e6, "s": 1e9}
 _MEMBER = [NAME, "[", INTEGER, "]"]
 
 
 class ExpressionParser(Cursor):
+    def __init__(self, tokens: Tokens, file: tree.File) -> None:
+        super().__init__(tokens, file)
+        self.arithmetic = self.version  # the version whose operators hold here
+
     def expression(self, loosest: int = 1) -> tree.Node:
         first = self.at
         if self.kinds[first] == FLOAT and self.kinds[first + 1] in (",", ")"):
@@ -35,13 +40,14 @@ class ExpressionParser(Cursor):
             left = operand if operator == "+" else tree.Unary(self.span(first), operator, operand)
         else:
             left = self.operand()
-        precedence = PRECEDENCE[self.version]
+        precedence = PRECEDENCE[self.arithmetic]
         if precedence.get(self.kinds[self.at], 0) >= loosest:
             links = []
             while (level := precedence.get(self.kinds[self.at], 0)) >= loosest:
                 operator = self.take()
-                links.append(("**" if level == _POWER else operator, self.expression(min(level + 1, _POWER))))
-            left = tree.Chain(self.span(first), left, links)
+                right = self.members() if operator == "in" else self.expression(min(level + 1, _POWER))
+                links.append(("**" if level == _POWER else operator, right))
+            left = tree.Chain(self.span(first), left, links, self.arithmetic == 2)
         self.depth -= 1
         return left
 
@@ -90,6 +96,17 @@ class ExpressionParser(Cursor):
         self.depth -= 1
         return tree.Braces(self.span(first), items)
 
+    def members(self) -> tree.Node:
+        """What may follow `in`: a range, a set, or something with members."""
+        opener = self.at
+        if not self.accept("["):
+            return self.braces() if self.kinds[opener] == "{" else self.operand()
+        values = self.index()
+        if not isinstance(values, tree.Range):
+            raise self.unexpected("`:`, as in `[0:3]`")
+        self.close("]", opener)
+        return values
+
     def value(self) -> tree.Node:
         """What may stand after `=`."""
         first = self.at
@@ -115,11 +132,22 @@ class ExpressionParser(Cursor):
         self.close("]", first)
         return size
 
+    def timing(self) -> None:
+        """Passes the `[100ns]` of a delay, box or gate, which takes no time in a simulation."""
+        first, calls, units = self.at, self.calls, set(self.file.time_units)
+        self.size()
+        self.file.time_units = units
+        if self.calls > calls:
+            why = "keep its result in a `duration` first"
+            raise messages.UNSUPPORTED.error(self.span(first), what="a call within a timing", why=why)
+
     def scalar_type(self) -> tree.ScalarType:
         first = self.at
         if self.kinds[first] not in SCALAR_KINDS:
             raise self.unexpected("a type")
         kind = self.take()
+        if kind == "stretch":
+            self.file.time_units.add("unknown")
         size = None if kind == "bool" else self.size()
         return tree.ScalarType(self.span(first), kind, size)
 
@@ -136,9 +164,13 @@ class ExpressionParser(Cursor):
         self.expect("[")
         element = self.scalar_type()
         self.expect(",")
-        shape = self.listed(self.expression)
+        dimensions = None
+        if self.accept("#dim"):
+            self.expect("=")
+            dimensions = self.expression()
+        shape = [] if dimensions else self.listed(self.expression)
         self.close("]", opener)
-        return tree.ArrayType(self.span(first), element, shape, self.kinds[first] != "readonly")
+        return tree.ArrayType(self.span(first), element, shape, self.kinds[first] != "readonly", dimensions)
 
     def _atom(self) -> tree.Node:
         first = self.at
@@ -154,6 +186,7 @@ class ExpressionParser(Cursor):
             return inner
         if kind in (NAME, "pow"):
             name = tree.Name(self.token_span(first), self.take())
+            self.calls += name.text in self.file.subroutines
             arguments = self.enclosed("(", self.expression, ")")
             return tree.Call(self.span(first), name, arguments)
         if kind in SCALAR_KINDS:
@@ -165,7 +198,9 @@ class ExpressionParser(Cursor):
             self.descend()
             qubits = self.operand()
             self.depth -= 1
-            return tree.Measure(self.span(first), qubits)
+            span = self.span(first)
+            self.file.first_measurement = self.file.first_measurement or span
+            return tree.Measure(span, qubits)
         if kind not in ("true", "false", STRING, PHYSICAL, DURATION):
             raise self.unexpected("a name or a number")
         text, span = self.take(), self.span(first)
@@ -175,7 +210,12 @@ class ExpressionParser(Cursor):
             return tree.BitString(span, text[1:-1].replace("_", ""))
         if kind == PHYSICAL:
             return self._physical_qubit(text, span)
-        return tree.Duration(span) if kind == DURATION else tree.Number(span, kind == "true")
+        return self._duration(text, span) if kind == DURATION else tree.Number(span, kind == "true")
+
+    def _duration(self, text: str, span: Span) -> tree.Node:
+        unit = next(unit for unit in _NANOSECONDS if text.endswith(unit))
+        self.file.time_units.add("dt" if unit == "dt" else "ns")
+        return tree.Duration(span, finite(float(text.removesuffix(unit)) * _NANOSECONDS[unit], text, span))
 
     def _physical_qubit(self, text: str, span: Span) -> tree.Node:
         if len(text) > _SHORT_NUMBER or (number := int(text[1:])) >= limits.QUBITS:
@@ -194,7 +234,10 @@ class ExpressionParser(Cursor):
     def _float(self) -> tree.Node:
         text = self.take()
         span = self.span(self.at - 1)
-        value = float(text)
-        if math.isinf(value):
-            raise messages.BAD_NUMBER.error(span, text=shortened(text), advice="a float is below 1.8e308")
-        return tree.Number(span, value)
+        return tree.Number(span, finite(float(text), text, span))
+
+
+def finite(value: float, text: str, span: Span) -> float:
+    if math.isinf(value):
+        raise messages.BAD_NUMBER.error(span, text=shortened(text), advice="a float is below 1.8e308")
+    return value

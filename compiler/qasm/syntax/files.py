@@ -17,7 +17,7 @@ from . import tree
 from .lexer import END, Tokens, tokenise
 from .statements import StatementParser
 
-_BUILT_IN = ("qelib1.inc", "stdgates.inc")
+_BUILT_IN = ("qelib1.inc", "stdgates.inc", "hqslib1.inc", "hqslib1_dev.inc")
 
 
 def parse(source: Source, folder: Path) -> tree.File:
@@ -47,7 +47,7 @@ class _Reader:
 
     def _include(self, folder: Path, written: str, span: Span) -> None:
         if written in _BUILT_IN:
-            self.file.statements.append(tree.Library(span))
+            self.file.statements.append(tree.Library(span, written))
             return
         self.includes += 1
         if self.includes > limits.INCLUDES:

@@ -11,10 +11,12 @@ from ....vm.diagnostics.errors import Diagnostic
 from ....vm.diagnostics.source import Source, Span
 from ....vm.diagnostics.wording import shortened
 from .. import messages
+from . import directives
 
 # Any other token's kind is its spelling.
 NAME, INTEGER, FLOAT, DURATION, IMAGINARY = "<name>", "<integer>", "<float>", "<duration>", "<imaginary>"
 STRING, PHYSICAL, END, INVALID = "<string>", "<physical>", "<end>", "<invalid>"
+PRAGMA = "<pragma>"
 _SKIPPED = ""
 
 _KEYWORDS_2 = frozenset("OPENQASM include qreg creg gate opaque measure reset barrier if".split())
@@ -26,6 +28,7 @@ KEYWORDS = {
         "inv pow ctrl negctrl durationof delay true false".split()
     ),
 }
+_LIBRARIES_2 = {'"qelib1.inc"', '"hqslib1.inc"', '"hqslib1_dev.inc"'}
 _SYMBOLS = [
     *"**= <<= >>= -> ++ ** || && == != <= >= << >> += -= *= /= %= &= |= ^= #dim".split(),
     *"[]{}():;,=+-*/%|&^@~!<>",
@@ -41,11 +44,11 @@ _NUMBER = re.compile(
 _LETTER = r"[\w\u0300-\u036f]"
 _TOKEN = re.compile(
     rf"([][(),;]|0[xX]\w*|{_DECIMAL}(?:[ \t]+(?:{_UNIT}|im)\b|[\w.]*)"
-    r"|//[^\n]*|/\*.*?(?:\*/|\Z)|^[ \t]*(?:#?pragma\b(?=[ \t]+[^\s=\[(]|[ \t]*$)|@[^\W\d])[^\n]*|\A#![^\n]*"
+    r"|//[^\n]*|/\*.*?(?:\*/|\Z)|\A#![^\n]*"
     rf"""|\$?{_LETTER}+|"[^"\n]*"?|'[^'\n]*'?|{"|".join(map(re.escape, _SYMBOLS))}|\S)""",
-    re.DOTALL | re.MULTILINE,
+    re.DOTALL,
 )
-_DIRECTIVE = re.compile(r"//|#!|[ \t]*(?:#pragma|pragma\s|@\w)")
+_DIRECTIVE = re.compile(r"#\s*pragma|pragma\s|@\w")
 
 # What typeset pages have in place of OpenQASM's symbols.
 _MEANT = {
@@ -69,7 +72,7 @@ class Tokens(NamedTuple):
 
 def tokenise(source: Source, version: int | None) -> Tokens:
     """Without a `version`, the text decides it."""
-    pieces = _TOKEN.split(source.text)
+    pieces = directives.split(source.text, _TOKEN, version)
     offsets = list(accumulate(map(len, pieces)))
     texts = pieces[1::2]
     kind_of = {text: _classify(text) for text in set(texts)}
@@ -90,7 +93,7 @@ def _version(texts: list[str]) -> int:
     if len(texts) > 1 and texts[0] == "OPENQASM":
         return 2 if texts[1].startswith("2") else 3
     # Only version 3 may leave out its header, but files in version 2 often do.
-    return 2 if '"qelib1.inc"' in texts and not {"qubit", '"stdgates.inc"'}.intersection(texts) else 3
+    return 2 if not _LIBRARIES_2.isdisjoint(texts) and not {"qubit", '"stdgates.inc"'}.intersection(texts) else 3
 
 
 def _classify(text: str) -> str:
@@ -102,7 +105,11 @@ def _classify(text: str) -> str:
         return f"<{number.lastgroup}>" if number else INVALID
     if text in _SYMBOLS:
         return text
-    if _DIRECTIVE.match(text) or (text.startswith("/*") and text.endswith("*/", 2)):
+    if text == directives.END_OF_PRAGMA:
+        return ";"
+    if _DIRECTIVE.match(text):
+        return PRAGMA if directives.meaning(text) else _SKIPPED
+    if text.startswith(("//", "#!")) or (text.startswith("/*") and text.endswith("*/", 2)):
         return _SKIPPED
     if first in "\"'":
         return STRING if text.endswith(first, 1) else INVALID

@@ -10,15 +10,19 @@ from ....vm.diagnostics.source import Span
 from ....vm.diagnostics.wording import shortened
 from .. import messages
 from . import tree
-from .expressions import PRECEDENCE, SCALAR_KINDS, ExpressionParser
-from .lexer import END, INVALID, KEYWORDS, NAME, PHYSICAL, STRING
+from .dialects import DialectParser
+from .expressions import PRECEDENCE, SCALAR_KINDS
+from .lexer import DURATION, END, FLOAT, INTEGER, INVALID, KEYWORDS, NAME, PHYSICAL, PRAGMA, STRING
 
 _ASSIGNMENTS = frozenset("= += -= *= /= %= &= |= ^= <<= >>= **=".split())
 _MODIFIERS = ("ctrl", "negctrl", "inv", "pow")
 _NOT_AFTER_GATE = frozenset(("[", *_ASSIGNMENTS, *PRECEDENCE[3]))
+_EXPRESSION_STARTS = (INTEGER, FLOAT, DURATION, STRING, PHYSICAL, "true", "false", "(", "-", "!", "~")
+# Qiskit tells delays of different lengths apart by a number.
+_DELAY = re.compile(r"delay(_[0-9]+)?")
 
 
-class StatementParser(ExpressionParser):
+class StatementParser(DialectParser):
     def read(self, include: Callable[[str, Span], None]) -> None:
         """Adds the statements to the file. `include` is to add those of another."""
         if self.accept("OPENQASM"):
@@ -51,12 +55,20 @@ class StatementParser(ExpressionParser):
         parse = _STATEMENTS.get(self.kinds[first])
         if parse is None:
             raise self.unexpected("a statement")
+        calls = self.calls
         try:
-            return parse(self, first)
+            statement = parse(self, first)
         except InputError:
-            if self.kinds[first] == NAME and (word := self.texts[first]) in KEYWORDS[3]:
+            if self.kinds[first] == NAME and (word := self.texts[first]) in KEYWORDS[3] and not self._is_gate(word):
                 raise messages.NEEDS_VERSION_3.error(self.token_span(first), word=word) from None
             raise
+        if self.calls > calls:
+            self.file.calling.add(statement)
+            self.calls = calls
+        return statement
+
+    def _is_gate(self, name: str) -> bool:
+        return any(isinstance(each, tree.GateDefinition) and each.name.text == name for each in self.file.statements)
 
     def body(self) -> list[tree.Node]:
         """Statements in braces, or one without."""
@@ -93,13 +105,20 @@ class StatementParser(ExpressionParser):
 
     def _named(self, first: int) -> tree.Node:
         if self.kinds[first + 1] not in _NOT_AFTER_GATE:
-            if self.texts[first] == "nop" and self.version == 3 and self.kinds[first + 1] != "(":
+            if (
+                self.texts[first] == "nop"
+                and self.version == 3
+                and self.kinds[first + 1] != "("
+                and not self._is_gate("nop")
+            ):
                 return self._pause(first)
             return self._gate_call(first)
         target = self.expression()
         if self.kinds[self.at] in _ASSIGNMENTS:
             operator = self.take()[:-1]
+            self.arithmetic = 3  # in version 2 this is tket's extension, where `^` is an exclusive or
             value = self.value()
+            self.arithmetic = self.version
             self._note_assigned(target)
             return tree.Assignment(self._ended(first), target, operator, value)
         if (
@@ -111,6 +130,25 @@ class StatementParser(ExpressionParser):
             return self._gate_call(first)
         return tree.Evaluation(self._ended(first), target)
 
+    def _evaluation(self, first: int) -> tree.Node:
+        self.at = first
+        if self.version == 2:
+            raise self.unexpected("a statement")
+        value = self.expression()
+        return tree.Evaluation(self._ended(first), value)
+
+    def _power(self, first: int) -> tree.Node:
+        """The modifier has one argument, and the function has two."""
+        self.at += 1
+        arguments = self.enclosed("(", self.expression, ")")
+        self.at = first
+        return self._evaluation(first) if len(arguments) == 2 else self._gate_call(first)
+
+    def _typed(self, first: int) -> tree.Node:
+        self.scalar_type()
+        is_cast, self.at = self.kinds[self.at] == "(", first
+        return self._evaluation(first) if is_cast else self._declaration(first)
+
     def _gate_call(self, first: int) -> tree.Node:
         modifiers = []
         while self.kinds[start := self.at] in _MODIFIERS:
@@ -120,9 +158,15 @@ class StatementParser(ExpressionParser):
             modifiers.append(tree.Modifier(self.span(start), word, argument))
             self.expect("@")
         name = self.name()
-        angles = self.enclosed("(", self.expression, ")") if self.kinds[self.at] == "(" else []
-        if self.kinds[self.at] == "[":
-            self.size()
+        angles = []
+        if self.kinds[self.at] == "(":
+            argument_of = self.label_or_expression if name.text in self.file.labelled else self.expression
+            angles = self.enclosed("(", argument_of, ")")
+        if self.kinds[self.at] in _NOT_AFTER_GATE:
+            if self.kinds[self.at] == "[" and name.text not in self.file.subroutines:
+                self.timing()
+            elif self.version == 3 and not modifiers:  # as in `f(x) + 1;`
+                return self._evaluation(first)
         qubits = self._qubits()
         return tree.GateCall(self._ended(first), modifiers, name, angles, qubits)
 
@@ -150,7 +194,7 @@ class StatementParser(ExpressionParser):
 
     def _pause(self, first: int) -> tree.Node:
         if self.take() == "delay":
-            self.size()
+            self.timing()
         # A scheduled circuit has a delay on every qubit of its device, and those need no place in the register.
         used, self.file.physical_qubits = self.file.physical_qubits, set()
         qubits = [each for each in self._qubits() if not isinstance(each, tree.PhysicalQubit)]
@@ -171,9 +215,13 @@ class StatementParser(ExpressionParser):
         return tree.Declaration(self.span(first), "", declared, name)
 
     def _declaration(self, first: int) -> tree.Node:
+        if self.kinds[first : first + 2] == ["qubit", PHYSICAL]:  # an early draft declared physical qubits
+            return self._pause(first)
         qualifier = self.take() if self.kinds[first] in ("const", "input", "output") else ""
         declaration = self._parameter()
         declaration.qualifier = qualifier
+        if qualifier == "input" and isinstance(declared := declaration.type, tree.ScalarType):
+            self.file.time_units.update(["unknown"] * (declared.kind == "duration"))
         if qualifier == "const" or (qualifier != "input" and self.kinds[self.at] == "="):
             self.expect("=")
             declaration.value = self.value()
@@ -195,19 +243,46 @@ class StatementParser(ExpressionParser):
         angles = self.enclosed("(", self.name, ")") if self.kinds[self.at] == "(" else []
         qubits = self.listed(self.name, "{", ";")
         if opaque:
+            if _DELAY.fullmatch(name.text) and len(qubits) == 1:
+                self.file.delays.add(name.text)
             return tree.GateDefinition(self._ended(first), name, angles, qubits, None)
-        return tree.GateDefinition(self.span(first), name, angles, qubits, self._braced_body())
+        span, opener = self.span(first), self.at
+        body = self._braced_body()
+        if angles and {angle.text for angle in angles}.isdisjoint(self.texts[opener : self.at]):
+            self.file.labelled.add(name.text)
+        return tree.GateDefinition(span, name, angles, qubits, body)
+
+    def _extern(self, first: int) -> tree.Node:
+        """Its types do not matter, since it cannot be called."""
+        self.at += 1
+        name = self.name()
+        self.enclosed("(", self._pass_type, ")")
+        if self.accept("->"):
+            self._pass_type()
+        return tree.Extern(self._ended(first), name)
+
+    def _pass_type(self) -> None:
+        if self.accept("complex"):
+            if self.kinds[self.at] == "[":
+                self.enclosed("[", self.scalar_type, "]")
+        elif self.accept("creg"):
+            self.size()
+        else:
+            self.declared_type()
+        self.accept(NAME)
 
     def _subroutine(self, first: int) -> tree.Node:
         self.at += 1
         name = self.name()
+        self.file.subroutines.add(name.text)
+        self.file.labelled.discard(name.text)
         parameters = self.enclosed("(", self._parameter, ")")
         result = self.scalar_type() if self.accept("->") else None
         return tree.Subroutine(self.span(first), name, parameters, result, self._braced_body())
 
     def _scope(self, first: int) -> tree.Node:
         if self.accept("box"):
-            self.size()
+            self.timing()
         return tree.Scope(self.token_span(first), self._braced_body())
 
     def _if(self, first: int) -> tree.Node:
@@ -222,14 +297,7 @@ class StatementParser(ExpressionParser):
         declared = tree.ScalarType(self.token_span(first), "int", None) if untyped else self.scalar_type()
         name = self.name()
         self.expect("in")
-        opener = self.at
-        if self.accept("["):
-            values = self.index()
-            if not isinstance(values, tree.Range):
-                raise self.unexpected("`:`, as in `[0:3]`")
-            self.close("]", opener)
-        else:
-            values = self.value()
+        values = self.members() if self.kinds[self.at] == "[" else self.value()
         assigned = self.file.assigned
         earlier = name.text in assigned
         assigned.discard(name.text)
@@ -281,9 +349,12 @@ class StatementParser(ExpressionParser):
 _STATEMENTS: dict[str, Callable[[StatementParser, int], tree.Node]] = {
     NAME: StatementParser._named,
     **dict.fromkeys(_MODIFIERS, StatementParser._gate_call),
-    **dict.fromkeys(
-        (*SCALAR_KINDS, "qreg", "creg", "qubit", "array", "const", "input", "output"), StatementParser._declaration
-    ),
+    "pow": StatementParser._power,
+    **dict.fromkeys(SCALAR_KINDS, StatementParser._typed),
+    **dict.fromkeys(("qreg", "creg", "qubit", "array", "const", "input", "output"), StatementParser._declaration),
+    **dict.fromkeys(_EXPRESSION_STARTS, StatementParser._evaluation),
+    PRAGMA: StatementParser.pragma,
+    "extern": StatementParser._extern,
     **dict.fromkeys(("barrier", "delay"), StatementParser._pause),
     **dict.fromkeys(("gate", "opaque"), StatementParser._gate_definition),
     **dict.fromkeys(("box", "{"), StatementParser._scope),

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 
+from ....vm.diagnostics.errors import Diagnostic
 from ....vm.diagnostics.source import Span
 
 
@@ -24,7 +25,9 @@ class BitString(Node):
 
 @dataclass(slots=True, eq=False)
 class Duration(Node):
-    """A time such as `10ns`. Nothing decays in a simulation, so its value is not kept."""
+    """In nanoseconds, or else in `dt`."""
+
+    value: float
 
 
 @dataclass(slots=True, eq=False)
@@ -49,6 +52,7 @@ class Chain(Node):
 
     first: Node
     links: list[tuple[str, Node]]
+    real: bool = False  # as in version 2, where only an assignment computes on integers
 
 
 @dataclass(slots=True, eq=False)
@@ -70,9 +74,12 @@ class ScalarType(Node):
 
 @dataclass(slots=True, eq=False)
 class ArrayType(Node):
+    """With `#dim`, there is a number of `dimensions` and no `shape`."""
+
     element: ScalarType
     shape: list[Node]
     writable: bool
+    dimensions: Node | None = None
 
 
 @dataclass(slots=True, eq=False)
@@ -124,6 +131,8 @@ class Measure(Node):
 class Library(Node):
     """The `include` of a built-in file."""
 
+    name: str
+
 
 @dataclass(slots=True, eq=False)
 class Declaration(Node):
@@ -169,6 +178,19 @@ class GateCall(Node):
     name: Name
     angles: list[Node]
     qubits: list[Node]
+
+
+@dataclass(slots=True, eq=False)
+class Unitary(Node):
+    """Braket's pragma. The first qubit is the most significant."""
+
+    rows: list[list[complex]]
+    qubits: list[Node]
+
+
+@dataclass(slots=True, eq=False)
+class Extern(Node):
+    name: Name
 
 
 @dataclass(slots=True, eq=False)
@@ -254,4 +276,13 @@ class File:
     assigned: set[str] = field(default_factory=set)  # every name that is assigned to or aliased, in any scope
     physical_qubits: set[int] = field(default_factory=set)
     measures: bool = False  # or resets
+    first_measurement: Span | None = None
     has_end: bool = False
+    subroutines: set[str] = field(default_factory=set)
+    calling: set[Node] = field(default_factory=set)  # the statements whose own expressions call a subroutine
+    labelled: set[str] = field(default_factory=set)  # the gates whose bodies use none of their parameters
+    delays: set[str] = field(default_factory=set)  # Qiskit's opaque gates of that kind
+    # What durations are made of: "ns", "dt", and "unknown" for those that a device's scheduler chooses.
+    time_units: set[str] = field(default_factory=set)
+    is_braket: bool = False  # by its pragmas
+    warnings: list[Diagnostic] = field(default_factory=list)

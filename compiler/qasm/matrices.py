@@ -1,0 +1,2 @@
+def matrix_gate(*a):
+    raise NotImplementedError

@@ -1,0 +1,80 @@
+"""Which qubits get a wire. A device has more than can be simulated, so a file that measures holds those it uses."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from dataclasses import fields
+from functools import cached_property
+from itertools import count
+
+from ....vm.bytecode.qubits import PHYSICAL, Declared
+from ...core import Const
+from ..syntax import tree
+from . import positions
+from .positions import Positions
+
+# A register up to this wide costs little, and keeps its idle qubits for drawings and the debugger.
+_ALWAYS_WHOLE = 10
+_NO_WIRE = -1
+_WITHOUT_WIRES = (tree.Pause, tree.GateDefinition)
+
+
+class Wires:
+    def __init__(self, file: tree.File) -> None:
+        self._file = file
+        self.declared: list[Declared] = []
+        self.qubits = 0  # that are declared
+        used = file.physical_qubits
+        self.physical = {number: wire if file.measures else number for wire, number in enumerate(sorted(used))}
+        if used:
+            size = max(used) + 1
+            self.declared.append(Declared(PHYSICAL, size, False, tuple(n for n in range(size) if n not in used)))
+        # Qubits may be declared after the first gates, so this one constant grows until lowering ends.
+        self.width = Const(max(self.physical.values(), default=-1) + 1)
+
+    def declare(self, name: str, size: int, lone: bool) -> Positions:
+        first = int(self.width.value)
+        idle: tuple[int, ...] = ()
+        if self._file.measures and size > _ALWAYS_WHOLE:
+            whole, members = self._uses
+            idle = () if name in whole else tuple(index for index in range(size) if index not in members[name])
+        self.declared.append(Declared(name, size, lone, idle))
+        self.qubits += size
+        self.width.value = end = first + size - len(idle)
+        if not idle:
+            return positions.constant(range(first, end), lone)
+        wires, used = count(first), self._uses[1][name]
+        return positions.constant([next(wires) if index in used else _NO_WIRE for index in range(size)])
+
+    @cached_property
+    def _uses(self) -> tuple[set[str], defaultdict[str, set[int]]]:
+        """The names that stand anywhere but in a pause: alone or with any index, and with each literal index."""
+        whole: set[str] = set()
+        members: defaultdict[str, set[int]] = defaultdict(set)
+        delays = self._file.delays
+        pending: list[object] = list(self._file.statements)
+        while pending:
+            node = pending.pop()
+            if type(node) is tree.GateCall and not node.modifiers and node not in self._file.calling:
+                for operand in node.qubits if node.name.text not in delays else ():
+                    if type(operand) is tree.Member:
+                        members[operand.register].add(operand.index)
+                    else:
+                        pending.append(operand)
+                pending += [angle for angle in node.angles if type(angle) is not tree.Number]
+            elif type(node) is tree.Member:
+                members[node.register].add(node.index)
+            elif type(node) is tree.Name:
+                whole.add(node.text)
+            elif type(node) is tree.Declaration:
+                pending.append(node.value)
+            elif type(node) is tree.Unitary:
+                pending += node.qubits
+            elif isinstance(node, (list, tuple)):
+                pending += node
+            elif isinstance(node, tree.Node) and (type(node) not in _WITHOUT_WIRES or node in self._file.calling):
+                pending += [getattr(node, name) for name in _PARTS[type(node)]]
+        return whole, members
+
+
+_PARTS = {kind: [each.name for each in fields(kind) if each.name != "span"] for kind in tree.Node.__subclasses__()}
