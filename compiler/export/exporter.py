@@ -6,7 +6,8 @@ from collections.abc import Sequence
 from typing import Any
 
 from ...vm.bytecode.qubits import Declared
-from ...vm.circuits.graph import Node
+from ...vm.circuits.graph import MATRIX_KINDS, Node, Table
+from ...vm.circuits.matrices import in_standard_gates
 from ...vm.diagnostics.errors import Diagnostic
 from ..core import Unit
 from ..depth import deep
@@ -29,6 +30,9 @@ def circuit_qasm(circuit: Node, version: int, qubits: Sequence[Declared] = ()) -
     if version not in (2, 3):
         raise messages.BAD_VERSION.error(None, given=repr(version))
     version = int(version)
+    if isinstance(circuit, Table) and circuit.kind in MATRIX_KINDS:
+        # All alone, it needs no definition.
+        circuit = in_standard_gates(circuit)
     names = Names(version, qubits, all_wires=True)
     definitions = Definitions([circuit], version, names, keep_phase=version == 3)
     statements = definitions.statements(circuit, names.qubit)

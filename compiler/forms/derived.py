@@ -4,22 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from ...vm.circuits.gates import PAULI_GATES
 from ...vm.datatypes import NUMBERS
-from ...vm.diagnostics.errors import InputError, Message
 from ...vm.diagnostics.source import Span
 from ...vm.primitives.table import PRIMITIVES
 from ..core import App, Block, Const, Do, For, If, Lam, Name, New, Prim, Rec, Step, Term, Val, Var
 
 ZERO, ONE = Const(0), Const(1)
-
-JOINED_REGISTERS = Message(
-    "E0339",
-    InputError,
-    "`++` joins lists, and here it has registers",
-    hint="a view of one register lists its wires, as in `r[0..2, 5]`",
-    cause="The operands of `++` are registers, or nothing says that they are lists.",
-    remedy="Use a view. If they are lists, annotate one, as in `(xs : List Nat)`.",
-)
 
 _COMPARISONS = {"==": "eq", "!=": "ne", "<": "lt", "<=": "le", ">": "gt", ">=": "ge"}
 OPERATOR_PRIMITIVES = _COMPARISONS | {
@@ -51,7 +42,7 @@ def binary(operator: str, type_: str, left: Term, right: Term, span: Span) -> Te
         same = Prim("same", (left, right), span)
         return same if operator == "==" else Prim("eq", (same, ZERO), span)
     if operator == "++" and type_ == "qVar":
-        raise JOINED_REGISTERS.error(span)
+        return Prim("join_views", (left, right), span)
     return Prim(overloaded(OPERATOR_PRIMITIVES[operator], type_), (left, right), span)
 
 
@@ -85,6 +76,14 @@ def fixed_point(function: Term, arguments: Sequence[Term], span: Span) -> Term:
         body = App(function, (Var(name, span),), span)
     itself = Var(name, span)
     return Block((Rec(((name, body),)),), App(itself, tuple(arguments), span) if arguments else itself)
+
+
+def pauli_product(letters: str, span: Span) -> Term:
+    """As a balanced tree, so that a long one is not deep."""
+    if len(letters) < 2:
+        return Prim("gate", (), span, PAULI_GATES[letters]) if letters else Prim("idle", (ZERO,), span)
+    half = len(letters) // 2
+    return Prim("parallel", (pauli_product(letters[:half], span), pauli_product(letters[half:], span)), span)
 
 
 def table(kind: str, widths: Sequence[Term], function: Term, span: Span) -> Term:

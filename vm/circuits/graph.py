@@ -12,7 +12,8 @@ from .gates import GATES, Gate
 if TYPE_CHECKING:
     import numpy as np
 
-TableKind = Literal["oracle", "phase_oracle", "permutation"]
+TableKind = Literal["oracle", "phase_oracle", "permutation", "unitary", "prepare", "blocks"]
+MATRIX_KINDS = ("unitary", "prepare")
 
 
 class Node:
@@ -30,7 +31,7 @@ class Node:
         places = {node: place for place, node in enumerate(parts_first(self))}
         rows = []
         for node in places:
-            fields = {name: getattr(node, name) for name in ("width", "size", *node.__slots__)}
+            fields = {name: getattr(node, name) for name in ("width", "size", *node.__slots__) if name != "__weakref__"}
             if isinstance(node, Single):
                 fields["gate"] = node.gate.number
             rows.append((type(node), [places[part] for part in node.parts], fields))
@@ -49,10 +50,11 @@ class Single(Node):
 class Table(Node):
     """`values[x]` is `f x` for each `x` of `inputs` bits, in an unsigned type; a phase oracle holds 0 or 1.
 
-    Only an oracle has `outputs`, its last wires.
+    An oracle's `outputs` are its last wires. The `values` of `unitary` and `prepare` are the complex matrix and unit
+    vector. No circuit holds `blocks`, into which a state takes those two: `values[x]` is a matrix on the `outputs`.
     """
 
-    __slots__ = ("kind", "inputs", "outputs", "values")
+    __slots__ = ("kind", "inputs", "outputs", "values", "__weakref__")
 
     def __init__(self, kind: TableKind, inputs: int, outputs: int, values: np.ndarray) -> None:
         super().__init__(inputs + outputs, 1)
@@ -60,6 +62,17 @@ class Table(Node):
         self.inputs = inputs
         self.outputs = outputs
         self.values = values
+
+
+class Rotation(Node):
+    """exp(-i `angle` P/2), for the Pauli product P that has one of the `letters` IXYZ on each wire."""
+
+    __slots__ = ("angle", "letters")
+
+    def __init__(self, angle: float, letters: str) -> None:
+        super().__init__(len(letters), 1)
+        self.angle = angle
+        self.letters = letters
 
 
 class Idle(Node):

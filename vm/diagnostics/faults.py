@@ -138,6 +138,60 @@ WIRE_TWICE = Message(
     cause="A view or the list of a `place` names one wire twice, as `r[i, j]` does when `i` equals `j`.",
     remedy="Make the wires distinct, or skip that case with `when i != j`.",
 )
+QUBIT_TWICE = Message(
+    "E0527",
+    RunError,
+    "{qubit} is on both sides of `++`",
+    cause="Two views that share a qubit were joined, perhaps because one register was passed for two parameters.",
+    remedy="Give views that do not overlap.",
+)
+MEASURED_IN_FUNCTOR = Message(
+    "E0528",
+    RunError,
+    "cannot {verb} {registers} inside {functor}",
+    hint="only gates can be undone, controlled or made a circuit; an argument that measures needs a `val` outside",
+    cause="The command of `adjoint`, `controlled` or `circuit`, or the first of `within`, measures or resets.",
+    remedy="Measure before or after it, or in the second command of a `within`.",
+)
+CONTROL_TOUCHED = Message(
+    "E0529",
+    RunError,
+    "{qubit} is a control of `controlled`, so its command may not use it",
+    cause="The command of `controlled r` applies a gate to a qubit of `r`, or takes it as a control again.",
+    remedy="Copy the control into a scratch qubit, or leave that qubit out of `r`.",
+)
+FOREIGN_REGISTER = Message(
+    "E0530",
+    RunError,
+    "{register} is used inside {functor}, which has only its own wires",
+    hint="a circuit has no scratch; give it more wires, or keep the procedure and use `adjoint` and `controlled`",
+    cause="The procedure of `circuit n p` applies a gate to any register but its argument, even one that it makes.",
+    remedy=SEE_HINT,
+)
+DIRTY_SCRATCH = Message(
+    "E0531",
+    RunError,
+    "the scratch register{register}, made{place}, is not back at |0…0⟩ when it ends",
+    hint="undo what was done to it, as `within A B` undoes `A`",
+    cause="A register that is made inside `adjoint`, `controlled` or the first command of `within` ends in another "
+    "state, with a probability above 1e-16, or 1e-8 in single precision.",
+    remedy="Undo the gates on it before it ends, or make it outside.",
+)
+NOT_PAULI = Message(
+    "E0532",
+    RunError,
+    "a Pauli product has only `X`, `PauliY` and `Z`, but this has {found}",
+    hint='write one as `X || Id || Z`, or as `pauli "XIZ"`',
+    cause="The circuit for `rotation` or `measure_pauli` has another gate, a control, or two gates on a wire.",
+    remedy=SEE_HINT,
+)
+PAULI_WIDTH = Message(
+    "E0533",
+    RunError,
+    "the Pauli product has width {width}, and the register has width {qubits}",
+    cause="`measure_pauli` was given a product and a register of different widths.",
+    remedy="Pad the product with `Id`, or measure a view.",
+)
 PLACE_MISMATCH = Message(
     "E0513",
     RunError,
@@ -166,6 +220,41 @@ NOT_A_BIJECTION = Message(
     cause="In `permutation n f`, two inputs have the same value, so the circuit would not be unitary.",
     remedy="Make `f` one-to-one on all 2^n inputs, mapping unused ones to themselves. "
     "`oracle` takes a function that is not.",
+)
+NOT_A_POWER_OF_TWO = Message(
+    "E0540",
+    RunError,
+    "`{kind}` has {length:,} {parts}, which is no power of two",
+    cause="A matrix on n wires has 2^n rows, and a state of n wires has 2^n amplitudes.",
+    remedy="Pad a state with zeros, and a matrix with an identity block.",
+)
+NOT_SQUARE = Message(
+    "E0541",
+    RunError,
+    "the matrix is not square: it has {rows:,} row(s), and row {row} has length {length:,}",
+    cause="A row given to `unitary` is longer or shorter than the list of rows. Rows are counted from 0.",
+    remedy="Give each row one entry for each row. A complex entry is one pair, `(re, im)`.",
+)
+NOT_UNITARY = Message(
+    "E0542",
+    RunError,
+    "the matrix is not unitary: U†U differs from the identity by {distance:.3g}, and {tolerance:g} is allowed",
+    cause="The columns given to `unitary` are not orthonormal. A factor may be missing, or digits.",
+    remedy="Compute the entries, as in `1 / sqrt 2`, or write them with at least seven decimals.",
+)
+ZERO_AMPLITUDES = Message(
+    "E0543",
+    RunError,
+    "every amplitude is 0, so `prepare` cannot normalise them",
+    cause="The zero vector is no state.",
+    remedy="Give at least one amplitude that is not 0.",
+)
+MATRIX_TOO_WIDE = Message(
+    "E0544",
+    LimitError,
+    "this `{kind}` needs {wires} wires, and the limit is {limit}",
+    cause="The list given to `unitary` or `prepare` is too long.",
+    remedy="Build the circuit from smaller parts.",
 )
 
 WRONG_WIDTH = Message(
