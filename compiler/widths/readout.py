@@ -219,7 +219,7 @@ class _Evaluator:
                 return operands[0]() or operands[1]()
             case "parallel":
                 return _combined("add", operands[0](), operands[1]())
-            case "place" | "repeat" | "rotation":
+            case "place" | "repeat" | "rotation" | "power":
                 return operands[term.op != "place"]()
             case "view":
                 return _wire_count(term.detail, operands[1:])

@@ -242,6 +242,7 @@ PAULI_BASIS = _declare(
 )
 UNITARY = _declare(152, "UNITARY", "out in", PYTHON, GOES_ON, "`unitary b`, whose entries are Reals or pairs of them")
 PREPARE = _declare(153, "PREPARE", "out in", PYTHON, GOES_ON, "`prepare b`, whose entries are Reals or pairs of them")
+POWER = _declare(154, "POWER", "out in in", PYTHON, GOES_ON, "The circuit `c` to the Real power `b`.")
 
 MEASUREMENTS = (MEAS, MEASURE)
 RANDOM_CHOICES = (CHANCE, PICK)

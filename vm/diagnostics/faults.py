@@ -256,6 +256,13 @@ MATRIX_TOO_WIDE = Message(
     cause="The list given to `unitary` or `prepare` is too long.",
     remedy="Build the circuit from smaller parts.",
 )
+ROOT_TOO_WIDE = Message(
+    "E0545",
+    LimitError,
+    "a fractional power needs the matrix of this gate of {wires} wires, and the limit is {limit}",
+    cause="OpenQASM's `pow` with an exponent that is not whole is applied to a very wide gate.",
+    remedy="Write the root as gates. Controls that are given with `ctrl @` do not count.",
+)
 
 WRONG_WIDTH = Message(
     "W0520",

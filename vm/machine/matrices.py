@@ -1,4 +1,4 @@
-"""The instructions `UNITARY` and `PREPARE`, which read lists of Reals or of pairs of them."""
+"""The instructions `UNITARY` and `PREPARE`, which read lists of Reals or of pairs of them, and `POWER`."""
 
 from __future__ import annotations
 
@@ -35,6 +35,16 @@ def build_matrix(machine: Execution, row: list[int]) -> None:
     except Undefined as undefined:
         raise undefined.error(None) from None
     machine.set_slot(row[1], leaf)
+
+
+def build_power(machine: Execution, row: list[int]) -> None:
+    from ..states.powers import power
+
+    exponent = machine.heap.number(machine.slot(row[2]), "Real")
+    try:
+        machine.set_slot(row[1], power(float(exponent), machine.heap.circuit(machine.slot(row[3]))))
+    except Undefined as undefined:
+        raise undefined.error(None) from None
 
 
 def _entries(words: np.ndarray, heap: np.ndarray) -> np.ndarray:

@@ -21,7 +21,7 @@ from .core.qubits import circuit_walk, gate_application
 from .core.qubits.measurement import flip, measured_bit
 from .dumps import dump_lines
 from .execution import Execution
-from .matrices import build_matrix
+from .matrices import build_matrix, build_power
 from .storage.data_objects import items_of
 from .storage.heap import Damaged
 from .storage.tiers import count_big_number
@@ -208,5 +208,6 @@ HANDLERS: dict[int, Callable[[Execution, Row], int | None]] = {
     op.TABLE_SIZE: lambda machine, row: machine.set_slot(row[1], table_size(machine.nat(row[2]))),
     op.UNITARY: build_matrix,
     op.PREPARE: build_matrix,
+    op.POWER: build_power,
     **dict.fromkeys(_TABLES, _table),
 }

@@ -123,6 +123,8 @@ ARITHMETIC = (
     _function(65, "rsub", _REAL_2, "{} - {}", operator.sub, None, _SOMETIMES, _linear, None),
     _function(66, "rmul", _REAL_2, "{} * {}", operator.mul, None, _SOMETIMES, _linear, None),
     _function(67, "rdiv", _REAL_2, "{} / {}", meanings.divide, operator.truediv, _SOMETIMES, _linear, None),
+    _function(155, "rmod", _REAL_2, "{} % {}", meanings.real_remainder, fast_paths.real_remainder, _SOMETIMES, _linear,
+              None),
     _function(68, "rpow", _REAL_2, "({}) ** ({})", math.pow, math.pow, _SOMETIMES, _linear, None),
     _function(69, "rneg", _REAL_1, "-{}", operator.neg, operator.neg, _NEVER, _linear, None),
     _function(138, "rabs", _REAL_1, "abs ({})", abs, abs, _NEVER, _linear, None),

@@ -113,6 +113,10 @@ def divide(left: float, right: float) -> float:
     return left / _divisor(right)
 
 
+def real_remainder(left: float, right: float) -> float:
+    return math.fmod(left, _divisor(right))
+
+
 def bits_of_real(real: float) -> int:
     return struct.unpack("<Q", struct.pack("<d", real))[0]
 

@@ -73,6 +73,7 @@ _OTHERS = (
     _quick("place", "Nat -> Nat... -> circ -> circ", _SOMETIMES, None, None),
     _quick("view", "qVar -> Nat... -> qVar", _SOMETIMES, None, None),
     _quick("join_views", "qVar -> qVar -> qVar", _SOMETIMES, operator.add, None),
+    _slow("power", "Real -> circ -> circ"),
     _slow("rotation", "Real -> circ -> circ", "`rotation θ P` is exp(-iθP/2), for a Pauli product `P`."),
 
     # The first gives 2^n, or refuses so wide a table. The others take widths, and the array of a function's values.

@@ -16,6 +16,7 @@ from ....vm.diagnostics.wording import brief_text
 from ....vm.primitives.matrices import checked_leaf
 from ....vm.primitives.record import Undefined
 from ....vm.resources import limits
+from ....vm.states.powers import power
 from .matrices import entries_of
 
 TABLES = ("oracle", "phase_oracle", "permutation")
@@ -28,6 +29,7 @@ _KINDS: dict[str, Any] = {
     "idle": graph.Idle,
     "copies": graph.Copies,
     "repeat": graph.Repeat,
+    "power": power,
 }
 BUILDERS = frozenset([*_KINDS, *TABLES, *MATRIX_KINDS, "gate", "place"])
 
