@@ -201,8 +201,6 @@ def _on_floats(operator: str, left: Value, right: Value, span: Span) -> Value:
         return Value(BOOL, op("r" + _COMPARISONS[operator], a, b))
     if operator == "**":
         result = reals.power(a, b, span)
-    elif operator == "%":
-        result = reals.remainder(a, b, span)
     else:
         result = op("r" + _ARITHMETIC[operator], a, b, span=span)
     return convert(Value(FLOAT, result), type, span)

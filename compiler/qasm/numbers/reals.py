@@ -35,15 +35,6 @@ def _snap(real: Term, large: float) -> Term:
     return op("rsub", op("radd", real, large), large)
 
 
-def remainder(left: Term, right: Term, span: Span) -> Term:
-    """It has the sign of `left`, like C's `fmod`."""
-
-    def rest(x: Term, y: Term) -> Term:
-        return op("rsub", x, op("rmul", y, op("ireal", truncate(op("rdiv", x, y, span=span)))))
-
-    return shared(rest, left, right)
-
-
 def power(base: Term, exponent: Term, span: Span) -> Term:
     return op("rpow", base, exponent, span=span)
 
