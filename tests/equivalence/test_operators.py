@@ -59,9 +59,9 @@ def test_the_default_says_what_it_compared(equiv_texts):
 @pytest.mark.parametrize(
     ("text", "said"),
     [
-        (HEADS[2] + "measure q[0] -> c[0];\nh q[0];", ["qubit 0 after it is measured", "b.qasm:5:", "b.qasm:4:"]),
-        (HEADS[3] + "c[1] = measure q[1];\nctrl @ z q[1], q[0];", ["qubit 1 after it is measured", "b.qasm:5:"]),
-        (HEADS[2] + "h q;\nreset q[1];", ["resets qubit 1", "b.qasm:5:"]),
+        (HEADS[2] + "measure q[0] -> c[0];\nh q[0];", ["q[0] after it is measured", "b.qasm:5:", "b.qasm:4:"]),
+        (HEADS[3] + "c[1] = measure q[1];\nctrl @ z q[1], q[0];", ["q[1] after it is measured", "b.qasm:5:"]),
+        (HEADS[2] + "h q;\nreset q[1];", ["resets q[1]", "b.qasm:5:"]),
         (HEADS[2] + "measure q[0] -> c[0];\nif (c == 1) x q[1];", ["decides whether", "b.qasm:5:"]),
         ("qnew r[2] in while (r <| H || H; measure r) do skip", ["how often this loop runs", "b.iqu:1:"]),
         ("(qnew a[1] in measure a) +\n(qnew b[1] in measure b)", ["uses its qubits again", "b.iqu:2:"]),

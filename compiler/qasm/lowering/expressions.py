@@ -365,7 +365,11 @@ def _indices(context: Context, node: tree.Node, size: int | Term) -> Positions |
 
 
 def _position(context: Context, node: tree.Node, size: int | Term) -> Term:
-    return context.code.bind(positions.checked(integer(context, node), size, node.span))
+    index = integer(context, node)
+    position = context.code.bind(positions.checked(index, size, node.span))
+    if context.in_loop:
+        context.ledger.indices[position] = index.term
+    return position
 
 
 def _concatenation(context: Context, node: tree.Concatenation) -> Meaning:

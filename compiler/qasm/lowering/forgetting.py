@@ -11,7 +11,7 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from ... import core
-from ...core import SKIP
+from ...core import SKIP, Term
 from ..code import Code
 from ..numbers.terms import op
 from ..numbers.values import Value
@@ -29,11 +29,14 @@ class Use(NamedTuple):
     written: int = 0
     replaced: int = 0
     step: core.Do | None = None  # of a measurement, the step that only stores it; in a loop, room for one more
+    index: Term | None = None  # the name whose value is the position of its one bit
+    ends_round: bool = False  # it is only room to clear that bit, which the loop is done with
 
 
 class Ledger:
     def __init__(self, top: Code) -> None:
         self.uses: list[Use] = []  # of the statement that is being lowered
+        self.indices: dict[int | Term, Term] = {}  # for a position in a loop, the index that it was checked from
         self._top = top
         self._registers: set[Cell] = set()
         self._statements: list[tuple[int, list[Use]]] = []  # each with the number of steps up to its end
@@ -47,7 +50,7 @@ class Ledger:
         self._registers -= {cell for cell, _, _ in self._masks(place)}
 
     def read(self, place: Cell | Bits) -> None:
-        self.uses += [Use(cell, read=mask) for cell, mask, _ in self._masks(place)]
+        self.uses += [Use(cell, read=mask, index=self._index(place)) for cell, mask, _ in self._masks(place)]
 
     def wrote(self, place: Cell | Bits, code: Code, in_loop: bool) -> None:
         is_sure = code is self._top and not code.jumps
@@ -55,7 +58,17 @@ class Ledger:
             room = core.Do(SKIP) if in_loop else None
             if room:
                 code.step(room)
-            self.uses.append(Use(cell, written=mask, replaced=mask * (is_sure and is_exact), step=room))
+            self.uses.append(
+                Use(cell, written=mask, replaced=mask * (is_sure and is_exact), step=room, index=self._index(place))
+            )
+
+    def end_round(self, first_use: int, index: Term, code: Code) -> None:
+        """Of a top-level loop in which `index` is never negative, and never the same twice."""
+        uses = self.uses[first_use:]
+        others = {use.cell for use in uses if use.index is not index}
+        for cell in dict.fromkeys(use.cell for use in uses if use.cell not in others):
+            code.step(room := core.Do(SKIP))
+            self.uses.append(Use(cell, step=room, index=index, ends_round=True))
 
     def measured(self, cell: Cell, start: int, width: int) -> None:
         """The last step at the top level has stored an outcome in these bits."""
@@ -81,7 +94,9 @@ class Ledger:
             needed, stale = dict(after), dict.fromkeys(after, 0)
             for use in uses:
                 needed[use.cell] |= use.read
-            for cell, read, written, replaced, step in reversed(uses):
+            for cell, read, written, replaced, step, index, ends_round in reversed(uses):
+                if step and index and ends_round and (dead := _all(cell) & ~after[cell]):
+                    step.term = _keeping(cell, op("bxor", _all(cell), op("band", op("shl", 1, index), dead)))
                 if step and replaced and not replaced & live[cell]:
                     dropped.add(step)
                     continue
@@ -96,6 +111,9 @@ class Ledger:
             steps[:] = [
                 each for at, step in enumerate(steps) for each in (*added.get(at, ()), step) if each not in dropped
             ]
+
+    def _index(self, place: Cell | Bits) -> Term | None:
+        return self.indices.get(place.members[0][1]) if isinstance(place, Bits) and place.single else None
 
     def _masks(self, place: Cell | Bits) -> Iterator[tuple[Cell, int, bool]]:
         """Each register that it has bits of, which those may be, and whether they are just those."""
@@ -116,5 +134,5 @@ def _all(cell: Cell) -> int:
     return (1 << cell.type.width) - 1
 
 
-def _keeping(cell: Cell, mask: int) -> core.Term:
+def _keeping(cell: Cell, mask: int | Term) -> Term:
     return cell.write(op("band", cell.read(), mask))

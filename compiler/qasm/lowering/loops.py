@@ -13,7 +13,7 @@ from ..numbers import signed
 from ..numbers.casts import truth
 from ..numbers.terms import choose, constant_integer, fail, op, pick, shared, term
 from ..numbers.values import BIT, INT, Type, Value
-from ..symbols.places import Array, Slice
+from ..symbols.places import Array, Cell, Slice
 from ..symbols.scope import wrong_kind
 from ..syntax import tree
 from . import assignments, expressions
@@ -44,8 +44,11 @@ def while_loop(context: Context, node: tree.While) -> None:
 
 
 class _Values(NamedTuple):
+    """With `bits`, they are different Nats that are at most so wide."""
+
     size: Term
     at: Callable[[Term], Value]
+    bits: int = 0
 
 
 def for_loop(context: Context, node: tree.For) -> None:
@@ -53,16 +56,21 @@ def for_loop(context: Context, node: tree.For) -> None:
     values = _values(context, node.values, type)
     rounds = constant_integer(values.size)
 
-    def statements(number: Term) -> None:
-        assignments.bind(
-            context, node.name, type, context.coerce(values.at(number), type, node.values.span), node.assigned
-        )
+    passes_bits_once = context.code is context.top and type.kind in ("int", "uint") and 0 < values.bits < type.width
+
+    def statements(number: Term) -> Cell | Value:
+        first = context.coerce(values.at(number), type, node.values.span)
+        variable = assignments.bind(context, node.name, type, first, node.assigned)
         context.lower(node.body)
+        return variable
 
     def one_round(number: Term) -> None:
+        first_use = len(context.ledger.uses)
         with _in_loop(context):
-            statements(number)
+            variable = statements(number)
         context.code.land("continue")
+        if passes_bits_once and isinstance(variable, Value):
+            context.ledger.end_round(first_use, variable.term, context.code)
 
     if rounds == 0:
         expressions.check_unreachable(context, lambda: _check_body(context, node, type))
@@ -144,7 +152,9 @@ def _range(context: Context, node: tree.Range) -> _Values:
         # The usual case has only Nats, in a type just wide enough.
         snug = Type("uint", max(first, last, 1).bit_length(), True)
         direction = "sub" if stride < 0 else "add"
-        return _Values(size(), lambda number: Value(snug, op(direction, first, op("mul", number, abs(stride)))))
+        return _Values(
+            size(), lambda number: Value(snug, op(direction, first, op("mul", number, abs(stride)))), snug.width
+        )
     # Every value lies between the bounds.
     wide = INT._replace(width=max(each.type.width + (each.type.kind != "int") for each in (given[0], given[2])))
     rounds = choose(op("ne", step, 0), size, lambda: fail("this range has a step of 0", node.span))

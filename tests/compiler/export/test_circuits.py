@@ -87,7 +87,7 @@ def test_larger_tables_and_bare_phases(term):
     [
         (r"oracle 14 1 (\x. popcount x % 2)", 14),
         (r"phase_oracle 14 (\x. x == 16383)", 1),
-        (r"phase_oracle 14 (\x. x != 0)", 1 + 2 * 14 + 1),
+        (r"phase_oracle 14 (\x. x != 0)", 2 + 2 * 14 + 1),
         (r"permutation 12 (\x. (x + 1) % 4096)", 3 * 12),
         (r"permutation 12 (\x. bxor x (x / 2))", 11),
     ],

@@ -19,7 +19,7 @@ def program(tmp_path):
 
 def test_bytecode_is_exported_from_the_sources_that_it_holds(cli, program, tmp_path):
     expected = cli("export", program, "H || T")
-    assert "if (m[0]) { x q[1]; }" in expected.out
+    assert "if (m0 == 1) x q[1];" in expected.out
     cli("compile", program)
     program.unlink()
     (tmp_path / "lib/mend.iqu").unlink()

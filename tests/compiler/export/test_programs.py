@@ -139,13 +139,13 @@ def test_aer_runs_the_examples(export, name, version):
 
 
 def test_teleportation_reads_as_it_would_be_written(export):
-    statements = export(ROOT / "examples/teleport.iqu", "--raw").partition("bit[3] m;\n")[2].splitlines()
-    assert statements[5:] == [
-        "m[0] = measure q[0];",
-        "m[1] = measure q[1];",
-        "if (m[1]) { x q[2]; }",
-        "if (m[0]) { z q[2]; }",
-        "m[2] = measure q[2];",
+    statements = export(ROOT / "examples/teleport.iqu", "--raw").splitlines()
+    assert statements[-5:] == [
+        "m0[0] = measure q[0];",
+        "m1[0] = measure q[1];",
+        "if (m1 == 1) x q[2];",
+        "if (m0 == 1) z q[2];",
+        "m[0] = measure q[2];",
     ]
 
 

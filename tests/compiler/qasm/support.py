@@ -5,6 +5,7 @@ import pytest
 
 import iquvm
 from iquvm.compiler import core, pipeline
+from iquvm.compiler.qasm.reading import Reading
 from iquvm.compiler.terms import subterms
 from iquvm.vm.diagnostics.source import Source
 
@@ -12,8 +13,8 @@ V2 = 'OPENQASM 2.0;\ninclude "qelib1.inc";\n'
 V3 = 'OPENQASM 3.0;\ninclude "stdgates.inc";\n'
 
 
-def unit(text):
-    lowered = pipeline.analyse(Source("test.qasm", text), qasm=True)
+def unit(text, **reading):
+    lowered = pipeline.analyse(Source("test.qasm", text), qasm=True, reading=Reading(**reading))
     names = list(binders(lowered.term))
     assert len(names) == len(set(names)), "two binders share a name"
     return lowered
@@ -33,17 +34,17 @@ def binders(term):
                     yield step.name
 
 
-def program(text, optimise=True):
-    return iquvm.Program(pipeline.assemble(unit(text), optimise=optimise))
+def program(text, optimise=True, **reading):
+    return iquvm.Program(pipeline.assemble(unit(text, **reading), optimise=optimise))
 
 
 def distribution(text, *arguments):
     return dict(program(text).exact(*arguments))
 
 
-def certain(text, *arguments):
+def certain(text, *arguments, **reading):
     """The one value that the program gives, with the optimiser and without."""
-    found = [dict(program(text, optimise).exact(*arguments)) for optimise in (True, False)]
+    found = [dict(program(text, optimise, **reading).exact(*arguments)) for optimise in (True, False)]
     (value,) = found[0]
     assert found == [{value: pytest.approx(1)}] * 2
     return value

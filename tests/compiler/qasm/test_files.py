@@ -2,6 +2,7 @@
 
 import json
 import math
+from contextlib import nullcontext
 from pathlib import Path
 
 import pytest
@@ -11,19 +12,22 @@ from tests import SHARED
 
 from ...expectations import assert_same_distribution, read_expectations
 
-CASES = sorted((Path(__file__).parent / "cases").glob("*.qasm"))
+CASES = sorted((Path(__file__).parent / "cases").rglob("*.qasm"))
 QASMBENCH = sorted((SHARED / "qasmbench").glob("*.qasm"))
 EXAMPLES = SHARED / "openqasm-examples"
 
 needs_examples = pytest.mark.skipif(not EXAMPLES.is_dir(), reason="the specification's examples are not at hand")
 
 
+@pytest.mark.filterwarnings("error::iquvm.ProgramWarning")
 @pytest.mark.parametrize("optimise", [True, False])
 @pytest.mark.parametrize("path", CASES, ids=lambda path: path.stem)
 def test_case(path, optimise):
-    found = iquvm.load(path, optimise=optimise).exact()
-    expected = read_expectations(path.read_text()).distribution
-    assert_same_distribution({str(value): p for value, p in found.items()}, expected)
+    text = path.read_text()
+    expected = read_expectations(text)
+    with pytest.warns(iquvm.ProgramWarning) if expected.warning else nullcontext():
+        found = iquvm.load(path, optimise=optimise, outputs="// compile: --outputs" in text).exact()
+    assert_same_distribution({str(value): p for value, p in found.items()}, expected.distribution)
 
 
 @pytest.mark.parametrize("path", QASMBENCH, ids=lambda path: path.stem)
