@@ -29,7 +29,7 @@ class Use(NamedTuple):
     written: int = 0
     replaced: int = 0
     step: core.Do | None = None  # of a measurement, the step that only stores it; in a loop, room for one more
-    index: Term | None = None  # the name whose value is the position of its one bit
+    subscript: Term | None = None  # the name whose value is the position of its one bit
     ends_round: bool = False  # it is only room to clear that bit, which the loop is done with
 
 
@@ -50,7 +50,7 @@ class Ledger:
         self._registers -= {cell for cell, _, _ in self._masks(place)}
 
     def read(self, place: Cell | Bits) -> None:
-        self.uses += [Use(cell, read=mask, index=self._index(place)) for cell, mask, _ in self._masks(place)]
+        self.uses += [Use(cell, read=mask, subscript=self._index(place)) for cell, mask, _ in self._masks(place)]
 
     def wrote(self, place: Cell | Bits, code: Code, in_loop: bool) -> None:
         is_sure = code is self._top and not code.jumps
@@ -59,16 +59,16 @@ class Ledger:
             if room:
                 code.step(room)
             self.uses.append(
-                Use(cell, written=mask, replaced=mask * (is_sure and is_exact), step=room, index=self._index(place))
+                Use(cell, written=mask, replaced=mask * (is_sure and is_exact), step=room, subscript=self._index(place))
             )
 
     def end_round(self, first_use: int, index: Term, code: Code) -> None:
         """Of a top-level loop in which `index` is never negative, and never the same twice."""
         uses = self.uses[first_use:]
-        others = {use.cell for use in uses if use.index is not index}
+        others = {use.cell for use in uses if use.subscript is not index}
         for cell in dict.fromkeys(use.cell for use in uses if use.cell not in others):
             code.step(room := core.Do(SKIP))
-            self.uses.append(Use(cell, step=room, index=index, ends_round=True))
+            self.uses.append(Use(cell, step=room, subscript=index, ends_round=True))
 
     def measured(self, cell: Cell, start: int, width: int) -> None:
         """The last step at the top level has stored an outcome in these bits."""

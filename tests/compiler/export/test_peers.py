@@ -153,7 +153,8 @@ def test_the_qubit_that_sets_bits_is_a_new_one(export):
 )
 def test_registers_keep_their_names_where_the_version_allows(export, version, qubits, bits):
     text = f"""{V3}qubit[2] Data; qubit[1] s; qubit[50] wide; bit[2] m; bit c0; bit größe;
-    h Data; m = measure Data; if (m == 3) x s; if (measure s[0]) x wide[41]; c0 = measure s[0]; größe = measure wide[41];"""
+    h Data; m = measure Data; if (m == 3) x s; if (measure s[0]) x wide[41];
+    c0 = measure s[0]; größe = measure wide[41];"""
     exported = export(text, version)
     circuit = qasm3.loads(exported) if version == 3 else qasm2.loads(exported, strict=True)
     assert [each.size for each in circuit.qregs] == [2, 1, 50] and "x wide[41];" in exported

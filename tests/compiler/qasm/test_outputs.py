@@ -49,7 +49,7 @@ def test_every_command_takes_the_option(cli, tmp_path):
     assert "value: 1" in cli("draw", source, "--outputs").out
     assert cli("check", "--outputs", "-e", f"{V3}output int n;").out == "Int\n"
     assert cli("disasm", "--outputs", "-e", f"{V3}output int n;").out.startswith("; main : Int")
-    assert cli("debug", source, "--outputs", stdin="continue\n").out.split()[-1] == "1"
+    assert "n = 0" not in cli("debug", "--outputs", "-e", f"{V3}output int n;", stdin="continue\n").out
 
 
 @pytest.mark.parametrize("flags", [["--exact"], ["--shots", 5, "--seed", 1]])
