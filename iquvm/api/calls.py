@@ -40,6 +40,7 @@ Value = int | float | Node
 Argument = Value | str | Text | Json | Python
 
 _INTEGER = re.compile(r"-?[0-9]{1,300}")
+_WIDTH = re.compile(r"[0-9]{1,300}")
 _REAL = re.compile(r"-?[0-9]+(\.[0-9]+)?([eE][-+]?[0-9]+)?")
 
 
@@ -101,8 +102,11 @@ def bind(
 
 
 def applied(unit: Unit, arguments: Sequence[Argument], options: Options) -> Unit:
-    """As `bind`, for what reads a program's term: its data are written into it. It takes no Python function."""
-    from ..compiler.core import App, Block, Prim, Unit, Val
+    """As `bind`, for what reads a program's term: its data are written into it. It takes no Python function.
+
+    A number for a register is the width of one that is made for the call.
+    """
+    from ..compiler.core import App, Block, Const, Name, New, Prim, Step, Unit, Val, Var
     from ..compiler.frontend import elaborate_arguments
     from ..compiler.terms import subterms
 
@@ -112,9 +116,20 @@ def applied(unit: Unit, arguments: Sequence[Argument], options: Options) -> Unit
     has_entries = any(isinstance(each, Prim) and each.op in MATRIX_KINDS for each in subterms(unit.term))
     given, warnings = _given(unit.signature, arguments, options.strict, options, has_entries)
     sources, holes, of_terms = _as_terms(arguments, given, options.strict)
-    terms, result, more = elaborate_arguments(unit.signature, sources)
+    parameters = unit.signature.parameters
+    widths = {
+        place: int(each)
+        for place, (each, (_, kind)) in enumerate(zip(arguments, parameters, strict=True))
+        if kind == "qVar" and isinstance(each, str) and _WIDTH.fullmatch(each)
+    }
+    others = [place for place in range(len(parameters)) if place not in widths]
+    of_others = unit.signature._replace(parameters=tuple(parameters[place] for place in others))
+    terms, result, more = elaborate_arguments(of_others, [sources[place] for place in others])
     check_strict(more, options.strict)
-    steps = []
+    steps: list[Step] = []
+    for place, width in widths.items():
+        steps.append(New("register", register := Name(parameters[place][0], "qVar"), Const(width)))
+        terms.insert(place, Var(register))
     for hole, each in holes.items():
         value = each.fitted(hole.takes, hole.gives)
         text = value_text(_plain(value), hole.gives)
@@ -126,6 +141,10 @@ def applied(unit: Unit, arguments: Sequence[Argument], options: Options) -> Unit
         unit.signature._replace(parameters=(), result=result),
         list(dict.fromkeys(unit.warnings + warnings + of_terms + more)),
     )
+
+
+def takes_registers(signature: Signature) -> bool:
+    return any(kind == "qVar" for _, kind in signature.parameters)
 
 
 def check_count(signature: Signature, given: int) -> None:

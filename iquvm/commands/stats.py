@@ -8,6 +8,7 @@ from ..api.inputs import Text
 from ..cli import files
 from ..compiler.export.decisions import TRUE
 from ..compiler.export.exporter import unfold
+from ..compiler.export.reuse import with_resets
 from ..compiler.export.statements import Apply, Loop, Measure, Reset, Statement, every
 from ..vm.bytecode.program import Bytecode
 from ..vm.bytecode.qubits import PHYSICAL
@@ -36,7 +37,7 @@ def stats_lines(program: Text | Bytecode, words: Sequence[str], *, strict: bool)
     if isinstance(value, Node):
         return _table("wires", value)
     run = evaluator.run
-    statements = list(every(run.statements))
+    statements = list(every(with_resets(run.statements)))
     width = run.qubits + sum(len(register.idle) for register in qubits if register.name != PHYSICAL)
     whole: Node = Idle(width)
     for statement in statements:

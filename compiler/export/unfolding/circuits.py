@@ -11,6 +11,7 @@ import numpy as np
 from ....vm.circuits import graph
 from ....vm.circuits.gates import GATE_BY_NAME
 from ....vm.circuits.graph import MATRIX_KINDS, Node, TableKind
+from ....vm.circuits.synthesis.paulis import NotPauli, pauli_letters
 from ....vm.diagnostics import faults
 from ....vm.diagnostics.wording import brief_text
 from ....vm.primitives.matrices import checked_leaf
@@ -31,7 +32,7 @@ _KINDS: dict[str, Any] = {
     "repeat": graph.Repeat,
     "power": power,
 }
-BUILDERS = frozenset([*_KINDS, *TABLES, *MATRIX_KINDS, "gate", "place"])
+BUILDERS = frozenset([*_KINDS, *TABLES, *MATRIX_KINDS, "gate", "place", "rotation"])
 
 
 def listed_wires(bounds: Sequence[int], shape: Sequence[int], width: int) -> Sequence[int]:
@@ -70,6 +71,21 @@ class Circuits:
             self._nodes[key] = node
         return self._nodes[key]
 
+    def controlled(self, count: int, body: Node) -> Node:
+        key = "controls", count, body
+        if key not in self._nodes:
+            for _ in range(count):
+                body = self.build("control", None, body)
+            self._nodes[key] = body
+        return self._nodes[key]
+
+
+def letters_of(product: Node) -> str:
+    try:
+        return pauli_letters(product)
+    except NotPauli as found:
+        raise Undefined(faults.NOT_PAULI, found=str(found)) from None
+
 
 def _require_width(width: int) -> None:
     if width > limits.CIRCUIT_WIRES:
@@ -80,6 +96,8 @@ def _node(op: Any, detail: Any, operands: Sequence[Any]) -> Node:
     match op, operands:
         case "gate", _:
             return graph.Single(GATE_BY_NAME[detail], tuple(operands))
+        case "rotation", (angle, product):
+            return graph.Rotation(angle, letters_of(product))
         case "place", (width, *bounds, body):
             _require_width(width)
             wires = listed_wires(bounds, detail, width)
