@@ -55,7 +55,8 @@ def command(
     if output is not None:
         files.check_output(output)
     events = trace_run(call.bytecode, call.arguments, options, _Silent(), seed)
-    diagram = run_diagram(events, seed, max_gates, to_end=call.bytecode.signature.result == "circ")
+    signature = call.bytecode.signature
+    diagram = run_diagram(events, seed, max_gates, to_end=signature.result == "circ", qubits=signature.qubits)
     if output is None:
         console.say(text.draw_text(diagram, width or console.columns(), unicode=console.can_show(text.SYMBOLS)))
     elif output.lower().endswith(".txt"):

@@ -7,13 +7,16 @@ from math import pi, remainder, tau
 from typing import NamedTuple
 from unicodedata import combining, east_asian_width
 
+from ..vm.bytecode.qubits import PHYSICAL, Declared, Qubit, every_qubit
 from ..vm.circuits.flattening import Operation, count_text, gate_totals, walk
 from ..vm.circuits.gates import GATE_BY_NAME
 from ..vm.circuits.graph import MATRIX_KINDS, Node, Single, Table
+from ..vm.diagnostics.wording import visible
 from .marks import Mark, angle_text, operation_marks, product_marks
 
 MOST_GATES = 2000
 MOST_WIRES = 128
+LONGEST_NAME = 24
 
 # The marks of one gate, from the top down. A line joins them.
 Element = list[Mark]
@@ -51,8 +54,10 @@ class Sketch:
             self._touched = touched
             self.steps.append(step)
 
-    def diagram(self, width: int, label: Callable[[int], str], notes: Sequence[str]) -> Diagram:
-        wires = list(range(width)) if width <= MOST_WIRES else sorted(self._touched)
+    def diagram(
+        self, width: int, label: Callable[[int], str], notes: Sequence[str], *, only_used: bool = False
+    ) -> Diagram:
+        wires = sorted(self._touched) if only_used or width > MOST_WIRES else list(range(width))
         rows = {wire: row for row, wire in enumerate(wires)}
         columns = _Columns(len(wires))
         functions = self._function_names()
@@ -128,12 +133,24 @@ class _Columns:
         return column
 
 
-def circuit_diagram(circuit: Node, most_gates: int = MOST_GATES, notes: Sequence[str] = ()) -> Diagram:
+def circuit_diagram(
+    circuit: Node, most_gates: int = MOST_GATES, notes: Sequence[str] = (), qubits: Sequence[Declared] = ()
+) -> Diagram:
+    """`qubits` are those of the OpenQASM file that it comes from."""
     totals = gate_totals(circuit)
     sketch = Sketch(most_gates)
     sketch.add(walk(circuit, range(circuit.width), totals))
     cut = [f"cut: the first {len(sketch.steps):,} of {count_text(totals[circuit])} gates are shown"] * sketch.full
-    return sketch.diagram(circuit.width, str, [*cut, *notes])
+    labels = wire_labels(qubits, every_qubit)
+    on_device = any(register.name == PHYSICAL for register in qubits)
+    label = labels.__getitem__ if len(labels) == circuit.width else str
+    return sketch.diagram(circuit.width, label, [*cut, *notes], only_used=on_device)
+
+
+def wire_labels(qubits: Sequence[Declared], wires: Callable[[Sequence[Declared]], Iterable[Qubit]]) -> list[str]:
+    """A register of one qubit goes by its name alone."""
+    shown = [each._replace(name=visible(each.name[:LONGEST_NAME]), lone=each.size == 1) for each in qubits]
+    return [qubit.label for qubit in wires(shown)]
 
 
 def folds(widths: Sequence[float], room: float) -> Iterator[range]:

@@ -7,22 +7,28 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from heapq import heappop, heappush
 
+from ..vm.bytecode.qubits import Declared, held_qubits
 from ..vm.circuits.flattening import Operation, gate_totals, walk
 from ..vm.circuits.graph import Node
 from ..vm.diagnostics.wording import brief_text, shortened, visible
 from ..vm.inspection import events as trace
 from ..vm.values import value_text
-from .diagram import MOST_GATES, Diagram, Reading, Sketch, circuit_diagram
-
-_LONGEST_NAME = 24
+from .diagram import LONGEST_NAME, MOST_GATES, Diagram, Reading, Sketch, circuit_diagram, wire_labels
 
 
 def run_diagram(
-    events: Iterable[trace.Event], seed: int, most_gates: int = MOST_GATES, *, to_end: bool = False, given: int = 0
+    events: Iterable[trace.Event],
+    seed: int,
+    most_gates: int = MOST_GATES,
+    *,
+    to_end: bool = False,
+    given: int = 0,
+    qubits: Sequence[Declared] = (),
 ) -> Diagram:
     """A run that gives a circuit is drawn as that circuit. A run too long to draw is left, unless `to_end`.
 
     The first `given` registers were there before the run: their state is unknown, and they show only if used.
+    `qubits` are those that the program declares, if it is OpenQASM.
     """
     sketch = Sketch(most_gates)
     wires = _Wires(given)
@@ -31,7 +37,7 @@ def run_diagram(
     for event in events:
         if isinstance(event, trace.Finished):
             if isinstance(event.value, Node):
-                return circuit_diagram(event.value, most_gates, [f"one run, with seed {seed}"] * is_random)
+                return circuit_diagram(event.value, most_gates, [f"one run, with seed {seed}"] * is_random, qubits)
             if isinstance(event.value, tuple):
                 notes = [f"value: {shortened(value_text(event.value, event.type))}"]
             elif event.value is not None:
@@ -51,7 +57,9 @@ def run_diagram(
     if sketch.full:
         notes.insert(0, f"cut: the first {len(sketch.steps):,} gates and measurements are shown")
     notes += [f"one run, with seed {seed}"] * is_random
-    return sketch.diagram(wires.count, wires.label, notes if wires.count else ["no qubits", *notes])
+    labels = [f"{label} |0⟩" for label in wire_labels(qubits, held_qubits)]
+    label = labels.__getitem__ if len(labels) == wires.count else wires.label
+    return sketch.diagram(wires.count, label, notes if wires.count else ["no qubits", *notes])
 
 
 def _steps(
@@ -94,7 +102,7 @@ class _Wires:
         return ()
 
     def _append(self, made: trace.Allocated, state: str) -> None:
-        name = visible(made.name[:_LONGEST_NAME]) or "q"
+        name = visible(made.name[:LONGEST_NAME]) or "q"
         self._made[name] += 1
         self._registers.append((name if self._made[name] == 1 else f"{name}#{self._made[name]}", made.qubits, state))
         self._starts.append(self.count)

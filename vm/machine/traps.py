@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
+from ..bytecode.qubits import every_qubit, held_qubits
 from ..diagnostics import faults
 from ..diagnostics.errors import LimitError, Message
 from ..diagnostics.wording import brief_text
@@ -51,6 +52,12 @@ def _measure(machine: Execution) -> None:
 
 def _wrong_width(machine: Execution) -> None:
     machine.warn(faults.WRONG_WIDTH, width=machine.counters[at.DETAIL], qubits=machine.counters[at.MORE_DETAIL])
+
+
+def _wire_twice(machine: Execution) -> None:
+    wire, signature = machine.counters[at.DETAIL], machine.bytecode.signature
+    named = list((every_qubit if signature.result == "circ" else held_qubits)(signature.qubits))
+    raise faults.WIRE_TWICE.error(None, wire=f"`{named[wire].label}`" if wire < len(named) else wire)
 
 
 def _wrapped(machine: Execution) -> None:
@@ -105,7 +112,7 @@ HANDLERS: dict[int, Handler] = {
     at.WRAPPED: _wrapped,
     at.UNEQUAL_WIDTHS: _refusal(faults.UNEQUAL_WIDTHS, "left", "right"),
     at.WIRE_OUT_OF_RANGE: _refusal(faults.WIRE_OUT_OF_RANGE, "wire", "width"),
-    at.WIRE_TWICE: _refusal(faults.WIRE_TWICE, "wire"),
+    at.WIRE_TWICE: _wire_twice,
     at.QUBIT_TWICE: cluster_traps.qubit_twice,
     at.NOT_PAULI: cluster_traps.not_pauli,
     at.PAULI_WIDTH: _refusal(faults.PAULI_WIDTH, "width", "qubits"),

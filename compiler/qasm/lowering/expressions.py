@@ -36,8 +36,9 @@ def resolve(context: Context, node: tree.Node) -> Meaning:
 
 
 def value(context: Context, node: tree.Node) -> Value:
-    found = timed_value(context, node)
-    if found.type.kind == "duration":
+    meaning = _RESOLVERS[type(node)](context, node)
+    found = meaning if isinstance(meaning, Value) else _operand(context, meaning, node.span)
+    if found.type is DURATION:
         raise wrong_kind(found, "a number", node.span)
     return found
 
@@ -49,7 +50,11 @@ def timed_value(context: Context, node: tree.Node, wanted: Type | None = None) -
         return meaning
     if wanted and wanted.kind == "bit":
         meaning = slices.fitted(context, meaning, wanted.width, node.span)
-    found = loaded(context, meaning, node.span)
+    return _operand(context, meaning, node.span)
+
+
+def _operand(context: Context, meaning: Meaning, span: Span) -> Value:
+    found = loaded(context, meaning, span)
     if context.widens_bits and found.type.kind == "bit":
         return Value(Type("uint", max(found.type.width, INT.width), True), found.term)
     return found
@@ -62,9 +67,9 @@ def converted(context: Context, node: tree.Node, type: Type) -> Term:
 def loaded(context: Context, meaning: Meaning, span: Span) -> Value:
     if isinstance(meaning, Value):
         return meaning
-    if isinstance(meaning, Slice) and not isinstance(meaning.whole, Positions):
-        return _gathered(context, meaning, meaning.whole.type.width, span)
     if not isinstance(meaning, (Cell, Bits)):
+        if isinstance(meaning, Slice) and not isinstance(meaning.whole, Positions):
+            return _gathered(context, meaning, meaning.whole.type.width, span)
         raise wrong_kind(meaning, "a classical value", span)
     context.spend(meaning.type.width if isinstance(meaning, Bits) else 1, span)
     context.use(meaning)
@@ -96,7 +101,8 @@ def evaluate(context: Context, node: tree.Node) -> None:
 def real(context: Context, node: tree.Node) -> Term:
     if isinstance(node, tree.Number) and isinstance(node.value, float):
         return Const(node.value)
-    return context.coerce(value(context, node), FLOAT, node.span)
+    found = value(context, node)
+    return found.term if found.type is FLOAT and not found.truncated else context.coerce(found, FLOAT, node.span)
 
 
 def integer(context: Context, node: tree.Node) -> Value:
@@ -207,10 +213,13 @@ def _chain(context: Context, node: tree.Chain) -> Meaning:
         else:
             right = timed_value(context, operand)
             if node.real and operator in ("/", "**"):
-                left = Value(FLOAT, context.coerce(left, FLOAT, span))
+                left = left if left.type is FLOAT else Value(FLOAT, context.coerce(left, FLOAT, span))
             if operator in ("==", "!=") and right.type.exact and operators.never_equal(left, right):
                 context.warn(messages.NEVER_EQUAL.at(span, width=left.type.width))
-            left = _binary(context, operator, left, right, span)
+            if left.type is DURATION:
+                left = _binary(context, operator, left, right, span)
+            else:
+                left = operators.binary(operator, left, right, span)
         if count % LINKS_PER_STEP == 0:
             left = context.settled(left)
     return left

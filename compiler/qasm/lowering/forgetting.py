@@ -14,7 +14,6 @@ from ... import core
 from ...core import SKIP, Term
 from ..code import Code
 from ..numbers.terms import op
-from ..numbers.values import Value
 from ..symbols.places import Bits, Cell
 
 # Each use of a register costs a mask of its width.
@@ -50,7 +49,8 @@ class Ledger:
         self._registers -= {cell for cell, _, _ in self._masks(place)}
 
     def read(self, place: Cell | Bits) -> None:
-        self.uses += [Use(cell, read=mask, subscript=self._index(place)) for cell, mask, _ in self._masks(place)]
+        for cell, mask, _ in self._masks(place):
+            self.uses.append(Use(cell, mask, 0, 0, None, self._index(place)))
 
     def wrote(self, place: Cell | Bits, code: Code, in_loop: bool) -> None:
         is_sure = code is self._top and not code.jumps
@@ -124,10 +124,14 @@ class Ledger:
         masks: dict[Cell, int] = {}
         unknown = set()
         for owner, position in place.members:
-            if not isinstance(owner, Value) and owner in self._registers:
-                masks[owner] = masks.get(owner, 0) | (1 << position if isinstance(position, int) else _all(owner))
-                unknown.update([] if isinstance(position, int) else [owner])
-        yield from ((cell, mask, cell not in unknown) for cell, mask in masks.items())
+            if type(owner) is Cell and owner in self._registers:
+                if type(position) is int:
+                    masks[owner] = masks.get(owner, 0) | 1 << position
+                else:
+                    masks[owner] = _all(owner)
+                    unknown.add(owner)
+        for cell, mask in masks.items():
+            yield cell, mask, cell not in unknown
 
 
 def _all(cell: Cell) -> int:

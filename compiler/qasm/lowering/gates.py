@@ -10,7 +10,6 @@ from ....vm.diagnostics.source import Span
 from ....vm.diagnostics.wording import shortened
 from ...core import Const, Prim, Term
 from .. import messages
-from ..matrices import matrix_gate
 from ..numbers.functions import FUNCTIONS
 from ..numbers.terms import op
 from ..symbols import positions
@@ -59,6 +58,8 @@ def call(context: Context, node: tree.GateCall) -> None:
 
 
 def unitary(context: Context, node: tree.Unitary) -> None:
+    from ..matrices import matrix_gate
+
     operands = [(expressions.qubits(context, each), each.span) for each in node.qubits]
     wires: list[int | Term] = []
     registers = []

@@ -39,7 +39,7 @@ def truth(value: Value) -> Term:
 def to_real(value: Value, span: Span) -> Term:
     if value.type.kind == "float":
         return value.term
-    value = value.with_sign
+    value = value.with_sign if value.signed else value
     kind, width = value.type.kind, value.type.width
     if kind == "angle":
         kept = min(width, _FINEST_ANGLE)

@@ -51,6 +51,9 @@ def unary(operator: str, value: Value, span: Span) -> Value:
 def binary(operator: str, left: Value, right: Value, span: Span) -> Value:
     """Any operator but `&&` and `||`, which may not evaluate their right side."""
     kinds = (left.type.kind, right.type.kind)
+    if left.type is FLOAT and operator in _ARITHMETIC and kinds[1] in ("float", "int"):  # as in nearly every angle
+        real = op("r" + _ARITHMETIC[operator], left.term, to_real(right, span), span=span)
+        return Value(FLOAT, real, left.truncated or right.truncated)
     if operator == "**" and right.signed and kinds[0] not in ("float", "angle"):
         # Wrapped, a negative exponent would give 0.
         right = right.with_sign

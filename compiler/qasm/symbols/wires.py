@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections import defaultdict
 from dataclasses import fields
-from functools import cached_property
 from itertools import count
 
 from ....vm.bytecode.qubits import PHYSICAL, Declared
@@ -24,6 +23,10 @@ class Wires:
         self._file = file
         self.declared: list[Declared] = []
         self.qubits = 0  # that are declared
+        # What stands anywhere but in a pause, in the part of the file that has been searched.
+        self._whole: set[str] = set()  # names alone, or with an index that is no literal
+        self._members: defaultdict[str, set[int]] = defaultdict(set)
+        self._unsearched: list[object] = list(reversed(file.statements))
         used = file.physical_qubits
         self.physical = {number: wire if file.measures else number for wire, number in enumerate(sorted(used))}
         if used:
@@ -34,26 +37,20 @@ class Wires:
 
     def declare(self, name: str, size: int, lone: bool) -> Positions:
         first = int(self.width.value)
-        idle: tuple[int, ...] = ()
-        if self._file.measures and size > _ALWAYS_WHOLE:
-            whole, members = self._uses
-            idle = () if name in whole else tuple(index for index in range(size) if index not in members[name])
+        idle = self._idle(name, size) if self._file.measures and size > _ALWAYS_WHOLE else ()
         self.declared.append(Declared(name, size, lone, idle))
         self.qubits += size
         self.width.value = end = first + size - len(idle)
         if not idle:
             return positions.constant(range(first, end), lone)
-        wires, used = count(first), self._uses[1][name]
+        wires, used = count(first), self._members[name]
         return positions.constant([next(wires) if index in used else _NO_WIRE for index in range(size)])
 
-    @cached_property
-    def _uses(self) -> tuple[set[str], defaultdict[str, set[int]]]:
-        """The names that stand anywhere but in a pause: alone or with any index, and with each literal index."""
-        whole: set[str] = set()
-        members: defaultdict[str, set[int]] = defaultdict(set)
-        delays = self._file.delays
-        pending: list[object] = list(self._file.statements)
-        while pending:
+    def _idle(self, name: str, size: int) -> tuple[int, ...]:
+        """Searches on only until each qubit is found, which in most files is soon."""
+        whole, members, pending, delays = self._whole, self._members, self._unsearched, self._file.delays
+        used = members[name]
+        while pending and len(used) < size and name not in whole:
             node = pending.pop()
             if type(node) is tree.GateCall and not node.modifiers and node not in self._file.calling:
                 for operand in node.qubits if node.name.text not in delays else ():
@@ -74,7 +71,8 @@ class Wires:
                 pending += node
             elif isinstance(node, tree.Node) and (type(node) not in _WITHOUT_WIRES or node in self._file.calling):
                 pending += [getattr(node, name) for name in _PARTS[type(node)]]
-        return whole, members
+        # A literal that is out of range may have ended the search.
+        return () if pending or name in whole else tuple(index for index in range(size) if index not in used)
 
 
 _PARTS = {kind: [each.name for each in fields(kind) if each.name != "span"] for kind in tree.Node.__subclasses__()}

@@ -234,7 +234,8 @@ class ExpressionParser(Cursor):
     def _float(self) -> tree.Node:
         text = self.take()
         span = self.span(self.at - 1)
-        return tree.Number(span, finite(float(text), text, span))
+        value = float(text)
+        return tree.Number(span, value if value < math.inf else finite(value, text, span))
 
 
 def finite(value: float, text: str, span: Span) -> float:

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from itertools import islice
 
 from ...cli.tracing import source_line
 from ...vm.bytecode.disassembler import instruction_text
+from ...vm.bytecode.qubits import PHYSICAL, Declared, held_qubits
 from ...vm.datatypes import content_type
 from ...vm.diagnostics.wording import counted, visible
 from ...vm.inspection.bindings import Binding, bindings, describe, routine_at
@@ -57,7 +58,15 @@ def amplitudes(machine: Machine, registers: Collection[int]) -> Iterator[str]:
             members = held.members(host)
             view = [(member << at.WIRE_BITS) + wire for member in members for wire in range(held.width(member))]
             yield visible(f"{' ++ '.join(names[member] for member in members)}, {counted(len(view), 'qubit')}:")
+            yield from _order_of_qubits(machine.bytecode.signature.qubits, len(view))
             yield from map(visible, dump_lines(machine, view, host))
+
+
+def _order_of_qubits(declared: Sequence[Declared], width: int) -> Iterator[str]:
+    """Of an OpenQASM file, unless they are just one whole register."""
+    labels = [qubit.label for qubit in held_qubits(declared)]
+    if len(labels) == width and (len(declared) > 1 or any(each.idle or each.name == PHYSICAL for each in declared)):
+        yield visible(f"from the left: {' '.join(labels)}")
 
 
 def listing(here: Line, marked: Collection[Line]) -> Iterator[str]:

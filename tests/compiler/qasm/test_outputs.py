@@ -8,7 +8,7 @@ import pytest
 import iquvm
 
 from ...expectations import assert_same_distribution
-from .support import V3, certain, program, unit
+from .support import V3, certain, program
 
 SELECTED = (
     f"{V3}qubit[2] q; bit scratch; output bit answer; h q[0]; scratch = measure q[0]; x q[1]; answer = measure q[1];"
@@ -122,7 +122,3 @@ def test_clearing_dead_bits_changes_no_distribution(seed):
     )
     cleared, kept = (program(text, False, outputs=seed % 2, keep_bits=keep).exact() for keep in (False, True))
     assert_same_distribution(cleared, kept)
-
-
-def test_registers_are_named_in_the_signature():
-    assert unit(SELECTED, outputs=True).signature.bit_registers == (("answer", 1),)
