@@ -6,12 +6,12 @@ import re
 from collections.abc import Sequence
 
 from ....vm.bytecode.qubits import PHYSICAL, Declared, every_qubit, held_qubits
-from ...qasm.numbers.functions import CONSTANTS, FUNCTIONS
+from ...qasm.numbers.functions import BUILT_IN, CONSTANTS
 from ...qasm.symbols.standard import LIBRARY
 from ...qasm.syntax.lexer import KEYWORDS
 
 # Qiskit has one space of names for gates and registers.
-_RESERVED = {*KEYWORDS[3], *LIBRARY[3], *CONSTANTS, *FUNCTIONS, "pragma", "nop", "sizeof", "im", "void"}
+_RESERVED = {*KEYWORDS[3], *LIBRARY[3], *CONSTANTS, *BUILT_IN, "pragma", "nop", "im", "void"}
 _HELPER_GATE = re.compile(r"c\d+_(x|rz|phase).*(?<!_)")
 _NAME_IN_VERSION_2 = re.compile(r"[a-z]\w*", re.ASCII)
 

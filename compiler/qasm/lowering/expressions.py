@@ -228,11 +228,15 @@ def _chain(context: Context, node: tree.Chain) -> Meaning:
 def _binary(context: Context, operator: str, left: Value, right: Value, span: Span) -> Value:
     result = operators.binary(operator, left, right, span)
     if left.type is DURATION and result.type is not DURATION:
-        if len(units := context.file.time_units) > 1 or "unknown" in units:
-            what = "a ratio or comparison of durations that depend on the device"
-            why = "this file has a `stretch` or an `input` duration, or mixes `dt` with seconds"
-            raise messages.UNSUPPORTED.error(span, what=what, why=why)
+        require_known_times(context, span)
     return result
+
+
+def require_known_times(context: Context, span: Span) -> None:
+    if len(units := context.file.time_units) > 1 or "unknown" in units:
+        what = "a ratio or comparison of durations that depend on the device"
+        why = "this file has a `stretch` or an `input` duration, or mixes `dt` with seconds"
+        raise messages.UNSUPPORTED.error(span, what=what, why=why)
 
 
 def _is_member(context: Context, item: Value, members: tree.Node, span: Span) -> Term:

@@ -10,7 +10,7 @@ from ....vm.diagnostics.source import Span
 from ....vm.diagnostics.wording import shortened
 from ...core import Const, Prim, Term
 from .. import messages
-from ..numbers.functions import FUNCTIONS
+from ..numbers.functions import BUILT_IN
 from ..numbers.terms import op
 from ..symbols import positions
 from ..symbols.dialects import UNDEFINED
@@ -82,7 +82,7 @@ def _evaluated(context: Context, node: tree.GateCall, called: Gate | None) -> bo
         expressions.call_routine(context, name, node.angles, node.span)
     elif called or context.file.version == 2:
         return False
-    elif node.angles and (name.text in FUNCTIONS or name.text == "sizeof"):
+    elif node.angles and name.text in BUILT_IN:
         expressions.evaluate(context, tree.Call(node.span, name, node.angles))
     elif not node.angles and name.text in context.scope:
         expressions.evaluate(context, name)

@@ -6,18 +6,22 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import NamedTuple
 
+from ....vm.diagnostics.errors import InputError
 from ...core import SKIP, Const, Term
 from .. import messages
 from ..code import Body
 from ..numbers import signed
 from ..numbers.casts import truth
 from ..numbers.terms import choose, constant_integer, fail, op, pick, shared, term
-from ..numbers.values import BIT, INT, Type, Value
+from ..numbers.values import BIT, DURATION, INT, Type, Value
 from ..symbols.places import Array, Cell, Slice
 from ..symbols.scope import wrong_kind
 from ..syntax import tree
 from . import assignments, expressions
 from .context import NARROW, Context
+
+# So much of a step is forgiven at the end of a range of durations.
+_ROUNDING = 1e-9
 
 
 @contextmanager
@@ -121,7 +125,7 @@ def _unroll(context: Context, rounds: int, one_round: Callable[[Term], None]) ->
 
 def _values(context: Context, node: tree.Node, type: Type) -> _Values:
     if isinstance(node, tree.Range):
-        return _range(context, node)
+        return _durations(context, node) if type.kind == "duration" else _range(context, node)
     if isinstance(node, tree.Braces):
         items = [expressions.converted(context, each, type) for each in node.items]
         items = [context.code.bind(item, type.ground) for item in items]
@@ -159,3 +163,16 @@ def _range(context: Context, node: tree.Range) -> _Values:
     wide = INT._replace(width=max(each.type.width + (each.type.kind != "int") for each in (given[0], given[2])))
     rounds = choose(op("ne", step, 0), size, lambda: fail("this range has a step of 0", node.span))
     return _Values(rounds, lambda number: Value(wide, op("iadd", start, op("imul", number, step))))
+
+
+def _durations(context: Context, node: tree.Range) -> _Values:
+    if not (node.start and node.step and node.end):
+        raise InputError(messages.BAD_RANGE.at(node.span, problem="of durations needs a start, a step and an end"))
+    expressions.require_known_times(context, node.span)
+    start, step, end = (
+        context.code.bind(expressions.converted(context, each, DURATION), "Real")
+        for each in (node.start, node.step, node.end)
+    )
+    rounds = op("radd", op("rdiv", op("rsub", end, start), step, span=node.span), 1 + _ROUNDING)
+    size = op("floor", op("rmax", rounds, 0.0))
+    return _Values(size, lambda number: Value(DURATION, op("radd", start, op("rmul", op("real", number), step))))

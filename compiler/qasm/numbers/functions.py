@@ -76,3 +76,4 @@ FUNCTIONS = {
     "popcount": Function(1, _popcount),
     **{name: Function(2, partial(_rotate, name)) for name in ("rotl", "rotr")},
 }
+BUILT_IN = {*FUNCTIONS, "sizeof"}

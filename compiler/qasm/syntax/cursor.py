@@ -11,6 +11,7 @@ from ....vm.diagnostics.wording import shortened
 from ...limits import NESTING
 from .. import messages
 from . import slips, tree
+from .directives import END_OF_PRAGMA
 from .lexer import END, IMAGINARY, INVALID, KEYWORDS, NAME, Tokens, explain_invalid
 
 T = TypeVar("T")
@@ -114,6 +115,6 @@ class Cursor:
         if kind in _REFUSED:
             what, why = _REFUSED[kind]
             return messages.UNSUPPORTED.error(span, what=what, why=why)
-        found = "the end of the file" if kind == END else f"`{shortened(text)}`"
+        found = {"": "the end of the file", END_OF_PRAGMA: "the end of the line"}.get(text) or f"`{shortened(text)}`"
         hint = slips.hint(self.kinds[self.statement_at], self.texts[self.statement_at], kind)
         return InputError(messages.EXPECTED.at(span, wanted=wanted, found=found)._replace(hint=hint))

@@ -9,6 +9,7 @@ from ....vm.diagnostics.errors import InputError
 from ....vm.diagnostics.source import Span
 from ....vm.diagnostics.wording import shortened
 from .. import messages
+from ..numbers.functions import BUILT_IN
 from . import tree
 from .dialects import DialectParser
 from .expressions import PRECEDENCE, SCALAR_KINDS
@@ -163,10 +164,9 @@ class StatementParser(DialectParser):
             argument_of = self.label_or_expression if name.text in self.file.labelled else self.expression
             angles = self.enclosed("(", argument_of, ")")
         if self.kinds[self.at] in _NOT_AFTER_GATE:
-            if self.kinds[self.at] == "[" and name.text not in self.file.subroutines:
-                self.timing()
-            elif self.version == 3 and not modifiers:  # as in `f(x) + 1;`
-                return self._evaluation(first)
+            if self.version == 3 and (name.text in self.file.subroutines or name.text in BUILT_IN) and not modifiers:
+                return self._evaluation(first)  # as in `f(x) + 1;`
+            self.timing()
         qubits = self._qubits()
         return tree.GateCall(self._ended(first), modifiers, name, angles, qubits)
 
@@ -242,9 +242,9 @@ class StatementParser(DialectParser):
         name = self.name()
         angles = self.enclosed("(", self.name, ")") if self.kinds[self.at] == "(" else []
         qubits = self.listed(self.name, "{", ";")
+        is_delay = opaque and _DELAY.fullmatch(name.text) and len(qubits) == 1
+        (self.file.delays.add if is_delay else self.file.delays.discard)(name.text)
         if opaque:
-            if _DELAY.fullmatch(name.text) and len(qubits) == 1:
-                self.file.delays.add(name.text)
             return tree.GateDefinition(self._ended(first), name, angles, qubits, None)
         span, opener = self.span(first), self.at
         body = self._braced_body()

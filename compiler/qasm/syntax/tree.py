@@ -281,7 +281,7 @@ class File:
     subroutines: set[str] = field(default_factory=set)
     calling: set[Node] = field(default_factory=set)  # the statements whose own expressions call a subroutine
     labelled: set[str] = field(default_factory=set)  # the gates whose bodies use none of their parameters
-    delays: set[str] = field(default_factory=set)  # Qiskit's opaque gates of that kind
+    delays: set[str] = field(default_factory=lambda: {"delay"})  # Qiskit's gates of that kind
     # What durations are made of: "ns", "dt", and "unknown" for those that a device's scheduler chooses.
     time_units: set[str] = field(default_factory=set)
     is_braket: bool = False  # by its pragmas

@@ -258,6 +258,7 @@ def test_membership(members, expected):
         "duration d = 1us; d += 2 * 250 ns; d /= 3; r = d / 1ns;": 500,
         "for duration d in {1ms, -2µs} { delay[d + 5dt] q; r += d / 1us; }": 998,
         "def most(duration a, duration b) -> duration { if (a > b) return a; return b; } r = most(3dt, 8dt) / 2dt;": 4,
+        "for duration d in [0.1ns:0.1ns:0.3ns] r += 1; for duration d in [3us:-1us:1500ns] r += d / 1us;": 8,
         "array[duration, 2] a = {1s, 2s}; const duration k = 0.5s; r = (a[1] - k) / k;": 3,
         "stretch s; duration d = s * 2 + 1dt - 1ns; const duration k = s; d = k; delay[d] q; r = 1;": 1,
     }.items(),

@@ -23,6 +23,8 @@ FAULTS = [
     ("E0801", "if (n «=» 1) x q;", "`==` compares"),
     ("E0801", "qubit a«[»2];", "`qubit[2] name;`"),
     ("E0801", "int a«,» b;", "of its own"),
+    ("E0801", "rx(1) «-»q;", "expected `;`"),
+    ("E0801", "#pragma braket unitary([[0, 1],«\n»[1, 0]]) q", "the end of the line"),
     ("E0801", "«}»", "a statement"),
     ("E0802", "h q[0«]»\nh q[1];", "does not end in `;`"),
     ("E0802", "h «q»", "does not end in `;`"),
