@@ -14,7 +14,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from ..circuits.gates import GATE_BY_NAME
-from ..circuits.graph import MATRIX_KINDS, Single, Table
+from ..circuits.graph import MATRIX_KINDS, Rotation, Single, Table
 from ..circuits.matrices import standard_operations
 from ..circuits.tables import flips
 from ..options import Options
@@ -73,6 +73,17 @@ class State(ABC):
                 zeros = [qubit for place, qubit in enumerate(reversed(tested)) if not setting >> place & 1]
                 around = [QueuedGate(_NOT, (), (qubit,), ()) for qubit in zeros]
                 self.apply(GateQueue.of([*around, flip, *around]))
+
+    def apply_rotation(self, rotation: Rotation, qubits: Qubits, controls: Qubits) -> None:
+        """None of its letters is `I`. Only those that flip many wires come this way; the others come as gates."""
+        from ..circuits.flattening import Operation
+        from ..circuits.synthesis.paulis import without_rotations
+
+        gates = []
+        for node, wires, above, _ in without_rotations([Operation(rotation, tuple(qubits), tuple(controls))]):
+            assert isinstance(node, Single)
+            gates.append(QueuedGate(node.gate, node.angles, wires, above))
+        self.apply(GateQueue.of(gates))
 
     def settle(self) -> None:  # noqa: B027
         """Does whatever work has been put off."""

@@ -15,7 +15,7 @@ from ....vm.diagnostics.source import Span
 from ....vm.primitives.record import Undefined
 from ... import core
 from ...core import App, Block, Const, If, Lam, Name, Prim, Term, Var
-from ...terms import subterms
+from ...terms import is_shipped, subterms
 from .. import messages
 from ..decisions import FALSE, TRUE, TooComplex
 from .circuits import TABLES
@@ -166,7 +166,7 @@ class Evaluator:
             return Array(number, zero, run.birth(), run.guard, step.name.text)
         if isinstance(number, Varying):
             raise messages.WIDTH_IS_MEASURED.error(run.span, what="a register")
-        return run.allocate(step.name.text, number, is_inner=is_inner)
+        return run.allocate(step.name.text, number, is_inner=is_inner, is_the_librarys=is_shipped(step.span))
 
     def _leave(self, value: Any, born: int, registers: int) -> Any:
         self.run.release(registers)
@@ -185,8 +185,11 @@ class Evaluator:
         if thunk.guard and not run.logic.without(run.guard, thunk.guard):
             return run.simplified(thunk.value)
         before, start, run.touched = run.touched, run.clock, NOTHING_TOUCHED
+        span = run.span
         try:
             value = self._evaluate(thunk.term, thunk.scope, (), tail)
+            # The library has no places of its own, so what it does next belongs to its call, and not to this argument.
+            run.span = span or run.span
             if run.touched > start:
                 thunk.guard, thunk.value = run.guard, value
         finally:

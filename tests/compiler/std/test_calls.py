@@ -52,6 +52,18 @@ def test_arguments_are_evaluated_once_and_in_order(call):
     assert run.output == [str(number) for number in range(len(argument.findall(call)))]
 
 
+@pytest.mark.parametrize(
+    ("call", "printed"),
+    [
+        ("reflect (print 1) a", "1"),
+        ("amplify 2 (print 1) (print 2) a", "12121"),
+        ("estimate_phase (\\k. print k) a", "12"),
+    ],
+)
+def test_a_command_runs_as_often_as_the_manual_says(call, printed):
+    assert "".join(iquvm.compile(REGISTERS + call).run().output) == printed
+
+
 def refusal(call, optimise):
     with pytest.raises(iquvm.RunError) as caught:
         iquvm.compile(REGISTERS + call, strict=True, optimise=optimise).run()
@@ -99,3 +111,23 @@ def test_a_bad_argument_is_named_at_the_call(words, calls, optimise):
 )
 def test_the_machines_errors_point_at_the_call_too(call, words, optimise):
     assert words in refusal(call, optimise)
+
+
+@pytest.mark.parametrize("call", ["add_constant (2 + 2) a[0..2]", "less_than a[0] a[0] c", "trotter1 {(1, H)} 1 c"])
+def test_the_exports_errors_point_at_the_call_and_not_at_its_last_argument(cli, call):
+    outcome = cli("export", "-e", REGISTERS + call)
+    assert outcome.status == 1 and "<term>:3:1\n" in outcome.err and "^" * len(call) in outcome.err
+
+
+@pytest.mark.parametrize("command", [["run"], ["run", "-O0"], ["export"], ["draw"]])
+@pytest.mark.parametrize(
+    ("procedure", "words"),
+    [
+        ("multiply_mod 7 15", "`in_range`, scratch of this library procedure, is used"),
+        ("add_constant_mod 1 3", "`flag`, scratch of this library procedure, is used"),
+        (r"\r. qnew flag[4] in add r flag", "`flag` is used"),
+        (r"\r. add r q", "`q` is used"),
+    ],
+)
+def test_scratch_in_a_circuit_is_said_to_be_the_librarys(cli, command, procedure, words):
+    assert words in cli(*command, "-e", f'import "std" def main = qnew q[4] in q <| circuit 4 ({procedure})').err

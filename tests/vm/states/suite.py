@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from iquvm.vm.circuits.gates import GATE_BY_NAME, GATES
+from iquvm.vm.circuits.graph import Rotation
 from iquvm.vm.states.gate_queue import GateQueue, QueuedGate
 from iquvm.vm.states.state import Context, Method
 
@@ -208,6 +209,24 @@ def only_a_global_phase_leaves_the_same_ray(subject):
     other.apply([QueuedGate(GATE_BY_NAME["Phase"], [0.01], [FIRST + 2], [])])
     assert not one.state.same_ray(other.state)
     assert one.state.fingerprint() != Pair.new(subject, 6).state.fingerprint()
+
+
+@check
+def a_rotation_is_the_exponential_of_its_product(subject):
+    rng = np.random.default_rng(8)
+    for letters, wires, controls in ("XYZ", [4, 0, 2], []), ("ZZ", [1, 3], [0]), ("YYXY", [1, 2, 3, 5], [4]):
+        pair = Pair.new(subject, 6).scramble(rng)
+        pair.state.apply_rotation(
+            Rotation(0.9, letters), *([FIRST + each for each in some] for some in (wires, controls))
+        )
+        before = pair.tensor.copy()
+        for letter, wire in zip(letters, wires, strict=True):
+            matrix = np.array(GATE_BY_NAME[f"Pauli{letter}"].matrix())
+            pair.tensor = np.moveaxis(np.tensordot(matrix, pair.tensor, (1, wire)), 0, wire)
+        pair.tensor = np.cos(0.45) * before - 1j * np.sin(0.45) * pair.tensor
+        for control in controls:
+            pair.tensor[(slice(None),) * control + (0,)] = before[(slice(None),) * control + (0,)]
+        assert pair.agrees()
 
 
 @check

@@ -6,7 +6,7 @@ import copy
 
 import numpy as np
 
-from ...circuits.graph import Table
+from ...circuits.graph import Rotation, Table
 from ...diagnostics import faults
 from ...diagnostics.wording import brief_text
 from ...options import Precision
@@ -70,6 +70,14 @@ class DenseState(State):
 
     def apply_table(self, table: Table, qubits: Qubits, controls: Qubits, inverse: bool) -> None:
         self.vector.apply_table(table, [self._bit_of[qubit] for qubit in qubits], self.mask(controls), inverse)
+
+    def apply_rotation(self, rotation: Rotation, qubits: Qubits, controls: Qubits) -> None:
+        flips, signs = (
+            self.mask([qubit for qubit, letter in zip(qubits, rotation.letters, strict=True) if letter != other])
+            for other in "ZX"
+        )
+        if not (flips and self.vector.rotate(rotation.angle, flips, signs, self.mask(controls))):
+            super().apply_rotation(rotation, qubits, controls)
 
     def settle(self) -> None:
         self.vector.settled()

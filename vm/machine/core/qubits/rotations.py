@@ -8,6 +8,7 @@ from ....states.dense.scalar.amplitudes import rotate
 from ....states.gate_queue import HEADER_WORDS
 from .. import layout as at
 from .. import objects
+from ..circuits import refuse
 from ..layout import (
     GO_ON,
     HELD,
@@ -24,6 +25,8 @@ _S, _SDG, _CNOT, _CZ, _RX, _RZ, _PHASE = (
     GATE_BY_NAME[name].number for name in ("S", "Sdg", "CNOT", "CZ", "Rx", "Rz", "GlobalPhase")
 )
 _Y = X_BIT | Z_BIT
+# A rotation that flips more wires of a wider state goes to it whole, as a table does. Its gates would not fit one pass.
+_MOST_FUSED_FLIPS, _QUBITS_OF_A_TILE = 8, 16
 # In the queue, a letter is at most two gates on one wire and two on two.
 _WORDS_OF_A_LETTER = 4 * HEADER_WORDS + 6
 
@@ -102,6 +105,11 @@ def apply_rotation(arrays: Arrays, start: int, qubits: int, controls: int, inver
     if not registers[host + IS_RESIDENT]:
         if words(arrays, at.COUNTERS)[at.SAMPLED_REGISTER] != NOTHING:
             return at.NEEDS_STATE
+        flipped = 0
+        for place in range(first, end):
+            flipped += heap[place] & X_BIT
+        if flipped > _MOST_FUSED_FLIPS and registers[host + HELD] > _QUBITS_OF_A_TILE:
+            return refuse(arrays, at.AT_TABLE, host, 0)
         return _queue_rotation(arrays, host, angle, qubits, first, end, controls)
     size, last = 1 << registers[host + HELD], (host << WIRE_BITS) + registers[host + HELD] - 1
     flips = signs = 0
