@@ -125,9 +125,3 @@ def signed_power(base: int, exponent: int) -> int:
 def angle(y: float, x: float) -> float:
     """Adding 0 drops the sign of a zero, which no program can see in any other way."""
     return math.atan2(y + 0.0, x + 0.0)
-
-
-@portable
-def real_remainder(left: float, right: float) -> float:
-    """C's `fmod`, which numba lacks."""
-    return math.copysign(abs(left) % abs(right), left) if right != 0.0 else math.inf
