@@ -1,8 +1,8 @@
 """The limits on OpenQASM files, beside the front end's on size, nesting and depth. docs/limits.md states them."""
 
-from ...vm.bytecode.qubits import DECLARED_QUBITS
+from ...vm.bytecode import qubits
 
-QUBITS = DECLARED_QUBITS
+QUBITS = qubits.DECLARED_QUBITS
 TYPE_BITS = 1 << 16
 ARRAY_DIMENSIONS = 7
 INCLUDES = 10_000

@@ -48,7 +48,8 @@ class Writer:
         self._logic = logic
         self._layout = layout
         self._version = version
-        self.definitions = Definitions(list(_circuits(statements, logic)), version, names, keep_phase=False)
+        keep_phase = version == 3 and all(isinstance(each, Apply) for each in statements)
+        self.definitions = Definitions(list(_circuits(statements, logic)), version, names, keep_phase=keep_phase)
         self.lines: list[str] = []
         if version == 3:
             self._block([(each.guard, each) for each in statements], "")
