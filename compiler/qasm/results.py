@@ -86,5 +86,5 @@ def warn_if_empty(context: Context) -> None:
     if context.outputs or any(name in written for name, _ in context.bit_registers):
         return
     gates = (each.span for each in reversed(file.statements) if isinstance(each, (tree.GateCall, tree.Unitary)))
-    if span := file.first_measurement or next(gates, None):
+    if span := file.measurements[0].span if file.measurements else next(gates, None):
         context.warn(messages.NOTHING_RECORDED.at(span))

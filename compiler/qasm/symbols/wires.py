@@ -26,7 +26,8 @@ class Wires:
         # What stands anywhere but in a pause, in the part of the file that has been searched.
         self._whole: set[str] = set()  # names alone, or with an index that is no literal
         self._members: defaultdict[str, set[int]] = defaultdict(set)
-        self._unsearched: list[object] = list(reversed(file.statements))
+        # Measurements come first: they often cover a register, and so no angle has to be searched for one.
+        self._unsearched: list[object] = [*reversed(file.statements), *file.measurements]
         used = file.physical_qubits
         self.physical = {number: wire if file.measures else number for wire, number in enumerate(sorted(used))}
         if used:
@@ -58,7 +59,6 @@ class Wires:
                         members[operand.register].add(operand.index)
                     else:
                         pending.append(operand)
-                pending += [angle for angle in node.angles if type(angle) is not tree.Number]
             elif type(node) is tree.Member:
                 members[node.register].add(node.index)
             elif type(node) is tree.Name:

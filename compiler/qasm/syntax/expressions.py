@@ -198,9 +198,8 @@ class ExpressionParser(Cursor):
             self.descend()
             qubits = self.operand()
             self.depth -= 1
-            span = self.span(first)
-            self.file.first_measurement = self.file.first_measurement or span
-            return tree.Measure(span, qubits)
+            self.file.measurements.append(measurement := tree.Measure(self.span(first), qubits))
+            return measurement
         if kind not in ("true", "false", STRING, PHYSICAL, DURATION):
             raise self.unexpected("a name or a number")
         text, span = self.take(), self.span(first)

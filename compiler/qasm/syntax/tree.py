@@ -276,7 +276,7 @@ class File:
     assigned: set[str] = field(default_factory=set)  # every name that is assigned to or aliased, in any scope
     physical_qubits: set[int] = field(default_factory=set)
     measures: bool = False  # or resets
-    first_measurement: Span | None = None
+    measurements: list[Measure] = field(default_factory=list)
     has_end: bool = False
     subroutines: set[str] = field(default_factory=set)
     calling: set[Node] = field(default_factory=set)  # the statements whose own expressions call a subroutine
