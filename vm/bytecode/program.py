@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -65,12 +66,30 @@ class Bytecode:
         source, start, end = self.places[address].tolist()
         return Span(self.sources[source], start, end) if source >= 0 else None
 
+    def with_signature(self, signature: Signature) -> Bytecode:
+        """Unlike `replace`, it keeps what has been worked out about the code."""
+        twin = copy(self)
+        object.__setattr__(twin, "signature", signature)
+        return twin
+
     def uses(self, *opcodes: int) -> bool:
         return not self._opcodes.isdisjoint(opcodes)
 
     @cached_property
     def _opcodes(self) -> frozenset[int]:
         return frozenset(np.flatnonzero(np.bincount(self.code[:, 0])).tolist())
+
+    @cached_property
+    def constants_by_kind(self) -> tuple[np.ndarray, list[tuple[int, int]]]:
+        """The reals as words, with 0 in the other places; and each whole number with its place."""
+        reals, whole_numbers = np.zeros(len(self.constants)), []
+        view = reals.data
+        for index, constant in enumerate(self.constants):
+            if isinstance(constant, float):
+                view[index] = constant  # type: ignore[call-overload]
+            else:
+                whole_numbers.append((index, constant))
+        return reals.view(np.int64), whole_numbers
 
     @cached_property
     def register_names(self) -> dict[int, str]:
