@@ -49,6 +49,7 @@ def _call(program: inputs.Text | Bytecode, words: Sequence[str], options: Option
 @click.command("draw", cls=flags.TakesTerms)
 @flags.words("FILE [ARG]...")
 @flags.term
+@flags.outputs
 @click.option("-o", "output", metavar="OUT.svg", help="Write a picture; a name that ends in .txt gets the text.")
 @click.option("--width", type=int, metavar="COLUMNS", help="Fold at this width.  [default: the terminal's]")
 @click.option("--max-gates", type=int, default=MOST_GATES, show_default=True, metavar="N", help="Cut after this many.")
@@ -76,7 +77,8 @@ def command(
     if output is not None:
         files.check_output(output)
     events = trace_run(call.bytecode, call.arguments, options, _Silent(), seed)
-    diagram = run_diagram(events, seed, max_gates, to_end=call.bytecode.signature.result == "circ")
+    signature = call.bytecode.signature
+    diagram = run_diagram(events, seed, max_gates, to_end=signature.result == "circ", qubits=signature.qubits)
     if output is None:
         console.say(text.draw_text(diagram, width or console.columns(), unicode=console.can_show(text.SYMBOLS)))
     elif output.lower().endswith(".txt"):

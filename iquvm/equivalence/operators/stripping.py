@@ -12,6 +12,7 @@ from ...compiler.export.decisions import TRUE
 from ...compiler.export.exporter import unfold
 from ...compiler.export.statements import Apply, Boundary, Loop, Measure, Reset, Statement
 from ...compiler.export.unfolding.values import Word
+from ...vm.bytecode.qubits import PHYSICAL, Declared, Qubit, held_qubits
 from ...vm.circuits.flattening import operations
 from ...vm.circuits.graph import Idle, Node, Place, Series
 from ...vm.diagnostics.errors import Diagnostic, Error, InputError, LimitError
@@ -43,10 +44,11 @@ class Stripped(NamedTuple):
 
 
 @deep
-def stripped(name: str, subject: Node | Unit, physical: Sequence[int], options: Options) -> Stripped:
-    """`physical` has the rising numbers of the physical qubits that an OpenQASM file uses."""
+def stripped(name: str, subject: Node | Unit, qubits: Sequence[Declared], options: Options) -> Stripped:
+    """`qubits` are those that an OpenQASM file declares."""
+    physical = any(register.name == PHYSICAL for register in qubits)
     if isinstance(subject, Node):
-        return Stripped(subject, False, {}, bool(physical), [])
+        return Stripped(subject, False, {}, physical, [])
     try:
         evaluator, value = unfold(subject, max_steps=options.max_steps)
     except (InputError, LimitError) as error:
@@ -56,7 +58,7 @@ def stripped(name: str, subject: Node | Unit, physical: Sequence[int], options: 
     run = evaluator.run
     warnings = list(run.warnings.values())
     if isinstance(value, Node):
-        return Stripped(value, False, {}, bool(physical), warnings)
+        return Stripped(value, False, {}, physical, warnings)
     for statement in run.statements:
         if isinstance(statement, Loop):
             raise _refusal(name, statement.span, "a measurement decides how often this loop runs")
@@ -64,21 +66,19 @@ def stripped(name: str, subject: Node | Unit, physical: Sequence[int], options: 
             raise _refusal(name, statement.span, "a measurement decides whether this happens")
     kept = _kept_registers(run.statements)
     width = sum(kept.values())
-    if not width:
+    declared = sum(register.size for register in qubits)
+    if not (width or declared):
         raise _refusal(name, None, "it has no qubits, and gives no circuit")
-    # A file that measures holds only the physical qubits that it uses, in their order.
-    wires = physical or range(width)
-    if len(wires) != width:
-        raise _refusal(name, None, "its code and its source have different qubits")
-
-    stripper = _Stripper(name, wires)
+    # A file that measures may hold only the qubits that it uses, in their order.
+    held = held_qubits(qubits) or [Qubit(number, f"qubit {number}", False) for number in range(width)]
+    stripper = _Stripper(name, {qubit.number: qubit.label for qubit in held})
     for position, statement in enumerate(run.statements):
         stripper.add(statement, is_kept=position in kept)
     sources = {run.logic.bit(bit): wire for bit, wire in stripper.sources.items()}
     bits = value.diagrams if isinstance(value, Word) else ()
     readout = {place: sources[bit] for place, bit in enumerate(bits) if bit in sources}
-    circuit = _in_series(stripper.scopes[0].gates, range(wires[-1] + 1))
-    return Stripped(circuit, bool(sources), readout, bool(physical), warnings)
+    circuit = _in_series(stripper.scopes[0].gates, range(declared or width))
+    return Stripped(circuit, bool(sources), readout, physical, warnings)
 
 
 def _kept_registers(statements: Sequence[Statement]) -> dict[int, int]:
@@ -106,9 +106,10 @@ class _Scope(NamedTuple):
 class _Stripper:
     """`sources` has the wire that each bit is measured from."""
 
-    def __init__(self, name: str, wires: Sequence[int]) -> None:
+    def __init__(self, name: str, labels: dict[int, str]) -> None:
         self._name = name
-        self._unused, self._unused_scratch = iter(wires), count(-1, -1)
+        self._labels = labels
+        self._unused, self._unused_scratch = iter(labels), count(-1, -1)
         self._wires: dict[int, int] = {}
         self._measured: dict[int, Span | None] = {}
         self.sources: dict[int, int] = {}
@@ -117,7 +118,7 @@ class _Stripper:
     def add(self, statement: Statement, *, is_kept: bool) -> None:
         span = statement.span
         if isinstance(statement, Reset):
-            raise _refusal(self._name, span, f"it resets qubit {self._wires[statement.qubit]}")
+            raise _refusal(self._name, span, f"it resets {self._labels[self._wires[statement.qubit]]}")
         if isinstance(statement, Measure):
             self.sources[statement.bit] = wire = self._wires[statement.qubit]
             self._measured.setdefault(wire, span)
@@ -139,7 +140,7 @@ class _Stripper:
                 for wire in (wires[each] for each in step.controls + step.wires):
                     if wire in self._measured:
                         notes = [f"it is measured at {span}" for span in [self._measured[wire]] if span]
-                        reason = f"a gate acts on qubit {wire} after it is measured"
+                        reason = f"a gate acts on {self._labels[wire]} after it is measured"
                         raise _refusal(self._name, statement.span, reason, *notes)
         self.scopes[-1].gates.append((statement.circuit, wires))
 
