@@ -125,7 +125,7 @@ def gate_counts(root: Node) -> dict[str, int]:
             elif isinstance(node, Table):
                 counts[_name(node.kind, controls)] += times
             elif isinstance(node, Rotation):
-                counts[_name("rotation", controls)] += times
+                counts[_name("rotation" if node.letters.strip("I") else "GlobalPhase", controls)] += times
             elif isinstance(node, Repeat | Copies):
                 times *= node.count
             context = (controls + isinstance(node, Control), inverse != isinstance(node, Reverse))
