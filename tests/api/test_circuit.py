@@ -11,12 +11,17 @@ import iquvm
 from iquvm import Circuit
 from iquvm.vm.circuits import depth as circuit_depth
 from iquvm.vm.circuits.flattening import operations
+from iquvm.vm.circuits.graph import Rotation
 
 from ..compiler.export.random_circuits import assert_same_operator, matrix, random_circuit
 
 
 def built(term):
     return iquvm.compile(term).run().value
+
+
+def name_of(leaf):
+    return "rotation" if isinstance(leaf, Rotation) else getattr(leaf, "kind", None) or leaf.gate.name
 
 
 def plain_depth(node):
@@ -42,11 +47,9 @@ def test_matrix_state_and_text_of_random_circuits(seed):
 
 def test_counts_and_depth_agree_with_the_flat_list():
     summed = 0
-    for seed in range(150):
+    for seed in range(300):
         node = random_circuit(Random(seed), 1 + seed % 6, 8)
-        names = Counter(
-            (len(step.controls), getattr(step.node, "kind", None) or step.node.gate.name) for step in operations(node)
-        )
+        names = Counter((len(step.controls), name_of(step.node)) for step in operations(node))
         labels = {0: "{1}", 1: "control {1}"}
         expected = {labels.get(key[0], "control^{} {}").format(*key): count for key, count in names.items()}
         assert Circuit(node).gate_counts() == expected
