@@ -149,3 +149,42 @@ def test_the_first_failure_is_the_same_on_any_threads():
 def test_every_kind_of_value_comes_back_from_other_threads(result):
     counts = iquvm.compile(OWN_PATHS.replace("!x % 11", result)).sample(shots=3000, seed=1, threads=3, jit="always")
     assert sorted(counts.values()) == pytest.approx([1000] * 3, abs=120)
+
+
+TILTS = "layer {} (\\w. Ry (0.4 + real w / 2))"
+LONE_MEASUREMENTS = [
+    "measure r",
+    "measure r[1]",
+    "measure (r[3] ++ r[0] ++ r[2])",
+    "measure (r[2] ++ r[1] ++ r[0])",
+    "qnew s[2] in s[1] ++ r[0] <| Ry 1 || Id :: CNOT; measure (s[1] ++ r[2] ++ r[0])",
+    "(qnew s[1] in r[0] ++ s <| CNOT); measure r[0, 1]",
+]
+
+
+@pytest.mark.parametrize("width", [4, 11])
+@pytest.mark.parametrize("rest", LONE_MEASUREMENTS)
+def test_a_lone_measurement_is_sampled_without_a_graph(rest, width, monkeypatch):
+    program = iquvm.compile(f"qnew r[{width}] in r <| {TILTS.format(width)}; r[0, 1] <| CNOT; {rest}")
+    expected = dict(program.exact(jit="never"))
+    monkeypatch.delattr(shots_module.Shots, "follow")
+    monkeypatch.delattr(shots_module.Explorer, "follow")
+    counts = program.sample(shots=4000, seed=3, jit="never")
+    assert sum(counts.values()) == 4000
+    assert_plausible(dict(counts), expected)
+
+
+@pytest.mark.parametrize("rest", ["measure r", "1 + measure r", "3"])
+def test_shots_stop_at_the_same_step_as_one_run(rest):
+    program = iquvm.compile(f"qnew r[2] in r <| H || H; {rest}")
+
+    def ends(method, steps):
+        try:
+            method(max_steps=steps, jit="never")
+        except iquvm.LimitError:
+            return False
+        return True
+
+    verdicts = [ends(program.run, steps) for steps in range(1, 50)]
+    assert [ends(program.sample, steps) for steps in range(1, 50)] == verdicts
+    assert set(verdicts) == {False, True}

@@ -1,9 +1,10 @@
-"""One small function to compile, since the VM's loop is slow to."""
+"""Small functions to compile, since the VM's loop is slow to."""
 
+import random
 from unittest import mock
 
 from iquvm.vm.jit import backend
-from iquvm.vm.jit.kinds import INT
+from iquvm.vm.jit.kinds import INT, kind_of
 from iquvm.vm.jit.tiers import Tier
 
 MARK = 0x1234567
@@ -19,3 +20,9 @@ def compiles(_=None):
         function = Tier("test", "a test", "jit/tiers.py").compile(unmark, INT)
     assert function(42 ^ MARK) == 42
     return built.called
+
+
+def compiled(function, *arguments):
+    name = f"test_{function.__name__}_{random.getrandbits(64)}"
+    backend.built(name, function, list(map(kind_of, arguments)), is_part=False)
+    return backend.as_function(name, backend.address_of(name))

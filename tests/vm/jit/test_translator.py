@@ -7,21 +7,16 @@ from itertools import product
 import numpy as np
 import pytest
 
-from iquvm.vm.jit import backend, dialect
+from iquvm.vm.jit import dialect
 from iquvm.vm.jit.dialect import inlined, portable, record_at, stack_reals
-from iquvm.vm.jit.kinds import kind_of
 from iquvm.vm.jit.translator.values import Untranslatable
+
+from .support import compiled
 
 PRIMES = (2, 3, 5, 7)
 LAYOUT = np.dtype([("count", np.int64), ("grid", np.complex128, (2, 3)), ("small", np.int32)], align=True)
 INTS = [0, 1, -1, 2, -2, 7, -7, 8, -8, 63, 2**31, -(2**40) - 1]
 REALS = [0.0, -0.0, 0.5, -2.5, 3.5, 1e-3, -1e9]
-
-
-def compiled(function, *arguments):
-    name = f"test_{function.__name__}_{random.getrandbits(64)}"
-    backend.built(name, function, list(map(kind_of, arguments)), is_part=False)
-    return backend.as_function(name, backend.address_of(name))
 
 
 def division(a, b):
