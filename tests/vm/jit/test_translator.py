@@ -72,7 +72,21 @@ def loops(a, b):
             return total * 100 + last
 
 
-@pytest.mark.parametrize("function", [division, bits, short_circuits, choices, tuples, loops])
+def steps_either_way(a, b):
+    total = 0
+    for each in range(a % 9, b % 7, b % 5 - 2 or 3):
+        total = 3 * total + each
+    return total
+
+
+def large_whole_numbers(a, b):
+    large = (1 << 60) + a
+    return round(large) - large.real + large.imag + large.conjugate() + min((a, b)) - max(PRIMES)
+
+
+@pytest.mark.parametrize(
+    "function", [division, bits, short_circuits, choices, tuples, loops, steps_either_way, large_whole_numbers]
+)
 def test_on_ints(function):
     fast = compiled(function, 0, 0)
     assert [fast(*pair) for pair in product(INTS, INTS)] == [function(*pair) for pair in product(INTS, INTS)]
@@ -181,7 +195,29 @@ def makes_a_list(a):
     return len([a])
 
 
-@pytest.mark.parametrize("function", [calls_what_is_not_marked, mixes_kinds, may_give_nothing, makes_a_list])
+def counts_from_the_end(a):
+    return stack_reals(2)[-1]
+
+
+def gives_a_base(a):
+    return math.log(a, 2)
+
+
+def compares_with_more_than_a_word(a):
+    return a < 1 << 63
+
+
+def shifts_out_a_whole_word(a):
+    return a >> 64
+
+
+@pytest.mark.parametrize(
+    "function",
+    [
+        *(calls_what_is_not_marked, mixes_kinds, may_give_nothing, makes_a_list, counts_from_the_end, gives_a_base),
+        *(compares_with_more_than_a_word, shifts_out_a_whole_word),
+    ],
+)
 def test_what_leaves_the_dialect_is_refused_with_its_line(function):
     with pytest.raises(Untranslatable) as refusal:
         compiled(function, 0)

@@ -99,7 +99,8 @@ class Expressions(Code):
         if isinstance(whole.kind, Array) and node.attr == "itemsize":
             return constant(whole.kind.item.itemsize)
         if node.attr in ("real", "imag"):
-            return real_and_imaginary(self, whole)[node.attr == "imag"]
+            parts = real_and_imaginary(self, whole) if whole.kind == COMPLEX else [whole, constant(0)]
+            return parts[node.attr == "imag"]
         raise Untranslatable(f"{whole.kind} has no `{node.attr}`")
 
     def _Subscript(self, node: ast.Subscript) -> Value:
@@ -175,7 +176,9 @@ class Expressions(Code):
 
     def _Call(self, node: ast.Call) -> Value:
         if isinstance(node.func, ast.Attribute) and node.func.attr == "conjugate":
-            real, imaginary = real_and_imaginary(self, self.value(node.func.value))
+            if (number := self.value(node.func.value)).kind != COMPLEX:
+                return number
+            real, imaginary = real_and_imaginary(self, number)
             return Value(COMPLEX, [real.only, unary(self, operator.neg, imaginary).only])
         function = self.value(node.func)
         if node.keywords or function.kind == NONE or not function.is_constant:

@@ -20,6 +20,7 @@ from .values import Code, Untranslatable, Value, constant
 
 _MULTIPLIER = dialect.GOLDEN_GAMMA
 _MIXERS = dialect.MIXERS
+_OF_TWO_REALS = ("atan2", "pow", "fmod")
 
 
 @portable
@@ -102,6 +103,8 @@ def _call_at(code: Code, address: Value, table: Value, request: Value) -> Value:
 
 
 def _on_reals(name: str, code: Code, *operands: Value) -> Value:
+    if len(operands) != 1 + (name in _OF_TWO_REALS):
+        raise Untranslatable(f"the dialect has no {name} of {len(operands)} numbers")
     code.module.declare(f"declare double @{name}({', '.join(['double'] * len(operands))}) nounwind memory(none)")
     listed = ", ".join(code.widened(operand, REAL).operands[0] for operand in operands)
     return Value(REAL, [code.compute(f"call double @{name}({listed})")])
@@ -120,7 +123,8 @@ def _abs(code: Code, value: Value) -> Value:
 
 
 def _extreme(beats: Callable[..., Any], code: Code, *values: Value) -> Value:
-    return reduce(lambda best, other: code.select(binary(code, beats, other, best), other, best), values)
+    items = values[0].items() if len(values) == 1 else values
+    return reduce(lambda best, other: code.select(binary(code, beats, other, best), other, best), items)
 
 
 def _complex(code: Code, *values: Value) -> Value:
@@ -141,7 +145,7 @@ _PURE: dict[Any, Callable[..., Value]] = {
     float: lambda code, value: code.widened(value, REAL),
     bool: lambda code, value: code.truth(value),
     complex: _complex,
-    round: lambda code, value: _int(code, _on_reals("llvm.rint.f64", code, value)),
+    round: lambda code, value: _int(code, _on_reals("llvm.rint.f64", code, value) if value.kind == REAL else value),
     abs: _abs,
     len: _len,
     min: partial(_extreme, operator.lt),

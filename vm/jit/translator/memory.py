@@ -52,6 +52,8 @@ def element(code: Code, array: Value, indices: Sequence[Value], *, is_slice: boo
     shape, offset = lengths(array), constant(0)
     assert isinstance(array.kind, Array)
     indices = [code.widened(index, INT) for index in indices]
+    if any(index.is_constant and index.constant < 0 for index in indices):
+        raise Untranslatable("an index is not counted from the end")
     for axis, length in enumerate(shape):
         if axis and length:
             offset = binary(code, operator.mul, offset, length)

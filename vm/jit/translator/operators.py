@@ -42,6 +42,8 @@ def binary(code: Code, function: Operator, left: Value, right: Value) -> Value:
     if not (kind == BOOL and function in _BITWISE):
         kind = wider(kind, REAL if function is operator.truediv else INT)
     left, right = code.widened(left, kind), code.widened(right, kind)
+    if kind == INT and function not in _ARITHMETIC and function not in _BITWISE:
+        _check_constants(function, left, right)
     operands = f"{left.operands[0]}, {right.only}"
     if function in _COMPARISONS:
         how = "icmp " + _COMPARISONS[function][0] if kind == INT else "fcmp " + _COMPARISONS[function][1]
@@ -56,6 +58,14 @@ def binary(code: Code, function: Operator, left: Value, right: Value) -> Value:
     if kind == INT and function in (operator.floordiv, operator.mod):
         return _divided(code, left, right)[function is operator.mod]
     raise Untranslatable(f"there is no {function.__name__} on {kind}")
+
+
+def _check_constants(function: Operator, left: Value, right: Value) -> None:
+    """A constant that is cut to a word would change more of this result than its high bits."""
+    if any(value.is_constant and value.constant != int(value.only) for value in (left, right)):
+        raise Untranslatable(f"a constant of this {function.__name__} does not fit a word")
+    if function in _SHIFTS and right.is_constant and not 0 <= right.constant < 64:
+        raise Untranslatable(f"a word has no shift by {right.constant}")
 
 
 def _divided(code: Code, dividend: Value, divisor: Value) -> tuple[Value, Value]:

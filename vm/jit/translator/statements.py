@@ -162,14 +162,14 @@ class Function(Expressions):
         self.start(after)
 
     def _count_through(self, node: ast.For, bounds: list[Value]) -> None:
-        """A step that is no constant must be positive."""
         first, stop, step = (*([constant(0)] * (len(bounds) == 1)), *bounds, constant(1))[:3]
         counter, (test, body, again, after) = self.local("i64"), (self.label() for _ in range(4))
         self.emit(f"store i64 {first.only}, ptr {counter}")
         self.jump(test)
         self.start(test)
         index = Value(INT, [self.compute(f"load i64, ptr {counter}")])
-        is_within = binary(self, operator.gt if step.is_constant and step.constant < 0 else operator.lt, index, stop)
+        falls = binary(self, operator.lt, step, constant(0))
+        is_within = self.select(falls, binary(self, operator.gt, index, stop), binary(self, operator.lt, index, stop))
         self.branch(is_within.only, body, after)
         self.start(body)
         self._assign(node.target, index)
