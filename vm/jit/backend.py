@@ -26,7 +26,8 @@ def _generator() -> Any:
 
 def target() -> tuple[Any, ...]:
     """All that machine code depends on, beside its source."""
-    return *_generator().magic_tuple(), numba.__version__, llvmlite.__version__, bool(numba.config.BOUNDSCHECK)
+    settings = bool(numba.config.BOUNDSCHECK), int(numba.config.OPT)
+    return *_generator().magic_tuple(), numba.__version__, llvmlite.__version__, *settings
 
 
 def features() -> set[str]:

@@ -7,6 +7,7 @@ both agree, the loop never lets a word overflow or a math function leave its dom
 from __future__ import annotations
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, TypeVar
 from zlib import crc32
 
@@ -21,18 +22,30 @@ PORTABLE: dict[Callable[..., Any], bool] = {}
 # For a function, what gives the one that compiled code calls in its place. Only that one can call the first.
 STAND_INS: dict[Callable[..., Any], Callable[[], Callable[..., Any]]] = {}
 
+# By file. Each is read as it is imported, since an upgrade may replace it before it is translated.
+SOURCES: dict[str, bytes] = {}
+
 GOLDEN_GAMMA = 0x9E3779B97F4A7C15
 MIXERS = (0xBF58476D1CE4E5B9, 0x94D049BB133111EB)
 _ALL_BITS = (1 << 64) - 1
 
 
+def source_of(file: str) -> bytes:
+    if file not in SOURCES:
+        with open(file, "rb") as stream:
+            SOURCES[file] = stream.read()
+    return SOURCES[file]
+
+
 def portable(function: Function) -> Function:
+    with suppress(OSError):  # plain Python needs no source
+        source_of(function.__code__.co_filename)
     PORTABLE[function] = False
     return function
 
 
 def inlined(function: Function) -> Function:
-    PORTABLE[function] = True
+    PORTABLE[portable(function)] = True
     return function
 
 

@@ -12,7 +12,7 @@ from contextlib import suppress
 from functools import cache
 from importlib import import_module
 from pathlib import Path
-from time import monotonic
+from time import monotonic, time
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from ..options import JitMode
@@ -27,8 +27,11 @@ _PATIENCE_WHEN_COLD = 0.5
 _SECONDS_BETWEEN_TICKS = 0.25
 # An import that only just fits, or fails half way, would leave no room for the run.
 _ROOM_FOR_NUMBA = 400 << 20
+# Standard error may be None, closed or broken.
+_NO_STREAM = AttributeError, ValueError, OSError
 
 _VM = Path(__file__).parents[1]
+_IMPORTED_AT = time()
 
 T = TypeVar("T")
 
@@ -51,16 +54,23 @@ def _wait_for(done: threading.Event, activity: str) -> None:
     start, line = monotonic(), ""
     try:
         while not done.wait(_SECONDS_BETWEEN_TICKS):
-            if (seconds := monotonic() - start) >= 1 and sys.stderr is not None and sys.stderr.isatty():
+            if (seconds := monotonic() - start) >= 1 and _has_terminal():
                 _say(line := f"\riquvm: {activity}, {seconds:.1f} s")
     finally:
         if line:
             _say("\r" + " " * len(line) + "\r")
 
 
+def _has_terminal() -> bool:
+    with suppress(*_NO_STREAM):
+        return sys.stderr.isatty()
+    return False
+
+
 def _say(text: str) -> None:
-    with suppress(OSError, ValueError):
-        print(text, end="", file=sys.stderr, flush=True)
+    with suppress(*_NO_STREAM):
+        sys.stderr.write(text)
+        sys.stderr.flush()
 
 
 def _shielded(work: Callable[[], T], activity: str) -> T:
@@ -199,7 +209,10 @@ class Tier:
             def make() -> bytes:
                 return backend.object_code(backend.built(entry, function, kinds, is_part=is_part))
 
-            if code := kept_or_made(self.folder / f"{name}.code", make, self.announce):
+            if _has_changed(self.sources):
+                self.announce(is_kept=False)
+                make()
+            elif code := kept_or_made(self.folder / f"{name}.code", make, self.announce):
                 backend.load(entry, code)
             self.started = True
             return backend.address_of(entry)
@@ -214,11 +227,26 @@ class Tier:
 
 
 @cache
+def _files(pattern: str) -> list[Path]:
+    paths = sorted(_VM.glob(pattern))
+    assert paths, f"no source matches {pattern}"
+    return paths
+
+
+def _has_changed(patterns: tuple[str, ...]) -> bool:
+    """While this process ran. Its modules may then be of one version, and the name of the folder of another."""
+    try:
+        facts = [path.stat() for pattern in patterns for path in _files(pattern)]
+    except OSError:
+        return True
+    now = time()
+    return any(_IMPORTED_AT <= moment <= now for each in facts for moment in (each.st_mtime, each.st_ctime))
+
+
+@cache
 def _digest(patterns: tuple[str, ...]) -> str:
     digest = hashlib.blake2b(sys.implementation.cache_tag.encode(), digest_size=8)
     for pattern in patterns:
-        paths = sorted(_VM.glob(pattern))
-        assert paths, f"no source matches {pattern}"
-        for path in paths:
+        for path in _files(pattern):
             digest.update(path.read_bytes())
     return digest.hexdigest()

@@ -1,5 +1,7 @@
 """The cache of machine code."""
 
+import io
+import linecache
 import multiprocessing
 import os
 import subprocess
@@ -7,10 +9,13 @@ import sys
 import time
 from types import SimpleNamespace
 
+import numba
 import pytest
 
 from iquvm.vm.jit import tiers
 from iquvm.vm.jit.tiers import Tier
+from iquvm.vm.jit.translator.module import _definitions
+from iquvm.vm.machine.core.arithmetic import fast_path_switch
 
 from .support import MARK, compiles
 
@@ -85,3 +90,57 @@ def test_a_long_wait_counts_its_seconds_on_a_terminal(monkeypatch, capsys, is_te
     assert capsys.readouterr().err.split("\r") == (
         ["", "iquvm: compiling, 1.2 s", " " * 24, ""] if is_terminal else [""]
     )
+
+
+EDITED_WHILE_RUNNING = """if True:
+    import pathlib, sys, time
+    from iquvm.vm.jit import kinds, tiers
+    folder = tiers._VM = pathlib.Path(sys.argv[1])
+    sys.path.insert(0, str(folder))
+    tier = tiers.Tier("test", "a test")
+    tier.sources = ("edited.py",)
+    import edited
+    if len(sys.argv) > 2:
+        time.sleep(0.05)  # a file's clock is coarse
+        (folder / "edited.py").write_text(sys.argv[2])
+    print(tier.compile(edited.add, kinds.INT)(0))"""
+ADDER = "from iquvm.vm.jit.dialect import portable\nN = {}\n@portable\ndef add(n):\n    return n + N + {}\n"
+
+
+@pytest.mark.parametrize("above", ["", "\n\n"])
+def test_an_upgrade_under_a_running_process_changes_neither_its_code_nor_the_cache(cache, above):
+    def run(*edit):
+        command = [sys.executable, "-B", "-c", EDITED_WHILE_RUNNING, str(cache.parent), *edit]
+        done = subprocess.run(command, capture_output=True, text=True, timeout=600)
+        assert done.returncode == 0, done.stderr
+        return int(done.stdout)
+
+    (cache.parent / "edited.py").write_text(ADDER.format(1, 10))
+    assert (run(above + ADDER.format(2, 20)), run()) == (11, 22)
+
+
+def test_the_fast_paths_compile_after_a_host_program_has_cleared_pythons_lines():
+    switch = fast_path_switch()
+    linecache.clearcache()
+    _definitions.cache_clear()
+    assert [tree.name for tree in _definitions(switch.__code__.co_filename).values()] == ["switch"]
+
+
+def test_code_made_under_other_settings_of_numba_is_kept_apart(cache, monkeypatch):
+    compiles()
+    monkeypatch.setattr(numba.config, "OPT", 0)
+    assert compiles()
+
+
+@pytest.mark.parametrize("stream", [None, "closed"])
+def test_notices_need_no_standard_error(cache, monkeypatch, capsys, stream):
+    if stream:
+        stream = io.StringIO()
+        stream.close()
+    clock, answers = iter([0.0, 2.0]), iter([False, True])
+    with monkeypatch.context() as patch:
+        patch.setattr(sys, "stderr", stream)
+        Tier("test", "a test").announce(is_kept=True)
+        patch.setattr(tiers, "monotonic", lambda: next(clock))
+        tiers._wait_for(SimpleNamespace(wait=lambda _: next(answers)), "compiling")
+    assert capsys.readouterr().out == ""

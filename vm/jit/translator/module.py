@@ -4,14 +4,13 @@ from __future__ import annotations
 
 import ast
 import builtins
-import linecache
 from collections.abc import Callable, Sequence
 from functools import cache
 from typing import Any
 
 from llvmlite import ir
 
-from ..dialect import PORTABLE
+from ..dialect import PORTABLE, source_of
 from ..kinds import Array, Intrinsic, Kind
 from .memory import stored_type
 from .statements import RESULT, Function, Widened, result_type
@@ -26,7 +25,7 @@ _MOST_INLINED_LINES = 60
 @cache
 def _definitions(file: str) -> dict[int, ast.FunctionDef]:
     """By their first lines, as a function's code has it."""
-    statements = ast.parse("".join(linecache.getlines(file))).body
+    statements = ast.parse(source_of(file)).body
     found = {}
     while statements:
         node = statements.pop()

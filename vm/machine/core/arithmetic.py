@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import linecache
 import math
 from collections.abc import Callable, Iterator
 from functools import cache
 from typing import Any
 
 from ...bytecode.opcodes import OPCODES
-from ...jit.dialect import Array, portable
+from ...jit.dialect import SOURCES, Array, portable
 from .data.integers import int_of, word_of_int
 from .layout import SMALL, SMALL_BITS
 
@@ -51,7 +50,7 @@ def fast_path_switch() -> Callable[..., bool]:
             names[f"fast_path_{opcode.number}"] = primitive.computation.fast_path
             lines += _case(opcode.number, primitive.takes, primitive.gives)
     source = "\n".join([*lines, "    return False\n"])
-    linecache.cache[_FILE] = len(source), None, source.splitlines(keepends=True), _FILE
+    SOURCES[_FILE] = source.encode()
     exec(compile(source, _FILE, "exec"), names)
     return portable(names["switch"])
 
