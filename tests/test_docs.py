@@ -16,7 +16,7 @@ from .expectations import check_program
 
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", ROOT / "examples/README.md", *sorted(ROOT.glob("docs/**/*.md"))]
 
-# It depends on what earlier runs left in numba's cache.
+# It depends on what earlier runs left in the cache of machine code.
 COMPILING_NOTICE = re.compile(r"^iquvm: compiling .*\n", re.MULTILINE)
 
 

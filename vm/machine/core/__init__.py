@@ -1,1 +1,1 @@
-"""The loop and all that it calls. numba compiles this folder, so it keeps to `jit.dialect`."""
+"""The loop and all that it calls. This folder is compiled, so it keeps to `jit.dialect`."""
