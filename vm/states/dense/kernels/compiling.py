@@ -6,6 +6,7 @@ from collections.abc import Callable
 from functools import wraps
 from typing import Any, TypeVar, cast
 
+from ....jit.dialect import portable
 from ....jit.kinds import kind_of
 from ....jit.tiers import Tier
 from ..tier import KERNELS
@@ -19,6 +20,7 @@ def kernel(function: Function, tier: Tier = KERNELS) -> Function:
 
     No other argument may vary in type, and every array must be contiguous: checks would outlast a small kernel.
     """
+    portable(function)
     entries: dict[int, Callable[..., Any]] = {}
 
     @wraps(function)
