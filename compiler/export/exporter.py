@@ -91,7 +91,7 @@ class _Program:
 
         registers = {name: len(held) for name, held in layout.registers.items()}
         qubits = max([run.qubits, *(each.qubit + 1 for each in every(statements) if isinstance(each, Reset))])
-        remarks = result.remarks(layout)
+        remarks = result.remarks(layout) + writer.remarks
         warnings = [*run.warnings.values(), *{warning: 0 for bit, warning in self._wraps.items() if bit in live}]
         head = file_lines(self._version, writer.definitions, names.declarations(qubits), registers, remarks)
         return _text(head + writer.lines), warnings

@@ -39,6 +39,7 @@ class Layout:
         self._pool = ""
         self.registers: dict[str, list[int]] = {}
         self.places: dict[int, tuple[str, int]] = {}
+        self.mirrored: set[str] = set()
         direct = _direct_bits(logic, statements, value)
         starts = list(accumulate((width for _, width in registers), initial=0))
         given = {start: name for start, (name, _) in zip(starts, registers, strict=False) if name}
@@ -109,8 +110,15 @@ class Layout:
             pool.append(bit)
         return self.places[bit]
 
-    def name(self, bit: int) -> str:
-        return "{}[{}]".format(*self.place(bit))
+    def mirror(self, register: str) -> None:
+        """Adds its bits again in reverse, so that whatever it holds reads the same from both ends."""
+        self.mirrored.add(register)
+        self.registers[register] = self.registers[register] + self.registers[register][-2::-1]
+
+    def copies(self, bit: int) -> list[str]:
+        register, index = self.place(bit)
+        other = len(self.registers[register]) - 1 - index if register in self.mirrored else index
+        return [f"{register}[{each}]" for each in sorted({index, other})]
 
     def holds_value(self, bit: int) -> bool:
         return bit in self._of_value
@@ -143,9 +151,9 @@ class Layout:
         if whole := self.singled_out(condition):
             return f"{whole[0]} == {value_text(whole[1])}"
         bit, low, _ = self._logic.nodes[condition]
-        register = self.place(bit)[0]
+        register, index = self.place(bit)
         is_alone = register != self._pool and len(self.registers[register]) == 1
-        return f"{register} == {1 - low}" if is_alone else "!" * low + self.name(bit)
+        return f"{register} == {1 - low}" if is_alone else f"{'!' * low}{register}[{index}]"
 
     def singled_out(self, condition: int) -> tuple[str, int] | None:
         """The register of the condition's first bit and a number, if all that matters is whether it holds that."""

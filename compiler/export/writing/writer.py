@@ -3,16 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import islice
 
 from ....vm.circuits.graph import Node
-from ....vm.values import value_text
-from .. import messages
-from ..decisions import FALSE, TRUE, Decisions
+from ..decisions import TRUE, Decisions
 from ..statements import Apply, Measure, Reset, Statement, While, every
 from .definitions import Definitions
 from .layout import Layout
 from .names import Names
+from .register_tests import RegisterTests
 
 _Guarded = tuple[int, Statement]
 
@@ -51,6 +49,7 @@ class Writer:
         keep_phase = version == 3 and all(isinstance(each, Apply) for each in statements)
         self.definitions = Definitions(list(_circuits(statements, logic)), version, names, keep_phase=keep_phase)
         self.lines: list[str] = []
+        self.remarks: list[str] = []
         if version == 3:
             self._block([(each.guard, each) for each in statements], "")
         else:
@@ -63,41 +62,15 @@ class Writer:
         if isinstance(statement, Reset):
             return [f"reset {self._qubit(statement.qubit)};"]
         assert isinstance(statement, Measure)
-        bit, qubit = self._layout.name(statement.bit), self._qubit(statement.qubit)
-        return [f"{bit} = measure {qubit};" if self._version == 3 else f"measure {qubit} -> {bit};"]
+        bits, qubit = self._layout.copies(statement.bit), self._qubit(statement.qubit)
+        return [f"{bit} = measure {qubit};" if self._version == 3 else f"measure {qubit} -> {bit};" for bit in bits]
 
     def _flat(self, statements: Sequence[Statement]) -> None:
-        written: set[int] = set()
-        for statement in statements:
-            for test in self._register_tests(statement, written):
-                self.lines += [test + line for line in self._plain(statement)]
-            if isinstance(statement, Measure):
-                written.add(statement.bit)
-
-    def _register_tests(self, statement: Statement, written: set[int]) -> list[str]:
-        """Version 2 compares a whole register with a number, so each number that passes gets an `if`."""
-        if statement.guard == TRUE:
-            return [""]
-        logic = self._logic
-        register = self._layout.place(logic.nodes[statement.guard][0])[0]
-        bits = sorted((bit, index) for index, bit in enumerate(self._layout.registers[register]))
-
-        def numbers() -> Iterator[int]:
-            pending = [(statement.guard, 0, 0)]
-            while pending:
-                condition, done, number = pending.pop()
-                if condition and done == len(bits):
-                    yield number
-                elif condition:
-                    bit, index = bits[done]
-                    low, high = logic.sides(condition, bit)
-                    pending += [(high if bit in written else FALSE, done + 1, number | 1 << index)]
-                    pending += [(low, done + 1, number)]
-
-        found = sorted(islice(numbers(), messages.VERSION_2_CASES + 1))
-        if len(found) > messages.VERSION_2_CASES:
-            raise messages.TEST_IN_VERSION_2.error(statement.span)
-        return [f"if ({register} == {value_text(number)}) " for number in found]
+        tests = RegisterTests(statements, self._logic, self._layout)
+        self.remarks += tests.remarks()
+        for position, statement in enumerate(statements):
+            for head in tests.heads(position):
+                self.lines += [head + line for line in self._plain(statement)]
 
     def _block(self, items: Sequence[_Guarded], indent: str) -> None:
         position = 0

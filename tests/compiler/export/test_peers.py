@@ -81,7 +81,7 @@ FEEDBACK = {
     "all ones": TWO + "when m == 3 then r[2] <| X; measure r[2]",
     "affine angle": TWO + "r[2] <| Ry (0.3 - real m); measure r[2]",
 }
-# Cirq has no nested tests or loops, and QDK compares the bits of a register in reverse.
+# Cirq has no nested tests or loops.
 NESTED = {
     "number": TWO + "when m == 2 then r[2] <| X else r[2] <| Ry 0.3; measure r",
     "loop": "qnew r[3] in while (reset r; r <| H || H || H; measure r != 1) do skip; measure r",
@@ -95,7 +95,7 @@ CASES = [
         for peer in (in_qiskit, in_qdk, in_cirq)
     ),
     *((name, 3, peer) for name in NESTED for peer in (in_qiskit, in_qdk)),
-    ("number", 2, in_cirq),
+    *(("number", 2, peer) for peer in (in_qdk, in_cirq)),
 ]
 
 
@@ -112,6 +112,42 @@ def export(cli):
 @pytest.mark.parametrize(("name", "version", "peer"), CASES)
 def test_peers_agree(export, name, version, peer):
     assert_plausible(Counter(peer(export(PROGRAMS[name], version))), iquvm.compile(PROGRAMS[name]).exact())
+
+
+def on_three_bits(given, condition):
+    flips = " || ".join("X" if given >> at & 1 else "Id" for at in (2, 1, 0))
+    return f"qnew r[4] in r <| {flips} || Id; val m = meas^3 r in when {condition} then r[3] <| X; "
+
+
+@pytest.mark.parametrize("peer", [in_qiskit, in_qdk, in_cirq])
+@pytest.mark.parametrize(
+    ("given", "condition", "value"), [(1, "m == 1", 1), (4, "m == 1", 0), (6, "m > 4", 1), (3, "m > 4", 0)]
+)
+def test_version_2_tests_several_bits_alike_in_all(export, given, condition, value, peer):
+    text = export(on_three_bits(given, condition) + "measure r[3]", 2)
+    assert set(peer(text)) == {value} and "QDK" not in text
+
+
+@pytest.mark.parametrize(
+    ("ending", "flags"),
+    [
+        ("m + 8 * measure r[3]", []),
+        ("measure r[3]", ["--raw"]),
+        ("r[3] <| H; when m == 1 and measure r[3] then r[0] <| X; measure r[0]", []),
+    ],
+    ids=["in the value", "raw", "measured under its own test"],
+)
+def test_version_2_says_where_qdk_would_misread_it(cli, ending, flags):
+    text = on_three_bits(1, "m == 1") + ending
+    exported = cli("export", "-e", text, "--to", "qasm2", *flags).out
+    assert "QDK" in exported and "again in reverse" not in exported
+    if not flags:
+        assert_same_program(exported, text)
+
+
+def test_version_2_leaves_a_test_alone_that_reads_both_ways(export):
+    text = export(on_three_bits(1, "m == 1 or m == 4") + "measure r[3]", 2)
+    assert "creg m0[3];" in text and "QDK" not in text and set(in_qdk(text)) == {1}
 
 
 def test_cirq_reads_a_global_phase():
