@@ -9,7 +9,7 @@ both ends. So in version 3, a bit that is tested in any other way gets a registe
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from itertools import accumulate, groupby, pairwise
+from itertools import accumulate, count, groupby, pairwise
 from operator import itemgetter
 
 from ....vm.values import value_text
@@ -73,10 +73,12 @@ class Layout:
         self._of_value = set(bits)
 
         self._tested = logic.support(*tests, *self.computed.values())
-        self._own = 0
-        for group in together:
+        self._numbers = count()
+        whole_groups = set(map(tuple, together))
+        for group in together if version == 2 else (each for each in run.groups if len(each) > 1):
             if all(bit in self._tested and bit not in self.places for bit in group):
-                self._declare_own(list(group))
+                for own in [list(group)] if tuple(group) in whole_groups else ([bit] for bit in group):
+                    self._declare_own(own)
 
     def _tested_whole(self, groups: Sequence[range], tests: set[int]) -> list[list[int]]:
         """The groups of which no test asks more than whether they hold a number that reads both ways."""
@@ -88,8 +90,10 @@ class Layout:
         return sorted(list(group) for group, holds in is_whole.items() if holds)
 
     def _declare_own(self, bits: list[int]) -> None:
-        self._declare(self._names.fresh(f"{_POOL}{self._own}"), bits)
-        self._own += 1
+        self._declare(self._numbered_name(), bits)
+
+    def _numbered_name(self) -> str:
+        return self._names.fresh(f"{_POOL}{next(self._numbers)}")
 
     def will_test(self, statements: Sequence[Statement]) -> None:
         """The statements as they are to be written, which may test bits that were made for the purpose."""
@@ -104,7 +108,11 @@ class Layout:
         if bit not in self.places and bit in self._tested:
             self._declare_own([bit])
         elif bit not in self.places:
-            self._pool = self._pool or self._names.fresh(_POOL)
+            if not self._pool:
+                self._pool = self._names.fresh(_POOL)
+            elif not self.value_registers and self._pool != next(reversed(self.registers)):
+                # Without a value all the bits are the result, so they stay in the order of their measurements.
+                self._pool = self._numbered_name()
             pool = self.registers.setdefault(self._pool, [])
             self.places[bit] = self._pool, len(pool)
             pool.append(bit)
@@ -152,14 +160,15 @@ class Layout:
             return f"{whole[0]} == {value_text(whole[1])}"
         bit, low, _ = self._logic.nodes[condition]
         register, index = self.place(bit)
-        is_alone = register != self._pool and len(self.registers[register]) == 1
+        is_alone = len(self.registers[register]) == 1
         return f"{register} == {1 - low}" if is_alone else f"{'!' * low}{register}[{index}]"
 
     def singled_out(self, condition: int) -> tuple[str, int] | None:
         """The register of the condition's first bit and a number, if all that matters is whether it holds that."""
-        register = self.places.get(self._logic.nodes[condition][0], (self._pool,))[0]
-        number = None if register == self._pool else self._singled_number(condition, self.registers[register])
-        return None if number is None else (register, number)
+        place = self.places.get(self._logic.nodes[condition][0])
+        if place is None or (number := self._singled_number(condition, self.registers[place[0]])) is None:
+            return None
+        return place[0], number
 
     def _singled_number(self, condition: int, bits: Sequence[int]) -> int | None:
         logic = self._logic

@@ -138,6 +138,15 @@ def test_aer_runs_the_examples(export, name, version):
     assert_aer_agrees(export(path, version=version), iquvm.load(path), 8000)
 
 
+@pytest.mark.parametrize(
+    ("tested", "bits"), [("measure r[1]", 0b101), ("measure r[1, 2] == 1", 0b1101)], ids=["one bit", "a number"]
+)
+def test_a_register_for_each_tested_bit_does_not_reorder_raw_bits(export, tested, bits):
+    """The bits of a tested number come first, and the others in the order of their measurements."""
+    text = f"qnew r[4] in r <| X || Id || X || X; val a = measure r[0] in when {tested} then r[0] <| X; measure r[3]"
+    assert iquvm.compile(export("-e", text, "--raw")).run().value == bits
+
+
 def test_teleportation_reads_as_it_would_be_written(export):
     statements = export(ROOT / "examples/teleport.iqu", "--raw").splitlines()
     assert statements[-5:] == [
