@@ -34,7 +34,8 @@ def circuit_qasm(circuit: Node, version: int, qubits: Sequence[Declared] = ()) -
     if isinstance(circuit, Table) and circuit.kind in MATRIX_KINDS:
         # All alone, it needs no definition.
         circuit = in_standard_gates(circuit)
-    names = Names(version, qubits, all_wires=True)
+    # Bytecode may name other qubits than its code gives.
+    names = Names(version, qubits if sum(each.size for each in qubits) == circuit.width else (), all_wires=True)
     definitions = Definitions([circuit], version, names, keep_phase=version == 3)
     statements = definitions.statements(circuit, names.qubit)
     return _text(file_lines(version, definitions, names.declarations(circuit.width), {}, []) + statements)

@@ -6,6 +6,9 @@ The loop checks the rest, which is every address that it reads from a slot.
 from __future__ import annotations
 
 import math
+import re
+from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 
@@ -15,7 +18,9 @@ from ..resources.limits import FRAME_SLOTS, INSTRUCTIONS, NAT_BITS
 from . import opcodes as op
 from .operands import OPERAND_KINDS
 from .program import KINDS_OF_OPERANDS, Bytecode
-from .qubits import DECLARED_QUBITS
+from .qubits import DECLARED_QUBITS, PHYSICAL, Declared
+
+_NAME = re.compile(r"(?![0-9])[\w\x80-\U0010ffff]+")
 
 
 class Unsound(Exception):
@@ -82,8 +87,7 @@ def _verify_tables(bytecode: Bytecode) -> None:
     _require(is_ground(signature.result) or is_open, "its type is unknown")
     _require(all(0 <= width <= NAT_BITS for _, width in signature.bit_registers), "a bit register is too wide")
     _require(signature.result == "Nat" or not signature.bit_registers, "only a Nat has bit registers")
-    sizes = [register.size for register in signature.qubits]
-    _require(min(sizes, default=0) >= 0 and sum(sizes) <= DECLARED_QUBITS, "it declares too many qubits")
+    _verify_qubits(signature.qubits)
     source, start, end = bytecode.places.T
     _require(_within(source, -1, len(bytecode.sources)), "a place names no source")
     lengths = np.array([len(each.text) for each in bytecode.sources] + [0])
@@ -92,3 +96,13 @@ def _verify_tables(bytecode: Bytecode) -> None:
     for routine in bytecode.routines:
         _require(0 <= routine.start <= routine.end <= size > routine.defined_at >= -1, "a routine is outside the code")
     _require(all(0 <= local.slot < FRAME_SLOTS for local in bytecode.locals), "a name is outside its frame")
+
+
+def _verify_qubits(registers: Sequence[Declared]) -> None:
+    names = [register.name for register in registers]
+    are_names = all(_NAME.fullmatch(name) and name.isprintable() for name in names) and len(set(names)) == len(names)
+    _require(are_names or names == [PHYSICAL], "its qubits have wrong names")
+    for _, size, lone, idle in registers:
+        _require(size == 1 if lone else size >= 0, "a register of qubits has a wrong size")
+        _require(all(low < high for low, high in pairwise((-1, *idle, size))), "an idle qubit is outside its register")
+    _require(sum(register.size for register in registers) <= DECLARED_QUBITS, "it declares too many qubits")

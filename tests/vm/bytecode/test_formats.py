@@ -6,6 +6,7 @@ import pytest
 import iquvm
 from iquvm.vm.bytecode import iqub, opcodes
 from iquvm.vm.bytecode.operands import OPERAND_KINDS
+from iquvm.vm.bytecode.qubits import Declared
 from iquvm.vm.circuits.gates import GATES
 from tests import ROOT
 from tests.generated import check_up_to_date
@@ -54,6 +55,36 @@ def test_the_same_input_gives_the_same_bytes(cli_process, tmp_path):
 def test_loading_and_saving_changes_nothing():
     data = iqub.dumps(iquvm.load(FORMATS / "sample.iqu")._bytecode)
     assert iqub.dumps(iqub.loads(data, "sample")) == data
+
+
+def with_qubits(path, *registers):
+    bytecode = iquvm.compile("CNOT")._bytecode
+    signature = bytecode.signature._replace(qubits=tuple(Declared(*each) for each in registers))
+    path.write_bytes(iqub.dumps(bytecode.with_signature(signature)))
+    return path
+
+
+@pytest.mark.parametrize(
+    "registers",
+    [
+        *([(name, 2)] for name in ("a;x", "", "1", "\ud800", "a\u2028")),
+        [("a", 1), ("a", 1)],
+        [("$", 1), ("a", 1)],
+        [("a", 2, True)],
+        [("a", -1)],
+        [("a", 1 << 17)],
+        *([("$", 2, False, idle)] for idle in ((2,), (-1,), (0, 0))),
+        [("a", "2")],
+    ],
+    ids=ascii,
+)
+def test_damaged_names_of_qubits_are_refused(cli, tmp_path, registers):
+    outcome = cli("export", with_qubits(tmp_path / "a.iqub", *registers))
+    assert (outcome.status, outcome.out) == (3, "") and "damaged" in outcome.err
+
+
+def test_names_that_do_not_fit_the_circuit_are_left_out(cli, tmp_path):
+    assert "cx q[0], q[1];" in cli("export", with_qubits(tmp_path / "a.iqub", ("$", 1, False, (0,)))).out
 
 
 def generated_tables():
