@@ -4,16 +4,17 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from unicodedata import category
 
 from ....vm.bytecode.qubits import PHYSICAL, Declared, every_qubit, held_qubits
 from ...qasm.numbers.functions import BUILT_IN, CONSTANTS
 from ...qasm.symbols.standard import LIBRARY
 from ...qasm.syntax.lexer import KEYWORDS
 
-# Qiskit has one space of names for gates and registers.
-_RESERVED = {*KEYWORDS[3], *LIBRARY[3], *CONSTANTS, *BUILT_IN, "pragma", "nop", "im", "void"}
+# Qiskit has one space of names for gates and registers, and QDK's library is `Std`.
+_RESERVED = {*KEYWORDS[3], *LIBRARY[3], *CONSTANTS, *BUILT_IN, "pragma", "nop", "im", "void", "Std"}
 _HELPER_GATE = re.compile(r"c\d+_(x|rz|phase).*(?<!_)")
-_NAME_IN_VERSION_2 = re.compile(r"[a-z]\w*", re.ASCII)
+_LETTERS = ("Lu", "Ll", "Lt", "Lm", "Lo", "Nl")
 
 
 class Names:
@@ -34,8 +35,13 @@ class Names:
         self._others = PHYSICAL if self.is_physical else self.fresh("ancilla" if self._declared else "q")
 
     def _is_allowed(self, name: str) -> bool:
-        is_name = self._version == 3 or _NAME_IN_VERSION_2.fullmatch(name)
-        return bool(is_name) and name not in _RESERVED and not _HELPER_GATE.fullmatch(name)
+        return name == self._spelled(name) and name not in _RESERVED and not _HELPER_GATE.fullmatch(name)
+
+    def _spelled(self, name: str) -> str:
+        """In the characters that the version allows. We read combining marks too, but the specification has none."""
+        if self._version == 3:
+            return "".join(each if each.isascii() or category(each) in _LETTERS else "_" for each in name)
+        return re.sub(r"^(?![a-z])", "r_", re.sub(r"\W", "_", name, flags=re.ASCII))
 
     def _renamed(self, register: Declared) -> Declared:
         if register.name == PHYSICAL:
@@ -44,9 +50,7 @@ class Names:
 
     def fresh(self, wanted: str) -> str:
         """That name, or one like it, which nothing else has."""
-        name = wanted
-        if self._version == 2:
-            name = re.sub(r"^(?![a-z])", "r_", re.sub(r"\W", "_", name, flags=re.ASCII))
+        name = self._spelled(wanted)
         while name in self.taken or not self._is_allowed(name):
             name += "_"
         self.taken.add(name)

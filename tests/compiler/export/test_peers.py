@@ -199,6 +199,12 @@ def test_registers_keep_their_names_where_the_version_allows(export, version, qu
     assert_same_program(exported, text)
 
 
+@pytest.mark.parametrize("peer", [in_qiskit, in_qdk, in_cirq])
+def test_names_that_a_peer_cannot_read_are_changed(export, peer):
+    text = export(f"{V3}qubit[1] Std; bit x\u0301; bit x_; x Std; x\u0301 = measure Std[0];")
+    assert bit_registers(text) == [("x__", 1), ("x_", 1)] and set(peer(text)) == {1}
+
+
 def test_bytecode_of_a_circuit_keeps_the_names(cli, tmp_path):
     cli("compile", "-", "-o", tmp_path / "a.iqub", stdin=f"{V3}qubit a; qubit[2] part1; pow(99) @ cx a, part1[1];")
     exported = cli("export", tmp_path / "a.iqub").out
