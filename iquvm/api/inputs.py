@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
 # How the name of an argument's source starts.
 ARGUMENT_SOURCE = "<argument"
+_OUTPUT = re.compile(r"(?:^|[;}])[ \t]*output\s+(?:bit|bool|u?int|float|angle)\b", re.MULTILINE)
 PAULI_PRODUCT = re.compile("[IXYZ]+")
 
 _QASM_HEADER = re.compile(r"(?:\s|//[^\n]*+|/\*.*?\*/)*+OPENQASM\s+[23]", re.DOTALL)
@@ -94,9 +95,14 @@ def with_outputs(program: Text | Bytecode, outputs: bool) -> Text | Bytecode:
     """With `outputs`, the value of an OpenQASM file is its `output`s."""
     if isinstance(program, Text):
         return program._replace(outputs=outputs)
-    if outputs and program.signature.other_outputs:
+    if outputs and (program.signature.other_outputs or _is_from_before_outputs(program)):
         raise OUTPUTS_OF_BYTECODE.error(None)
     return program
+
+
+def _is_from_before_outputs(bytecode: Bytecode) -> bool:
+    """The first format does not say whether its file has `output`s, so its sources are searched."""
+    return bytecode.is_of_an_older_format and any(_OUTPUT.search(source.text) for source in bytecode.sources)
 
 
 def unreadable(name: str, error: Exception) -> Error:

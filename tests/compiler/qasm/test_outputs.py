@@ -6,6 +6,7 @@ import random
 import pytest
 
 import iquvm
+from iquvm.vm.bytecode import iqub
 
 from ...expectations import assert_same_distribution
 from .support import V3, certain, program
@@ -58,6 +59,16 @@ def test_histograms_point_to_the_option_where_it_would_change_the_value(cli, tmp
     assert "--outputs" in cli("exec", bytecode, *flags).err
     assert cli("run", "-e", SELECTED.replace("bit scratch", "output bit scratch"), *flags).err == ""
     assert "E1024" in cli("run", bytecode, "--outputs", *flags).err
+
+
+@pytest.mark.parametrize(("text", "status"), [(SELECTED, 2), (SELECTED.replace("output", ""), 0)], ids=["some", "none"])
+def test_bytecode_of_the_first_format_does_not_ignore_the_option(cli, tmp_path, monkeypatch, text, status):
+    bytecode = iquvm.compile(text)._bytecode
+    with monkeypatch.context() as patch:
+        patch.setattr(iqub, "VERSION", 1)
+        data = iqub.dumps(bytecode.with_signature(bytecode.signature._replace(qubits=(), other_outputs=False)))
+    (tmp_path / "a.iqub").write_bytes(data)
+    assert cli("run", tmp_path / "a.iqub", "--outputs").status == status
 
 
 def rounds(each):
