@@ -28,7 +28,7 @@ T = TypeVar("T", Counts, Distribution)
 
 
 class ProgramWarning(UserWarning):
-    """A warning about an IQu or OpenQASM program. `strict=True` makes each one an error."""
+    """A warning about an IQu or OpenQASM program. `strict=True` makes it an error, unless it is only advice."""
 
 
 class _Collector(runs.Host):
