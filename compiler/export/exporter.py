@@ -34,7 +34,8 @@ def circuit_qasm(circuit: Node, version: int, qubits: Sequence[Declared] = ()) -
     if isinstance(circuit, Table) and circuit.kind in MATRIX_KINDS:
         # All alone, it needs no definition.
         circuit = in_standard_gates(circuit)
-    names = Names(version, qubits, all_wires=True)
+    # Bytecode may name other qubits than its code gives.
+    names = Names(version, qubits if sum(each.size for each in qubits) == circuit.width else (), all_wires=True)
     definitions = Definitions([circuit], version, names, keep_phase=version == 3)
     statements = definitions.statements(circuit, names.qubit)
     return _text(file_lines(version, definitions, names.declarations(circuit.width), {}, []) + statements)
@@ -91,7 +92,7 @@ class _Program:
 
         registers = {name: len(held) for name, held in layout.registers.items()}
         qubits = max([run.qubits, *(each.qubit + 1 for each in every(statements) if isinstance(each, Reset))])
-        remarks = result.remarks(layout)
+        remarks = result.remarks(layout) + writer.remarks
         warnings = [*run.warnings.values(), *{warning: 0 for bit, warning in self._wraps.items() if bit in live}]
         head = file_lines(self._version, writer.definitions, names.declarations(qubits), registers, remarks)
         return _text(head + writer.lines), warnings
