@@ -20,7 +20,7 @@ from ..vm.options import Options
 from ..vm.resources.limits import NAT_BITS
 from ..vm.values import value_text
 from .inputs import ARGUMENT_SOURCE, Json, Text, from_string
-from .messages import ARGUMENT_COUNT, NEGATIVE_ARGUMENT
+from .messages import ARGUMENT_COUNT, NAMED_ARGUMENT, NEGATIVE_ARGUMENT
 from .results import Counts, Distribution, Result, result_of
 
 if TYPE_CHECKING:
@@ -39,6 +39,7 @@ Value = int | float | Node
 # A `str` is a closed term.
 Argument = Value | str | Text | Json | Python
 
+_NAMED = re.compile(r"(\w+) *=(?!=)")
 _INTEGER = re.compile(r"-?[0-9]{1,300}")
 _WIDTH = re.compile(r"[0-9]{1,300}")
 _REAL = re.compile(r"-?[0-9]+(\.[0-9]+)?([eE][-+]?[0-9]+)?")
@@ -83,6 +84,7 @@ def bind(
 ) -> tuple[Call, list[Diagnostic]]:
     """Data and plain numerals need no compiler, unless they must decide a type. `limits` hold for reading data."""
     check_count(bytecode.signature, len(arguments))
+    _refuse_names(bytecode.signature, arguments)
     has_entries = bytecode.uses(opcodes.UNITARY, opcodes.PREPARE)
     given, warnings = _given(bytecode.signature, arguments, strict, limits, has_entries)
     kinds = [kind for _, kind in bytecode.signature.parameters]
@@ -111,6 +113,7 @@ def applied(unit: Unit, arguments: Sequence[Argument], options: Options) -> Unit
     from ..compiler.terms import subterms
 
     check_count(unit.signature, len(arguments))
+    _refuse_names(unit.signature, arguments)
     if not arguments:
         return unit
     has_entries = any(isinstance(each, Prim) and each.op in MATRIX_KINDS for each in subterms(unit.term))
@@ -156,6 +159,14 @@ def check_count(signature: Signature, given: int) -> None:
             hint += "; a term with spaces needs quotes"
         count = {0: "no arguments", 1: "1 argument"}.get(wanted, f"{wanted} arguments")
         raise ARGUMENT_COUNT.error(None, wanted=count, given=given or "none", hint=hint)
+
+
+def _refuse_names(signature: Signature, arguments: Sequence[Argument]) -> None:
+    for argument in arguments:
+        if isinstance(argument, str) and (named := _NAMED.match(argument)):
+            names = [name for name, _ in signature.parameters]
+            if named[1] in names:
+                raise NAMED_ARGUMENT.error(None, name=named[1], order=", ".join(names))
 
 
 def _given(

@@ -105,7 +105,8 @@ NEGATIVE_ARGUMENT = Message(
     "E1023",
     UsageError,
     "a negative number is given for a Nat, which is never negative",
-    hint="if `{name}` may be negative, annotate it as `({name} : Int)` or `({name} : Real)`",
+    hint="if `{name}` may be negative, annotate it as `({name} : Int)` or `({name} : Real)`; "
+    "an OpenQASM `int[n]` takes its bits, so add 2^n",
     cause="An argument is below 0, and its parameter has type `Nat`, perhaps only because nothing made it another.",
     remedy="Annotate the parameter as `(x : Int)` or `(x : Real)` if it is one. "
     "For a signed OpenQASM `input`, pass its bits: −1 is 255 for an `int[8]`.",
@@ -117,4 +118,12 @@ OUTPUTS_OF_BYTECODE = Message(
     hint="compile the OpenQASM file again, with --outputs",
     cause="`--outputs` or `outputs=True` was given for bytecode whose value is not its file's `output`s.",
     remedy=SEE_HINT,
+)
+NAMED_ARGUMENT = Message(
+    "E1025",
+    UsageError,
+    "arguments go by position, not by name",
+    hint="leave out `{name}=`; the order is {order}",
+    cause="An argument has the form `name=value`, where `name` is a parameter.",
+    remedy="Give the values alone, in the order of the parameters or of the `input`s.",
 )

@@ -176,3 +176,10 @@ def test_help_and_version(cli):
     for name in SUMMARIES:
         assert f"\n  {name} " in cli("--help").out
         assert cli(name, "-h").out.startswith(f"Usage: iquvm {name} ")
+
+
+@pytest.mark.parametrize("command", ["run", "export"])
+def test_arguments_by_name_are_refused(cli, command):
+    done = cli(command, "-e", "OPENQASM 3; input float a; input float b; qubit q; U(a, b, 0) q;", "b=0.3", "a=1")
+    assert done.status == 2
+    assert "leave out `b=`; the order is a, b" in done.err
