@@ -53,7 +53,7 @@ class Wires:
         used = members[name]
         while pending and len(used) < size and name not in whole:
             node = pending.pop()
-            if type(node) is tree.GateCall and not node.modifiers and node not in self._file.calling:
+            if type(node) is tree.GateCall and node.qubits and not node.modifiers and node not in self._file.calling:
                 for operand in node.qubits if node.name.text not in delays else ():
                     if type(operand) is tree.Member:
                         members[operand.register].add(operand.index)

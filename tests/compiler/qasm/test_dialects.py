@@ -112,6 +112,8 @@ def test_a_circuit_that_is_scheduled_for_a_large_device(write):
         ("def f(qubit a) -> float { x a; return 0; } rx(f(q[2])) q[7]; delay[1ns] q[int(f(q[3]))];", 0),
         ("bit d = measure q[5];\n#pragma braket unitary([[0, 1], [1, 0]]) q[6]\n", 9),
         ("rx(measure q[4]) q[7];", 10),
+        ("def f(qubit a, qubit b) { cx a, b; } f(q[7], q[2]);", 10),
+        ("def f(qubit[12] a) { x a; } f(q);", 0),
         ("x q[2 + 1];", 0),
         ("let a = q[1:2];", 0),
     ],
