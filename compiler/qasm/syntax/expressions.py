@@ -135,11 +135,12 @@ class ExpressionParser(Cursor):
     def timing(self) -> None:
         """Passes the `[100ns]` of a delay, box or gate, which takes no time in a simulation."""
         first, calls, units = self.at, self.calls, set(self.file.time_units)
+        measurements = len(self.file.measurements)
         self.size()
         self.file.time_units = units
-        if self.calls > calls:
-            why = "keep its result in a `duration` first"
-            raise messages.UNSUPPORTED.error(self.span(first), what="a call within a timing", why=why)
+        if self.calls > calls or len(self.file.measurements) > measurements:
+            what = f"a {'call' if self.calls > calls else 'measurement'} within a timing"
+            raise messages.UNSUPPORTED.error(self.span(first), what=what, why="keep its result in a variable first")
 
     def scalar_type(self) -> tree.ScalarType:
         first = self.at

@@ -198,6 +198,8 @@ class StatementParser(DialectParser):
         # A scheduled circuit has a delay on every qubit of its device, and those need no place in the register.
         used, self.file.physical_qubits = self.file.physical_qubits, set()
         qubits = [each for each in self._qubits() if not isinstance(each, tree.PhysicalQubit)]
+        if qubits:  # these are resolved, with any physical qubit within them
+            used |= self.file.physical_qubits
         self.file.physical_qubits = used
         return tree.Pause(self._ended(first), qubits)
 

@@ -10,7 +10,7 @@ from scipy.linalg import fractional_matrix_power
 
 import iquvm
 
-from .support import V3, assert_close, certain, program, unit, unitary
+from .support import V3, assert_close, certain, program, refusal, underlined, unit, unitary
 
 
 def result(type, statements, *arguments):
@@ -287,6 +287,14 @@ def test_forms_that_flip_one_qubit(statements):
 
 def test_a_physical_qubit_may_be_declared():
     assert certain(f"{V3}qubit $0; qubit $4; x $4; bit c = measure $4;") == 1
+
+
+@pytest.mark.parametrize(
+    ("statement", "place"),
+    {"barrier $0[0];": "$0", "delay[int(measure $1) * 1ns] $0;": "[int(measure $1) * 1ns]"}.items(),
+)
+def test_a_pause_hides_no_mistake_and_no_measurement(statement, place):
+    assert underlined(refusal(V3 + statement)) == place
 
 
 def test_an_input_array_is_a_list():
