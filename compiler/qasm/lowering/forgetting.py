@@ -96,7 +96,7 @@ class Ledger:
                 needed[use.cell] |= use.read
             for cell, read, written, replaced, step, index, ends_round in reversed(uses):
                 if step and index and ends_round and (dead := _all(cell) & ~after[cell]):
-                    step.term = _keeping(cell, op("bxor", _all(cell), op("band", op("shl", 1, index), dead)))
+                    step.term = _keeping(cell, op("bxor", _all(cell), op("shl", op("bit", index, dead), index)))
                 if step and replaced and not replaced & live[cell]:
                     dropped.add(step)
                     continue

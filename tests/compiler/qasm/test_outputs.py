@@ -83,6 +83,11 @@ def test_dead_bits_do_not_multiply_the_branches(statements, outputs, optimise):
     assert_same_distribution(program(text, optimise, outputs=outputs).exact(max_steps=10**5), {0: 1 - one, 1: one})
 
 
+def test_a_loop_may_count_far_beyond_its_dead_register():
+    loop = "for int i in [0:2 ** 40:2 ** 42] if (i < 4) { m[i] = measure q; r = m[i]; }"
+    assert certain(f"{V3}qubit q; output bit r; bit[4] m; x q; {loop}", outputs=True) == 1
+
+
 def test_the_debugger_shows_dead_bits(cli):
     text = f"{V3}qubit q; bit[2] m; x q;\nm[1] = measure q;\nx q;\nx q;\nm = 0;"
     assert "= 2" in cli("debug", "-e", text, stdin="break 6\ncontinue\nprint m\n").out
