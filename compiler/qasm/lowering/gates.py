@@ -22,7 +22,7 @@ from ..syntax import tree
 from . import calls, expressions, indexing, slices
 from .context import NARROW, Context
 from .expressions import require_count
-from .modifiers import modified
+from .modifiers import modified, powers_of
 
 
 def call(context: Context, node: tree.GateCall) -> None:
@@ -36,9 +36,10 @@ def call(context: Context, node: tree.GateCall) -> None:
     if called.routine:
         _call_resetting(context, called, called.routine, node)
         return
+    powers = powers_of(context, node) if node.modifiers else ()
     circuit, phase = _circuit(context, called, node)
     if node.modifiers:
-        circuit, phase = modified(context, called, node, circuit, phase), None
+        circuit, phase = modified(context, called, node, powers, circuit, phase), None
     elif called is GLOBAL_PHASE:
         assert isinstance(circuit, Prim)
         for operand in node.qubits:

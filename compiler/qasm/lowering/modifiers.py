@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from itertools import groupby
 
 from ....vm.circuits.trees import balanced
@@ -19,8 +20,17 @@ from . import expressions
 from .context import Context
 from .expressions import LINKS_PER_STEP, require_count
 
+Powers = Sequence[tuple[tree.Modifier, Value | None]]
 
-def modified(context: Context, called: Gate, node: tree.GateCall, circuit: Term, phase: Term | None) -> Term:
+
+def powers_of(context: Context, node: tree.GateCall) -> Powers:
+    """Each `inv` and `pow` with its exponent, in the order in which they act: the last first."""
+    return [(each, _exponent(context, each)) for each in node.modifiers if not each.word.endswith("ctrl")][::-1]
+
+
+def modified(
+    context: Context, called: Gate, node: tree.GateCall, powers: Powers, circuit: Term, phase: Term | None
+) -> Term:
     polarities: list[bool] = []
     for modifier in node.modifiers:
         if modifier.word.endswith("ctrl"):
@@ -31,8 +41,6 @@ def modified(context: Context, called: Gate, node: tree.GateCall, circuit: Term,
             polarities += [modifier.word == "ctrl"] * count
     spare = max(len(node.qubits) - len(polarities), 0) if called is GLOBAL_PHASE else 0
     require_count(node.name, called.wires + spare + len(polarities), len(node.qubits), "qubit", node.span)
-    # Powers commute with controls, so they all go inside. The last modifier acts first.
-    powers = [(each, _exponent(context, each)) for each in node.modifiers if not each.word.endswith("ctrl")][::-1]
     takes_root = any(exponent and exponent.type.kind == "float" for _, exponent in powers)
     if (polarities or takes_root) and called.disputed and (phase or not called.phase):
         action = "controlling" if polarities else "a fractional power of"
@@ -42,6 +50,7 @@ def modified(context: Context, called: Gate, node: tree.GateCall, circuit: Term,
         circuit = Prim("parallel", (gate("GlobalPhase", [phase]), circuit))
     if spare:
         circuit = Prim("parallel", (circuit, Prim("idle", (Const(spare),))))
+    # Powers commute with controls, so they all go inside.
     for count, each in enumerate([*powers, *(None for _ in polarities)], 1):
         circuit = _power(circuit, each[1], each[0].span) if each else Prim("control", (circuit,), node.span)
         if count % LINKS_PER_STEP == 0:

@@ -97,6 +97,7 @@ def high() -> bit[2] { c = "10"; return "00"; }
         "array[int, 2] b = {n, f(a)}; r = b[0];": 1,
         "for int k in [n:f(a)] r += 1;": 1,
         "if (n == f(a)) r = 7;": 7,
+        "qubit q; pow(n) @ rx(f(a) * pi) q; r = measure q;": 1,
         "def h() -> int { return n + f(a); } r = h();": 2,
         "while (n == f(a)) r += 1;": 1,
         "switch (n + f(a)) { case 2 { r = 5; } }": 5,
