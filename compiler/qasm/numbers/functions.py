@@ -57,6 +57,8 @@ def _rotate(name: str, value: Value, distance: Value, span: Span) -> Value:
 
 
 def _absolute(value: Value, span: Span) -> Value:
+    if value.signed:
+        return Value(value.type, op("iabs", value.signed))
     if value.type.kind == "float":
         return Value(value.type, op("rabs", value.term))
     if value.type.kind == "int":

@@ -30,6 +30,7 @@ UINTS = ["const uint i = 1; const uint n = 3;", "uint i; uint n; i = 1; n = 3;"]
             "2.0 ** (i - n)": 0.25,
             "2 ** (n - i)": 4,
             "float(i - n)": -2,
+            "abs(i - n)": 2,
             "abs(sin(-i))": math.sin(1),
             "i - n < 0.5": 1,
         },
