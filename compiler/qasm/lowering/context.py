@@ -16,7 +16,7 @@ from ..numbers.casts import convert, to_real
 from ..numbers.operators import signed_uint
 from ..numbers.terms import constant_integer, fail, op
 from ..numbers.values import Type, Value
-from ..symbols.dialects import UNDEFINED
+from ..symbols.dialects import undefined_in
 from ..symbols.places import Array, Bits, Cell
 from ..symbols.scope import Routine, Scope, wrong_kind
 from ..symbols.standard import BUILT_IN, LIBRARY, Gate
@@ -42,7 +42,7 @@ class Context:
         self.waiting = Waiting(self.top, self.ledger)
         self.scope = Scope()
         self.gates = {name: LIBRARY[file.version][name] for name in BUILT_IN[file.version]}
-        self.undefined_gates = UNDEFINED[3] if file.version == 3 else {}
+        self.undefined_gates = undefined_in(file) if file.version == 3 else {}
         self.main = Gate("", 0, 0, None)  # stands for the program, as a user of gates
         self.gate = self.main  # whose body is being lowered
         self.routine: Routine | None = None

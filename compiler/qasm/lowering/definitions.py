@@ -9,7 +9,7 @@ from .. import limits, messages
 from ..code import Stage
 from ..numbers.values import FLOAT, Value
 from ..symbols import positions
-from ..symbols.dialects import QUANTINUUM, UNDEFINED
+from ..symbols.dialects import QUANTINUUM, undefined_in
 from ..symbols.standard import LIBRARY, Gate, pause
 from ..syntax import tree
 from . import declarations
@@ -21,7 +21,7 @@ def include_library(context: Context, node: tree.Library) -> None:
         context.gates.setdefault(name, each)
     for name, each in QUANTINUUM.items() if node.name.startswith("hqslib1") else ():
         context.gates.setdefault(name, each)
-    context.undefined_gates = UNDEFINED[context.file.version]
+    context.undefined_gates = undefined_in(context.file)
 
 
 def adopt_dialect(context: Context) -> None:

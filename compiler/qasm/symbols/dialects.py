@@ -9,6 +9,7 @@ from math import pi
 from ...core import Const, Prim, Term
 from ..code import gate, in_series
 from ..numbers.terms import Operand, op, shared, term
+from ..syntax.tree import File
 from .standard import LIBRARY, Gate, controlled, native, pause
 
 # One of IQu's gates, its wires as digits, and its angles.
@@ -105,3 +106,8 @@ QUANTINUUM = _by_name(
 )
 # What a name means where the file has not defined it. Version 2 must have included a library.
 UNDEFINED = {2: _WELL_KNOWN, 3: LIBRARY[3] | _WELL_KNOWN | _BRAKET}
+
+
+def undefined_in(file: File) -> dict[str, Gate]:
+    """Without those that it defines, so that a use above the definition is no other gate."""
+    return {name: each for name, each in UNDEFINED[file.version].items() if name not in file.gates}

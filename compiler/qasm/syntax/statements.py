@@ -60,16 +60,13 @@ class StatementParser(DialectParser):
         try:
             statement = parse(self, first)
         except InputError:
-            if self.kinds[first] == NAME and (word := self.texts[first]) in KEYWORDS[3] and not self._is_gate(word):
+            if self.kinds[first] == NAME and (word := self.texts[first]) in KEYWORDS[3] and word not in self.file.gates:
                 raise messages.NEEDS_VERSION_3.error(self.token_span(first), word=word) from None
             raise
         if self.calls > calls:
             self.file.calling.add(statement)
             self.calls = calls
         return statement
-
-    def _is_gate(self, name: str) -> bool:
-        return any(isinstance(each, tree.GateDefinition) and each.name.text == name for each in self.file.statements)
 
     def body(self) -> list[tree.Node]:
         """Statements in braces, or one without."""
@@ -110,7 +107,7 @@ class StatementParser(DialectParser):
                 self.texts[first] == "nop"
                 and self.version == 3
                 and self.kinds[first + 1] != "("
-                and not self._is_gate("nop")
+                and "nop" not in self.file.gates
             ):
                 return self._pause(first)
             return self._gate_call(first)
@@ -244,6 +241,7 @@ class StatementParser(DialectParser):
         name = self.name()
         angles = self.enclosed("(", self.name, ")") if self.kinds[self.at] == "(" else []
         qubits = self.listed(self.name, "{", ";")
+        self.file.gates.add(name.text)
         is_delay = opaque and _DELAY.fullmatch(name.text) and len(qubits) == 1
         (self.file.delays.add if is_delay else self.file.delays.discard)(name.text)
         if opaque:

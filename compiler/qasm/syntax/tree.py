@@ -279,6 +279,7 @@ class File:
     measurements: list[Measure] = field(default_factory=list)
     has_end: bool = False
     subroutines: set[str] = field(default_factory=set)
+    gates: set[str] = field(default_factory=set)  # that it defines
     calling: set[Node] = field(default_factory=set)  # the statements whose own expressions call a subroutine
     labelled: set[str] = field(default_factory=set)  # the gates whose bodies use none of their parameters
     delays: set[str] = field(default_factory=lambda: {"delay"})  # Qiskit's gates of that kind

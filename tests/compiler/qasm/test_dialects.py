@@ -12,7 +12,7 @@ from iquvm.compiler.qasm.numbers.functions import CONSTANTS, FUNCTIONS
 from iquvm.compiler.qasm.syntax.lexer import KEYWORDS
 
 from ...expectations import assert_same_distribution
-from .support import V2, V3, assert_close, certain, distribution, program, underlined, unit, unitary
+from .support import V2, V3, assert_close, certain, distribution, program, refusal, underlined, unit, unitary
 
 WRITERS = pytest.mark.parametrize("write", [qasm2.dumps, qasm3.dumps], ids=["2", "3"])
 HQS = 'OPENQASM 2.0;\ninclude "hqslib1.inc";\n'
@@ -34,6 +34,12 @@ def test_a_files_own_definition_wins(head):
     assert (
         certain(f"{head} gate ecr a, b {{ U(pi, 0, 0) b; }} qreg q[2]; creg c[2]; ecr q[0], q[1]; measure q -> c;") == 2
     )
+
+
+@pytest.mark.parametrize("head", [V2, V3, "OPENQASM 3;"])
+@pytest.mark.parametrize("use", ["ecr q[0], q[1]; gate ecr a, b {}", "gate ecr a, b { ecr b, a; }"])
+def test_a_use_before_the_files_own_definition_is_no_other_gate(head, use):
+    assert underlined(refusal(f"{head} qreg q[2]; {use}")) == "ecr"
 
 
 WORDS = sorted((KEYWORDS[3] - KEYWORDS[2]) | {*FUNCTIONS, *CONSTANTS, "pragma", "nop", "gphase", "sizeof", "im", "s"})
