@@ -25,18 +25,11 @@ def include_library(context: Context, node: tree.Library) -> None:
 
 
 def adopt_dialect(context: Context) -> None:
-    """Braket's `U` has Qiskit's phase. Its files have its pragmas, or gates that are not defined or included."""
+    """Braket's `U` has Qiskit's phase. Its files include no library, and have its pragmas or undefined gates."""
     file = context.file
-    known = set(context.gates) | file.subroutines
-    for statement in file.statements if file.version == 3 and not file.is_braket else ():
-        if isinstance(statement, tree.Library):
-            return
-        if isinstance(statement, tree.GateDefinition):
-            known.add(statement.name.text)
-        elif isinstance(statement, tree.GateCall) and statement.qubits and statement.name.text not in known:
-            file.is_braket = True
-            break
-    if file.is_braket:
+    if file.version == 2 or any(isinstance(each, tree.Library) for each in file.statements):
+        return
+    if file.has_braket_pragma or not file.applied <= {*context.gates, *file.gates}:
         context.gates["U"] = LIBRARY[2]["U"]
 
 

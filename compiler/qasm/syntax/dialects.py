@@ -40,7 +40,7 @@ class DialectParser(ExpressionParser):
         name = shortened(" ".join(words))
         if meaning in _REFUSED:
             raise messages.UNSUPPORTED.error(span, what=f"the pragma `{name}`", why=_REFUSED[meaning])
-        self.file.is_braket = True
+        self.file.has_braket_pragma = True
         if meaning == "result":
             if len(self.file.warnings) < REPORTED_ERRORS:
                 self.file.warnings.append(messages.RESULT_PRAGMA.at(span, name=name))

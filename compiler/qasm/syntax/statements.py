@@ -164,7 +164,8 @@ class StatementParser(DialectParser):
             if self.version == 3 and (name.text in self.file.subroutines or name.text in BUILT_IN) and not modifiers:
                 return self._evaluation(first)  # as in `f(x) + 1;`
             self.timing()
-        qubits = self._qubits()
+        if qubits := self._qubits():
+            self.file.applied.add(name.text)
         return tree.GateCall(self._ended(first), modifiers, name, angles, qubits)
 
     def _qubits(self) -> list[tree.Node]:

@@ -280,10 +280,11 @@ class File:
     has_end: bool = False
     subroutines: set[str] = field(default_factory=set)
     gates: set[str] = field(default_factory=set)  # that it defines
+    applied: set[str] = field(default_factory=set)  # the gates that it applies to qubits
     calling: set[Node] = field(default_factory=set)  # the statements whose own expressions call a subroutine
     labelled: set[str] = field(default_factory=set)  # the gates whose bodies use none of their parameters
     delays: set[str] = field(default_factory=lambda: {"delay"})  # Qiskit's gates of that kind
     # What durations are made of: "ns", "dt", and "unknown" for those that a device's scheduler chooses.
     time_units: set[str] = field(default_factory=set)
-    is_braket: bool = False  # by its pragmas
+    has_braket_pragma: bool = False
     warnings: list[Diagnostic] = field(default_factory=list)

@@ -167,8 +167,13 @@ def test_the_unitary_pragma_is_a_statement_like_any_other():
     assert certain(f"OPENQASM 3; {text} c[1:2] = measure q[1:2];") == 4
 
 
-def test_brakets_u_has_no_extra_phase():
-    circuit = "qubit[2] q; i q[0]; ctrl @ U(1, 2, 3) q[0], q[1];"
+@pytest.mark.parametrize(
+    "sign",
+    ["i q[0];", "\n#pragma braket verbatim\nbox { i q[0]; }", "gate g a { i a; }", pragma(np.eye(4), "q\n")],
+    ids=range(4),
+)
+def test_brakets_u_has_no_extra_phase(sign):
+    circuit = f"qubit[2] q; {sign} ctrl @ U(1, 2, 3) q[0], q[1];"
     assert not unit(f"OPENQASM 3; {circuit}").warnings
     assert_close(unitary(f"OPENQASM 3; {circuit}"), unitary(f"{V3}qubit[2] q; cu(1, 2, 3, 0) q[0], q[1];"))
     assert [each.code for each in unit(V3 + circuit).warnings] == ["W0861"]
