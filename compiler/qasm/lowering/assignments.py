@@ -71,10 +71,10 @@ def store(context: Context, target: Cell | Bits | Slice, value: Value, span: Spa
 
 def _scatter(context: Context, target: Slice, value: Value, span: Span) -> None:
     assert not isinstance(target.whole, Positions)
-    if value.type.kind == "bit":
-        slices.require_length(context, target.extent.length, value.type.width, span)
+    if value.type.kind == "bit" or value.length:
+        slices.require_length(context, target.extent.length, value.length or value.type.width, span)
     widest = Type("bit", value.type.width if value.type.kind == "bit" else target.whole.type.width, True)
-    bits = context.code.bind(context.coerce(value, widest, span))
+    bits = context.code.bind(context.coerce(value._replace(length=None), widest, span))
     slices.in_step(context, [target], lambda at, bit: store(context, bit, Value(BIT, op("bit", at, bits)), span), span)
 
 
@@ -85,8 +85,6 @@ def measure_into(context: Context, qubits: Positions | Slice, target: Cell | Bit
     elif isinstance(qubits, Positions) and not isinstance(target, Slice):
         _measure_known(context, qubits, target, span)
     else:
-        if isinstance(qubits, Slice) and isinstance(target, (Cell, Bits)) and target.type.kind == "bit":
-            slices.require_length(context, qubits.extent.length, target.type.width, span)
         outcome = expressions.measured(context, qubits, span)
         if target:
             store(context, target, outcome, span)

@@ -131,6 +131,8 @@ class Context:
             self.warn(messages.INTEGER_DIVISION.at(value.truncated))
         if target.kind == "bit" and value.type.exact and (number := value.integer or 0) >> target.width > 0:
             raise messages.DOES_NOT_FIT.error(span, value=messages.brief(number), type=target)
+        if target.kind == "bit" and value.length:
+            self.require(op("eq", value.length, target.width), "the sizes differ", span)
         return convert(value, target, span).term
 
     def warn(self, warning: Diagnostic) -> None:

@@ -88,7 +88,7 @@ def _gathered(context: Context, members: Slice, most: int, span: Span) -> Value:
         context.code.do(assign(total, op("bor", read(total), op("shl", bit.term, at))))
 
     slices.in_step(context, [members], add, span)
-    return Value(Type("uint", most, True), context.code.bind(read(total)))
+    return Value(Type("uint", most, True), context.code.bind(read(total)), length=members.extent.length)
 
 
 def evaluate(context: Context, node: tree.Node) -> None:

@@ -18,7 +18,7 @@ _FINEST_ANGLE = 1000
 
 def convert(value: Value, target: Type, span: Span) -> Value:
     if value.type == target:
-        return value._replace(signed=None) if value.signed else value
+        return value._replace(signed=None, length=None) if value.signed or value.length else value
     if target.kind == "bool":
         return Value(target, truth(value))
     if target.kind == "float":

@@ -12,8 +12,8 @@ from ...core import Const, Term
 from .. import messages
 from . import reals, signed, unsigned
 from .casts import bits_at, convert, to_real
-from .operators import binary
-from .terms import op
+from .operators import binary, within
+from .terms import op, shared
 from .values import FLOAT, INT, UINT, Value
 
 CONSTANTS = {
@@ -50,7 +50,13 @@ def _popcount(value: Value, span: Span) -> Value:
 def _rotate(name: str, value: Value, distance: Value, span: Span) -> Value:
     _require_bits(name, span, value, distance)
     width, places = value.type.width, convert(distance, INT, span).term
-    leftwards = op("imod", op("ineg", places) if name == "rotr" else places, width, span=span)
+    leftwards = op("imod", op("ineg", places) if name == "rotr" else places, value.length or width, span=span)
+    if length := value.length:
+
+        def rotated(bits: Term, by: Term) -> Term:
+            return op("bor", op("shl", bits, by), op("shr", bits, op("sub", length, by)))
+
+        return within(value, shared(rotated, value.term, leftwards))
     if value.type.kind != "int":
         return Value(value.type, unsigned.rotate_left(value.term, leftwards, width))
     return Value(value.type, signed.wrap(unsigned.rotate_left(bits_at(value, 0, width), leftwards, width), width))

@@ -37,7 +37,7 @@ def unary(operator: str, value: Value, span: Span) -> Value:
         return Value(value.type, op("rneg", value.term), value.truncated)
     if operator == "~":
         inverted = signed.invert(value.term) if kind == "int" else unsigned.invert(value.term, value.type.width)
-        return Value(value.type, inverted)
+        return within(value, inverted)
     if value.type.exact and (number := value.integer) is not None:
         return literal(-number, span)._replace(truncated=value.truncated)
     if value.type == UINT:
@@ -71,6 +71,8 @@ def binary(operator: str, left: Value, right: Value, span: Span) -> Value:
         result = _exactly(operator, left, right, span) or _on_integers(operator, left, right, span)
     if operator in _ARITHMETIC and (truncated := left.truncated or right.truncated):
         return result._replace(truncated=truncated)
+    if (left.length or right.length) and operator in _BITWISE:
+        return result._replace(length=_longer(left, right))
     return result
 
 
@@ -85,6 +87,18 @@ def assigned(operator: str, old: Value, operand: Value, span: Span) -> Value:
 def signed_uint(number: Term) -> Value:
     """The `uint` that an Int wraps to, with the sign at hand."""
     return Value(UINT, signed.field(number, 0, UINT.width), None, number)
+
+
+def within(old: Value, bits: Term) -> Value:
+    """New bits for a value. Those beyond the length of a slice are dropped."""
+    kept = op("band", bits, op("sub", op("shl", 1, old.length), 1)) if old.length else bits
+    return Value(old.type, kept, length=old.length)
+
+
+def _longer(left: Value, right: Value) -> Term | None:
+    if not all(each.length or each.type.kind in ("bit", "bool") for each in (left, right)):
+        return None
+    return op("max", left.length or left.type.width, right.length or right.type.width)
 
 
 def never_equal(variable: Value, constant: Value) -> bool:
@@ -186,10 +200,11 @@ def _shift(operator: str, left: Value, right: Value, span: Span) -> Value:
     type = INT if left.type.width == 1 and not left.type.sized else left.type._replace(exact=False)
     places = _count(right, "the distance of a shift", span)
     if operator == "<<":
-        return Value(type, (signed if type.kind == "int" else unsigned).shift_left(left.term, places, type.width))
+        shifted = (signed if type.kind == "int" else unsigned).shift_left(left.term, places, type.width)
+        return within(left._replace(type=type), shifted)
     if type.kind == "int":
         return Value(type, signed.shift_right(left.term, places))
-    return Value(type, op("shr", left.term, places))
+    return Value(type, op("shr", left.term, places), length=left.length)
 
 
 def _on_floats(operator: str, left: Value, right: Value, span: Span) -> Value:

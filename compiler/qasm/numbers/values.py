@@ -45,12 +45,15 @@ class Value(NamedTuple):
 
     `signed` is the Int that a difference or negation of `uint`s was before it wrapped. It shares parts with `term`, so
     only one of the two may be used.
+
+    `length` is the number of bits in a slice with bounds at run time, or in what operators on bits made of one.
     """
 
     type: Type
     term: Term
     truncated: Span | None = None
     signed: Term | None = None
+    length: Term | None = None
 
     def read(self) -> Term:
         return self.term

@@ -204,6 +204,18 @@ def test_a_slice_at_run_time_is_the_constant_one():
 
 
 @pytest.mark.parametrize(
+    ("text", "expected"),
+    {
+        **{"~c[1:n]": 2, "c[1:n] << 1": 2, "rotl(c[1:n], 1)": 3, "rotr(c[1:n], 4)": 6, "~(c[1:n] >> 1)": 5},
+        **{"~(c[1:n] & c[2:n])": 7, '~(c[1:n] | "0000")': 10, "~uint[6](c[1:n])": 58, "~(c[1:n] ^ 1)": -5},
+    }.items(),
+)
+def test_operators_on_bits_keep_the_length_of_a_slice(text, expected):
+    statements = f'input uint n; bit[6] c = "001010"; r = {text};'
+    assert result("int", statements, 3) == result("int", statements.replace(":n]", ":3]"), 0) == expected
+
+
+@pytest.mark.parametrize(
     ("statements", "expected"),
     {
         "x q[0:n]; c = measure q;": 0b00111,
@@ -231,6 +243,7 @@ def test_slices_with_bounds_at_run_time(statements, expected):
     [
         *("cx q[0:n], q[3:4];", "cx q[0:n], q[n + 1:];", "c = measure q[0:n];", "c[0:n] = measure q;", "c = c[0:n];"),
         *('c[0:n] = "1";', "def f(qubit[2] a) {} f(q[0:n]);", "array[int, 4] a; a[0:n] = {1, 2};"),
+        *("c[0:n] = c[1:n];", "c = ~c[0:n];", 'c[0:n] ^= "1111";'),
     ],
 )
 def test_the_sizes_of_slices_are_checked_at_run_time(statement):
