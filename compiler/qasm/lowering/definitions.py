@@ -27,7 +27,7 @@ def include_library(context: Context, node: tree.Library) -> None:
 def adopt_dialect(context: Context) -> None:
     """Braket's `U` has Qiskit's phase. Its files include no library, and have its pragmas or undefined gates."""
     file = context.file
-    if file.version == 2 or any(isinstance(each, tree.Library) for each in file.statements):
+    if file.version == 2 or file.libraries:
         return
     if file.has_braket_pragma or not file.applied <= {*context.gates, *file.gates}:
         context.gates["U"] = LIBRARY[2]["U"]

@@ -47,6 +47,7 @@ class _Reader:
 
     def _include(self, folder: Path, written: str, span: Span) -> None:
         if written in _BUILT_IN:
+            self.file.libraries.add(written)
             self.file.statements.append(tree.Library(span, written))
             return
         self.includes += 1

@@ -288,7 +288,10 @@ class StatementParser(DialectParser):
 
     def _if(self, first: int) -> tree.Node:
         self.at += 1
+        if any(name.startswith("hqslib1") for name in self.file.libraries):
+            self.arithmetic = 3
         test = self.parenthesised()
+        self.arithmetic = self.version
         return tree.If(self.span(first), test, self.body(), self.body() if self.accept("else") else [])
 
     def _for(self, first: int) -> tree.Node:

@@ -279,6 +279,7 @@ class File:
     measurements: list[Measure] = field(default_factory=list)
     has_end: bool = False
     subroutines: set[str] = field(default_factory=set)
+    libraries: set[str] = field(default_factory=set)  # the built-in files that it includes
     gates: set[str] = field(default_factory=set)  # that it defines
     applied: set[str] = field(default_factory=set)  # the gates that it applies to qubits
     calling: set[Node] = field(default_factory=set)  # the statements whose own expressions call a subroutine

@@ -140,6 +140,7 @@ def test_only_qubits_that_nothing_uses_are_left_out(use, idle):
         ("b = (1 - a);", 12),
         ("b = a; b[3] = ~a[1]; b[0] = a[0] & a[1];", 12),
         ("if(a[2]==1) b[1] = 1; if(a<=4) b = 0; if(a!=3) b[0] = 1;", 3),
+        ("if((a[0]^a[2])==0) b[0] = 1; if((a^4)==1) b[1] = 1;", 3),
         ("barrier q[0],a[0]; sleep(2) q[0]; order2 q[0],q[1]; U1q(pi/2^0, 1/2) q[0]; measure q[0] -> b[2];", 4),
     ],
 )
