@@ -11,7 +11,7 @@ _POSSIBLE = re.compile(r"@[^\W\d]")
 _ANNOTATION = re.compile(r"@[^\W\d][^\n]*")
 _PRAGMA = re.compile(r"(?:#[ \t]*)?pragma\b(?:[^\n]+|\n)")
 _UNITARY = re.compile(r"(?:#[ \t]*)?pragma[ \t]+braket[ \t]+unitary\b")
-_MODIFIERS = ("ctrl", "negctrl", "inv", "pow")
+MODIFIERS = ("ctrl", "negctrl", "inv", "pow")
 _VERSION_2 = re.compile(r"\bOPENQASM\s+2|qelib1\.inc")
 
 
@@ -31,7 +31,7 @@ def split(text: str, token: re.Pattern[str], version: int | None) -> list[str]:
             at, previous = line_end + 1, ";"
             continue
         directive = None
-        if word == "@" and previous not in _MODIFIERS:
+        if word == "@" and previous not in MODIFIERS:
             directive = _ANNOTATION.match(text, start)
         elif word in ("#", "pragma") and (directive := _PRAGMA.match(text, start)) and word == "pragma":
             # Version 2 does not reserve the word, and a name is declared before it can start a statement.
@@ -46,7 +46,7 @@ def split(text: str, token: re.Pattern[str], version: int | None) -> list[str]:
         elif word == "(":
             before_parentheses.append(previous)
             previous = word
-        elif word == ")" and before_parentheses and (opener := before_parentheses.pop()) in _MODIFIERS:
+        elif word == ")" and before_parentheses and (opener := before_parentheses.pop()) in MODIFIERS:
             previous = opener
         elif not word.startswith(("//", "/*", "#!")):
             previous = word

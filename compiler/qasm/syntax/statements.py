@@ -12,11 +12,11 @@ from .. import messages
 from ..numbers.functions import BUILT_IN
 from . import tree
 from .dialects import DialectParser
+from .directives import MODIFIERS
 from .expressions import PRECEDENCE, SCALAR_KINDS
 from .lexer import DURATION, END, FLOAT, INTEGER, INVALID, KEYWORDS, NAME, PHYSICAL, PRAGMA, STRING
 
 _ASSIGNMENTS = frozenset("= += -= *= /= %= &= |= ^= <<= >>= **=".split())
-_MODIFIERS = ("ctrl", "negctrl", "inv", "pow")
 _NOT_AFTER_GATE = frozenset(("[", *_ASSIGNMENTS, *PRECEDENCE[3]))
 _EXPRESSION_STARTS = (INTEGER, FLOAT, DURATION, STRING, PHYSICAL, "true", "false", "(", "-", "!", "~")
 # Qiskit tells delays of different lengths apart by a number.
@@ -149,7 +149,7 @@ class StatementParser(DialectParser):
 
     def _gate_call(self, first: int) -> tree.Node:
         modifiers = []
-        while self.kinds[start := self.at] in _MODIFIERS:
+        while self.kinds[start := self.at] in MODIFIERS:
             word = self.take()
             takes_argument = word == "pow" or (word != "inv" and self.kinds[self.at] == "(")
             argument = self.parenthesised() if takes_argument else None
@@ -352,7 +352,7 @@ class StatementParser(DialectParser):
 
 _STATEMENTS: dict[str, Callable[[StatementParser, int], tree.Node]] = {
     NAME: StatementParser._named,
-    **dict.fromkeys(_MODIFIERS, StatementParser._gate_call),
+    **dict.fromkeys(MODIFIERS, StatementParser._gate_call),
     "pow": StatementParser._power,
     **dict.fromkeys(SCALAR_KINDS, StatementParser._typed),
     **dict.fromkeys(("qreg", "creg", "qubit", "array", "const", "input", "output"), StatementParser._declaration),
