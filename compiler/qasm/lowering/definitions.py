@@ -9,7 +9,7 @@ from .. import limits, messages
 from ..code import Stage
 from ..numbers.values import FLOAT, Value
 from ..symbols import positions
-from ..symbols.dialects import QUANTINUUM, UNDEFINED
+from ..symbols.dialects import QUANTINUUM, undefined_in
 from ..symbols.standard import LIBRARY, Gate, pause
 from ..syntax import tree
 from . import declarations
@@ -21,22 +21,15 @@ def include_library(context: Context, node: tree.Library) -> None:
         context.gates.setdefault(name, each)
     for name, each in QUANTINUUM.items() if node.name.startswith("hqslib1") else ():
         context.gates.setdefault(name, each)
-    context.undefined_gates = UNDEFINED[context.file.version]
+    context.undefined_gates = undefined_in(context.file)
 
 
 def adopt_dialect(context: Context) -> None:
-    """Braket's `U` has Qiskit's phase. Its files have its pragmas, or gates that are not defined or included."""
+    """Braket's `U` has Qiskit's phase. Its files include no library, and have its pragmas or undefined gates."""
     file = context.file
-    known = set(context.gates) | file.subroutines
-    for statement in file.statements if file.version == 3 and not file.is_braket else ():
-        if isinstance(statement, tree.Library):
-            return
-        if isinstance(statement, tree.GateDefinition):
-            known.add(statement.name.text)
-        elif isinstance(statement, tree.GateCall) and statement.qubits and statement.name.text not in known:
-            file.is_braket = True
-            break
-    if file.is_braket:
+    if file.version == 2 or file.libraries:
+        return
+    if file.has_braket_pragma or not file.applied <= {*context.gates, *file.gates}:
         context.gates["U"] = LIBRARY[2]["U"]
 
 

@@ -12,11 +12,11 @@ from .. import messages
 from ..numbers.functions import BUILT_IN
 from . import tree
 from .dialects import DialectParser
+from .directives import MODIFIERS
 from .expressions import PRECEDENCE, SCALAR_KINDS
 from .lexer import DURATION, END, FLOAT, INTEGER, INVALID, KEYWORDS, NAME, PHYSICAL, PRAGMA, STRING
 
 _ASSIGNMENTS = frozenset("= += -= *= /= %= &= |= ^= <<= >>= **=".split())
-_MODIFIERS = ("ctrl", "negctrl", "inv", "pow")
 _NOT_AFTER_GATE = frozenset(("[", *_ASSIGNMENTS, *PRECEDENCE[3]))
 _EXPRESSION_STARTS = (INTEGER, FLOAT, DURATION, STRING, PHYSICAL, "true", "false", "(", "-", "!", "~")
 # Qiskit tells delays of different lengths apart by a number.
@@ -60,16 +60,13 @@ class StatementParser(DialectParser):
         try:
             statement = parse(self, first)
         except InputError:
-            if self.kinds[first] == NAME and (word := self.texts[first]) in KEYWORDS[3] and not self._is_gate(word):
+            if self.kinds[first] == NAME and (word := self.texts[first]) in KEYWORDS[3] and word not in self.file.gates:
                 raise messages.NEEDS_VERSION_3.error(self.token_span(first), word=word) from None
             raise
         if self.calls > calls:
             self.file.calling.add(statement)
             self.calls = calls
         return statement
-
-    def _is_gate(self, name: str) -> bool:
-        return any(isinstance(each, tree.GateDefinition) and each.name.text == name for each in self.file.statements)
 
     def body(self) -> list[tree.Node]:
         """Statements in braces, or one without."""
@@ -110,7 +107,7 @@ class StatementParser(DialectParser):
                 self.texts[first] == "nop"
                 and self.version == 3
                 and self.kinds[first + 1] != "("
-                and not self._is_gate("nop")
+                and "nop" not in self.file.gates
             ):
                 return self._pause(first)
             return self._gate_call(first)
@@ -152,7 +149,7 @@ class StatementParser(DialectParser):
 
     def _gate_call(self, first: int) -> tree.Node:
         modifiers = []
-        while self.kinds[start := self.at] in _MODIFIERS:
+        while self.kinds[start := self.at] in MODIFIERS:
             word = self.take()
             takes_argument = word == "pow" or (word != "inv" and self.kinds[self.at] == "(")
             argument = self.parenthesised() if takes_argument else None
@@ -167,7 +164,8 @@ class StatementParser(DialectParser):
             if self.version == 3 and (name.text in self.file.subroutines or name.text in BUILT_IN) and not modifiers:
                 return self._evaluation(first)  # as in `f(x) + 1;`
             self.timing()
-        qubits = self._qubits()
+        if qubits := self._qubits():
+            self.file.applied.add(name.text)
         return tree.GateCall(self._ended(first), modifiers, name, angles, qubits)
 
     def _qubits(self) -> list[tree.Node]:
@@ -198,6 +196,8 @@ class StatementParser(DialectParser):
         # A scheduled circuit has a delay on every qubit of its device, and those need no place in the register.
         used, self.file.physical_qubits = self.file.physical_qubits, set()
         qubits = [each for each in self._qubits() if not isinstance(each, tree.PhysicalQubit)]
+        if qubits:  # these are resolved, with any physical qubit within them
+            used |= self.file.physical_qubits
         self.file.physical_qubits = used
         return tree.Pause(self._ended(first), qubits)
 
@@ -242,6 +242,7 @@ class StatementParser(DialectParser):
         name = self.name()
         angles = self.enclosed("(", self.name, ")") if self.kinds[self.at] == "(" else []
         qubits = self.listed(self.name, "{", ";")
+        self.file.gates.add(name.text)
         is_delay = opaque and _DELAY.fullmatch(name.text) and len(qubits) == 1
         (self.file.delays.add if is_delay else self.file.delays.discard)(name.text)
         if opaque:
@@ -287,7 +288,10 @@ class StatementParser(DialectParser):
 
     def _if(self, first: int) -> tree.Node:
         self.at += 1
+        if any(name.startswith("hqslib1") for name in self.file.libraries):
+            self.arithmetic = 3
         test = self.parenthesised()
+        self.arithmetic = self.version
         return tree.If(self.span(first), test, self.body(), self.body() if self.accept("else") else [])
 
     def _for(self, first: int) -> tree.Node:
@@ -348,7 +352,7 @@ class StatementParser(DialectParser):
 
 _STATEMENTS: dict[str, Callable[[StatementParser, int], tree.Node]] = {
     NAME: StatementParser._named,
-    **dict.fromkeys(_MODIFIERS, StatementParser._gate_call),
+    **dict.fromkeys(MODIFIERS, StatementParser._gate_call),
     "pow": StatementParser._power,
     **dict.fromkeys(SCALAR_KINDS, StatementParser._typed),
     **dict.fromkeys(("qreg", "creg", "qubit", "array", "const", "input", "output"), StatementParser._declaration),

@@ -12,7 +12,7 @@ from iquvm.compiler.qasm.numbers.functions import CONSTANTS, FUNCTIONS
 from iquvm.compiler.qasm.syntax.lexer import KEYWORDS
 
 from ...expectations import assert_same_distribution
-from .support import V2, V3, assert_close, certain, distribution, program, underlined, unit, unitary
+from .support import V2, V3, assert_close, certain, distribution, program, refusal, underlined, unit, unitary
 
 WRITERS = pytest.mark.parametrize("write", [qasm2.dumps, qasm3.dumps], ids=["2", "3"])
 HQS = 'OPENQASM 2.0;\ninclude "hqslib1.inc";\n'
@@ -34,6 +34,12 @@ def test_a_files_own_definition_wins(head):
     assert (
         certain(f"{head} gate ecr a, b {{ U(pi, 0, 0) b; }} qreg q[2]; creg c[2]; ecr q[0], q[1]; measure q -> c;") == 2
     )
+
+
+@pytest.mark.parametrize("head", [V2, V3, "OPENQASM 3;"])
+@pytest.mark.parametrize("use", ["ecr q[0], q[1]; gate ecr a, b {}", "gate ecr a, b { ecr b, a; }"])
+def test_a_use_before_the_files_own_definition_is_no_other_gate(head, use):
+    assert underlined(refusal(f"{head} qreg q[2]; {use}")) == "ecr"
 
 
 WORDS = sorted((KEYWORDS[3] - KEYWORDS[2]) | {*FUNCTIONS, *CONSTANTS, "pragma", "nop", "gphase", "sizeof", "im", "s"})
@@ -112,6 +118,8 @@ def test_a_circuit_that_is_scheduled_for_a_large_device(write):
         ("def f(qubit a) -> float { x a; return 0; } rx(f(q[2])) q[7]; delay[1ns] q[int(f(q[3]))];", 0),
         ("bit d = measure q[5];\n#pragma braket unitary([[0, 1], [1, 0]]) q[6]\n", 9),
         ("rx(measure q[4]) q[7];", 10),
+        ("def f(qubit a, qubit b) { cx a, b; } f(q[7], q[2]);", 10),
+        ("def f(qubit[12] a) { x a; } f(q);", 0),
         ("x q[2 + 1];", 0),
         ("let a = q[1:2];", 0),
     ],
@@ -132,6 +140,7 @@ def test_only_qubits_that_nothing_uses_are_left_out(use, idle):
         ("b = (1 - a);", 12),
         ("b = a; b[3] = ~a[1]; b[0] = a[0] & a[1];", 12),
         ("if(a[2]==1) b[1] = 1; if(a<=4) b = 0; if(a!=3) b[0] = 1;", 3),
+        ("if((a[0]^a[2])==0) b[0] = 1; if((a^4)==1) b[1] = 1;", 3),
         ("barrier q[0],a[0]; sleep(2) q[0]; order2 q[0],q[1]; U1q(pi/2^0, 1/2) q[0]; measure q[0] -> b[2];", 4),
     ],
 )
@@ -159,8 +168,13 @@ def test_the_unitary_pragma_is_a_statement_like_any_other():
     assert certain(f"OPENQASM 3; {text} c[1:2] = measure q[1:2];") == 4
 
 
-def test_brakets_u_has_no_extra_phase():
-    circuit = "qubit[2] q; i q[0]; ctrl @ U(1, 2, 3) q[0], q[1];"
+@pytest.mark.parametrize(
+    "sign",
+    ["i q[0];", "\n#pragma braket verbatim\nbox { i q[0]; }", "gate g a { i a; }", pragma(np.eye(4), "q\n")],
+    ids=range(4),
+)
+def test_brakets_u_has_no_extra_phase(sign):
+    circuit = f"qubit[2] q; {sign} ctrl @ U(1, 2, 3) q[0], q[1];"
     assert not unit(f"OPENQASM 3; {circuit}").warnings
     assert_close(unitary(f"OPENQASM 3; {circuit}"), unitary(f"{V3}qubit[2] q; cu(1, 2, 3, 0) q[0], q[1];"))
     assert [each.code for each in unit(V3 + circuit).warnings] == ["W0861"]

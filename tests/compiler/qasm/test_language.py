@@ -10,7 +10,7 @@ from scipy.linalg import fractional_matrix_power
 
 import iquvm
 
-from .support import V3, assert_close, certain, program, unit, unitary
+from .support import V3, assert_close, certain, program, refusal, underlined, unit, unitary
 
 
 def result(type, statements, *arguments):
@@ -30,6 +30,7 @@ UINTS = ["const uint i = 1; const uint n = 3;", "uint i; uint n; i = 1; n = 3;"]
             "2.0 ** (i - n)": 0.25,
             "2 ** (n - i)": 4,
             "float(i - n)": -2,
+            "abs(i - n)": 2,
             "abs(sin(-i))": math.sin(1),
             "i - n < 0.5": 1,
         },
@@ -97,6 +98,7 @@ def high() -> bit[2] { c = "10"; return "00"; }
         "array[int, 2] b = {n, f(a)}; r = b[0];": 1,
         "for int k in [n:f(a)] r += 1;": 1,
         "if (n == f(a)) r = 7;": 7,
+        "qubit q; pow(n) @ rx(f(a) * pi) q; r = measure q;": 1,
         "def h() -> int { return n + f(a); } r = h();": 2,
         "while (n == f(a)) r += 1;": 1,
         "switch (n + f(a)) { case 2 { r = 5; } }": 5,
@@ -202,6 +204,18 @@ def test_a_slice_at_run_time_is_the_constant_one():
 
 
 @pytest.mark.parametrize(
+    ("text", "expected"),
+    {
+        **{"~c[1:n]": 2, "c[1:n] << 1": 2, "rotl(c[1:n], 1)": 3, "rotr(c[1:n], 4)": 6, "~(c[1:n] >> 1)": 5},
+        **{"~(c[1:n] & c[2:n])": 7, '~(c[1:n] | "0000")': 10, "~uint[6](c[1:n])": 58, "~(c[1:n] ^ 1)": -5},
+    }.items(),
+)
+def test_operators_on_bits_keep_the_length_of_a_slice(text, expected):
+    statements = f'input uint n; bit[6] c = "001010"; r = {text};'
+    assert result("int", statements, 3) == result("int", statements.replace(":n]", ":3]"), 0) == expected
+
+
+@pytest.mark.parametrize(
     ("statements", "expected"),
     {
         "x q[0:n]; c = measure q;": 0b00111,
@@ -229,6 +243,7 @@ def test_slices_with_bounds_at_run_time(statements, expected):
     [
         *("cx q[0:n], q[3:4];", "cx q[0:n], q[n + 1:];", "c = measure q[0:n];", "c[0:n] = measure q;", "c = c[0:n];"),
         *('c[0:n] = "1";', "def f(qubit[2] a) {} f(q[0:n]);", "array[int, 4] a; a[0:n] = {1, 2};"),
+        *("c[0:n] = c[1:n];", "c = ~c[0:n];", 'c[0:n] ^= "1111";'),
     ],
 )
 def test_the_sizes_of_slices_are_checked_at_run_time(statement):
@@ -287,6 +302,14 @@ def test_forms_that_flip_one_qubit(statements):
 
 def test_a_physical_qubit_may_be_declared():
     assert certain(f"{V3}qubit $0; qubit $4; x $4; bit c = measure $4;") == 1
+
+
+@pytest.mark.parametrize(
+    ("statement", "place"),
+    {"barrier $0[0];": "$0", "delay[int(measure $1) * 1ns] $0;": "[int(measure $1) * 1ns]"}.items(),
+)
+def test_a_pause_hides_no_mistake_and_no_measurement(statement, place):
+    assert underlined(refusal(V3 + statement)) == place
 
 
 def test_an_input_array_is_a_list():
