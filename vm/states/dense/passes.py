@@ -67,7 +67,7 @@ def run_batch(
     fuse(words, rows, matrices, needed)
     more = True
     while more:
-        more, origin = plan_pass(words), layout.origin
+        more = plan_pass(words)
         layout.origin, placed, ones, stage_count, groups, tiles, used = words[len(settings) : HEADER_WORDS].tolist()
         if layout.claimed < len(reals) and reals.nbytes >= _CLAIMED_FROM_BYTES:
             reach = 1 << int(words[HEADER_WORDS:][bits_of(placed)].max(initial=0)).bit_length()
@@ -75,7 +75,7 @@ def run_batch(
             layout.claimed = max(layout.claimed, reach)
         if groups:
             numbers[:used] = planner.coefficients[:used]
-            arguments = reals, numbers, planner.stages, planner.instructions, stage_count, origin, groups
+            arguments = reals, numbers, planner.stages, planner.instructions, stage_count
             crew.share(run_tiles, arguments, tiles, groups * _CYCLES_PER_GROUP)
     # A swap only renames its wires.
     addresses, wires = words[HEADER_WORDS:][:qubits].tolist(), planner.wire_of[:qubits].tolist()

@@ -15,6 +15,7 @@ _FEATURES = features()
 _REGISTER_BYTES = 64 if "+avx512f" in _FEATURES else 32 if "+avx" in _FEATURES else 16
 # LLVM splits a vector that is wider than the registers, so every width can be tested on every processor.
 VECTOR_BYTES = {"16": 16, "32": 32, "64": 64}.get(os.environ.get("IQUVM_VECTOR_BYTES", ""), _REGISTER_BYTES)
+REGISTERS = 32 if VECTOR_BYTES == 64 else 16
 CACHE_LINE_BYTES = 64
 
 WORD = ir.IntType(64)
@@ -101,13 +102,15 @@ def count_ones(builder: ir.IRBuilder, mask: ir.Value) -> ir.Value:
     return builder.ctpop(mask)
 
 
-@intrinsic()
-def prefetch_unit(builder: ir.IRBuilder, reals: ir.Value, address: ir.Value) -> None:
+def emit_prefetch(builder: ir.IRBuilder, reals: ir.Value, address: ir.Value) -> None:
     """Asks for the two vectors at `reals[address]` to be brought to the second-level cache."""
     start = builder.bitcast(builder.gep(reals, [address]), ir.IntType(8).as_pointer())
     for offset in range(0, 2 * VECTOR_BYTES, CACHE_LINE_BYTES):
         line = builder.gep(start, [word(offset)])
         _call(builder, "llvm.prefetch.p0", ir.VoidType(), line, _INT32(0), _INT32(2), _INT32(1))
+
+
+prefetch_unit = intrinsic()(emit_prefetch)
 
 
 def _emit_masses(adding: bool, builder: ir.IRBuilder, *operands: ir.Value) -> None:

@@ -5,10 +5,10 @@ from __future__ import annotations
 from typing import Any
 
 from ....jit.dialect import portable
-from ..kernels.program import DO_LANE_TABLE, DO_TABLE, SLOTS
+from ..kernels.program import DO_CHAIN, LANE_TABLE, STEPS, UNIT_TABLE
 from ..kernels.simd import count_ones, extract, lowest
 from .fusion import is_zero, mass
-from .instructions import add_instruction, address_of
+from .instructions import add_instruction, address_of, set_walks
 from .workspace import ROOMY_COEFFICIENTS
 
 # Stored amplitudes are the true ones divided by the scale and the leans. They must fit single precision.
@@ -74,9 +74,12 @@ def _add_table(work: Any, first: int, last: int, used: int, shared: int) -> None
     lanes = work.lanes if used & work.lane_wires else 1
     keyed = used & ~shared & ~work.lane_wires
     inner, outer = keyed & work.block, keyed & ~work.block
-    code = DO_LANE_TABLE if lanes > 1 else DO_TABLE
     work.used = (work.used + lanes - 1) & -lanes
-    add_instruction(work, code, SLOTS, 0, 0, shared, work.chosen_value[first] & shared, keyed, 2 * lanes)
+    add_instruction(work, DO_CHAIN, 0, shared, work.chosen_value[first] & shared)
+    work.instructions[work.instruction_count - 1, STEPS] = LANE_TABLE if lanes > 1 else UNIT_TABLE
+    work.keyed, work.entry_reals = keyed, 2 * lanes
+    set_walks(work, 0, shared)
+    work.is_open = not shared
     row = lanes << count_ones(inner)
     for term in range(first, last):
         mask, value = work.chosen_mask[term], work.chosen_value[term]

@@ -7,11 +7,11 @@ from typing import Any
 
 from ....jit.dialect import portable
 from ..kernels import program
-from ..kernels.program import ABSENT, COMPLEX, IMAGINARY, MOST_LANES, REAL, SHEARED, SLOTS
+from ..kernels.program import COMPLEX, IMAGINARY, KIND_BITS, MOST_LANES, REAL, SHEARED, SLOTS
 from ..kernels.simd import count_ones, lowest
 from .diagonals import add_phase, apply_phases, flip_phases, scale_is_extreme
 from .fusion import is_zero, mass
-from .instructions import add_instruction, address_of
+from .instructions import add_instruction, address_of, set_walks
 from .workspace import DENSE_PAIR, DIAGONAL_PAIR, FLIP, MATRIX, PHASE, TINY, WAITING_PHASES
 
 # A shear shortens its wire's lean. This bound keeps the product of all leans in range.
@@ -30,20 +30,20 @@ def place(work: Any, wire: int) -> None:
         work.lane_wires |= bit
         work.block &= ~bit
     else:
-        add_instruction(work, program.DO_CLEAR, SLOTS, 0, 0, bit, bit, 0, 0)
+        add_instruction(work, program.DO_CLEAR, 0, bit, bit)
 
 
 @portable
 def _factorise(work: Any, gates: int, wires: int) -> None:
     """Writes the rotations of `turning`, after their leans, as scale * diag(1, lean) * [[1, upper], [lower, 1]]."""
-    due = wires & work.phase_wires
+    due = wires if wires & work.phase_wires else 0
     for number in range(gates):
         gate = work.turning[number]
         wire = lowest(work.moves[gate])
         upper = work.upper[wire] = work.matrix[gate, 1] / work.matrix[gate, 0]
-        # A table that is due anyway can take the phase that would need a shear.
+        # A table that is due anyway can take the phase that makes a rotation real.
         work.lower[wire] = 1
-        if due >> wire & 1 and min(abs(upper.real), abs(upper.imag)) > TINY:
+        if due and abs(upper.imag) > TINY:
             work.lower[wire] = upper * (1 / sqrt(mass(upper)))
             work.lean[wire] *= work.lower[wire]
     apply_phases(work, due, due)
@@ -64,16 +64,15 @@ def _kind(upper: complex) -> int:
 
 
 @portable
-def _rotate_slots(work: Any, first: int, second: int) -> None:
-    kinds = _kind(work.upper[lowest(first)]), _kind(work.upper[lowest(second)]) if second else ABSENT
-    if kinds[0] > kinds[1]:
-        first, second = second, first
-    code = program.DO_ROTATIONS + min(kinds[0], kinds[1]) + ABSENT * max(kinds[0], kinds[1])
-    add_instruction(work, code, SLOTS, first, second, 0, 0, 0, 0)
-    while first:
-        wire, first, second = lowest(first), second, 0
+def _rotate_slots(work: Any, wires: int) -> int:
+    """Writes the coefficients, and gives the steps."""
+    steps = 0
+    for slot in range(count_ones(wires)):
+        wire = lowest(wires)
+        wires &= wires - 1
         upper, lower = work.upper[wire], work.lower[wire]
         kind = _kind(upper)
+        steps |= kind << program.SLOT_STEPS + KIND_BITS * slot
         if kind & IMAGINARY:
             upper, lower = upper * -1j, lower * -1j
         shear = upper.imag / upper.real if kind & SHEARED else 0.0
@@ -82,41 +81,47 @@ def _rotate_slots(work: Any, first: int, second: int) -> None:
         work.coefficients[work.used + 2] = shear
         work.used += 3
         work.lean[wire] /= complex(1, shear)
+    return steps
 
 
 @portable
-def _rotate_lanes(work: Any, wires: int) -> None:
-    lanes = work.lanes
-    along = lanes - 1 if wires & wires - 1 else address_of(work, wires)
-    start = work.used = (work.used + lanes - 1) & -lanes
-    kind = -1
-    for entry in range(2 * lanes * count_ones(along)):
-        work.coefficients[start + entry] = 0
+def _rotate_lanes(work: Any, wires: int) -> int:
+    """As `_rotate_slots`."""
+    lanes, steps = work.lanes, 0
+    if wires:
+        work.used = (work.used + lanes - 1 & -lanes) + 2 * lanes * count_ones(lanes - 1)
     while wires:
         wire = lowest(wires)
         wires &= wires - 1
-        own = min(_kind(work.upper[wire]), COMPLEX)
-        kind = own if kind < 0 or kind == own else COMPLEX
-        unit = start + 2 * lanes * count_ones(along & work.address[wire] - 1)
+        bit = lowest(work.address[wire])
+        steps |= min(_kind(work.upper[wire]), COMPLEX) << program.LANE_STEPS + KIND_BITS * bit
+        unit = work.used - 2 * lanes * (bit + 1)
         for lane in range(lanes):
-            factor = work.lower[wire] if lane & work.address[wire] else work.upper[wire]
+            factor = work.lower[wire] if lane >> bit & 1 else work.upper[wire]
             work.coefficients[unit + lane], work.coefficients[unit + lanes + lane] = factor.real, factor.imag
-    add_instruction(work, program.DO_LANE_ROTATIONS + along + MOST_LANES * kind, SLOTS, 0, 0, 0, 0, 0, 0)
-    work.used += 2 * lanes * count_ones(along)
+    return steps
 
 
 @portable
 def emit_rotations(work: Any, gates: int, wires: int) -> None:
-    """The first `gates` gates of `turning`, one on each of `wires`."""
+    """The first `gates` gates of `turning`, one on each of `wires`. The first chain goes on from a table, if it can."""
+    work.is_open = False
     _factorise(work, gates, wires)
-    rest = wires & ~work.lane_wires
+    rest = wires
     while rest:
-        first = rest & -rest
-        second = (rest ^ first) & -(rest ^ first)
-        rest ^= first | second
-        _rotate_slots(work, first, second)
-    if wires & work.lane_wires:
-        _rotate_lanes(work, wires & work.lane_wires)
+        others = rest & ~work.lane_wires
+        for _ in range(SLOTS):
+            others &= others - 1
+        slots = rest & ~work.lane_wires & ~others
+        if work.is_open:
+            set_walks(work, slots, 0)
+        else:
+            add_instruction(work, program.DO_CHAIN, slots, 0, 0)
+        words = work.instructions[work.instruction_count - 1]
+        words[program.STEPS] |= _rotate_lanes(work, 0 if others else rest & work.lane_wires)
+        words[program.COEFFICIENTS] = work.used
+        words[program.STEPS] |= _rotate_slots(work, slots)
+        rest, work.is_open = rest ^ slots if others else 0, False
     leaning = 0
     for number in range(gates):
         gate = work.turning[number]
@@ -126,46 +131,57 @@ def emit_rotations(work: Any, gates: int, wires: int) -> None:
 
 
 @portable
+def is_linear(work: Any, target: int, reads: int) -> bool:
+    """Whether a flip need only change where amplitudes are looked for. Lanes, and runs of memory, must stay together."""
+    if reads & reads - 1 or (target | reads) & work.lane_wires:
+        return False
+    return not reads or not address_of(work, reads) < work.run_reals <= address_of(work, target)
+
+
+@portable
+def readdress(work: Any, target: int, reads: int, wanted: int) -> None:
+    offset = address_of(work, target)
+    if reads:
+        work.address[lowest(reads)] ^= offset
+    if not wanted:
+        work.origin ^= offset
+
+
+@portable
 def _emit_flip(work: Any, target: int, reads: int, wanted: int) -> None:
     lanes = work.lanes
-    offset, control = address_of(work, target), address_of(work, reads)
-    # A linear flip only changes where amplitudes are looked for. Lanes, and runs of memory, must stay together.
-    together = (target | reads) & work.lane_wires or (reads and control < work.run_reals <= offset)
-    if not reads & reads - 1 and not together:
+    if is_linear(work, target, reads):
         if reads & ~work.block:
-            add_instruction(work, program.DO_SHIFT, SLOTS, 0, 0, reads | work.block & work.placed, reads, 0, 0)
-            work.instructions[work.instruction_count - 1, program.ORIGIN] = offset
-        if reads:
-            work.address[lowest(reads)] ^= offset
-        if not wanted:
-            work.origin ^= offset
+            add_instruction(work, program.DO_SHIFT, 0, reads | work.block & work.placed, reads)
+            work.instructions[work.instruction_count - 1, program.ORIGIN] = address_of(work, target)
+        readdress(work, target, reads, wanted)
     elif (target | reads) & work.lane_wires:
         work.used = (work.used + lanes - 1) & -lanes
         code = program.DO_MASKED_FLIP + address_of(work, target & work.lane_wires)
-        add_instruction(work, code, SLOTS, target & work.block, 0, reads, wanted, 0, 0)
+        add_instruction(work, code, target & work.block, reads, wanted)
         mask, value = address_of(work, reads & work.lane_wires), address_of(work, wanted & work.lane_wires)
         for lane in range(lanes):
             work.coefficients[work.used + lane] = lane & mask != value
             work.coefficients[work.used + lanes + lane] = lane & mask == value
         work.used += 2 * lanes
     else:
-        add_instruction(work, program.DO_FLIP, SLOTS, target, 0, reads, wanted, 0, 0)
+        add_instruction(work, program.DO_FLIP, target, reads, wanted)
 
 
 @portable
 def _emit_dense(work: Any, gate: int, reads: int, wanted: int) -> None:
     """A matrix on one or two wires, which takes in their leans. It counts the lower wire fastest."""
     moves = work.moves[gate]
-    lanes, bits = work.lanes, count_ones(moves)
+    bits = count_ones(moves)
     near, far = moves & -moves, moves & moves - 1
-    crossed = far != 0 and address_of(work, far) < address_of(work, near)
+    crossed = far & work.lane_wires != 0 and address_of(work, far) < address_of(work, near)
     if crossed:
         near, far = far, near
     lane_bits, along = count_ones(moves & work.lane_wires), address_of(work, moves & work.lane_wires)
     slots = bits - lane_bits
-    first, second = (far & work.block, 0) if lane_bits else (near, far)
+    lanes = 1 if slots == program.PAIR else work.lanes
     work.used = (work.used + lanes - 1) & -lanes
-    add_instruction(work, program.DO_DENSE + along + MOST_LANES * slots, slots, first, second, reads, wanted, 0, 0)
+    add_instruction(work, program.DO_DENSE + along + MOST_LANES * slots, moves & work.block, reads, wanted)
     mask, value = address_of(work, reads & work.lane_wires), address_of(work, wanted & work.lane_wires)
     for entry in range(1 << slots + bits):
         for lane in range(lanes):

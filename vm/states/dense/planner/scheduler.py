@@ -14,11 +14,11 @@ from ....jit.dialect import portable
 from ..kernels import program
 from ..kernels.compiling import kernel
 from ..kernels.simd import count_ones, lowest
-from .diagonals import apply_phases
-from .emitter import emit_gate, emit_rotations, place
+from .diagonals import apply_phases, flip_phases
+from .emitter import emit_gate, emit_rotations, is_linear, place, readdress
 from .fusion import SMALLEST_PIVOT, mass
-from .instructions import add_stage
-from .workspace import FLIP, PASS_GATES, ROOMY_COEFFICIENTS, ROOMY_INSTRUCTIONS, ROTATION, STAGE_GATES, open_workspace
+from .instructions import add_stage, end_stage, nearest
+from .workspace import FLIP, PASS_GATES, ROOMY_COEFFICIENTS, ROOMY_INSTRUCTIONS, ROTATION, STAGE_GATES, WAITING_PHASES, open_workspace
 
 
 @portable
@@ -86,13 +86,7 @@ def _choose_wires(work: Any, first: int, last: int, allowed: int, size: int, spa
                     best, best_gain = wires, gain
         allowed |= best
     for _ in range(min(room, count_ones(spare & ~allowed))):
-        rest = spare & ~allowed
-        nearest = lowest(rest)
-        while rest:
-            if work.address[lowest(rest)] < work.address[nearest]:
-                nearest = lowest(rest)
-            rest &= rest - 1
-        allowed |= 1 << nearest
+        allowed |= 1 << nearest(work, spare & ~allowed)
     return allowed
 
 
@@ -125,6 +119,34 @@ def _take(work: Any, first: int, last: int, allowed: int, most_pivots: bool) -> 
 
 
 @portable
+def _skip_flips(work: Any, last: int, targets: int) -> None:
+    """Between stages or passes, a linear flip needs no place in a block or a tile. This does all that can run next."""
+    kept = unreadable = unflippable = 0
+    end = work.head
+    while end < last and targets & ~unflippable:
+        gate = work.queue[end]
+        end += 1
+        moves, reads, wanted = work.moves[gate], work.reads[gate], work.wanted[gate]
+        is_free = (
+            work.kind[gate] == FLIP
+            and not (moves & (~targets | unflippable) or reads & (~work.placed | unreadable))
+            and work.phases < WAITING_PHASES
+            and reads != 0
+            and is_linear(work, moves, reads)
+        )
+        if is_free and flip_phases(work, moves, reads, wanted):
+            readdress(work, moves, reads, wanted)
+        else:
+            unreadable |= moves
+            unflippable |= reads if work.kind[gate] == FLIP else reads | moves
+            work.kept[kept] = gate
+            kept += 1
+    work.head = end - kept
+    for number in range(kept):
+        work.queue[work.head + number] = work.kept[number]
+
+
+@portable
 def _emit_stage(work: Any, last: int) -> None:
     """Emits `queue[head:last]` in rounds, so that rotations come in pairs and the phases between them in one table."""
     while work.head < last:
@@ -151,6 +173,7 @@ def _emit_stage(work: Any, last: int) -> None:
 def plan_pass(workspace: np.ndarray) -> bool:
     """Plans the next pass of the fused gates. True if more are to come."""
     work = open_workspace(workspace)
+    _skip_flips(work, min(work.head + PASS_GATES, work.gates), work.placed)
     tile = 0
     for wire in range(work.qubits):
         if work.address[wire] < work.run_reals:
@@ -164,18 +187,15 @@ def plan_pass(workspace: np.ndarray) -> bool:
     outer = work.placed & ~tile
     work.tiles = 1 << count_ones(outer)
     work.stage_count = work.instruction_count = work.used = work.groups = work.block = 0
-    add_stage(work, work.placed & ~outer & ~work.lane_wires, outer)
     while True:
         end = min(work.head + min(STAGE_GATES, 64 * work.choices), last)
+        _skip_flips(work, end, work.placed & ~outer)
         wires = _choose_wires(work, work.head, end, work.lane_wires, work.block_bits, work.placed & ~outer)
         work.block = wires & ~work.lane_wires
         add_stage(work, work.placed & ~outer & ~wires, outer)
         _emit_stage(work, _take(work, work.head, end, wires, False))
         if work.head == work.gates:
             apply_phases(work, work.placed, work.placed)
-        stage = work.stages[work.stage_count - 1]
-        stage[program.LAST] = work.instruction_count
-        for row in range(stage[program.FIRST], work.instruction_count):
-            work.groups += work.instructions[row, program.GROUPS] << stage[program.BITS]
+        end_stage(work)
         if work.head == last or work.instruction_count > ROOMY_INSTRUCTIONS or work.used > ROOMY_COEFFICIENTS:
             return work.head < work.gates
