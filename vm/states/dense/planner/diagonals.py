@@ -13,6 +13,8 @@ from .workspace import ROOMY_COEFFICIENTS
 
 # Stored amplitudes are the true ones divided by the scale and the leans. They must fit single precision.
 _SMALLEST_SCALE, _LARGEST_SCALE = 2.0**-28, 2.0**12
+# A table for all amplitudes also brings the scale back near 1, by powers of two, which round nothing.
+_SCALE_STEP = 2.0**4
 # The part of a table that one block reads shares the first-level cache with the block.
 _ROW_BITS_BELOW_BLOCK = 1
 _MOST_PHASES_SPLIT = 3
@@ -89,6 +91,9 @@ def _add_table(work: Any, first: int, last: int, used: int, shared: int) -> None
     # The table doubles, and takes each term as soon as it has all of that term's bits.
     table, size = work.table, 1
     table[0] = 1
+    while not shared and 0 < mass(work.scale) < _SCALE_STEP**-2:
+        table[0] *= 1 / _SCALE_STEP
+        work.scale *= _SCALE_STEP
     while True:
         for term in range(first, last):
             if size >> 1 <= work.chosen_mask[term] < size:

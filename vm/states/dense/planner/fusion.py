@@ -10,7 +10,8 @@ from ....jit.dialect import portable
 from .. import row_format
 from ..kernels.compiling import kernel
 from ..kernels.simd import count_ones, lowest
-from .workspace import DENSE_PAIR, DIAGONAL_PAIR, DROPPED, FLIP, MATRIX, PHASE, ROTATION, TINY, TOUCH, open_workspace
+from .growth import rank_wires
+from .workspace import PASS_GATES, DENSE_PAIR, DIAGONAL_PAIR, DROPPED, FLIP, MATRIX, PHASE, ROTATION, TINY, TOUCH, open_workspace
 
 # Measured processor cycles for each vector of the state, with the gate's usual share of a table of phases.
 _FLIP_COST, _PHASE_COST, _ROTATION_COST, _MATRIX_COST, _DENSE_PAIR_COST = 0.6, 0.5, 1.4, 2.0, 3.9
@@ -303,3 +304,4 @@ def fuse(workspace: np.ndarray, rows: np.ndarray, matrices: np.ndarray, needed: 
             work.touched |= work.moves[gate]
             count += 1
     work.gates = count
+    rank_wires(work, min(count, PASS_GATES))

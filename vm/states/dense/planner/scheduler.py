@@ -17,6 +17,7 @@ from ..kernels.simd import count_ones, lowest
 from .diagonals import apply_phases, flip_phases
 from .emitter import emit_gate, emit_rotations, is_linear, place, readdress
 from .fusion import SMALLEST_PIVOT, mass
+from .growth import lateness_of
 from .instructions import add_stage, end_stage, nearest
 from .workspace import FLIP, PASS_GATES, ROOMY_COEFFICIENTS, ROOMY_INSTRUCTIONS, ROTATION, STAGE_GATES, WAITING_PHASES, open_workspace
 
@@ -49,23 +50,21 @@ def _gain(work: Any, first: int, last: int, allowed: int) -> int:
 
 
 @portable
-def _list_candidates(work: Any, first: int, last: int, allowed: int, room: int) -> int:
-    """Lists sets of wires that would each let another gate run."""
+def _list_candidates(work: Any, first: int, last: int, allowed: int, room: int) -> tuple[int, int]:
+    """Counts and lists sets of placed wires that would each let another gate run. Gives the best set that is not."""
     count = growing = unreadable = unflippable = 0
     for number in range(first, last):
         gate = work.queue[number]
         lacking, unreadable, unflippable = _advance(work, gate, allowed, unreadable, unflippable)
         if lacking > 0 and lacking & ~work.placed:
-            growing = growing or lacking
+            if not growing or lateness_of(work, lacking & ~work.placed) < lateness_of(work, growing & ~work.placed):
+                growing = lacking
         elif lacking > 0 and count_ones(lacking) <= room:
             work.candidates[count] = lacking
             count += 1
         if count == work.choices or not work.touched & ~unflippable:
             break
-    if not count and 0 < count_ones(growing) <= room:
-        work.candidates[0] = growing
-        return 1
-    return count
+    return count, growing
 
 
 @portable
@@ -73,10 +72,10 @@ def _choose_wires(work: Any, first: int, last: int, allowed: int, size: int, spa
     """Adds to `allowed` until it has `size` wires beside the lanes: useful ones greedily, then near ones of `spare`."""
     while True:
         room = size - count_ones(allowed & ~work.lane_wires)
-        count = _list_candidates(work, first, last, allowed, room) if room else 0
-        if not count:
+        count, growing = _list_candidates(work, first, last, allowed, room) if room else (0, 0)
+        if not count and not 0 < count_ones(growing) <= room:
             break
-        best, best_gain = work.candidates[0], -1
+        best, best_gain = work.candidates[0] if count else growing, -1
         if count > 1:
             before = _gain(work, first, last, allowed)
             for number in range(count):
@@ -153,7 +152,7 @@ def _emit_stage(work: Any, last: int) -> None:
         end = _take(work, work.head, last, work.placed, True)
         if end == work.head:
             apply_phases(work, work.placed, 0)
-            place(work, lowest(work.moves[work.queue[end]] & ~work.placed))
+            place(work, lowest(_list_candidates(work, end, last, work.placed, 0)[1] & ~work.placed))
             continue
         rotations = wires = 0
         for number in range(work.head, end):
