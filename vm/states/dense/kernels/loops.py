@@ -133,6 +133,11 @@ class _Loop:
             rotated.append(unit)
         return rotated
 
+    def _shuffle(self, units: list[Unit]) -> list[Unit]:
+        sources = self.vectors.load(self.builder.gep(self.numbers, [self.field(program.SOURCES)]))
+        shuffle = self.vectors.shuffler(sources)
+        return [tuple(map(shuffle, unit)) for unit in units]
+
     def clear(self) -> None:
         self._each_group(PAIR, lambda units, _: ((self.vectors.zero, self.vectors.zero) for _ in units))
 
@@ -149,7 +154,7 @@ class _Loop:
                 for flag, kinds in (REAL, (REAL,)), (IMAGINARY, (IMAGINARY,)), (COMPLEX, (REAL, IMAGINARY)):
                     mask = flag << program.LANE_STEPS + KIND_BITS * bit
                     units = self._if_any(steps, mask, units, partial(self._rotate_lanes, bit, kinds))
-            return units
+            return self._if_any(steps, program.SHUFFLE, units, self._shuffle)
 
         def body(units: list[Unit], number: ir.Value) -> list[Unit]:
             for flag in program.UNIT_TABLE, program.LANE_TABLE:
@@ -167,13 +172,13 @@ class _Loop:
     def flip(self) -> None:
         self._each_group(PAIR, lambda units, _: (units[member ^ 1] for member in range(len(units))))
 
-    def masked_flip(self, lanes: int) -> None:
+    def masked_flip(self) -> None:
         """Flips only in some lanes. LLVM would turn a selection into a masked store, which is slow on AMD."""
         keep, take = self.vectors.load(self.coefficients, 0), self.vectors.load(self.coefficients, 1)
 
         def body(units: list[Unit], number: ir.Value) -> Iterator[Unit]:
             for member, unit in enumerate(units):
-                other = self._flip_lanes(unit, lanes) if lanes else units[member ^ 1]
+                other = units[member ^ 1]
                 yield self._add_multiple(tuple(self.builder.fmul(keep, part) for part in unit), take, other, REAL)
 
         self._each_group(PAIR, body)
@@ -210,11 +215,11 @@ def instruction_set(width: int) -> Iterator[tuple[int, Callable[[_Loop], None]]]
             for slots in range(not table, SLOTS + 1):
                 steps = table + sum(kind << program.SLOT_STEPS + KIND_BITS * slot for slot in range(slots))
                 yield -steps, partial(_Loop.chain, known=steps)
+    yield -program.SHUFFLE, partial(_Loop.chain, known=program.SHUFFLE)
+    yield program.DO_MASKED_FLIP, _Loop.masked_flip
     yield program.DO_FLIP, _Loop.flip
     for lanes in range(width):
         wires = lanes.bit_count()
-        if wires <= 1:
-            yield program.DO_MASKED_FLIP + lanes, partial(_Loop.masked_flip, lanes=lanes)
         for slots in range(max(1 - wires, 0), PAIR + 1 - wires):
             yield program.DO_DENSE + lanes + MOST_LANES * slots, partial(_Loop.dense, slots=slots, lanes=lanes)
 

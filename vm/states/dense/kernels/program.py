@@ -22,26 +22,27 @@ PACE_BITS = 16
 
 # An instruction acts on the blocks with `index & MASK == VALUE`, in GROUPS groups of SPAN units from ORIGIN on.
 # Its TABLE has a row of ROW_LENGTH coefficients for each setting of the wires of ROW_MASK.
-CODE, STEPS, MASK, VALUE, ORIGIN, GROUPS, SPAN, COEFFICIENTS, TABLE, ROW_MASK, ROW_LENGTH, ADDRESSES = range(12)
+CODE, STEPS, MASK, VALUE, ORIGIN, GROUPS, SPAN, COEFFICIENTS, TABLE, ROW_MASK, ROW_LENGTH, SOURCES, ADDRESSES = range(13)
 # ADDRESSES has an offset for each slot, then a walk over the groups. ENTRIES has the same for a table's row.
 # The largest group fills half of the registers.
 SLOTS, PAIR = 3 if REGISTERS >= 32 else 2, 2
 ENTRIES = ADDRESSES + SLOTS + MOST_BLOCK_BITS + 1
 INSTRUCTION_WORDS = ENTRIES + SLOTS + MOST_BLOCK_BITS + 1
 
-# The STEPS of a chain, in their order: a table, a rotation on each slot, and one along each bit of a lane's number.
+# The STEPS of a chain, in their order: a table, a rotation on each slot, one along each bit of a lane's number,
+# and a shuffle, by the vector of lanes' numbers at SOURCES.
 # A rotation has KIND_BITS bits. Only one on a slot can be SHEARED, and only one on the lanes COMPLEX.
 UNIT_TABLE, LANE_TABLE = 1, 2
 REAL, IMAGINARY, SHEARED, COMPLEX = 1, 2, 4, 4
 KIND_BITS = 3
 SLOT_STEPS = 2
 LANE_STEPS = SLOT_STEPS + KIND_BITS * SLOTS
+SHUFFLE = 1 << LANE_STEPS + KIND_BITS * 4
 
-# Where a code counts lanes, it adds the bits of a lane's number along which the instruction acts.
 MOST_LANES = 16
 DO_SHIFT = 0  # moves the block's own address by ORIGIN
 DO_CLEAR = 1
 DO_CHAIN = 2
 DO_FLIP = 3
-DO_MASKED_FLIP = 4  # counts lanes; with none, it flips the first slot
-DO_DENSE = DO_MASKED_FLIP + MOST_LANES  # counts lanes; plus MOST_LANES times the number of slots
+DO_MASKED_FLIP = 4  # only in some lanes
+DO_DENSE = 5  # plus the bits of a lane's number along which it acts, plus MOST_LANES times the number of slots

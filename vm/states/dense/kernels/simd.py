@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from llvmlite import ir
 from numba.core import cgutils
@@ -17,6 +17,11 @@ _REGISTER_BYTES = 64 if "+avx512f" in _FEATURES else 32 if "+avx" in _FEATURES e
 VECTOR_BYTES = {"16": 16, "32": 32, "64": 64}.get(os.environ.get("IQUVM_VECTOR_BYTES", ""), _REGISTER_BYTES)
 REGISTERS = 32 if VECTOR_BYTES == 64 else 16
 CACHE_LINE_BYTES = 64
+# By the bytes of a vector, the instruction that shuffles it in an order that is not known when compiling.
+_SHUFFLES = {
+    32: "+avx2" in _FEATURES and "llvm.x86.avx2.permps",
+    64: "+avx512f" in _FEATURES and "llvm.x86.avx512.permvar.sf.512",
+}
 
 WORD = ir.IntType(64)
 _INT32 = ir.IntType(32)
@@ -65,6 +70,33 @@ class Vectors:
 
     def flip_lanes(self, vector: ir.Value, bits: int) -> ir.Value:
         return self._shuffle(vector, [lane ^ bits for lane in range(self.lanes)]) if bits else vector
+
+    def shuffler(self, sources: ir.Value) -> Callable[[ir.Value], ir.Value]:
+        """A function that fills each lane from the one whose number, as a real, is in that lane of `sources`."""
+        builder, name = self.builder, _SHUFFLES.get(self.lanes * self.size)
+        numbers = builder.fptosi(sources, ir.VectorType(_INT32, self.lanes))
+        if name:
+            halves = self.size // 4
+            words = ir.VectorType(_INT32, self.lanes * halves)
+            floats, places = ir.VectorType(ir.FloatType(), words.count), range(words.count)
+            numbers = builder.shuffle_vector(numbers, numbers, words([place // halves for place in places]))
+            numbers = builder.mul(numbers, words([halves] * words.count))
+            numbers = builder.add(numbers, words([place % halves for place in places]))
+            return lambda vector: builder.bitcast(
+                _call(builder, name, floats, builder.bitcast(vector, floats), numbers), self.type
+            )
+        partners = ([lane ^ bits for lane in range(self.lanes)] for bits in range(self.lanes))
+        takes = [
+            builder.uitofp(builder.icmp_signed("==", numbers, numbers.type(lanes)), self.type) for lanes in partners
+        ]
+
+        def shuffle(vector: ir.Value) -> ir.Value:
+            total = None
+            for bits, take in enumerate(takes):
+                total = self.add_product(total, take, self.flip_lanes(vector, bits))
+            return total
+
+        return shuffle
 
     def add_product(self, total: ir.Value | None, a: ir.Value, b: ir.Value) -> ir.Value:
         if total is None:

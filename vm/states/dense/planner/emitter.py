@@ -148,6 +148,28 @@ def readdress(work: Any, target: int, reads: int, wanted: int) -> None:
 
 
 @portable
+def _flip_lanes(work: Any, target: int, reads: int, wanted: int) -> None:
+    """Flips within the lanes make one shuffle, which ends the chain before them if that works on the lanes."""
+    lanes, first = work.lanes, work.stages[work.stage_count - 1, program.FIRST]
+    words = work.instructions[max(work.instruction_count - 1, first)]
+    is_whole = not (work.controls | reads) & ~work.lane_wires
+    if work.instruction_count == first or not is_whole or not words[program.STEPS] >> program.LANE_STEPS:
+        add_instruction(work, program.DO_CHAIN, 0, reads, wanted)
+        words = work.instructions[work.instruction_count - 1]
+    if not words[program.STEPS] & program.SHUFFLE:
+        words[program.STEPS] |= program.SHUFFLE
+        words[program.SOURCES] = (work.used + lanes - 1) & -lanes
+        work.used = words[program.SOURCES] + lanes
+        for lane in range(lanes):
+            work.coefficients[words[program.SOURCES] + lane] = lane
+    sources, along = work.coefficients[words[program.SOURCES] :], address_of(work, target)
+    mask, value = address_of(work, reads & work.lane_wires), address_of(work, wanted & work.lane_wires)
+    for lane in range(lanes):
+        if lane & (mask | along) == value:
+            sources[lane], sources[lane | along] = sources[lane | along], sources[lane]
+
+
+@portable
 def _emit_flip(work: Any, target: int, reads: int, wanted: int) -> None:
     lanes = work.lanes
     if is_linear(work, target, reads):
@@ -155,10 +177,11 @@ def _emit_flip(work: Any, target: int, reads: int, wanted: int) -> None:
             add_instruction(work, program.DO_SHIFT, 0, reads | work.block & work.placed, reads)
             work.instructions[work.instruction_count - 1, program.ORIGIN] = address_of(work, target)
         readdress(work, target, reads, wanted)
-    elif (target | reads) & work.lane_wires:
+    elif target & work.lane_wires:
+        _flip_lanes(work, target, reads, wanted)
+    elif reads & work.lane_wires:
         work.used = (work.used + lanes - 1) & -lanes
-        code = program.DO_MASKED_FLIP + address_of(work, target & work.lane_wires)
-        add_instruction(work, code, target & work.block, reads, wanted)
+        add_instruction(work, program.DO_MASKED_FLIP, target, reads, wanted)
         mask, value = address_of(work, reads & work.lane_wires), address_of(work, wanted & work.lane_wires)
         for lane in range(lanes):
             work.coefficients[work.used + lane] = lane & mask != value

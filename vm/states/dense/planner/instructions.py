@@ -32,8 +32,8 @@ def add_instruction(work: Any, code: int, slots: int, mask: int, value: int) -> 
     words[program.CODE], words[program.STEPS] = code, 0
     words[program.MASK], words[program.VALUE] = mask & outside, value & outside
     words[program.ORIGIN] = work.origin ^ address_of(work, value & work.block & work.placed)
-    words[program.COEFFICIENTS] = words[program.TABLE] = work.used
-    work.keyed = work.entry_reals = 0
+    words[program.COEFFICIENTS] = words[program.TABLE] = words[program.SOURCES] = work.used
+    work.controls, work.keyed, work.entry_reals = mask, 0, 0
     set_walks(work, slots, mask)
 
 
