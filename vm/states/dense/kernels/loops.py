@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
-from operator import itemgetter
 from typing import Any
 
 from llvmlite import ir
@@ -183,26 +182,36 @@ class _Loop:
 
         self._each_group(PAIR, body)
 
-    def dense(self, slots: int, lanes: int) -> None:
-        """A matrix, by Gauss's three multiplications: an entry a + ib comes as the vectors a, -a - b and b - a."""
+    def dense(self, slots: int, lanes: int, pivots: int = 0) -> None:
+        """A matrix, by Gauss's three multiplications: an entry a + ib comes as the vectors a, -a - b and b - a.
+
+        The first `pivots` rows start with 1.
+        """
         patterns = [pattern for pattern in range(lanes + 1) if not pattern & ~lanes]
-        add = self.vectors.add_product
-        fetch = partial(self.vectors.broadcast if slots == PAIR else self.vectors.load, self.coefficients)
-        entries = 3 * len(patterns) << 2 * slots
-        held = {place: fetch(place) for place in range(min(entries, _HELD_COEFFICIENTS))}
+        rows, columns = range(1 << slots), range(len(patterns) << slots)
+        entries = [(row, column) for column in columns for row in rows if column or row >= pivots]
+        load = self.vectors.broadcast if slots == PAIR else self.vectors.load
+
+        def fetch(row: int, column: int, part: int) -> ir.Value:
+            return load(self.coefficients, 3 * (row * len(columns) + column) + part)
+
+        places = [(*entry, part) for part in range(3) for entry in entries]
+        held = {place: fetch(*place) for place in places[:_HELD_COEFFICIENTS]}
+
+        def add_columns(totals: list[Any], part: int, vectors: list[ir.Value]) -> list[ir.Value]:
+            for row, column in entries:
+                factor = held.get((row, column, part)) or fetch(row, column, part)
+                totals[row] = self.vectors.add_product(totals[row], factor, vectors[column])
+            return totals
 
         def body(units: list[Unit], number: ir.Value) -> Iterator[Unit]:
             inputs = [self._flip_lanes(unit, pattern) for unit in units for pattern in patterns]
-
-            def add_columns(totals: list[Any], part: int, column_of: Callable[[Unit], ir.Value]) -> list[ir.Value]:
-                for column, unit in enumerate(inputs):
-                    vector, places = column_of(unit), range(3 * column + part, entries, 3 * len(inputs))
-                    factors = (held.get(place) or fetch(place) for place in places)
-                    totals = [add(total, factor, vector) for total, factor in zip(totals, factors, strict=True)]
-                return totals
-
-            shared = add_columns([None] * len(units), 0, lambda unit: self.builder.fadd(*unit))
-            return zip(add_columns(shared, 1, itemgetter(1)), add_columns(shared, 2, itemgetter(0)), strict=True)
+            shared = add_columns([None] * len(units), 0, [self.builder.fadd(*unit) for unit in inputs])
+            parts = []
+            for part, own in enumerate(inputs[0]):
+                totals = [self.builder.fadd(total, own) for total in shared[:pivots]] + shared[pivots:]
+                parts.append(add_columns(totals, 1 + part, [unit[1 - part] for unit in inputs]))
+            return zip(*parts, strict=True)
 
         self._each_group(slots, body)
 
@@ -217,6 +226,7 @@ def instruction_set(width: int) -> Iterator[tuple[int, Callable[[_Loop], None]]]
                 yield -steps, partial(_Loop.chain, known=steps)
     yield -program.SHUFFLE, partial(_Loop.chain, known=program.SHUFFLE)
     yield program.DO_MASKED_FLIP, _Loop.masked_flip
+    yield program.DO_PIVOTED, partial(_Loop.dense, slots=PAIR, lanes=0, pivots=3)
     yield program.DO_FLIP, _Loop.flip
     for lanes in range(width):
         wires = lanes.bit_count()
@@ -240,7 +250,7 @@ def run_instruction(builder: ir.IRBuilder, *operands: ir.Value) -> None:
     switch = builder.switch(code, done)
     for code, emit_loop in instruction_set(VECTOR_BYTES // real_bytes(reals)):
         # In a function of its own, a loop has all the registers to itself. `optsize` stops it being unrolled.
-        function = ir.Function(builder.module, kind, f"loop{code}".replace("-","_"))
+        function = ir.Function(builder.module, kind, f"loop{code}".replace("-", "_"))
         function.linkage = "internal"
         for attribute in "noinline", "optsize", "nounwind":
             function.attributes.add(attribute)

@@ -22,7 +22,9 @@ PACE_BITS = 16
 
 # An instruction acts on the blocks with `index & MASK == VALUE`, in GROUPS groups of SPAN units from ORIGIN on.
 # Its TABLE has a row of ROW_LENGTH coefficients for each setting of the wires of ROW_MASK.
-CODE, STEPS, MASK, VALUE, ORIGIN, GROUPS, SPAN, COEFFICIENTS, TABLE, ROW_MASK, ROW_LENGTH, SOURCES, ADDRESSES = range(13)
+CODE, STEPS, MASK, VALUE, ORIGIN, GROUPS, SPAN, COEFFICIENTS, TABLE, ROW_MASK, ROW_LENGTH, SOURCES, ADDRESSES = range(
+    13
+)
 # ADDRESSES has an offset for each slot, then a walk over the groups. ENTRIES has the same for a table's row.
 # The largest group fills half of the registers.
 SLOTS, PAIR = 3 if REGISTERS >= 32 else 2, 2
@@ -46,3 +48,4 @@ DO_CHAIN = 2
 DO_FLIP = 3
 DO_MASKED_FLIP = 4  # only in some lanes
 DO_DENSE = 5  # plus the bits of a lane's number along which it acts, plus MOST_LANES times the number of slots
+DO_PIVOTED = DO_DENSE + MOST_LANES * PAIR + 1  # dense on two slots, and the first entry of three rows is 1

@@ -13,8 +13,10 @@ from .workspace import ROOMY_COEFFICIENTS
 
 # Stored amplitudes are the true ones divided by the scale and the leans. They must fit single precision.
 _SMALLEST_SCALE, _LARGEST_SCALE = 2.0**-28, 2.0**12
-# A table for all amplitudes also brings the scale back near 1, by powers of two, which round nothing.
+# A power of two rounds nothing.
 _SCALE_STEP = 2.0**4
+# This bound keeps the product of all leans in range.
+_SMALLEST_LEAN = 0.4
 # The part of a table that one block reads shares the first-level cache with the block.
 _ROW_BITS_BELOW_BLOCK = 1
 _MOST_PHASES_SPLIT = 3
@@ -23,6 +25,21 @@ _MOST_PHASES_SPLIT = 3
 @portable
 def scale_is_extreme(work: Any) -> bool:
     return not _SMALLEST_SCALE**2 <= mass(work.scale) <= _LARGEST_SCALE**2
+
+
+@portable
+def lean_is_safe(lean: complex) -> bool:
+    return _SMALLEST_LEAN**2 < mass(lean) < _SMALLEST_LEAN**-2
+
+
+@portable
+def take_scale(work: Any) -> float:
+    """Brings a small scale back near 1, and gives the factor that all amplitudes must get for that."""
+    factor = 1.0
+    while 0 < mass(work.scale) < _SCALE_STEP**-2:
+        factor *= 1 / _SCALE_STEP
+        work.scale *= _SCALE_STEP
+    return factor
 
 
 @portable
@@ -90,10 +107,7 @@ def _add_table(work: Any, first: int, last: int, used: int, shared: int) -> None
         work.chosen_value[term] = in_lanes[1] + extract(value, inner) * lanes + extract(value, outer) * row
     # The table doubles, and takes each term as soon as it has all of that term's bits.
     table, size = work.table, 1
-    table[0] = 1
-    while not shared and 0 < mass(work.scale) < _SCALE_STEP**-2:
-        table[0] *= 1 / _SCALE_STEP
-        work.scale *= _SCALE_STEP
+    table[0] = 1.0 if shared else take_scale(work)
     while True:
         for term in range(first, last):
             if size >> 1 <= work.chosen_mask[term] < size:
@@ -173,7 +187,6 @@ def apply_phases(work: Any, wires: int, leaning: int) -> None:
             count += 1
         work.lean[wire] = 1
     if scale_is_extreme(work):
-        # A power of two rounds nothing.
         power = _SMALLEST_SCALE if mass(work.scale) < 1 else _LARGEST_SCALE
         _choose(work, count, 0, 0, complex(power))
         work.scale *= 1 / power

@@ -7,15 +7,13 @@ from typing import Any
 
 from ....jit.dialect import portable
 from ..kernels import program
-from ..kernels.program import COMPLEX, IMAGINARY, KIND_BITS, MOST_LANES, REAL, SHEARED, SLOTS
+from ..kernels.program import COMPLEX, IMAGINARY, KIND_BITS, REAL, SHEARED, SLOTS
 from ..kernels.simd import count_ones, lowest
-from .diagonals import add_phase, apply_phases, flip_phases, scale_is_extreme
+from .dense import emit_dense
+from .diagonals import add_phase, apply_phases, flip_phases, lean_is_safe, scale_is_extreme
 from .fusion import is_zero, mass
 from .instructions import add_instruction, address_of, set_walks
 from .workspace import DENSE_PAIR, DIAGONAL_PAIR, FLIP, MATRIX, PHASE, TINY, WAITING_PHASES
-
-# A shear shortens its wire's lean. This bound keeps the product of all leans in range.
-_SMALLEST_LEAN = 0.4
 
 
 @portable
@@ -125,7 +123,7 @@ def emit_rotations(work: Any, gates: int, wires: int) -> None:
     leaning = 0
     for number in range(gates):
         gate = work.turning[number]
-        if not _SMALLEST_LEAN**2 < mass(work.lean[lowest(work.moves[gate])]) < _SMALLEST_LEAN**-2:
+        if not lean_is_safe(work.lean[lowest(work.moves[gate])]):
             leaning = wires
     apply_phases(work, 0, leaning)
 
@@ -192,42 +190,6 @@ def _emit_flip(work: Any, target: int, reads: int, wanted: int) -> None:
 
 
 @portable
-def _emit_dense(work: Any, gate: int, reads: int, wanted: int) -> None:
-    """A matrix on one or two wires, which takes in their leans. It counts the lower wire fastest."""
-    moves = work.moves[gate]
-    bits = count_ones(moves)
-    near, far = moves & -moves, moves & moves - 1
-    crossed = far & work.lane_wires != 0 and address_of(work, far) < address_of(work, near)
-    if crossed:
-        near, far = far, near
-    lane_bits, along = count_ones(moves & work.lane_wires), address_of(work, moves & work.lane_wires)
-    slots = bits - lane_bits
-    lanes = 1 if slots == program.PAIR else work.lanes
-    work.used = (work.used + lanes - 1) & -lanes
-    add_instruction(work, program.DO_DENSE + along + MOST_LANES * slots, moves & work.block, reads, wanted)
-    mask, value = address_of(work, reads & work.lane_wires), address_of(work, wanted & work.lane_wires)
-    for entry in range(1 << slots + bits):
-        for lane in range(lanes):
-            own = int(lane & along & -along != 0) | int(lane & along & along - 1 != 0) << 1
-            row, column = entry >> bits << lane_bits | own, entry & (1 << bits) - 1 ^ own
-            source = row << bits | column
-            if crossed:
-                source = (source & 5) << 1 | (source & 10) >> 1
-            factor = work.dense[work.wanted[gate], source] if far else work.matrix[gate, source]
-            if column & 1:
-                factor *= work.lean[lowest(near)]
-            if column & 2:
-                factor *= work.lean[lowest(far)]
-            if lane & mask != value:
-                factor = 1 + 0j if row == column else 0j
-            work.coefficients[work.used + lane] = factor.real
-            work.coefficients[work.used + lanes + lane] = -factor.real - factor.imag
-            work.coefficients[work.used + 2 * lanes + lane] = factor.imag - factor.real
-        work.used += 3 * lanes
-    work.lean[lowest(near)] = work.lean[lowest(far or near)] = 1
-
-
-@portable
 def emit_gate(work: Any, gate: int) -> None:
     """Any gate but a rotation. A control that is not placed yet is 0."""
     kind, moves, reads, wanted = work.kind[gate], work.moves[gate], work.reads[gate], work.wanted[gate]
@@ -242,7 +204,7 @@ def emit_gate(work: Any, gate: int) -> None:
         add_phase(work, reads, reads, d * a / (b * c))
     elif kind == DENSE_PAIR:
         apply_phases(work, moves, 0)
-        _emit_dense(work, gate, 0, 0)
+        emit_dense(work, gate, 0, 0)
     elif (kind == MATRIX or kind == FLIP) and not wanted & ~work.placed:
         reads &= work.placed
         if kind == MATRIX or reads & reads - 1 or not flip_phases(work, moves, reads, wanted):
@@ -252,6 +214,6 @@ def emit_gate(work: Any, gate: int) -> None:
         if kind == FLIP:
             _emit_flip(work, moves, reads, wanted)
         else:
-            _emit_dense(work, gate, reads, wanted)
+            emit_dense(work, gate, reads, wanted)
     if work.phases >= WAITING_PHASES or scale_is_extreme(work):
         apply_phases(work, work.placed, 0)

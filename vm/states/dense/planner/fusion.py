@@ -11,7 +11,19 @@ from .. import row_format
 from ..kernels.compiling import kernel
 from ..kernels.simd import count_ones, lowest
 from .growth import rank_wires
-from .workspace import PASS_GATES, DENSE_PAIR, DIAGONAL_PAIR, DROPPED, FLIP, MATRIX, PHASE, ROTATION, TINY, TOUCH, open_workspace
+from .workspace import (
+    DENSE_PAIR,
+    DIAGONAL_PAIR,
+    DROPPED,
+    FLIP,
+    MATRIX,
+    PASS_GATES,
+    PHASE,
+    ROTATION,
+    TINY,
+    TOUCH,
+    open_workspace,
+)
 
 # Measured processor cycles for each vector of the state, with the gate's usual share of a table of phases.
 _FLIP_COST, _PHASE_COST, _ROTATION_COST, _MATRIX_COST, _DENSE_PAIR_COST = 0.6, 0.5, 1.4, 2.0, 3.9
@@ -304,4 +316,10 @@ def fuse(workspace: np.ndarray, rows: np.ndarray, matrices: np.ndarray, needed: 
             work.touched |= work.moves[gate]
             count += 1
     work.gates = count
+    # A dense pair may leave leans where the next gates on both of its wires take them in for nothing.
+    taking = 0
+    for number in range(count - 1, -1, -1):
+        gate = work.queue[number]
+        work.may_lean[gate] = not work.moves[gate] & ~taking
+        taking = taking | work.moves[gate] if work.kind[gate] == DENSE_PAIR else taking & ~work.moves[gate]
     rank_wires(work, min(count, PASS_GATES))

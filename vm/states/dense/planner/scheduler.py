@@ -11,7 +11,6 @@ from typing import Any
 import numpy as np
 
 from ....jit.dialect import portable
-from ..kernels import program
 from ..kernels.compiling import kernel
 from ..kernels.simd import count_ones, lowest
 from .diagonals import apply_phases, flip_phases
@@ -19,7 +18,16 @@ from .emitter import emit_gate, emit_rotations, is_linear, place, readdress
 from .fusion import SMALLEST_PIVOT, mass
 from .growth import lateness_of
 from .instructions import add_stage, end_stage, nearest
-from .workspace import FLIP, PASS_GATES, ROOMY_COEFFICIENTS, ROOMY_INSTRUCTIONS, ROTATION, STAGE_GATES, WAITING_PHASES, open_workspace
+from .workspace import (
+    FLIP,
+    PASS_GATES,
+    ROOMY_COEFFICIENTS,
+    ROOMY_INSTRUCTIONS,
+    ROTATION,
+    STAGE_GATES,
+    WAITING_PHASES,
+    open_workspace,
+)
 
 
 @portable

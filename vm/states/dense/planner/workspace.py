@@ -67,7 +67,7 @@ WORKSPACE = np.dtype(
         *_fields(np.int64, "phase_mask phase_value chosen_mask chosen_value", _PHASES + MOST_WIRES),
         *_fields(np.complex128, "phase_factor chosen_factor", _PHASES + MOST_WIRES),
         *_fields(np.complex128, "table", 1 << LARGEST_TABLE_BITS),
-        *_fields(np.int64, "kind moves reads wanted queue", _GATES),
+        *_fields(np.int64, "kind moves reads wanted queue may_lean", _GATES),
         *_fields(np.int64, "kept", PASS_GATES),
         *_fields(np.int64, "following", _GATES, 2),
         *_fields(np.complex128, "matrix", _GATES, 4),
