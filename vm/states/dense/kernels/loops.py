@@ -18,7 +18,7 @@ Unit = tuple[ir.Value, ...]
 Step = Callable[[list[Unit]], list[Unit]]
 
 # So many of a dense matrix's coefficients stay in registers. Loading them all would take longer than multiplying.
-_HELD_COEFFICIENTS = max(REGISTERS - 17, 0)
+_HELD_COEFFICIENTS = 18 if REGISTERS >= 32 else 0
 
 
 class _Loop:
@@ -198,20 +198,22 @@ class _Loop:
         places = [(*entry, part) for part in range(3) for entry in entries]
         held = {place: fetch(*place) for place in places[:_HELD_COEFFICIENTS]}
 
-        def add_columns(totals: list[Any], part: int, vectors: list[ir.Value]) -> list[ir.Value]:
-            for row, column in entries:
+        def row_sum(row: int, part: int, vectors: list[ir.Value], total: ir.Value | None) -> ir.Value:
+            for column in columns[row < pivots :]:
                 factor = held.get((row, column, part)) or fetch(row, column, part)
-                totals[row] = self.vectors.add_product(totals[row], factor, vectors[column])
-            return totals
+                total = self.vectors.add_product(total, factor, vectors[column])
+            return total
 
         def body(units: list[Unit], number: ir.Value) -> Iterator[Unit]:
             inputs = [self._flip_lanes(unit, pattern) for unit in units for pattern in patterns]
-            shared = add_columns([None] * len(units), 0, [self.builder.fadd(*unit) for unit in inputs])
-            parts = []
-            for part, own in enumerate(inputs[0]):
-                totals = [self.builder.fadd(total, own) for total in shared[:pivots]] + shared[pivots:]
-                parts.append(add_columns(totals, 1 + part, [unit[1 - part] for unit in inputs]))
-            return zip(*parts, strict=True)
+            sums, (reals, imags) = [self.builder.fadd(*unit) for unit in inputs], map(list, zip(*inputs, strict=True))
+            for row in rows:
+                shared = row_sum(row, 0, sums, None)
+                if row < pivots:
+                    parts = row_sum(row, 1, imags, reals[0]), row_sum(row, 2, reals, imags[0])
+                    yield tuple(self.builder.fadd(shared, part) for part in parts)
+                else:
+                    yield row_sum(row, 1, imags, shared), row_sum(row, 2, reals, shared)
 
         self._each_group(slots, body)
 

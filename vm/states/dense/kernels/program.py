@@ -22,9 +22,8 @@ PACE_BITS = 16
 
 # An instruction acts on the blocks with `index & MASK == VALUE`, in GROUPS groups of SPAN units from ORIGIN on.
 # Its TABLE has a row of ROW_LENGTH coefficients for each setting of the wires of ROW_MASK.
-CODE, STEPS, MASK, VALUE, ORIGIN, GROUPS, SPAN, COEFFICIENTS, TABLE, ROW_MASK, ROW_LENGTH, SOURCES, ADDRESSES = range(
-    13
-)
+CODE, STEPS, MASK, VALUE, ORIGIN, GROUPS, SPAN, COEFFICIENTS = range(8)
+TABLE, ROW_MASK, ROW_LENGTH, SOURCES, ADDRESSES = range(8, 13)
 # ADDRESSES has an offset for each slot, then a walk over the groups. ENTRIES has the same for a table's row.
 # The largest group fills half of the registers.
 SLOTS, PAIR = 3 if REGISTERS >= 32 else 2, 2

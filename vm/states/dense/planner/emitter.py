@@ -130,7 +130,7 @@ def emit_rotations(work: Any, gates: int, wires: int) -> None:
 
 @portable
 def is_linear(work: Any, target: int, reads: int) -> bool:
-    """Whether a flip need only change where amplitudes are looked for. Lanes, and runs of memory, must stay together."""
+    """Whether a flip need only change addresses. Lanes, and runs of memory, must stay together."""
     if reads & reads - 1 or (target | reads) & work.lane_wires:
         return False
     return not reads or not address_of(work, reads) < work.run_reals <= address_of(work, target)

@@ -73,6 +73,20 @@ def nearest(work: Any, wires: int) -> int:
 
 
 @portable
+def _list_fetches(work: Any, words: Any) -> None:
+    """The block's units, near ones first, with those that the stage has placed."""
+    block, units = work.block & work.placed, 1
+    words[program.FETCHES] = work.origin
+    while block:
+        wire = nearest(work, block)
+        block ^= 1 << wire
+        for unit in range(program.FETCHES, program.FETCHES + units):
+            words[unit + units] = words[unit] ^ work.address[wire]
+        units *= 2
+    words[program.UNITS] = units
+
+
+@portable
 def end_stage(work: Any) -> None:
     """Spreads the fetching of the next block over the stage's instructions, and counts its work."""
     words, units = work.stages[work.stage_count - 1], 0
@@ -80,6 +94,7 @@ def end_stage(work: Any) -> None:
     for row in range(words[program.FIRST], work.instruction_count):
         units += work.instructions[row, program.GROUPS] * work.instructions[row, program.SPAN]
     if units:
+        _list_fetches(work, words)
         words[program.PACE] = min((words[program.UNITS] << PACE_BITS + PAIR) // units, 1 << PACE_BITS) & -1 << PAIR
         work.groups += (units << words[program.BITS]) + 3 >> PAIR
     else:
@@ -93,15 +108,6 @@ def add_stage(work: Any, inner: int, outer: int) -> None:
     work.stage_count += 1
     words[program.BITS] = count_ones(inner)
     words[program.FIRST] = work.instruction_count
-    block, units = work.block & work.placed, 1
-    words[program.FETCHES] = work.origin
-    while block:
-        wire = nearest(work, block)
-        block ^= 1 << wire
-        for unit in range(program.FETCHES, program.FETCHES + units):
-            words[unit + units] = words[unit] ^ work.address[wire]
-        units *= 2
-    words[program.UNITS] = units
     place = address = index = 0
     while inner | outer:
         # Addresses change from stage to stage, and the order of tiles must not.
