@@ -95,7 +95,7 @@ def end_stage(work: Any) -> None:
         units += work.instructions[row, program.GROUPS] * work.instructions[row, program.SPAN]
     if units:
         _list_fetches(work, words)
-        words[program.PACE] = min((words[program.UNITS] << PACE_BITS + PAIR) // units, 1 << PACE_BITS) & -1 << PAIR
+        words[program.PACE] = (words[program.UNITS] << PACE_BITS + PAIR) // units & -1 << PAIR
         work.groups += (units << words[program.BITS]) + 3 >> PAIR
     else:
         work.stage_count -= 1
