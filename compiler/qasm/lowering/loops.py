@@ -12,13 +12,16 @@ from .. import messages
 from ..code import Body
 from ..numbers import signed
 from ..numbers.casts import truth
-from ..numbers.terms import choose, constant_integer, fail, op, pick, shared
-from ..numbers.values import BIT, INT, Type, Value, literal
-from ..symbols.places import Array
+from ..numbers.terms import choose, constant_integer, fail, op, pick, shared, term
+from ..numbers.values import BIT, DURATION, INT, Type, Value
+from ..symbols.places import Array, Cell, Slice
 from ..symbols.scope import wrong_kind
 from ..syntax import tree
 from . import assignments, expressions
 from .context import NARROW, Context
+
+# So much of a step is forgiven at the end of a range of durations.
+_ROUNDING = 1e-9
 
 
 @contextmanager
@@ -45,8 +48,11 @@ def while_loop(context: Context, node: tree.While) -> None:
 
 
 class _Values(NamedTuple):
+    """With `bits`, they are different Nats that are at most so wide."""
+
     size: Term
     at: Callable[[Term], Value]
+    bits: int = 0
 
 
 def for_loop(context: Context, node: tree.For) -> None:
@@ -54,16 +60,21 @@ def for_loop(context: Context, node: tree.For) -> None:
     values = _values(context, node.values, type)
     rounds = constant_integer(values.size)
 
-    def statements(number: Term) -> None:
-        assignments.bind(
-            context, node.name, type, context.coerce(values.at(number), type, node.values.span), node.assigned
-        )
+    passes_bits_once = context.code is context.top and type.kind in ("int", "uint") and 0 < values.bits < type.width
+
+    def statements(number: Term) -> Cell | Value:
+        first = context.coerce(values.at(number), type, node.values.span)
+        variable = assignments.bind(context, node.name, type, first, node.assigned)
         context.lower(node.body)
+        return variable
 
     def one_round(number: Term) -> None:
+        first_use = len(context.ledger.uses)
         with _in_loop(context):
-            statements(number)
+            variable = statements(number)
         context.code.land("continue")
+        if passes_bits_once and isinstance(variable, Value):
+            context.ledger.end_round(first_use, variable.term, context.code)
 
     if rounds == 0:
         expressions.check_unreachable(context, lambda: _check_body(context, node, type))
@@ -76,11 +87,15 @@ def for_loop(context: Context, node: tree.For) -> None:
         cost = (rounds or 0) * (node.span.end - node.span.start)
         can_unroll = rounds is not None and cost <= context.expansion
         if not (can_unroll and node in context.unrolled):
+            outer = context.may_unroll
+            context.may_unroll = outer or can_unroll
             try:
                 return context.repeat(values.size, one_round, node.span)
             except messages.NotConstant:
                 if not can_unroll:
                     raise
+            finally:
+                context.may_unroll = outer
         context.unrolled.add(node)
         context.expansion -= cost
         _unroll(context, rounds or 0, one_round)
@@ -110,31 +125,24 @@ def _unroll(context: Context, rounds: int, one_round: Callable[[Term], None]) ->
 
 def _values(context: Context, node: tree.Node, type: Type) -> _Values:
     if isinstance(node, tree.Range):
-        return _range(context, node)
+        return _durations(context, node) if type.kind == "duration" else _range(context, node)
     if isinstance(node, tree.Braces):
-        items = [context.coerce(expressions.value(context, each), type, each.span) for each in node.items]
+        items = [expressions.converted(context, each, type) for each in node.items]
         items = [context.code.bind(item, type.ground) for item in items]
         return _Values(Const(len(items)), lambda number: Value(type, pick(number, items)))
     source = expressions.resolve(context, node)
     if isinstance(source, Array) and len(source.shape) == 1:
-        return _Values(Const(source.shape[0]), lambda number: Value(source.element, source.cell(number).read()))
+        return _Values(term(source.shape[0]), lambda number: Value(source.element, source.cell(number).read()))
     whole = None if isinstance(source, Array) else expressions.loaded(context, source, node.span)
-    if not whole or whole.type.kind != "bit":
+    if not whole or not (whole.type.kind == "bit" or isinstance(source, Slice)):
         raise wrong_kind(source, "a range, a set, bits or a flat array to loop over", node.span)
     bits = context.code.bind(whole.term)
-    return _Values(Const(whole.type.width), lambda number: Value(BIT, op("bit", number, bits)))
+    size = source.extent.length if isinstance(source, Slice) else Const(whole.type.width)
+    return _Values(size, lambda number: Value(BIT, op("bit", number, bits)))
 
 
 def _range(context: Context, node: tree.Range) -> _Values:
-    if not (node.start and node.end):
-        # Not the declared `BadValue`, which a branch that never runs may hold: this is wrong anywhere.
-        raise InputError(messages.BAD_RANGE.at(node.span, problem="needs both a start and an end"))
-    given = [
-        expressions.integer(context, each) if each else literal(1, node.span)
-        for each in (node.start, node.step, node.end)
-    ]
-    if given[1].integer == 0:
-        raise messages.BAD_RANGE.error(node.span, problem="has a step of 0")
+    given = expressions.range_bounds(context, node)
     start, step, end = (context.code.bind(each.term, "Int") for each in given)
 
     def count(steps: Term) -> Term:
@@ -148,8 +156,23 @@ def _range(context: Context, node: tree.Range) -> _Values:
         # The usual case has only Nats, in a type just wide enough.
         snug = Type("uint", max(first, last, 1).bit_length(), True)
         direction = "sub" if stride < 0 else "add"
-        return _Values(size(), lambda number: Value(snug, op(direction, first, op("mul", number, abs(stride)))))
+        return _Values(
+            size(), lambda number: Value(snug, op(direction, first, op("mul", number, abs(stride)))), snug.width
+        )
     # Every value lies between the bounds.
     wide = INT._replace(width=max(each.type.width + (each.type.kind != "int") for each in (given[0], given[2])))
     rounds = choose(op("ne", step, 0), size, lambda: fail("this range has a step of 0", node.span))
     return _Values(rounds, lambda number: Value(wide, op("iadd", start, op("imul", number, step))))
+
+
+def _durations(context: Context, node: tree.Range) -> _Values:
+    if not (node.start and node.step and node.end):
+        raise InputError(messages.BAD_RANGE.at(node.span, problem="of durations needs a start, a step and an end"))
+    expressions.require_known_times(context, node.span)
+    start, step, end = (
+        context.code.bind(expressions.converted(context, each, DURATION), "Real")
+        for each in (node.start, node.step, node.end)
+    )
+    rounds = op("radd", op("rdiv", op("rsub", end, start), step, span=node.span), 1 + _ROUNDING)
+    size = op("floor", op("rmax", rounds, 0.0))
+    return _Values(size, lambda number: Value(DURATION, op("radd", start, op("rmul", op("real", number), step))))

@@ -11,6 +11,7 @@ from ....vm.diagnostics.wording import shortened
 from ...limits import NESTING
 from .. import messages
 from . import slips, tree
+from .directives import END_OF_PRAGMA
 from .lexer import END, IMAGINARY, INVALID, KEYWORDS, NAME, Tokens, explain_invalid
 
 T = TypeVar("T")
@@ -19,9 +20,7 @@ _PULSES = "a simulation has gates, not pulses; define the operation with `gate`"
 _COMPLEX = "a complex number", "keep its two parts in two `float`s"
 _REFUSED = {
     **{word: (f"`{word}`", _PULSES) for word in ("defcal", "defcalgrammar", "cal")},
-    "extern": ("`extern`", "there is no outside code to call; write the function with `def`"),
     "durationof": ("`durationof`", "gates take no time in a simulation"),
-    "#dim": ("`#dim`", "give the array's sizes, as in `array[int[8], 4]`"),
     "complex": ("`complex`", _COMPLEX[1]),
     IMAGINARY: _COMPLEX,
 }
@@ -35,6 +34,7 @@ class Cursor:
         self.at = 0
         self.statement_at = 0
         self.depth = 0
+        self.calls = 0  # of subroutines, so far
 
     def span(self, first: int) -> Span:
         """From the token `first` to the last one taken."""
@@ -115,6 +115,6 @@ class Cursor:
         if kind in _REFUSED:
             what, why = _REFUSED[kind]
             return messages.UNSUPPORTED.error(span, what=what, why=why)
-        found = "the end of the file" if kind == END else f"`{shortened(text)}`"
+        found = {"": "the end of the file", END_OF_PRAGMA: "the end of the line"}.get(text) or f"`{shortened(text)}`"
         hint = slips.hint(self.kinds[self.statement_at], self.texts[self.statement_at], kind)
         return InputError(messages.EXPECTED.at(span, wanted=wanted, found=found)._replace(hint=hint))
