@@ -68,18 +68,18 @@ def ceilings(threads: int) -> Work:
     return Work(2 * _STREAM_BYTES / streaming, threads * _ROUNDS * _CHAINS * _LANES / spinning)
 
 
-def _vector_multiplications(code: int) -> int:
-    """In one group of an instruction, which has eight vectors unless it is dense."""
+def _vector_multiplications(code: int, steps: int) -> float:
+    """For each unit that an instruction works on."""
+    if code == program.DO_PIVOTED:
+        return 39 / 4
     if code >= program.DO_DENSE:
         slots, lanes = divmod(code - program.DO_DENSE, program.MOST_LANES)
-        return 3 << 2 * slots + lanes.bit_count()
-    if code >= program.DO_LANE_ROTATIONS:
-        kind, lanes = divmod(code - program.DO_LANE_ROTATIONS, program.MOST_LANES)
-        return lanes.bit_count() * (16 if kind == program.COMPLEX else 8)
-    if code >= program.DO_ROTATIONS:
-        kinds = divmod(code - program.DO_ROTATIONS, program.ABSENT)
-        return sum(12 if kind & program.SHEARED else 8 for kind in kinds if kind != program.ABSENT)
-    return 0 if code in (program.DO_SHIFT, program.DO_CLEAR, program.DO_FLIP) else 16
+        return 3 << slots + lanes.bit_count()
+    count = 4 * (code == program.DO_MASKED_FLIP or bool(steps & (program.UNIT_TABLE | program.LANE_TABLE)))
+    for shift in range(program.SLOT_STEPS, program.SHUFFLE.bit_length() - 1, program.KIND_BITS):
+        kind = steps >> shift & (1 << program.KIND_BITS) - 1
+        count += 4 if kind == program.COMPLEX else 3 if kind & program.SHEARED else 2 if kind else 0
+    return count
 
 
 def work_of(family: str, qubits: int, seed: int) -> Work:
@@ -88,16 +88,14 @@ def work_of(family: str, qubits: int, seed: int) -> Work:
 
     def counting(*arguments: Any) -> None:
         nonlocal moved, multiplied
-        _, _, stages, instructions, stage_count, _, _, first, last = arguments
-        moved += (last - first) * 4 * VECTOR_BYTES << int(stages[0, program.BITS])
-        for stage in stages[1:stage_count].tolist():
+        _, _, stages, instructions, stage_count, first, last = arguments
+        used = stages[:stage_count].tolist()
+        moved += (last - first) * 4 * VECTOR_BYTES * used[-1][program.UNITS] << used[-1][program.BITS]
+        for stage in used:
             for words in instructions[stage[program.FIRST] : stage[program.LAST]].tolist():
-                groups = (
-                    (last - first)
-                    * words[program.GROUPS]
-                    * 2 ** (stage[program.BITS] - words[program.MASK].bit_count())
-                )
-                multiplied += groups * _vector_multiplications(words[program.CODE]) * _LANES
+                blocks = (last - first) * 2 ** (stage[program.BITS] - words[program.MASK].bit_count())
+                units = blocks * words[program.GROUPS] * words[program.SPAN]
+                multiplied += units * _vector_multiplications(words[program.CODE], words[program.STEPS]) * _LANES
         run_tiles(*arguments)
 
     IquvmSingle.warm_up(1)

@@ -1,6 +1,8 @@
 """Gates on the kernels against the reference, global phase included."""
 
 import random
+from functools import reduce
+from operator import or_
 
 import numpy as np
 import pytest
@@ -29,15 +31,24 @@ def error_of(qubits, gates, precision, **keywords):
     return np.abs(found - after_gates(zero_state(qubits), gates)).max()
 
 
+def error_in_batches(qubits, batches, precision):
+    state, expected = state_after(qubits, [], precision), zero_state(qubits)
+    for gates in batches:
+        state.apply(*packed(gates))
+        state.settled()
+        expected = after_gates(expected, gates)
+    return np.abs(state.amplitudes() - expected).max()
+
+
 @pytest.fixture
 def passes_run(monkeypatch):
-    """The codes of the instructions of each pass."""
+    """The code and the steps of the instructions of each pass."""
     seen, run_tiles = [], passes.run_tiles
 
     def watching(*arguments):
-        _, _, stages, instructions, stage_count, _, _, first, _ = arguments
+        _, _, stages, instructions, stage_count, first, _ = arguments
         if first == 0:
-            seen.append(instructions[: stages[stage_count - 1, program.LAST], program.CODE].tolist())
+            seen.append(instructions[: stages[stage_count - 1, program.LAST], [program.CODE, program.STEPS]].tolist())
         run_tiles(*arguments)
 
     monkeypatch.setattr(passes, "run_tiles", watching)
@@ -48,9 +59,17 @@ def passes_run(monkeypatch):
 def test_random_histories_reach_every_instruction(precision, passes_run):
     for seed in range(250):
         live(seed, precision, only_gates=seed % 3 == 0)
+    # They seldom have a table that leaves the lanes alone in a chain that does not.
+    rare = [gate(ry(1 + bit), bit) for bit in range(8)], [gate(rz(1), 6, 7), gate(ry(1), 7), gate(ry(2), 0)]
+    assert error_in_batches(8, rare, precision) < TOLERANCE[precision]
     lanes = VECTOR_BYTES // (8 if precision == "double" else 4)
     codes = {code for code, _ in loops.instruction_set(lanes)} | {program.DO_SHIFT}
-    assert {code for codes_run in passes_run for code in codes_run} == codes
+    assert {code for run in passes_run for code, _ in run} == codes
+    chains, common = {steps for run in passes_run for _, steps in run}, set(loops.common_chains())
+    assert common <= chains
+    rotations = program.SLOTS + lanes.bit_length() - 1
+    every_step = (1 << program.SLOT_STEPS + program.KIND_BITS * rotations) - 1 | program.SHUFFLE
+    assert reduce(or_, chains - common) == every_step
 
 
 @each_precision
@@ -82,6 +101,38 @@ def test_more_phases_than_may_wait(precision):
 def test_factors_that_are_left_out_never_overflow(matrix):
     layer = [gate(matrix, bit) for bit in range(12)] + [gate(NOT, bit, bit + 1, bit + 2) for bit in range(0, 10, 3)]
     assert error_of(12, layer * 60, "single") < TOLERANCE["single"]
+
+
+def dense_layers(rng, qubits, layers):
+    gates = []
+    for _ in range(layers):
+        for pair in rng.permutation(qubits).reshape(-1, 2):
+            for _ in range(2):
+                gates += [gate(ry(rng.uniform(0, 7)) @ rz(rng.uniform(0, 7)), bit) for bit in pair] + [gate(NOT, *pair)]
+    return gates
+
+
+@each_precision
+def test_factors_that_dense_pairs_leave_out_stay_in_range(precision, passes_run):
+    rng = np.random.default_rng(4)
+    # The lanes go to wires that no pair touches, so that nearly every pair leaves factors.
+    batches = [gate(HADAMARD, bit) for bit in range(8, 12)], dense_layers(rng, 8, 150)
+    assert error_in_batches(12, batches, precision) < TOLERANCE[precision]
+    assert sum(code == program.DO_PIVOTED for run in passes_run for code, _ in run) > 200
+
+
+def test_wires_are_placed_in_a_cheaper_order_without_changing_the_state():
+    assert error_of(18, dense_layers(np.random.default_rng(6), 18, 3), "double") < TOLERANCE["double"]
+
+
+def test_a_chain_of_cnots_takes_no_pass(passes_run):
+    state = state_after(16, [gate(ry(1 + bit), bit) for bit in range(16)], tiling=Tiling(1 << 10, 1 << 10, 1 << 7))
+    expected = state.amplitudes()
+    passes_run.clear()
+    gates = [gate(NOT, bit + 1, bit) for bit in range(6, 15)]
+    state.apply(*packed(gates))
+    assert np.abs(state.amplitudes() - after_gates(expected, gates)).max() < TOLERANCE["double"]
+    assert not passes_run
 
 
 def test_twenty_controls():

@@ -25,7 +25,7 @@ ASSEMBLY = """
 import numpy as np
 from iquvm.vm.jit import backend, kinds
 from iquvm.vm.states.dense.kernels.sweeps import run_tiles
-arguments = *[np.zeros(1, np.float32)] * 2, *[np.zeros((1, 1), np.int64)] * 2, *[0] * 5
+arguments = *[np.zeros(1, np.float32)] * 2, *[np.zeros((1, 1), np.int64)] * 2, *[0] * 3
 print(backend.built("run", run_tiles.__wrapped__, list(map(kinds.kind_of, arguments)), is_part=False).get_asm_str())
 """
 

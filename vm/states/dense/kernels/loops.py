@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
-from typing import Any
 
 from llvmlite import ir
 from numba.core import cgutils
@@ -221,19 +220,22 @@ class _Loop:
 def instruction_set(width: int) -> Iterator[tuple[int, Callable[[_Loop], None]]]:
     yield program.DO_CLEAR, _Loop.clear
     yield program.DO_CHAIN, _Loop.chain
-    for table in 0, program.UNIT_TABLE, program.LANE_TABLE:
-        for kind in (REAL,) if table else (REAL, IMAGINARY):
-            for slots in range(not table, SLOTS + 1):
-                steps = table + sum(kind << program.SLOT_STEPS + KIND_BITS * slot for slot in range(slots))
-                yield -steps, partial(_Loop.chain, known=steps)
-    yield -program.SHUFFLE, partial(_Loop.chain, known=program.SHUFFLE)
+    yield program.DO_FLIP, _Loop.flip
     yield program.DO_MASKED_FLIP, _Loop.masked_flip
     yield program.DO_PIVOTED, partial(_Loop.dense, slots=PAIR, lanes=0, pivots=3)
-    yield program.DO_FLIP, _Loop.flip
     for lanes in range(width):
         wires = lanes.bit_count()
         for slots in range(max(1 - wires, 0), PAIR + 1 - wires):
             yield program.DO_DENSE + lanes + MOST_LANES * slots, partial(_Loop.dense, slots=slots, lanes=lanes)
+
+
+def common_chains() -> Iterator[int]:
+    """The steps that have a loop of their own, without branches. After a table, the planner makes rotations real."""
+    yield program.SHUFFLE
+    for table in 0, program.UNIT_TABLE, program.LANE_TABLE:
+        for kind in (REAL,) if table else (REAL, IMAGINARY):
+            for slots in range(not table, SLOTS + 1):
+                yield table + sum(kind << program.SLOT_STEPS + KIND_BITS * slot for slot in range(slots))
 
 
 @intrinsic()
@@ -245,22 +247,26 @@ def run_instruction(builder: ir.IRBuilder, *operands: ir.Value) -> None:
     reals, _, words, *_ = operands
     kind = ir.FunctionType(ir.VoidType(), [operand.type for operand in operands])
     done = builder.append_basic_block("done")
-    code, steps = (builder.load(builder.gep(words, [word(place)])) for place in (program.CODE, program.STEPS))
-    others = builder.append_basic_block()
-    chains = builder.switch(steps, others)
-    builder.position_at_end(others)
-    switch = builder.switch(code, done)
-    for code, emit_loop in instruction_set(VECTOR_BYTES // real_bytes(reals)):
-        # In a function of its own, a loop has all the registers to itself. `optsize` stops it being unrolled.
-        function = ir.Function(builder.module, kind, f"loop{code}".replace("-", "_"))
-        function.linkage = "internal"
-        for attribute in "noinline", "optsize", "nounwind":
-            function.attributes.add(attribute)
-        loop = _Loop(function)
-        emit_loop(loop)
-        loop.builder.ret_void()
-        builder.position_at_end(builder.append_basic_block())
-        (chains if code < 0 else switch).add_case(word(abs(code)), builder.block)
-        builder.call(function, operands)
-        builder.branch(done)
+
+    def branch_on(field: int, cases: Iterable[tuple[int, Callable[[_Loop], None]]]) -> None:
+        others = builder.append_basic_block()
+        switch = builder.switch(builder.load(builder.gep(words, [word(field)])), others)
+        for case, emit_loop in cases:
+            # In a function of its own, a loop has all the registers to itself. `optsize` stops it being unrolled.
+            function = ir.Function(builder.module, kind, f"loop{field}_{case}")
+            function.linkage = "internal"
+            for attribute in "noinline", "optsize", "nounwind":
+                function.attributes.add(attribute)
+            loop = _Loop(function)
+            emit_loop(loop)
+            loop.builder.ret_void()
+            builder.position_at_end(builder.append_basic_block())
+            switch.add_case(word(case), builder.block)
+            builder.call(function, operands)
+            builder.branch(done)
+        builder.position_at_end(others)
+
+    branch_on(program.STEPS, ((steps, partial(_Loop.chain, known=steps)) for steps in common_chains()))
+    branch_on(program.CODE, instruction_set(VECTOR_BYTES // real_bytes(reals)))
+    builder.branch(done)
     builder.position_at_end(done)

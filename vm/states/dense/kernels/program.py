@@ -12,8 +12,8 @@ MOST_WIRES = 64
 MOST_BLOCK_BITS = 9
 
 # A stage has 2 ** BITS blocks to a tile. Two walks lead from block to block, and on from tile to tile.
-# A block has UNITS units, at the offsets from FETCHES on. Its instructions fetch the next block
-# while they work: PACE units, over 2 ** PACE_BITS, for every four that they work on.
+# A block has UNITS units, at the offsets from FETCHES on. The next block is fetched while the instructions work:
+# PACE / 2 ** PACE_BITS units for every four that they work on.
 BITS, FIRST, LAST, UNITS, PACE, ADDRESS_WALK = range(6)
 INDEX_WALK = ADDRESS_WALK + MOST_WIRES
 FETCHES = INDEX_WALK + MOST_WIRES
@@ -25,7 +25,7 @@ PACE_BITS = 16
 CODE, STEPS, MASK, VALUE, ORIGIN, GROUPS, SPAN, COEFFICIENTS = range(8)
 TABLE, ROW_MASK, ROW_LENGTH, SOURCES, ADDRESSES = range(8, 13)
 # ADDRESSES has an offset for each slot, then a walk over the groups. ENTRIES has the same for a table's row.
-# The largest group fills half of the registers.
+# A chain has SLOTS slots, so that its group fills half of the registers. Other instructions have at most a PAIR.
 SLOTS, PAIR = 3 if REGISTERS >= 32 else 2, 2
 ENTRIES = ADDRESSES + SLOTS + MOST_BLOCK_BITS + 1
 INSTRUCTION_WORDS = ENTRIES + SLOTS + MOST_BLOCK_BITS + 1

@@ -59,7 +59,9 @@ WORKSPACE = np.dtype(
         *_fields(np.int64, "neighbour", MOST_WIRES),
         *_fields(np.complex128, "held", MOST_WIRES, 4),
         # Scheduling: queue[head:gates] is still to be planned. `block` has no wire of `lane_wires`.
-        *_fields(np.int64, "head block lane_wires instruction_count controls keyed entry_reals is_open"),
+        *_fields(np.int64, "head block lane_wires instruction_count"),
+        # Of the last instruction. It `is_open` if it is a table that rotations may join.
+        *_fields(np.int64, "controls keyed entry_reals is_open"),
         *_fields(np.int64, "candidates turning lateness", MOST_WIRES),
         # Diagonal factors that wait: `lean[w]` multiplies the half where wire w is 1.
         *_fields(np.complex128, "lean upper lower", MOST_WIRES),
