@@ -59,8 +59,12 @@ def passes_run(monkeypatch):
 def test_random_histories_reach_every_instruction(precision, passes_run):
     for seed in range(250):
         live(seed, precision, only_gates=seed % 3 == 0)
-    # They seldom have a table that leaves the lanes alone in a chain that does not.
-    rare = [gate(ry(1 + bit), bit) for bit in range(8)], [gate(rz(1), 6, 7), gate(ry(1), 7), gate(ry(2), 0)]
+    # They seldom have rotations on all the slots after a table of the lanes, or on the lanes after any other table.
+    rare = [
+        [gate(ry(1 + bit), bit) for bit in range(8)],
+        [gate(rz(1), 0, 7), *(gate(rx(1), bit) for bit in (5, 6, 7))],
+        [gate(rz(1), 6, 7), gate(ry(1), 7), gate(rx(1), 5), gate(ry(2), 0)],
+    ]
     assert error_in_batches(8, rare, precision) < TOLERANCE[precision]
     lanes = VECTOR_BYTES // (8 if precision == "double" else 4)
     codes = {code for code, _ in loops.instruction_set(lanes)} | {program.DO_SHIFT}

@@ -30,6 +30,7 @@ class _Loop:
         self.builder = ir.IRBuilder(function.append_basic_block())
         self.vectors = Vectors(self.builder, real_bytes(function.args[0]))
         self.reals, self.numbers, self.words, self.base, self.index, *self.fetching = function.args
+        self.held: list[ir.Value] = []
         self.coefficients = self.builder.gep(self.numbers, [self.field(program.COEFFICIENTS)])
 
     def field(self, place: int) -> ir.Value:
@@ -105,7 +106,8 @@ class _Loop:
         return products
 
     def _slot_factor(self, slot: int, place: int) -> ir.Value:
-        return self.vectors.broadcast(self.coefficients, 3 * slot + place)
+        place += 3 * slot
+        return self.held[place] if self.held else self.vectors.broadcast(self.coefficients, place)
 
     def _shear(self, slot: int, units: list[Unit]) -> list[Unit]:
         """diag(1, 1 + it)."""
@@ -142,6 +144,8 @@ class _Loop:
     def chain(self, known: int = 0) -> None:
         """Many steps for one load and one store. Unless they are `known`, the loop branches on each."""
         builder, steps = self.builder, known or self.field(program.STEPS)
+        if known:
+            self.held = [self.vectors.broadcast(self.coefficients, place) for place in range(3 * SLOTS)]
         row = builder.mul(
             emit_extract(builder, self.index, self.field(program.ROW_MASK)), self.field(program.ROW_LENGTH)
         )
@@ -189,7 +193,7 @@ class _Loop:
         patterns = [pattern for pattern in range(lanes + 1) if not pattern & ~lanes]
         rows, columns = range(1 << slots), range(len(patterns) << slots)
         entries = [(row, column) for column in columns for row in rows if column or row >= pivots]
-        load = self.vectors.broadcast if slots == PAIR else self.vectors.load
+        load = self.vectors.broadcast if slots == PAIR and program.BROADCASTS else self.vectors.load
 
         def fetch(row: int, column: int, part: int) -> ir.Value:
             return load(self.coefficients, 3 * (row * len(columns) + column) + part)

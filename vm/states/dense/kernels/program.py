@@ -6,7 +6,7 @@ An instruction loops over the block in groups of a few units, which differ along
 An address counts reals. An index has a bit for each wire.
 """
 
-from .simd import REGISTERS
+from .simd import REGISTERS, VECTOR_BYTES
 
 MOST_WIRES = 64
 MOST_BLOCK_BITS = 9
@@ -39,6 +39,9 @@ KIND_BITS = 3
 SLOT_STEPS = 2
 LANE_STEPS = SLOT_STEPS + KIND_BITS * SLOTS
 SHUFFLE = 1 << LANE_STEPS + KIND_BITS * 4
+
+# A matrix on two slots has single numbers for coefficients, not vectors, where a multiplication can broadcast them.
+BROADCASTS = VECTOR_BYTES == 64
 
 MOST_LANES = 16
 DO_SHIFT = 0  # moves the block's own address by ORIGIN

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Sequence
+from functools import reduce
 
 from llvmlite import ir
 from numba.core import cgutils
@@ -86,15 +87,12 @@ class Vectors:
                 _call(builder, name, floats, builder.bitcast(vector, floats), numbers), self.type
             )
         partners = ([lane ^ bits for lane in range(self.lanes)] for bits in range(self.lanes))
-        takes = [
-            builder.uitofp(builder.icmp_signed("==", numbers, numbers.type(lanes)), self.type) for lanes in partners
-        ]
+        masks = ir.VectorType(ir.IntType(8 * self.size), self.lanes)
+        takes = [builder.sext(builder.icmp_signed("==", numbers, numbers.type(lanes)), masks) for lanes in partners]
 
         def shuffle(vector: ir.Value) -> ir.Value:
-            total = None
-            for bits, take in enumerate(takes):
-                total = self.add_product(total, take, self.flip_lanes(vector, bits))
-            return total
+            flipped = (builder.bitcast(self.flip_lanes(vector, bits), masks) for bits in range(self.lanes))
+            return builder.bitcast(reduce(builder.or_, map(builder.and_, flipped, takes)), self.type)
 
         return shuffle
 

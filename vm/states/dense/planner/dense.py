@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from ....jit.dialect import portable
-from ..kernels.program import DO_DENSE, DO_PIVOTED, MOST_LANES, ORIGIN, PAIR
+from ..kernels.program import BROADCASTS, DO_DENSE, DO_PIVOTED, MOST_LANES, ORIGIN, PAIR
 from ..kernels.simd import count_ones, lowest
 from .diagonals import lean_is_safe, take_scale
 from .fusion import mass
@@ -43,6 +43,8 @@ def _choose_pivot(matrix: Any) -> int:
 @portable
 def _emit_pivoted(work: Any, matrix: Any, near: int, far: int, corner: int) -> None:
     """Three entries of the column `corner` become 1, and their factors wait as the scale and the two leans."""
+    lanes = 1 if BROADCASTS else work.lanes
+    work.used = (work.used + lanes - 1) & -lanes
     add_instruction(work, DO_PIVOTED, near | far, 0, 0)
     work.instructions[work.instruction_count - 1, ORIGIN] ^= address_of(work, near * (corner & 1) | far * (corner >> 1))
     for entry in range(16):
@@ -56,8 +58,9 @@ def _emit_pivoted(work: Any, matrix: Any, near: int, far: int, corner: int) -> N
     for row in range(4):
         factor = 1 / (scale * _leans(work, row ^ corner, near, far))
         for entry in range(4 * row, 4 * row + 4):
-            _write_entry(work, work.used + 3 * entry, 1, matrix[entry ^ 5 * corner] * factor)
-    work.used += 48
+            for lane in range(lanes):
+                _write_entry(work, work.used + lane, lanes, matrix[entry ^ 5 * corner] * factor)
+            work.used += 3 * lanes
 
 
 @portable
@@ -74,7 +77,7 @@ def emit_dense(work: Any, gate: int, reads: int, wanted: int) -> None:
     crossed = far & work.lane_wires != 0 and address_of(work, far) < address_of(work, near)
     if crossed:
         near, far = far, near
-    lanes, scale = 1 if slots == PAIR else work.lanes, 1.0 if reads else take_scale(work)
+    lanes, scale = 1 if slots == PAIR and BROADCASTS else work.lanes, 1.0 if reads else take_scale(work)
     work.used = (work.used + lanes - 1) & -lanes
     add_instruction(work, DO_DENSE + along + MOST_LANES * slots, moves & work.block, reads, wanted)
     mask, value = address_of(work, reads & work.lane_wires), address_of(work, wanted & work.lane_wires)
