@@ -133,11 +133,11 @@ def count_ones(builder: ir.IRBuilder, mask: ir.Value) -> ir.Value:
 
 
 def emit_prefetch(builder: ir.IRBuilder, reals: ir.Value, address: ir.Value) -> None:
-    """Asks for the two vectors at `reals[address]` to be brought to the second-level cache."""
+    """Asks for the two vectors at `reals[address]` to be brought to the first-level cache."""
     start = builder.bitcast(builder.gep(reals, [address]), ir.IntType(8).as_pointer())
     for offset in range(0, 2 * VECTOR_BYTES, CACHE_LINE_BYTES):
         line = builder.gep(start, [word(offset)])
-        _call(builder, "llvm.prefetch.p0", ir.VoidType(), line, _INT32(0), _INT32(2), _INT32(1))
+        _call(builder, "llvm.prefetch.p0", ir.VoidType(), line, _INT32(0), _INT32(3), _INT32(1))
 
 
 prefetch_unit = intrinsic()(emit_prefetch)
