@@ -11,14 +11,23 @@ from typing import Any
 import numpy as np
 
 from ....jit.dialect import portable
-from ..kernels import program
 from ..kernels.compiling import kernel
 from ..kernels.simd import count_ones, lowest
-from .diagonals import apply_phases
-from .emitter import emit_gate, emit_rotations, place
+from .diagonals import apply_phases, flip_phases
+from .emitter import emit_gate, emit_rotations, is_linear, place, readdress
 from .fusion import SMALLEST_PIVOT, mass
-from .instructions import add_stage
-from .workspace import FLIP, PASS_GATES, ROOMY_COEFFICIENTS, ROOMY_INSTRUCTIONS, ROTATION, STAGE_GATES, open_workspace
+from .growth import lateness_of
+from .instructions import add_stage, end_stage, nearest
+from .workspace import (
+    FLIP,
+    PASS_GATES,
+    ROOMY_COEFFICIENTS,
+    ROOMY_INSTRUCTIONS,
+    ROTATION,
+    STAGE_GATES,
+    WAITING_PHASES,
+    open_workspace,
+)
 
 
 @portable
@@ -49,23 +58,21 @@ def _gain(work: Any, first: int, last: int, allowed: int) -> int:
 
 
 @portable
-def _list_candidates(work: Any, first: int, last: int, allowed: int, room: int) -> int:
-    """Lists sets of wires that would each let another gate run."""
+def _list_candidates(work: Any, first: int, last: int, allowed: int, room: int) -> tuple[int, int]:
+    """Counts and lists sets of placed wires that would each let another gate run. Gives the best set that is not."""
     count = growing = unreadable = unflippable = 0
     for number in range(first, last):
         gate = work.queue[number]
         lacking, unreadable, unflippable = _advance(work, gate, allowed, unreadable, unflippable)
         if lacking > 0 and lacking & ~work.placed:
-            growing = growing or lacking
+            if not growing or lateness_of(work, lacking & ~work.placed) < lateness_of(work, growing & ~work.placed):
+                growing = lacking
         elif lacking > 0 and count_ones(lacking) <= room:
             work.candidates[count] = lacking
             count += 1
         if count == work.choices or not work.touched & ~unflippable:
             break
-    if not count and 0 < count_ones(growing) <= room:
-        work.candidates[0] = growing
-        return 1
-    return count
+    return count, growing
 
 
 @portable
@@ -73,10 +80,10 @@ def _choose_wires(work: Any, first: int, last: int, allowed: int, size: int, spa
     """Adds to `allowed` until it has `size` wires beside the lanes: useful ones greedily, then near ones of `spare`."""
     while True:
         room = size - count_ones(allowed & ~work.lane_wires)
-        count = _list_candidates(work, first, last, allowed, room) if room else 0
-        if not count:
+        count, growing = _list_candidates(work, first, last, allowed, room) if room else (0, 0)
+        if not count and not 0 < count_ones(growing) <= room:
             break
-        best, best_gain = work.candidates[0], -1
+        best, best_gain = work.candidates[0] if count else growing, -1
         if count > 1:
             before = _gain(work, first, last, allowed)
             for number in range(count):
@@ -86,13 +93,7 @@ def _choose_wires(work: Any, first: int, last: int, allowed: int, size: int, spa
                     best, best_gain = wires, gain
         allowed |= best
     for _ in range(min(room, count_ones(spare & ~allowed))):
-        rest = spare & ~allowed
-        nearest = lowest(rest)
-        while rest:
-            if work.address[lowest(rest)] < work.address[nearest]:
-                nearest = lowest(rest)
-            rest &= rest - 1
-        allowed |= 1 << nearest
+        allowed |= 1 << nearest(work, spare & ~allowed)
     return allowed
 
 
@@ -125,13 +126,41 @@ def _take(work: Any, first: int, last: int, allowed: int, most_pivots: bool) -> 
 
 
 @portable
+def _skip_flips(work: Any, last: int, targets: int) -> None:
+    """Between stages or passes, a linear flip needs no place in a block or a tile. This does all that can run next."""
+    kept = unreadable = unflippable = 0
+    end = work.head
+    while end < last and targets & ~unflippable:
+        gate = work.queue[end]
+        end += 1
+        moves, reads, wanted = work.moves[gate], work.reads[gate], work.wanted[gate]
+        is_free = (
+            work.kind[gate] == FLIP
+            and not (moves & (~targets | unflippable) or reads & (~work.placed | unreadable))
+            and work.phases < WAITING_PHASES
+            and reads != 0
+            and is_linear(work, moves, reads)
+        )
+        if is_free and flip_phases(work, moves, reads, wanted):
+            readdress(work, moves, reads, wanted)
+        else:
+            unreadable |= moves
+            unflippable |= reads if work.kind[gate] == FLIP else reads | moves
+            work.kept[kept] = gate
+            kept += 1
+    work.head = end - kept
+    for number in range(kept):
+        work.queue[work.head + number] = work.kept[number]
+
+
+@portable
 def _emit_stage(work: Any, last: int) -> None:
     """Emits `queue[head:last]` in rounds, so that rotations come in pairs and the phases between them in one table."""
     while work.head < last:
         end = _take(work, work.head, last, work.placed, True)
         if end == work.head:
             apply_phases(work, work.placed, 0)
-            place(work, lowest(work.moves[work.queue[end]] & ~work.placed))
+            place(work, lowest(_list_candidates(work, end, last, work.placed, 0)[1] & ~work.placed))
             continue
         rotations = wires = 0
         for number in range(work.head, end):
@@ -151,6 +180,7 @@ def _emit_stage(work: Any, last: int) -> None:
 def plan_pass(workspace: np.ndarray) -> bool:
     """Plans the next pass of the fused gates. True if more are to come."""
     work = open_workspace(workspace)
+    _skip_flips(work, min(work.head + PASS_GATES, work.gates), work.placed)
     tile = 0
     for wire in range(work.qubits):
         if work.address[wire] < work.run_reals:
@@ -164,18 +194,15 @@ def plan_pass(workspace: np.ndarray) -> bool:
     outer = work.placed & ~tile
     work.tiles = 1 << count_ones(outer)
     work.stage_count = work.instruction_count = work.used = work.groups = work.block = 0
-    add_stage(work, work.placed & ~outer & ~work.lane_wires, outer)
     while True:
         end = min(work.head + min(STAGE_GATES, 64 * work.choices), last)
+        _skip_flips(work, end, work.placed & ~outer)
         wires = _choose_wires(work, work.head, end, work.lane_wires, work.block_bits, work.placed & ~outer)
         work.block = wires & ~work.lane_wires
         add_stage(work, work.placed & ~outer & ~wires, outer)
         _emit_stage(work, _take(work, work.head, end, wires, False))
         if work.head == work.gates:
             apply_phases(work, work.placed, work.placed)
-        stage = work.stages[work.stage_count - 1]
-        stage[program.LAST] = work.instruction_count
-        for row in range(stage[program.FIRST], work.instruction_count):
-            work.groups += work.instructions[row, program.GROUPS] << stage[program.BITS]
+        end_stage(work)
         if work.head == last or work.instruction_count > ROOMY_INSTRUCTIONS or work.used > ROOMY_COEFFICIENTS:
             return work.head < work.gates

@@ -60,14 +60,16 @@ WORKSPACE = np.dtype(
         *_fields(np.complex128, "held", MOST_WIRES, 4),
         # Scheduling: queue[head:gates] is still to be planned. `block` has no wire of `lane_wires`.
         *_fields(np.int64, "head block lane_wires instruction_count"),
-        *_fields(np.int64, "candidates turning", MOST_WIRES),
+        # Of the last instruction. It `is_open` if it is a table that rotations may join.
+        *_fields(np.int64, "controls keyed entry_reals is_open"),
+        *_fields(np.int64, "candidates turning lateness", MOST_WIRES),
         # Diagonal factors that wait: `lean[w]` multiplies the half where wire w is 1.
         *_fields(np.complex128, "lean upper lower", MOST_WIRES),
         *_fields(np.int64, "phases phase_wires"),
         *_fields(np.int64, "phase_mask phase_value chosen_mask chosen_value", _PHASES + MOST_WIRES),
         *_fields(np.complex128, "phase_factor chosen_factor", _PHASES + MOST_WIRES),
         *_fields(np.complex128, "table", 1 << LARGEST_TABLE_BITS),
-        *_fields(np.int64, "kind moves reads wanted queue", _GATES),
+        *_fields(np.int64, "kind moves reads wanted queue may_lean", _GATES),
         *_fields(np.int64, "kept", PASS_GATES),
         *_fields(np.int64, "following", _GATES, 2),
         *_fields(np.complex128, "matrix", _GATES, 4),
