@@ -63,7 +63,7 @@ _CASES = (
 
 def _run(width: str, command: str, qubits: int, rounds: int, settings: Settings) -> tuple[float, float]:
     """The time, and the probability that the first qubit ends as 1."""
-    program = iquvm.compile(_GATES.format(width=width, command=f"({command})"))
+    program = iquvm.compile(_GATES.format(width=width, command=command))
 
     def once() -> float:
         result = program.run(qubits, rounds, seed=settings.seed, threads=settings.threads, jit="always")

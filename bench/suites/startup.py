@@ -18,6 +18,8 @@ from ..report import Report, Settings, Table, duration, progress
 from ..timing import fresh_process
 
 _IQUVM = (sys.executable, "-P", "-m", "iquvm")
+# An installed package has its .pyc files.
+_INSTALLED = {"PYTHONDONTWRITEBYTECODE": ""}
 _BELL = "qnew^2 r in r <| H || Id :: CNOT; meas^2 r"
 _QSHARP_BELL = """from qdk import qsharp
 print(qsharp.eval("{ use r = Qubit[2]; H(r[0]); CNOT(r[0], r[1]); MResetEachZ(r) }"))"""
@@ -56,7 +58,7 @@ def _measure(*command: str, runs: int = 1, **variables: str) -> tuple[float, int
     for _ in range(runs):
         start = time.perf_counter()
         with subprocess.Popen(
-            command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, env=os.environ | variables
+            command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, env=os.environ | _INSTALLED | variables
         ) as process:
             _, status, usage = os.wait4(process.pid, 0)
         if status:
