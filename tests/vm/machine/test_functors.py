@@ -160,7 +160,7 @@ def test_a_pauli_measurement_projects_on_one_eigenspace(letters, idle, jit):
 
 def test_a_rotation_of_any_weight_is_one_pass_over_a_large_state(monkeypatch):
     from iquvm.vm.resources.threads import Crew
-    from iquvm.vm.states.dense.kernels.blocks import multiply_pairs
+    from iquvm.vm.states.dense.kernels.rotations import rotate_units
     from iquvm.vm.states.dense.kernels.sweeps import run_tiles
 
     passes, share = [], Crew.share
@@ -169,7 +169,7 @@ def test_a_rotation_of_any_weight_is_one_pass_over_a_large_state(monkeypatch):
     counts = []
     for circuit in ["idle 20", *(f'rotation 1 (pauli "{letters * 5}")' for letters in ("XXXX", "ZXYY", "ZZZZ"))]:
         program.run(circuit, jit="always", seed=1)
-        counts.append(passes.count(run_tiles) + passes.count(multiply_pairs))
+        counts.append(passes.count(run_tiles) + passes.count(rotate_units))
         passes.clear()
     assert [count - counts[0] for count in counts[1:]] == [1, 1, 1]
 

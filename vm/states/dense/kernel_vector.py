@@ -15,7 +15,7 @@ from ..bits import bits_of, scatter
 from . import row_format
 from .allocation import allocate
 from .kernels import readout, transfers
-from .kernels.blocks import multiply_pairs
+from .kernels.rotations import rotate_units
 from .kernels.simd import VECTOR_BYTES
 from .kernels.walks import walk
 from .layout import Layout, Tiling
@@ -97,16 +97,21 @@ class KernelVector:
         if layout.excludes(controls, controls):
             return
         self._place(flips)
-        # Of each two amplitudes that the flips exchange, the walk takes the one whose farthest flipped bit is 0.
-        others = layout.near_first(~controls & ~(1 << layout.near_first(flips)[-1]))
-        turns, kind = (flips & signs).bit_count(), f"c{2 * self.reals.itemsize}"
-        phase = (-1j, 1, 1j, -1)[turns % 4] * (-1) ** (signs & layout.ones).bit_count()
-        cos, sin = math.cos(angle / 2), math.sin(angle / 2) * phase
-        matrices = np.array([[cos, each * (-1) ** turns, each, cos] for each in (sin, -sin)], kind)
+        lanes, in_lanes = np.arange(layout.lanes), layout.below(layout.lanes)
+        flipped, signed, needed = (layout.offset(mask & in_lanes) for mask in (flips, signs, controls))
+        phase = (-1j, 1, 1j, -1)[(flips & signs).bit_count() % 4] * (-1) ** (signs & layout.ones).bit_count()
+        is_turned, lane_signs = lanes & needed == needed, (-1.0) ** np.bitwise_count((lanes ^ flipped) & signed)
+        cosines = np.where(is_turned, math.cos(angle / 2), 1)
+        sines = is_turned * lane_signs * phase * math.sin(angle / 2)
+        factors = np.concatenate([lanes ^ flipped, cosines, sines.real, sines.imag, -sines.real, -sines.imag])
+        flips, controls = flips & ~in_lanes, controls & ~in_lanes
+        # Of each two units that the flips exchange, the walk takes the one whose farthest flipped bit is 0.
+        farthest = sum([1 << bit for bit in layout.near_first(flips)[-1:]])
+        others = layout.near_first(~(in_lanes | controls | farthest))
         walks = walk(layout.of(others)), walk(signs >> bit & 1 for bit in others)
-        places = layout.origin ^ layout.offset(controls), layout.offset(flips)
-        arguments = self.reals, matrices.view(self.reals.dtype).ravel(), *walks, *places
-        self.crew.share(multiply_pairs, arguments, 1 << len(others), 2 * _AMPLITUDE_COST)
+        places = layout.origin ^ layout.offset(controls), layout.offset(flips), (flips & signs).bit_count() % 2
+        arguments = self.reals, factors.astype(self.reals.dtype), *walks, *places
+        self.crew.share(rotate_units, arguments, 1 << len(others), 2 * _UNIT_COST)
 
     def _stored_masses(self, mask: int, given: int, value: int, floor: float) -> np.ndarray:
         layout, lanes = self.layout, self.layout.lanes

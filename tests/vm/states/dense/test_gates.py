@@ -178,3 +178,25 @@ def test_the_norm_after_a_million_gates_and_many_measurements(precision):
         assert 0 < probability <= 1
     state.apply(*(np.tile(part, (1000, 1)) for part in gates))
     assert np.linalg.norm(state.amplitudes().astype(complex)) == pytest.approx(1, abs=TOLERANCE[precision])
+
+
+@each_precision
+@pytest.mark.parametrize("seed", range(25))
+def test_rotations_among_gates_and_measurements(seed, precision):
+    draw, qubits = random.Random(seed), 3 + seed % 9
+    state, expected, indices = state_after(qubits, [], precision), zero_state(qubits), np.arange(1 << qubits)
+    for _ in range(8):
+        gates = random_gates(np.random.default_rng(draw.getrandbits(32)), qubits, draw.randrange(12))
+        state.apply(*packed(gates))
+        expected = after_gates(expected, gates)
+        flips, angle = draw.randrange(1, 1 << qubits), draw.uniform(-7, 7)
+        signs = draw.getrandbits(qubits)
+        controls = draw.getrandbits(qubits) & ~(flips | signs)
+        assert state.rotate(angle, flips, signs, controls)
+        product = 1j ** (flips & signs).bit_count() * ((-1.0) ** np.bitwise_count(indices & signs) * expected)
+        turned = np.cos(angle / 2) * expected - 1j * np.sin(angle / 2) * product[indices ^ flips]
+        expected = np.where(indices & controls == controls, turned, expected)
+        mask = draw.getrandbits(qubits) & draw.getrandbits(qubits)
+        outcome, probability = state.measure(mask, draw.random())
+        expected = np.where(indices & mask == outcome, expected, 0) / np.sqrt(probability)
+        assert np.abs(state.amplitudes() - expected).max() < 10 * TOLERANCE[precision]
