@@ -1,7 +1,7 @@
 """Gates on the kernels against the reference, global phase included."""
 
 import random
-from functools import reduce
+from functools import partial, reduce
 from operator import or_
 
 import numpy as np
@@ -107,12 +107,12 @@ def test_factors_that_are_left_out_never_overflow(matrix):
     assert error_of(12, layer * 60, "single") < TOLERANCE["single"]
 
 
-def dense_layers(rng, qubits, layers):
-    gates = []
+def dense_layers(rng, qubits, layers, angle=None):
+    gates, angle = [], angle or partial(rng.uniform, 0, 7)
     for _ in range(layers):
         for pair in rng.permutation(qubits).reshape(-1, 2):
             for _ in range(2):
-                gates += [gate(ry(rng.uniform(0, 7)) @ rz(rng.uniform(0, 7)), bit) for bit in pair] + [gate(NOT, *pair)]
+                gates += [gate(ry(angle()) @ rz(angle()), bit) for bit in pair] + [gate(NOT, *pair)]
     return gates
 
 
@@ -125,8 +125,43 @@ def test_factors_that_dense_pairs_leave_out_stay_in_range(precision, passes_run)
     assert sum(code == program.DO_PIVOTED for run in passes_run for code, _ in run) > 200
 
 
-def test_wires_are_placed_in_a_cheaper_order_without_changing_the_state():
-    assert error_of(18, dense_layers(np.random.default_rng(6), 18, 3), "double") < TOLERANCE["double"]
+@each_precision
+def test_dense_pairs_with_tiny_entries(precision, passes_run):
+    rng = np.random.default_rng(7)
+
+    def angle():
+        return rng.integers(4) * np.pi / 2 + rng.choice([0, 1, -1]) * 10 ** rng.uniform(-17, -1)
+
+    batches = [gate(HADAMARD, bit) for bit in range(6, 10)], dense_layers(rng, 6, 100, angle)
+    assert error_in_batches(10, batches, precision) < TOLERANCE[precision]
+    assert sum(code == program.DO_PIVOTED for run in passes_run for code, _ in run) > 10
+
+
+def test_wires_that_few_gates_wait_for_are_placed_last(monkeypatch):
+    rng, done, run_tiles = np.random.default_rng(6), [], passes.run_tiles
+
+    def counting(*arguments):
+        _, _, stages, instructions, stage_count, first, last = arguments
+        for stage in stages[:stage_count]:
+            own = instructions[stage[program.FIRST] : stage[program.LAST]]
+            done.append((last - first) * own[:, program.GROUPS] @ own[:, program.SPAN] << stage[program.BITS])
+        run_tiles(*arguments)
+
+    monkeypatch.setattr(passes, "run_tiles", counting)
+    aside, bulk = [gate(HADAMARD, 16), gate(NOT, 17, 16)], dense_layers(rng, 16, 6)
+    expected, costs = np.kron([0.5**0.5, 0, 0, 0.5**0.5], after_gates(zero_state(16), bulk)), []
+    for gates in aside + bulk, bulk + aside:
+        done.clear()
+        assert np.abs(state_after(18, gates).amplitudes() - expected).max() < TOLERANCE["double"]
+        costs.append(sum(done))
+    assert costs[0] < 1.2 * costs[1]
+
+
+def test_random_histories_with_the_search_of_a_large_register(monkeypatch):
+    monkeypatch.setattr(passes, "_SEARCH_FROM_BITS", 0)
+    monkeypatch.setattr(passes, "_settings", passes._settings.__wrapped__)
+    for seed in range(60):
+        live(seed, "double")
 
 
 def test_a_chain_of_cnots_takes_no_pass(passes_run):
