@@ -155,7 +155,7 @@ def _skip_flips(work: Any, last: int, targets: int) -> None:
 
 @portable
 def _emit_stage(work: Any, last: int) -> None:
-    """Emits `queue[head:last]` in rounds, so that rotations come in pairs and the phases between them in one table."""
+    """Emits `queue[head:last]` in rounds, so that rotations share chains, and the phases between them one table."""
     while work.head < last:
         end = _take(work, work.head, last, work.placed, True)
         if end == work.head:
