@@ -137,6 +137,15 @@ def test_dense_pairs_with_tiny_entries(precision, passes_run):
     assert sum(code == program.DO_PIVOTED for run in passes_run for code, _ in run) > 10
 
 
+@pytest.mark.parametrize("angle", [0, np.pi])
+def test_tiny_entries_of_dense_pairs_are_not_left_out_as_factors(angle):
+    """Dividing by them on several wires at once would overflow."""
+    rng = np.random.default_rng(8)
+    spread = [gate(ry(1 + bit), bit) for bit in range(11, -1, -1)]
+    pairs = dense_layers(rng, 8, 6, lambda: angle + rng.uniform(1, 2) * 1e-13)
+    assert error_in_batches(12, [spread[:4], spread[4:], pairs], "single") < TOLERANCE["single"]
+
+
 def test_wires_that_few_gates_wait_for_are_placed_last(monkeypatch):
     rng, done, run_tiles = np.random.default_rng(6), [], passes.run_tiles
 
