@@ -21,7 +21,8 @@ CIRCUITS = FAMILIES | ALGORITHMS
 # A setting is tried again at the next size if it came within this factor of the best, and there is time for it.
 _STILL_IN_THE_RUNNING = 1.7
 _TUNING_SECONDS = {"single": 3.5, "double": 1.5}
-_REPEATING_SECONDS = 0.05
+# A first run at a size pays for fresh pages of memory, so even a middling one is repeated.
+_REPEATING_SECONDS = 0.4
 _STANDARD_ERRORS = 6
 _LARGEST_COMPARED = 14
 _DISTANCE = {"single": 1e-3, "double": 1e-10}
