@@ -6,8 +6,8 @@ import codecs
 import io
 import os
 import sys
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from functools import cache
 from typing import Any, TextIO
 
@@ -70,6 +70,22 @@ def plain_reader(is_complete: Callable[[str], bool] = lambda entry: True) -> Rea
     return read
 
 
+@contextmanager
+def _keeping_terminal_modes() -> Iterator[None]:
+    """A signal's exception can strike inside the editor's own clean-up, and so leave the terminal without its echo."""
+    if os.name != "posix" or not sys.stdin.isatty():
+        yield
+        return
+    import termios
+
+    modes = termios.tcgetattr(sys.stdin)
+    try:
+        yield
+    finally:
+        with suppress(termios.error):
+            termios.tcsetattr(sys.stdin, termios.TCSANOW, modes)
+
+
 def terminal_reader(name: str, **options: Any) -> Reader:
     """A line editor with a lasting history. `options` are those of prompt_toolkit's `PromptSession`."""
     from prompt_toolkit import PromptSession
@@ -94,7 +110,8 @@ def terminal_reader(name: str, **options: Any) -> Reader:
     def read() -> str:
         while True:
             try:
-                return session.prompt()
+                with _keeping_terminal_modes():
+                    return session.prompt()
             except process.Terminated:
                 raise
             except KeyboardInterrupt:

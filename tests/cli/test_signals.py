@@ -1,11 +1,13 @@
 """SIGINT and SIGTERM stop a command in the same way, and differ in its last word and exit status."""
 
 import json
+import os
 import signal
 import subprocess
 import sys
 from contextlib import contextmanager
 from subprocess import PIPE
+from types import SimpleNamespace
 
 import pytest
 
@@ -152,6 +154,29 @@ def test_no_prompt_outlives_sigterm_and_the_terminal_is_left_in_order(terminal, 
     rest = child.read()
     assert rest.endswith("terminated\r\n") and "Traceback" not in rest
     assert child.getecho() and child.wait() == 143
+
+
+def test_the_terminal_is_put_in_order_if_the_editor_is_cut_short(monkeypatch):
+    import termios
+    import tty
+
+    import prompt_toolkit
+
+    from iquvm.cli.process import Terminated
+    from iquvm.interactive.prompts import terminal_reader
+
+    def cut_short():
+        tty.setraw(sys.stdin)
+        raise Terminated
+
+    monkeypatch.setattr(prompt_toolkit, "PromptSession", lambda *_, **__: SimpleNamespace(prompt=cut_short))
+    keyboard, line = os.openpty()
+    with open(keyboard), open(line) as stream:
+        monkeypatch.setattr(sys, "stdin", stream)
+        modes = termios.tcgetattr(stream)
+        with pytest.raises(Terminated):
+            terminal_reader("iqu")()
+        assert termios.tcgetattr(stream) == modes
 
 
 def test_a_background_job_ignores_sigint_and_heeds_sigterm():

@@ -20,8 +20,8 @@ _LONGEST_WAIT_SECONDS = 120
 _POLL_SECONDS = 0.05
 
 
-def kept_or_made(path: Path, make: Callable[[], bytes], on_miss: Callable[[bool], None]) -> bytes | None:
-    """The entry, or None once `make` has made it. `on_miss` is told whether the new code can be kept.
+def kept_or_made(path: Path, make: Callable[[], bytes], on_miss: Callable[[str | None], None]) -> bytes | None:
+    """The entry, or None once `make` has made it. `on_miss` is told why the new code cannot be kept, if so.
 
     After a miss it holds the entry's lock, so that first runs at once compile only once.
     """
@@ -31,9 +31,9 @@ def kept_or_made(path: Path, make: Callable[[], bytes], on_miss: Callable[[bool]
         try:
             lock = held.enter_context(trust.create(path.with_suffix(".lock"), "ab", 0o600))
         except OSError:
-            on_miss(False)
+            on_miss(f"{path.parents[1]} is no safe folder to write to; NUMBA_CACHE_DIR chooses another")
         else:
-            on_miss(True)
+            on_miss(None)
             with suppress(OSError, ImportError):
                 _acquire(lock)
             if (code := _load(path)) is not None:

@@ -210,7 +210,7 @@ class Tier:
                 return backend.object_code(backend.built(entry, function, kinds, is_part=is_part))
 
             if _has_changed(self.sources):
-                self.announce(is_kept=False)
+                self.announce("its source changed during this run")
                 make()
             elif code := kept_or_made(self.folder / f"{name}.code", make, self.announce):
                 backend.load(entry, code)
@@ -219,11 +219,11 @@ class Tier:
 
         return _shielded(work, "compiling")
 
-    def announce(self, is_kept: bool) -> None:
+    def announce(self, why_not_kept: str | None) -> None:
         if not self._announced:
             self._announced = True
-            later = "; later runs reuse it" if is_kept else ""
-            _say(f"iquvm: compiling {self.description} for this CPU{later}\n")
+            later = f"it cannot be kept: {why_not_kept}" if why_not_kept else "later runs reuse it"
+            _say(f"iquvm: compiling {self.description} for this CPU; {later}\n")
 
 
 @cache

@@ -140,7 +140,7 @@ def test_notices_need_no_standard_error(cache, monkeypatch, capsys, stream):
     clock, answers = iter([0.0, 2.0]), iter([False, True])
     with monkeypatch.context() as patch:
         patch.setattr(sys, "stderr", stream)
-        Tier("test", "a test").announce(is_kept=True)
+        Tier("test", "a test").announce(None)
         patch.setattr(tiers, "monotonic", lambda: next(clock))
         tiers._wait_for(SimpleNamespace(wait=lambda _: next(answers)), "compiling")
     assert capsys.readouterr().out == ""

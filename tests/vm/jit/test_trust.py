@@ -152,7 +152,8 @@ def test_a_read_only_cache_is_used_as_it_is(entry, pretend, monkeypatch, capsys,
     assert is_cached() and not compiles()
     assert capsys.readouterr().err == ""
     assert Tier("test", "more", "jit/tiers.py").compile(unmark, INT, variant="another")(MARK) == 0
-    assert capsys.readouterr().err == "iquvm: compiling more for this CPU\n"
+    why = f"{entry.parents[1]} is no safe folder to write to; NUMBA_CACHE_DIR chooses another"
+    assert capsys.readouterr().err == f"iquvm: compiling more for this CPU; it cannot be kept: {why}\n"
     for path in paths:
         path.chmod(0o755)
 
