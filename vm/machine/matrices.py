@@ -6,7 +6,6 @@ import numpy as np
 
 from ..bytecode import opcodes as op
 from ..circuits.graph import TableKind
-from ..primitives.record import Undefined
 from .core import layout as at
 from .core import objects
 from .execution import Execution
@@ -24,16 +23,13 @@ def build_matrix(machine: Execution, row: list[int]) -> None:
 
     kind: TableKind = "unitary" if row[0] == op.UNITARY else "prepare"
     items = items_of(machine.memory, machine.slot(row[2]))
-    try:
-        check_length(kind, len(items))
-        if kind == "unitary":
-            items = [items_of(machine.memory, word) for word in items]
-            check_square(items)
-        count = len(items) ** (2 if kind == "unitary" else 1)
-        with machine.budget.room_for(count * _BYTES_OF_AN_ENTRY, what=f"`{kind}`"):
-            leaf = checked_leaf(kind, _entries(np.array(items, np.int64), machine.memory.arrays[at.HEAP]))
-    except Undefined as undefined:
-        raise undefined.error(None) from None
+    check_length(kind, len(items))
+    if kind == "unitary":
+        items = [items_of(machine.memory, word) for word in items]
+        check_square(items)
+    count = len(items) ** (2 if kind == "unitary" else 1)
+    with machine.budget.room_for(count * _BYTES_OF_AN_ENTRY, what=f"`{kind}`"):
+        leaf = checked_leaf(kind, _entries(np.array(items, np.int64), machine.memory.arrays[at.HEAP]))
     machine.set_slot(row[1], leaf)
 
 
@@ -41,10 +37,7 @@ def build_power(machine: Execution, row: list[int]) -> None:
     from ..states.powers import power
 
     exponent = machine.heap.number(machine.slot(row[2]), "Real")
-    try:
-        machine.set_slot(row[1], power(float(exponent), machine.heap.circuit(machine.slot(row[3]))))
-    except Undefined as undefined:
-        raise undefined.error(None) from None
+    machine.set_slot(row[1], power(float(exponent), machine.heap.circuit(machine.slot(row[3]))))
 
 
 def _entries(words: np.ndarray, heap: np.ndarray) -> np.ndarray:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from ..bytecode import opcodes as op
+from ..circuits.flattening import gate_totals, walk
 from ..circuits.graph import Rotation, Table, TableKind
 from ..circuits.tables import make_table, table_size
 from ..datatypes import DataType, data_type
@@ -36,7 +37,10 @@ _TABLES: dict[int, TableKind] = {op.ORACLE: "oracle", op.PHASE_ORACLE: "phase_or
 def execute(machine: Execution) -> None:
     counters, row = machine.counters, machine.instruction()
     handler = _compute if op.OPCODES[row[0]].primitive else HANDLERS[row[0]]
-    address = handler(machine, row)
+    try:
+        address = handler(machine, row)
+    except Undefined as undefined:
+        raise undefined.error(None) from None
     counters[at.PC] = counters[at.PC] + 1 if address is None else address
     counters[at.STEPS] += 1
     if machine.memory.is_compiled:
@@ -53,11 +57,7 @@ def _compute(machine: Execution, row: Row) -> int | None:
     computation = COMPUTATIONS[opcode.primitive.name]
     if row[op.RESCUE] and not computation.is_cheap(*operands):
         return row[op.RESCUE]
-    try:
-        result = computation.meaning(*operands)
-    except Undefined as undefined:
-        raise undefined.error(None) from None
-    machine.set_slot(row[1], result)
+    machine.set_slot(row[1], computation.meaning(*operands))
     return None
 
 
@@ -182,15 +182,15 @@ def apply_table(machine: Execution) -> None:
         controls.append(tasks[link + gate_application.LINK_QUBIT])
         link = tasks[link + gate_application.LINK_NEXT]
     if isinstance(node, Rotation):
-        qubits = [qubit for qubit, letter in zip(qubits, node.letters, strict=True) if letter != "I"]
+        # As a step it has lost its `I`s, and is already turned back if it is to be.
+        ((node, qubits, _, _),) = walk(node, qubits, gate_totals(node), inverse=bool(inverse))
     qubits, controls = (list(map(machine.registers.in_cluster, each)) for each in (qubits, controls))
     with machine.registers.changing(counters[at.DETAIL], qubits) as state:
         if isinstance(node, Table):
             state.apply_table(node, qubits, controls, bool(inverse))
         else:
             assert isinstance(node, Rotation)
-            turn = Rotation(-node.angle if inverse else node.angle, node.letters.replace("I", ""))
-            state.apply_rotation(turn, qubits, controls)
+            state.apply_rotation(node, qubits, controls)
     counters[at.WALK_TOP] = task
     counters[at.STEPS] += 1
 
