@@ -16,7 +16,8 @@ from ..resources.limits import REGISTER_QUBITS
 from ..resources.system import format_bytes, usable_memory
 from .dense.state import DenseState
 from .dense.statevector import Statevector
-from .gate_queue import GateQueue, QueuedGate
+from .gate_queue import GateQueue
+from .state import queued
 
 _GATES_AT_A_TIME = 4096
 _DEFAULTS = Options()
@@ -66,13 +67,8 @@ def _apply(vector: Statevector, steps: Iterable[Operation]) -> None:
     for is_gate, run in groupby(without_rotations(steps), lambda step: isinstance(step.node, Single)):
         while batch := list(islice(run, _GATES_AT_A_TIME)):
             if is_gate:
-                state.apply(GateQueue.of(map(_queued, batch)))
+                state.apply(GateQueue.of(map(queued, batch)))
                 continue
             for table, wires, controls, inverse in batch:
                 assert isinstance(table, Table)
                 state.apply_table(table, wires, controls, inverse)
-
-
-def _queued(step: Operation) -> QueuedGate:
-    assert isinstance(step.node, Single)
-    return QueuedGate(step.node.gate, step.node.angles, step.wires, step.controls)

@@ -13,6 +13,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
+from ..circuits.flattening import Operation
 from ..circuits.gates import GATE_BY_NAME
 from ..circuits.graph import MATRIX_KINDS, Rotation, Single, Table
 from ..circuits.matrices import standard_operations
@@ -26,6 +27,11 @@ from .kets import Terms
 Qubits = Sequence[int]
 
 _NOT, _MINUS = GATE_BY_NAME["Not"], GATE_BY_NAME["GlobalPhase"]
+
+
+def queued(step: Operation) -> QueuedGate:
+    assert isinstance(step.node, Single)
+    return QueuedGate(step.node.gate, step.node.angles, step.wires, step.controls)
 
 
 class State(ABC):
@@ -55,9 +61,8 @@ class State(ABC):
     def apply_table(self, table: Table, qubits: Qubits, controls: Qubits, inverse: bool) -> None:
         """The table acts on `qubits` where every one of `controls` is 1."""
         if table.kind in MATRIX_KINDS:
-            for node, wires, above, _ in standard_operations(table, qubits, controls, inverse):
-                assert isinstance(node, Single)
-                self.apply(GateQueue.of([QueuedGate(node.gate, node.angles, wires, above)]))
+            for step in standard_operations(table, qubits, controls, inverse):
+                self.apply(GateQueue.of([queued(step)]))
             return
         for wire, where in flips(table, inverse):
             tested = [qubit for place, qubit in enumerate(qubits[: table.inputs]) if place != wire]
@@ -76,14 +81,10 @@ class State(ABC):
 
     def apply_rotation(self, rotation: Rotation, qubits: Qubits, controls: Qubits) -> None:
         """None of its letters is `I`. Only those that flip many wires come this way; the others come as gates."""
-        from ..circuits.flattening import Operation
         from ..circuits.synthesis.paulis import without_rotations
 
-        gates = []
-        for node, wires, above, _ in without_rotations([Operation(rotation, tuple(qubits), tuple(controls))]):
-            assert isinstance(node, Single)
-            gates.append(QueuedGate(node.gate, node.angles, wires, above))
-        self.apply(GateQueue.of(gates))
+        steps = without_rotations([Operation(rotation, tuple(qubits), tuple(controls))])
+        self.apply(GateQueue.of(list(map(queued, steps))))
 
     def settle(self) -> None:  # noqa: B027
         """Does whatever work has been put off."""
