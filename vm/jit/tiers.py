@@ -17,6 +17,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 from ..options import JitMode
 from ..resources.system import address_space_left
+from .notices import has_terminal, say
 
 if TYPE_CHECKING:
     from .kinds import Kind
@@ -27,8 +28,6 @@ _PATIENCE_WHEN_COLD = 0.5
 _SECONDS_BETWEEN_TICKS = 0.25
 # An import that only just fits, or fails half way, would leave no room for the run.
 _ROOM_FOR_NUMBA = 400 << 20
-# Standard error may be None, closed or broken.
-_NO_STREAM = AttributeError, ValueError, OSError
 
 _VM = Path(__file__).parents[1]
 _IMPORTED_AT = time()
@@ -54,23 +53,11 @@ def _wait_for(done: threading.Event, activity: str) -> None:
     start, line = monotonic(), ""
     try:
         while not done.wait(_SECONDS_BETWEEN_TICKS):
-            if (seconds := monotonic() - start) >= 1 and _has_terminal():
-                _say(line := f"\riquvm: {activity}, {seconds:.1f} s")
+            if (seconds := monotonic() - start) >= 1 and has_terminal():
+                say(line := f"\riquvm: {activity}, {seconds:.1f} s")
     finally:
         if line:
-            _say("\r" + " " * len(line) + "\r")
-
-
-def _has_terminal() -> bool:
-    with suppress(*_NO_STREAM):
-        return sys.stderr.isatty()
-    return False
-
-
-def _say(text: str) -> None:
-    with suppress(*_NO_STREAM):
-        sys.stderr.write(text)
-        sys.stderr.flush()
+            say("\r" + " " * len(line) + "\r")
 
 
 def _shielded(work: Callable[[], T], activity: str) -> T:
@@ -223,7 +210,7 @@ class Tier:
         if not self._announced:
             self._announced = True
             later = f"it cannot be kept: {why_not_kept}" if why_not_kept else "later runs reuse it"
-            _say(f"iquvm: compiling {self.description} for this CPU; {later}\n")
+            say(f"iquvm: compiling {self.description} for this CPU; {later}\n")
 
 
 @cache

@@ -9,10 +9,11 @@ from __future__ import annotations
 import errno
 import os
 import stat
-import sys
 from contextlib import suppress
 from pathlib import Path
 from typing import BinaryIO, Literal, NoReturn
+
+from .notices import say
 
 _HAS_OWNERS = hasattr(os, "geteuid")
 _MOST_LINKS = 40
@@ -119,6 +120,5 @@ def _refuse(reason: str) -> NoReturn:
     if reason not in _told:
         _told.add(reason)
         advice = "NUMBA_CACHE_DIR chooses another folder"
-        with suppress(OSError, ValueError):
-            print(f"iquvm: cached machine code is not loaded, because {reason}; {advice}", file=sys.stderr, flush=True)
+        say(f"iquvm: cached machine code is not loaded, because {reason}; {advice}\n")
     raise PermissionError(reason)
