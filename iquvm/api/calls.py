@@ -83,8 +83,7 @@ def bind(
     bytecode: Bytecode, arguments: Sequence[Argument], *, strict: bool, limits: Options | None = None
 ) -> tuple[Call, list[Diagnostic]]:
     """Data and plain numerals need no compiler, unless they must decide a type. `limits` hold for reading data."""
-    check_count(bytecode.signature, len(arguments))
-    _refuse_names(bytecode.signature, arguments)
+    _check_form(bytecode.signature, arguments)
     has_entries = bytecode.uses(opcodes.UNITARY, opcodes.PREPARE)
     given, warnings = _given(bytecode.signature, arguments, strict, limits, has_entries)
     kinds = [kind for _, kind in bytecode.signature.parameters]
@@ -112,8 +111,7 @@ def applied(unit: Unit, arguments: Sequence[Argument], options: Options) -> Unit
     from ..compiler.frontend import elaborate_arguments
     from ..compiler.terms import subterms
 
-    check_count(unit.signature, len(arguments))
-    _refuse_names(unit.signature, arguments)
+    _check_form(unit.signature, arguments)
     if not arguments:
         return unit
     has_entries = any(isinstance(each, Prim) and each.op in MATRIX_KINDS for each in subterms(unit.term))
@@ -161,7 +159,9 @@ def check_count(signature: Signature, given: int) -> None:
         raise ARGUMENT_COUNT.error(None, wanted=count, given=given or "none", hint=hint)
 
 
-def _refuse_names(signature: Signature, arguments: Sequence[Argument]) -> None:
+def _check_form(signature: Signature, arguments: Sequence[Argument]) -> None:
+    """There is one for each parameter, and none is given by name."""
+    check_count(signature, len(arguments))
     for argument in arguments:
         if isinstance(argument, str) and (named := _NAMED.match(argument)):
             names = [name for name, _ in signature.parameters]

@@ -35,12 +35,9 @@ def _call(program: inputs.Text | Bytecode, words: Sequence[str], options: Option
         return files.called(bytecode, words, options)
 
     from ..compiler.export.recovery import recover
-    from ..compiler.pipeline import analyse, assemble
+    from ..compiler.pipeline import assemble
 
-    if isinstance(program, inputs.Text):
-        unit = analyse(program.source, program.folder, qasm=program.qasm)
-    else:
-        unit = recover(program)
+    unit = program.analyse(strict=False) if isinstance(program, inputs.Text) else recover(program)
     unit = calls.applied(unit, files.read_arguments(words), options)
     console.warn(unit.warnings)
     return calls.Call(assemble(unit), [])
