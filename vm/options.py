@@ -6,6 +6,7 @@ from typing import Literal, NamedTuple
 
 Precision = Literal["double", "single"]
 JitMode = Literal["auto", "always", "never"]
+MethodName = Literal["auto", "dense", "stabiliser", "sparse", "mps"]
 
 
 class Options(NamedTuple):
@@ -18,3 +19,5 @@ class Options(NamedTuple):
     strict: bool = False
     jit: JitMode = "auto"
     distributed: bool = False
+    method: MethodName = "auto"
+    max_bond: int | None = None

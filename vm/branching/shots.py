@@ -12,6 +12,7 @@ from ..machine.core import layout as at
 from ..machine.machine import UNLIMITED, Machine
 from ..machine.storage.copy_on_write import whole_bytes
 from ..states.bits import gather
+from ..states.keys import numbers_of
 from .explorer import FIRST_SLICE, Explorer
 from .final_measurements import returned_qubits
 from .graph import Branch, Fork
@@ -62,7 +63,7 @@ class Shots(Explorer):
             values = np.repeat(weights[0], self._multinomial(np.array(weights[1]), self.whole, "double"))
         else:
             state = machine.registers.to_read(machine.counters[at.SELECTED_REGISTER])
-            values = state.sample(rising, self.whole, self._random)
+            values = numbers_of(state.sample(rising, self.whole, self._random))
         if qubits != rising:
             values = gather(values, [len(qubits) - 1 - rising.index(qubit) for qubit in reversed(qubits)])
         self.totals.add_words(machine, values)
@@ -106,7 +107,7 @@ class Shots(Explorer):
             self.graph.go_to(fork)
             basis = self.basis(fork)
             state = self.machine.registers.to_read(basis.register)
-            indices = state.sample(basis.qubits, min(_SAMPLES_AT_A_TIME, shots - start), self._random)
+            indices = numbers_of(state.sample(basis.qubits, min(_SAMPLES_AT_A_TIME, shots - start), self._random))
 
             def spread(mask: int, indices: np.ndarray = indices) -> tuple[np.ndarray, np.ndarray]:
                 _, counts, firsts = grouped(indices & mask)

@@ -82,5 +82,5 @@ class ShardedMethod(DenseMethod):
     def new_vector(self, count: int, context: Context) -> Statevector:
         if not self.is_sharded(count):
             return super().new_vector(count, context)
-        options, budget, fuse, poll = context
+        options, budget, fuse, poll, *_ = context
         return ShardedStatevector(count, options, self._link, budget, fuse=fuse, poll=poll)

@@ -133,5 +133,18 @@ def divide_wide(high: int, low: int, divisor: int) -> int:
     return _signed(((high & _ALL_BITS) << 64 | low & _ALL_BITS) // (divisor & _ALL_BITS))
 
 
+def one_bit(place: int) -> int:
+    """`1 << place`, for a place up to 63."""
+    return _signed(1 << place)
+
+
+def count_ones(word: int) -> int:
+    return (int(word) & _ALL_BITS).bit_count()
+
+
+def trailing_zeros(word: int) -> int:
+    return ((int(word) & -int(word)).bit_length() - 1) % 65
+
+
 def leading_zeros(word: int) -> int:
     return 64 - (word & _ALL_BITS).bit_length()

@@ -17,6 +17,7 @@ from ..diagnostics.source import Span
 from ..diagnostics.wording import brief_text, plural
 from ..options import Options
 from ..resources.budget import Budget
+from ..states.ledger import Ledger
 from ..states.methods import method_for
 from ..states.state import Context, Method
 from ..values import Value
@@ -49,6 +50,7 @@ class Execution:
         self.options = options
         self.host = host
         self.budget = Budget(options.max_memory)
+        self.ledger = Ledger()
         self.poll: Callable[[], None] = lambda: None
         self.functions: list[PythonFunction] = []
         self._warned: set[Span | None] = set()
@@ -63,7 +65,7 @@ class Execution:
     def _attach(self, memory: Memory, method: Method) -> None:
         self.memory = memory
         self.counters: Any = memory.words(at.COUNTERS)
-        context = Context(self.options, self.budget, self.bytecode.optimised, lambda: self.poll())
+        context = Context(self.options, self.budget, self.bytecode.optimised, lambda: self.poll(), self.ledger, True)
         self.registers = Registers(memory, method, context)
 
     def _roots(self) -> Iterator[np.ndarray]:

@@ -23,6 +23,8 @@ from ..resources.budget import Budget
 from .bits import outcome_type
 from .gate_queue import GateQueue, QueuedGate
 from .kets import Terms
+from .keys import keys_of
+from .ledger import Ledger
 
 Qubits = Sequence[int]
 
@@ -53,6 +55,11 @@ class State(ABC):
     def is_always_whole(self) -> bool:
         """Whether every process would hold all of it, however many ranks there were."""
         return True
+
+    @property
+    def pays_by_qubit(self) -> bool:
+        """Whether to sample a few of its qubits can cost far less than to sample all."""
+        return False
 
     @abstractmethod
     def apply(self, gates: GateQueue) -> None:
@@ -118,9 +125,14 @@ class State(ABC):
         return outcome, probability
 
     def sample(self, qubits: Qubits, shots: int, random: np.random.Generator) -> np.ndarray:
-        """The outcomes of so many independent measurements, in any order. Nothing collapses."""
+        """The outcomes of so many independent measurements, as `keys` in any order. Nothing collapses."""
         draws = random.integers(1 << 62, size=shots).tolist()
-        return np.array([self.copy().measure(qubits, draw)[0] for draw in draws], outcome_type(len(qubits)))
+        outcomes = [self.copy().measure(qubits, draw)[0] for draw in draws]
+        return keys_of(np.array(outcomes, outcome_type(len(qubits))), len(qubits))
+
+    def sure_outcome(self, qubits: Qubits) -> int | None:
+        """The only outcome that they can have, if there is one and that costs far less to find than a marginal."""
+        return None
 
     @abstractmethod
     def copy(self) -> Self: ...
@@ -156,6 +168,8 @@ class Context(NamedTuple):
     budget: Budget
     fuse: bool
     poll: Callable[[], None]
+    ledger: Ledger
+    keeps_phase: bool  # whether anything can show a global phase
 
 
 class Method(ABC):

@@ -26,6 +26,7 @@ from iquvm.vm.distributed.statevector import ShardedMethod, ShardedStatevector
 from iquvm.vm.options import Options
 from iquvm.vm.resources.budget import Budget
 from iquvm.vm.states.dense.statevector import Statevector
+from iquvm.vm.states.ledger import Ledger
 from iquvm.vm.states.state import Context
 from tests.vm.states import suite
 
@@ -107,7 +108,9 @@ def sharded_states_match_the_suite():
         method = ShardedMethod(link)
         method.is_sharded = lambda count: count >= link.bits + 2
         for jit in "always", "never":
-            subject = suite.subject_of(method, Context(Options(jit=jit), Budget(1 << 30), True, link.poll))
+            subject = suite.subject_of(
+                method, Context(Options(jit=jit), Budget(1 << 30), True, link.poll, Ledger(), True)
+            )
             assert isinstance(subject.create(range(6)).vector, ShardedStatevector)
             for check in suite.CHECKS:
                 check(subject)

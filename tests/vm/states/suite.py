@@ -187,7 +187,7 @@ def draws_follow_the_probabilities(subject):
     qubits = [FIRST + 1, FIRST + 4]
     expected = pair.marginal(qubits)
     measured = [pair.state.copy().measure(qubits, draw)[0] for draw in rng.integers(1 << 63, size=150).tolist()]
-    for outcomes in measured, pair.state.sample(qubits, 400, rng):
+    for outcomes in measured, pair.state.sample(qubits, 400, rng)[:, 0]:
         spread = np.sqrt(len(outcomes) * expected * (1 - expected))
         assert np.all(np.abs(np.bincount(outcomes, minlength=4) - len(outcomes) * expected) < 4 * spread)
     assert pair.agrees()

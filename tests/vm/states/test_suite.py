@@ -7,6 +7,7 @@ from iquvm.vm.options import Options
 from iquvm.vm.resources.budget import Budget
 from iquvm.vm.states.dense.small_state import SmallState
 from iquvm.vm.states.dense.state import DenseMethod
+from iquvm.vm.states.ledger import Ledger
 from iquvm.vm.states.state import Context
 
 from .sparse_example import DictionaryMethod
@@ -14,7 +15,7 @@ from .suite import CHECKS, subject_of
 
 
 def context(*, fuse=True, **options):
-    return Context(Options(**options), Budget(1 << 30), fuse, lambda: None)
+    return Context(Options(**options), Budget(1 << 30), fuse, lambda: None, Ledger(), True)
 
 
 def small(qubits):

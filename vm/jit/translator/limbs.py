@@ -27,6 +27,21 @@ def _subtract_borrow(builder: Any, left: Any, right: Any) -> Any:
 
 
 @intrinsic(INT)
+def _one_bit(builder: Any, place: Any) -> Any:
+    return builder.shl(_WORD(1), place)
+
+
+@intrinsic(INT)
+def _count_ones(builder: Any, word: Any) -> Any:
+    return builder.ctpop(word)
+
+
+@intrinsic(INT)
+def _trailing_zeros(builder: Any, word: Any) -> Any:
+    return builder.cttz(word, ir.IntType(1)(0))
+
+
+@intrinsic(INT)
 def _leading_zeros(builder: Any, word: Any) -> Any:
     return builder.ctlz(word, ir.IntType(1)(0))
 
@@ -52,6 +67,9 @@ def _divide_wide(builder: Any, high: Any, low: Any, divisor: Any) -> Any:
 INTRINSICS = {
     dialect.multiply_add: _multiply_add,
     dialect.subtract_borrow: _subtract_borrow,
+    dialect.one_bit: _one_bit,
+    dialect.count_ones: _count_ones,
+    dialect.trailing_zeros: _trailing_zeros,
     dialect.leading_zeros: _leading_zeros,
     dialect.divide_wide: _divide_wide,
 }

@@ -112,7 +112,7 @@ class DenseState(State):
         points = random.standard_exponential(shots + 1)
         np.cumsum(points, out=points)
         points /= points[-1] * (1 + 2.0**-50)
-        return self._outcomes(self.vector.sample(points[:-1]), qubits)
+        return self._outcomes(self.vector.sample(points[:-1]), qubits).reshape(-1, 1)
 
     def copy(self) -> DenseState:
         twin = copy.copy(self)

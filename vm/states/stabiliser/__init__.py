@@ -1,0 +1,1 @@
+"""The stabiliser method, with magic."""
