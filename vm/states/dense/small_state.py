@@ -79,7 +79,7 @@ class SmallState(State):
         ends, points = masses.cumsum(), random.random(shots)
         points.sort()
         points *= ends[-1] * (1 - 2.0**-50)
-        return ends.searchsorted(points, "right")
+        return ends.searchsorted(points, "right").reshape(-1, 1)
 
     def collapse(self, qubits: Qubits, outcome: int) -> float:
         mask, size, masses = self._mask(qubits), 1 << len(self.qubits), [0.0] * (1 << len(qubits))
