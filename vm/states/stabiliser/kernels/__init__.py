@@ -1,0 +1,1 @@
+"""The compiled part of the stabiliser method. Everything here is in the dialect."""

@@ -1,0 +1,66 @@
+"""`passes.rotate` on vectors of eight reals, with the same rounding. Only compiled code imports this."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+from llvmlite import ir
+
+from ....jit.dialect import Array, portable, stack_reals
+from ....jit.kinds import intrinsic
+from .passes import radians, rotate, sign_of, top_bit, with_gap
+
+_LANES = 8
+_VECTOR, _ORDER = ir.VectorType(ir.DoubleType(), _LANES), ir.VectorType(ir.IntType(32), _LANES)
+
+
+@intrinsic()
+def _mix(builder: Any, reals: Any, one: Any, other: Any, flips: Any, lane_signs: Any, *factors: Any) -> None:
+    """Each of two vectors becomes itself times the first factor, plus the other, signed and flipped, times its own."""
+
+    def place(array: Any, index: Any) -> Any:
+        return builder.bitcast(builder.gep(array, [index]), _VECTOR.as_pointer())
+
+    def spread(number: Any) -> Any:
+        first = builder.insert_element(_VECTOR(None), number, ir.IntType(32)(0))
+        return builder.shuffle_vector(first, first, _ORDER([0] * _LANES))
+
+    def flipped(vector: Any) -> Any:
+        for bit in 1, 2, 4:
+            moved = builder.shuffle_vector(vector, vector, _ORDER([lane ^ bit for lane in range(_LANES)]))
+            is_set = builder.icmp_signed("!=", builder.and_(flips, flips.type(bit)), flips.type(0))
+            vector = builder.select(is_set, moved, vector)
+        return vector
+
+    cosine, *sines = map(spread, factors)
+    signs = builder.load(place(lane_signs, one.type(0)), align=8)
+    places = place(reals, one), place(reals, other)
+    old = [builder.load(each, align=8) for each in places]
+    for target, own, partner, sine in zip(places, old, reversed(old), sines, strict=True):
+        moved = builder.fmul(sine, flipped(builder.fmul(signs, partner)))
+        builder.store(builder.fadd(builder.fmul(cosine, own), moved), target, align=8)
+
+
+@portable
+def rotate_vectors(reals: Array, flips: int, signs: int, angle: int, first: int, last: int) -> None:
+    if last < _LANES:
+        rotate(reals, flips, signs, angle, first, last)
+        return
+    cosine, sine = math.cos(radians(angle)), math.sin(radians(angle))
+    lane_signs = stack_reals(_LANES)
+    for lane in range(_LANES):
+        lane_signs[lane] = sign_of(signs & lane)
+    far = flips & -_LANES
+    if far:
+        gap = top_bit(far)
+        for pair in range(first, last, _LANES):
+            one = with_gap(pair, gap)
+            other = one ^ far
+            _mix(
+                reals, one, other, flips, lane_signs, cosine, sine * sign_of(signs & other), sine * sign_of(signs & one)
+            )
+    else:
+        for one in range(2 * first, 2 * last, _LANES):
+            signed = sine * sign_of(signs & one)
+            _mix(reals, one, one, flips, lane_signs, cosine, signed, signed)
