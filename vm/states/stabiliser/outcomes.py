@@ -93,7 +93,7 @@ class Outcomes:
         self._refuse_above(most, 1)
         rows = self._diagonalise()[1 : 1 + self._magic]
         # Indices that differ by a dependency among their rows have the same outcomes.
-        independent, reduced, changes = [], list[tuple[int, int]](), [0]
+        independent, reduced, changes = list[int](), list[tuple[int, int]](), [0]
         for place, row in enumerate(rows):
             key, subset = int.from_bytes(row.tobytes()), 0
             for earlier, its_subset in reduced:
