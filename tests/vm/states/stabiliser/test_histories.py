@@ -22,7 +22,7 @@ def _take(pair, rng):
 
 
 def history(seed, jit, keeps_phase, rounds=12):
-    """Checks a copy after each round, so that the factor itself is never settled. Gives all that it drew and counted."""
+    """Checks a copy after each round, so that the factor itself is never settled. Gives its draws and counts."""
     rng, trace = np.random.default_rng(seed), []
     pair = Pair.new(subject(jit, keeps_phase), int(rng.integers(2, 7)))
     for _ in range(rounds):

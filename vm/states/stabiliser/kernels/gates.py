@@ -52,6 +52,9 @@ _ANGLE_ROUNDING = int(4 * _ROUNDING / math.tau * TURN)
 # How many rows back a rotation looks for one to merge with, and how many are queued between reviews.
 _REACH = 4096
 
+# Of a step: its phase, the angles of its three gates in order, and the axis of the middle one.
+Angles = tuple[int, int, int, int, int]
+
 
 @inlined
 def _snapped(angle: int) -> int:
@@ -71,8 +74,7 @@ def _angle_of(real: float, imaginary: float) -> int:
 
 
 @portable
-def _euler_angles(matrices: Array, at: int) -> tuple[int, int, int, int, int]:
-    """The phase, the angles in the order of their gates, and the axis of the middle one."""
+def _euler_angles(matrices: Array, at: int) -> Angles:
     kept = matrices[at] * matrices[at] + matrices[at + 1] * matrices[at + 1]
     moved = matrices[at + 4] * matrices[at + 4] + matrices[at + 5] * matrices[at + 5]
     if moved <= _ROUNDING * _ROUNDING:
@@ -214,14 +216,23 @@ def _apply_phase(table: Array, angle: int, controls: Array, count: int, other: i
 
 
 @inlined
-def _angles_of_step(rows: Array, matrices: Array, step: int) -> tuple[int, int, int, int, int]:
+def _apply_clifford_step(table: Array, angles: Angles, count: int, control: int, wire: int) -> None:
+    if angles[0]:
+        _apply_clifford(table, angles[0], count, -1, control, Z_AXIS)
+    for angle, axis in (angles[1], Z_AXIS), (angles[2], angles[4]), (angles[3], Z_AXIS):
+        if angle:
+            _apply_clifford(table, angle, count + 1, control, wire, axis)
+
+
+@inlined
+def _angles_of_step(rows: Array, matrices: Array, step: int) -> Angles:
     if rows[step * ROW_WORDS + KIND] in (NOT, SWAP):
         return 0, 0, HALF, 0, X_AXIS
     return _euler_angles(matrices, step * MATRIX_REALS)
 
 
 @inlined
-def _most_rows(rows: Array, step: int, angles: tuple[int, int, int, int, int]) -> int:
+def _most_rows(rows: Array, step: int, angles: Angles) -> int:
     """That a step can add to the queue."""
     count = rows[step * ROW_WORDS + CONTROL_COUNT]
     wires = count + 1 + (rows[step * ROW_WORDS + KIND] == SWAP)
@@ -267,6 +278,9 @@ def apply_steps(table: Array, rows: Array, controls: Array, matrices: Array, all
         table[CURSOR] = step + 1
         if other >= 0 and not count:
             apply_swap(table, wire, other)
+            continue
+        if not most and other < 0 and count < 2:
+            _apply_clifford_step(table, angles, count, own[0] if count else -1, wire)
             continue
         if other >= 0:
             apply_controlled(table, wire, other, X_AXIS)

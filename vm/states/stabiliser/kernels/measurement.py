@@ -31,6 +31,7 @@ from .tableau import X_AXIS, apply_pauli, toss
 def take_wires(table: Array, reals: Array, wires: Array, bits: Array, uniforms: Array, probability: Array) -> int:
     """Goes on from CURSOR, and multiplies `probability[0]`. The bits are given if there are no uniforms."""
     pause, is_drawn = table[WORK] + table[PHASE_WORK] + WORK_BETWEEN_POLLS, len(uniforms) > 0
+    copied_word = -1
     for place in range(table[CURSOR], len(wires)):
         table[CURSOR] = place
         row = z_row(table, wires[place])
@@ -55,10 +56,12 @@ def take_wires(table: Array, reals: Array, wires: Array, bits: Array, uniforms: 
             return IMPOSSIBLE
         probability[0] *= mass / (zero + one)
         if column >= 0:
-            toss(table, wires[place], column, bit)
+            toss(table, wires[place], column, bit, column >> 6 == copied_word)
+            copied_word = column >> 6
             table[IS_STALE] |= table[DUE_ROWS] > 0
         elif x | z:
             collapse(table, reals, (x, z, power + 2 * bit & 3), mass)
+            copied_word = -1
         if bit:
             apply_pauli(table, wires[place], X_AXIS)
     return DONE

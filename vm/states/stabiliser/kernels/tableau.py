@@ -6,7 +6,7 @@ too. The Pauli frame is the rows' signs: a Pauli on either side of C changes not
 
 from __future__ import annotations
 
-from ....jit.dialect import Array, inlined, portable
+from ....jit.dialect import Array, inlined, one_bit, portable
 from .anchor import add_phase, follow_turn
 from .layout import (
     BITS,
@@ -28,6 +28,7 @@ from .layout import (
     spare_row,
     stride,
     turned_wires,
+    wire_list,
     x_row,
     z_row,
 )
@@ -35,6 +36,8 @@ from .paulis import anticommute, assign, clear, exchange, multiply, scale, span_
 
 # Bit 0 is for an X and bit 1 for a Z.
 X_AXIS, Z_AXIS, Y_AXIS = 1, 2, 3
+# So many rows are passed over at once, if none has a bit.
+_GROUP = 64
 
 
 @portable
@@ -131,25 +134,37 @@ def turn_columns(table: Array, generator: int, queue_from: int) -> None:
 
 
 @portable
-def toss(table: Array, wire: int, column: int, bit: int) -> None:
+def toss(table: Array, wire: int, column: int, bit: int, is_copied: bool) -> None:
     """Gives this bit to a wire whose Z row has an X on this dormant column, and commutes with the queue.
 
     It is `turn_columns` by the signed row times the column's Z. What anticommutes with the row is known beforehand.
+    The scratch gets a copy of the column's word in each row, which later tosses on that word scan much faster.
     """
-    generator, partner = spare_row(table, 0), x_row(table, wire)
+    generator, step, word, mask = spare_row(table, 0), stride(table), BITS + (column >> 6), one_bit(column & 63)
     assign(table, generator, z_row(table, wire))
     flip_bit(table, z_half(table, generator), column)
     scale(table, generator, 2 * bit)
     if table[KEEPS_PHASE]:
         follow_turn(table, generator)
-    step, word, shift, products = stride(table), BITS + (column >> 6), column & 63, 0
-    for part in range(2):
-        first, last = stretch_of(table, part, table[QUEUE])
-        for row in range(first, last, step):
-            if table[row + word] >> shift & 1 != (row == partner):
-                multiply(table, row, generator)
+    first, copies, count, products = x_row(table, 0), table[wire_list(table) :], 2 * table[WIDTH], 0
+    if table[KEEPS_PHASE] or not is_copied:
+        for number in range(count):
+            copies[number] = table[first + number * step + word]
+    copies[2 * wire] ^= mask
+    for group in range(0, count, _GROUP):
+        found, end = 0, min(group + _GROUP, count)
+        for number in range(group, end):
+            found |= copies[number]
+        for number in range(group, end if found & mask else group):
+            if copies[number] & mask:
+                multiply(table, first + number * step, generator)
+                copies[number] = table[first + number * step + word]
                 products += 1
-    table[WORK] += 2 * table[WIDTH] + products * row_work(table)
+    copies[2 * wire] = table[x_row(table, wire) + word]
+    for row in range(table[QUEUE], table[QUEUE_END], step):
+        if table[row + word] & mask:
+            multiply(table, row, generator)
+    table[WORK] += count + products * row_work(table)
 
 
 @portable

@@ -1,4 +1,4 @@
-"""`passes.rotate` on vectors of eight reals, with the same rounding. Only compiled code imports this."""
+"""The two hottest loops, on vectors and with the same results. Only compiled code imports this."""
 
 from __future__ import annotations
 
@@ -7,9 +7,11 @@ from typing import Any
 
 from llvmlite import ir
 
-from ....jit.dialect import Array, portable, stack_reals
-from ....jit.kinds import intrinsic
+from ....jit.dialect import Array, count_ones, portable, stack_reals
+from ....jit.kinds import INT, intrinsic
+from .layout import BITS, POWER, WORDS
 from .passes import radians, rotate, sign_of, top_bit, with_gap
+from .paulis import scale
 
 _LANES = 8
 _VECTOR, _ORDER = ir.VectorType(ir.DoubleType(), _LANES), ir.VectorType(ir.IntType(32), _LANES)
@@ -64,3 +66,44 @@ def rotate_vectors(reals: Array, flips: int, signs: int, angle: int, first: int,
         for one in range(2 * first, 2 * last, _LANES):
             signed = sine * sign_of(signs & one)
             _mix(reals, one, one, flips, lane_signs, cosine, signed, signed)
+
+
+@intrinsic(INT)
+def _multiply_words(builder: Any, table: Any, row: Any, left: Any, right: Any, words: Any) -> Any:
+    """Sets both halves of a row from these places on, and gives a word with the parity of the crossings."""
+    word, place, crossings = words.type, words.type(0), words.type(0)
+    for lanes in 4, 1:
+        vector = ir.VectorType(word, lanes)
+        entry, test = builder.block, builder.append_basic_block()
+        body, after = builder.append_basic_block(), builder.append_basic_block()
+        builder.branch(test)
+        builder.position_at_end(test)
+        index, found = builder.phi(word), builder.phi(vector)
+        following = builder.add(index, word(lanes))
+        builder.cbranch(builder.icmp_signed("<=", following, words), body, after)
+
+        builder.position_at_end(body)
+        starts = [
+            builder.add(start, half) for start in (left, right, row) for half in (index, builder.add(index, words))
+        ]
+        pointers = [builder.bitcast(builder.gep(table, [start]), vector.as_pointer()) for start in starts]
+        left_x, left_z, right_x, right_z = (builder.load(pointer, align=8) for pointer in pointers[:4])
+        builder.store(builder.xor(left_x, right_x), pointers[4], align=8)
+        builder.store(builder.xor(left_z, right_z), pointers[5], align=8)
+        more = builder.xor(found, builder.and_(left_z, right_x))
+        builder.branch(test)
+        for phi, first, later in (index, place, following), (found, vector(None), more):
+            phi.add_incoming(first, entry)
+            phi.add_incoming(later, body)
+
+        builder.position_at_end(after)
+        place = index
+        for lane in range(lanes):
+            crossings = builder.xor(crossings, builder.extract_element(found, word(lane)))
+    return crossings
+
+
+@portable
+def set_product_of_vectors(table: Array, row: int, left: int, right: int) -> None:
+    crossings = _multiply_words(table, row + BITS, left + BITS, right + BITS, table[WORDS])
+    scale(table, row, table[left + right - row + POWER] + 2 * count_ones(crossings))
