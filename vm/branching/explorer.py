@@ -17,13 +17,15 @@ from ..diagnostics.errors import LimitError
 from ..machine.choices import Choice, Decision
 from ..machine.core import layout as at
 from ..machine.machine import Machine
-from ..states.bits import bits_of, gather
+from ..states.bits import bits_of
+from ..states.keys import gathered, number_of
 from ..states.state import State
 from .agenda import Agenda, Item
-from .final_measurements import BYTES_PER_ROW, Basis, Spread, Tails, follow_tails, read_off, returned_qubits
-from .graph import Branch, End, Ends, Fork, Graph
+from .final_measurements import Basis, Spread, TailRunner, Tails, read_off
+from .graph import Branch, End, Ends, Fork, Graph, sure_outcome
+from .returned import returned
 from .state_keys import Keys
-from .tally import Tally, Totals, Weight, grouped
+from .tally import Tally, Totals, Weight, grouped_rows
 
 FIRST_SLICE = 1 << 16
 _FIRST_QUOTA = 1 << 14
@@ -34,6 +36,8 @@ _SECONDS_BETWEEN_REPORTS = 0.1
 _BREADTH_BYTES = 1 << 29
 _TAIL_QUBITS = 5
 _TABLE_BITS = 16
+# Later measurements of more bits than this are tabulated with the first only if they have few outcomes.
+_DENSE_BITS = 22
 
 
 class Explorer:
@@ -182,7 +186,7 @@ class Explorer:
         self.followed += 1
         self.enter(branch)
         start = machine.counters[at.STEPS]
-        status = machine.advance(most_steps, asking=branch.seed is None)
+        status = machine.advance(most_steps, asking=branch.seed is None, foresee=sure_outcome)
         steps = machine.counters[at.STEPS] - start
         if status == at.OUT_OF_STEPS:
             branch.paused = machine.snapshot()
@@ -216,7 +220,7 @@ class Explorer:
         fork = Fork(origin, machine, choice, steps, is_merged=key is not None)
         may_be_final = fork.width >= _TAIL_QUBITS and fork.address not in self.midway
         if may_be_final:
-            fork.returned = returned_qubits(machine)
+            fork.returned = returned(machine)
         self.graph.keep(fork)
         if key is not None:
             self._forks[key] = fork
@@ -252,47 +256,64 @@ class Explorer:
         self.graph.go_to(fork)
         basis, budget = self.basis(fork), self.machine.budget
         state = self.machine.registers.to_read(basis.register)
+        measured, size = basis.mask(fork.choice.qubits), basis.bytes_per_row
 
         def spread(mask: int) -> tuple[np.ndarray, np.ndarray]:
-            budget.make_room(min(BYTES_PER_ROW << mask.bit_count(), budget.limit // 2))
-            try:
-                return self.marginal(basis, state, mask, most=(budget.limit - budget.used) // BYTES_PER_ROW)
-            except MemoryError:
-                raise self.machine.placed(faults.TOO_MANY_OUTCOMES.error(None)) from None
+            is_optional = state.pays_by_qubit and mask != measured and mask.bit_count() > _DENSE_BITS
+            budget.make_room(min(size << (_TABLE_BITS if is_optional else mask.bit_count()), budget.limit // 2))
+            most = (budget.limit - budget.used) // size
+            return self.marginal(basis, state, mask, min(most, 1 << _TABLE_BITS) if is_optional else most)
 
-        if fork.address in self.midway:
-            mask = basis.mask(fork.choice.qubits)
-            indices, probabilities = spread(mask)
-            self._tabulate_plainly(fork, gather(indices, bits_of(mask)).tolist(), probabilities.tolist())
-        else:
-            tails = self.tails(fork, basis, spread, _TABLE_BITS)
-            fork.ends, decided = self.sort_out(fork, basis, tails)
-            self.branch_out(fork, list(decided), list(decided.values()))
-            self.graph.release(fork)
+        try:
+            if fork.address in self.midway:
+                indices, probabilities = spread(measured)
+                self._tabulate_plainly(fork, gathered(indices, bits_of(measured)).tolist(), probabilities.tolist())
+                return
+            if state.pays_by_qubit and not fork.returned:
+                tails = self._looked_at(fork, self.runner(fork, basis), spread)
+            else:
+                tails = self.tails(fork, basis, spread, _TABLE_BITS)
+        except MemoryError:
+            raise self.machine.placed(faults.TOO_MANY_OUTCOMES.error(None)) from None
+        fork.ends, decided = self.sort_out(fork, basis, tails)
+        self.branch_out(fork, list(decided), list(decided.values()))
+        self.graph.release(fork)
+
+    def _looked_at(self, fork: Fork, runner: TailRunner, spread: Spread) -> Tails:
+        """Where later measurements have too many outcomes, each makes forks of its own, which may merge."""
+        try:
+            if (mask := runner.probe(spread)) != runner.measured:
+                return runner.within(mask, spread)
+        except MemoryError:
+            self.midway.add(fork.address)
+        return runner.within(runner.measured, spread)
+
+    def runner(self, fork: Fork, basis: Basis) -> TailRunner:
+        """The machine is at `fork`."""
+        return TailRunner(self.machine, fork.saved or self.graph.keep(fork), basis, basis.mask(fork.choice.qubits))
 
     def tails(self, fork: Fork, basis: Basis, spread: Spread, free_bits: int) -> Tails:
         """The machine is at `fork`."""
-        mask = basis.mask(fork.choice.qubits)
         if fork.returned:
-            return read_off(basis.bits(fork.returned[::-1]), mask, spread)
-        return follow_tails(self.machine, fork.saved or self.graph.keep(fork), basis, mask, spread, free_bits)
+            return read_off(fork.returned, basis, basis.mask(fork.choice.qubits), spread)
+        return self.runner(fork, basis).follow(spread, free_bits)
 
     def sort_out(self, fork: Fork, basis: Basis, tails: Tails) -> tuple[Ends, dict[Decision, Weight]]:
         """The results of the tails that ended, with their weights; and the weight of each decision for the others."""
         is_open = tails.results == at.NOTHING
         if not is_open.any():
             return (tails.results, tails.weights), {}
-        measured = basis.mask(fork.choice.qubits)
-        if is_open.all() and np.all(tails.observed == measured):
+        measured = basis.key(basis.mask(fork.choice.qubits))
+        masks, indices = tails.observed[is_open] | measured, tails.indices[is_open]
+        if is_open.all() and np.all(masks == measured):
             self.midway.add(fork.address)
         weights: dict[Decision, Weight] = {}
-        for observed in np.unique(tails.observed[is_open]).tolist():
-            rows, mask = is_open & (tails.observed == observed), observed | measured
-            outcomes, sums, _ = grouped(gather(tails.indices[rows], bits_of(mask)), tails.weights[rows])
-            qubits = basis.qubits_of(mask)
+        for key in masks[grouped_rows(masks)[1]]:
+            rows, mask = (masks == key).all(axis=1), number_of(key)
+            sums, firsts = grouped_rows(indices[rows] & key, tails.weights[is_open][rows])
+            outcomes, qubits = gathered(indices[rows][firsts], bits_of(mask)), basis.qubits_of(mask)
             for outcome, weight in zip(outcomes.tolist(), sums.tolist(), strict=True):
-                decision = Decision(outcome, basis.register, qubits)
-                weights[decision] = weights.get(decision, 0) + weight
+                weights[Decision(outcome, basis.register, qubits)] = weight
         return (tails.results[~is_open], tails.weights[~is_open]), weights
 
 

@@ -13,20 +13,26 @@ import numpy as np
 from ..bytecode import opcodes as op
 from ..machine.core import layout as at
 from ..machine.machine import Machine
-from ..machine.storage.snapshot import Snapshot
-from ..states.bits import WORD_BITS, bits_of, gather, outcome_type, scatter
+from ..machine.slow_paths import is_light_arithmetic
+from ..machine.storage.snapshot import Snapshot, with_bits
+from ..states.bits import bits_of
+from ..states.keys import key_of, keys_of, number_of, scattered, words_for
 from ..states.state import Qubits, State
 from .batches import Batch
+from .returned import Returned
+from .tally import with_big_nats
 
 # A longer tail becomes a branch of its own, which takes turns with the others.
 _TAIL_STEPS = 1 << 16
-_PLAIN_STEPS = 32
-_LOOKUP_BITS = 12
-BYTES_PER_ROW = 56
 _PLAIN_SECONDS_PER_ROW = 1e-4
 _ALWAYS_SERVED = (at.OUT_OF_FUEL, at.NEEDS_STACK, at.NEEDS_HEAP, at.NEEDS_WALK, at.NEEDS_ROOM)
 
-# For a mask: a basis index for each setting of its bits that has weight, and that weight.
+PROBES = 1 << 10
+_CAREFUL_ROUNDS, _PROBING_ROUNDS = 4, 8
+# What probes take for the bits that are not drawn yet, as a word of a key: zeros, ones, and some of each.
+_GUESSES = np.array([0, at.SMALL - 1, 0x1B56C4E9_72A5D38E]).reshape(-1, 1, 1)
+
+# For a mask: a basis index for each setting of its bits that has weight, as keys, and that weight.
 Spread = Callable[[int], tuple[np.ndarray, np.ndarray]]
 
 
@@ -36,38 +42,44 @@ class Basis(NamedTuple):
     register: int
     qubits: range
 
+    @property
+    def bytes_per_row(self) -> int:
+        """Of a table of tails."""
+        words = words_for(len(self.qubits))
+        return 56 if words == 1 else 100 + 40 * words
+
     def bits(self, qubits: Qubits) -> list[int]:
         return [self.qubits.stop - 1 - qubit for qubit in qubits]
 
     def mask(self, qubits: Qubits) -> int:
+        if len(qubits) == len(self.qubits):
+            return (1 << len(qubits)) - 1
         return sum([1 << bit for bit in self.bits(qubits)])
 
+    def key(self, mask: int) -> np.ndarray:
+        return key_of(mask, len(self.qubits))
+
     def qubits_of(self, mask: int) -> tuple[int, ...]:
-        return tuple(self.bits(bits_of(mask)[::-1]))
+        return tuple(self.qubits if mask.bit_count() == len(self.qubits) else self.bits(bits_of(mask)[::-1]))
 
     def marginal(self, state: State, mask: int, most: int | None = None) -> tuple[np.ndarray, np.ndarray]:
         return self.indexed(mask, *state.marginal(self.qubits_of(mask), most))
 
     def indexed(self, mask: int, outcomes: np.ndarray, probabilities: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        indices = scatter(outcomes, bits_of(mask)) if mask & mask + 1 else outcomes
-        return indices.astype(outcome_type(len(self.qubits)), copy=False), probabilities
+        return self.placed(mask, keys_of(outcomes, mask.bit_count())), probabilities
 
-    def as_words(self, indices: np.ndarray) -> np.ndarray:
-        """A row for each index, as a batch takes it."""
-        if indices.dtype != object:
-            return np.ascontiguousarray(indices, np.int64).reshape(-1, 1)
-        lows = range(0, len(self.qubits), WORD_BITS)
-        return np.stack([gather(indices, range(low, low + WORD_BITS)) for low in lows], axis=1)
-
-
-def _from_words(rows: np.ndarray) -> np.ndarray:
-    if rows.shape[1] == 1:
-        return rows[:, 0]
-    return np.sum([column.astype(object) << WORD_BITS * place for place, column in enumerate(rows.T)], axis=0)
+    def placed(self, mask: int, outcomes: np.ndarray) -> np.ndarray:
+        """The indices that have these keys under the mask."""
+        if not mask & mask + 1 and outcomes.shape[1] == words_for(len(self.qubits)):
+            return outcomes
+        return scattered(outcomes, bits_of(mask), len(self.qubits))
 
 
 class Tails(NamedTuple):
-    """Each row's result, or NOTHING if it must go on from the state in which its `observed` bits have collapsed."""
+    """Each row's result, or NOTHING if it must go on from the state in which its `observed` bits have collapsed.
+
+    Results are as `Totals.add_words` takes them, and `indices` and `observed` are keys.
+    """
 
     indices: np.ndarray
     weights: np.ndarray
@@ -75,80 +87,90 @@ class Tails(NamedTuple):
     observed: np.ndarray
 
 
-def follow_tails(machine: Machine, saved: Snapshot, basis: Basis, mask: int, spread: Spread, free_bits: int) -> Tails:
-    """Runs one tail for each setting of the bits that tails look at, which are found by running them.
-
-    More than `free_bits` are taken on only if every tail looks at them all.
-    """
-    first = tails = _run(machine, saved, basis, mask, spread)
-    known = mask
-    while (seen := known | int(np.bitwise_or.reduce(tails.observed))) != known:
-        if seen.bit_count() > free_bits and np.any(tails.observed != seen):
-            first.results[first.observed != mask] = at.NOTHING
-            first.observed[:] = mask
-            return first
-        known = seen
-        tails = _run(machine, saved, basis, known, spread)
-    return tails
-
-
-def _run(machine: Machine, saved: Snapshot, basis: Basis, mask: int, spread: Spread) -> Tails:
-    def declines(status: int) -> bool:
-        if status in _ALWAYS_SERVED:
-            return False
-        # Past a bit outside the mask this may be a run that cannot happen, so it may neither warn nor do much.
-        if int(_from_words(batch.observed[machine.counters[at.BATCH_NEXT], None])[0]) & ~mask:
-            return True
-        opcode, _, size, *_ = machine.instruction()
-        return opcode == op.NEW_REGISTER and machine.slot(size) > machine.registers.method.resident_qubits
-
+def read_off(returned: Returned, basis: Basis, mask: int, spread: Spread) -> Tails:
+    """The tails of a measurement that only gives the result, with no need to run them."""
     indices, weights = spread(mask)
-    machine.memory.expect(len(indices) * _PLAIN_SECONDS_PER_ROW)
-    with machine.budget.room_for(len(indices) * BYTES_PER_ROW, what=f"a table of {len(indices)} outcomes"):
-        batch = Batch(machine, saved.words, saved.stack_words, basis.as_words(indices))
-    batch.run(sampled=basis.register, last_step=int(saved.words[at.STEPS]) + _TAIL_STEPS, declines=declines)
-    machine.heap.pin(batch.results)
-    return Tails(indices, weights, batch.results, _from_words(batch.observed))
+    results = returned.values(indices, basis.qubits.stop - 1 - returned.qubits)
+    return Tails(indices, weights, results, np.broadcast_to(basis.key(mask), indices.shape))
 
 
-def returned_qubits(machine: Machine) -> list[int] | None:
-    """At a choice whose outcome is only handed back as the result: its qubits, the most significant first."""
-    counters, code, stack = machine.counters, machine.bytecode.code, machine.memory.words(at.STACK)
-    address, frame = counters[at.PC], counters[at.FP]
-    holders = {frame + machine.instruction()[1]}
-    most = machine.options.max_steps
-    is_small_nat = machine.bytecode.signature.result == "Nat" and counters[at.SELECTED_COUNT] <= at.SMALL_BITS
-    is_part = counters[at.SELECTED_FIRST] or counters[at.SELECTED_LATER]
-    if is_part or not is_small_nat or (most is not None and counters[at.STEPS] + _PLAIN_STEPS >= most):
-        return None
-    address += 1
-    for _ in range(_PLAIN_STEPS - 1):
-        opcode, a, b = code[address, :3].tolist()
-        address += 1
-        if opcode == op.MOVE:
-            (holders.add if frame + b in holders else holders.discard)(frame + a)
-        elif opcode == op.JUMP:
-            address = a
-        elif opcode == op.HALT and frame + a in holders:
-            return machine.selected_qubits()
-        elif opcode == op.RETURN and frame + a in holders:
-            holders = {frame}
-            frame, address = frame - (stack[frame] >> at.LINK_SHIFT), stack[frame] & at.LINK_ADDRESS
-            if not (0 <= frame <= counters[at.FP] and address < len(code)):
+class TailRunner(NamedTuple):
+    """Runs tails from `saved`, which is at a measurement of the bits `measured`."""
+
+    machine: Machine
+    saved: Snapshot
+    basis: Basis
+    measured: int
+
+    def follow(self, spread: Spread, free_bits: int) -> Tails:
+        """Runs one tail for each setting of the bits that tails look at, which are found by running them.
+
+        More than `free_bits` are taken on only if every tail looks at them all.
+        """
+        known = self.measured
+        first = tails = self._run(*spread(known), known)
+        while (seen := known | _union(tails.observed)) != known:
+            if seen.bit_count() > free_bits and np.any(tails.observed != self.basis.key(seen)):
+                measured = self.basis.key(self.measured)
+                first.results[(first.observed != measured).any(axis=1)] = at.NOTHING
+                first.observed[:] = measured
+                return first
+            known = seen
+            tails = self._run(*spread(known), known)
+        return tails
+
+    def within(self, mask: int, spread: Spread) -> Tails:
+        """Runs one tail for each setting of the mask's bits. It stops before it would look at any other."""
+        return self._run(*spread(mask), mask, withholds=True)
+
+    def probe(self, spread: Spread) -> int:
+        """The bits that most tails look at, found without asking for others, which may be very costly.
+
+        Each probe runs with several guesses at the bits that it lacks. What it looks at under all of them is taken on.
+        """
+        known, indices = 0, self.basis.key(0).reshape(1, -1)
+        whole = (1 << len(self.basis.qubits)) - 1
+        for done in range(_PROBING_ROUNDS if self.measured != whole else 0):
+            guessed = (indices | _GUESSES & self.basis.key(whole & ~known)).reshape(-1, indices.shape[1])
+            observed = self._batch(guessed, known).observed.reshape(len(_GUESSES), *indices.shape)
+            sure, possible = known | _union(np.bitwise_and.reduce(observed)), known | _union(observed)
+            # Where each outcome decides whether another is measured, care would take a round for each.
+            known = self.measured | (sure if done < _CAREFUL_ROUNDS else possible)
+            if sure == possible:
                 break
-        elif opcode not in (op.FREE_REGISTER, op.FREE_ARRAY):
-            break
-    return None
+            indices, weights = spread(known)
+            indices = indices[np.argsort(-weights, kind="stable")[:PROBES]]
+        return known | self.measured
+
+    def _run(self, indices: np.ndarray, weights: np.ndarray, mask: int, *, withholds: bool = False) -> Tails:
+        batch = self._batch(indices, mask, withholds=withholds)
+        if (results := with_big_nats(self.machine, batch.results)) is batch.results:
+            self.machine.heap.pin(results)
+        return Tails(indices, weights, results, batch.observed)
+
+    def _batch(self, indices: np.ndarray, mask: int, *, withholds: bool = False) -> Batch:
+        """Only the bits of the mask are true."""
+        machine, saved, basis = self.machine, self.saved, self.basis
+
+        def declines(status: int) -> bool:
+            if status in _ALWAYS_SERVED or (status == at.SLOW and is_light_arithmetic(machine)):
+                return False
+            # Past a bit outside the mask this may be a run that cannot happen, so it may neither warn nor do much.
+            if number_of(batch.observed[machine.counters[at.BATCH_NEXT]]) & ~mask:
+                return True
+            opcode, _, size, *_ = machine.instruction()
+            return opcode == op.NEW_REGISTER and machine.slot(size) > machine.registers.method.resident_qubits
+
+        bits = np.zeros(len(basis.qubits), np.int64)
+        if withholds:
+            bits[::-1][bits_of((1 << len(bits)) - 1 & ~mask)] = at.NOTHING
+        machine.memory.expect(len(indices) * _PLAIN_SECONDS_PER_ROW)
+        with machine.budget.room_for(len(indices) * basis.bytes_per_row, what=f"a table of {len(indices)} outcomes"):
+            image = with_bits(saved, basis.register, bits)
+            batch = Batch(machine, image, saved.stack_words, np.ascontiguousarray(indices, np.int64))
+        batch.run(sampled=basis.register, last_step=int(saved.words[at.STEPS]) + _TAIL_STEPS, declines=declines)
+        return batch
 
 
-def read_off(bits: list[int], mask: int, spread: Spread) -> Tails:
-    """The tails of such a choice, with no need to run them."""
-    indices, weights = spread(mask)
-    is_one_run = bits == list(range(bits[0], bits[0] + len(bits)))
-    if is_one_run or len(indices) < 1 << _LOOKUP_BITS or indices.dtype == object:
-        results = gather(indices, bits)
-    else:
-        results = np.zeros_like(indices)
-        for low in range(0, mask.bit_length(), _LOOKUP_BITS):
-            results |= gather(np.arange(1 << _LOOKUP_BITS) << low, bits)[indices >> low & (1 << _LOOKUP_BITS) - 1]
-    return Tails(indices, weights, results, np.broadcast_to(np.array(mask, indices.dtype), len(indices)))
+def _union(keys: np.ndarray) -> int:
+    return number_of(np.bitwise_or.reduce(keys.reshape(-1, keys.shape[-1])))

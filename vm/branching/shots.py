@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from contextlib import suppress
 
 import numpy as np
 
@@ -11,20 +12,23 @@ from ..machine.choices import Decision
 from ..machine.core import layout as at
 from ..machine.machine import UNLIMITED, Machine
 from ..machine.storage.copy_on_write import whole_bytes
-from ..states.bits import gather
-from ..states.keys import numbers_of
+from ..states.keys import words_for
+from ..states.state import State
 from .explorer import FIRST_SLICE, Explorer
-from .final_measurements import returned_qubits
-from .graph import Branch, Fork
+from .final_measurements import PROBES, Basis, Spread, Tails
+from .graph import Branch, Fork, sure_outcome
 from .independent_shots import Job, Leftover, fits_a_job, run_jobs
+from .returned import Returned, returned
 from .shot_queue import ShotQueue
-from .tally import Totals, grouped
+from .tally import Totals, grouped_rows
 
 Runner = Callable[[Machine, list[Job], Totals], Leftover]
 
 _MERGED_BYTES = 1 << 20
 _NARROW_BITS = 4
 _SAMPLES_AT_ONCE, _SAMPLES_AT_A_TIME = 1 << 12, 1 << 22
+_WIDE_WORDS_AT_A_TIME = 1 << 17
+_FEW_OUTCOMES, _TOO_MANY_TO_DRAW = 1 << 16, 1 << 28
 
 # Following a branch in Python costs about as much as this many steps of the compiled loop.
 _STEPS_PER_BRANCH = 8000
@@ -50,23 +54,26 @@ class Shots(Explorer):
         """Most short programs make one choice, and give its outcome. That needs no graph."""
         machine = self.machine
         if self.whole <= _SAMPLES_AT_ONCE:
-            is_at_choice = machine.advance(asking=True) == at.AT_CHOICE
-            if is_at_choice and machine.instruction()[0] in op.MEASUREMENTS and (qubits := returned_qubits(machine)):
-                self._give_outcomes(qubits)
+            status = machine.advance(asking=True, foresee=sure_outcome)
+            if status == at.HALTED:
+                self.totals.add(machine.result(), self.whole)
+                return
+            if status == at.AT_CHOICE and machine.instruction()[0] in op.MEASUREMENTS and (result := returned(machine)):
+                self._give_outcomes(result, self.whole)
                 return
             root.paused = machine.snapshot()
         super().begin(root)
 
-    def _give_outcomes(self, qubits: list[int]) -> None:
-        machine, rising = self.machine, sorted(qubits)
-        if len(qubits) <= _NARROW_BITS and (weights := machine.choice().weights) is not None:
-            values = np.repeat(weights[0], self._multinomial(np.array(weights[1]), self.whole, "double"))
+    def _give_outcomes(self, result: Returned, shots: int) -> None:
+        machine, rising = self.machine, np.sort(result.qubits)
+        bits = len(rising) - 1 - rising.searchsorted(result.qubits)
+        if len(rising) <= _NARROW_BITS and (weights := machine.choice().weights) is not None:
+            keys = np.repeat(weights[0], self._multinomial(np.array(weights[1]), shots, "double")).reshape(-1, 1)
         else:
             state = machine.registers.to_read(machine.counters[at.SELECTED_REGISTER])
-            values = numbers_of(state.sample(rising, self.whole, self._random))
-        if qubits != rising:
-            values = gather(values, [len(qubits) - 1 - rising.index(qubit) for qubit in reversed(qubits)])
-        self.totals.add_words(machine, values)
+            keys = state.sample(rising.tolist(), shots, self._random)
+        counts, firsts = grouped_rows(keys)
+        self.totals.add_words(machine, result.values(keys[firsts], bits), counts)
 
     def merges(self) -> bool:
         return whole_bytes(self.machine.registers.shares) <= _MERGED_BYTES
@@ -74,7 +81,7 @@ class Shots(Explorer):
     def divide(self, fork: Fork, weight: int) -> None:
         if fork.shares is None:
             is_narrow = fork.address in self.midway and len(fork.choice.qubits) <= _NARROW_BITS
-            if not is_narrow and weight <= max(_SAMPLES_AT_A_TIME, 1 << fork.width):
+            if not is_narrow and (weight <= _SAMPLES_AT_A_TIME or not self._has_fewer_outcomes(fork, weight)):
                 self._sample(fork, weight)
                 return
             self.tabulate(fork)
@@ -91,6 +98,16 @@ class Shots(Explorer):
             if count:
                 self.give(branch, count)
 
+    def _has_fewer_outcomes(self, fork: Fork, shots: int) -> bool:
+        if shots > 1 << fork.width:
+            return True
+        self.graph.go_to(fork)
+        state = self.machine.registers.to_read(self.basis(fork).register)
+        if state.pays_by_qubit and (fork.returned or shots > _TOO_MANY_TO_DRAW):
+            with suppress(MemoryError):
+                return len(state.marginal(fork.choice.qubits, _FEW_OUTCOMES)[0]) <= _FEW_OUTCOMES
+        return False
+
     def _multinomial(self, probabilities: np.ndarray, shots: int, precision: str) -> np.ndarray:
         dropped = _DROPPED_BITS[precision]
         probabilities = ((probabilities.view(np.int64) + (1 << dropped - 1)) >> dropped << dropped).view(np.float64)
@@ -101,19 +118,15 @@ class Shots(Explorer):
         return counts
 
     def _sample(self, fork: Fork, shots: int) -> None:
-        """Draws whole basis indices in one pass. Bits that a shot does not go on to measure are forgotten."""
+        """Draws basis indices in one pass. Bits that a shot does not go on to measure are forgotten."""
         made: dict[Decision, Branch] = {}
-        for start in range(0, shots, _SAMPLES_AT_A_TIME):
+        words = words_for(fork.width)
+        step = min(_SAMPLES_AT_A_TIME, _WIDE_WORDS_AT_A_TIME // words + 1) if words > 1 else _SAMPLES_AT_A_TIME
+        for start in range(0, shots, step):
+            self.report()
             self.graph.go_to(fork)
             basis = self.basis(fork)
-            state = self.machine.registers.to_read(basis.register)
-            indices = numbers_of(state.sample(basis.qubits, min(_SAMPLES_AT_A_TIME, shots - start), self._random))
-
-            def spread(mask: int, indices: np.ndarray = indices) -> tuple[np.ndarray, np.ndarray]:
-                _, counts, firsts = grouped(indices & mask)
-                return indices[firsts], counts
-
-            ends, counts = self.sort_out(fork, basis, self.tails(fork, basis, spread, fork.width))
+            ends, counts = self.sort_out(fork, basis, self._sampled_tails(fork, basis, min(step, shots - start)))
             if len(ends[0]):
                 self.totals.add_words(self.machine, *ends)
             if new := [decision for decision in counts if decision not in made]:
@@ -121,6 +134,34 @@ class Shots(Explorer):
             for decision, count in counts.items():
                 self.give(made[decision], count)
         self.graph.release(fork)
+
+    def _sampled_tails(self, fork: Fork, basis: Basis, shots: int) -> Tails:
+        state = self.machine.registers.to_read(basis.register)
+        if fork.returned:
+            return self.tails(fork, basis, self._drawing(basis, state, shots), fork.width)
+        if state.pays_by_qubit:
+            # The draws that count have no say in which bits are drawn, or else they would be biased.
+            runner = self.runner(fork, basis)
+            is_midway = fork.address in self.midway
+            mask = runner.measured if is_midway else runner.probe(self._drawing(basis, state, min(shots, PROBES)))
+            return runner.within(mask, self._drawing(basis, state, shots))
+        indices = state.sample(basis.qubits, shots, self._random)
+
+        def spread(mask: int) -> tuple[np.ndarray, np.ndarray]:
+            counts, firsts = grouped_rows(indices & basis.key(mask))
+            return indices[firsts], counts
+
+        return self.tails(fork, basis, spread, fork.width)
+
+    def _drawing(self, basis: Basis, state: State, shots: int) -> Spread:
+        """Each call makes new draws, of the mask's bits alone."""
+
+        def spread(mask: int) -> tuple[np.ndarray, np.ndarray]:
+            outcomes = state.sample(basis.qubits_of(mask), shots, self._random)
+            counts, firsts = grouped_rows(outcomes)
+            return basis.placed(mask, outcomes[firsts]), counts
+
+        return spread
 
     def follow(self, branch: Branch) -> None:
         fork = branch.fork

@@ -17,6 +17,7 @@ from ..diagnostics.errors import Error, LimitError, RunError
 from ..options import Options
 from ..resources.budget import Budget
 from ..resources.limits import PENDING_ARGUMENTS
+from ..states.state import Qubits, State
 from . import speculation
 from .arguments import Columns, PythonFunction
 from .choices import Choice, Paused
@@ -30,6 +31,9 @@ from .traps import HANDLERS
 
 # Data fit their parameter's type. A tuple or list may be any sequence, an array, or `Columns` of one row.
 Argument = int | float | Node | Sequence[Any] | np.ndarray | Columns | PythonFunction | Persistent
+
+# Gives the outcome of a measurement that is to be no choice, since it has no other.
+Foresight = Callable[[State, Qubits], int | None]
 
 UNLIMITED = 1 << 62
 _PAUSES = (at.HALTED, at.OUT_OF_STEPS, at.AT_BREAKPOINT, at.AT_CHOICE, at.NEEDS_STATE)
@@ -79,12 +83,12 @@ class Machine(Execution):
         for keep in [take_back() for take_back in self._lent]:
             keep()
 
-    def advance(self, steps: int = UNLIMITED, *, asking: bool = False) -> int:
+    def advance(self, steps: int = UNLIMITED, *, asking: bool = False, foresee: Foresight | None = None) -> int:
         """Runs until HALTED, OUT_OF_STEPS, AT_BREAKPOINT or, if `asking`, AT_CHOICE."""
         counters, most = self.counters, self.options.max_steps or UNLIMITED
         counters[at.STEP_LIMIT] = min(most, counters[at.STEPS] + steps)
         counters[at.ASKING] = asking
-        status = self._status = self.serve(RUN)
+        status = self._status = self.serve(RUN, foresee=foresee)
         if status == at.OUT_OF_STEPS and counters[at.STEPS] >= most:
             raise self.step_limit()
         return at.AT_CHOICE if status == at.AT_MEASUREMENT else status
@@ -99,19 +103,22 @@ class Machine(Execution):
         """The one at which `advance` has just stopped."""
         return self.choice_at(self._status)
 
-    def serve(self, command: int, declines: Callable[[int], bool] | None = None) -> int:
+    def serve(
+        self, command: int, declines: Callable[[int], bool] | None = None, foresee: Foresight | None = None
+    ) -> int:
         """Runs the loop and does what it asks, until it pauses or asks for something that `declines` picks out."""
         counters, memory = self.counters, self.memory
         while True:
             counters[at.FUEL] = memory.fuel
             status = memory.perform(command)
             command = RUN
-            if status in _PAUSES or (status == at.AT_MEASUREMENT and counters[at.ASKING]):
-                return status
-            if declines and declines(status):
+            if status in _PAUSES or (declines and declines(status)):
                 return status
             try:
-                HANDLERS[status](self)
+                if status != at.AT_MEASUREMENT or not counters[at.ASKING]:
+                    HANDLERS[status](self)
+                elif not (foresee and self._pass_measurement(foresee)):
+                    return status
             except Paused as pause:
                 return pause.status
             except Damaged:
@@ -123,6 +130,14 @@ class Machine(Execution):
             if counters[at.SPECULATION_DEPTH] > 0:
                 self._watch.look(self)
             self.poll()
+
+    def _pass_measurement(self, foresee: Foresight) -> bool:
+        """The state is as a sure outcome would leave it already, so it is not changed, and need not be copied."""
+        host, qubits = self.counters[at.SELECTED_REGISTER], sorted(self.selected_qubits())
+        outcome = foresee(self.registers.to_read(host), qubits)
+        if outcome is not None:
+            self.registers.learn(host, qubits, outcome)
+        return outcome is not None
 
     def _recover(self, error: Error) -> None:
         if speculation.rescue(self):

@@ -18,19 +18,19 @@ from ..values import value_text
 from . import cluster_traps
 from .core import layout as at
 from .core import objects
-from .core.choices import conclude
 from .core.qubits import circuit_walk, gate_application
-from .core.qubits.measurement import flip, measured_bit
+from .core.qubits.measurement import flip
 from .dumps import dump_lines
 from .execution import Execution
 from .matrices import build_matrix, build_power
 from .storage.data_objects import items_of
 from .storage.heap import Damaged
-from .storage.tiers import count_big_number
+from .storage.tiers import big_number_opcodes, count_big_number
 
 # An opcode, its operands and its rescue address. A handler may give the address to go on at.
 Row = list[int]
 
+_LINEAR = ("bit", "popcount", "min", "max")
 _TABLES: dict[int, TableKind] = {op.ORACLE: "oracle", op.PHASE_ORACLE: "phase_oracle", op.PERMUTATION: "permutation"}
 
 
@@ -45,6 +45,13 @@ def execute(machine: Execution) -> None:
     counters[at.STEPS] += 1
     if machine.memory.is_compiled:
         count_big_number(row[0], machine.options.jit)
+
+
+def is_light_arithmetic(machine: Execution) -> bool:
+    """Whether the instruction at hand is work on big numbers that compiled code might do, or that costs as little."""
+    opcode = machine.instruction()[0]
+    primitive = op.OPCODES[opcode].primitive
+    return opcode in big_number_opcodes() or (primitive is not None and primitive.name in _LINEAR)
 
 
 def _compute(machine: Execution, row: Row) -> int | None:
@@ -75,22 +82,14 @@ def _new_register(machine: Execution, row: Row) -> None:
     machine.memory.words(at.STACK)[machine.counters[at.FP] + row[1]] = at.REGISTER + register
 
 
-def _measure_wide(machine: Execution, row: Row) -> None:
-    """Every qubit is known by now, but their value may be a big Nat."""
-    views = machine.memory.views
-    digits = [str(measured_bit(views, index)) for index in range(machine.counters[at.SELECTED_COUNT])]
-    conclude(views, machine.counters[at.FP] + row[1], machine.heap.word(int("".join(digits), 2)))
-
-
-def _flip_wide(machine: Execution, row: Row) -> None:
+def _flip_in_several_states(machine: Execution, row: Row) -> None:
     views, ones = machine.memory.views, machine.nat(row[1])
-    is_sampled = machine.counters[at.SAMPLED_REGISTER] != at.NOTHING
     for (index, qubit), digit in zip(
         reversed(list(enumerate(machine.selected_qubits()))), reversed(f"{ones:b}"), strict=False
     ):
         if digit == "1":
             host = qubit >> at.WIRE_BITS
-            if not is_sampled and gate_application.make_room(views, host, gate_application.NOT_WORDS) != at.GO_ON:
+            if gate_application.make_room(views, host, gate_application.NOT_WORDS) != at.GO_ON:
                 machine.registers.flush()
             flip(views, index)
 
@@ -201,9 +200,7 @@ HANDLERS: dict[int, Callable[[Execution, Row], int | None]] = {
     op.NEXT: _compare,
     op.NEW_REGISTER: _new_register,
     op.FREE_REGISTER: lambda machine, row: cluster_traps.free_register(machine),
-    op.MEASURE: _measure_wide,
-    op.MEAS: _measure_wide,
-    op.FLIP: _flip_wide,
+    op.FLIP: _flip_in_several_states,
     op.ITEM: _past_end,
     op.UPDATE: _past_end,
     op.SLICE: _slice_wide,

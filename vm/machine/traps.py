@@ -45,7 +45,8 @@ def _make_room_in_queue(machine: Execution) -> None:
 
 def _measure(machine: Execution) -> None:
     register, qubits = machine.counters[at.SELECTED_REGISTER], sorted(machine.selected_qubits())
-    cluster_traps.forget_dead(machine, register)
+    if machine.registers.field(register, at.DEAD):
+        cluster_traps.forget_dead(machine, register)
     probability = machine.registers.measure(register, qubits, draw(machine.memory.views))
     machine.memory.views[at.COUNTERS][1][at.PROBABILITY] *= probability
 

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from functools import lru_cache
+from itertools import repeat
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,9 @@ from ..jit.dialect import inlined
 
 WORD_BITS = 62
 _MIXER = 0x5851F42D4C957F2D
+_FEW_RUNS = 6
+_LOOKUP_BITS = 12
+_BITS_AT_A_TIME = 1 << 20
 
 
 def bits_of(mask: int) -> list[int]:
@@ -20,7 +24,7 @@ def bits_of(mask: int) -> list[int]:
 
 
 def _bits(mask: int) -> list[int]:
-    return [bit for bit in range(mask.bit_length()) if mask >> bit & 1]
+    return [bit for bit, digit in enumerate(reversed(f"{mask:b}")) if digit == "1"]
 
 
 _remembered_bits = lru_cache(1 << 10)(_bits)
@@ -50,20 +54,58 @@ def outcome_type(bits: int) -> type:
     return np.int64 if bits <= WORD_BITS else object
 
 
-def _moved(numbers: np.ndarray, width: int, runs: Iterable[tuple[int, int, int]]) -> np.ndarray:
+def rearranged(rows: np.ndarray, sources: np.ndarray) -> np.ndarray:
+    """Rows of bytes, in which bit `i` is bit `sources[i]` of a row's own bytes. The lowest bits come first."""
+    rows = np.ascontiguousarray(rows).view(np.uint8)
+    result = np.empty((len(rows), -(-len(sources) // 8)), np.uint8)
+    step = _BITS_AT_A_TIME // max(len(sources), 8 * rows.shape[1]) + 1
+    for start in range(0, len(rows), step):
+        bits = np.unpackbits(rows[start : start + step], axis=1, bitorder="little")
+        result[start : start + step] = np.packbits(bits.take(sources, axis=1), axis=1, bitorder="little")
+    return result
+
+
+def bytes_of(numbers: np.ndarray, size: int) -> np.ndarray:
+    """A row of `size` bytes for each."""
+    joined = b"".join([number.to_bytes(size, "little") for number in numbers.tolist()])
+    return np.frombuffer(joined, np.uint8).reshape(-1, size)
+
+
+def from_bytes(rows: np.ndarray) -> np.ndarray:
+    """Python's own integer for each row."""
+    texts = rows.view(f"V{rows.shape[1]}").ravel().tolist()
+    return np.fromiter(map(int.from_bytes, texts, repeat("little")), object, len(texts))
+
+
+def _moved(numbers: np.ndarray, width: int, runs: list[tuple[int, int, int]]) -> np.ndarray:
     """For each run, the bits of its mask go from its first position to its second."""
     kind = outcome_type(width)
     if kind is object or numbers.dtype == object:
         numbers = numbers.astype(object)
+    if len(runs) > _FEW_RUNS and numbers.dtype == object:
+        return _moved_wide(numbers.ravel(), width, runs).reshape(numbers.shape).astype(kind, copy=False)
     result = np.zeros(numbers.shape, object if numbers.dtype == object else np.int64)
+    if len(runs) > _FEW_RUNS and numbers.size > 2 << _LOOKUP_BITS:
+        for low in range(0, int(numbers.max()).bit_length(), _LOOKUP_BITS):
+            table = _moved(np.arange(1 << _LOOKUP_BITS) << low, width, runs)
+            result |= table[numbers >> low & (1 << _LOOKUP_BITS) - 1]
+        return result
     for source, target, ones in runs:
         result |= (numbers >> source & ones) << target
     return result.astype(kind, copy=False)
 
 
+def _moved_wide(numbers: np.ndarray, width: int, runs: list[tuple[int, int, int]]) -> np.ndarray:
+    zero = max([source + ones.bit_length() for source, _, ones in runs])
+    sources = [zero] * width
+    for source, target, ones in runs:
+        sources[target : target + ones.bit_length()] = range(source, source + ones.bit_length())
+    return from_bytes(rearranged(bytes_of(numbers & (1 << zero) - 1, zero // 8 + 1), np.array(sources)))
+
+
 def scatter(numbers: np.ndarray, bits: Sequence[int]) -> np.ndarray:
     """Bit `i` of each number, moved to `bits[i]`."""
-    return _moved(numbers, max(bits, default=0) + 1, _runs(bits))
+    return _moved(numbers, max(bits, default=0) + 1, list(_runs(bits)))
 
 
 def gather(numbers: np.ndarray, bits: Sequence[int]) -> np.ndarray:

@@ -41,12 +41,13 @@ def _restart(arrays: Arrays) -> None:
         return
     registers = words(arrays, at.REGISTERS)
     registers[register + at.IS_RESIDENT] = 0
+    # The image has 0 for each of its qubits, or NOTHING for one that the index does not give.
     place = registers[register + at.OFFSET] + registers[register + at.HELD]
     while place > registers[register + at.OFFSET]:
         count = min(place - registers[register + at.OFFSET], at.SMALL_BITS)
         known, word = words(arrays, at.CONTENTS), inputs[first]
         for bit in range(count):
-            known[place - 1 - bit] = word >> bit & 1
+            known[place - 1 - bit] |= word >> bit & 1
         place -= count
         first += 1
 

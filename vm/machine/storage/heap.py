@@ -67,6 +67,20 @@ class Heap:
     def nat(self, word: int) -> int:
         return word if 0 <= word < SMALL else self._big(word, 1 << objects.POSITIVE)
 
+    def nats(self, words: np.ndarray) -> np.ndarray:
+        """The Nats of many words, as Python's own integers. NOTHING stays as it is."""
+        values, (places,) = words.astype(object), ((words >= SMALL) | (words < NOTHING)).nonzero()
+        starts, heap = words[places] - at.OBJECT, self._memory.arrays[at.HEAP]
+        if not 0 <= starts.min(initial=0) <= starts.max(initial=0) < len(heap):
+            raise Damaged
+        are_starts = self._memory.arrays[at.STARTS][starts >> STARTS_SHIFT] >> starts % (1 << STARTS_SHIFT) & 1
+        if not (are_starts & (heap[starts] & objects.KIND_MASK == objects.POSITIVE)).all():
+            raise Damaged
+        ends, view = starts + (heap[starts] >> objects.LENGTH_SHIFT), self._memory.words(at.HEAP)
+        rows = zip((starts + objects.LIMBS).tolist(), ends.tolist(), strict=True)
+        values[places] = np.array([int.from_bytes(view[first:end], "little") for first, end in rows], object)
+        return values
+
     def _big(self, word: int, kinds: int) -> int:
         start, heap = object_at(self._memory.views, word, kinds), self._memory.words(at.HEAP)
         if start == NOTHING:

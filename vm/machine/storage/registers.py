@@ -287,6 +287,10 @@ class Registers:
         self.shares[host] = Share(self.shares[host].held, qubits, outcome)
         self._know(host, qubits, _bits(outcome, len(qubits)))
 
+    def learn(self, host: int, qubits: Qubits, outcome: int) -> None:
+        """The state is sure to give this outcome."""
+        self._know(host, qubits, _bits(outcome, len(qubits)))
+
     def known_value(self, host: int, qubits: Qubits) -> int:
         contents, base = self._memory.words(at.CONTENTS), self._memory.words(at.REGISTERS)[host + at.OFFSET]
         return int("0" + "".join([str(contents[base + (qubit & at.WIRE_MASK)]) for qubit in qubits]), 2)

@@ -58,5 +58,14 @@ def load(memory: Memory, snapshot: Snapshot) -> dict[int, Share]:
     return _shared(snapshot.shares)
 
 
+def with_bits(snapshot: Snapshot, host: int, bits: np.ndarray) -> np.ndarray:
+    """A copy of its words, in which a cluster's contents start with a word for each of its qubits."""
+    words = snapshot.words.copy()
+    registers = at.HISTORY_END + snapshot.stack_words + int(words[at.CELLS_TOP])
+    start = registers + int(words[at.REGISTERS_TOP] + words[registers + host + at.OFFSET])
+    words[start : start + len(bits)] = bits
+    return words
+
+
 def _shared(shares: dict[int, Share]) -> dict[int, Share]:
     return {register: share.another() for register, share in shares.items()}

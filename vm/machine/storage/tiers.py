@@ -45,7 +45,7 @@ def link(part: int) -> None:
 
 
 @cache
-def _big_number_opcodes() -> Container[int]:
+def big_number_opcodes() -> Container[int]:
     from ..core.data.big_numbers import OPCODES
 
     return OPCODES
@@ -54,7 +54,7 @@ def _big_number_opcodes() -> Container[int]:
 def count_big_number(opcode: int, mode: JitMode) -> None:
     """Python has done an operation for the compiled loop. Links in the part that does them, once that pays."""
     global _slow_paths
-    if opcode not in _big_number_opcodes():
+    if opcode not in big_number_opcodes():
         return
     _slow_paths += 1
     if not LINKS[parts.BIG_NUMBERS] and (mode == "always" or _slow_paths % _SLOW_PATHS_BETWEEN_CHOICES == 0):

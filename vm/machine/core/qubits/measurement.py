@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
-from ....jit.dialect import Arrays, inlined, portable, reals, words
+from ....jit.dialect import Arrays, inlined, one_bit, portable, reals, words
 from ....states.dense.scalar.amplitudes import project, weigh
 from .. import layout as at
+from .. import objects
 from ..choices import choose, conclude, move_on
+from ..data.limbs import significant
+from ..heap import intern, object_at, reserve
 from ..layout import (
     GO_ON,
     HELD,
@@ -91,14 +94,14 @@ def _read_known(arrays: Arrays, host: int, first: int, count: int) -> int:
         return NOTHING
     if host == counters[at.SAMPLED_REGISTER]:
         observed, row = words(arrays, at.OBSERVED), counters[at.BATCH_NEXT] * counters[at.INDEX_WORDS]
-        lowest = 0
+        lowest = bits = 0
         for index in range(first, first + count):
             place = width - 1 - (selected[index] & WIRE_MASK)
-            if place < SMALL_BITS:
-                lowest |= 1 << place
-            else:
-                observed[row + place // SMALL_BITS] |= 1 << place % SMALL_BITS
-        observed[row] |= lowest
+            if not 0 <= place - lowest < SMALL_BITS:
+                observed[row + lowest // SMALL_BITS] |= bits
+                lowest, bits = place - place % SMALL_BITS, 0
+            bits |= 1 << place - lowest
+        observed[row + lowest // SMALL_BITS] |= bits
     return value
 
 
@@ -113,14 +116,10 @@ def _measure_part(arrays: Arrays, host: int, first: int, count: int) -> int:
 
 
 @portable
-def measured_bit(arrays: Arrays, index: int) -> int:
-    """Of a selected qubit that has just been measured."""
+def _resident_bit(arrays: Arrays, qubit: int) -> int:
     registers = words(arrays, at.REGISTERS)
     amplitudes = reals(arrays, at.CONTENTS)
-    qubit = words(arrays, at.SELECTED)[index]
     host = qubit >> WIRE_BITS
-    if not registers[host + IS_RESIDENT]:
-        return _read_known(arrays, host, index, 1)
     place, last = registers[host + OFFSET], registers[host + OFFSET] + (2 << registers[host + HELD]) - 1
     while place < last and amplitudes[place] * amplitudes[place] == 0.0:
         place += 1
@@ -128,8 +127,36 @@ def measured_bit(arrays: Arrays, index: int) -> int:
 
 
 @portable
+def _measured_value(arrays: Arrays, count: int) -> int:
+    """The word of the selected qubits, which have just been measured; or NOTHING if the heap is full."""
+    registers = words(arrays, at.REGISTERS)
+    selected = words(arrays, at.SELECTED)
+    known = words(arrays, at.CONTENTS)
+    heap = words(arrays, at.HEAP)
+    limbs, limb = count + 63 >> 6, 0
+    new = reserve(arrays, objects.LIMBS + limbs) if count > SMALL_BITS else 0
+    if new == NOTHING:
+        return NOTHING
+    for index in range(count):
+        host, place = selected[index] >> WIRE_BITS, count - 1 - index
+        if registers[host + IS_RESIDENT]:
+            bit = _resident_bit(arrays, selected[index])
+        else:
+            bit = known[registers[host + OFFSET] + (selected[index] & WIRE_MASK)]
+        limb |= one_bit(place & 63) & -(bit & 1)
+        if place & 63 == 0 and count > SMALL_BITS:
+            heap[new + objects.LIMBS + (place >> 6)], limb = limb, 0
+    if count <= SMALL_BITS:
+        return limb
+    limbs = significant(heap, new + objects.LIMBS, limbs)
+    if limbs <= 1 and 0 <= heap[new + objects.LIMBS] < at.SMALL:
+        return heap[new + objects.LIMBS]
+    return intern(arrays, objects.POSITIVE, objects.LIMBS + limbs)
+
+
+@portable
 def _measure_in_parts(arrays: Arrays, count: int) -> int:
-    """A part is a run of qubits in one cluster. At a choice, it stands as the selection."""
+    """0, or else minus the status. A part is a run of qubits in one cluster, and at a choice it is the selection."""
     counters = words(arrays, at.COUNTERS)
     selected = words(arrays, at.SELECTED)
     while counters[at.MEASURED] < count:
@@ -144,10 +171,7 @@ def _measure_in_parts(arrays: Arrays, count: int) -> int:
             return value
         counters[at.MEASURED] = end
         move_on(arrays)
-    value = 0
-    for index in range(count):
-        value = (value << 1 | measured_bit(arrays, index)) & at.SMALL - 1
-    return value
+    return 0
 
 
 @portable
@@ -170,8 +194,10 @@ def measure(arrays: Arrays, out: int) -> int:
     value = _measure_in_parts(arrays, count) if host == NOTHING else _measure_part(arrays, host, 0, count)
     if value < 0:
         return -value
-    if count > SMALL_BITS:
-        return SLOW
+    if count > SMALL_BITS or host == NOTHING:
+        value = _measured_value(arrays, count)
+        if value == NOTHING:
+            return at.NEEDS_HEAP
     conclude(arrays, out, value)
     return GO_ON
 
@@ -195,16 +221,19 @@ def flip(arrays: Arrays, index: int) -> None:
 def flip_ones(arrays: Arrays, ones: int) -> int:
     counters = words(arrays, at.COUNTERS)
     count, host = counters[at.SELECTED_COUNT], _localise(arrays)
-    if count > SMALL_BITS:
-        return SLOW
-    if ones and counters[at.SAMPLED_REGISTER] == NOTHING:
+    if ones == 0:
+        return GO_ON
+    if counters[at.SAMPLED_REGISTER] == NOTHING:
         if host != NOTHING and make_room(arrays, host, count * NOT_WORDS) != GO_ON:
             return at.NEEDS_QUEUE
         # The queue serves one state at a time.
         for index in range(count if host == NOTHING else 0):
             if not words(arrays, at.REGISTERS)[(words(arrays, at.SELECTED)[index] >> WIRE_BITS) + IS_RESIDENT]:
                 return SLOW
-    for index in range(count):
-        if ones >> (count - 1 - index) & 1:
-            flip(arrays, index)
+    heap, big = words(arrays, at.HEAP), object_at(arrays, ones, 1 << objects.POSITIVE)
+    limbs = 1 if big == NOTHING else (heap[big] >> objects.LENGTH_SHIFT) - objects.LIMBS
+    for place in range(min(count, limbs << 6) - 1, -1, -1):
+        limb = ones if big == NOTHING else heap[big + objects.LIMBS + (place >> 6)]
+        if limb >> (place & 63) & 1:
+            flip(arrays, count - 1 - place)
     return GO_ON
