@@ -6,8 +6,8 @@ gives each long branch one slice of steps. Then the threshold falls and the slic
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from functools import cached_property
+from collections.abc import Callable, Iterable
+from functools import cached_property, partial
 from time import monotonic
 
 import numpy as np
@@ -36,8 +36,8 @@ _SECONDS_BETWEEN_REPORTS = 0.1
 _BREADTH_BYTES = 1 << 29
 _TAIL_QUBITS = 5
 _TABLE_BITS = 16
-# Later measurements of more bits than this are tabulated with the first only if they have few outcomes.
-_DENSE_BITS = 22
+# No more bits than this are tabulated whatever their outcomes, where forks for a few at a time might merge.
+_SHARED_TABLE_BITS = 26
 
 
 class Explorer:
@@ -258,11 +258,10 @@ class Explorer:
         state = self.machine.registers.to_read(basis.register)
         measured, size = basis.mask(fork.choice.qubits), basis.bytes_per_row
 
-        def spread(mask: int) -> tuple[np.ndarray, np.ndarray]:
-            is_optional = state.pays_by_qubit and mask != measured and mask.bit_count() > _DENSE_BITS
-            budget.make_room(min(size << (_TABLE_BITS if is_optional else mask.bit_count()), budget.limit // 2))
-            most = (budget.limit - budget.used) // size
-            return self.marginal(basis, state, mask, min(most, 1 << _TABLE_BITS) if is_optional else most)
+        def spread(mask: int, bits: int | None = None) -> tuple[np.ndarray, np.ndarray]:
+            bits = mask.bit_count() if bits is None else min(bits, mask.bit_count())
+            budget.make_room(min(size << bits, budget.limit // 2))
+            return self.marginal(basis, state, mask, min((budget.limit - budget.used) // size, 1 << bits))
 
         try:
             if fork.address in self.midway:
@@ -279,11 +278,13 @@ class Explorer:
         self.branch_out(fork, list(decided), list(decided.values()))
         self.graph.release(fork)
 
-    def _looked_at(self, fork: Fork, runner: TailRunner, spread: Spread) -> Tails:
-        """Where later measurements have too many outcomes, each makes forks of its own, which may merge."""
+    def _looked_at(self, fork: Fork, runner: TailRunner, spread: Callable[..., tuple[np.ndarray, np.ndarray]]) -> Tails:
+        """`spread` may be given the logarithm of the most outcomes. Later measurements with too many get forks."""
+        few = partial(spread, bits=_TABLE_BITS)
         try:
-            if (mask := runner.probe(spread)) != runner.measured:
-                return runner.within(mask, spread)
+            mask, is_shared = runner.probe(few)
+            if mask != runner.measured:
+                return runner.within(mask, spread if is_shared and mask.bit_count() <= _SHARED_TABLE_BITS else few)
         except MemoryError:
             self.midway.add(fork.address)
         return runner.within(runner.measured, spread)

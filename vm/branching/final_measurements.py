@@ -123,14 +123,17 @@ class TailRunner(NamedTuple):
         """Runs one tail for each setting of the mask's bits. It stops before it would look at any other."""
         return self._run(*spread(mask), mask, withholds=True)
 
-    def probe(self, spread: Spread) -> int:
-        """The bits that most tails look at, found without asking for others, which may be very costly.
+    def probe(self, spread: Spread) -> tuple[int, bool]:
+        """The bits that most tails look at, and whether every probe looked at them all.
 
-        Each probe runs with several guesses at the bits that it lacks. What it looks at under all of them is taken on.
+        It asks for no others, which may be very costly. Each probe runs with several guesses at the bits that it
+        lacks, and what it looks at under all of them is taken on.
         """
         known, indices = 0, self.basis.key(0).reshape(1, -1)
         whole = (1 << len(self.basis.qubits)) - 1
-        for done in range(_PROBING_ROUNDS if self.measured != whole else 0):
+        if self.measured == whole:
+            return whole, True
+        for done in range(_PROBING_ROUNDS):
             guessed = (indices | _GUESSES & self.basis.key(whole & ~known)).reshape(-1, indices.shape[1])
             observed = self._batch(guessed, known).observed.reshape(len(_GUESSES), *indices.shape)
             sure, possible = known | _union(np.bitwise_and.reduce(observed)), known | _union(observed)
@@ -140,7 +143,7 @@ class TailRunner(NamedTuple):
                 break
             indices, weights = spread(known)
             indices = indices[np.argsort(-weights, kind="stable")[:PROBES]]
-        return known | self.measured
+        return known, bool((observed == self.basis.key(known)).all())
 
     def _run(self, indices: np.ndarray, weights: np.ndarray, mask: int, *, withholds: bool = False) -> Tails:
         batch = self._batch(indices, mask, withholds=withholds)

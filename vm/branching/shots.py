@@ -143,7 +143,7 @@ class Shots(Explorer):
             # The draws that count have no say in which bits are drawn, or else they would be biased.
             runner = self.runner(fork, basis)
             is_midway = fork.address in self.midway
-            mask = runner.measured if is_midway else runner.probe(self._drawing(basis, state, min(shots, PROBES)))
+            mask = runner.measured if is_midway else runner.probe(self._drawing(basis, state, min(shots, PROBES)))[0]
             return runner.within(mask, self._drawing(basis, state, shots))
         indices = state.sample(basis.qubits, shots, self._random)
 

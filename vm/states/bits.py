@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
-from itertools import repeat
 from typing import Any
 
 import numpy as np
@@ -73,8 +72,8 @@ def bytes_of(numbers: np.ndarray, size: int) -> np.ndarray:
 
 def from_bytes(rows: np.ndarray) -> np.ndarray:
     """Python's own integer for each row."""
-    texts = rows.view(f"V{rows.shape[1]}").ravel().tolist()
-    return np.fromiter(map(int.from_bytes, texts, repeat("little")), object, len(texts))
+    texts = np.ascontiguousarray(rows[:, ::-1]).view(f"V{rows.shape[1]}").ravel().tolist()
+    return np.fromiter(map(int.from_bytes, texts), object, len(texts))
 
 
 def _moved(numbers: np.ndarray, width: int, runs: list[tuple[int, int, int]]) -> np.ndarray:
