@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from itertools import chain, compress
+from operator import is_not
 from typing import Any
 
 import numpy as np
@@ -19,7 +21,6 @@ NO_LABEL = 0
 
 # An opcode, four operands, a rescue label and a span. A scope operand is still a `Draft`.
 Row = list[Any]
-_SPAN = op.INSTRUCTION_WORDS
 
 _TAKES_LABEL = np.array([[kind in ("label", "code") for kind in (*row.operands, *[""] * 4)[:4]] for row in op.OPCODES])
 # Where an opcode has its scope, and whether that is the environment of some code.
@@ -124,8 +125,8 @@ class Assembler:
             raise faults.TOO_MUCH_CODE.error(None, limit=INSTRUCTIONS)
 
         addresses = [starts.get(id(piece), 0) + offset for piece, offset in self._marks]
-        places = np.array([self._place(row.pop(_SPAN)) for row in rows], np.int32)
-        code = np.array(rows, np.int32)
+        places = self._places(list(map(list.pop, rows)))
+        code = np.fromiter(chain.from_iterable(rows), np.int32).reshape(len(rows), op.INSTRUCTION_WORDS)
         table = np.array(addresses, np.int32)
         labelled = _TAKES_LABEL[code[:, 0]]
         code[:, 1:5][labelled] = table[code[:, 1:5][labelled]]
@@ -158,6 +159,12 @@ class Assembler:
         if bytecode.frame_words > FRAME_SLOTS:
             raise faults.FRAME_TOO_LARGE.error(None, limit=FRAME_SLOTS)
         return bytecode
+
+    def _places(self, spans: list[Span | None]) -> np.ndarray:
+        """Neighbouring instructions mostly have the same."""
+        are_new = [True, *map(is_not, spans[1:], spans)]
+        places = np.fromiter(chain.from_iterable(map(self._place, compress(spans, are_new))), np.int32)
+        return places.reshape(-1, 3)[np.cumsum(are_new) - 1]
 
     def _place(self, span: Span | None) -> tuple[int, int, int]:
         if span is None:

@@ -10,7 +10,7 @@ from ...vm.circuits.gates import GATE_BY_NAME
 from ..core import Const, If, Prim, Term, Var
 from .conditions import OPPOSITES, small_number
 from .operands import Emitter
-from .writer import DROPPED, VARIABLE, Slot
+from .writer import DROPPED, VALUE, VARIABLE, PlainView, Slot
 
 _BY_NAME = {opcode.name.lower(): number for number, opcode in enumerate(op.OPCODES)}
 _COMMUTATIVE = ("add", "mul", "band")
@@ -140,9 +140,48 @@ def _meas(out: Emitter, term: Prim) -> Instruction:
 
 
 def _apply(out: Emitter, term: Prim) -> None:
+    if _apply_plainly(out, *term.args):
+        return
     operands = out.value(term.args[0], borrow=False), *_selection(out, term.args[1])
     out.at(term.span)
     out.emit(op.APPLY, *operands)
+
+
+def _apply_plainly(out: Emitter, gate: Term, view: Term) -> bool:
+    """The same code by a short cut, for nearly every line of a large file: a gate at constant angles and wires."""
+    if not (type(gate) is Prim and gate.op == "gate" and type(view) is Prim and view.op == "view"):
+        return False
+    if view not in out.plain_views:
+        out.plain_views[view] = _plain_view(view)
+    if not (plain := out.plain_views[view]):
+        return False
+    name, packed, wires = plain
+    register, slot = out.bindings[name], out.top
+    if not (type(register) is Slot and register.owner is out.draft and register.kind == VALUE):
+        return False
+    angles = [each.value for each in gate.args if type(each) is Const] if gate.args else ()
+    if len(angles) < len(gate.args) or gate.span:
+        return False
+    for place, angle in enumerate(angles, slot):
+        out.load(angle, place)
+    rows, rescue, span = out.rows, out.rescue, out.span
+    rows.append([op.GATE, slot, slot, len(angles), GATE_BY_NAME[gate.detail].number, rescue, span])
+    if packed:
+        rows.append([op.APPLY, slot, register.number, packed, 0, rescue, span])
+        return True
+    rows.append([op.MOVE, slot + 1, register.number, 0, 0, rescue, span])
+    for place, wire in enumerate(wires, slot + 2):
+        rows.append([op.NUMBER, place, wire, 0, 0, rescue, span])
+    rows.append([op.APPLY, slot, slot + 1, len(wires), 0, rescue, span])
+    return True
+
+
+def _plain_view(view: Prim) -> PlainView | None:
+    whole, *bounds = view.args
+    wires = [number for each in bounds if (number := small_number(each)) is not None]
+    if type(whole) is not Var or whole.span or not 0 < len(wires) == len(bounds) == len(view.detail):
+        return None
+    return whole.name, _packed(bounds, view.detail) if max(wires) <= _LAST_PACKED_WIRE else 0, wires
 
 
 def _reset(out: Emitter, term: Prim) -> None:

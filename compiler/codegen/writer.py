@@ -10,7 +10,7 @@ from ...vm.bytecode import opcodes as op
 from ...vm.bytecode.operands import FIRST_SLOT
 from ...vm.bytecode.program import Local
 from ...vm.diagnostics.source import Span
-from ..core import Const, Name
+from ..core import Const, Name, Prim
 from .assembler import NO_LABEL, Assembler, Draft, Label, Row
 
 # Where a value goes, if not to a slot. A slot in use is written only as the last thing that a term does.
@@ -18,6 +18,9 @@ RETURNED, DROPPED = -1, -2
 
 VALUE, BY_NAME, VARIABLE = "value", "by name", "variable"
 NUMBER_LIMIT = (1 << 31) - 1
+
+# Constant wires of a named register, and their operand if they can be packed.
+PlainView = tuple[Name, int, list[int]]
 
 
 class Slot(NamedTuple):
@@ -41,6 +44,7 @@ class Writer:
         self.assembler = assembler
         self.label = assembler.label
         self.bindings: dict[Name, Slot | Known | Const] = {}
+        self.plain_views: dict[Prim, PlainView | None] = {}
         self.draft = Draft("main", None, self.label(), self.label())
         self.rows: list[Row] = self.draft.pieces[0]
         self.top = FIRST_SLOT

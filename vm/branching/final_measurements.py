@@ -13,8 +13,8 @@ import numpy as np
 from ..bytecode import opcodes as op
 from ..machine.core import layout as at
 from ..machine.machine import Machine
-from ..machine.slow_paths import is_light_arithmetic
 from ..machine.storage.snapshot import Snapshot, with_bits
+from ..machine.storage.tiers import big_number_opcodes
 from ..states.bits import bits_of
 from ..states.keys import key_of, keys_of, number_of, scattered, words_for
 from ..states.state import Qubits, State
@@ -156,12 +156,13 @@ class TailRunner(NamedTuple):
         machine, saved, basis = self.machine, self.saved, self.basis
 
         def declines(status: int) -> bool:
-            if status in _ALWAYS_SERVED or (status == at.SLOW and is_light_arithmetic(machine)):
+            opcode, _, size, *_ = machine.instruction()
+            # Compiled code may do these without asking, and what is found must not turn on that.
+            if status in _ALWAYS_SERVED or (status == at.SLOW and opcode in big_number_opcodes()):
                 return False
             # Past a bit outside the mask this may be a run that cannot happen, so it may neither warn nor do much.
             if number_of(batch.observed[machine.counters[at.BATCH_NEXT]]) & ~mask:
                 return True
-            opcode, _, size, *_ = machine.instruction()
             return opcode == op.NEW_REGISTER and machine.slot(size) > machine.registers.method.resident_qubits
 
         bits = np.zeros(len(basis.qubits), np.int64)

@@ -25,12 +25,11 @@ from .execution import Execution
 from .matrices import build_matrix, build_power
 from .storage.data_objects import items_of
 from .storage.heap import Damaged
-from .storage.tiers import big_number_opcodes, count_big_number
+from .storage.tiers import count_big_number
 
 # An opcode, its operands and its rescue address. A handler may give the address to go on at.
 Row = list[int]
 
-_LINEAR = ("bit", "popcount", "min", "max")
 _TABLES: dict[int, TableKind] = {op.ORACLE: "oracle", op.PHASE_ORACLE: "phase_oracle", op.PERMUTATION: "permutation"}
 
 
@@ -45,13 +44,6 @@ def execute(machine: Execution) -> None:
     counters[at.STEPS] += 1
     if machine.memory.is_compiled:
         count_big_number(row[0], machine.options.jit)
-
-
-def is_light_arithmetic(machine: Execution) -> bool:
-    """Whether the instruction at hand is work on big numbers that compiled code might do, or that costs as little."""
-    opcode = machine.instruction()[0]
-    primitive = op.OPCODES[opcode].primitive
-    return opcode in big_number_opcodes() or (primitive is not None and primitive.name in _LINEAR)
 
 
 def _compute(machine: Execution, row: Row) -> int | None:

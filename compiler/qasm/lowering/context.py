@@ -56,6 +56,7 @@ class Context:
         self.outputs: list[tuple[tree.Name, Cell | Value | Array]] = []
         self.warnings: dict[Span | None, Diagnostic] = {each.span: each for each in file.warnings}
         self.expansion = limits.EXPANSION
+        self.constants: dict[tree.Node, Const] = {}  # of the file's repeated angles
         self.unrolled: set[tree.For] = set()
 
     def lower(self, statements: Sequence[tree.Node]) -> None:

@@ -110,7 +110,7 @@ def _circuit(context: Context, called: Gate, node: tree.GateCall) -> tuple[Term,
     if called.circuit is None:
         raise messages.OPAQUE.error(node.name.span, name=shortened(called.name))
     user, code = context.gate, context.code
-    angles = [expressions.real(context, angle) for angle in node.angles]
+    angles = [_angle(context, angle) for angle in node.angles] if node.angles else []
     phase = None
     if called.phase:
         angles = [code.bind(angle, "Real") for angle in angles]
@@ -130,6 +130,15 @@ def _circuit(context: Context, called: Gate, node: tree.GateCall) -> tuple[Term,
         user.cost += called.cost
         code.circuits[key] = code.bind(called.circuit(angles), "circ")
     return code.circuits[key], None
+
+
+def _angle(context: Context, node: tree.Node) -> Term:
+    if node not in context.file.repeated or context.scope.find("pi"):
+        return expressions.real(context, node)
+    angle = context.constants.get(node) or expressions.real(context, node)
+    if type(angle) is Const:
+        context.constants[node] = angle
+    return angle
 
 
 def _plain_wires(context: Context, operands: Sequence[tree.Node]) -> tuple[int, ...] | None:

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import re
 import unicodedata
+from array import array
+from collections.abc import Sequence
 from itertools import accumulate, compress
 from typing import NamedTuple
 
@@ -66,27 +68,33 @@ class Tokens(NamedTuple):
     version: int
     kinds: list[str]
     texts: list[str]
-    starts: list[int]
-    ends: list[int]
+    starts: Sequence[int]
+    ends: Sequence[int]
 
 
 def tokenise(source: Source, version: int | None) -> Tokens:
     """Without a `version`, the text decides it."""
     pieces = directives.split(source.text, _TOKEN, version)
-    offsets = list(accumulate(map(len, pieces)))
+    # A large file has millions of tokens, so they are not given an object for each offset.
+    offsets = array("q", accumulate(map(len, pieces)))
     texts = pieces[1::2]
+    del pieces
     kind_of = {text: _classify(text) for text in set(texts)}
-    kept = list(map(kind_of.__getitem__, texts))
-    texts = list(compress(texts, kept))
-    starts, ends = list(compress(offsets[::2], kept)), list(compress(offsets[1::2], kept))
+    starts, ends = offsets[:-1:2], offsets[1::2]
+    if _SKIPPED in kind_of.values():
+        kept = list(map(kind_of.__getitem__, texts))
+        texts = list(compress(texts, kept))
+        starts, ends = array("q", compress(starts, kept)), array("q", compress(ends, kept))
     version = version or _version(texts)
     kind_of.update((word, word) for word in KEYWORDS[version])
     kinds = list(map(kind_of.__getitem__, texts))
     if not source.text.isascii():
         # An accent may be saved as one character or as two.
         texts = [unicodedata.normalize("NFC", t) if k == NAME else t for t, k in zip(texts, kinds, strict=True)]
-    last = ends[-1] if ends else 0
-    return Tokens(source, version, [*kinds, END, END], [*texts, "", ""], [*starts, last, last], [*ends, last, last])
+    last = array("q", [ends[-1] if ends else 0] * 2)
+    kinds += END, END
+    texts += "", ""
+    return Tokens(source, version, kinds, texts, starts + last, ends + last)
 
 
 def _version(texts: list[str]) -> int:

@@ -15,6 +15,7 @@ from .dialects import DialectParser
 from .directives import MODIFIERS
 from .expressions import PRECEDENCE, SCALAR_KINDS
 from .lexer import DURATION, END, FLOAT, INTEGER, INVALID, KEYWORDS, NAME, PHYSICAL, PRAGMA, STRING
+from .plain_calls import PlainCalls
 
 _ASSIGNMENTS = frozenset("= += -= *= /= %= &= |= ^= <<= >>= **=".split())
 _NOT_AFTER_GATE = frozenset(("[", *_ASSIGNMENTS, *PRECEDENCE[3]))
@@ -28,6 +29,7 @@ class StatementParser(DialectParser):
         """Adds the statements to the file. `include` is to add those of another."""
         if self.accept("OPENQASM"):
             self._version()
+        plain = PlainCalls(self)
         while (kind := self.kinds[self.at]) != END:
             if kind == "include":
                 self.at += 1
@@ -38,7 +40,7 @@ class StatementParser(DialectParser):
             elif kind == ";":
                 self.at += 1
             else:
-                self.file.statements.append(self.statement())
+                self.file.statements.append(plain.call() or self.statement())
 
     def _version(self) -> None:
         if not (number := re.fullmatch(r"([0-9]+)(\.[0-9]+)?", self.texts[self.at])):

@@ -283,6 +283,7 @@ class File:
     gates: set[str] = field(default_factory=set)  # that it defines
     applied: set[str] = field(default_factory=set)  # the gates that it applies to qubits
     calling: set[Node] = field(default_factory=set)  # the statements whose own expressions call a subroutine
+    repeated: set[Node] = field(default_factory=set)  # constant angles that several gate calls share
     labelled: set[str] = field(default_factory=set)  # the gates whose bodies use none of their parameters
     delays: set[str] = field(default_factory=lambda: {"delay"})  # Qiskit's gates of that kind
     # What durations are made of: "ns", "dt", and "unknown" for those that a device's scheduler chooses.

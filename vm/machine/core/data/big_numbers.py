@@ -3,7 +3,18 @@
 from __future__ import annotations
 
 from ....bytecode import opcodes as op
-from ....jit.dialect import Array, Arrays, copy_words, half_words, inlined, leading_zeros, multiply_add, portable, words
+from ....jit.dialect import (
+    Array,
+    Arrays,
+    copy_words,
+    count_ones,
+    half_words,
+    inlined,
+    leading_zeros,
+    multiply_add,
+    portable,
+    words,
+)
 from .. import layout as at
 from .. import objects
 from ..heap import allocate, object_at, reserve
@@ -16,10 +27,11 @@ from .limbs import add_multiple, borrow_on, carry_on, divide, is_less, significa
 MOST_WORK = 1 << 12
 
 _NONE, _AND, _OR, _XOR, _ADD, _SUBTRACT, _LESS, _AT_MOST = range(8)
-_MULTIPLY, _SHIFT_LEFT, _SHIFT_RIGHT, _DIVIDE, _MODULO = range(8, 13)
+_MULTIPLY, _SHIFT_LEFT, _SHIFT_RIGHT, _DIVIDE, _MODULO, _BIT, _POPCOUNT = range(8, 15)
 _OPERATION, _TAKES_INTS, _GIVES_INT, _HAS_NUMBER, _FROM_ZERO, _NO_SIGN = 15, 16, 32, 64, 128, 256
 _BY_PRIMITIVE = {
     **{"band": _AND, "bor": _OR, "bxor": _XOR, "shl": _SHIFT_LEFT, "shr": _SHIFT_RIGHT},
+    **{"bit": _BIT, "popcount": _POPCOUNT},
     **{"add": _ADD, "sub": _SUBTRACT, "mul": _MULTIPLY, "div": _DIVIDE, "mod": _MODULO},
     **{"iadd": _ADD, "isub": _SUBTRACT, "imul": _MULTIPLY, "idiv": _DIVIDE, "imod": _MODULO},
     **{"ilt": _LESS, "ile": _AT_MOST, "ineg": _SUBTRACT | _FROM_ZERO, "iabs": _ADD | _FROM_ZERO | _NO_SIGN},
@@ -101,6 +113,27 @@ def _divide(
         copy_words(heap, to, heap, rest, y_count)
 
 
+@inlined
+def _read_bits(arrays: Arrays, operation: int, out: int, place: int, word: int) -> int:
+    counters = words(arrays, at.COUNTERS)
+    heap = words(arrays, at.HEAP)
+    first, count, _ = _operand(arrays, word, _NONE)
+    if first == NOTHING or (operation == _BIT and not 0 <= place < SMALL):
+        return SLOW
+    ones = 0
+    if operation == _POPCOUNT:
+        for limb in range(first, first + count):
+            ones += count_ones(heap[limb])
+        counters[at.FUEL] -= count >> 3
+    elif place >> 6 < count:
+        ones = heap[first + (place >> 6)] >> (place & 63) & 1
+    words(arrays, at.STACK)[out] = ones
+    counters[at.PC] += 1
+    counters[at.STEPS] += 1
+    counters[at.FUEL] -= 1
+    return GO_ON
+
+
 @portable
 def compute(arrays: Arrays, request: int) -> int:
     """Does the instruction at PC and goes on to the next, in one step as Python would. Its work uses up FUEL."""
@@ -114,6 +147,8 @@ def compute(arrays: Arrays, request: int) -> int:
     operation, is_jump = form & _OPERATION, form == _LESS
     if operation == _NONE:
         return SLOW
+    if operation >= _BIT:
+        return _read_bits(arrays, operation, fp + a, stack[fp + b], stack[fp + (c if operation == _BIT else b)])
     left = stack[fp + (a if is_jump else b)]
     if form & _FROM_ZERO:
         left, right = 0, left
