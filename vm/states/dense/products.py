@@ -45,10 +45,14 @@ def prepare(vector: Statevector, lowest: int, amplitudes: np.ndarray) -> None:
         vector.write((1 << lowest) - 1, 0, start << count, product.ravel())
 
 
+def clear(vector: Statevector, ones: int) -> None:
+    _queue(vector, [(row_format.MATRIX, bit, 0, _NOT) for bit in bits_of(ones)])
+
+
 def make_lowest(vector: Statevector, mask: int, value: int) -> None:
     """The masked bits have this value. Clears them, and moves the others up past them, in their order."""
-    gates = [(row_format.MATRIX, bit, 0, _NOT) for bit in bits_of(value)]
-    free = vector.qubits - 1
+    clear(vector, value)
+    gates, free = [], vector.qubits - 1
     for bit in reversed(range(vector.qubits)):
         if not mask >> bit & 1:
             gates += [(row_format.SWAP, bit, free, _NOT)] * (bit != free)

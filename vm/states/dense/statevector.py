@@ -37,6 +37,7 @@ _TABLE_BITS = 17
 _SINGLE_ROUNDING, _SINGLE_ROUNDING_PER_GATE, _SINGLE_ROUNDING_AT_MOST = 1e-12, 2e-14, 1e-8
 # However many outcomes there are, those taken for rounding error weigh less than this in all.
 _ROUNDING_IN_ALL = 1e-3
+_CANCELLED_MASS = 1e-28
 _SAME_RAY_DISTANCE = {"double": 1e-12, "single": 1e-5}
 # A digest is about 2 ** 31. Dropping this many bits leaves some thousand times what rounding can change.
 _FINGERPRINT_DROPPED_BITS = {"double": 2, "single": 19}
@@ -215,6 +216,20 @@ class Statevector:
                 return outcome, mass / float(ends[-1] if part == mask else total)
             uniform = (point - (ends[chosen - 1] if chosen else 0.0)) / mass
 
+    def measure_in_turn(self, bits: list[int], uniforms: list[float]) -> tuple[list[int], float]:
+        """Each of a few bits is 1 if its uniform reaches its chance of 0, given the bits before it."""
+        mask, rising = sum([1 << bit for bit in bits]), sorted(bits)
+        masses = self.settled().masses(mask, 0, 0, 0.0)
+        masses[masses <= self._floor(mask) * masses.sum()] = 0
+        left = masses.reshape([2] * len(bits)).transpose([len(bits) - 1 - rising.index(bit) for bit in bits])
+        values = []
+        for uniform in uniforms:
+            zero, one = left[0].sum(), left[1].sum()
+            values.append(int(one > 0 and uniform * (zero + one) >= zero))
+            left = left[values[-1]]
+        self._project(mask, sum([value << bit for value, bit in zip(values, bits, strict=True)]), float(left))
+        return values, float(left / masses.sum())
+
     def marginal(self, mask: int, most: int | None = None) -> tuple[np.ndarray, np.ndarray]:
         """The rising outcomes `index & mask` that are more than rounding error, and their probabilities.
 
@@ -293,6 +308,20 @@ class Statevector:
             self._poll()
             vector.read(0, 0, start, chunk)
             yield start, chunk.astype(np.complex128, copy=False)
+
+    def present(self, most: int) -> tuple[np.ndarray, np.ndarray]:
+        """The indices and amplitudes that cancellation did not leave. Raises MemoryError past `most` of them."""
+        floor = _CANCELLED_MASS if self.options.precision == "double" else self._floor(self._all)
+        pieces, count, step = [], 0, 1 << min(self.qubits, _TABLE_BITS)
+        for start in range(0, 1 << self.qubits, step):
+            self._poll()
+            chunk = self.read(start, step).astype(np.complex128, copy=False)
+            kept = np.flatnonzero(chunk.real**2 + chunk.imag**2 > floor)
+            pieces.append((kept + start, chunk[kept]))
+            if (count := count + len(kept)) > most:
+                raise MemoryError(f"more than {most} amplitudes")
+        indices, amplitudes = map(np.concatenate, zip(*pieces, strict=True))
+        return indices, amplitudes
 
     def largest(self, count: int) -> tuple[np.ndarray, np.ndarray, int]:
         """Up to `count` of the largest amplitudes, by rising index, and how many are more than rounding error."""

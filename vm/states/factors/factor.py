@@ -70,6 +70,11 @@ class Factor(ABC):
         """The bytes that it takes now in this process. This is asked often."""
 
     @property
+    def whole_size(self) -> int:
+        """As `State.whole_size`."""
+        return self.size
+
+    @property
     @abstractmethod
     def extent(self) -> int:
         """The number on which its cost turns, such as its count of terms."""
@@ -111,8 +116,9 @@ class Factor(ABC):
     def take(self, wires: Wires, bits: np.ndarray, uniforms: np.ndarray | None) -> float:
         """Measures the wires, and leaves them as 0. Gives the probability of their `bits`, an int64 for each.
 
-        With `uniforms`, one for each wire, it draws the bits and writes them. Without, they are given, and a result
-        of 0 means that they are rounding error and the state is lost. Any other result is above 0, however small.
+        With `uniforms`, it draws the bits and writes them. Each is 1 if its uniform reaches its chance of 0, given the
+        bits before it, so a draw does not depend on the method. Without, they are given, and a result of 0 means that
+        they are rounding error and the state is lost. Any other result is above 0, however small.
         """
 
     def certain(self, wires: Wires) -> np.ndarray:

@@ -182,6 +182,19 @@ def taking_keeps_one_outcome(subject):
 
 
 @check
+def a_draw_does_not_depend_on_the_method(subject):
+    for rng, pair in pairs(subject, 9):
+        wires = pair.some_wires(rng)
+        left, uniforms, expected = pair.marginal(wires), rng.random(len(wires)), []
+        for uniform in uniforms:
+            halves = left.reshape(2, -1)
+            expected.append(int(uniform * left.sum() >= halves[0].sum()))
+            left = halves[expected[-1]]
+        pair.factor.take(wires, bits := np.zeros(len(wires), np.int64), uniforms)
+        assert bits.tolist() == expected
+
+
+@check
 def draws_follow_the_probabilities(subject):
     for rng, pair in pairs(subject, 4, 4):
         wires = pair.some_wires(rng)[:3]
