@@ -32,6 +32,7 @@ class Exact(Explorer):
         self.work = Work()
         self._is_within_tolerance = False
         self._forks_left = machine.options.max_steps or UNLIMITED
+        machine.registers.use(machine.registers.method.for_exact_runs())
         self.method = rare_outcomes.InDoublePrecision(machine.registers.method)
         if machine.options.precision != "double":
             machine.registers.use(self.method)

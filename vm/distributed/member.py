@@ -21,6 +21,7 @@ from ..machine.host import Host
 from ..machine.machine import Argument, Machine
 from ..options import Options
 from ..states.dense.tier import KERNELS
+from ..states.methods import method_for
 from . import hosts, messages, world
 from .collective import together
 from .jobs import Dealer
@@ -41,7 +42,7 @@ class Member(Host):
         self._warned: set[tuple[object, ...]] = set()
 
     def enrol(self, machine: Machine) -> Runner:
-        machine.registers.use(ShardedMethod(self._link))
+        machine.registers.use(method_for(machine.options, ShardedMethod(self._link)))
         machine.poll = self._link.poll
         return Dealer(self._link)
 

@@ -38,12 +38,13 @@ def _entangled_dead(machine: Execution, host: int) -> list[int]:
 def _product(machine: Execution, hosts: list[int], shown: list[int]) -> Terms:
     """The largest terms of a product are products of largest terms."""
     bit_of = {qubit: len(shown) - 1 - place for place, qubit in enumerate(shown)}
-    terms, present = [(0, 1 + 0j)], 1
+    terms = [(0, 1 + 0j)]
+    present: int | None = 1
     for host in hosts:
         qubits, own = machine.registers.qubits(host), machine.registers.to_read(host).largest(MOST_ROWS)
         moves = [(qubits.stop - 1 - qubit, bit_of[qubit]) for qubit in qubits if qubit in bit_of]
         factors = [(sum((index >> old & 1) << new for old, new in moves), each) for index, each in own.amplitudes]
         terms = [(index | more, amplitude * factor) for index, amplitude in terms for more, factor in factors]
         terms = sorted(terms, key=lambda term: (-float(f"{abs(term[1]):.9g}"), term[0]))[:MOST_ROWS]
-        present *= own.present
+        present = present and own.present and present * own.present
     return Terms(len(shown), sorted(terms), present)

@@ -36,6 +36,14 @@ class Budget:
                 return False
         return True
 
+    def free(self, wanted: int) -> int:
+        """Bytes that can be had: all of them, or else at least `wanted` with a good deal to spare."""
+        if self._limit is None and self.used + wanted <= _SURELY_THERE // 2:
+            return _SURELY_THERE - self.used
+        if wanted <= self.limit:
+            self.make_room(wanted)
+        return self.limit - self.used
+
     def room_for(self, count: int, message: Message = faults.OUT_OF_MEMORY, **fields: object) -> _Allocation:
         """Guards an allocation, which its owner then counts with a `Claim`."""
         if not self.make_room(count):

@@ -8,14 +8,15 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 MOST_ROWS = 64
+_MOST_COUNTED = 1 << 50
 
 
 class Terms(NamedTuple):
-    """The largest amplitudes of a register by rising basis index, and how many it has in all."""
+    """The largest amplitudes of a register by rising basis index, and how many it has in all, if that is known."""
 
     qubits: int
     amplitudes: list[tuple[int, complex]]
-    present: int
+    present: int | None
 
 
 def ket_lines(terms: Terms) -> Iterator[str]:
@@ -25,9 +26,12 @@ def ket_lines(terms: Terms) -> Iterator[str]:
         ket = "|" + (f"{index:0{terms.qubits}b}" if terms.qubits else "") + "⟩"
         parts = "".join(f"{round(part, 4) + 0.0:+.4f}" for part in (amplitude.real, amplitude.imag))
         yield f"{ket:<{width}}  {parts + 'i':<16}  {_probability(abs(amplitude) ** 2):>11}  {_phase(amplitude)}"
-    if rest := terms.present - len(terms.amplitudes):
-        mass = max(1 - sum(abs(amplitude) ** 2 for _, amplitude in terms.amplitudes), 0)
-        yield f"and {rest} more, of probability {_probability(mass)} in all"
+    mass = max(1 - sum(abs(amplitude) ** 2 for _, amplitude in terms.amplitudes), 0)
+    if terms.present is None:
+        yield f"and others, which may be larger, of probability {_probability(mass)} in all"
+    elif rest := terms.present - len(terms.amplitudes):
+        count = rest if rest < _MOST_COUNTED else f"about 2^{math.log2(rest):.0f}"
+        yield f"and {count} more, of probability {_probability(mass)} in all"
 
 
 def _probability(mass: float) -> str:

@@ -1,11 +1,91 @@
-"""The choice of a method for a run."""
+"""How a run holds its registers."""
 
 from __future__ import annotations
 
+from functools import cached_property
+from typing import TYPE_CHECKING
+
 from ..options import Options
-from .dense.state import DenseMethod
-from .state import Method
+from .dense.state import ALWAYS_WHOLE_QUBITS, DenseMethod, DenseState
+from .rounding import LISTED_QUBITS
+from .state import Context, Method, Qubits, State
+
+if TYPE_CHECKING:
+    from .dense.factor import DenseFactor
+    from .product.state import ProductState
 
 
-def method_for(options: Options) -> Method:
-    return DenseMethod()
+def method_for(options: Options, dense: DenseMethod | None = None) -> Method:
+    dense = dense or DenseMethod()
+    return dense if options.method == "dense" else ProductMethod(options, dense, ALWAYS_WHOLE_QUBITS)
+
+
+class ProductMethod(Method):
+    """Holds a register as a product of clusters, each in the method that is asked for or that suits it.
+
+    Under `auto`, one of up to `densest` qubits is a plain statevector, since a choice would take longer than it saves.
+    """
+
+    def __init__(self, options: Options, dense: DenseMethod, densest: int) -> None:
+        self._options = options
+        self._dense = dense
+        self._densest = densest
+        self.resident_qubits = dense.resident_qubits if options.method == "auto" else 0
+
+    def for_one_process(self) -> Method:
+        return ProductMethod(self._options, self._dense.for_one_process(), self._densest)
+
+    def for_exact_runs(self) -> Method:
+        return ProductMethod(self._options, self._dense, LISTED_QUBITS)
+
+    @cached_property
+    def _dense_factor(self) -> type[DenseFactor]:
+        from .dense.factor import DenseFactor
+
+        return DenseFactor if type(self._dense) is DenseMethod else DenseFactor.made_by(self._dense)
+
+    def _is_dense(self, count: int, context: Context) -> bool:
+        if self._options.method != "auto" or count > self._densest:
+            return False
+        return context.budget.make_room(self._dense.bytes_needed(count, context.options.precision))
+
+    def check_width(self, count: int, context: Context) -> None:
+        pass
+
+    def create(self, qubits: Qubits, context: Context) -> State:
+        return (
+            self._dense.create(qubits, context) if self._is_dense(len(qubits), context) else self._new(qubits, context)
+        )
+
+    def _new(self, qubits: Qubits, context: Context) -> ProductState:
+        from .product.candidates import BY_METHOD, CANDIDATES
+        from .product.product import Product
+        from .product.state import ProductState
+
+        candidates = CANDIDATES if self._options.method == "auto" else [BY_METHOD[self._options.method]]
+        with context.budget.room_for(Product.BYTES_PER_WIRE * len(qubits), what=f"a register of {len(qubits)} qubits"):
+            return ProductState(qubits, candidates, self._dense_factor, context)
+
+    def _as_product(self, state: State, context: Context) -> ProductState:
+        from .product.intake import load
+        from .product.state import ProductState
+
+        if isinstance(state, ProductState):
+            return state
+        load(product := self._new(state.qubits, context), state.as_vector(), self._dense_factor)
+        return product
+
+    def join(self, one: State, other: State, context: Context) -> State:
+        if not (one.pays_by_qubit or other.pays_by_qubit) and self._is_dense(
+            len(one.qubits) + len(other.qubits), context
+        ):
+            return self._dense.join(one, other, context)
+        joined, guest = self._as_product(one, context), self._as_product(other, context)
+        joined.add(guest)
+        return joined
+
+    def drop(self, state: State, qubits: Qubits, outcome: int, context: Context) -> State:
+        if isinstance(state, DenseState):
+            return self._dense.drop(state, qubits, outcome, context)
+        (state := self._as_product(state, context)).remove(qubits, outcome)
+        return state

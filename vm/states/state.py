@@ -141,6 +141,9 @@ class State(ABC):
         """Gives its qubits other numbers, in the same order."""
         self.qubits = qubits
 
+    def enter(self, context: Context) -> None:  # noqa: B027
+        """It has outlived its run, and is lent to another."""
+
     @abstractmethod
     def largest(self, count: int) -> Terms:
         """Up to `count` of the largest amplitudes."""
@@ -180,6 +183,10 @@ class Method(ABC):
 
     def for_one_process(self) -> Method:
         """The method for work that one process does alone, while the others do not keep in step."""
+        return self
+
+    def for_exact_runs(self) -> Method:
+        """The method whose states give `masses` wherever those can be listed."""
         return self
 
     @abstractmethod

@@ -108,6 +108,7 @@ class Registers:
             content = Share(Held(self.method.create(qubits, self._context), self._memory.budget))
         elif isinstance(content, Share):
             content.held.claim = Claim(self._memory.budget, content.held.claim.count)
+            content.held.state.enter(self._context)
             content = content.another()
         if isinstance(content, Share):
             self._memory.grow(at.QUEUE, _QUEUE_WORDS, "the queue of gates")

@@ -8,7 +8,7 @@ from typing import ClassVar, Self
 
 import numpy as np
 
-from ...circuits.graph import MATRIX_KINDS, Table
+from ...circuits.graph import Table
 from ...resources.limits import REGISTER_QUBITS
 from ..bits import gather
 from ..factors import steps as layout
@@ -28,7 +28,6 @@ class DenseFactor(Factor):
 
     method = "dense"
     unit = "qubits"
-    takes_tables = ("oracle", "phase_oracle", "permutation", *MATRIX_KINDS)
     dense: ClassVar[DenseMethod] = DenseMethod()
 
     def __init__(self, width: int, context: Context, room: int) -> None:
@@ -39,6 +38,13 @@ class DenseFactor(Factor):
         if (size := self.bytes_for(width, self.context)) > room:
             raise Outgrown(width, size)
         return DenseState(range(width), self.dense.new_vector(width, self.context), int(size))
+
+    @staticmethod
+    def made_by(method: DenseMethod) -> type[DenseFactor]:
+        class Spread(DenseFactor):
+            dense = method
+
+        return Spread
 
     @classmethod
     def bytes_for(cls, width: int, context: Context) -> float:

@@ -144,6 +144,9 @@ class DenseMethod(Method):
     def bytes_needed(self, count: int, precision: Precision) -> int:
         return Statevector.bytes_needed(count, precision)
 
+    def for_one_process(self) -> DenseMethod:
+        return self
+
     def new_vector(self, count: int, context: Context) -> Statevector:
         return Statevector(count, context.options, fuse=context.fuse, poll=context.poll)
 
@@ -157,6 +160,8 @@ class DenseMethod(Method):
     def create(self, qubits: Qubits, context: Context) -> DenseState:
         size = self.bytes_needed(len(qubits), context.options.precision)
         with context.budget.room_for(size, self.too_large, qubits=len(qubits)):
+            reason = "it has few qubits" if context.options.method == "auto" else "it was asked for"
+            context.ledger.note("dense", "qubits", reason, len(qubits), len(qubits), size)
             return DenseState(qubits, self.new_vector(len(qubits), context), size)
 
     def join(self, one: State, other: State, context: Context) -> DenseState:

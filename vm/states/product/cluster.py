@@ -8,7 +8,7 @@ import numpy as np
 
 from ...resources.budget import Claim
 from ..factors.factor import Factor, Wires
-from .history import Drop, Event, History, Take
+from .history import Drop, Event, History, RunTable, Start, Take
 
 FREE = -1
 
@@ -29,6 +29,7 @@ class Cluster:
         self.history = history
         self.reason = reason
         self.sharers = 1
+        self.counted = 0  # the bytes of its factor that the budget knows of
         self.work = self.review_at = 0.0
         self._claim = Claim(factor.context.budget)
 
@@ -46,8 +47,11 @@ class Cluster:
         return twin
 
     def record(self, event: Event) -> None:
-        if self.history:
-            self.history = History.of(event, self.history)
+        if isinstance(event, Start):
+            self.history = History.of(event)
+        elif self.history:
+            # Few methods take a table.
+            self.history = None if isinstance(event, RunTable) else History.of(event, self.history)
 
     def recount(self) -> None:
         """Tells the budget and the ledger of its size. A history that has grown too long is forgotten."""
@@ -55,6 +59,7 @@ class Cluster:
         size, remembered = factor.size, self.history.size if self.history else 0
         if remembered > _HISTORY_BYTES or not context.budget.fits(_HISTORIES_IN_THE_BUDGET * remembered):
             self.history, remembered = None, 0
+        self.counted = size
         self._claim = Claim(context.budget, size + remembered)
         context.ledger.note(factor.method, factor.unit, self.reason, factor.width, factor.extent, size)
 
@@ -62,6 +67,7 @@ class Cluster:
         probability = self.factor.take(slots, bits, uniforms)
         self.wires[slots] = FREE
         self.record(Take(slots, bits))
+        self.recount()
         return probability
 
     def drop(self, slots: Wires) -> None:

@@ -95,14 +95,12 @@ def _is_clifford(kind: int, controls: int, m00: complex, m01: complex, m10: comp
 
 
 @portable
-def _write_step(
-    rows: Array, matrices: Array, row: int, kind: int, target: int, m00: complex, m01: complex, m10: complex, m11: complex
-) -> None:  # fmt: skip
+def _write_step(rows: Array, matrices: Array, row: int, kind: int, target: int, entries: tuple[complex, ...]) -> None:
     place = row * ROW_WORDS
     rows[place + layout.KIND], rows[place + layout.TARGET], rows[place + layout.OTHER] = kind, target, _NO_TARGET
     rows[place + layout.FIRST_CONTROL] = rows[place + layout.CONTROL_COUNT] = 0
     place = row * MATRIX_REALS
-    for entry in m00, m01, m10, m11:
+    for entry in entries:
         matrices[place], matrices[place + 1] = entry.real, entry.imag
         place += 2
 
@@ -117,7 +115,7 @@ def _bind(
         a, b = complex(lone[LONE_REALS * wire], 0.0), _one_of(lone, wire)
         if _mass(b):
             kind, corner = (layout.MATRIX, -b.conjugate()) if a.real else (layout.NOT, b)
-            _write_step(rows, matrices, row, kind, wire, a, corner, b, a)
+            _write_step(rows, matrices, row, kind, wire, (a, corner, b, a))
             magic[row] = not _is_clifford(kind, 0, a, corner, b, a)
             row += 1
     if groups[wire] != groups[to]:
@@ -259,7 +257,7 @@ def _sift(
             if other != _NO_TARGET:
                 row = _bind(lone, groups, parents, rows, matrices, magic, row, other, target)
             kind = _kind_of(m00, m01, m10) if other == _NO_TARGET else layout.SWAP
-            _write_step(rows, matrices, row, kind, target, m00, m01, m10, m11)
+            _write_step(rows, matrices, row, kind, target, (m00, m01, m10, m11))
             at = row * ROW_WORDS
             rows[at + layout.OTHER], rows[at + layout.FIRST_CONTROL] = other, top
             rows[at + layout.CONTROL_COUNT] = last - top

@@ -1,0 +1,28 @@
+"""The refusals of a cluster that cannot be held."""
+
+from ...diagnostics.errors import LimitError, Message
+
+NOTHING_FITS = Message(
+    "E0617",
+    LimitError,
+    "no method can hold the state of {qubits} entangled qubits",
+    hint="entangle fewer qubits, or measure some sooner. `--method mps --max-bond N` gives an approximation.{more}",
+    cause="The gates make a cluster that is too wide for a statevector, and it has too many gates that are not "
+    "Clifford, too many terms and too much entanglement for [the other methods](wide.md). The notes say what grew.",
+    remedy="Use fewer qubits or fewer layers, or raise `--max-memory`. `--method sparse` or `mps` goes on for as long "
+    "as memory lasts, where `auto` gives up. `--max-bond` trades exactness for memory.",
+)
+METHOD_OUTGROWN = Message(
+    "E0618",
+    LimitError,
+    "the {method} method cannot hold the state of {qubits} entangled qubits",
+    hint="{advice}",
+    cause="The method that `--method` names [does not suit the program](wide.md). The note says what grew.",
+    remedy="Leave the choice to `auto`, or raise `--max-memory`.",
+)
+
+ADVICE = {
+    "stabiliser": "each gate that is not Clifford may double the memory; without --method, a method is chosen to fit",
+    "sparse": "each gate such as H may double the terms; without --method, a method is chosen to fit",
+    "mps": "entanglement makes the bonds grow; --max-bond N caps them, and gives an approximation",
+}

@@ -1,0 +1,227 @@
+"""A wide state: lone qubits, clusters, and the gates that wait until something reads them."""
+
+from __future__ import annotations
+
+import copy
+import hashlib
+import math
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+
+import numpy as np
+
+from ...circuits.graph import MATRIX_KINDS, Table
+from ...diagnostics.errors import LimitError
+from ...jit.dialect import random_word
+from ..bits import uniform_of
+from ..dense.factor import DenseFactor
+from ..factors.factor import Wires
+from ..gate_queue import GateQueue
+from ..kets import Terms
+from ..state import Context, Qubits, State
+from . import queues, readout
+from .candidates import Candidate
+from .history import RunTable
+from .product import Product
+from .race import TooLong
+
+_WAITING_BYTES = 1 << 22
+_WAITS_IN_THE_BUDGET = 64
+_FEW_DRAWS = 12
+# Up to this width a statevector most likely fits, so work that was put off can be done whenever that suits.
+_NARROW_QUBITS = 28
+# In a wider state, a table on so few wires goes as gates, which every method takes.
+_SMALL_TABLE_WIRES = 4
+_WORK_ON_SPECULATION = 2e8
+
+
+class _Effort:
+    """What all the copies of a state have spent on reading it, and the most that did not suffice to settle one."""
+
+    spent = 0.0
+    failed = 0.0
+
+
+class ProductState(State):
+    """A wire is a qubit's place among `qubits`."""
+
+    def __init__(
+        self, qubits: Qubits, candidates: Sequence[Candidate], dense: type[DenseFactor], context: Context
+    ) -> None:
+        self.product = Product(len(qubits), candidates, dense, context)
+        self._waiting: list[GateQueue] = []
+        self._waiting_bytes = 0
+        self._effort = _Effort()
+        self.rename(qubits)
+
+    def rename(self, qubits: Qubits) -> None:
+        self.qubits = qubits
+        self._rising = np.arange(qubits.start, qubits.stop) if isinstance(qubits, range) else np.array(qubits, np.int64)
+
+    def enter(self, context: Context) -> None:
+        self.product.enter(context)
+
+    @property
+    def size(self) -> int:
+        """Clusters count themselves, since they grow when they are read, and copies share them."""
+        return Product.BYTES_PER_WIRE * len(self.qubits) + self._waiting_bytes
+
+    @property
+    def whole_size(self) -> int:
+        return self.size + sum([cluster.factor.whole_size for cluster in self.product.clusters.values()])
+
+    @property
+    def is_always_whole(self) -> bool:
+        return False
+
+    @property
+    def pays_by_qubit(self) -> bool:
+        return True
+
+    def wires(self, qubits: Qubits) -> Wires:
+        if len(qubits) == len(self._rising) and qubits == self.qubits:
+            return np.arange(len(qubits))
+        return self._rising.searchsorted(np.array(qubits, np.int64))
+
+    def apply(self, gates: GateQueue) -> None:
+        context = self.product.context
+        self._waiting.append(queues.renumbered(gates, self._rising, context.options.jit))
+        self._waiting_bytes += gates.words.nbytes
+        most = min((context.options.max_memory or math.inf) / _WAITS_IN_THE_BUDGET, _WAITING_BYTES)
+        if self._waiting_bytes > most:
+            self._run_all()
+
+    def _wait_with(self, gates: GateQueue) -> None:
+        self._waiting, self._waiting_bytes = [gates] * bool(gates.count), gates.words.nbytes
+
+    def _run_all(self, limit: float = math.inf) -> None:
+        if self._waiting:
+            gates = queues.joined(self._waiting)
+            self._wait_with(queues.NO_GATES)
+            self.product.run(gates, limit=limit)
+
+    def _cone(self, wires: Wires, *, is_measured: bool) -> GateQueue:
+        """Takes the gates that must come before work on these wires."""
+        if not self._waiting:
+            return queues.NO_GATES
+        jit = self.product.context.options.jit
+        cone, rest = queues.light_cone(
+            queues.joined(self._waiting), len(self.qubits), wires, jit, is_measured=is_measured
+        )
+        self._wait_with(rest)
+        return cone
+
+    def _ready(self, qubits: Qubits, *, is_measured: bool = True) -> Wires:
+        wires = self.wires(qubits)
+        if (cone := self._cone(wires, is_measured=is_measured)).count:
+            self._effort.spent += self.product.run(cone)
+        return wires
+
+    def _attempt(self, work: Callable[[], object]) -> None:
+        """If `work` fails, the state is as it was. A narrow one is not worth the copies that this takes."""
+        context = self.product.context
+        if len(self.qubits) <= _NARROW_QUBITS and context.budget.fits(32 << len(self.qubits)):
+            work()
+            return
+        before = self.product.copy(), self._waiting[:], self._waiting_bytes
+        try:
+            work()
+        except (LimitError, TooLong):
+            self.product, self._waiting, self._waiting_bytes = before
+            raise
+
+    def settle(self) -> None:
+        """Gates that no measurement needs may be too much for any method, so this gives up if they take long."""
+        effort = self._effort
+        limit = _WORK_ON_SPECULATION + effort.spent if len(self.qubits) > _NARROW_QUBITS else math.inf
+        if self._waiting and limit > 2 * effort.failed:
+            try:
+                self._attempt(lambda: self._run_all(limit))
+            except (LimitError, TooLong):
+                effort.failed = limit
+
+    def apply_table(self, table: Table, qubits: Qubits, controls: Qubits, inverse: bool) -> None:
+        def natively() -> None:
+            use = RunTable(table, self.wires(qubits), self.wires(controls), inverse)
+            self.product.run(self._cone(np.concatenate([use.wires, use.controls]), is_measured=False), use)
+
+        wires = table.width if table.kind in MATRIX_KINDS else table.inputs
+        is_small = wires <= _SMALL_TABLE_WIRES and len(self.qubits) > _NARROW_QUBITS
+        if not is_small and table.width and self.product.takers(table):
+            with suppress(*[LimitError] * (len(self.qubits) > _NARROW_QUBITS and wires <= 4 * _SMALL_TABLE_WIRES)):
+                return self._attempt(natively)
+        super().apply_table(table, qubits, controls, inverse)
+
+    def sure_outcome(self, qubits: Qubits) -> int | None:
+        wires = self._ready(qubits)
+        bits = self.product.certain(wires)
+        return None if -1 in bits else _number(bits)
+
+    def marginal(self, qubits: Qubits, most: int | None = None) -> tuple[np.ndarray, np.ndarray]:
+        wires = self._ready(qubits)
+        return readout.marginal(self.product, wires, 1 << 62 if most is None else most)
+
+    def sample(self, qubits: Qubits, shots: int, random: np.random.Generator) -> np.ndarray:
+        wires = self._ready(qubits)
+        return readout.sample(self.product, wires, shots, random)
+
+    def collapse(self, qubits: Qubits, outcome: int) -> float:
+        wires = self._ready(qubits)
+        return self.product.take(wires, [int(digit) for digit in bin(outcome | 1 << len(qubits))[3:]], None)
+
+    def measure(self, qubits: Qubits, draw: int) -> tuple[int, float]:
+        wires, bits = self._ready(qubits), [0] * len(qubits)
+        if len(qubits) <= _FEW_DRAWS:
+            uniforms = [uniform_of(random_word(draw, place)) for place in range(len(qubits))]
+        else:
+            uniforms = np.random.default_rng(draw).random(len(qubits)).tolist()
+        probability = self.product.take(wires, bits, uniforms)
+        return _number(bits), probability
+
+    def add(self, other: ProductState) -> None:
+        """Takes in the other's qubits, after its own. The other is used up."""
+        width, jit = len(self.qubits), self.product.context.options.jit
+        places = np.arange(-width, len(other.qubits))
+        self._waiting += [queues.renumbered(gates, places, jit) for gates in other._waiting]
+        self._waiting_bytes += other._waiting_bytes
+        self.product.add(other.product)
+        self.rename([*self.qubits, *other.qubits])
+
+    def remove(self, qubits: Qubits, outcome: int) -> None:
+        """They have collapsed to `outcome`."""
+        wires = self._ready(qubits, is_measured=False)
+        self.collapse(qubits, outcome)
+        kept = np.delete(np.arange(len(self.qubits)), wires)
+        self._wait_with(queues.renumbered(queues.joined(self._waiting), kept, self.product.context.options.jit))
+        self.product.keep(kept)
+        self.rename(self._rising[kept].tolist())
+
+    def copy(self) -> ProductState:
+        self.settle()
+        twin = copy.copy(self)
+        twin.product, twin._waiting = self.product.copy(), self._waiting[:]
+        return twin
+
+    def largest(self, count: int) -> Terms:
+        self._attempt(self._run_all)
+        return readout.largest(self.product, count)
+
+    def as_vector(self) -> np.ndarray:
+        self._run_all()
+        return readout.vector(self.product)
+
+    def fingerprint(self) -> bytes:
+        self.settle()
+        return hashlib.sha256(queues.joined(self._waiting).words.tobytes() + self.product.fingerprint()).digest()
+
+    def same_ray(self, other: State) -> bool:
+        if not isinstance(other, ProductState):
+            return False
+        self.settle()
+        other.settle()
+        one, two = (queues.joined(state._waiting).words for state in (self, other))
+        return np.array_equal(one, two) and self.product.same_ray(other.product)
+
+
+def _number(bits: list[int]) -> int:
+    return int("".join(["0", *map(str, bits)]), 2)
