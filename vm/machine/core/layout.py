@@ -96,12 +96,13 @@ HISTORY_LENGTH = 16
     HISTORY,  # the latest outcomes, in a ring
 ) = range(25)
 HISTORY_END = HISTORY + HISTORY_LENGTH
-COUNTER_WORDS = HISTORY_END + 27
+COUNTER_WORDS = HISTORY_END + 28
 (
     FUEL,
     STEP_LIMIT,
     FRAME_WORDS,
     RESIDENT_QUBITS,  # the most that a register may have to live in CONTENTS
+    WIDEST_RESIDENT,  # the most that a cluster there has had
     DIRTY_MASS,  # a Real: scratch that is likelier than this to be anything but 0 is dirty
     ASKING,  # whether a choice with several outcomes stops the loop, or draws one
     MUTED,

@@ -92,6 +92,7 @@ def new_resident(arrays: Arrays, width: int, born: int) -> int:
         amplitudes[base] = 1.0
         words(arrays, at.REGISTERS)[register + HOST], words(arrays, at.REGISTERS)[register + HELD] = register, width
         counters[at.CONTENTS_TOP] = base + size
+        counters[at.WIDEST_RESIDENT] = max(counters[at.WIDEST_RESIDENT], width)
         counters[at.FUEL] -= size >> 4
     return status
 
@@ -157,6 +158,7 @@ def join(arrays: Arrays, one: int, other: int) -> int:
             amplitudes[base + index * size + part] = xr * yr - xi * yi
             amplitudes[base + index * size + part + 1] = xr * yi + xi * yr
     merge(arrays, host, guest)
+    counters[at.WIDEST_RESIDENT] = max(counters[at.WIDEST_RESIDENT], count)
     counters[at.FUEL] -= 1 << count >> 2
     return GO_ON
 
