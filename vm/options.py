@@ -21,3 +21,4 @@ class Options(NamedTuple):
     distributed: bool = False
     method: MethodName = "auto"
     max_bond: int | None = None
+    stats: bool = False

@@ -10,10 +10,12 @@ from typing import TYPE_CHECKING, NamedTuple, TypeVar
 from .branching.tally import Tally
 from .bytecode.program import Bytecode
 from .diagnostics.errors import Diagnostic
+from .machine.core import layout as at
 from .machine.host import Host
 from .machine.machine import Argument, Machine
 from .options import Options
 from .resources.budget import Budget, Claim
+from .states.ledger import Ledger
 from .values import Value
 
 if TYPE_CHECKING:
@@ -26,6 +28,7 @@ __all__ = ["Argument", "Host", "Run", "Tally", "common_seed", "exact", "run_once
 
 # A line's places in the host's list, which grows by moving, and in the result's.
 _BYTES_BESIDE_A_LINE = 24
+_BYTES_OF_AN_AMPLITUDE = 16
 
 
 class Run(NamedTuple):
@@ -66,6 +69,20 @@ def started(
         yield machine
     finally:
         machine.close()
+        if _keeps_accounts(options):
+            host.account(_completed_ledger(machine))
+
+
+def _keeps_accounts(options: Options) -> bool:
+    return options.stats or options.max_bond is not None
+
+
+def _completed_ledger(machine: Machine) -> Ledger:
+    """Only the loop sees resident clusters."""
+    if qubits := max((counters[at.WIDEST_RESIDENT] for counters in machine.counted), default=0):
+        reason = "it was asked for" if machine.options.method == "dense" else "so few qubits are quickest held whole"
+        machine.ledger.note("dense", "amplitudes", reason, qubits, 1 << qubits, _BYTES_OF_AN_AMPLITUDE << qubits)
+    return machine.ledger
 
 
 def run_once(bytecode: Bytecode, arguments: Sequence[Argument], options: Options, host: Host, seed: int) -> Run:
@@ -119,7 +136,11 @@ def _carry_out(
 ) -> T:
     def work(options: Options, host: Host, member: Member | None = None) -> T:
         with started(bytecode, arguments, options, host, seed) as machine:
-            return finish(machine, member.enrol(machine) if member else None)
+            result = finish(machine, member.enrol(machine) if member else None)
+            is_interrupted = isinstance(result, Tally) and isinstance(result.stopped_by, KeyboardInterrupt)
+            if member and _keeps_accounts(options) and not is_interrupted:
+                member.pool(_completed_ledger(machine))
+            return result
 
     if not options.distributed:
         return work(options, host)

@@ -21,7 +21,7 @@ from ..vm.resources.limits import NAT_BITS
 from ..vm.values import value_text
 from .inputs import ARGUMENT_SOURCE, Json, Text, from_string
 from .messages import ARGUMENT_COUNT, NAMED_ARGUMENT, NEGATIVE_ARGUMENT
-from .results import Counts, Distribution, Result, result_of
+from .results import Counts, Distribution, Result, accounts, result_of
 
 if TYPE_CHECKING:
     from ..compiler.core import Unit
@@ -56,17 +56,22 @@ class Call(NamedTuple):
         return self.bytecode.uses(*opcodes.RANDOM)
 
     def once(self, options: Options, host: runs.Host, seed: int) -> Result:
-        return result_of(runs.run_once(self.bytecode, self.arguments, options, host, seed), options.precision, seed)
+        run = runs.run_once(self.bytecode, self.arguments, options, host, seed)
+        return result_of(run, options, seed, host.ledger)
 
     def sample(self, options: Options, host: runs.Host, shots: int, seed: int) -> tuple[Counts, BaseException | None]:
         """The counts, and whatever ended the work early."""
         tally = runs.sample(self.bytecode, self.arguments, options, host, shots, seed)
-        return Counts(tally, self._signature(), shots, seed), tally.stopped_by
+        counts = Counts(tally, self._signature(), shots, seed)
+        counts.fidelity, counts.stats = accounts(host.ledger, options)
+        return counts, tally.stopped_by
 
     def exact(self, options: Options, host: runs.Host, tolerance: float) -> tuple[Distribution, BaseException | None]:
         """The distribution, and whatever ended the work early."""
         tally = runs.exact(self.bytecode, self.arguments, options, host, tolerance)
-        return Distribution(tally, self._signature(), options.precision), tally.stopped_by
+        distribution = Distribution(tally, self._signature(), options.precision)
+        distribution.fidelity, distribution.stats = accounts(host.ledger, options)
+        return distribution, tally.stopped_by
 
     def _signature(self) -> Signature:
         signature = self.bytecode.signature

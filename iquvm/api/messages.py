@@ -26,6 +26,15 @@ UNKNOWN_OPTION = Message(
     cause="A Python call was given a keyword that is not one of the options of a run.",
     remedy="Use one that the hint lists. They are spelt with underscores, as in `max_steps`.",
 )
+BOND_WITHOUT_MPS = Message(
+    "E1003",
+    UsageError,
+    "`{name}` lets the method mps truncate, and the method {method} never approximates",
+    hint="leave out `{other}`, or make it mps",
+    cause="`--max-bond` was given with a `--method` other than `mps`. Only a matrix product has bonds to cut, "
+    "and `auto` promises an exact result.",
+    remedy="Give `--max-bond` alone, which implies `--method mps`, or leave it out for an exact result.",
+)
 
 UNREADABLE = Message(
     "E1010",

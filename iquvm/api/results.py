@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import heapq
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import islice
 from typing import TYPE_CHECKING, Any, TypeVar
@@ -12,14 +12,17 @@ from typing import TYPE_CHECKING, Any, TypeVar
 from ..vm.bytecode.signature import Signature
 from ..vm.circuits.graph import Node
 from ..vm.datatypes import DataType, data_type
-from ..vm.options import Precision
+from ..vm.options import Options, Precision
 from ..vm.values import Value, value_text
 
 if TYPE_CHECKING:
     from ..vm.runs import Run, Tally
+    from ..vm.states.ledger import Ledger
     from .means import Average
 
 W = TypeVar("W", int, float)
+# For each method that ran: its peak "qubits", "size" in "unit"s and "bytes", and the "reason" for it.
+Stats = dict[str, dict[str, Any]]
 
 # The digits of a probability that rounding errors leave alone.
 _DIGITS = {"double": ".13g", "single": ".6g"}
@@ -87,20 +90,40 @@ class Result:
     probability: float
     output: list[str]
     seed: int
+    fidelity: float = 1.0
+    stats: Stats | None = field(default=None, compare=False)
 
     def __repr__(self) -> str:
-        rest = f"probability={self.probability}, output={self.output}, seed={self.seed}"
+        rest = f"probability={self.probability}, output={self.output}, seed={self.seed}{_fidelity_text(self.fidelity)}"
         return f"Result(value={_python_text(self.value)}, {rest})"
 
 
-def result_of(run: Run, precision: Precision, seed: int) -> Result:
-    return Result(public_value(run.value), rounded(run.probability, precision), [], seed)
+def result_of(run: Run, options: Options, seed: int, ledger: Ledger | None) -> Result:
+    probability = rounded(run.probability, options.precision)
+    return Result(public_value(run.value), probability, [], seed, *accounts(ledger, options))
+
+
+def accounts(ledger: Ledger | None, options: Options) -> tuple[float, Stats | None]:
+    """A result's `fidelity` and `stats`."""
+    if ledger is None:
+        return 1.0, None
+    stats = {
+        method: {"qubits": use.qubits, "size": use.extent, "unit": use.unit, "bytes": use.size, "reason": use.reason}
+        for method, use in sorted(ledger.methods.items())
+    }
+    return float(ledger.fidelity), stats if options.stats else None
+
+
+def _fidelity_text(fidelity: float) -> str:
+    return f", fidelity={fidelity}" if fidelity < 1 else ""
 
 
 class Outcomes(Mapping[Any, W]):
     """A weight for each value. The machine's arrays become a dictionary only when a value is looked up."""
 
     unresolved: W
+    fidelity = 1.0
+    stats: Stats | None = None
 
     def __init__(self, tally: Tally, signature: Signature) -> None:
         self._signature = signature
@@ -221,7 +244,7 @@ class Counts(Outcomes[int]):
 
     def __repr__(self) -> str:
         unresolved = f", unresolved={self.unresolved}" * bool(self.unresolved)
-        return f"Counts({self._items_text()}, seed={self.seed}{unresolved})"
+        return f"Counts({self._items_text()}, seed={self.seed}{unresolved}{_fidelity_text(self.fidelity)})"
 
 
 class Distribution(Outcomes[float]):
@@ -242,4 +265,4 @@ class Distribution(Outcomes[float]):
         return int(_DIGITS[self._precision].strip(".g"))
 
     def __repr__(self) -> str:
-        return f"Distribution({self._items_text()}, unresolved={self.unresolved})"
+        return f"Distribution({self._items_text()}, unresolved={self.unresolved}{_fidelity_text(self.fidelity)})"

@@ -6,17 +6,17 @@ import operator
 import os
 import re
 from collections.abc import Mapping
-from typing import Any, TypedDict, get_args
+from typing import Any, Literal, TypedDict, get_args
 
 from ..vm.diagnostics.errors import Error
-from ..vm.options import JitMode, Options, Precision
-from .messages import BAD_OPTION, UNKNOWN_OPTION
+from ..vm.options import JitMode, MethodName, Options, Precision
+from .messages import BAD_OPTION, BOND_WITHOUT_MPS, UNKNOWN_OPTION
 
 DEFAULT_TOLERANCE = 1e-9
 MOST_THREADS = 1024
 LARGEST_COUNT = 1 << 62
 
-_CHOICES = {"precision": get_args(Precision), "jit": get_args(JitMode)}
+_CHOICES = {"precision": get_args(Precision), "jit": get_args(JitMode), "method": get_args(MethodName)}
 _SIZE = re.compile(r"\s*(\d{1,20}(?:\.\d{1,20})?)\s*(?:([KMGTP])I?)?B?\s*", re.IGNORECASE | re.ASCII)
 
 
@@ -28,6 +28,9 @@ class RunOptions(TypedDict, total=False):
     strict: bool
     jit: JitMode
     distributed: bool
+    method: MethodName | Literal["stabilizer"]
+    max_bond: int | None
+    stats: bool
 
 
 def _refuse(name: str, wanted: str, given: object) -> Error:
@@ -71,21 +74,29 @@ def make_options(given: Mapping[str, Any], *, flags: bool = False) -> Options:
     """With `flags`, messages spell each option as the command line does."""
     checked: dict[str, Any] = {}
     for key, value in given.items():
-        name = "--" + key.replace("_", "-") if flags else key
+        name = _spelt(key, flags)
         if key not in Options._fields:
             raise UNKNOWN_OPTION.error(None, name=name, known=", ".join(Options._fields))
         if value is not None:
             checked[key] = _checked(key, name, value)
+    if "max_bond" in checked and (method := checked.setdefault("method", "mps")) != "mps":
+        raise BOND_WITHOUT_MPS.error(None, name=_spelt("max_bond", flags), method=method, other=_spelt("method", flags))
     return Options(**checked)
+
+
+def _spelt(key: str, as_flag: bool) -> str:
+    return "--" + key.replace("_", "-") if as_flag else key
 
 
 def _checked(key: str, name: str, value: Any) -> Any:
     if key == "threads":
         return whole_number(name, value, 1, MOST_THREADS)
-    if key == "max_steps":
+    if key in ("max_steps", "max_bond"):
         return whole_number(name, value, 1)
     if key == "max_memory":
         return byte_count(name, value)
+    if key == "method" and value == "stabilizer":
+        return "stabiliser"
     choices = _CHOICES.get(key, (True, False))
     if value not in choices:
         raise _refuse(name, " or ".join(map(repr, choices)), value)

@@ -9,7 +9,7 @@ from typing import Any, get_args
 import click
 
 from ..api import settings
-from ..vm.options import JitMode, Options, Precision
+from ..vm.options import JitMode, MethodName, Options, Precision
 
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
 
@@ -72,6 +72,10 @@ many = together(
 
 # The fields of Options. A command takes them as `**machine` and passes them to `options_from`.
 machine = together(
+    click.option(
+        "--method", metavar=f"[{'|'.join(get_args(MethodName))}]", help="How states are held.  [default: auto]"
+    ),
+    click.option("--max-bond", type=int, metavar="N", help="Approximate: use mps, and cut its bonds to N."),
     click.option("--precision", type=click.Choice(get_args(Precision)), help="Of amplitudes.  [default: double]"),
     click.option("--threads", type=int, metavar="N", help="[default: the CPUs that the process may use]"),
     click.option("--max-steps", type=int, metavar="N", help="Stop after this many machine steps."),

@@ -7,8 +7,11 @@ from collections.abc import Iterator
 from itertools import chain, repeat
 from typing import TYPE_CHECKING, Any
 
-from ..api.results import Counts, Outcomes, Result, text_of
+from ..api.results import Counts, Outcomes, Result, Stats, text_of
 from ..vm.datatypes import data_type
+from ..vm.diagnostics.wording import brief_text
+from ..vm.options import Options
+from ..vm.resources.system import format_bytes
 from ..vm.values import value_text
 from . import console
 
@@ -55,16 +58,31 @@ def _json(value: Any) -> str:
     return json.dumps("skip" if value is None else text_of(value, "circ"))
 
 
-def say_result_json(kind: str, result: Result, output: list[str]) -> None:
+def tell_stats(stats: Stats) -> None:
+    rows = [("method", "qubits", "peak size", "memory", "why")]
+    for method, use in stats.items():
+        size = f"{use['unit']}: {brief_text(use['size'])}"
+        rows.append((method, str(use["qubits"]), size, format_bytes(use["bytes"]), use["reason"]))
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    lines = ("  ".join(map("{:{}{}}".format, row, "<><><", widths)).rstrip() for row in rows)
+    console.tell("\n".join(lines) if stats else "No method ran, since no qubit was used.")
+
+
+def _accounts_json(result: Result | Outcomes[Any], options: Options) -> str:
+    fidelity = f', "fidelity": {json.dumps(result.fidelity)}' if options.max_bond else ""
+    return fidelity + (f', "stats": {json.dumps(result.stats)}' if options.stats else "")
+
+
+def say_result_json(kind: str, result: Result, output: list[str], options: Options) -> None:
     value = _json(result.value)
     rest = json.dumps({"probability": result.probability, "seed": result.seed})[1:-1]
     # Line by line, for the output may fill the memory that the run was allowed.
     lines = (", " * bool(number) + json.dumps(line) for number, line in enumerate(output))
     start = f'{{"type": {json.dumps(kind)}, "value": {value}, {rest}, "output": ['
-    console.say_pieces(chain([start], lines, ["]}\n"]))
+    console.say_pieces(chain([start], lines, [f"]{_accounts_json(result, options)}}}\n"]))
 
 
-def say_outcomes_json(kind: str, outcomes: Outcomes[Any], average: Average | None = None) -> None:
+def say_outcomes_json(kind: str, outcomes: Outcomes[Any], options: Options, average: Average | None) -> None:
     if isinstance(outcomes, Counts):
         fields = f'"shots": {outcomes.shots}, "seed": {outcomes.seed}, "counts"'
         rest = f', "unresolved": {outcomes.unresolved}' if outcomes.unresolved else ""
@@ -73,6 +91,7 @@ def say_outcomes_json(kind: str, outcomes: Outcomes[Any], average: Average | Non
     if average:
         rest += f', "mean": {_json(average.mean)}'
         rest += f', "standard_error": {_json(average.standard_error)}' if isinstance(outcomes, Counts) else ""
+    rest += _accounts_json(outcomes, options)
     console.say_pieces(chain([f'{{"type": {json.dumps(kind)}, {fields}: {{'], _members(outcomes), [f"}}{rest}}}\n"]))
 
 

@@ -9,7 +9,7 @@ from typing import Any
 import click
 
 from ..api.calls import Call
-from ..api.results import Outcomes, text_of
+from ..api.results import Outcomes, accounts, text_of
 from ..vm.bytecode.program import Bytecode
 from ..vm.diagnostics.errors import Diagnostic, RunError, UsageError
 from ..vm.runs import Host
@@ -23,6 +23,7 @@ options = flags.together(
     click.option("--mean", is_flag=True, help="Also give the mean value, and for shots its standard error."),
     click.option("--plot", metavar="OUT.svg", help="Also write the histogram as a picture."),
     click.option("--trace", is_flag=True, help="Show each transition of the machine."),
+    click.option("--stats", is_flag=True, help="Also tell which methods held the states, how large, and why."),
     flags.machine,
     click.option("--distributed", is_flag=True, help="Under mpiexec, share the work among the ranks."),
 )
@@ -86,6 +87,7 @@ class Request:
         self._seed = flags.seed_from(seed)
         self._seed_was_drawn = seed is None
         self._json = as_json
+        self._gave_json = False
         self._everything = everything
         self._mean = mean
         self._plot = plot
@@ -117,6 +119,9 @@ class Request:
             raise
         finally:
             console.clear_progress()
+            _, stats = accounts(host.ledger, self.options)
+            if stats is not None and not self._gave_json:
+                reports.tell_stats(stats)
 
     def _tell_seed(self) -> None:
         if self._seed_was_drawn:
@@ -130,7 +135,8 @@ class Request:
         else:
             result = call.once(self.options, host, self._seed)
         if self._json:
-            reports.say_result_json(call.bytecode.signature.result, result, host.lines)
+            reports.say_result_json(call.bytecode.signature.result, result, host.lines, self.options)
+            self._gave_json = True
             return
         if result.value is not None:
             console.say(text_of(result.value, call.bytecode.signature.result))
@@ -147,7 +153,8 @@ class Request:
                 stopped_by = stopped_by or error
         remarks = reports.average_lines(kind, outcomes, average) if average and (self._plot or not self._json) else []
         if self._json:
-            reports.say_outcomes_json(kind, outcomes, average)
+            reports.say_outcomes_json(kind, outcomes, self.options, average)
+            self._gave_json = True
         elif not self._plot_only:
             reports.say_histogram(outcomes, everything=self._everything, advice="; --all shows them")
             console.say_all(remarks)

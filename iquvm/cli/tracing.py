@@ -72,4 +72,5 @@ def traced_run(call: Call, options: Options, host: runs.Host, seed: int, say: Ca
                 shown = line
             show_transition(machine, stepper.step, say)
         machine.advance()
-        return result_of(runs.Run(machine.result(), machine.probability), options.precision, seed)
+        run = runs.Run(machine.result(), machine.probability)
+    return result_of(run, options, seed, host.ledger)

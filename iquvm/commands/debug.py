@@ -44,5 +44,12 @@ def command(words: list[str], term: str | None, seed: int | None, **machine: Any
     with runs.started(*call, options, Terminal(), seed) as running:
         source = program.source if isinstance(program, Text) else None
         debugger = Debugger(running, source, repeats=prompts.is_interactive())
-        debugger.act("restart")
-        prompts.converse(read, debugger.act)
+
+        def act(command: str) -> None:
+            fidelity = running.ledger.fidelity
+            debugger.act(command)
+            if running.ledger.fidelity < fidelity:
+                running.host.account(running.ledger)
+
+        act("restart")
+        prompts.converse(read, act)

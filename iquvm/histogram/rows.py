@@ -11,7 +11,7 @@ import numpy as np
 
 from ..vm.bytecode.signature import Signature
 from ..vm.datatypes import DataType
-from ..vm.diagnostics.wording import CUT
+from ..vm.diagnostics.wording import CUT, near_one_text
 from .columns import Column, bit_strings, columns_for
 from .labels import LEAST_ROOM, label, shared
 
@@ -24,6 +24,7 @@ class Tallied(Protocol):
     """What a histogram reads of `Counts` and `Distribution`. The underscores keep it out of their public API."""
 
     unresolved: Any
+    fidelity: float
 
     _signature: Signature
     _values: Sequence[Any]
@@ -101,6 +102,8 @@ def histogram(outcomes: Tallied, most_rows: int | None, room: int | None, how_to
     if outcomes.unresolved:
         of_shots = f"{outcomes.unresolved:,} of {total:,} shots"
         notes.append(f"unresolved: {of_shots if outcomes._shots else format(outcomes.unresolved, '.6g')}")
+    if outcomes.fidelity < 1:
+        notes.append(f"approximate: estimated fidelity {near_one_text(outcomes.fidelity)}")
     return Histogram(columns, batches, extremes, total, notes)
 
 

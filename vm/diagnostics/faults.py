@@ -284,6 +284,16 @@ WRAPPED = Message(
     "paper defines.",
     remedy="Give a count of at most `rsize r`, or write `measure r` for every qubit.",
 )
+TRUNCATED = Message(
+    "W0550",
+    WARNING,
+    "bonds were cut, so the result is approximate, with an estimated fidelity of {fidelity}",
+    hint="a larger --max-bond comes closer, and without it nothing is cut",
+    cause="A matrix product needed a bond over `--max-bond`, and lost its smallest parts. The estimate is of the "
+    "squared overlap with the true state, and is the lowest of any state in the run.",
+    remedy="Raise `--max-bond` until the result no longer changes, or leave it out for an exact result.",
+    is_advice=True,
+)
 
 NAT_TOO_LARGE = Message(
     "E0601",

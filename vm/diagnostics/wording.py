@@ -29,6 +29,12 @@ def brief_text(number: int | float) -> str:
     return repr(number)
 
 
+def near_one_text(fraction: float) -> str:
+    """Three digits of it, after any leading nines."""
+    nines = len(digits := f"{fraction:.16f}"[2:]) - len(digits.lstrip("9"))
+    return f"{fraction:.{min(nines + 3, 16)}g}"
+
+
 def shortened(text: str, longest: int = _QUOTED_CHARACTERS, *, keep_end: bool = False) -> str:
     """At most `longest` characters of the first line. `keep_end` is for values that may differ only at their ends."""
     if keep_end:

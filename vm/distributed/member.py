@@ -21,6 +21,7 @@ from ..machine.host import Host
 from ..machine.machine import Argument, Machine
 from ..options import Options
 from ..states.dense.tier import KERNELS
+from ..states.ledger import Ledger
 from . import hosts, messages, world
 from .collective import together
 from .jobs import Dealer
@@ -57,6 +58,16 @@ class Member(Host):
             if not self._link.rank:
                 self._host.warn(diagnostic)
             self._link.said += 1
+
+    def pool(self, ledger: Ledger) -> None:
+        """Adds what the other ranks' shots took."""
+        for other in self._link.gather(ledger):
+            ledger.fidelity = min(ledger.fidelity, other.fidelity)
+            for method, usage in other.methods.items():
+                ledger.note(method, usage.unit, usage.reason, usage.qubits, usage.extent, usage.size)
+
+    def account(self, ledger: Ledger) -> None:
+        self._host.account(ledger)
 
     def progress(self, fraction: float) -> None:
         self._link.poll()

@@ -54,6 +54,7 @@ class Execution:
         self.poll: Callable[[], None] = lambda: None
         self.functions: list[PythonFunction] = []
         self._warned: set[Span | None] = set()
+        self.counted: list[Any] = []  # under `stats`, its counters and those of its copies
         self._attach(initial_memory(bytecode, self.budget, options.jit), method_for(options))
         self.heap = Heap(self.memory, self._roots)
         reals, whole_numbers = bytecode.constants_by_kind
@@ -65,6 +66,8 @@ class Execution:
     def _attach(self, memory: Memory, method: Method) -> None:
         self.memory = memory
         self.counters: Any = memory.words(at.COUNTERS)
+        if self.options.stats:
+            self.counted.append(self.counters)
         context = Context(self.options, self.budget, self.bytecode.optimised, lambda: self.poll(), self.ledger, True)
         self.registers = Registers(memory, method, context)
 

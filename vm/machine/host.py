@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
+from ..diagnostics import faults
 from ..diagnostics.errors import Diagnostic
+from ..diagnostics.wording import near_one_text
+from ..states.ledger import Ledger
 
 
 class Host:
     """This one listens to nothing. One that `keeps_lines` has them count against the run's memory."""
 
     keeps_lines = False
+    ledger: Ledger | None = None
 
     def print(self, line: str) -> None:
         pass
@@ -18,3 +22,9 @@ class Host:
 
     def progress(self, fraction: float) -> None:
         pass
+
+    def account(self, ledger: Ledger) -> None:
+        """Under `stats` or `max_bond`, this comes at the end of a run, however it ends."""
+        self.ledger = ledger
+        if ledger.fidelity < 1:
+            self.warn(faults.TRUNCATED.at(None, fidelity=near_one_text(ledger.fidelity)))

@@ -163,3 +163,10 @@ def test_data_and_chance_come_out_as_in_one_process(cli, text, options):
     words = "run", "-e", text, *options, "--seed", 3, *PLAIN
     many = launch(2, distributed(*words))
     assert many == cli(*words) and many.status == 0
+
+
+def test_stats_count_the_shots_of_every_rank(cli):
+    program = "cnew n := 0 in (for i in 0..40 do n := 2 * !n + chance 0.5); qnew r[1 + (!n % 64 == 0)] in measure r"
+    words = "run", "-e", program, "--shots", 300, "--seed", 1, "--stats", *PLAIN
+    many = launch(2, distributed(*words))
+    assert many == cli(*words) and "amplitudes: 4" in many.err
