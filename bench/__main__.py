@@ -49,6 +49,13 @@ def _publish(report: Report) -> None:
 @click.option("--seed", default=1, show_default=True, help="For the random circuits.")
 @click.option("--quick", is_flag=True, help="Small sizes only, to see that everything works.")
 @click.option("--cpu-time", is_flag=True, help="For a busy machine: processor time, on one thread.")
+@click.option(
+    "--circuits",
+    type=click.Path(exists=True, file_okay=False, path_type=Path),
+    metavar="FOLDER",
+    help="For wide: time the .qasm files in here, in place of its own.",
+)
+@click.option("--reuse-peers", is_flag=True, help="For wide: keep the peers' times from earlier runs into --out.")
 @click.option("--docs", is_flag=True, help="Also write the tables and plots into README.md and docs/.")
 @click.option(
     "--out", type=click.Path(file_okay=False, path_type=Path), default=ROOT / "bench/results", metavar="FOLDER"
@@ -60,6 +67,8 @@ def main(
     seed: int,
     quick: bool,
     cpu_time: bool,
+    circuits: Path | None,
+    reuse_peers: bool,
     docs: bool,
     out: Path,
 ) -> None:
@@ -68,7 +77,7 @@ def main(
         raise click.UsageError("the figures of --quick are too rough for --docs")
     if cpu_time:
         os.environ[CPU_TIME], threads = "1", 1
-    settings = Settings(threads, quick, seed, tuple(sorted(set(qubits))))
+    settings = Settings(threads, quick, seed, tuple(sorted(set(qubits))), out, circuits, reuse_peers)
     out.mkdir(parents=True, exist_ok=True)
     failed = False
     for name in names or SUITES:

@@ -13,12 +13,18 @@ from typing import Any, NamedTuple
 
 
 class Settings(NamedTuple):
-    """`quick` asks for a run of seconds that only shows that the suite works. `qubits` replaces the usual sizes."""
+    """`quick` asks for a run of seconds that only shows that the suite works. `qubits` replaces the usual sizes.
+
+    `circuits` is a folder of OpenQASM files to time. With `reuse_peers`, the peers' times that `out` has still count.
+    """
 
     threads: int
     quick: bool = False
     seed: int = 1
     qubits: tuple[int, ...] = ()
+    out: Path = Path()
+    circuits: Path | None = None
+    reuse_peers: bool = False
 
 
 class Table(NamedTuple):

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import math
 import random
-from collections.abc import Mapping
 from importlib.util import find_spec
 
+from ..agreement import agree, frequencies
 from ..circuits import FAMILIES, to_iqu
 from ..feedback import cases
 from ..feedback.simulators import SIMULATORS
@@ -15,19 +15,6 @@ from ..report import Report, Settings, Table, duration, progress
 from ..timing import best_time, fresh_process
 
 _COINS = "cnew heads := 0 in for i in 0..{} do (qnew q[1] in q <| H; heads := !heads + measure q); !heads"
-
-
-def _agree(ours: Mapping[int, int], theirs: Mapping[int, int], bits: int) -> bool:
-    """Whether each bit is 1 as often in both, within five standard errors."""
-    sizes = [sum(counts.values()) for counts in (ours, theirs)]
-    for bit in range(bits):
-        ones = [sum(count for value, count in counts.items() if value >> bit & 1) for counts in (ours, theirs)]
-        share = sum(ones) / sum(sizes)
-        if abs(ones[0] / sizes[0] - ones[1] / sizes[1]) > 5 * math.sqrt(
-            share * (1 - share) * sum(1 / n for n in sizes)
-        ):
-            return False
-    return True
 
 
 def _against_peers(settings: Settings, report: Report) -> Table:
@@ -61,7 +48,7 @@ def _against_peers(settings: Settings, report: Report) -> Table:
             ratio = "" if name == "iquvm" else f" ({seconds / timings['iquvm'][0]:,.0f}×)"
             row.append(duration(seconds) + "†" * (timed < shots) + ratio)
             progress(f"{title}, {name}: {row[-1]}")
-            if not _agree(timings["iquvm"][1], counts, len(case.read)):
+            if not agree(frequencies(timings["iquvm"][1]), frequencies(counts)):
                 report.failures.append(f"{title}: the counts of {name} differ from ours")
         report.data[title] = {name: seconds for name, (seconds, _) in timings.items()}
         rows.append(row)
