@@ -198,6 +198,26 @@ def test_shor_is_right_about_every_small_number():
             shor.run(n)
 
 
+@pytest.mark.parametrize(("smaller", "larger"), [(3, 5), (3, 7)])
+def test_shor_by_gates_factors_by_finding_an_order(smaller, larger):
+    n = smaller * larger
+    run = example("shor_by_gates").run(n, seed=1)
+    assert run.value == (smaller, larger)
+    base, order = (int(word) for word in run.output[-1].split() if word.isdigit())
+    assert pow(base, order, n) == 1 and pow(base, order // 2, n) != 1
+
+
+@pytest.mark.parametrize("n", [0, 1, 2, 13, 14, 27, 225])
+def test_shor_by_gates_refuses_what_needs_no_qubits(n):
+    with pytest.raises(iquvm.RunError, match="must be odd"):
+        example("shor_by_gates").run(n)
+
+
+def test_gates_give_the_same_phases_as_a_table(using):
+    by_gates, by_table = (using(name, "= measure_phase 2 7").exact() for name in ("shor_by_gates", "shor"))
+    assert_same_distribution(by_gates, dict(by_table))
+
+
 def test_shors_primality_test_sees_through_pseudoprimes(using):
     is_prime = using("shor", "= is_prime")
     assert [is_prime.run(n).value for n in (561, 2047, 3215031751, 65537)] == [0, 0, 0, 1]
