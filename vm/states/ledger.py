@@ -4,6 +4,11 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from ..options import Options
+
+ASKED_FOR = "it was asked for"
+FEW_QUBITS = "so few qubits are quickest held whole"
+
 
 @dataclass
 class Usage:
@@ -29,3 +34,9 @@ class Ledger:
         if size > usage.size:
             usage.reason, usage.size = reason, size
         usage.qubits, usage.extent = max(usage.qubits, qubits), max(usage.extent, extent)
+
+    def note_dense(self, options: Options, qubits: int, size: int) -> None:
+        """For a register that is held whole."""
+        self.note(
+            "dense", "amplitudes", FEW_QUBITS if options.method == "auto" else ASKED_FOR, qubits, 1 << qubits, size
+        )

@@ -27,7 +27,7 @@ class DenseFactor(Factor):
     """`dense` makes its vectors, and so says how they are spread over processes."""
 
     method = "dense"
-    unit = "qubits"
+    unit = "amplitudes"
     dense: ClassVar[DenseMethod] = DenseMethod()
 
     def __init__(self, width: int, context: Context, room: int) -> None:
@@ -79,7 +79,7 @@ class DenseFactor(Factor):
 
     @property
     def extent(self) -> int:
-        return self.width
+        return 1 << self.width
 
     def forecast(self, mix: Mix) -> float:
         return self.work_for(self.width, mix)

@@ -160,8 +160,7 @@ class DenseMethod(Method):
     def create(self, qubits: Qubits, context: Context) -> DenseState:
         size = self.bytes_needed(len(qubits), context.options.precision)
         with context.budget.room_for(size, self.too_large, qubits=len(qubits)):
-            reason = "it has few qubits" if context.options.method == "auto" else "it was asked for"
-            context.ledger.note("dense", "qubits", reason, len(qubits), len(qubits), size)
+            context.ledger.note_dense(context.options, len(qubits), size)
             return DenseState(qubits, self.new_vector(len(qubits), context), size)
 
     def join(self, one: State, other: State, context: Context) -> DenseState:

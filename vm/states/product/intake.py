@@ -11,6 +11,7 @@ from ...circuits.gates import GATE_BY_NAME
 from ..dense.factor import DenseFactor
 from ..factors.factor import Amplitudes
 from ..gate_queue import GateQueue, QueuedGate
+from ..ledger import FEW_QUBITS
 from .cluster import Cluster
 from .history import History, Load
 from .sieve import set_lone
@@ -47,7 +48,7 @@ def load(state: ProductState, amplitudes: np.ndarray, dense: type[DenseFactor]) 
     loading, context = Load(len(wires), Amplitudes(indices.reshape(-1, 1), amplitudes[indices])), product.context
     with context.budget.room_for(size := int(dense.bytes_for(len(wires), context)), what="a join of registers"):
         factor = dense.from_amplitudes(*loading, context, size)
-    product.put(cluster := Cluster(factor, np.array(wires), History.of(loading), "it has few qubits"))
+    product.put(cluster := Cluster(factor, np.array(wires), History.of(loading), FEW_QUBITS))
     cluster.recount()
 
 

@@ -107,7 +107,7 @@ class Product:
         steps = steps._replace(controls=self._slots[steps.controls])
         if table:
             table = table._replace(wires=self._slots[table.wires], controls=self._slots[table.controls])
-        work = 0.0
+        work, widest = 0.0, 1
         while gathered:
             group, clusters, wires = gathered.pop()
             own, own_magic = (
@@ -119,11 +119,11 @@ class Product:
                 events, candidates = [*events, table], self.takers(table.table)
             race = Race(clusters, len(wires), events, candidates, self._dense, self.context)
             number = self.put(cluster := race.run(wires, limit - work))
-            work += race.work
+            work, widest = work + race.work, max(widest, len(wires))
             cluster.recount()
             if race.work > _WORTH_A_LOOK or group == tabled:
                 self._release_certain(number, cluster.wires[cluster.wires != FREE])
-        self._note_fidelity()
+        self.note(widest)
         return work
 
     def _gather(self, wires: Wires) -> tuple[list[Cluster], Wires]:
@@ -151,7 +151,10 @@ class Product:
         self._slots[laid_out], self._slots[FREE] = np.arange(len(laid_out)), -1
         return clusters, laid_out
 
-    def _note_fidelity(self) -> None:
+    def note(self, widest: int = 1) -> None:
+        """Tells the ledger of its width, of that of a cluster, and of its fidelity."""
+        width, why = len(self.owners), "qubits that are not entangled are held apart"
+        self.context.ledger.note("product", "qubits in a cluster", why, width, widest, self.lone.nbytes)
         if self.context.options.max_bond:
             fidelity = self._fidelity * math.prod([cluster.factor.fidelity for cluster in self.clusters.values()])
             self.context.ledger.fidelity = min(self.context.ledger.fidelity, fidelity)

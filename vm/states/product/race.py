@@ -15,6 +15,7 @@ from ...resources.system import format_bytes
 from ..dense.factor import DenseFactor
 from ..factors.factor import Factor, Outgrown, Wires
 from ..factors.steps import NO_STEPS
+from ..ledger import ASKED_FOR
 from ..state import Context
 from . import messages
 from .candidates import BY_METHOD, DENSE, Candidate, Shape
@@ -247,7 +248,7 @@ class Race:
 
     def _reason(self, entry: _Entry) -> str:
         if self._context.options.method != "auto":
-            return "it was asked for"
+            return ASKED_FOR
         return "; ".join([entry.candidate.merit, *[f"{method} {why}" for method, why in self._losses.items()]])
 
     def _refusal(self) -> Error:

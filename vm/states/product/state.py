@@ -56,6 +56,7 @@ class ProductState(State):
 
     def rename(self, qubits: Qubits) -> None:
         self.qubits = qubits
+        self.product.note()
         self._rising = np.arange(qubits.start, qubits.stop) if isinstance(qubits, range) else np.array(qubits, np.int64)
 
     def enter(self, context: Context) -> None:
