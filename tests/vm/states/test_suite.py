@@ -8,6 +8,7 @@ from iquvm.vm.resources.budget import Budget
 from iquvm.vm.states.dense.small_state import SmallState
 from iquvm.vm.states.dense.state import DenseMethod
 from iquvm.vm.states.ledger import Ledger
+from iquvm.vm.states.methods import ProductMethod
 from iquvm.vm.states.state import Context
 
 from .sparse_example import DictionaryMethod
@@ -22,6 +23,10 @@ def small(qubits):
     return SmallState(qubits, np.eye(1, 2 << len(qubits))[0].data)
 
 
+def product(method, jit):
+    return subject_of(ProductMethod(Options(method=method), DenseMethod(), 0), context(method=method, jit=jit))
+
+
 SUBJECTS = {
     "dense on NumPy": subject_of(DenseMethod(), context(jit="never")),
     "dense on the kernels": subject_of(DenseMethod(), context(jit="always")),
@@ -29,6 +34,8 @@ SUBJECTS = {
     "dense in single precision": subject_of(DenseMethod(), context(jit="always", precision="single")),
     "small": subject_of(DenseMethod(), context(jit="never"), small),
     "dictionary": subject_of(DictionaryMethod(), context()),
+    "auto, plain": product("auto", "never"),
+    **{method: product(method, "always") for method in ("auto", "dense", "stabiliser", "sparse", "mps")},
 }
 
 

@@ -38,6 +38,11 @@ def _is_near(one: complex, other: complex) -> bool:
 
 
 @inlined
+def _is_one(number: complex) -> bool:
+    return number.real == 1.0 and number.imag == 0.0
+
+
+@inlined
 def _mass(number: complex) -> float:
     return number.real * number.real + number.imag * number.imag
 
@@ -177,7 +182,7 @@ def _kind_of(m00: complex, m01: complex, m10: complex) -> int:
         return layout.DIAGONAL
     if _mass(m00):
         return layout.MATRIX
-    return layout.NOT if m01 == 1 + 0j and m10 == 1 + 0j else layout.ANTIDIAGONAL
+    return layout.NOT if _is_one(m01) and _is_one(m10) else layout.ANTIDIAGONAL
 
 
 def _sift(
@@ -244,7 +249,7 @@ def _sift(
                     continue
                 last -= 1
                 target, m00, m01, m10, m11 = controls[last], 1 + 0j, 0j, 0j, m00
-            if m00 == 1 + 0j and m11 == 1 + 0j and not _mass(m01):
+            if _is_one(m00) and _is_one(m11) and not _mass(m01):
                 continue
             if other == _NO_TARGET and last == top and groups[target] == LONE:
                 a, b = lone[LONE_REALS * target], _one_of(lone, target)
