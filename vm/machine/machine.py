@@ -40,8 +40,8 @@ _PAUSES = (at.HALTED, at.OUT_OF_STEPS, at.AT_BREAKPOINT, at.AT_CHOICE, at.NEEDS_
 
 
 class Machine(Execution):
-    def __init__(self, bytecode: Bytecode, options: Options, host: Host) -> None:
-        super().__init__(bytecode, options, host)
+    def __init__(self, bytecode: Bytecode, options: Options, host: Host, *, is_watched: bool = True) -> None:
+        super().__init__(bytecode, options, host, is_watched=is_watched)
         self._lent: list[TakeBack] = []
         self._watch = speculation.Watch()
         self._status = at.GO_ON
