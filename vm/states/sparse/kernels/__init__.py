@@ -1,0 +1,1 @@
+"""The sparse method's work on terms, in the dialect. Only `vectors` imports numba, when code is compiled."""

@@ -1,0 +1,264 @@
+"""The compiled meaning of `bulk`. LLVM splits these vectors to suit the processor."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from functools import partial
+from typing import Any
+
+from llvmlite import ir
+from numba.core import cgutils
+
+from ....jit.dialect import Array, count_ones, inlined, portable, trailing_zeros
+from ....jit.kinds import INT, Intrinsic, intrinsic
+from ...dense.kernels.simd import WORD, extract
+from .arithmetic import Pair, mixed, times
+from .bulk import Matrix
+from .words import ALL
+
+_LANES = 8
+_REALS, _MASK = ir.VectorType(ir.DoubleType(), _LANES), ir.VectorType(ir.IntType(1), _LANES)
+_INT32 = ir.IntType(32)
+# Up to this many terms of a word are quicker one by one.
+_FEW = 6
+
+
+def _call(builder: ir.IRBuilder, name: str, result: ir.Type, *operands: ir.Value) -> ir.Value:
+    kind = ir.FunctionType(result, [operand.type for operand in operands])
+    return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), operands)
+
+
+def _shuffle(builder: ir.IRBuilder, one: ir.Value, other: ir.Value, lanes: Iterable[int]) -> ir.Value:
+    order = list(lanes)
+    return builder.shuffle_vector(one, other, ir.VectorType(_INT32, len(order))(order))
+
+
+def _address(builder: ir.IRBuilder, array: ir.Value, kind: ir.Type, *offsets: ir.Value) -> ir.Value:
+    for offset in offsets:
+        array = builder.gep(array, [offset])
+    return builder.bitcast(array, kind.as_pointer())
+
+
+class _Lanes:
+    """A vector under Python's operators, for `arithmetic`. One whose `value` is None is known to be 0."""
+
+    def __init__(self, builder: ir.IRBuilder, value: ir.Value | None) -> None:
+        if value is not None and value.type == ir.DoubleType():
+            first = builder.insert_element(_REALS(None), value, _INT32(0))
+            value = _shuffle(builder, first, first, [0] * _LANES)
+        self.builder = builder
+        self.value: Any = value
+
+    def _with(self, other: _Lanes, operation: Callable[..., ir.Value]) -> _Lanes:
+        return self if other.value is None else _Lanes(self.builder, operation(self.value, other.value))
+
+    def __add__(self, other: _Lanes) -> _Lanes:
+        return self._with(other, self.builder.fadd)
+
+    def __sub__(self, other: _Lanes) -> _Lanes:
+        return self._with(other, self.builder.fsub)
+
+    def __gt__(self, other: _Lanes) -> _Lanes:
+        return self._with(other, partial(self.builder.fcmp_ordered, ">"))
+
+    def __mul__(self, other: _Lanes | float) -> _Lanes:
+        if self.value is None:
+            return self
+        if not isinstance(other, _Lanes):
+            other = _Lanes(self.builder, ir.DoubleType()(other))
+        if other.value.type == _MASK:
+            return _Lanes(self.builder, self.builder.select(other.value, self.value, _REALS(None)))
+        return self._with(other, self.builder.fmul)
+
+    def __abs__(self) -> _Lanes:
+        if self.value is None:
+            return self
+        return _Lanes(self.builder, _call(self.builder, f"llvm.fabs.v{_LANES}f64", _REALS, self.value))
+
+
+def _turner(near: int, is_real: bool) -> Intrinsic:
+    """Turns eight pairs. They lie among sixteen terms if their distance is `near`, and else in two runs."""
+    lows = [lane for lane in range(2 * _LANES) if not lane & (near or _LANES)]
+    highs = [lane + (near or _LANES) for lane in lows]
+    homes = [(lows + highs).index(lane) for lane in range(2 * _LANES)]
+
+    def turn_lanes(builder: ir.IRBuilder, values: ir.Value, half: ir.Value, low: ir.Value, *rest: ir.Value) -> None:
+        distance, *reals = rest
+        a, b, c, d = [
+            (_Lanes(builder, reals[at]), _Lanes(builder, None if is_real else reals[at + 1])) for at in range(0, 8, 2)
+        ]
+        places = [
+            [_address(builder, values, _REALS, part, low, run) for run in (WORD(0), WORD(_LANES) if near else distance)]
+            for part in (WORD(0), half)
+        ]
+        loaded = [[builder.load(place, align=8) for place in part] for part in places]
+        x, y = (
+            [_Lanes(builder, _shuffle(builder, part[0], part[1], lanes)) for part in loaded] for lanes in (lows, highs)
+        )
+        results = mixed(a, (x[0], x[1]), b, (y[0], y[1])), mixed(c, (x[0], x[1]), d, (y[0], y[1]))
+        for part, new_x, new_y in zip(places, *results, strict=True):
+            for place, lanes in zip(part, (homes[:_LANES], homes[_LANES:]), strict=True):
+                builder.store(_shuffle(builder, new_x.value, new_y.value, lanes), place, align=8)
+
+    return intrinsic()(turn_lanes)
+
+
+_REAL_1, _REAL_2, _REAL_4, _REAL_FAR = (_turner(near, True) for near in (1, 2, 4, 0))
+_COMPLEX_1, _COMPLEX_2, _COMPLEX_4, _COMPLEX_FAR = (_turner(near, False) for near in (1, 2, 4, 0))
+
+
+@portable
+def _turn_one(values: Array, low: int, distance: int, matrix: Matrix) -> None:
+    half, high = len(values) >> 1, low + distance
+    x, y = (values[low], values[half + low]), (values[high], values[half + high])
+    values[low], values[half + low] = mixed(matrix[0], x, matrix[1], y)
+    values[high], values[half + high] = mixed(matrix[2], x, matrix[3], y)
+
+
+@inlined
+def _turn_eight(values: Array, low: int, distance: int, near: int, is_real: bool, matrix: Matrix) -> None:
+    half = len(values) >> 1
+    (a, b), (c, d), (e, f), (g, h) = matrix
+    if is_real:
+        if near == 0:
+            _REAL_FAR(values, half, low, distance, a, b, c, d, e, f, g, h)
+        elif near == 1:
+            _REAL_1(values, half, low, distance, a, b, c, d, e, f, g, h)
+        elif near == 2:
+            _REAL_2(values, half, low, distance, a, b, c, d, e, f, g, h)
+        else:
+            _REAL_4(values, half, low, distance, a, b, c, d, e, f, g, h)
+    elif near == 0:
+        _COMPLEX_FAR(values, half, low, distance, a, b, c, d, e, f, g, h)
+    elif near == 1:
+        _COMPLEX_1(values, half, low, distance, a, b, c, d, e, f, g, h)
+    elif near == 2:
+        _COMPLEX_2(values, half, low, distance, a, b, c, d, e, f, g, h)
+    else:
+        _COMPLEX_4(values, half, low, distance, a, b, c, d, e, f, g, h)
+
+
+@portable
+def turn_pairs(values: Array, distance: int, matrix: Matrix, first: int, last: int) -> None:
+    is_real = matrix[0][1] == 0 and matrix[1][1] == 0 and matrix[2][1] == 0 and matrix[3][1] == 0
+    if distance in (1, 2, 4) and first & distance - 1 == 0:
+        while first + _LANES <= last:
+            _turn_eight(values, 2 * first, distance, distance, is_real, matrix)
+            first += _LANES
+    skipped = first // distance * distance
+    while first < last:
+        stop = min(skipped + distance, last)
+        while first + _LANES <= stop:
+            _turn_eight(values, first + skipped, distance, 0, is_real, matrix)
+            first += _LANES
+        while first < stop:
+            _turn_one(values, first + skipped, distance, matrix)
+            first += 1
+        skipped += distance
+
+
+@portable
+def turn_marked(values: Array, marks: Array, distance: int, matrix: Matrix, first: int, last: int) -> None:
+    for word in range(first, last):
+        rest = marks[word]
+        while rest:
+            _turn_one(values, 64 * word + trailing_zeros(rest), distance, matrix)
+            rest &= rest - 1
+
+
+@intrinsic()
+def _scale_lanes(builder: ir.IRBuilder, values: ir.Value, half: ir.Value, at: ir.Value, *rest: ir.Value) -> None:
+    chosen, real, imaginary = rest
+    mask = builder.bitcast(builder.trunc(chosen, ir.IntType(_LANES)), _MASK)
+    places = [_address(builder, values, _REALS, part, at) for part in (WORD(0), half)]
+    old = [_Lanes(builder, builder.load(place, align=8)) for place in places]
+    new = times((_Lanes(builder, real), _Lanes(builder, imaginary)), (old[0], old[1]))
+    for place, before, after in zip(places, old, new, strict=True):
+        builder.store(builder.select(mask, after.value, before.value), place, align=8)
+
+
+@portable
+def scale_marked(values: Array, marks: Array, factor: Pair, first: int, last: int) -> None:
+    half = len(values) >> 1
+    for word in range(first, last):
+        rest = marks[word]
+        if count_ones(rest) > _FEW:
+            for lane in range(0, 64, _LANES):
+                _scale_lanes(values, half, 64 * word + lane, rest >> lane, factor[0], factor[1])
+            continue
+        while rest:
+            term = 64 * word + trailing_zeros(rest)
+            values[term], values[half + term] = times(factor, (values[term], values[half + term]))
+            rest &= rest - 1
+
+
+@intrinsic(INT)
+def _nonzero(builder: ir.IRBuilder, values: ir.Value, at: ir.Value) -> ir.Value:
+    kind = ir.VectorType(ir.DoubleType(), 64)
+    parts = builder.load(_address(builder, values, kind, at), align=8)
+    return builder.bitcast(builder.fcmp_unordered("!=", parts, kind(None)), WORD)
+
+
+@portable
+def mark_nonzero(values: Array, marks: Array, first: int, last: int) -> None:
+    for word in range(first, last):
+        marks[word] = _nonzero(values, 64 * word)
+        if marks[word] ^ ALL:
+            marks[word] |= _nonzero(values, (len(values) >> 1) + 64 * word)
+
+
+@portable
+def move_marked(values: Array, marks: Array, to: int, scale: float, first: int, last: int) -> int:
+    half = len(values) >> 1
+    for word in range(first, last):
+        rest = marks[word]
+        if to == 64 * word and scale == 1 and not rest ^ ALL:
+            to += 64
+            continue
+        while rest:
+            term = 64 * word + trailing_zeros(rest)
+            values[to], values[half + to] = values[term] * scale, values[half + term] * scale
+            rest &= rest - 1
+            to += 1
+    return to
+
+
+@inlined
+def keep_marked_bits(column: Array, marks: Array, words: int) -> None:
+    at = used = waiting = 0
+    for word in range(words):
+        bits, count = extract(column[word], marks[word]), count_ones(marks[word])
+        waiting |= bits << used
+        column[at] = waiting
+        is_full = used + count >= 64
+        waiting = bits >> 1 >> 63 - used & (1 << used) - 1 if is_full else waiting
+        at, used = at + is_full, used + count & 63
+    column[at] = waiting
+
+
+@inlined
+def clear(array: Array, first: int, last: int) -> None:
+    for place in range(first, last):
+        array[place] = 0
+
+
+@intrinsic()
+def transpose(builder: ir.IRBuilder, block: ir.Value) -> None:
+    """Each round exchanges the corners of squares half as wide as the last one's."""
+    kind = ir.VectorType(WORD, 64)
+    place = _address(builder, block, kind)
+    rows = builder.load(place, align=8)
+    for side in 32, 16, 8, 4, 2, 1:
+        right = sum(1 << bit for bit in range(64) if bit & side)
+        partners = _shuffle(builder, rows, rows, (row ^ side for row in range(64)))
+        turns = kind([64 - side if row & side else side for row in range(64)])
+        moved = _call(builder, "llvm.fshl.v64i64", kind, partners, partners, turns)
+        taken = kind([right ^ ALL if row & side else right for row in range(64)])
+        rows = builder.xor(rows, builder.and_(builder.xor(rows, moved), taken))
+    builder.store(rows, place, align=8)
+
+
+@intrinsic()
+def prefetch(builder: ir.IRBuilder, array: ir.Value, place: ir.Value) -> None:
+    line = _address(builder, array, ir.IntType(8), place)
+    _call(builder, "llvm.prefetch.p0", ir.VoidType(), line, _INT32(0), _INT32(3), _INT32(1))
