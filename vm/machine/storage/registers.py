@@ -108,6 +108,7 @@ class Registers:
             content = Share(Held(self.method.create(qubits, self._context), self._memory.budget))
         elif isinstance(content, Share):
             content.held.claim = Claim(self._memory.budget, content.held.claim.count)
+            content.held.state.enter(self._context)
             content = content.another()
         if isinstance(content, Share):
             self._memory.grow(at.QUEUE, _QUEUE_WORDS, "the queue of gates")
@@ -285,6 +286,10 @@ class Registers:
         """Makes the qubits known to have this outcome."""
         self.to_read(host)
         self.shares[host] = Share(self.shares[host].held, qubits, outcome)
+        self._know(host, qubits, _bits(outcome, len(qubits)))
+
+    def learn(self, host: int, qubits: Qubits, outcome: int) -> None:
+        """The state is sure to give this outcome."""
         self._know(host, qubits, _bits(outcome, len(qubits)))
 
     def known_value(self, host: int, qubits: Qubits) -> int:
