@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from ..diagnostics.wording import counted, listed
-from ..states.kets import MOST_ROWS, Terms, ket_lines
+from ..states.kets import MOST_ROWS, WIDE_QUBITS, Terms, ket_lines
 from .cluster_traps import register_text
 from .core import layout as at
 from .execution import Execution
@@ -26,6 +26,15 @@ def dump_lines(machine: Execution, view: list[int], register: int) -> Iterator[s
         places = {qubit: place for place, qubit in enumerate(shown)}
         whole = "the whole register" if len(names) == 1 else f"{listed(names)} together"
         yield f"{whole}, of which this is the view {[places[qubit] for qubit in asked]}:"
+    for host in hosts:
+        if len(registers.qubits(host)) > WIDE_QUBITS:
+            if len(members) > 1:
+                inside = sorted(registers.members(host), key=lambda member: registers.own_qubits(member).start)
+                places = {member: registers.own_qubits(member).start & at.WIRE_MASK for member in inside}
+                yield listed(
+                    [f"{register_text(machine, member)} starts at {place}" for member, place in places.items()]
+                )
+            yield from registers.to_read(host).outline()
     yield from ket_lines(_product(machine, hosts, shown + dead))
 
 

@@ -8,6 +8,8 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 MOST_ROWS = 64
+WIDE_QUBITS = 32
+_ROWS_OF_A_WIDE_STATE = 8
 _MOST_COUNTED = 1 << 50
 
 
@@ -20,12 +22,17 @@ class Terms(NamedTuple):
 
 
 def ket_lines(terms: Terms) -> Iterator[str]:
+    is_wide = terms.qubits > WIDE_QUBITS
+    if is_wide and terms.present != len(terms.amplitudes):
+        heaviest = sorted(terms.amplitudes, key=lambda term: -float(f"{abs(term[1]):.9g}"))[:_ROWS_OF_A_WIDE_STATE]
+        terms = terms._replace(amplitudes=sorted(heaviest, key=lambda term: term[0]))
     width = max(terms.qubits + 2, len("basis"))
     yield f"{'basis':<{width}}  {'amplitude':<16}  probability  phase"
     for index, amplitude in terms.amplitudes:
         ket = "|" + (f"{index:0{terms.qubits}b}" if terms.qubits else "") + "⟩"
         parts = "".join(f"{round(part, 4) + 0.0:+.4f}" for part in (amplitude.real, amplitude.imag))
-        yield f"{ket:<{width}}  {parts + 'i':<16}  {_probability(abs(amplitude) ** 2):>11}  {_phase(amplitude)}"
+        text = f"size {abs(amplitude):.2e}" if is_wide and abs(amplitude) < 1e-3 else parts + "i"
+        yield f"{ket:<{width}}  {text:<16}  {_probability(abs(amplitude) ** 2):>11}  {_phase(amplitude)}"
     mass = max(1 - sum(abs(amplitude) ** 2 for _, amplitude in terms.amplitudes), 0)
     if terms.present is None:
         yield f"and others, which may be larger, of probability {_probability(mass)} in all"

@@ -8,7 +8,7 @@ gives, so nothing here limits the number of qubits.
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -147,6 +147,10 @@ class State(ABC):
     @abstractmethod
     def largest(self, count: int) -> Terms:
         """Up to `count` of the largest amplitudes."""
+
+    def outline(self) -> Iterable[str]:
+        """Lines that tell of it, if it is too wide for a few amplitudes to say much."""
+        return ()
 
     def as_vector(self) -> np.ndarray:
         """All the amplitudes of a narrow state, in double precision."""

@@ -5,7 +5,7 @@ from __future__ import annotations
 import copy
 import hashlib
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 
 import numpy as np
@@ -206,6 +206,12 @@ class ProductState(State):
     def largest(self, count: int) -> Terms:
         self._attempt(self._run_all)
         return readout.largest(self.product, count)
+
+    def outline(self) -> Iterable[str]:
+        from .outline import outline
+
+        self._attempt(self._run_all)
+        return outline(self.product)
 
     def as_vector(self) -> np.ndarray:
         self._run_all()
