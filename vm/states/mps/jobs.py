@@ -95,11 +95,11 @@ def _run_further(chain: Arrays, scratch: Arrays, steps: Arrays, limit: float, ma
         # Insertion sort by swaps of neighbours, after the plan has changed.
         site = head[SORTED]
         if sites[site, RANK] > sites[site + 1, RANK]:
-            swap_operator(chain, scratch, sites[site, WIRE], sites[site + 1, WIRE])
-            if not _approach(chain, scratch, site, site + 1, False):
-                return NEEDS_ROOM
             exchange(chain, site, site + 1, RANK + 1)
             swap_operator(chain, scratch, sites[site, WIRE], sites[site + 1, WIRE])
+            if not _approach(chain, scratch, site, site + 1, False):
+                exchange(chain, site, site + 1, RANK + 1)
+                return NEEDS_ROOM
             head[STOP], head[SORTED] = step, max(site - 1, 0)
         else:
             head[SORTED] += 1
