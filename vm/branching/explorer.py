@@ -55,6 +55,7 @@ class Explorer:
         self.stuck: Weight = 0
         self.stopped_by: BaseException | None = None
         self.followed = 0
+        self.met = 0  # how many of those branches came to a fork that was there already
         self.midway: set[int] = set()  # measurements after which the register was seen to be needed
         self._key_with_steps = key_with_steps
         self._forks: dict[bytes, Fork] = {}
@@ -215,6 +216,7 @@ class Explorer:
         machine.settle()
         key = self._keys.key() if origin.fork is not None and self.merges() else None
         if key in self._forks:
+            self.met += 1
             return self._forks[key]
         choice = self.choice()
         fork = Fork(origin, machine, choice, steps, is_merged=key is not None)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from contextlib import suppress
+from functools import cached_property
 
 import numpy as np
 
@@ -36,6 +37,7 @@ _STEPS_PER_MEASUREMENT = 50
 # Programs with fewer branches than this never need the compiled loop.
 _FEW_BRANCHES = 500
 _MANY_BRANCHES = 20_000
+_BRANCHES_PER_MEETING = 16
 
 # The draws turn on a probability's last bits, which differ between NumPy and the kernels, so those are dropped.
 _DROPPED_BITS = {"double": 12, "single": 34}
@@ -46,9 +48,13 @@ class Shots(Explorer):
 
     def __init__(self, machine: Machine, shots: int, seed: int, runner: Runner = run_jobs) -> None:
         super().__init__(machine, shots, key_with_steps=machine.options.max_steps is not None)
-        self._random = np.random.default_rng(seed)
+        self._first_seed = seed
         self._queue = ShotQueue(self._run_jobs, machine.budget)
         self._runner = runner
+
+    @cached_property
+    def _random(self) -> np.random.Generator:
+        return np.random.default_rng(self._first_seed)
 
     def begin(self, root: Branch) -> None:
         """Most short programs make one choice, and give its outcome. That needs no graph."""
@@ -188,7 +194,8 @@ class Shots(Explorer):
         if branch.paused or branch.seed is not None or self.followed < _FEW_BRANCHES:
             return False
         if not fork.is_resident:
-            return branch.weight == 1 and (not fork.is_merged or self.followed > _MANY_BRANCHES)
+            may_meet = fork.is_merged and self.met * _BRANCHES_PER_MEETING > self.followed
+            return branch.weight == 1 and (not may_meet or self.followed > _MANY_BRANCHES)
         if len(self.agenda) > _MANY_BRANCHES and fork.steps < _STEPS_PER_BRANCH:
             return True
         return branch.weight == 1 or branch.weight * (fork.steps + _STEPS_PER_MEASUREMENT) < _STEPS_PER_BRANCH

@@ -192,6 +192,8 @@ def collect(arrays: Arrays) -> None:
     _mark(arrays)
     for index in range(length(arrays, at.BUCKETS)):
         buckets[index] = NOTHING
+    for index in range(length(arrays, at.RECENT_VIEWS)):
+        words(arrays, at.RECENT_VIEWS)[index] = 0
     counters[at.HEAP_NEXT] = counters[at.HEAP_END] = counters[at.FREE_WORDS] = 0
     counters[at.FREE_RUN] = last_run = NOTHING
     start = 0

@@ -32,7 +32,7 @@ NEGATIVE_ZERO = -(1 << 63)
 LINK_SHIFT = 32
 LINK_ADDRESS = (1 << LINK_SHIFT) - 1
 
-ARRAY_COUNT = 30
+ARRAY_COUNT = 31
 (
     COUNTERS,
     CODE,
@@ -50,6 +50,7 @@ ARRAY_COUNT = 30
     CONTENTS,  # of the registers
     SELECTED,  # the qubits that the instruction at hand works on
     STAMPS,  # for each wire of a view, or each live qubit, the last selection that took it
+    RECENT_VIEWS,  # see `qubits.recent_views`
     WALK,  # what is left of the circuit being applied
     QUEUE,  # see `states.gate_queue`
     WEIGHTS,  # of the outcomes of the choice at hand

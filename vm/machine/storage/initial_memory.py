@@ -15,6 +15,7 @@ from ...states.dense.scalar.amplitudes import SMALL_QUBITS
 from ...states.gate_queue import GATE_FACTS, MOST_ANGLES, MOST_WIRES
 from ..core import layout as at
 from ..core.heap import STARTS_SHIFT, WORDS_PER_BUCKET
+from ..core.qubits.recent_views import RECENT_WORDS
 from .memory import Memory, constant
 from .tiers import LINKS
 
@@ -29,6 +30,7 @@ _LENGTHS = {
     at.REGISTERS: 4 * at.REGISTER_WORDS,
     at.SELECTED: 64,
     at.STAMPS: 64,
+    at.RECENT_VIEWS: RECENT_WORDS,
     at.WALK: 256,
     at.QUEUE: 0,
     at.WEIGHTS: 1 << SMALL_QUBITS,

@@ -23,7 +23,8 @@ from .clusters import end_register, new_resident, selects_one_alone
 from .gate_application import apply_gate
 from .measurement import flip_ones, measure
 from .paulis import pauli_basis
-from .views import join_views, make_view, select
+from .recent_views import joined_view, view_of
+from .views import select, width_of
 
 
 @inlined
@@ -113,7 +114,7 @@ def use_register(arrays: Arrays, opcode: int, a: int, b: int, c: int, d: int) ->
     if opcode == op.CONFINE:
         return refuse(arrays, at.ESCAPED, stack[b], 0) if _escapes(arrays, stack[a], stack[b]) else GO_ON
     if opcode == op.JOIN_VIEWS:
-        return join_views(arrays, a, b, fp + c)
+        return joined_view(arrays, a, b, fp + c)
     if opcode == op.BEGIN:
         return functors.begin(arrays, a, b, c)
     if opcode == op.END:
@@ -122,7 +123,13 @@ def use_register(arrays: Arrays, opcode: int, a: int, b: int, c: int, d: int) ->
         return functors.play(arrays, stack[a], b - fp & 1)
     if opcode == op.PAULI_BASIS:
         return pauli_basis(arrays, a, fp + c, fp + d)
-    if not (opcode == op.MEASURE or opcode == op.MEAS or opcode == op.FLIP or opcode == op.VIEW or opcode == op.RSIZE):
+    if opcode == op.VIEW:
+        return view_of(arrays, a, b, c)
+    if opcode == op.RSIZE and c == 0:
+        width = width_of(arrays, stack[b])
+        stack[a] = max(width, 0)
+        return DAMAGED if width == NOTHING else GO_ON
+    if not (opcode == op.MEASURE or opcode == op.MEAS or opcode == op.FLIP or opcode == op.RSIZE):
         return SLOW
 
     status = select(arrays, b, c)
@@ -132,8 +139,6 @@ def use_register(arrays: Arrays, opcode: int, a: int, b: int, c: int, d: int) ->
     if opcode == op.RSIZE:
         stack[a] = count
         return GO_ON
-    if opcode == op.VIEW:
-        return make_view(arrays, a)
     if counters[at.FUNCTOR] != NOTHING:
         return at.MEASURED_IN_FUNCTOR
     if opcode == op.FLIP:

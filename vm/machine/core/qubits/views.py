@@ -122,6 +122,18 @@ def view_width(heap: Array, view: int) -> int:
 
 
 @portable
+def width_of(arrays: Arrays, word: int) -> int:
+    """Of a register or a view, or else NOTHING."""
+    heap, view = words(arrays, at.HEAP), object_at(arrays, word, objects.VIEWS)
+    register = word & PAYLOAD if view == NOTHING else heap[view + objects.REGISTER]
+    if not _is_register(words(arrays, at.COUNTERS), register):
+        return NOTHING
+    if view != NOTHING:
+        return view_width(heap, view)
+    return words(arrays, at.REGISTERS)[register + at.WIDTH] if word - register == at.REGISTER else NOTHING
+
+
+@portable
 def selected_view(arrays: Arrays) -> int:
     """A handle to a view of the selected qubits, or NOTHING if the heap is full."""
     counters = words(arrays, at.COUNTERS)
