@@ -45,7 +45,7 @@ def _publish(report: Report) -> None:
 @click.command(epilog=_LISTING)
 @click.argument("names", metavar="[SUITE]...", nargs=-1, type=click.Choice(list(SUITES)))
 @click.option("--threads", type=click.IntRange(1), default=usable_cpus, help="The most that any contestant may use.")
-@click.option("--qubits", type=click.IntRange(4, 40), multiple=True, help="Only this size; may be repeated.")
+@click.option("--qubits", type=click.IntRange(4), multiple=True, help="Only this size; may be repeated.")
 @click.option("--seed", default=1, show_default=True, help="For the random circuits.")
 @click.option("--quick", is_flag=True, help="Small sizes only, to see that everything works.")
 @click.option("--cpu-time", is_flag=True, help="For a busy machine: processor time, on one thread.")

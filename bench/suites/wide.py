@@ -12,6 +12,7 @@ from ..report import Report, Settings, Table, duration
 from ..wide import families, order_finding
 from ..wide.contest import SECONDS, Contest, is_installed, is_right
 from ..wide.simulators import SHOTS, Iquvm
+from ..wide.trials import TIMED_OUT
 
 # 239 × 251, and a base of the largest order that it has.
 _ORDER_FINDING, _QUICK_ORDER_FINDING = order_finding.Problem(59989, 13), order_finding.Problem(15, 7)
@@ -50,6 +51,8 @@ def _shots(contest: Contest, settings: Settings, report: Report) -> None:
         trials = contest.all_peers(name, family, text, ours)
         right = {peer: trial.seconds for peer, trial in trials.items() if is_right(trial, ours)}
         wrong = [peer for peer, trial in trials.items() if trial.seen and peer not in right]
+        if ours.failure and not ours.failure.startswith((TIMED_OUT, "LimitError", "InputError")):
+            report.failures.append(f"{name}: {ours.failure}")
         if wrong and not right:
             report.failures.append(f"{name}: our counts differ from those of {' and '.join(wrong)}")
         report.data[name] = {
@@ -63,7 +66,7 @@ def _shots(contest: Contest, settings: Settings, report: Report) -> None:
         if right:
             by_peers += 1
             best = min(right, key=right.__getitem__)
-            row[4:6] = best.partition(",")[0], duration(right[best])
+            row[4:6] = best, duration(right[best])
             if not ours.failure:
                 ratios[name] = right[best] / ours.seconds
                 row[6] = _ratio(ratios[name])

@@ -99,12 +99,6 @@ class AerMps(Aer):
     options = {"method": "matrix_product_state"}
 
 
-class AerMpsByProbabilities(Aer):
-    """Its other way to sample, which wins where there are few outcomes."""
-
-    options = AerMps.options | {"mps_sample_measure_algorithm": "mps_probabilities"}
-
-
 class Ddsim(Simulator):
     modules = ("qiskit", "mqt.ddsim")
 
@@ -332,7 +326,6 @@ class Stim(_Stepped):
 PEERS: dict[str, type[Simulator]] = {
     "Stim": Stim,
     "Aer MPS": AerMps,
-    "Aer MPS, by probabilities": AerMpsByProbabilities,
     "DDSIM": Ddsim,
     "qblaze": Qblaze,
     "Aer": Aer,

@@ -47,7 +47,7 @@ def _try(pipe: Connection, kind: type[Simulator], task: Any, threads: int) -> Tr
     pipe.send(None)
     seconds, result = best_time(simulator.run, most=1)
     pipe.send(None)
-    if seconds < 1:
+    if seconds < 0.5:
         seconds = min(seconds, best_time(simulator.run, _SECONDS_OF_REPEATS, 100)[0])
     return Trial("", seconds, loading, simulator.method, frequencies(simulator.counts(result)))
 
