@@ -13,6 +13,7 @@ from .diagnostics.errors import Diagnostic
 from .machine.core import layout as at
 from .machine.host import Host
 from .machine.machine import Argument, Machine
+from .machine.persistent import Register
 from .options import Options
 from .resources.budget import Budget, Claim
 from .states.ledger import Ledger
@@ -59,9 +60,15 @@ class _Metered(Host):
 
 @contextmanager
 def started(
-    bytecode: Bytecode, arguments: Sequence[Argument], options: Options, host: Host, seed: int
+    bytecode: Bytecode,
+    arguments: Sequence[Argument],
+    options: Options,
+    host: Host,
+    seed: int,
+    *,
+    is_watched: bool = True,
 ) -> Iterator[Machine]:
-    machine = Machine(bytecode, options, host)
+    machine = Machine(bytecode, options, host, is_watched=is_watched)
     if host.keeps_lines:
         machine.host = _Metered(host, machine.budget)
     try:
@@ -80,8 +87,7 @@ def _keeps_accounts(options: Options) -> bool:
 def _completed_ledger(machine: Machine) -> Ledger:
     """Only the loop sees resident clusters."""
     if qubits := max((counters[at.WIDEST_RESIDENT] for counters in machine.counted), default=0):
-        reason = "it was asked for" if machine.options.method == "dense" else "so few qubits are quickest held whole"
-        machine.ledger.note("dense", "amplitudes", reason, qubits, 1 << qubits, _BYTES_OF_AN_AMPLITUDE << qubits)
+        machine.ledger.note_dense(machine.options, qubits, _BYTES_OF_AN_AMPLITUDE << qubits)
     return machine.ledger
 
 
@@ -135,7 +141,8 @@ def _carry_out(
     finish: Callable[[Machine, Runner | None], T],
 ) -> T:
     def work(options: Options, host: Host, member: Member | None = None) -> T:
-        with started(bytecode, arguments, options, host, seed) as machine:
+        outlives = any(isinstance(argument, Register) for argument in arguments)
+        with started(bytecode, arguments, options, host, seed, is_watched=outlives) as machine:
             result = finish(machine, member.enrol(machine) if member else None)
             is_interrupted = isinstance(result, Tally) and isinstance(result.stopped_by, KeyboardInterrupt)
             if member and _keeps_accounts(options) and not is_interrupted:

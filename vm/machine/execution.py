@@ -39,18 +39,22 @@ _FRAMES_SEARCHED = 1 << 16
 
 
 class Execution:
-    """All of a machine but its driver. `poll` is called every few milliseconds, and may raise."""
+    """All of a machine but its driver. `poll` is called every few milliseconds, and may raise.
+
+    It `is_watched` if anything but its own program may look at its amplitudes.
+    """
 
     memory: Memory
     heap: Heap
     registers: Registers
 
-    def __init__(self, bytecode: Bytecode, options: Options, host: Host) -> None:
+    def __init__(self, bytecode: Bytecode, options: Options, host: Host, *, is_watched: bool = True) -> None:
         self.bytecode = bytecode
         self.options = options
         self.host = host
         self.budget = Budget(options.max_memory)
         self.ledger = Ledger()
+        self._keeps_phase = is_watched or bytecode.uses(op.DUMP)
         self.poll: Callable[[], None] = lambda: None
         self.functions: list[PythonFunction] = []
         self._warned: set[Span | None] = set()
@@ -68,7 +72,9 @@ class Execution:
         self.counters: Any = memory.words(at.COUNTERS)
         if self.options.stats:
             self.counted.append(self.counters)
-        context = Context(self.options, self.budget, self.bytecode.optimised, lambda: self.poll(), self.ledger, True)
+        context = Context(
+            self.options, self.budget, self.bytecode.optimised, lambda: self.poll(), self.ledger, self._keeps_phase
+        )
         self.registers = Registers(memory, method, context)
 
     def _roots(self) -> Iterator[np.ndarray]:
