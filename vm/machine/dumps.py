@@ -29,8 +29,7 @@ def dump_lines(machine: Execution, view: list[int], register: int) -> Iterator[s
     for host in hosts:
         if len(registers.qubits(host)) > WIDE_QUBITS:
             if len(members) > 1:
-                inside = sorted(registers.members(host), key=lambda member: registers.own_qubits(member).start)
-                places = {member: registers.own_qubits(member).start & at.WIRE_MASK for member in inside}
+                places = {each: registers.own_qubits(each).start & at.WIRE_MASK for each in registers.members(host)}
                 yield listed(
                     [f"{register_text(machine, member)} starts at {place}" for member, place in places.items()]
                 )

@@ -6,7 +6,6 @@ import math
 from collections.abc import Callable
 from functools import cache
 from importlib import import_module
-from importlib.util import find_spec
 from typing import NamedTuple
 
 from ...circuits.graph import MATRIX_KINDS
@@ -64,5 +63,4 @@ CANDIDATES = (
     DENSE,
 )
 # fmt: on
-CANDIDATES = tuple(each for each in CANDIDATES if find_spec(f"iquvm.vm.states.{each.method}.factor"))  # type: ignore
 BY_METHOD = {candidate.method: candidate for candidate in CANDIDATES}
