@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from ..diagnostics.wording import counted, listed
-from ..states.kets import MOST_ROWS, Terms, ket_lines
+from ..states.kets import MOST_ROWS, WIDE_QUBITS, Terms, ket_lines
 from .cluster_traps import register_text
 from .core import layout as at
 from .execution import Execution
@@ -26,6 +26,14 @@ def dump_lines(machine: Execution, view: list[int], register: int) -> Iterator[s
         places = {qubit: place for place, qubit in enumerate(shown)}
         whole = "the whole register" if len(names) == 1 else f"{listed(names)} together"
         yield f"{whole}, of which this is the view {[places[qubit] for qubit in asked]}:"
+    for host in hosts:
+        if len(registers.qubits(host)) > WIDE_QUBITS:
+            if len(members) > 1:
+                places = {each: registers.own_qubits(each).start & at.WIRE_MASK for each in registers.members(host)}
+                yield listed(
+                    [f"{register_text(machine, member)} starts at {place}" for member, place in places.items()]
+                )
+            yield from registers.to_read(host).outline()
     yield from ket_lines(_product(machine, hosts, shown + dead))
 
 
@@ -38,12 +46,13 @@ def _entangled_dead(machine: Execution, host: int) -> list[int]:
 def _product(machine: Execution, hosts: list[int], shown: list[int]) -> Terms:
     """The largest terms of a product are products of largest terms."""
     bit_of = {qubit: len(shown) - 1 - place for place, qubit in enumerate(shown)}
-    terms, present = [(0, 1 + 0j)], 1
+    terms = [(0, 1 + 0j)]
+    present: int | None = 1
     for host in hosts:
         qubits, own = machine.registers.qubits(host), machine.registers.to_read(host).largest(MOST_ROWS)
         moves = [(qubits.stop - 1 - qubit, bit_of[qubit]) for qubit in qubits if qubit in bit_of]
         factors = [(sum((index >> old & 1) << new for old, new in moves), each) for index, each in own.amplitudes]
         terms = [(index | more, amplitude * factor) for index, amplitude in terms for more, factor in factors]
         terms = sorted(terms, key=lambda term: (-float(f"{abs(term[1]):.9g}"), term[0]))[:MOST_ROWS]
-        present *= own.present
+        present = present and own.present and present * own.present
     return Terms(len(shown), sorted(terms), present)

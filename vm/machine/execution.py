@@ -39,21 +39,26 @@ _FRAMES_SEARCHED = 1 << 16
 
 
 class Execution:
-    """All of a machine but its driver. `poll` is called every few milliseconds, and may raise."""
+    """All of a machine but its driver. `poll` is called every few milliseconds, and may raise.
+
+    It `is_watched` if anything but its own program may look at its amplitudes.
+    """
 
     memory: Memory
     heap: Heap
     registers: Registers
 
-    def __init__(self, bytecode: Bytecode, options: Options, host: Host) -> None:
+    def __init__(self, bytecode: Bytecode, options: Options, host: Host, *, is_watched: bool = True) -> None:
         self.bytecode = bytecode
         self.options = options
         self.host = host
         self.budget = Budget(options.max_memory)
         self.ledger = Ledger()
+        self._keeps_phase = is_watched or bytecode.uses(op.DUMP)
         self.poll: Callable[[], None] = lambda: None
         self.functions: list[PythonFunction] = []
         self._warned: set[Span | None] = set()
+        self.counted: list[Any] = []  # under `stats`, its counters and those of its copies
         self._attach(initial_memory(bytecode, self.budget, options.jit), method_for(options))
         self.heap = Heap(self.memory, self._roots)
         reals, whole_numbers = bytecode.constants_by_kind
@@ -65,7 +70,11 @@ class Execution:
     def _attach(self, memory: Memory, method: Method) -> None:
         self.memory = memory
         self.counters: Any = memory.words(at.COUNTERS)
-        context = Context(self.options, self.budget, self.bytecode.optimised, lambda: self.poll(), self.ledger, True)
+        if self.options.stats:
+            self.counted.append(self.counters)
+        context = Context(
+            self.options, self.budget, self.bytecode.optimised, lambda: self.poll(), self.ledger, self._keeps_phase
+        )
         self.registers = Registers(memory, method, context)
 
     def _roots(self) -> Iterator[np.ndarray]:

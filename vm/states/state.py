@@ -8,7 +8,7 @@ gives, so nothing here limits the number of qubits.
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -141,9 +141,16 @@ class State(ABC):
         """Gives its qubits other numbers, in the same order."""
         self.qubits = qubits
 
+    def enter(self, context: Context) -> None:  # noqa: B027
+        """It has outlived its run, and is lent to another."""
+
     @abstractmethod
     def largest(self, count: int) -> Terms:
         """Up to `count` of the largest amplitudes."""
+
+    def outline(self) -> Iterable[str]:
+        """Lines that tell of it, if it is too wide for a few amplitudes to say much."""
+        return ()
 
     def as_vector(self) -> np.ndarray:
         """All the amplitudes of a narrow state, in double precision."""
@@ -180,6 +187,10 @@ class Method(ABC):
 
     def for_one_process(self) -> Method:
         """The method for work that one process does alone, while the others do not keep in step."""
+        return self
+
+    def for_exact_runs(self) -> Method:
+        """The method whose states give `masses` wherever those can be listed."""
         return self
 
     @abstractmethod

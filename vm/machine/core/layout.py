@@ -32,7 +32,7 @@ NEGATIVE_ZERO = -(1 << 63)
 LINK_SHIFT = 32
 LINK_ADDRESS = (1 << LINK_SHIFT) - 1
 
-ARRAY_COUNT = 30
+ARRAY_COUNT = 31
 (
     COUNTERS,
     CODE,
@@ -50,6 +50,7 @@ ARRAY_COUNT = 30
     CONTENTS,  # of the registers
     SELECTED,  # the qubits that the instruction at hand works on
     STAMPS,  # for each wire of a view, or each live qubit, the last selection that took it
+    RECENT_VIEWS,  # see `qubits.recent_views`
     WALK,  # what is left of the circuit being applied
     QUEUE,  # see `states.gate_queue`
     WEIGHTS,  # of the outcomes of the choice at hand
@@ -96,12 +97,13 @@ HISTORY_LENGTH = 16
     HISTORY,  # the latest outcomes, in a ring
 ) = range(25)
 HISTORY_END = HISTORY + HISTORY_LENGTH
-COUNTER_WORDS = HISTORY_END + 27
+COUNTER_WORDS = HISTORY_END + 28
 (
     FUEL,
     STEP_LIMIT,
     FRAME_WORDS,
     RESIDENT_QUBITS,  # the most that a register may have to live in CONTENTS
+    WIDEST_RESIDENT,  # the most that a cluster there has had
     DIRTY_MASS,  # a Real: scratch that is likelier than this to be anything but 0 is dirty
     ASKING,  # whether a choice with several outcomes stops the loop, or draws one
     MUTED,
