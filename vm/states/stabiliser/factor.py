@@ -73,7 +73,7 @@ class StabiliserFactor(Factor):
     def forecast(self, mix: Mix) -> float:
         words = self._storage.words
         rotation = layout.pass_work(words[DUE_MAGIC]) + 100 + self.width
-        return mix.steps * (20 + words[WORDS] + rotation * self._rotations / (self._steps + 1))
+        return mix.steps * (30 + words[WORDS] + rotation * self._rotations / (self._steps + 1))
 
     def worst_case(self, steps: Steps) -> Outlook:
         storage = self._storage
@@ -82,7 +82,7 @@ class StabiliserFactor(Factor):
         magic = min(words[MAGIC] + rows, self.width)
         size = peak_size(table_size(words[WORDS], max(storage.queue_capacity, 2 * rows)), magic)
         rotation = JOINT_PASSES * layout.pass_work(magic) + 10 * self.width + 10 * min(rows, _LONGEST_QUEUE)
-        work = steps.length * (40 + 4 * words[WORDS]) + rows * rotation
+        work = steps.length * (80 + 4 * words[WORDS]) + rows * rotation
         return Outlook(work, max(size, self.size)) if magic <= MOST_MAGIC else Outlook(np.inf, np.inf)
 
     def run(self, steps: Steps, allowance: float, room: int) -> int:
@@ -195,6 +195,8 @@ class StabiliserFactor(Factor):
                 return 0.0
             if status == layout.NEEDS_ROTATIONS:
                 storage.perform(context, NEEDED, is_last=False)
+            elif status == layout.NEEDS_PASSES:
+                storage.do_ordered_passes(context)
             context.poll()
             time = 2 * self.width + (4 << words[MAGIC])
         if words[layout.IS_STALE] or words[QUEUE_END] > words[QUEUE]:

@@ -17,6 +17,7 @@ from .kernels.outcomes import BATCH, GROUP
 from .storage import Storage
 
 LEAST_FLOAT = math.ulp(0.0)
+_PIECE = 1 << 16
 _NO_PICKS = np.empty(0, np.int64)
 
 
@@ -53,10 +54,10 @@ class Outcomes:
     def _diagonalise(self) -> np.ndarray:
         storage = self._storage
         time = len(self._shorts) + self._magic * (storage.sweep_time() + (1 << self._magic))
-        while routines.diagonalise(
+        while self._magic and routines.diagonalise(
             self._jit, time, storage.table, storage.reals, self._basis, self._words, self._shorts
         ):
-            storage.do_ordered_pass(self._context)
+            storage.do_ordered_passes(self._context)
         return self._basis.reshape(-1, self._words)
 
     def sample(self, shots: int, random: np.random.Generator) -> np.ndarray:
@@ -117,25 +118,28 @@ class Outcomes:
         routines.add_masses(self._jit, 2 << self._magic, *arguments)
         return masses
 
-    def _index_masses(self) -> np.ndarray:
-        """With all the wires, each index of φ has keys of its own."""
-        self._diagonalise()
-        return self._masses([(2 << bit) - 1 for bit in range(self._magic + 1)], self._magic)
-
     def amplitudes(self, most: int) -> Amplitudes:
+        """With all the wires, each index of φ has keys of its own."""
         self._refuse_above(most, 1)
-        real = _real_ones(self._index_masses())
+        self._diagonalise()
+        real = _real_ones(self._masses([(2 << bit) - 1 for bit in range(self._magic + 1)], self._magic))
         self._refuse_above(most, len(real))
         return self._amplitudes(real, self.coins, most)
 
     def largest(self, count: int) -> tuple[Amplitudes, int]:
-        masses = self._index_masses()
-        real = _real_ones(masses)
-        total, coins = len(real) << self.coins, min(self.coins, max(count - 1, 0).bit_length())
-        wanted = -(-count >> coins)
-        if wanted < len(real):
-            real = real[np.argpartition(-masses[real], wanted)[:wanted]]
-        return self._amplitudes(real[np.argsort(-masses[real], kind="stable")], coins, count), total
+        self._diagonalise()
+        amplitudes, coins = self._storage.amplitudes, min(self.coins, max(count - 1, 0).bit_length())
+        best, total, wanted = _NO_PICKS, 0, -(-count >> coins)
+        for start in range(0, len(amplitudes), _PIECE):
+            self._context.poll()
+            masses = np.abs(amplitudes[start : start + _PIECE]) ** 2
+            real = _real_ones(masses) if len(amplitudes) <= _PIECE else np.flatnonzero(masses > ROUNDING_MASS)
+            total += len(real)
+            if wanted < len(real):
+                real = real[np.argpartition(-masses[real], wanted)[:wanted]]
+            best = np.append(best, start + real)
+            best = best[np.argsort(-np.abs(amplitudes[best]), kind="stable")[:wanted]]
+        return self._amplitudes(best, coins, count), total << self.coins
 
     def _amplitudes(self, indices: np.ndarray, coins: int, most: int) -> Amplitudes:
         storage, words = self._storage, self._words

@@ -63,6 +63,8 @@ def ray_of(storage: Storage, context: Context) -> Ray:
     relations, shorts = np.zeros(2 * width * words[WORDS], np.int64), np.zeros(6 * width, np.int64)
     time = width * (60 + width // 2) * words[WORDS] + (4 * words[MAGIC] << words[MAGIC])
     routines.make_canonical(jit, time, storage.table, storage.reals, relations, shorts)
+    if words[layout.ORDERS]:
+        storage.do_ordered_passes(context)
     used = relations.reshape(2 * width, -1)[:, : row_words(width)]
     return Ray(b"canonical" + used.tobytes() + shorts.tobytes(), storage.amplitudes)
 

@@ -2,21 +2,16 @@
 
 from __future__ import annotations
 
-from functools import partial
-
 import numpy as np
 
-from ...resources.system import usable_cpus
-from ...resources.threads import Crew
 from ..state import Context
 from . import routines
 from .kernels import layout
 from .kernels.layout import BITS, DUE_WORK, FIRST_ROW, MAGIC, MOST_MAGIC, QUEUE, QUEUE_END, SCRATCH, WIDTH, WORDS
+from .tiles import aligned_reals, rotate_in_tiles
 
 LEAST_QUEUE_ROWS = 16
 _LEAST_REALS = 64
-_PAIRS_IN_A_JOB = 1 << 12
-_CACHE_LINE = 64
 
 
 def row_words(width: int) -> int:
@@ -46,11 +41,7 @@ def most_magic(table_bytes: int, room: int) -> int:
 
 
 def new_reals(count: int) -> np.ndarray:
-    if count <= 4 * _LEAST_REALS:
-        return np.empty(max(count, _LEAST_REALS))
-    padded = np.empty(count + _CACHE_LINE // 8)
-    start = -padded.__array_interface__["data"][0] % _CACHE_LINE // 8
-    return padded[start : start + count]
+    return np.empty(max(count, _LEAST_REALS)) if count <= 4 * _LEAST_REALS else aligned_reals(count)
 
 
 class Storage:
@@ -119,15 +110,14 @@ class Storage:
             if status == layout.NEEDS_AMPLITUDES:
                 with context.budget.room_for(32 << words[MAGIC]):
                     self.reals = self._moved_reals(words[MAGIC] + 1)
-            elif status == layout.NEEDS_PASS:
-                self.do_ordered_pass(context)
+            elif status == layout.NEEDS_PASSES:
+                self.do_ordered_passes(context)
             context.poll()
         if is_last and len(self.reals) > max(8 << words[MAGIC], 4 * _LEAST_REALS):
             self.reals = self._moved_reals(words[MAGIC])
 
-    def do_ordered_pass(self, context: Context) -> None:
+    def do_ordered_passes(self, context: Context) -> None:
         words = self.words
-        arguments = self.reals, words[layout.PASS_FLIPS], words[layout.PASS_SIGNS], words[layout.PASS_ANGLE]
-        kernel = partial(routines.rotate_blocks, context.options.jit, 1 << words[MAGIC], *arguments, _PAIRS_IN_A_JOB)
-        crew = Crew(context.options.threads or usable_cpus(), context.poll)
-        crew.share(kernel, (), (1 << words[MAGIC]) // _PAIRS_IN_A_JOB, 3 * _PAIRS_IN_A_JOB)
+        orders = self.table[words[SCRATCH] :][: 3 * words[layout.ORDERS]].reshape(-1, 3).tolist()
+        words[layout.ORDERS] = 0
+        rotate_in_tiles(self.reals[: 2 << words[MAGIC]], orders, context)

@@ -8,7 +8,7 @@ import pytest
 from iquvm.vm.states.factors.factor import Amplitudes, Outgrown
 from iquvm.vm.states.keys import keys_of, numbers_of
 from iquvm.vm.states.stabiliser.factor import StabiliserFactor
-from iquvm.vm.states.stabiliser.kernels.magic import SHARED_MAGIC
+from iquvm.vm.states.stabiliser.kernels.layout import SHARED_MAGIC
 
 from ..factors.suite import ROOM, Pair, random_gates, run_all, steps_of, wires_of
 from .circuits import after, chain, inverse, matrix_of, on_both_tiers, on_each, subject
@@ -176,17 +176,21 @@ def test_a_run_stops_soon_after_its_allowance():
 
 
 @pytest.mark.parametrize("threads", [1, 2])
-def test_passes_that_are_shared_among_threads(threads):
-    width, rng = 21, np.random.default_rng(0)
-    tilts = [(matrix_of("Ry", 0.1 * wire + 0.1), [wire], []) for wire in range(width)]
-    middle = random_gates(rng, width, 60, 0.1)
-    factor = after(width, tilts + middle, keeps_phase=True, threads=threads)
-    assert abs(factor.marginal(wires_of(0, 5, 20), 8)[1].sum() - 1) < 1e-12
-    factor.settle()
-    assert factor.extent >= SHARED_MAGIC
-    run_all(factor, steps_of(inverse(tilts[1:] + middle)))
-    assert np.allclose(np.sort(factor.amplitudes(2).values), [np.sin(0.05), np.cos(0.05)], 0, 1e-12)
-    assert factor.extent == 1 and factor.size < 1 << 20
+def test_a_large_state_is_rotated_in_tiles(threads):
+    width, rng = SHARED_MAGIC + 1, np.random.default_rng(threads)
+    tilts = [(matrix_of("U3", 0.1 * wire + 0.1, 1, 2), [wire], []) for wire in range(width)]
+    pair = Pair.new(subject(threads=threads), width).run(tilts + random_gates(rng, width, 100, 0.2))
+    pair.factor.settle()
+    assert pair.factor.extent == width
+    twin = pair.factor.copy()
+    wires = rng.permutation(width)[:8]
+    keys, probabilities = pair.factor.marginal(wires, 256)
+    assert np.allclose(probabilities, pair.marginal(wires)[keys[:, 0]], 0, 1e-12) and pair.agrees()
+    assert np.allclose(abs(twin.largest(5)[0].values), -np.sort(-abs(pair.tensor.ravel()))[:5], 0, 1e-12)
+    assert twin.fingerprint() == pair.factor.fingerprint() and twin.same_ray(pair.factor)
+    assert twin.take(wires, np.zeros(8, np.int64), None) == pytest.approx(pair.marginal(wires)[0])
+    pair.taken(wires, 0)
+    assert Pair(twin, pair.tensor).agrees() and twin.size < pair.factor.size / 50
 
 
 @on_both_tiers

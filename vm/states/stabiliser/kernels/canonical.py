@@ -5,7 +5,7 @@ from __future__ import annotations
 from ....jit.dialect import Array, one_bit, portable, trailing_zeros
 from .echelon import eliminate, forget_pivots, set_pivot
 from .layout import EIGHTH, MAGIC, WIDTH, WORDS, flip_bit, scratch_row, spare_row, stride, wire_list, x_row
-from .passes import on_reals, rotate
+from .magic import rotate_or_order
 from .paulis import (
     Short,
     assign,
@@ -52,12 +52,11 @@ def _find_relations(table: Array, relations: Array, shorts: Array) -> None:
 
 
 @portable
-def _carry(reals: Array, magic: int, shorts: Array, source: Short, target: Short) -> None:
+def _carry(table: Array, reals: Array, shorts: Array, source: Short, target: Short) -> None:
     """Changes the basis of φ so that one string becomes another, with which it anticommutes."""
     generator = short_product(source, target)
     turn_shorts(shorts, generator)
-    flips, signs, sense = on_reals(generator)
-    rotate(reals, flips, signs, -sense * EIGHTH, 0, 1 << magic)
+    rotate_or_order(table, reals, generator, -EIGHTH)
 
 
 @portable
@@ -73,20 +72,19 @@ def _first_with(shorts: Array, bit: int, x_mask: int, z_mask: int) -> Short:
 
 @portable
 def make_canonical(table: Array, reals: Array, relations: Array, shorts: Array) -> None:
-    """`reals` is a copy of φ, and the others start as zeros. The first strings become Z and X of each bit in turn."""
+    """The first strings become Z and X of each bit in turn. It changes φ but not C, and may leave orders."""
     _find_relations(table, relations, shorts)
-    magic = table[MAGIC]
-    for place in range(magic):
+    for place in range(table[MAGIC]):
         bit = 1 << place
         short = _first_with(shorts, bit, -bit, -bit)
         if not short[0] & bit:
             lowest = (short[0] | short[1]) & -(short[0] | short[1])
             between = (bit | lowest, 0, 0) if short[1] & lowest else (bit, lowest, 0)
-            _carry(reals, magic, shorts, short, between)
+            _carry(table, reals, shorts, short, between)
             short = between
-        _carry(reals, magic, shorts, short, (0, bit, 0))
+        _carry(table, reals, shorts, short, (0, bit, 0))
         short = _first_with(shorts, bit, bit, 0)
         if not short[1] & bit:
-            _carry(reals, magic, shorts, short, (bit, bit, 1))
+            _carry(table, reals, shorts, short, (bit, bit, 1))
             short = bit, bit, 1
-        _carry(reals, magic, shorts, short, (bit, 0, 0))
+        _carry(table, reals, shorts, short, (bit, 0, 0))

@@ -182,6 +182,7 @@ def _apply_listed(table: Array, angle: int, count: int, axis: int) -> None:
         if not likeness:
             table[new + ANGLE], table[new + MARK], table[QUEUE_END] = angle, IDLE, end_of(table, new)
             table[QUEUED] += 1
+            table[WORK] += 100
             if axis != Z_AXIS:
                 put_bit(table, turned_wires(table), wire, 1)
             return
@@ -274,7 +275,7 @@ def apply_steps(table: Array, rows: Array, controls: Array, matrices: Array, all
         at = step * ROW_WORDS
         wire, count, own = rows[at + TARGET], rows[at + CONTROL_COUNT], controls[rows[at + FIRST_CONTROL] :]
         other = rows[at + OTHER] if rows[at + KIND] == SWAP else -1
-        table[WORK] += 12
+        table[WORK] += 24
         table[CURSOR] = step + 1
         if other >= 0 and not count:
             apply_swap(table, wire, other)

@@ -32,14 +32,14 @@ from ....jit.dialect import Array, inlined, one_bit
     DUE_WORK,
     QUEUED,  # how many rotations the present steps have queued
     CURSOR,  # how far a kernel had come when it returned
-    PASS_FLIPS,  # these three describe a pass that is left to the caller
-    PASS_SIGNS,
-    PASS_ANGLE,
-) = range(20)
+    ORDERS,  # how many passes are left to the caller. The scratch starts with the flips, signs and angle of each
+) = range(18)
 
 MOST_MAGIC = 44
+# From this k on, rotations of φ are left to the caller, who has tiles, threads and polls.
+SHARED_MAGIC = 18
 # The column of each bit of an index of φ.
-COLUMNS = 20
+COLUMNS = 18
 FIRST_ROW = COLUMNS + MOST_MAGIC
 
 # ANGLE, TERMS and MARK serve only in the queue.
@@ -47,14 +47,14 @@ POWER, ANGLE, TERMS, MARK, BITS = range(5)
 SPARE_ROWS = 4
 ROWS_BEFORE_TABLEAU = 2 + SPARE_ROWS
 # The scratch has this many words, then two for each wire that a row has room for, and then its rows.
-NOTE_WORDS = 4 * MOST_MAGIC
+NOTE_WORDS = 12 * MOST_MAGIC
 
 # Angles are whole numbers, so that they add and wrap without rounding.
 TURN = 1 << 62
 HALF, QUARTER, EIGHTH = TURN >> 1, TURN >> 2, TURN >> 3
 
 # Why a kernel returned.
-DONE, PAUSED, NEEDS_QUEUE, NEEDS_BACKUP, NEEDS_AMPLITUDES, NEEDS_PASS, NEEDS_ROTATIONS, IMPOSSIBLE = range(8)
+DONE, PAUSED, NEEDS_QUEUE, NEEDS_BACKUP, NEEDS_AMPLITUDES, NEEDS_PASSES, NEEDS_ROTATIONS, IMPOSSIBLE = range(8)
 WORK_BETWEEN_POLLS = 4_000_000
 
 
@@ -132,5 +132,5 @@ def row_work(table: Array) -> int:
 
 @inlined
 def pass_work(magic: int) -> int:
-    """Of one rotation of φ, which is slower once that outgrows the caches."""
-    return 60 + ((1 << min(magic, MOST_MAGIC)) >> (magic < 20))
+    """Of one rotation of φ, which is slower once that outgrows the cache."""
+    return 200 + (1 << min(magic, MOST_MAGIC)) * (2 if magic < SHARED_MAGIC else 4) // 5

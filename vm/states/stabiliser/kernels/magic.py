@@ -9,6 +9,7 @@ from .layout import (
     BITS,
     COLUMNS,
     DONE,
+    EIGHTH,
     HALF,
     IS_LEAST,
     IS_STALE,
@@ -16,16 +17,16 @@ from .layout import (
     MARK,
     MOST_MAGIC,
     NEEDS_AMPLITUDES,
-    NEEDS_PASS,
-    PASS_ANGLE,
-    PASS_FLIPS,
-    PASS_SIGNS,
+    NEEDS_PASSES,
+    NOTE_WORDS,
+    ORDERS,
     PAUSED,
     PHASE_WORK,
     QUARTER,
     QUEUE,
     QUEUE_END,
     SCRATCH,
+    SHARED_MAGIC,
     TERMS,
     TURN,
     WORK,
@@ -55,28 +56,36 @@ from .queue import GONE, JOINT_PASSES, end_of, is_sure, remove, resolve_term, re
 from .symmetry import find_stabiliser
 from .tableau import gather_x, turn_columns
 
-# From this k on, the caller does each rotation, with threads and polls.
-SHARED_MAGIC = 20
 # The most mass that making a column dormant may discard.
 _ROUNDING = 1e-26
 
 
 @portable
 def rotate_or_order(table: Array, reals: Array, generator: Short, angle: int) -> bool:
-    """Multiplies φ by cos + sin · generator, or says that the caller has to."""
+    """Multiplies φ by cos + sin · generator, or orders the caller to. Says whether there is no room for more orders."""
     flips, signs, sense = on_reals(generator)
-    table[WORK] += pass_work(table[MAGIC])
-    if table[MAGIC] >= SHARED_MAGIC:
-        table[PASS_FLIPS], table[PASS_SIGNS], table[PASS_ANGLE] = flips, signs, sense * angle
-        return True
-    rotate(reals, flips, signs, sense * angle, 0, 1 << table[MAGIC])
-    return False
+    if table[MAGIC] < SHARED_MAGIC:
+        rotate(reals, flips, signs, sense * angle, 1 << table[MAGIC])
+        table[WORK] += pass_work(table[MAGIC])
+        return False
+    put_short(table[table[SCRATCH] :], table[ORDERS], (flips, signs, sense * angle))
+    table[ORDERS] += 1
+    return table[ORDERS] == NOTE_WORDS // 3
 
 
 @portable
-def turn_by_short(table: Array, generator: Short) -> None:
+def _turn_by_short(table: Array, generator: Short) -> None:
     lengthen(table, spare_row(table, 0), generator)
     turn_columns(table, spare_row(table, 0), table[QUEUE])
+
+
+@portable
+def make_diagonal(table: Array, reals: Array, short: Short) -> Short:
+    """Changes the magic columns so that a string with an X becomes a Z, and gives the generator of that."""
+    generator = short_product(short, (0, pivot_bit(short), 0))
+    _turn_by_short(table, generator)
+    rotate_or_order(table, reals, generator, -EIGHTH)
+    return generator
 
 
 @portable
@@ -85,10 +94,10 @@ def collapse(table: Array, reals: Array, short: Short, mass: float) -> None:
     magic, pivot = table[MAGIC], pivot_bit(short)
     project(reals, magic, short, mass)
     if short[0]:
-        turn_by_short(table, short_product(short, (0, pivot, 0)))
+        _turn_by_short(table, short_product(short, (0, pivot, 0)))
     elif short[1] != pivot or short[2]:
-        turn_by_short(table, short_product(short, (pivot, 0, 0)))
-        turn_by_short(table, (pivot, pivot, 0))
+        _turn_by_short(table, short_product(short, (pivot, 0, 0)))
+        _turn_by_short(table, (pivot, pivot, 0))
     flip_bit(table, magic_mask(table), table[COLUMNS + trailing_zeros(pivot)])
     for place in range(COLUMNS + trailing_zeros(pivot), COLUMNS + magic - 1):
         table[place] = table[place + 1]
@@ -191,7 +200,7 @@ def _perform(table: Array, reals: Array, rotation: int) -> int:
             return NEEDS_AMPLITUDES
         if column >= 0:
             _wake(table, reals, row, column)
-    angle, is_left = table[rotation + ANGLE], False
+    angle, is_full = table[rotation + ANGLE], False
     if angle > HALF:
         angle -= TURN
     if table[rotation + TERMS] > 1:
@@ -199,10 +208,10 @@ def _perform(table: Array, reals: Array, rotation: int) -> int:
     else:
         x, z, power = shortened(table, rotation)
         add_phase(table, angle >> 1)
-        is_left = rotate_or_order(table, reals, (x, z, power + 1 & 3), angle >> 1)
+        is_full = rotate_or_order(table, reals, (x, z, power + 1 & 3), angle >> 1)
     remove(table, rotation)
     table[IS_LEAST] = 0
-    return NEEDS_PASS if is_left else DONE
+    return NEEDS_PASSES if is_full else DONE
 
 
 @portable
@@ -240,6 +249,8 @@ def perform_rotations(table: Array, reals: Array, least_mark: int, most_magic: i
         if table[rotation + MARK] == GONE:
             continue
         waking = _waking_rows(table, rotation)
+        if table[ORDERS] and (waking or table[rotation + TERMS] > 1):
+            return NEEDS_PASSES
         if waking and not table[IS_LEAST]:
             _shed_stabilisers(table, reals)
         elif table[MAGIC] + waking > most_magic:
@@ -248,6 +259,8 @@ def perform_rotations(table: Array, reals: Array, least_mark: int, most_magic: i
             status = _perform(table, reals, rotation)
             if status != DONE:
                 return status
+    if table[ORDERS]:
+        return NEEDS_PASSES
     if is_last:
         if not table[IS_LEAST]:
             _shed_stabilisers(table, reals)

@@ -11,16 +11,18 @@ from .layout import (
     IMPOSSIBLE,
     IS_STALE,
     MAGIC,
+    NEEDS_PASSES,
     NEEDS_ROTATIONS,
     PAUSED,
     PHASE_WORK,
     POWER,
     QUEUE_END,
+    SHARED_MAGIC,
     WORK,
     WORK_BETWEEN_POLLS,
     z_row,
 )
-from .magic import collapse
+from .magic import collapse, make_diagonal
 from .passes import masses_of
 from .paulis import first_x, shortened
 from .queue import is_sure, mark_seen
@@ -41,6 +43,10 @@ def take_wires(table: Array, reals: Array, wires: Array, bits: Array, uniforms: 
             return NEEDS_ROTATIONS
         column = first_x(table, row, True, 0)
         x, z, power = shortened(table, row)
+        if column < 0 and x and table[MAGIC] >= SHARED_MAGIC:
+            # Amplitudes in scattered pairs are slow to fetch, except in tiles.
+            make_diagonal(table, reals, (x, z, power))
+            return NEEDS_PASSES
         if column >= 0:
             zero, one = 0.5, 0.5
         elif x | z:

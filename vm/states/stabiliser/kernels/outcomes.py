@@ -15,11 +15,11 @@ from .echelon import forget_pivots, pivot_of, set_pivot
 from .layout import (
     ANGLE,
     DONE,
-    EIGHTH,
     KEEPS_PHASE,
     MAGIC,
     MARK,
-    NEEDS_PASS,
+    NEEDS_PASSES,
+    ORDERS,
     PHASE,
     QUARTER,
     QUEUE,
@@ -35,8 +35,8 @@ from .layout import (
     x_row,
     z_row,
 )
-from .magic import rotate_or_order, turn_by_short
-from .passes import amplitude, put_amplitude, radians, top_bit, unit
+from .magic import make_diagonal
+from .passes import amplitude, put_amplitude, radians, unit
 from .paulis import (
     anticommute,
     assign,
@@ -46,7 +46,6 @@ from .paulis import (
     multiply,
     put_short,
     short_at,
-    short_product,
     shortened,
     span_of,
     turn_shorts,
@@ -61,6 +60,15 @@ _COINS_IN_A_DRAW = 56
 @inlined
 def _flip_wire(basis: Array, words: int, row: int, place: int) -> None:
     basis[row * words + place // WORD_BITS] ^= 1 << place % WORD_BITS
+
+
+@portable
+def _add_diagonals(basis: Array, words: int, shorts: Array) -> None:
+    for place in range(len(shorts) // 3):
+        rows = shorts[3 * place + 1] << 1 | shorts[3 * place + 2] >> 1
+        while rows:
+            _flip_wire(basis, words, trailing_zeros(rows), place)
+            rows &= rows - 1
 
 
 @portable
@@ -82,25 +90,21 @@ def find_coins(table: Array, wires: Array, basis: Array, words: int, shorts: Arr
             table[row + MARK] = table[MAGIC] + coins
             _flip_wire(basis, words, table[MAGIC] + coins, place)
         put_short(shorts, place, (0, 0, 0) if column >= 0 else shortened(table, row))
+    if not table[MAGIC]:
+        _add_diagonals(basis, words, shorts)
     return coins
 
 
 @portable
 def diagonalise(table: Array, reals: Array, basis: Array, words: int, shorts: Array) -> int:
-    """Changes the magic columns until the strings are diagonal, and writes the rest of the basis."""
+    """Changes the magic columns until the strings are diagonal, and writes the rest of the basis, unless k is 0."""
     for place in range(len(shorts) // 3):
         short = short_at(shorts, place)
         if short[0]:
-            generator = short_product(short, (0, top_bit(short[0]), 0))
-            turn_shorts(shorts, generator)
-            turn_by_short(table, generator)
-            if rotate_or_order(table, reals, generator, -EIGHTH):
-                return NEEDS_PASS
-    for place in range(len(shorts) // 3):
-        rows = shorts[3 * place + 1] << 1 | shorts[3 * place + 2] >> 1
-        while rows:
-            _flip_wire(basis, words, trailing_zeros(rows), place)
-            rows &= rows - 1
+            turn_shorts(shorts, make_diagonal(table, reals, short))
+    if table[ORDERS]:
+        return NEEDS_PASSES
+    _add_diagonals(basis, words, shorts)
     return DONE
 
 

@@ -5,13 +5,15 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 
-from ....jit.dialect import STAND_INS, Array, inlined, leading_zeros, portable, trailing_zeros
+from ....jit.dialect import STAND_INS, Array, copy_words, inlined, leading_zeros, portable, trailing_zeros
 from .layout import TURN
 from .paulis import Short, parity, short_at
 
 _COSINES, _SINES = (1, 0, -1, 0), (0, 1, 0, -1)
 # Sums are taken in blocks, to keep their rounding error small.
 _BLOCK = 1 << 12
+# So many neighbouring reals go into a tile together.
+RUN = 128
 
 
 @inlined
@@ -62,10 +64,10 @@ def on_reals(generator: Short) -> tuple[int, int, int]:
 
 
 @portable
-def rotate(reals: Array, flips: int, signs: int, angle: int, first: int, last: int) -> None:
-    """Multiplies by cos + sin · X^flips · Z^signs, which turns pairs of reals. It does this range of the pairs."""
+def rotate(reals: Array, flips: int, signs: int, angle: int, pairs: int) -> None:
+    """Multiplies by cos + sin · X^flips · Z^signs, which turns pairs of reals."""
     cosine, sine, gap = math.cos(radians(angle)), math.sin(radians(angle)), top_bit(flips)
-    for pair in range(first, last):
+    for pair in range(pairs):
         one = with_gap(pair, gap)
         other = one ^ flips
         signed = sine * sign_of(signs & other)
@@ -84,10 +86,32 @@ def _vector_rotation() -> Callable[..., None]:
 STAND_INS[rotate] = _vector_rotation
 
 
-# The stand-in serves calls from compiled code, so Python enters here.
 @portable
-def rotate_blocks(reals: Array, flips: int, signs: int, angle: int, size: int, first: int, last: int) -> None:
-    rotate(reals, flips, signs, angle, first * size, last * size)
+def rotate_tiles(reals: Array, steps: Array, pivots: int, orders: Array, tile: Array, first: int, last: int) -> None:
+    """Does several rotations on each of a range of tiles. A tile is runs of reals that differ by sums of the `steps`.
+
+    Each tile has one run with no bit of `pivots`. An order is flips and signs within a tile, an angle, and all signs.
+    """
+    for number in range(first, last):
+        start, gaps = number * RUN, pivots
+        while gaps:
+            start, gaps = with_gap(start, gaps & -gaps), gaps & gaps - 1
+        _move_runs(reals, start, steps, tile, False)
+        for at in range(0, len(orders), 4):
+            angle = orders[at + 2] * (1 - 2 * parity(orders[at + 3] & start))
+            rotate(tile, orders[at], orders[at + 1], angle, len(tile) // 2)
+        _move_runs(reals, start, steps, tile, True)
+
+
+@portable
+def _move_runs(reals: Array, start: int, steps: Array, tile: Array, is_back: bool) -> None:
+    for visit in range(1 << len(steps)):
+        if visit:
+            start ^= steps[trailing_zeros(visit)]
+        if is_back:
+            copy_words(reals, start, tile, (visit ^ visit >> 1) * RUN, RUN)
+        else:
+            copy_words(tile, (visit ^ visit >> 1) * RUN, reals, start, RUN)
 
 
 @portable

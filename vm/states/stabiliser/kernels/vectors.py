@@ -45,9 +45,9 @@ def _mix(builder: Any, reals: Any, one: Any, other: Any, flips: Any, lane_signs:
 
 
 @portable
-def rotate_vectors(reals: Array, flips: int, signs: int, angle: int, first: int, last: int) -> None:
-    if last < _LANES:
-        rotate(reals, flips, signs, angle, first, last)
+def rotate_vectors(reals: Array, flips: int, signs: int, angle: int, pairs: int) -> None:
+    if pairs < _LANES:
+        rotate(reals, flips, signs, angle, pairs)
         return
     cosine, sine = math.cos(radians(angle)), math.sin(radians(angle))
     lane_signs = stack_reals(_LANES)
@@ -56,14 +56,14 @@ def rotate_vectors(reals: Array, flips: int, signs: int, angle: int, first: int,
     far = flips & -_LANES
     if far:
         gap = top_bit(far)
-        for pair in range(first, last, _LANES):
+        for pair in range(0, pairs, _LANES):
             one = with_gap(pair, gap)
             other = one ^ far
             _mix(
                 reals, one, other, flips, lane_signs, cosine, sine * sign_of(signs & other), sine * sign_of(signs & one)
             )
     else:
-        for one in range(2 * first, 2 * last, _LANES):
+        for one in range(0, 2 * pairs, _LANES):
             signed = sine * sign_of(signs & one)
             _mix(reals, one, one, flips, lane_signs, cosine, signed, signed)
 

@@ -111,6 +111,7 @@ def drop_wires(table: Array, wires: Array) -> None:
     dropped = 0
     for wire in range(width):
         if dropped < len(wires) and wires[dropped] == wire:
+            put_bit(table, anchor_bits(table), wire, 0)
             dropped += 1
         elif dropped:
             assign(table, x_row(table, wire - dropped), x_row(table, wire))
