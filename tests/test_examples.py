@@ -198,11 +198,11 @@ def test_shor_is_right_about_every_small_number():
             shor.run(n)
 
 
-@pytest.mark.parametrize(("smaller", "larger"), [(3, 5), (3, 7)])
+@pytest.mark.parametrize(("smaller", "larger"), [(3, 5), (3, 7), (53, 61)])
 def test_shor_by_gates_factors_by_finding_an_order(smaller, larger):
     n = smaller * larger
-    run = example("shor_by_gates").run(n, seed=1)
-    assert run.value == (smaller, larger)
+    run = example("shor_by_gates").run(n, seed=1, stats=True)
+    assert run.value == (smaller, larger) and (n < 100 or run.stats["sparse"]["size"] < 4 * n)
     base, order = (int(word) for word in run.output[-1].split() if word.isdigit())
     assert pow(base, order, n) == 1 and pow(base, order // 2, n) != 1
 

@@ -112,6 +112,20 @@ def test_without_a_cut_the_fidelity_is_one(cli):
     assert (json.loads(outcome.out)["fidelity"], outcome.err) == (1, "")
 
 
+def test_a_bond_of_one_keeps_the_likelier_half_of_a_pair():
+    pair = iquvm.compile("qnew r[2] in r <| Ry (pi / 3) || Id :: CNOT; measure r")
+    with pytest.warns(iquvm.ProgramWarning, match="fidelity of 0.75"):
+        cut = pair.exact(max_bond=1)
+    assert (cut, cut.fidelity) == ({0: 1}, pytest.approx(0.75))
+
+
+@pytest.mark.parametrize("method", ["dense", "stabiliser", "sparse", "mps"])
+def test_a_method_that_is_asked_for_is_the_one_that_runs(method):
+    found = iquvm.compile(BELL).exact(method=method, stats=True)
+    assert found == {0: 0.5, 3: 0.5} and found.stats.keys() - {"product"} == {method}
+    assert found.stats[method]["reason"] == "it was asked for"
+
+
 def test_the_tools_tell_of_a_cut(cli, lossy):
     assert "W0550" in cli("draw", "-e", ELEVEN, "--max-bond", 2).err
     assert "W0550" in cli("repl", "--max-bond", 2, stdin=ELEVEN).err
