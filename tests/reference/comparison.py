@@ -12,6 +12,7 @@ from iquvm import Circuit, LimitError, RunError
 from iquvm.compiler import pipeline
 from iquvm.vm import runs
 from iquvm.vm.bytecode import iqub
+from iquvm.vm.bytecode import opcodes as op
 from iquvm.vm.diagnostics import faults
 from iquvm.vm.diagnostics.source import Source
 from iquvm.vm.options import Options
@@ -23,6 +24,7 @@ from .numbers import Int
 from .thresholds import lowered_thresholds
 
 ROUNDING = 1e-9
+WIDE_METHODS = "stabiliser", "sparse", "mps"
 # Far more than any program that the evaluator finishes can need, so that a hang becomes an error.
 MOST_STEPS = 20_000_000
 CRAMPED_BYTES = range(340_000, 480_000)
@@ -98,6 +100,9 @@ def compare(program, seed=0, found=None, jits=("never", "always")):
                 bytecode = iqub.loads(assembled(unit, optimise), "random.iqub")
                 results = [expected.check(bytecode, program.arguments, Options(jit=jit), seed) for jit in jits]
                 assert results[0] == results[-1], "the jit mode changes a seed's result"
+                if bytecode.uses(op.NEW_REGISTER) and optimise == bool(seed & 2):
+                    options = Options(jit=jits[-1], method=Random(seed).choice(WIDE_METHODS))
+                    expected.check(bytecode, program.arguments, options, seed, shots=100)
             except Exception as error:
                 error.add_note(f"with {optimise=} and {seed=}")
                 raise
@@ -117,7 +122,7 @@ class Expected:
                 self.probabilities[self.classes[each]] += each.probability
         self.known = len(self.values)
 
-    def check(self, bytecode, arguments, options, seed):
+    def check(self, bytecode, arguments, options, seed, shots=2000):
         """Gives the results that depend on the seed."""
         bounded = bytecode, arguments, options._replace(max_steps=MOST_STEPS)
         results = [self.check_run(bounded, seed + offset) for offset in range(min(len(self.all), 2))]
@@ -125,13 +130,13 @@ class Expected:
         results.append(self.check_shots(bounded, 7, seed))
         if len(self.all) > 1:
             # Shots merge more states when they need not count steps.
-            results.append(self.check_shots((bytecode, arguments, options), 2000, seed))
+            results.append(self.check_shots((bytecode, arguments, options), shots, seed))
             if seed % 3 == 0:
                 # With room for only a state or two of a large register, the others are made again by replay.
                 cramped = bytecode, arguments, options._replace(max_memory=Random(seed).choice(CRAMPED_BYTES))
                 with suppress(LimitError):
                     self.check_exact(cramped)
-                    self.check_shots(cramped, 200, seed)
+                    self.check_shots(cramped, shots // 10, seed)
         return results
 
     def class_of(self, value):

@@ -54,7 +54,7 @@ def _imported(folder: str, name: str) -> type[Factor]:
 DENSE = Candidate("dense", "DenseFactor", 0, 10, math.inf, lambda shape: 0,
                   "{:,} qubits", "no other method promised less work", (*_FUNCTION_KINDS, *MATRIX_KINDS))
 CANDIDATES = (
-    Candidate("sparse", "SparseFactor", 15, 20, 1 << 25, lambda shape: shape.term_bits,
+    Candidate("sparse", "SparseFactor", 15, 20, 1 << 24, lambda shape: shape.term_bits,
               "{:,} terms", "few basis states have an amplitude", _FUNCTION_KINDS),
     Candidate("stabiliser", "StabiliserFactor", 40, 60, math.inf, lambda shape: shape.magic,
               "{:,} magic qubits", "few gates are not Clifford"),

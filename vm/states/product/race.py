@@ -65,7 +65,8 @@ class Race:
         self._clusters = clusters
         self._width = width
         fresh = width - sum([cluster.factor.width for cluster in clusters])
-        self._events: list[Event] = [Extend(fresh) if clusters else Start(fresh), *events][not fresh :]
+        self._events: list[Event] = [Extend(fresh) if clusters else Start(fresh)] if fresh else []
+        self._events += events
         run = events[0] if isinstance(events[0], Run) else None
         self._mix, self._magic = (run.mix, run.magic) if run else (NO_STEPS, 0)
         self._candidates = candidates
