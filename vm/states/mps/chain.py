@@ -12,7 +12,6 @@ from ...jit.routines import Routine
 from ..factors.factor import Outgrown
 from ..state import Context
 from . import jobs, large_splits
-from .algebra import NOISE_MASS
 from .layout import (
     BASIS,
     CAPACITY,
@@ -190,7 +189,7 @@ class Chain:
                 stretch = min(2 * stretch, POLL_WORK)
                 pause = float(sums[WORK]) + stretch
             elif status == NEEDS_SPLIT:
-                self._split(regions)
+                self._finish_split(context, regions)
             elif (size := self._make_room(context, room)) <= room:
                 del scratch, regions
                 regions = new_regions(int(head[REGION]))
@@ -217,16 +216,22 @@ class Chain:
             self.tensors.resize(items + int(spare), refcheck=False)
         return size
 
-    def _split(self, regions: np.ndarray) -> None:
+    def _finish_split(self, context: Context, regions: np.ndarray) -> None:
         head, sums = self.head, self.sums
-        rows, columns = int(head[ROWS]), int(head[COLUMNS])
-        matrix, most = regions[MATRIX, : rows * columns].reshape(rows, columns), min(rows, columns)
+        rows, columns, rank = head.item(ROWS), head.item(COLUMNS), head.item(KEPT)
+        most = min(rows, columns)
+        weights = regions[WEIGHTS, : rows * most].reshape(rows, most)
+        basis = regions[BASIS, : most * columns].reshape(most, columns)
+        if rank:
+            split = large_splits.Split(weights[:, :rank], basis[:rank], 0.0)
+        else:
+            matrix = regions[MATRIX, : rows * columns].reshape(rows, columns)
+            split = large_splits.by_panels(matrix, doubt_of(sums), context)
         # Only on the way back is the chain canonical, so that the smallest values matter least.
-        max_bond = NO_MAX_BOND if head[SWEEP] == APPLIES else int(head[MAX_BOND])
-        split = large_splits.by_singular_values(matrix, doubt_of(sums), max_bond)
+        if head[SWEEP] != APPLIES:
+            split = large_splits.truncated(split, head.item(MAX_BOND))
         head[KEPT] = rank = len(split.basis)
-        regions[BASIS, : rank * columns].reshape(rank, columns)[:] = split.basis
-        regions[WEIGHTS, : rows * most].reshape(rows, most)[:, :rank] = split.weights
-        sums[LOST] += min(split.lost, rows * NOISE_MASS)
+        weights[:, :rank], basis[:rank] = split.weights, split.basis
+        sums[LOST] += split.lost
         sums[WORK] += split.work
         self.kept *= split.kept

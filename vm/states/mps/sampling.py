@@ -14,11 +14,10 @@ from ..keys import words_for
 from ..state import Context
 from .algebra import multiply, reverse_axes
 from .chain import Chain
+from .large_splits import NUMPY_GAIN
 from .layout import CENTRE, ITEM_BYTES, KERNELS, LARGEST_BOND, LEFT, LENGTH, POLL_WORK, RIGHT, START, Arrays
 
 _FEWEST_IN_BATCH, _MOST_IN_BATCH = 64, 1024
-# NumPy is this many times nearer to compiled code than plain Python is.
-_NUMPY_GAIN = 20
 
 
 def _draw_each(chain: Arrays, route: Array, shifts: Array, uniforms: Array, keys: Array, scratch: Arrays) -> None:
@@ -126,7 +125,7 @@ def sample(chain: Chain, wires: np.ndarray, shots: int, random: np.random.Genera
     for first in range(0, shots, batch):
         count = min(batch, shots - first)
         drawn, uniforms = np.zeros((word_count, count), np.int64), random.random((len(route), count))
-        guess = work * (shots - first) / _NUMPY_GAIN
+        guess = work * (shots - first) / NUMPY_GAIN
         _DRAW(context.options.jit, guess, chain.sites, chain.tensors, route, shifts, uniforms, drawn, *scratch)
         keys[first : first + count] = drawn.T
         context.poll()

@@ -43,7 +43,7 @@ AT_REST, TO_SPLIT, TO_PASS_ON = range(3)
 MOVES, TRIMS, APPLIES = range(3)
 
 # From this product of rows, columns and rank, matrix products in BLAS beat the kernel.
-_LARGE_SPLIT = 3_000_000
+_LARGE_SPLIT = 150_000_000
 _ROUNDING_PER_SPLIT = 2e-31
 _MOST_DOUBT = 1e-22
 
@@ -130,7 +130,7 @@ def begin_operator(chain: Arrays, scratch: Arrays) -> None:
 
 @portable
 def split_in_hand(chain: Arrays, regions: Array) -> bool:
-    """Says whether it did. A large matrix, or one that may have to be truncated, is for Python."""
+    """Says whether that is done. Python splits a large matrix, for which KEPT is 0, and it truncates."""
     head, sums = chain[0], chain[1]
     rows, columns, is_outward = head[ROWS], head[COLUMNS], head[SWEEP] == APPLIES
     most = min(rows, columns)
@@ -144,13 +144,14 @@ def split_in_hand(chain: Arrays, regions: Array) -> bool:
             regions[BASIS, row * columns + row] = 1
         head[KEPT] = columns
         return True
-    if rows * columns * most >= _LARGE_SPLIT or (most > head[MAX_BOND] and not is_outward):
+    if rows * columns * most >= _LARGE_SPLIT:
+        head[KEPT] = 0
         return False
     rank, rest = split(regions, rows, columns, NOISE_MASS, doubt_of(sums))
     head[KEPT] = rank
     sums[LOST] += min(rest, rows * NOISE_MASS) + _ROUNDING_PER_SPLIT
     sums[WORK] += split_work(float(rows), float(columns), float(rank))
-    return True
+    return is_outward or rank <= head[MAX_BOND]
 
 
 @portable

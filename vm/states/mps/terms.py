@@ -10,7 +10,7 @@ from ..factors.factor import Amplitudes, Outgrown
 from ..keys import words_for
 from ..state import Context
 from .chain import Chain, peak_size
-from .large_splits import by_singular_values
+from .large_splits import by_panels, truncated
 from .layout import NO_MAX_BOND, WIRE
 
 # The search keeps as many prefixes as this many products of items allow, within these limits.
@@ -34,7 +34,7 @@ def chain_of(width: int, amplitudes: Amplitudes, context: Context, room: int) ->
             raise Outgrown(min(2 * bond, len(keys)), size)
         matrix = np.zeros((len(keys), 2, bond), complex)
         matrix[np.cumsum(is_new) - 1, bits] = rows
-        split = by_singular_values(matrix.reshape(len(keys), -1), 0.0, max_bond)
+        split = truncated(by_panels(matrix.reshape(len(keys), -1), 0.0, context), max_bond)
         tensors.append(split.basis.reshape(-1, 2, bond))
         rows, items, kept = split.weights, items + split.basis.size, kept * split.kept
         context.poll()

@@ -6,8 +6,8 @@ from typing import Any
 
 from numba.core import cgutils
 
-from ...jit.dialect import Array, inlined, portable
-from ...jit.kinds import COMPLEX, REAL, Intrinsic, intrinsic
+from ...jit.dialect import Array, inlined, portable, stack_reals
+from ...jit.kinds import REAL, Intrinsic, intrinsic
 from ..dense.kernels.simd import VECTOR_BYTES, Vectors, word
 
 _ITEMS = VECTOR_BYTES // 16  # in a vector
@@ -59,49 +59,75 @@ def _tile(width: int) -> Intrinsic:
 _wide_tile, _narrow_tile = _tile(2), _tile(1)
 
 
-@intrinsic(COMPLEX)
-def _vector_overlap(builder: Any, unit: Any, row: Any, count: Any) -> Any:
-    vectors = _Complex(builder)
-    real, imaginary = vectors.new_sum(), vectors.new_sum()
-    with cgutils.for_range(builder, count) as loop:
-        one, other = (vectors.load(vectors.at(items, loop.index, word(_ITEMS))) for items in (unit, row))
-        vectors.gain(real, one, other)
-        vectors.gain(imaginary, vectors.flip_lanes(one, 1), other)
-    return vectors.across(builder.load(real)), vectors.across(builder.fmul(builder.load(imaginary), vectors.signs))
-
-
 @intrinsic(REAL)
-def _vector_subtract(builder: Any, row: Any, unit: Any, count: Any, real: Any, imaginary: Any) -> Any:
+def _vector_mass(builder: Any, items: Any, count: Any) -> Any:
     vectors = _Complex(builder)
-    mass, straight, crossed = vectors.new_sum(), vectors.splat(real), vectors.splat(imaginary)
-    crossed = builder.fmul(crossed, vectors.signs)
+    mass = vectors.new_sum()
     with cgutils.for_range(builder, count) as loop:
-        target, source = (vectors.at(items, loop.index, word(_ITEMS)) for items in (row, unit))
-        taken = vectors.load(source)
-        rest = vectors.subtract_product(vectors.load(target), straight, taken)
-        rest = vectors.subtract_product(rest, crossed, vectors.flip_lanes(taken, 1))
-        vectors.store(rest, target)
-        vectors.gain(mass, rest, rest)
+        vector = vectors.load(vectors.at(items, loop.index, word(_ITEMS)))
+        vectors.gain(mass, vector, vector)
     return vectors.across(builder.load(mass))
 
 
+# These work on four rows at once, since the processor would wait for each step of a single sum.
+
+
+@intrinsic()
+def _overlaps(builder: Any, shares: Any, unit: Any, count: Any, *rows: Any) -> None:
+    """Of the unit with each row, over so many vectors. Each share is two reals."""
+    vectors = _Complex(builder)
+    sums = [(vectors.new_sum(), vectors.new_sum()) for _ in rows]
+    with cgutils.for_range(builder, count) as loop:
+        straight = vectors.load(vectors.at(unit, loop.index, word(_ITEMS)))
+        crossed = builder.fmul(vectors.flip_lanes(straight, 1), vectors.signs)
+        for row, (real, imaginary) in zip(rows, sums, strict=True):
+            vector = vectors.load(vectors.at(row, loop.index, word(_ITEMS)))
+            vectors.gain(real, straight, vector)
+            vectors.gain(imaginary, crossed, vector)
+    for place, total in enumerate([part for parts in sums for part in parts]):
+        builder.store(vectors.across(builder.load(total)), builder.gep(shares, [word(place)]))
+
+
+@intrinsic()
+def _subtract_from_each(builder: Any, masses: Any, shares: Any, unit: Any, count: Any, *rows: Any) -> None:
+    """Also writes the masses that are left. A row may be given twice."""
+    vectors = _Complex(builder)
+    sums = [vectors.new_sum() for _ in rows]
+    factors = [vectors.broadcast(shares, place) for place in range(2 * len(rows))]
+    with cgutils.for_range(builder, count) as loop:
+        straight = vectors.load(vectors.at(unit, loop.index, word(_ITEMS)))
+        crossed = builder.fmul(vectors.flip_lanes(straight, 1), vectors.signs)
+        targets = [vectors.at(row, loop.index, word(_ITEMS)) for row in rows]
+        for place, vector in enumerate(list(map(vectors.load, targets))):
+            rest = vectors.subtract_product(vector, factors[2 * place], straight)
+            rest = vectors.subtract_product(rest, factors[2 * place + 1], crossed)
+            vectors.store(rest, targets[place])
+            vectors.gain(sums[place], rest, rest)
+    for place, total in enumerate(sums):
+        builder.store(vectors.across(builder.load(total)), builder.gep(masses, [word(place)]))
+
+
+@intrinsic()
+def _subtract_all(builder: Any, row: Any, shares: Any, count: Any, *units: Any) -> None:
+    """Takes from the row each unit times the conjugate of its share."""
+    vectors = _Complex(builder)
+    factors = [vectors.broadcast(shares, place) for place in range(2 * len(units))]
+    with cgutils.for_range(builder, count) as loop:
+        target = vectors.at(row, loop.index, word(_ITEMS))
+        straight, crossed = vectors.load(target), vectors.zero
+        for place, unit in enumerate(units):
+            vector = vectors.load(vectors.at(unit, loop.index, word(_ITEMS)))
+            straight = vectors.subtract_product(straight, factors[2 * place], vector)
+            crossed = vectors.add_product(crossed, factors[2 * place + 1], vector)
+        vectors.store(vectors.add_product(straight, vectors.flip_lanes(crossed, 1), vectors.signs), target)
+
+
 @inlined
-def _overlap(unit: Array, row: Array, count: int) -> complex:
-    total = _vector_overlap(unit, row, count // _ITEMS) if count >= _ITEMS else 0j
-    for place in range(count & -_ITEMS, count):
+def _rest_of_overlap(unit: Array, row: Array, first: int, count: int) -> complex:
+    total = 0j
+    for place in range(first, count):
         total += unit[place].conjugate() * row[place]
     return total
-
-
-@inlined
-def _subtract(row: Array, unit: Array, count: int, share: complex) -> float:
-    """Gives the mass that is left."""
-    mass = _vector_subtract(row, unit, count // _ITEMS, share.real, share.imag) if count >= _ITEMS else 0.0
-    for place in range(count & -_ITEMS, count):
-        rest = row[place] - share * unit[place]
-        row[place] = rest
-        mass += rest.real * rest.real + rest.imag * rest.imag
-    return mass
 
 
 @portable
@@ -130,7 +156,8 @@ def multiply(product: Array, left: Array, right: Array, rows: int, inner: int, c
 
 @portable
 def mass_of(items: Array, count: int) -> float:
-    return _overlap(items, items, count).real
+    mass = _vector_mass(items, count // _ITEMS) if count >= _ITEMS else 0.0
+    return mass + _rest_of_overlap(items, items, count & -_ITEMS, count).real
 
 
 @portable
@@ -165,23 +192,56 @@ def turn(target: Array, source: Array, gate: Array, rows: int, columns: int, add
             target[low], target[low + columns] = zero, one
 
 
+@inlined
+def _next_with_mass(masses: Array, row: int, rows: int) -> int:
+    while row < rows and not masses[row].real:
+        row += 1
+    return row
+
+
 @portable
 def project_out(matrix: Array, rows: int, columns: int, unit: Array, weights: Array, masses: Array) -> None:
-    # In two loops over a few rows, so that the processor need not wait for each sum.
-    stride = min(rows, columns)
-    for first in range(0, rows, 4):
-        for row in range(first, min(first + 4, rows)):
-            if masses[row].real:
-                weights[row * stride] = _overlap(unit, matrix[row * columns :], columns)
-        for row in range(first, min(first + 4, rows)):
-            share = weights[row * stride]
-            if share.real or share.imag:
-                masses[row] = complex(_subtract(matrix[row * columns :], unit, columns, share), masses[row].imag)
+    shares, left, picked = stack_reals(8), stack_reals(4), stack_reals(4)
+    stride, count = min(rows, columns), columns // _ITEMS
+    row = _next_with_mass(masses, 0, rows)
+    while row < rows:
+        found = 0
+        for place in range(4):
+            picked[place] = picked[0] if row == rows else float(row)
+            if row < rows:
+                found, row = found + 1, _next_with_mass(masses, row + 1, rows)
+        a, b = matrix[int(picked[0]) * columns :], matrix[int(picked[1]) * columns :]
+        c, d = matrix[int(picked[2]) * columns :], matrix[int(picked[3]) * columns :]
+        _overlaps(shares, unit, count, a, b, c, d)
+        for place in range(4 if count * _ITEMS < columns else 0):
+            rest = _rest_of_overlap(unit, matrix[int(picked[place]) * columns :], count * _ITEMS, columns)
+            shares[2 * place] += rest.real
+            shares[2 * place + 1] += rest.imag
+        _subtract_from_each(left, shares, unit, count, a, b, c, d)
+        for place in range(found):
+            each, share, mass = int(picked[place]), complex(shares[2 * place], shares[2 * place + 1]), left[place]
+            for column in range(count * _ITEMS, columns):
+                rest = matrix[each * columns + column] - share * unit[column]
+                matrix[each * columns + column] = rest
+                mass += rest.real * rest.real + rest.imag * rest.imag
+            weights[each * stride], masses[each] = share, complex(mass, masses[each].imag)
 
 
 @portable
 def orthogonalise(row: Array, basis: Array, count: int, columns: int, weights: Array) -> None:
-    for place in range(count):
-        share = _overlap(basis[place * columns :], row, columns)
-        _subtract(row, basis[place * columns :], columns, share)
-        weights[place] += share
+    shares, vectors = stack_reals(8), columns // _ITEMS
+    for first in range(0, count, 4):
+        found, a = min(count - first, 4), basis[first * columns :]
+        b, c, d = a[min(1, found - 1) * columns :], a[min(2, found - 1) * columns :], a[(found - 1) * columns :]
+        _overlaps(shares, row, vectors, a, b, c, d)
+        for place in range(4):
+            share = 0j
+            if place < found:
+                share = complex(shares[2 * place], shares[2 * place + 1])
+                share += _rest_of_overlap(row, a[place * columns :], vectors * _ITEMS, columns)
+                weights[first + place] += share.conjugate()
+            shares[2 * place], shares[2 * place + 1] = share.real, share.imag
+        _subtract_all(row, shares, vectors, a, b, c, d)
+        for column in range(vectors * _ITEMS, columns):
+            for place in range(found):
+                row[column] -= complex(shares[2 * place], -shares[2 * place + 1]) * a[place * columns + column]
