@@ -36,6 +36,7 @@ _MUCH_GROWTH, _MANY_TERMS = 4, 1000
 _STEPS_BETWEEN_NORMS = 512
 # Memory is given back when the terms fill less than this share of it.
 _LEAST_FILL, _NEVER_SHRUNK = 1 / 8, 1 << 10
+_FRESH_BYTES_PER_NANOSECOND = 8
 _ENDLESS_WORK = 1 << 56
 
 _NO_WIRES, _NO_REALS, _NO_TABLE = np.empty(0, np.int64), np.empty(0), np.empty(0, np.uint64)
@@ -66,6 +67,7 @@ class SparseFactor(Factor):
         factor._terms = terms = Terms(width, count, capacity_for(count))
         terms.columns.fill(0)
         terms.parts[0], terms.parts[1] = amplitudes.values.real, amplitudes.values.imag
+        terms.head[layout.IS_COMPLEX] = terms.parts[1].any()
         terms.flip(np.arange(width), _NO_WIRES, amplitudes.keys, 0, factor._workers)
         return factor
 
@@ -81,9 +83,6 @@ class SparseFactor(Factor):
     def _workers(self) -> Workers:
         options = self.context.options
         return Workers(options.jit, Crew(options.threads or usable_cpus(), self.context.poll))
-
-    def _is_compiled_whole(self) -> bool:
-        return self._terms.count <= _FEW_TERMS and TIER.pays(self.context.options.jit)
 
     def _drive(self, driver: Routine, is_whole: bool, *arguments: Any) -> Any:
         terms = self._terms
@@ -123,7 +122,8 @@ class SparseFactor(Factor):
         lists = np.empty(layout.MOST_LAYER_WIRES + 2 * self.width, np.int64)
         layer, length = np.empty(layout.MOST_LAYER_WIRES * MATRIX_REALS), steps.length
         while True:
-            is_whole, is_few = self._is_compiled_whole(), self.extent <= _FEW_TERMS
+            is_few = self.extent <= _FEW_TERMS
+            is_whole = is_few and TIER.pays(self.context.options.jit)
             pause = min(limit, work + (_WORK_BETWEEN_SWITCHES if is_few and not is_whole else _WORK_BETWEEN_POLLS))
             most = min(most_terms, _FEW_TERMS) if is_few else most_terms
             lacks_room = self._drive(_ADVANCE, is_whole, lists, layer, table, aside, *steps, limit, pause, most)
@@ -137,6 +137,7 @@ class SparseFactor(Factor):
                         break
                     raise
                 head, aside = self._terms.head, table.view(np.float64)
+                work = head.item(layout.WORK)
             elif done == length or work >= limit or self.extent > most_terms:
                 break
             else:
@@ -156,7 +157,8 @@ class SparseFactor(Factor):
         size = bytes_for(self.width, capacity)
         _require(count, size + max(terms.size * (capacity > terms.capacity), 8 * words), room)
         if capacity > terms.capacity:
-            self._terms = terms = terms.resized(self.width, capacity)
+            self._terms = terms = terms.resized(self.width, capacity, self.context.poll)
+            terms.head[layout.WORK] += size // _FRESH_BYTES_PER_NANOSECOND
         # A small table is made for all the terms that there is room for, to spare further calls.
         ample = max(table, words and capacity <= _FEW_TERMS and table_words(capacity, self.width))
         return empty(max(words, ample) if size + 8 * ample <= room else words)
@@ -166,7 +168,7 @@ class SparseFactor(Factor):
         if _NEVER_SHRUNK < terms.capacity and terms.count < _LEAST_FILL * terms.capacity:
             capacity = capacity_for(terms.count)
             if terms.size + bytes_for(self.width, capacity) <= room:
-                self._terms = terms.resized(self.width, capacity)
+                self._terms = terms.resized(self.width, capacity, self.context.poll)
 
     def run_table(self, table: Table, wires: Wires, controls: Wires, inverse: bool) -> None:
         entries = table.values
@@ -179,7 +181,7 @@ class SparseFactor(Factor):
     def extend(self, count: int, room: int) -> None:
         width, capacity = self.width + count, self._terms.capacity
         _require(self.extent, self.size + bytes_for(width, capacity), room)
-        self._terms, self.width = self._terms.resized(width, capacity), width
+        self._terms, self.width = self._terms.resized(width, capacity, self.context.poll), width
 
     def join(self, other: Self, room: int) -> None:
         width, count = self.width + other.width, self.extent * other.extent
@@ -193,7 +195,8 @@ class SparseFactor(Factor):
 
     def take(self, wires: Wires, bits: np.ndarray, uniforms: np.ndarray | None) -> float:
         draws = _NO_REALS if uniforms is None else uniforms
-        probability = self._drive(_MEASURE, self._is_compiled_whole(), np.empty(2), wires, bits, draws)
+        is_whole = self.extent * len(wires) <= _WORK_BETWEEN_POLLS and TIER.pays(self.context.options.jit)
+        probability = self._drive(_MEASURE, is_whole, np.empty(2), wires, bits, draws)
         self._shrink(math.inf)
         return probability
 
@@ -209,7 +212,7 @@ class SparseFactor(Factor):
         return readout.marginal(self._terms, wires, most, self._workers)
 
     def sample(self, wires: Wires, shots: int, random: np.random.Generator) -> np.ndarray:
-        with self.context.budget.room_for(8 * self.extent + 8 * words_for(len(wires)) * min(self.extent, 64 * shots)):
+        with self.context.budget.room_for(readout.bytes_to_sample(self.extent, len(wires), shots)):
             return readout.sample(self._terms, wires, shots, random, self._workers)
 
     def term_count(self) -> int:
@@ -225,7 +228,7 @@ class SparseFactor(Factor):
     def copy(self) -> Self:
         twin = object.__new__(type(self))
         twin.__dict__.update(self.__dict__)
-        twin._terms = self._terms.resized(self.width, capacity_for(self.extent))
+        twin._terms = self._terms.resized(self.width, capacity_for(self.extent), self.context.poll)
         return twin
 
     def fingerprint(self) -> bytes:

@@ -7,10 +7,13 @@ import numpy as np
 from ..bits import WORD_BITS, digest_weight
 from ..dense.scalar.amplitudes import ROUNDING_MASS
 from ..factors.factor import Amplitudes, Wires
+from ..keys import words_for
 from .kernels.measuring import LEAST_PROBABILITY
 from .kernels.passes import Workers
+from .kernels.words import words_of
 from .terms import Terms
 
+_TERMS_PER_DRAW_BY_WORD, _FEW_TERMS = 256, 1 << 12
 _MIXER = 0x2545F4914F6CDD1D
 _FINGERPRINT_DROPPED_BITS = 2
 _SAME_RAY_DISTANCE = 1e-12
@@ -73,11 +76,34 @@ def _sums_by_number(numbers: np.ndarray, masses: np.ndarray) -> np.ndarray:
     return sum((np.bincount(numbers[at : at + step], masses[at : at + step], size) for at in starts), np.zeros(size))
 
 
+def _drawn_by_word(terms: Terms, uniforms: np.ndarray, workers: Workers) -> np.ndarray:
+    """For few draws among many terms: first the word, and then the term in it."""
+    masses = np.zeros(words_of(terms.count) + 1)
+    for words in terms.chunks():
+        workers.crew.poll()
+        start = 64 * words.item(0)
+        chunk = terms.masses(slice(start, start + 64 * len(words)))
+        masses[words + 1] = np.add.reduceat(chunk, 64 * words - start)
+    totals = masses.cumsum()
+    draws = uniforms * totals[-1]
+    words = totals[1:-1].searchsorted(draws, "right")
+    candidates = np.minimum(64 * words[:, None] + np.arange(64), terms.count - 1)
+    passed = terms.masses(candidates.ravel()).reshape(-1, 64)[:, :-1].cumsum(axis=1) <= (draws - totals[words])[:, None]
+    return np.minimum(64 * words + passed.sum(axis=1), terms.count - 1)
+
+
 def sample(terms: Terms, wires: Wires, shots: int, random: np.random.Generator, workers: Workers) -> np.ndarray:
+    uniforms = random.random(shots)
+    if terms.count > _TERMS_PER_DRAW_BY_WORD * shots + _FEW_TERMS:
+        return terms.keys_at(_drawn_by_word(terms, uniforms, workers), wires, workers)
     totals = terms.masses()
     totals.cumsum(out=totals)
-    draws = random.random(shots) * totals[-1]
-    return terms.keys_at(totals[:-1].searchsorted(draws, "right"), wires, workers)
+    return terms.keys_at(totals[:-1].searchsorted(uniforms * totals[-1], "right"), wires, workers)
+
+
+def bytes_to_sample(count: int, wires: int, shots: int) -> int:
+    listed = min(count, _TERMS_PER_DRAW_BY_WORD * shots)
+    return count // 4 + 8 * listed + 8 * words_for(wires) * min(count, 64 * shots)
 
 
 def real_terms(terms: Terms, most: int, workers: Workers) -> np.ndarray | slice:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from ..dense.allocation import allocate
 from ..factors.factor import Wires
 from ..keys import words_for
 from .kernels.keys import flip_by_keys, read_certain, read_keys
-from .kernels.layout import COUNT, HEAD_WORDS, ROUNDED, STRIDE, WIDTH
+from .kernels.layout import COUNT, HEAD_WORDS, IS_COMPLEX, ROUNDED, STRIDE, WIDTH
 from .kernels.passes import Workers
 from .kernels.reshaping import lay_out_factor
 from .kernels.words import words_of
@@ -80,13 +80,20 @@ class Terms:
         """A row of real parts, and a row of imaginary parts."""
         return self.values.reshape(2, -1)[:, : self.count]
 
-    def resized(self, width: int, capacity: int) -> Terms:
+    def resized(self, width: int, capacity: int, poll: Callable[[], None]) -> Terms:
         """A copy, whose further wires are 0."""
+        if (width, capacity) == (self.width, self.capacity) and capacity < _ALIGNED_FROM // 2:
+            twin = object.__new__(Terms)
+            twin.head, twin.columns, twin.values = self.head.copy(), self.columns.copy(), self.values.copy()
+            twin.marks, twin.size = self.marks.copy(), self.size
+            return twin
         twin, known = Terms(width, self.count, capacity, self.head), self.width
-        grid = twin.grid
-        grid[:known], twin.parts[:] = self.grid, self.parts
-        if width > known:
-            grid[known:] = 0
+        grid, parts = twin.grid, twin.parts
+        for start in range(0, grid.shape[1], _CHUNK_WORDS):
+            if start:
+                poll()
+            words, terms = slice(start, start + _CHUNK_WORDS), slice(64 * start, 64 * (start + _CHUNK_WORDS))
+            grid[:known, words], grid[known:, words], parts[:, terms] = self.grid[:, words], 0, self.parts[:, terms]
         return twin
 
     def times(self, other: Terms, workers: Workers) -> Terms:
@@ -97,6 +104,7 @@ class Terms:
         for start, terms, is_many in (0, self, is_longer), (self.width, other, not is_longer):
             order, run = (workers, terms.width * (8 + count // 256)), 1 if is_many else many.count
             lay_out_factor(order, whole.head, whole.columns, start, terms.head, terms.columns, run, 0, terms.width)
+        whole.head[IS_COMPLEX] |= other.head[IS_COMPLEX]
         (a, b), (c, d) = few.parts[:, :, None], many.parts
         real, imaginary = (part.reshape(few.count, many.count) for part in whole.parts)
         np.multiply(a, c, out=real)
@@ -117,8 +125,8 @@ class Terms:
         words = words_of(self.count)
         return (np.arange(start, min(start + _CHUNK_WORDS, words)) for start in range(0, words, _CHUNK_WORDS))
 
-    def masses(self) -> np.ndarray:
-        parts = self.parts
+    def masses(self, terms: slice | np.ndarray = slice(None)) -> np.ndarray:
+        parts = self.parts[:, terms]
         return np.einsum("ij,ij->j", parts, parts)
 
     def amplitudes(self, terms: slice | np.ndarray) -> np.ndarray:

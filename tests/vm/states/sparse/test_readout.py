@@ -109,3 +109,14 @@ def test_plain_python_needs_no_numba():
         "assert len(terms_of(factor_after(3, layer('H', [0, 1]), 'never'))) == 4 and 'numba' not in sys.modules"
     )
     subprocess.run([sys.executable, "-c", code], check=True, cwd=__file__.rsplit("tests", 1)[0])
+
+
+@pytest.mark.parametrize("count", [20_000, 270_001])
+def test_few_samples_of_many_terms_are_the_first_of_many(count):
+    rng, context = np.random.default_rng(6), subject_of(SparseFactor, jit="always").context
+    values = rng.random(count) ** 8 * np.exp(1j * rng.random(count))
+    values[-1] = np.linalg.norm(values) / 2
+    amplitudes = Amplitudes(rng.permutation(count)[:, None], values / np.linalg.norm(values))
+    factor = SparseFactor.from_amplitudes(19, amplitudes, context, ROOM)
+    few, many = (factor.sample(np.arange(19), shots, np.random.default_rng(7)) for shots in (50, 5000))
+    assert few.tolist() == many[:50].tolist() and amplitudes.keys[-1] in few

@@ -169,3 +169,18 @@ def test_long_work_polls():
     before = factor.work
     run_all(factor, steps_of([("H", [0], []), ("T", [0], [1])] * 300))
     assert len(polls) >= (factor.work - before) // 5e6 > 0
+
+
+@pytest.mark.parametrize("way", ["T", "PauliY", "SX", "join"])
+def test_real_amplitudes_become_complex(way):
+    rng, subject = np.random.default_rng(5), subject_of(SparseFactor, jit="always")
+    real = [(turn("Ry", angle), [wire], []) for wire, angle in enumerate(rng.normal(size=7))]
+    pair = Pair.new(subject, 7).run(real + [("Z", [0], [1])] + real + [("Not", [2], [3])] + real)
+    assert pair.agrees()
+    if way == "join":
+        guest = Pair.new(subject, 1).run(layer("SX", [0]))
+        pair.factor.join(guest.factor, ROOM)
+        pair.tensor = np.multiply.outer(pair.tensor, guest.tensor)
+    else:
+        pair.run([(way, [0], [1])])
+    assert pair.run(real).agrees()

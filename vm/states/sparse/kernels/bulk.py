@@ -15,6 +15,8 @@ from .arithmetic import Pair, mixed, times
 
 Matrix = tuple[Pair, Pair, Pair, Pair]
 
+TILE_WORDS = 64
+
 
 def _vectorised(function: Function) -> Function:
     def compiled() -> Callable[..., object]:
@@ -45,8 +47,18 @@ def _turn(values: Array, low: np.ndarray, distance: int, matrix: Matrix) -> None
 
 
 @_vectorised
-def turn_pairs(values: Array, distance: int, matrix: Matrix, first: int, last: int) -> None:
-    """Terms come in runs of `distance`, and every other run is paired with the next. Those pairs are numbered."""
+def flip(columns: Array, target: int, one: int, other: int, anyway: int, words: int) -> None:
+    """Up to a tile of words from `target` on, where the two other columns or the word `anyway` have ones."""
+    for word in range(words):
+        columns[target + word] ^= columns[one + word] & columns[other + word] | anyway
+
+
+@_vectorised
+def turn_pairs(values: Array, distance: int, matrix: Matrix, is_real: bool, first: int, last: int) -> None:
+    """Terms come in runs of `distance`, and every other run is paired with the next. Those pairs are numbered.
+
+    `is_real` promises that the matrix and the amplitudes are.
+    """
     pairs = np.arange(first, last)
     _turn(values, pairs + pairs // distance * distance, distance, matrix)
 

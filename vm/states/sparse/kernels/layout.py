@@ -10,17 +10,17 @@ from __future__ import annotations
 from ....jit.dialect import Array, inlined, portable
 from ...factors.steps import ANTIDIAGONAL, DIAGONAL, KIND, MATRIX, MATRIX_REALS, ROW_WORDS
 
-# The words of `head`. First those that last,
+# The words of `head`. First those that last.
 WIDTH, COUNT, STRIDE = range(3)
 ROUNDED = 3  # steps that did arithmetic since the norm was last set
-WORK = 4
+IS_COMPLEX = 4  # if not, every imaginary part is 0
 # For each sort of step, its work so far, and the sum of the terms that each such step met.
 STRAIGHT_WORK, STRAIGHT_TERMS, BRANCHING_WORK, BRANCHING_TERMS = range(5, 9)
-# then what a driver tells Python,
-DONE, WANTED_TERMS, WANTED_TABLE = range(9, 12)
+# Then what a driver tells Python,
+DONE, WORK, WANTED_TERMS, WANTED_TABLE = range(9, 13)
 # and what a pass tells its driver.
-NEXT, STOP, COST, LAYER_WIRES, OTHER_WIRES, GROUPS, HASHED, KEPT, HAS_ZEROS, SEEN = range(12, 22)
-HEAD_WORDS = 22
+NEXT, STOP, COST, LAYER_WIRES, OTHER_WIRES, GROUPS, HASHED, KEPT, HAS_ZEROS, SEEN = range(13, 23)
+HEAD_WORDS = 23
 
 # `lists` (int64) describes a layer: its wires, then for each wire of the state the distance between the terms that it
 # pairs, or 0, and then the other wires that vary.

@@ -13,6 +13,7 @@ from .layout import (
     COST,
     COUNT,
     DONE,
+    IS_COMPLEX,
     LAYER_WIRES,
     NEXT,
     OTHER_WIRES,
@@ -34,6 +35,14 @@ STRAIGHT, IDLE, PAIRED, CONSTANT, SCATTERED = range(5)
 
 # The rows of a longer run would not stay in the cache from one tile to the next.
 _LONGEST_RUN = 4096
+_CACHED_WORDS = 1 << 12
+
+
+@portable
+def _note_matrix(head: Array, matrices: Array, at: int) -> None:
+    for imaginary in range(at + 1, at + MATRIX_REALS, 2):
+        if matrices[imaginary] != 0:
+            head[IS_COMPLEX] = 1
 
 
 @portable
@@ -46,12 +55,15 @@ def _plan_straight(head: Array, rows: Array, matrices: Array, allowance: int) ->
         if kind == MATRIX:
             break
         if kind == NOT and controls <= 2:
-            cost += 48 + words
+            cost += 80 + 2 * words
         else:
             cost += (80 + 2 * words) * (2 + controls)
             if kind != NOT and kind != SWAP:
                 cost += 2 * head[COUNT] >> min(controls // 2, 8)
                 head[ROUNDED] += 1
+                _note_matrix(head, matrices, step * MATRIX_REALS)
+        if words > _CACHED_WORDS and step - head[DONE] < head[WIDTH]:
+            cost += 8 * words  # to fetch a column
         step += 1
     head[NEXT], head[STOP], head[COST] = STRAIGHT, step, cost >> 4
 
@@ -105,6 +117,8 @@ def _gather_layer(
             wires += 1
         step += 1
     head[STOP], head[LAYER_WIRES] = step, wires
+    for place in range(wires):
+        _note_matrix(head, layer, place * MATRIX_REALS)
 
 
 @portable

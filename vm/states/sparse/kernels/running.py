@@ -7,18 +7,19 @@ from typing import Any
 from ....jit.dialect import Array, inlined, leading_zeros, portable
 from ...factors.steps import CONTROL_COUNT, FIRST_CONTROL, ROW_WORDS
 from . import layout
+from .bulk import TILE_WORDS
 from .grouping import clear_slots, find_groups, key_words, most_groups, scatter, set_aside, slots_for, table_words
 from .layout import COST, COUNT, DONE, GROUPS, HASHED, LAYER_WIRES, NEXT, OTHER_WIRES, STOP, WIDTH, WORK
 from .passes import charged
 from .planning import CONSTANT, IDLE, PAIRED, SCATTERED, STRAIGHT, plan
 from .reshaping import clear_values, keep_columns, keeping_cost, prune, spread_columns
-from .straight import TILE_WORDS, run_straight
+from .straight import run_straight
 from .turning import turn_controlled, turn_layer
 from .words import words_of
 
 # Whatever their count, a step costs about as much as so many more terms would.
 STRAIGHT_OVERHEAD, BRANCHING_OVERHEAD = 1024, 64
-_CACHED_SLOTS = 1 << 20
+_CACHED_SLOTS = 1 << 19
 
 
 @inlined
@@ -34,7 +35,7 @@ def _pair_up(
 ) -> bool:
     """Orders the terms, and adds some that are 0, so that the layer's wires pair them. It may find that too dear."""
     count, slots = head[COUNT], slots_for(most_groups(head))
-    each = 3 + key_words(head[OTHER_WIRES]) + 6 * (slots > _CACHED_SLOTS)
+    each = 4 + key_words(head[OTHER_WIRES]) + 2 * max(leading_zeros(_CACHED_SLOTS) - leading_zeros(slots), 0)
     head[GROUPS] = head[HASHED] = 0
     clear_slots(charged(workers, head, slots // 8), head, table, 0, slots)
     find_groups((workers, count * each), head, columns, lists, marks, table, 0, words_of(count))

@@ -15,12 +15,10 @@ from ...factors.steps import (
     SWAP,
     TARGET,
 )
-from .bulk import scale_marked
+from .bulk import TILE_WORDS, flip, scale_marked
 from .layout import COUNT, DONE, STOP, STRIDE, kind_at
 from .passes import Order, parallel
 from .words import ALL, live, words_of
-
-TILE_WORDS = 64
 
 
 @inlined
@@ -73,17 +71,6 @@ def _apply_any(
             scale_marked(values, marks, (matrices[at], matrices[at + 1]), first, last)
 
 
-@inlined
-def _flip(columns: Array, target: int, one: int, other: int, count: int, words: int) -> None:
-    """Under up to two controls."""
-    if count:
-        for word in range(words):
-            columns[target + word] ^= columns[one + word] & columns[other + word]
-    else:
-        for word in range(words):
-            columns[target + word] ^= ALL
-
-
 @parallel
 def run_straight(
     _: Order,
@@ -108,6 +95,6 @@ def run_straight(
                 one = other = target = rows[row + TARGET] * stride + low
                 if count:
                     one, other = controls[start] * stride + low, controls[start + count - 1] * stride + low
-                _flip(columns, target, one, other, count, length)
+                flip(columns, target, one, other, 0 if count else ALL, length)
             else:
                 _apply_any(head, columns, values, marks, rows, controls, matrices, step, low, low + length)

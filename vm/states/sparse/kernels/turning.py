@@ -7,7 +7,7 @@ from typing import Any
 from ....jit.dialect import Array, inlined, portable
 from ...factors.steps import MATRIX_REALS
 from .bulk import Matrix, turn_marked, turn_pairs
-from .layout import COUNT, LAYER_WIRES, STRIDE, distances_in
+from .layout import COUNT, IS_COMPLEX, LAYER_WIRES, STRIDE, distances_in
 from .passes import Order, charged, parallel
 from .straight import mark_controlled
 from .words import filled
@@ -43,21 +43,22 @@ def _turn_chunks(
             distance = distances_in(lists)[lists[place]]
             if nearest <= distance <= farthest:
                 matrix = _matrix_at(head, columns, lists, layer, place)
-                turn_pairs(values, distance, matrix, start, min(start + chunk, head[COUNT] >> 1))
+                turn_pairs(values, distance, matrix, not head[IS_COMPLEX], start, min(start + chunk, head[COUNT] >> 1))
 
 
 @portable
 def turn_layer(workers: Any, head: Array, columns: Array, values: Array, lists: Array, layer: Array) -> None:
     pairs, near, farthest = head[COUNT] >> 1, 0, 1
+    cost = pairs // (2 if head[IS_COMPLEX] else 4)
     for place in range(head[LAYER_WIRES]):
         distance = distances_in(lists)[lists[place]]
         if distance <= _CHUNK_PAIRS:
             near, farthest = near + 1, max(farthest, distance)
         else:
-            order, jobs = charged(workers, head, pairs * 3 // 4), (pairs - 1) // _CHUNK_PAIRS + 1
+            order, jobs = charged(workers, head, cost * 3 // 2), (pairs - 1) // _CHUNK_PAIRS + 1
             _turn_chunks(order, head, columns, values, lists, layer, distance, distance, _CHUNK_PAIRS, 0, jobs)
     if near:
-        order, chunk = charged(workers, head, near * (20 + pairs // 2)), _CHUNK_PAIRS // farthest * farthest
+        order, chunk = charged(workers, head, near * (20 + cost)), _CHUNK_PAIRS // farthest * farthest
         _turn_chunks(order, head, columns, values, lists, layer, 1, farthest, chunk, 0, (pairs - 1) // chunk + 1)
 
 

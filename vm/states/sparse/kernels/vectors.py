@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
+from itertools import product
 from typing import Any
 
 from llvmlite import ir
@@ -13,7 +14,7 @@ from ....jit.dialect import Array, count_ones, inlined, portable, trailing_zeros
 from ....jit.kinds import INT, Intrinsic, intrinsic
 from ...dense.kernels.simd import WORD, extract
 from .arithmetic import Pair, mixed, times
-from .bulk import Matrix
+from .bulk import TILE_WORDS, Matrix
 from .words import ALL
 
 _LANES = 8
@@ -21,6 +22,8 @@ _REALS, _MASK = ir.VectorType(ir.DoubleType(), _LANES), ir.VectorType(ir.IntType
 _INT32 = ir.IntType(32)
 # Up to this many terms of a word are quicker one by one.
 _FEW = 6
+_NEAR = 1, 2, 4
+_SORTS = _ALL_REAL, _REAL_MATRIX, _COMPLEX = range(3)
 
 
 def _call(builder: ir.IRBuilder, name: str, result: ir.Type, *operands: ir.Value) -> ir.Value:
@@ -37,6 +40,36 @@ def _address(builder: ir.IRBuilder, array: ir.Value, kind: ir.Type, *offsets: ir
     for offset in offsets:
         array = builder.gep(array, [offset])
     return builder.bitcast(array, kind.as_pointer())
+
+
+def _flipper(words: int) -> Intrinsic:
+    kind = ir.VectorType(WORD, words)
+
+    def flip_words(builder: ir.IRBuilder, columns: ir.Value, *rest: ir.Value) -> None:
+        *starts, anyway = rest
+        places = [_address(builder, columns, kind, start) for start in starts]
+        target, one, other = (builder.load(place, align=8) for place in places)
+        first = builder.insert_element(kind(None), anyway, _INT32(0))
+        changes = builder.or_(builder.and_(one, other), _shuffle(builder, first, first, [0] * words))
+        builder.store(builder.xor(target, changes), places[0], align=8)
+
+    return intrinsic()(flip_words)
+
+
+_FLIP_TILE, _FLIP_LANES = _flipper(TILE_WORDS), _flipper(_LANES)
+
+
+@inlined
+def flip(columns: Array, target: int, one: int, other: int, anyway: int, words: int) -> None:
+    if words == TILE_WORDS:
+        _FLIP_TILE(columns, target, one, other, anyway)
+    elif words < _LANES:
+        for word in range(words & _LANES - 1):
+            columns[target + word] ^= columns[one + word] & columns[other + word] | anyway
+    else:
+        # So long a column is a whole number of vectors.
+        for word in range(0, words, _LANES):
+            _FLIP_LANES(columns, target + word, one + word, other + word, anyway)
 
 
 class _Lanes:
@@ -66,6 +99,8 @@ class _Lanes:
             return self
         if not isinstance(other, _Lanes):
             other = _Lanes(self.builder, ir.DoubleType()(other))
+        if other.value is None:
+            return other
         if other.value.type == _MASK:
             return _Lanes(self.builder, self.builder.select(other.value, self.value, _REALS(None)))
         return self._with(other, self.builder.fmul)
@@ -76,35 +111,43 @@ class _Lanes:
         return _Lanes(self.builder, _call(self.builder, f"llvm.fabs.v{_LANES}f64", _REALS, self.value))
 
 
-def _turner(near: int, is_real: bool) -> Intrinsic:
-    """Turns eight pairs. They lie among sixteen terms if their distance is `near`, and else in two runs."""
+def _emit_turn(
+    builder: ir.IRBuilder, runs: list[list[ir.Value]], near: int, sort: int, reals: Sequence[ir.Value]
+) -> None:
+    """`runs` has the addresses of two vectors of real parts, and then of the imaginary parts."""
     lows = [lane for lane in range(2 * _LANES) if not lane & (near or _LANES)]
     highs = [lane + (near or _LANES) for lane in lows]
     homes = [(lows + highs).index(lane) for lane in range(2 * _LANES)]
+    zero, runs = _Lanes(builder, None), runs[: 1 if sort == _ALL_REAL else 2]
+    a, b, c, d = [
+        (_Lanes(builder, reals[at]), _Lanes(builder, reals[at + 1]) if sort == _COMPLEX else zero)
+        for at in range(0, len(reals), 2)
+    ]
+    loaded = [[builder.load(place, align=8) for place in part] for part in runs]
 
-    def turn_lanes(builder: ir.IRBuilder, values: ir.Value, half: ir.Value, low: ir.Value, *rest: ir.Value) -> None:
-        distance, *reals = rest
-        a, b, c, d = [
-            (_Lanes(builder, reals[at]), _Lanes(builder, None if is_real else reals[at + 1])) for at in range(0, 8, 2)
-        ]
-        places = [
-            [_address(builder, values, _REALS, part, low, run) for run in (WORD(0), WORD(_LANES) if near else distance)]
-            for part in (WORD(0), half)
-        ]
-        loaded = [[builder.load(place, align=8) for place in part] for part in places]
-        x, y = (
-            [_Lanes(builder, _shuffle(builder, part[0], part[1], lanes)) for part in loaded] for lanes in (lows, highs)
-        )
-        results = mixed(a, (x[0], x[1]), b, (y[0], y[1])), mixed(c, (x[0], x[1]), d, (y[0], y[1]))
-        for part, new_x, new_y in zip(places, *results, strict=True):
-            for place, lanes in zip(part, (homes[:_LANES], homes[_LANES:]), strict=True):
-                builder.store(_shuffle(builder, new_x.value, new_y.value, lanes), place, align=8)
+    def pair(lanes: list[int]) -> Pair:
+        real, *imaginary = (_Lanes(builder, _shuffle(builder, one, other, lanes)) for one, other in loaded)
+        return real, imaginary[0] if imaginary else zero
 
-    return intrinsic()(turn_lanes)
+    x, y = pair(lows), pair(highs)
+    for part, new_x, new_y in zip(runs, mixed(a, x, b, y), mixed(c, x, d, y), strict=False):
+        for place, lanes in zip(part, (homes[:_LANES], homes[_LANES:]), strict=True):
+            builder.store(_shuffle(builder, new_x.value, new_y.value, lanes), place, align=8)
 
 
-_REAL_1, _REAL_2, _REAL_4, _REAL_FAR = (_turner(near, True) for near in (1, 2, 4, 0))
-_COMPLEX_1, _COMPLEX_2, _COMPLEX_4, _COMPLEX_FAR = (_turner(near, False) for near in (1, 2, 4, 0))
+@intrinsic()
+def _turn_lanes(builder: ir.IRBuilder, values: ir.Value, half: ir.Value, low: ir.Value, *rest: ir.Value) -> None:
+    """Turns eight pairs, in two runs that are `apart`. A distance under eight is given as `near`."""
+    apart, near, sort, *reals = rest
+    runs = [[_address(builder, values, _REALS, part, low, run) for run in (WORD(0), apart)] for part in (WORD(0), half)]
+    end = builder.append_basic_block()
+    switch = builder.switch(builder.add(builder.mul(near, WORD(len(_SORTS))), sort), end)
+    for distance, each in product((0, *_NEAR), _SORTS):
+        switch.add_case(WORD(distance * len(_SORTS) + each), case := builder.append_basic_block())
+        builder.position_at_end(case)
+        _emit_turn(builder, runs, distance, each, reals)
+        builder.branch(end)
+    builder.position_at_end(end)
 
 
 @portable
@@ -116,45 +159,38 @@ def _turn_one(values: Array, low: int, distance: int, matrix: Matrix) -> None:
 
 
 @inlined
-def _turn_eight(values: Array, low: int, distance: int, near: int, is_real: bool, matrix: Matrix) -> None:
+def _turn_pairs(values: Array, distance: int, matrix: Matrix, sort: int, first: int, last: int) -> None:
     half = len(values) >> 1
     (a, b), (c, d), (e, f), (g, h) = matrix
-    if is_real:
-        if near == 0:
-            _REAL_FAR(values, half, low, distance, a, b, c, d, e, f, g, h)
-        elif near == 1:
-            _REAL_1(values, half, low, distance, a, b, c, d, e, f, g, h)
-        elif near == 2:
-            _REAL_2(values, half, low, distance, a, b, c, d, e, f, g, h)
-        else:
-            _REAL_4(values, half, low, distance, a, b, c, d, e, f, g, h)
-    elif near == 0:
-        _COMPLEX_FAR(values, half, low, distance, a, b, c, d, e, f, g, h)
-    elif near == 1:
-        _COMPLEX_1(values, half, low, distance, a, b, c, d, e, f, g, h)
-    elif near == 2:
-        _COMPLEX_2(values, half, low, distance, a, b, c, d, e, f, g, h)
-    else:
-        _COMPLEX_4(values, half, low, distance, a, b, c, d, e, f, g, h)
-
-
-@portable
-def turn_pairs(values: Array, distance: int, matrix: Matrix, first: int, last: int) -> None:
-    is_real = matrix[0][1] == 0 and matrix[1][1] == 0 and matrix[2][1] == 0 and matrix[3][1] == 0
-    if distance in (1, 2, 4) and first & distance - 1 == 0:
+    if distance in _NEAR and first & distance - 1 == 0:
         while first + _LANES <= last:
-            _turn_eight(values, 2 * first, distance, distance, is_real, matrix)
+            _turn_lanes(values, half, 2 * first, _LANES, distance, sort, a, b, c, d, e, f, g, h)
             first += _LANES
     skipped = first // distance * distance
+    if (distance | first | last) & _LANES - 1 == 0:
+        for pair in range(first, last, _LANES):
+            skipped = pair if pair == skipped + distance else skipped
+            _turn_lanes(values, half, pair + skipped, distance, 0, sort, a, b, c, d, e, f, g, h)
+        return
     while first < last:
         stop = min(skipped + distance, last)
         while first + _LANES <= stop:
-            _turn_eight(values, first + skipped, distance, 0, is_real, matrix)
+            _turn_lanes(values, half, first + skipped, distance, 0, sort, a, b, c, d, e, f, g, h)
             first += _LANES
         while first < stop:
             _turn_one(values, first + skipped, distance, matrix)
             first += 1
         skipped += distance
+
+
+@portable
+def turn_pairs(values: Array, distance: int, matrix: Matrix, is_real: bool, first: int, last: int) -> None:
+    if is_real:
+        _turn_pairs(values, distance, matrix, _ALL_REAL, first, last)
+    elif matrix[0][1] == 0 and matrix[1][1] == 0 and matrix[2][1] == 0 and matrix[3][1] == 0:
+        _turn_pairs(values, distance, matrix, _REAL_MATRIX, first, last)
+    else:
+        _turn_pairs(values, distance, matrix, _COMPLEX, first, last)
 
 
 @portable
