@@ -12,6 +12,7 @@ from time import monotonic
 
 import numpy as np
 
+from ..bytecode import opcodes as op
 from ..diagnostics import faults
 from ..diagnostics.errors import LimitError
 from ..machine.choices import Choice, Decision
@@ -38,10 +39,13 @@ _TAIL_QUBITS = 5
 _TABLE_BITS = 16
 # No more bits than this are tabulated whatever their outcomes, where forks for a few at a time might merge.
 _SHARED_TABLE_BITS = 26
+_TRIAL_SHOTS = 1 << 13
 
 
 class Explorer:
     """Subclasses say what weight is, and how a fork divides it."""
+
+    follows_every_outcome = True
 
     def __init__(self, machine: Machine, whole: Weight, *, key_with_steps: bool) -> None:
         self.machine = machine
@@ -63,6 +67,7 @@ class Explorer:
         self._next_report = 0.0
         machine.counters[at.MUTED] = 1
         machine.poll = self.report
+        machine.resets_in_parts = self.follows_every_outcome
 
     @cached_property
     def _keys(self) -> Keys:
@@ -136,7 +141,7 @@ class Explorer:
             quota -= 1
             if isinstance(item, Fork):
                 weight, item.weight, item.is_queued = item.weight, 0, False
-                self.divide(item, weight)
+                self._divide(item, weight)
             else:
                 self.follow(item)
             if not quota & 0xFF:
@@ -146,6 +151,12 @@ class Explorer:
         self.agenda.urgent += self.paused
         self.paused = []
         self.agenda.restart()
+
+    def _divide(self, fork: Fork, weight: Weight) -> None:
+        try:
+            self.divide(fork, weight)
+        except LimitError as error:
+            raise at_address(self.machine, error, fork.address) from None
 
     def give(self, branch: Branch, weight: Weight) -> None:
         item = branch.target or branch
@@ -271,7 +282,7 @@ class Explorer:
                 self._tabulate_plainly(fork, gathered(indices, bits_of(measured)).tolist(), probabilities.tolist())
                 return
             if state.pays_by_qubit and not fork.returned:
-                tails = self._looked_at(fork, self.runner(fork, basis), spread)
+                tails = self._looked_at(fork, state, spread)
             else:
                 tails = self.tails(fork, basis, spread, _TABLE_BITS)
         except MemoryError:
@@ -280,14 +291,18 @@ class Explorer:
         self.branch_out(fork, list(decided), list(decided.values()))
         self.graph.release(fork)
 
-    def _looked_at(self, fork: Fork, runner: TailRunner, spread: Callable[..., tuple[np.ndarray, np.ndarray]]) -> Tails:
+    def _looked_at(self, fork: Fork, state: State, spread: Callable[..., tuple[np.ndarray, np.ndarray]]) -> Tails:
         """`spread` may be given the logarithm of the most outcomes. Later measurements with too many get forks."""
-        few = partial(spread, bits=_TABLE_BITS)
+        runner, few = self.runner(fork, self.basis(fork)), partial(spread, bits=_TABLE_BITS)
+        mask, is_shared = runner.measured, False
         try:
             mask, is_shared = runner.probe(few)
             if mask != runner.measured:
                 return runner.within(mask, spread if is_shared and mask.bit_count() <= _SHARED_TABLE_BITS else few)
         except MemoryError:
+            # Branches whose measured qubits differ cannot merge, unless a reset makes them alike.
+            if is_shared and not self.machine.bytecode.uses(op.FLIP) and _never_repeats(state, runner.basis, mask):
+                raise
             self.midway.add(fork.address)
         return runner.within(runner.measured, spread)
 
@@ -318,6 +333,18 @@ class Explorer:
             for outcome, weight in zip(outcomes.tolist(), sums.tolist(), strict=True):
                 weights[Decision(outcome, basis.register, qubits)] = weight
         return (tails.results[~is_open], tails.weights[~is_open]), weights
+
+
+def at_address(machine: Machine, error: LimitError, address: int) -> LimitError:
+    """A state does work that it has put off when it is read, and knows no place for an error."""
+    diagnostic = error.diagnostics[0]
+    return error if diagnostic.span else LimitError(diagnostic._replace(span=machine.bytecode.span(address)))
+
+
+def _never_repeats(state: State, basis: Basis, mask: int) -> bool:
+    """If so, there are millions of outcomes that matter."""
+    outcomes = state.sample(basis.qubits_of(mask), _TRIAL_SHOTS, np.random.default_rng(0))
+    return len(grouped_rows(outcomes)[1]) == _TRIAL_SHOTS
 
 
 def _skip_loop(fork: Fork, branch: Branch) -> None:

@@ -124,7 +124,7 @@ class TailRunner(NamedTuple):
         return self._run(*spread(mask), mask, withholds=True)
 
     def probe(self, spread: Spread) -> tuple[int, bool]:
-        """The bits that most tails look at, and whether every probe looked at them all.
+        """The bits that most tails look at, and whether every probe looked at them all and ended.
 
         It asks for no others, which may be very costly. Each probe runs with several guesses at the bits that it
         lacks, and what it looks at under all of them is taken on.
@@ -135,7 +135,8 @@ class TailRunner(NamedTuple):
             return whole, True
         for done in range(_PROBING_ROUNDS):
             guessed = (indices | _GUESSES & self.basis.key(whole & ~known)).reshape(-1, indices.shape[1])
-            observed = self._batch(guessed, known).observed.reshape(len(_GUESSES), *indices.shape)
+            batch = self._batch(guessed, known)
+            observed = batch.observed.reshape(len(_GUESSES), *indices.shape)
             sure, possible = known | _union(np.bitwise_and.reduce(observed)), known | _union(observed)
             # Where each outcome decides whether another is measured, care would take a round for each.
             known = self.measured | (sure if done < _CAREFUL_ROUNDS else possible)
@@ -143,7 +144,7 @@ class TailRunner(NamedTuple):
                 break
             indices, weights = spread(known)
             indices = indices[np.argsort(-weights, kind="stable")[:PROBES]]
-        return known, bool((observed == self.basis.key(known)).all())
+        return known, bool((observed == self.basis.key(known)).all() and at.NOTHING not in batch.results)
 
     def _run(self, indices: np.ndarray, weights: np.ndarray, mask: int, *, withholds: bool = False) -> Tails:
         batch = self._batch(indices, mask, withholds=withholds)

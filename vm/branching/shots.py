@@ -9,13 +9,14 @@ from functools import cached_property
 import numpy as np
 
 from ..bytecode import opcodes as op
+from ..diagnostics.errors import LimitError
 from ..machine.choices import Decision
 from ..machine.core import layout as at
 from ..machine.machine import UNLIMITED, Machine
 from ..machine.storage.copy_on_write import whole_bytes
 from ..states.keys import words_for
 from ..states.state import State
-from .explorer import FIRST_SLICE, Explorer
+from .explorer import FIRST_SLICE, Explorer, at_address
 from .final_measurements import PROBES, Basis, Spread, Tails
 from .graph import Branch, Fork, sure_outcome
 from .independent_shots import Job, Leftover, fits_a_job, run_jobs
@@ -46,6 +47,8 @@ _DROPPED_BITS = {"double": 12, "single": 34}
 class Shots(Explorer):
     """Weight is a count of shots. Every draw comes from one stream, in an order that threads do not change."""
 
+    follows_every_outcome = False
+
     def __init__(self, machine: Machine, shots: int, seed: int, runner: Runner = run_jobs) -> None:
         super().__init__(machine, shots, key_with_steps=machine.options.max_steps is not None)
         self._first_seed = seed
@@ -65,7 +68,10 @@ class Shots(Explorer):
                 self.totals.add(machine.result(), self.whole)
                 return
             if status == at.AT_CHOICE and machine.instruction()[0] in op.MEASUREMENTS and (result := returned(machine)):
-                self._give_outcomes(result, self.whole)
+                try:
+                    self._give_outcomes(result, self.whole)
+                except LimitError as error:
+                    raise at_address(machine, error, machine.counters[at.PC]) from None
                 return
             root.paused = machine.snapshot()
         super().begin(root)

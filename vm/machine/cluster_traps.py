@@ -12,11 +12,13 @@ from ..diagnostics.wording import listed
 from .core import layout as at
 from .core import objects
 from .core.qubits.clusters import end_register
+from .core.qubits.measurement import flip
 from .execution import Execution
 from .storage.heap import real_of
 
 # Each way out of a fork copies the state, so forks are kept narrow.
 _DISCARDED_AT_A_TIME = 3
+_WIDE_RESET = 16
 _MOST_FAINT_OUTCOMES = 1 << 12
 _NAMES_SHOWN = 4
 _DECLARATION = re.compile(r"(qnew|qubit|qreg)\b")
@@ -80,6 +82,21 @@ def forget_dead(machine: Execution, host: int) -> None:
     dead = machine.registers.dead_qubits(host)
     while _forget_some(machine, host, dead):
         pass
+
+
+def is_wide_reset(machine: Execution) -> bool:
+    counters = machine.counters
+    return counters[at.SELECTED_COUNT] > _WIDE_RESET and machine.bytecode.code[counters[at.PC] + 1, 0] == op.FLIP
+
+
+def reset_some(machine: Execution) -> None:
+    """The loop asks again for the rest. A few are put back to 0 at a time, so that their branches can merge."""
+    registers, host, selected = machine.registers, machine.counters[at.SELECTED_REGISTER], machine.selected_qubits()
+    qubits = registers.unknown(host, sorted(selected))[:_DISCARDED_AT_A_TIME]
+    _forget_some(machine, host, qubits)
+    for qubit in qubits:
+        if registers.known_value(host, [qubit]):
+            flip(machine.memory.views, machine.counters[at.SELECTED_FIRST] + selected.index(qubit))
 
 
 def discard(machine: Execution) -> None:

@@ -18,7 +18,7 @@ from ..options import Options
 from ..resources.budget import Budget
 from ..resources.limits import PENDING_ARGUMENTS
 from ..states.state import Qubits, State
-from . import speculation
+from . import cluster_traps, speculation
 from .arguments import Columns, PythonFunction
 from .choices import Choice, Paused
 from .core import layout as at
@@ -45,6 +45,7 @@ class Machine(Execution):
         self._lent: list[TakeBack] = []
         self._watch = speculation.Watch()
         self._status = at.GO_ON
+        self.resets_in_parts = False  # whether a wide reset is many choices, where there is foresight
 
     def copy(self, budget: Budget | None = None) -> Machine:
         """A machine for another thread, which can restore the snapshots made so far. It keeps its states whole."""
@@ -134,10 +135,14 @@ class Machine(Execution):
     def _pass_measurement(self, foresee: Foresight) -> bool:
         """The state is as a sure outcome would leave it already, so it is not changed, and need not be copied."""
         host, qubits = self.counters[at.SELECTED_REGISTER], sorted(self.selected_qubits())
-        outcome = foresee(self.registers.to_read(host), qubits)
-        if outcome is not None:
+        state = self.registers.to_read(host)
+        if self.counters[at.CHOICE] == at.NOTHING and (outcome := foresee(state, qubits)) is not None:
             self.registers.learn(host, qubits, outcome)
-        return outcome is not None
+        elif self.resets_in_parts and state.pays_by_qubit and cluster_traps.is_wide_reset(self):
+            cluster_traps.reset_some(self)
+        else:
+            return False
+        return True
 
     def _recover(self, error: Error) -> None:
         if speculation.rescue(self):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from itertools import accumulate
 
 import numpy as np
 
@@ -78,7 +79,9 @@ class Registers:
     def dead_qubits(self, host: int) -> list[int]:
         if not self.field(host, at.DEAD):
             return []
-        return sorted(set(self.qubits(host)).difference(*map(self.own_qubits, self.members(host))))
+        whole, live = self.qubits(host), sorted(map(self.own_qubits, self.members(host)), key=lambda own: own.start)
+        starts, stops = [whole.start, *(own.stop for own in live)], [*(own.start for own in live), whole.stop]
+        return [qubit for gap in map(range, accumulate(starts, max), stops) for qubit in gap]
 
     def in_cluster(self, qubit: int) -> int:
         """From its number in a view."""
