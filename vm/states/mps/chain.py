@@ -46,6 +46,7 @@ from .layout import (
     SUM_COUNT,
     SWEEP,
     TOP,
+    TRAVELLER,
     WANTED_BOND,
     WANTED_ITEMS,
     WEIGHTS,
@@ -98,7 +99,7 @@ class Chain:
     @classmethod
     def of_zeros(cls, width: int) -> Self:
         head, sites = np.zeros(HEAD_WORDS, np.int64), np.ones((width, SITE_WORDS), np.int64)
-        head[TOP], head[REGION], head[LARGEST_BOND] = 2 * width, LEAST_REGION, 1
+        head[TOP], head[REGION], head[LARGEST_BOND], head[TRAVELLER] = 2 * width, LEAST_REGION, 1, -1
         sites[:, WIRE] = sites[:, RANK] = wires = np.arange(width)
         sites[:, START], sites[:, CAPACITY] = 2 * wires, 2
         tensors = np.zeros(2 * width, complex)
@@ -127,9 +128,6 @@ class Chain:
     def tensor(self, site: int) -> np.ndarray:
         _, _, left, right, start, _ = self.sites[site].tolist()
         return self.tensors[start : start + 2 * left * right].reshape(left, 2, right)
-
-    def parked_vectors(self, sites: np.ndarray) -> np.ndarray:
-        return self.tensors[self.sites[sites, START, None] + (0, 1)]
 
     def copy(self, context: Context) -> Self:
         twin = object.__new__(type(self))

@@ -24,7 +24,6 @@ from .layout import (
     PROBABILITY,
     RANK,
     REGION,
-    SORTED,
     SPLITS,
     START,
     TOP,
@@ -34,6 +33,7 @@ from .layout import (
 from .outcomes import list_outcomes
 
 _LEAST_FLOAT = math.ulp(0.0)
+_ROUNDING_SIZE = math.sqrt(ROUNDING_MASS)
 _CALL_WORK = 6000.0
 _NO_PLAN = planning.Plan(NO_WORDS, 0)
 # Until it has run some steps, it expects so many splits for each that entangles.
@@ -84,8 +84,7 @@ class MatrixProductFactor(Factor):
         chain, count = self._chain, steps.length
         self.work += _CALL_WORK
         if not self._plan.covers(steps):
-            chain.sites[:, RANK], chain.head[SORTED] = planning.choose_ranks(chain, steps, self.context), 0
-            self._plan = planning.Plan(steps.controls, count)
+            self._plan = planning.make_plan(chain, steps, self.context)
             self.work += planning.planning_work(self.width, steps)
         guess = min(allowance, self.forecast(Mix(count, 0, count // 4)))
         try:
@@ -94,7 +93,7 @@ class MatrixProductFactor(Factor):
             self.work += chain.sums.item(WORK)
             self._note_truncation()
         done = chain.head.item(DONE)
-        self._plan = planning.Plan(steps.controls, self._plan.count - done) if done < self._plan.count else _NO_PLAN
+        self._plan = planning.Plan(steps.controls, self._plan.length - done) if done < self._plan.length else _NO_PLAN
         return done
 
     def _append(self, guest: Chain, room: int) -> None:
@@ -143,8 +142,12 @@ class MatrixProductFactor(Factor):
     def certain(self, wires: Wires) -> np.ndarray:
         chain = self._chain
         places = chain.places[wires]
-        is_absent = np.abs(chain.parked_vectors(places)) ** 2 <= ROUNDING_MASS
-        return np.where((places >= chain.head[LENGTH]) & is_absent.any(1), is_absent[:, 0], -1)
+        bits = np.full(len(wires), -1, np.int64)
+        if len(parked := np.flatnonzero(places >= chain.head[LENGTH])):
+            for bit in 0, 1:
+                rival = chain.tensors[chain.sites[places[parked], START] + 1 - bit]
+                bits[parked[abs(rival) <= _ROUNDING_SIZE]] = bit
+        return bits
 
     def marginal(self, wires: Wires, most: int) -> tuple[np.ndarray, np.ndarray]:
         keys, roots = list_outcomes(self._chain, wires, most, self.context)
@@ -152,7 +155,7 @@ class MatrixProductFactor(Factor):
 
     def sample(self, wires: Wires, shots: int, random: np.random.Generator) -> np.ndarray:
         # To list an outcome costs about as much as to draw a shot for each index of a bond.
-        if 4 * self.extent << len(wires) > shots:
+        if 2 * self.extent << len(wires) > shots:
             return sampling.sample(self._chain, wires, shots, random, self.context)
         keys, probabilities = self.marginal(wires, 1 << len(wires))
         bounds = np.cumsum(probabilities)

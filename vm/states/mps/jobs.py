@@ -27,12 +27,23 @@ from .layout import (
     START,
     STOP,
     STRAYS,
+    TERMS,
+    TRAVELLER,
     TURN,
     WIRE,
     WORK,
     Arrays,
 )
-from .operators import GATE, LONGEST_BLOCK, is_relabelling, next_operator, read_gate, swap_operator, wire_count
+from .operators import (
+    GATE,
+    LONGEST_BLOCK,
+    is_relabelling,
+    next_operator,
+    piece_of,
+    read_gate,
+    swap_operator,
+    wire_count,
+)
 from .sites import exchange, items_at, park_unentangled, survey, take_site
 from .sweeps import MOVES, TO_PASS_ON, TRIMS, begin_operator, begin_sweep, operator_fits, pass_on, split_in_hand
 
@@ -44,6 +55,7 @@ _READY, _APPROACHED, _APPLIED = range(3)
 _STARTING, _TAKING, _TRIMMED_RIGHT, _TRIMMED = range(4)
 
 _GOES_ON = -1
+_NEAR = 2
 
 
 @portable
@@ -74,6 +86,21 @@ def _approach(chain: Arrays, scratch: Arrays, low: int, high: int, ends_right: b
         return False
     head[STAGE] = _APPROACHED
     begin_sweep(chain, scratch[0], min(max(head[CENTRE], low), high), MOVES)
+    return True
+
+
+@portable
+def _sets_out(chain: Arrays, pieces: Array, low: int) -> bool:
+    """If the traveller is far from the rest of its block, it takes the rank of the nearest, and is sorted to there."""
+    head, sites, places = chain[0], chain[2], chain[3]
+    home = places[head[TRAVELLER]]
+    direction = 1 if home == low else -1
+    goal = home + direction
+    while not piece_of(head, pieces, sites[goal, WIRE], 0)[1]:
+        goal += direction
+    if abs(goal - home) <= _NEAR or sites[home, RANK] == sites[goal, RANK]:
+        return False
+    sites[home, RANK], head[SORTED] = sites[goal, RANK], max(home - 1, 0)
     return True
 
 
@@ -109,7 +136,10 @@ def _run_further(chain: Arrays, scratch: Arrays, steps: Arrays, limit: float, ma
         _apply_single(chain, scratch[1], steps, step)
         head[DONE] += 1
     elif is_relabelling(rows, step):
-        exchange(chain, places[rows[step * ROW_WORDS + TARGET]], places[rows[step * ROW_WORDS + OTHER]], WIRE + 1)
+        one, other = rows[step * ROW_WORDS + TARGET], rows[step * ROW_WORDS + OTHER]
+        exchange(chain, places[one], places[other], WIRE + 1)
+        if head[TRAVELLER] in (one, other):
+            head[TRAVELLER] ^= one ^ other
         sums[WORK] += 15
         head[DONE] += 1
     else:
@@ -117,6 +147,8 @@ def _run_further(chain: Arrays, scratch: Arrays, steps: Arrays, limit: float, ma
         if first < 0:
             return NEEDS_ROOM
         low, high = places[first], places[last]
+        if head[TERMS] == 1 and head[TRAVELLER] in (first, last) and _sets_out(chain, scratch[2], low):
+            return _GOES_ON
         if not _approach(chain, scratch, low, high, _next_is_to_the_right(chain, rows, low, high)):
             return NEEDS_ROOM
     return _GOES_ON

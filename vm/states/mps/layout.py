@@ -35,6 +35,7 @@ SITE_WORDS = 6
     LARGEST_BOND,
     MAX_BOND,
     SORTED,  # the sites up to this one are in order
+    TRAVELLER,  # the wire that may leave its place to follow its gates, or -1
     SPLITS,  # how many there have been in running steps,
     ENTANGLING,  # and how many of those steps were on several wires
     WANTED_ITEMS,  # above TOP, when there was no room,
@@ -59,7 +60,7 @@ SITE_WORDS = 6
     COLUMNS,
     KEPT,  # its rank, once it is split
     CHANNELS,  # the operator's bond, for each of two terms
-) = range(30)
+) = range(31)
 HEAD_WORDS = CHANNELS + 2
 
 # Items of `sums`. LOST is the mass that rounding may have misplaced; the means are over the linked sites.

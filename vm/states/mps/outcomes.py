@@ -15,6 +15,7 @@ from ...jit.routines import Routine
 from ..bits import WORD_BITS
 from ..dense.scalar.amplitudes import ROUNDING_MASS
 from ..keys import words_for
+from ..rounding import are_real
 from ..state import Context
 from .algebra import NOISE_MASS, mass_of, multiply, product_work, reverse_axes, scale, split, split_work
 from .chain import Chain, new_regions
@@ -45,6 +46,7 @@ _LEVEL, _FOUND, _PROBES, _DRAWS = range(4)
 # 1/4. So if all of these do, there are more, but for a chance that is less than rounding error.
 _PROBE_COUNT, _PROBE_MARGIN = 34, 4
 _FIRST_CAPACITY = 256
+_SURE_MASS = 1e-24
 
 
 @portable
@@ -135,6 +137,16 @@ def _walk(
 _WALK = Routine(_walk, KERNELS)
 
 
+def _without_noise(keys: np.ndarray, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Given a faint prefix, rounding error can look like an outcome. So the faintest must be products of true ones."""
+    masses = np.abs(values) ** 2
+    if masses.min() > _SURE_MASS:
+        return keys, values
+    padded = np.pad(masses, (0, (1 << len(masses).bit_length()) - len(masses)))
+    is_real = are_real(padded, _SURE_MASS)[: len(masses)]
+    return keys[is_real], values[is_real]
+
+
 def list_outcomes(chain: Chain, wires: np.ndarray, most: int, context: Context) -> tuple[np.ndarray, np.ndarray]:
     """Their keys, and for all the wires their amplitudes, or else the roots of their probabilities."""
     count, most = len(wires), min(most, 1 << 60)
@@ -165,4 +177,4 @@ def list_outcomes(chain: Chain, wires: np.ndarray, most: int, context: Context) 
                 keys, values = (np.concatenate([found, np.zeros_like(found)]) for found in (keys, values))
     if status == TOO_MANY:
         raise MemoryError
-    return keys[: state[_FOUND]], values[: state[_FOUND]]
+    return _without_noise(keys[: state[_FOUND]], values[: state[_FOUND]])

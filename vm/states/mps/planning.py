@@ -14,13 +14,12 @@ from ..factors.steps import CONTROL_COUNT, DIAGONAL, FIRST_CONTROL, KIND, OTHER,
 from ..state import Context
 from .algebra import site_work
 from .chain import Chain, peak_size
-from .layout import LENGTH, NO_MAX_BOND, PLANNER, RANK, RIGHT, SITE_WORDS, Arrays
+from .layout import LENGTH, PLANNER, RANK, RIGHT, SITE_WORDS, SORTED, TRAVELLER, Arrays
 from .ordering import SPACE_PER_WIRE, bits_for, propose_orders
 
-_WORK, _ITEMS, _LARGEST = range(3)
+_WORK, _ITEMS, _REGION = range(3)
 _MOST_BITS = 200
-# On its way out, an operator that is no fan multiplies a bond by at most this.
-_MOST_CHANNELS = 5
+_FEWEST_HUB_STEPS, _HUB_OVER_OTHERS = 24, 3
 
 
 @portable
@@ -78,9 +77,9 @@ def _count_crossings(steps: Arrays, ranks: Array, bits: Array, visits: Array, lo
 
 @portable
 def _bound(
-    chain: Arrays, steps: Arrays, ranks: Array, moves: int, max_bond: float, space: Array
+    chain: Arrays, steps: Arrays, ranks: Array, moves: int, max_bond: float, spare_bits: int, space: Array
 ) -> tuple[float, float, float]:
-    """The work, the items of all tensors at once, and those of the largest."""
+    """The work, the items of all tensors at once, and those of a region of scratch."""
     sites, length, places = chain
     width = len(places)
     bits, visits, lows, highs = space[0:], space[width:], space[2 * width :], space[3 * width :]
@@ -92,7 +91,7 @@ def _bound(
         _add(bits, ranks[site], ranks[site + 1], bits_for(sites[site * SITE_WORDS + RIGHT]))
     longest = _count_crossings(steps, of_wires, bits, visits, lows, highs)
     # While sites are being sorted, a cut may also have the bond to the unsorted ones, and a wire on its way.
-    crossing = present + 1 if moves else 0
+    crossing = spare_bits + (present + 1 if moves else 0)
     for cut in range(width):
         crossing += bits[cut]
         bits[cut] = min(crossing, bits[cut - 1] + 1 if cut else 1, _MOST_BITS)
@@ -106,7 +105,9 @@ def _bound(
         work += 2 * splits * site_work(left, right)
         items, largest, left = items + 2 * left * right, max(largest, 2 * left * right), right
     work += len(steps[0]) // ROW_WORDS * (50 + items / width)
-    return work, items + _MOST_CHANNELS * _MOST_CHANNELS * min(items, (longest + 1) * largest), largest
+    # On its way out, an operator that is no fan multiplies a bond by five at most. On neighbours it doubles one.
+    growth = 25 if longest > 1 else 4
+    return work, items + growth * min(items, (longest + 1) * largest), (25 if longest > 1 else 16) * largest
 
 
 @portable
@@ -117,9 +118,10 @@ def _plan(
     rows: Array,
     controls: Array,
     max_bond: float,
+    spare_bits: int,
     chooses: bool,
-    ranks: Array,
     space: Array,
+    ranks: Array,
     bounds: Array,
 ) -> None:
     """Writes `ranks` if it `chooses`, and their `bounds` if those are not empty."""
@@ -128,16 +130,16 @@ def _plan(
         moves = propose_orders(sites, length, places, steps, space, (ranks, free))
     if not moves and not len(bounds):
         return
-    best = _bound(chain, steps, ranks, 0, max_bond, space)
+    best = _bound(chain, steps, ranks, 0, max_bond, spare_bits, space)
     if moves:
-        moved = _bound(chain, steps, free, moves, max_bond, space)
+        moved = _bound(chain, steps, free, moves, max_bond, spare_bits, space)
         # Where truncation or the width caps both bounds, the order with fewer crossings still needs fewer splits.
         if moved[_WORK] < best[_WORK]:
             best = moved
             for site in range(len(places)):
                 ranks[site] = free[site]
     if len(bounds):
-        bounds[_WORK], bounds[_ITEMS], bounds[_LARGEST] = best
+        bounds[_WORK], bounds[_ITEMS], bounds[_REGION] = best
 
 
 _PLAN = Routine(_plan, PLANNER)
@@ -148,34 +150,46 @@ class Plan(NamedTuple):
     """The ranks were chosen for so many steps, whose controls are in this array."""
 
     controls: np.ndarray
-    count: int
+    length: int
 
     def covers(self, steps: Steps) -> bool:
-        return steps.controls is self.controls and steps.length <= self.count
+        return steps.controls is self.controls and steps.length <= self.length
 
 
 def planning_work(width: int, steps: Steps) -> float:
     return 150.0 * width + 8.0 * steps.length
 
 
-def _ranks(chain: Chain, steps: Steps, context: Context, chooses: bool, bounds: np.ndarray) -> np.ndarray:
-    width, ranks = len(chain.places), chain.sites[:, RANK].copy()
+def _traveller(steps: Steps) -> int:
+    """The wire that is in far more entangling steps than any other, or -1. Its travels double a bond at worst."""
+    if steps.length < _FEWEST_HUB_STEPS:
+        return -1
+    rows = steps.rows.reshape(-1, ROW_WORDS)
+    controlled = rows[rows[:, CONTROL_COUNT] > 0]
+    uses = np.bincount(np.append(controlled[:, TARGET], steps.controls[controlled[:, FIRST_CONTROL]]), minlength=2)
+    second, first = uses.argsort(kind="stable")[-2:].tolist()
+    return first if uses[first] >= max(_FEWEST_HUB_STEPS, _HUB_OVER_OTHERS * uses[second]) else -1
+
+
+def _call(chain: Chain, steps: Steps, context: Context, traveller: int, chooses: bool, *results: np.ndarray) -> None:
+    width = len(chain.places)
+    state = chain.sites.reshape(-1), chain.head.item(LENGTH), chain.places, steps.rows, steps.controls
+    limits = float(min(context.options.max_bond or math.inf, 2.0**_MOST_BITS)), int(traveller >= 0)
     space = np.empty((SPACE_PER_WIRE + 1) * width, np.int64)
-    max_bond = float(min(context.options.max_bond or NO_MAX_BOND, NO_MAX_BOND))
-    max_bond = math.inf if max_bond == NO_MAX_BOND else max_bond
-    state = chain.sites.reshape(-1), int(chain.head[LENGTH]), chain.places
-    work = planning_work(width, steps)
-    _PLAN(context.options.jit, work, *state, steps.rows, steps.controls, max_bond, chooses, ranks, space, bounds)
-    return ranks
+    _PLAN(context.options.jit, planning_work(width, steps), *state, *limits, chooses, space, *results)
 
 
-def choose_ranks(chain: Chain, steps: Steps, context: Context) -> np.ndarray:
-    return _ranks(chain, steps, context, True, _NO_BOUNDS)
+def make_plan(chain: Chain, steps: Steps, context: Context) -> Plan:
+    """The chain is sorted by its new ranks when it next runs."""
+    ranks, traveller = np.empty(len(chain.places), np.int64), _traveller(steps)
+    _call(chain, steps, context, traveller, True, ranks, _NO_BOUNDS)
+    chain.sites[:, RANK], chain.head[SORTED], chain.head[TRAVELLER] = ranks, 0, traveller
+    return Plan(steps.controls, steps.length)
 
 
 def outlook(chain: Chain, steps: Steps, context: Context, *, is_planned: bool) -> Outlook:
-    bounds = np.empty(3)
-    _ranks(chain, steps, context, not is_planned, bounds)
-    work, items, largest = bounds.tolist()
-    region = _MOST_CHANNELS * _MOST_CHANNELS * largest
+    ranks, bounds = chain.sites[:, RANK].argsort(kind="stable").argsort(), np.empty(3)
+    traveller = chain.head.item(TRAVELLER) if is_planned else _traveller(steps)
+    _call(chain, steps, context, traveller, not is_planned, ranks, bounds)
+    work, items, region = bounds.tolist()
     return Outlook(work, peak_size(len(chain.places), max(items, len(chain.tensors)), region))

@@ -9,12 +9,27 @@ import numpy as np
 from ...jit.dialect import Array, portable, random_word
 from ...jit.routines import Routine
 from ..state import Context
-from .algebra import mass_of, multiply, scale, turn
-from .chain import Chain
-from .layout import KERNELS, LARGEST_BOND, LEFT, LENGTH, RIGHT, START, WIRE
+from .algebra import mass_of, multiply, reverse_axes, scale, site_work, split, turn
+from .chain import Chain, new_regions
+from .layout import (
+    BASIS,
+    ITEM_BYTES,
+    KERNELS,
+    LARGEST_BOND,
+    LEFT,
+    LENGTH,
+    MATRIX,
+    POLL_WORK,
+    REGION_COUNT,
+    RIGHT,
+    START,
+    WEIGHTS,
+    WIRE,
+)
 
 _STEPS_PER_UNIT = 1 << 20
-_SAME_DISTANCE = 3e-13
+_SAME_MASS = 1e-26
+_PACKED = 1 << 30  # a kernel gives only one number
 
 
 @portable
@@ -44,23 +59,44 @@ def fingerprint(chain: Chain, context: Context) -> bytes:
     return round(overlap * _STEPS_PER_UNIT).to_bytes(8, "little", signed=True)
 
 
-def _are_parallel(ones: np.ndarray, others: np.ndarray) -> bool:
-    """For unit vectors of two items."""
-    return bool(np.all(np.abs(ones[..., 0] * others[..., 1] - ones[..., 1] * others[..., 0]) <= _SAME_DISTANCE))
+@portable
+def _write_both(
+    sites: Array, tensors: Array, other_sites: Array, other_tensors: Array, regions: Array, rank: int, stride: int
+) -> int:
+    """Goes through these sites of two chains. Gives the size of one basis for all that is to the left in either.
+
+    WEIGHTS has a row in that basis for each index of the first one's bond, and then of the other's.
+    """
+    for site in range(len(sites)):
+        lefts, rights = 0, 0
+        for table, items in (sites, tensors), (other_sites, other_tensors):
+            left, right = table[site, LEFT], table[site, RIGHT]
+            reverse_axes(regions[BASIS], items[table[site, START] :], left, 2, right, 2 * right)
+            weights = regions[WEIGHTS, lefts * stride :]
+            multiply(regions[MATRIX, rights * 2 * rank :], regions[BASIS], weights, 2 * right, left, rank, stride)
+            lefts, rights = lefts + left, rights + right
+        stride = min(rights, 2 * rank)
+        rank = split(regions, rights, 2 * rank, _SAME_MASS, 0.0)[0]
+    return rank * _PACKED + stride
+
+
+_WRITE_BOTH = Routine(_write_both, KERNELS)
 
 
 def same_ray(one: Chain, other: Chain, context: Context) -> bool:
     """An overlap would square their distance, and lose it in rounding. So both are written in one basis instead."""
-    length = int(one.head[LENGTH])
-    if length != other.head[LENGTH] or not np.array_equal(one.sites[:length, WIRE], other.sites[:length, WIRE]):
+    length, places = one.head.item(LENGTH), other.places[one.sites[:, WIRE]]
+    if length != other.head[LENGTH] or (places[:length] != np.arange(length)).any():
         return False
-    parked = one.sites[length:, WIRE]
-    if not _are_parallel(one.parked_vectors(one.places[parked]), other.parked_vectors(other.places[parked])):
+    bond, other_sites = one.head.item(LARGEST_BOND) + other.head.item(LARGEST_BOND), other.sites[places]
+    if not context.budget.make_room(REGION_COUNT * ITEM_BYTES * 2 * bond * bond):
         return False
-    both = np.ones((1, 2), complex)
-    for site in range(length):
-        first, second = one.tensor(site), other.tensor(site)
-        halves = np.tensordot(both[:, : len(first)], first, 1), np.tensordot(both[:, len(first) :], second, 1)
-        both = np.linalg.qr(np.concatenate(halves, 2).reshape(2 * len(both), -1), "r")
+    regions, rank, stride, work = new_regions(2 * bond * bond), 1, 1, site_work(bond, bond)
+    regions[WEIGHTS, :2], count = 1, int(POLL_WORK / work) + 1
+    for first in range(0, len(places), count):
+        part = slice(first, first + count)
+        chains = one.sites[part], one.tensors, other_sites[part], other.tensors
+        packed = _WRITE_BOTH(context.options.jit, work * len(chains[0]), *chains, regions, rank, stride)
+        rank, stride = divmod(packed, _PACKED)
         context.poll()
-    return len(both) == 1 or _are_parallel(*both.T)
+    return rank == 1

@@ -6,7 +6,7 @@ from iquvm.vm.states.keys import keys_of, numbers_of
 from iquvm.vm.states.mps.factor import MatrixProductFactor
 from tests.vm.states.factors.suite import ROOM, Pair, bits_of, random_gates, run_all, steps_of, wires_of
 
-from .circuits import after, brickwork, ghz, matrix, mps, on_both_tiers, renamed, turn, w_state
+from .circuits import after, brickwork, ghz, matrix, mps, on_both_tiers, renamed, turn, undone, w_state
 
 
 def table_of(keys, values):
@@ -115,3 +115,19 @@ def test_the_same_state_by_another_way_is_the_same_ray():
     assert one.same_ray(other) and one.fingerprint() == other.fingerprint()
     run_all(other, steps_of([("T", [4], [])]))
     assert not one.same_ray(other) and one.fingerprint() != other.fingerprint()
+
+
+def test_rounding_error_after_a_faint_prefix_is_no_outcome():
+    gates = [("Not", [wire], []) for wire in range(0, 12, 2)]
+    for a in [*range(0, 11, 2), *range(1, 11, 2)] * 3:
+        for basis in matrix("H"), matrix("Rx", np.pi / 2):  # XX + YY keeps the number of ones
+            change = [(basis, [a], []), (basis, [a + 1], []), ("Not", [a + 1], [a])]
+            gates += [*change, (matrix("Rz", 0.1), [a + 1], []), *undone(change)]
+    keys, probabilities = after(12, gates).marginal(np.arange(12), 1 << 12)
+    assert {key.bit_count() for key in numbers_of(keys).tolist()} == {6} and probabilities.min() < 1e-20
+
+
+def test_products_of_rare_events_are_outcomes():
+    gates = [(matrix("Ry", 2e-5), [wire], []) for wire in range(4)] + [("Not", [w], [w + 1]) for w in range(3)]
+    probabilities = after(4, gates).marginal(np.arange(4), 16)[1]
+    assert len(probabilities) == 16 and probabilities.min() == pytest.approx(1e-40, rel=1e-6, abs=0)

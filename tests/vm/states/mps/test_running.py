@@ -22,6 +22,7 @@ from .circuits import (
     phase,
     renamed,
     swap_test,
+    turn,
     two_chains,
     undone,
 )
@@ -182,3 +183,27 @@ from tests.vm.states.mps.circuits import *
 factor = MatrixProductFactor(24, mps("auto").context, ROOM)
 print(factor.worst_case(steps_of(brickwork(np.random.default_rng(0), 24, 30))).size > 1e8, "numba" in sys.modules)"""
     assert subprocess.check_output([sys.executable, "-c", program], cwd=ROOT, text=True) == "True False\n"
+
+
+def turning_hub(rng, wires):
+    return [gate for wire in wires for gate in (turn(rng, 0, wire), turn(rng, 0))]
+
+
+def test_a_hub_whose_bit_changes_travels_with_its_gates():
+    rng = np.random.default_rng(12)
+    narrow, wide = (after(n, brickwork(rng, n, 2) + turning_hub(rng, range(1, n))).work for n in (100, 400))
+    assert wide < 5 * narrow
+
+
+@pytest.mark.parametrize(("jit", "count"), [("never", 1), ("always", 30)])
+def test_a_travelling_hub_agrees_with_the_reference_and_the_worst_case(jit, count):
+    rng = np.random.default_rng(13)
+    for _ in range(count):
+        gates = brickwork(rng, 11, 2)
+        for _ in range(4):
+            gates += turning_hub(rng, rng.permutation(10) + 1) + random_gates(rng, 11, 1)
+        pair, steps = Pair.new(mps(jit), 11), steps_of(gates)
+        twin = pair.factor.copy()
+        steps = steps.part(twin.run(steps, 1e5, ROOM))
+        run_all(twin, steps, room=int(twin.worst_case(steps).size))
+        assert pair.run(gates).agrees() and Pair(twin, pair.tensor).agrees()
