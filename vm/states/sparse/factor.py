@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from contextlib import AbstractContextManager
 from typing import Any, Self
 
 import numpy as np
@@ -145,7 +144,7 @@ class SparseFactor(Factor):
         del table, aside
         self.work += work
         if head.item(layout.ROUNDED) >= _STEPS_BETWEEN_NORMS:
-            self._terms.normalise()
+            self._terms.normalise(self._workers)
         self._shrink(room)
         return done
 
@@ -173,7 +172,7 @@ class SparseFactor(Factor):
     def run_table(self, table: Table, wires: Wires, controls: Wires, inverse: bool) -> None:
         entries = table.values
         if inverse and table.kind == "permutation":
-            with self.context.budget.room_for(2 * entries.nbytes):
+            with self.context.budget.room_for(2 * entries.nbytes, what="the inverse of a permutation"):
                 entries = inverted(entries)
         apply_table(self._terms, table, entries, wires, controls, self._workers)
         self.work += 10_000 + 5 * self.extent
@@ -203,27 +202,20 @@ class SparseFactor(Factor):
     def certain(self, wires: Wires) -> np.ndarray:
         return self._terms.certain(wires, self._workers)
 
-    def _reading(self, key_bits: int, copies: int) -> AbstractContextManager[None]:
-        """Room for so many arrays of keys and of amplitudes."""
-        return self.context.budget.room_for(copies * self.extent * (8 * words_for(key_bits) + 16))
-
     def marginal(self, wires: Wires, most: int) -> tuple[np.ndarray, np.ndarray]:
-        self._reading(len(wires), 2)
-        return readout.marginal(self._terms, wires, most, self._workers)
+        return readout.marginal(self._terms, wires, most, self._workers, self.context.budget)
 
     def sample(self, wires: Wires, shots: int, random: np.random.Generator) -> np.ndarray:
-        with self.context.budget.room_for(readout.bytes_to_sample(self.extent, len(wires), shots)):
-            return readout.sample(self._terms, wires, shots, random, self._workers)
+        return readout.sample(self._terms, wires, random.random(shots), self._workers, self.context.budget)
 
     def term_count(self) -> int:
         return self._terms.count
 
     def amplitudes(self, most: int) -> Amplitudes:
-        return readout.amplitudes(self._terms, most, self._workers)
+        return readout.amplitudes(self._terms, most, self._workers, self.context.budget)
 
     def largest(self, count: int) -> tuple[Amplitudes, int | None]:
-        with self._reading(0, 2):
-            return readout.largest(self._terms, count, self._workers)
+        return readout.largest(self._terms, count, self._workers, self.context.budget)
 
     def copy(self) -> Self:
         twin = object.__new__(type(self))
@@ -235,5 +227,4 @@ class SparseFactor(Factor):
         return readout.fingerprint(self._terms, self._workers)
 
     def same_ray(self, other: Self) -> bool:
-        with self._reading(self.width, 4):
-            return readout.same_ray(self._terms, other._terms, self._workers)
+        return readout.same_ray(self._terms, other._terms, self._workers, self.context.budget)

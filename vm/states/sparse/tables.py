@@ -20,8 +20,7 @@ def apply_table(
     terms: Terms, table: Table, entries: np.ndarray, wires: Wires, controls: Wires, workers: Workers
 ) -> None:
     """`entries` stand for the table's values."""
-    for words in terms.chunks():
-        workers.crew.poll()
+    for words, span in terms.chunks(workers):
         inputs = terms.keys(wires[: table.inputs], workers, words)
         found, start = entries[inputs].astype(np.int64), words.item(0)
         if table.kind == "oracle":
@@ -31,4 +30,4 @@ def apply_table(
         else:
             chosen = np.bitwise_and.reduce(terms.grid[controls, start : start + len(words)], axis=0)
             bits = np.unpackbits(chosen.astype("<u8").view(np.uint8), count=len(found), bitorder="little")
-            terms.parts[:, 64 * start : 64 * start + len(found)] *= 1 - 2 * (found[:, 0] & bits)
+            terms.parts[:, span] *= 1 - 2 * (found[:, 0] & bits)

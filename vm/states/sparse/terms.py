@@ -120,10 +120,13 @@ class Terms:
         self.columns.reshape(len(stays), -1).compress(stays, axis=0, out=columns.reshape(width, -1))
         self.columns, self.head[WIDTH], self.size = columns, width, bytes_for(width, self.capacity)
 
-    def chunks(self) -> Iterator[np.ndarray]:
-        """The numbers of all the words, in stretches that take a millisecond or so."""
+    def chunks(self, workers: Workers) -> Iterator[tuple[np.ndarray, slice]]:
+        """Stretches that take a millisecond or so, as their words and their terms, with a poll between them."""
         words = words_of(self.count)
-        return (np.arange(start, min(start + _CHUNK_WORDS, words)) for start in range(0, words, _CHUNK_WORDS))
+        for start in range(0, words, _CHUNK_WORDS):
+            if start:
+                workers.crew.poll()
+            yield np.arange(start, min(start + _CHUNK_WORDS, words)), slice(64 * start, 64 * (start + _CHUNK_WORDS))
 
     def masses(self, terms: slice | np.ndarray = slice(None)) -> np.ndarray:
         parts = self.parts[:, terms]
@@ -132,9 +135,10 @@ class Terms:
     def amplitudes(self, terms: slice | np.ndarray) -> np.ndarray:
         return np.ascontiguousarray(self.parts[:, terms].T).view(np.complex128)[:, 0]
 
-    def normalise(self) -> None:
-        parts, step = self.parts, 64 * _CHUNK_WORDS
-        parts *= np.sum([np.square(parts[:, at : at + step]).sum() for at in range(0, self.count, step)]) ** -0.5
+    def normalise(self, workers: Workers) -> None:
+        scale = np.sum([self.masses(span).sum() for _, span in self.chunks(workers)]) ** -0.5
+        for _, span in self.chunks(workers):
+            self.parts[:, span] *= scale
         self.head[ROUNDED] = 0
 
     def certain(self, wires: Wires, workers: Workers) -> np.ndarray:

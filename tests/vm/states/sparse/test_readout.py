@@ -4,6 +4,8 @@ import sys
 import numpy as np
 import pytest
 
+from iquvm import LimitError
+from iquvm.vm.resources.budget import Budget
 from iquvm.vm.states.factors.factor import Amplitudes
 from iquvm.vm.states.keys import numbers_of
 from iquvm.vm.states.sparse.factor import SparseFactor
@@ -120,3 +122,16 @@ def test_few_samples_of_many_terms_are_the_first_of_many(count):
     factor = SparseFactor.from_amplitudes(19, amplitudes, context, ROOM)
     few, many = (factor.sample(np.arange(19), shots, np.random.default_rng(7)) for shots in (50, 5000))
     assert few.tolist() == many[:50].tolist() and amplitudes.keys[-1] in few
+
+
+def test_reading_many_terms_takes_little_memory_or_is_refused():
+    factor, wires = factor_after(21, layer(turn("Ry", 1), range(21))), np.arange(21)
+    factor.context = factor.context._replace(budget=Budget(1 << 20))
+    keys, masses = factor.marginal(wires_of(20), 2)
+    assert keys.tolist() == [[0], [1]] and abs(masses[0] - np.cos(0.5) ** 2) < 1e-14
+    assert len(factor.sample(wires, 10, np.random.default_rng(0))) == 10
+    with pytest.raises(MemoryError):
+        factor.marginal(wires, 1000)
+    for reading in lambda: factor.marginal(wires, 1 << 21), lambda: factor.largest(1), lambda: factor.same_ray(factor):
+        with pytest.raises(LimitError, match="reading a sparse state needs"):
+            reading()

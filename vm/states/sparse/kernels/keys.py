@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ....jit.dialect import Array, portable
+from ....jit.dialect import Array, portable, random_word
 from ...bits import WORD_BITS
 from .bulk import clear, transpose
 from .layout import COUNT, STRIDE
@@ -58,6 +58,32 @@ def flip_by_keys(
             transpose(block)
             for place in range(min(len(wires) - part * WORD_BITS, WORD_BITS)):
                 columns[wires[part * WORD_BITS + place] * stride + word] ^= block[place] & chosen
+
+
+@in_order
+def digest_terms(
+    _: Order,
+    head: Array,
+    columns: Array,
+    values: Array,
+    wires: Array,
+    blocks: Array,
+    total: Array,
+    first: int,
+    last: int,
+) -> None:
+    """Adds each amplitude of these words to `total`, times a hash of its key with parts of up to 2^31."""
+    for word in range(first, last):
+        terms, part = min(64, head[COUNT] - 64 * word), 0j
+        for start in range(0, len(wires), WORD_BITS):
+            read_block(columns, head[STRIDE], wires[start:], min(len(wires) - start, WORD_BITS), word, blocks)
+            for term in range(terms):
+                blocks[64 + term] = random_word(blocks[64 + term] if start else 0, blocks[term])
+        for term in range(terms):
+            weight = complex((blocks[64 + term] >> 31) - 2.0**31, (blocks[64 + term] & (1 << 32) - 1) - 2.0**31)
+            part += weight * complex(values[64 * word + term], values[(len(values) >> 1) + 64 * word + term])
+        total[0] += part.real
+        total[1] += part.imag
 
 
 @in_order

@@ -28,7 +28,8 @@ TIER = Tier(
 )
 
 _CYCLES_PER_NANOSECOND = 3
-_NANOSECONDS_UNSLICED = 300_000
+_NANOSECONDS_TO_START, _NANOSECONDS_UNSLICED = 150, 300_000
+_PLAIN_SLOWNESS = 200
 
 
 class Workers(NamedTuple):
@@ -62,13 +63,14 @@ class Pass:
     def __call__(self, order: Order, *arguments: Any) -> None:
         (jit, crew), nanoseconds = order
         *whole, _, jobs = [each.obj if type(each) is memoryview else each for each in arguments]
-        if nanoseconds < _NANOSECONDS_UNSLICED and jit != "never" or not jobs:
-            self._routine(jit, nanoseconds, 0, *whole, 0, jobs)
+        slowness = _PLAIN_SLOWNESS if jit == "never" else 1
+        if nanoseconds * slowness < _NANOSECONDS_UNSLICED or not jobs:
+            self._routine(jit, _NANOSECONDS_TO_START + nanoseconds, 0, *whole, 0, jobs)
             return
         self._routine(jit, nanoseconds, 0, *whole, 0, 0)  # so that it is compiled before other threads come
         if not self._is_parallel or jit == "never":
             crew = Crew(1, crew.poll)
-        job_cost = max(nanoseconds * _CYCLES_PER_NANOSECOND // jobs, 1)
+        job_cost = max(nanoseconds * slowness * _CYCLES_PER_NANOSECOND // jobs, 1)
         crew.share(self._routine, (jit, 0, 0, *whole), jobs, job_cost)
 
 
