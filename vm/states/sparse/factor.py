@@ -175,7 +175,6 @@ class SparseFactor(Factor):
             with self.context.budget.room_for(2 * entries.nbytes, what="the inverse of a permutation"):
                 entries = inverted(entries)
         apply_table(self._terms, table, entries, wires, controls, self._workers)
-        self.work += 10_000 + 5 * self.extent
 
     def extend(self, count: int, room: int) -> None:
         width, capacity = self.width + count, self._terms.capacity

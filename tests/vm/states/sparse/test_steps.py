@@ -9,6 +9,13 @@ from tests.vm.states.factors.suite import ROOM, Pair, random_gates, run_all, ste
 from .circuits import TIERS, factor_after, layer, random_layer, terms_of, turn
 
 
+def inverse_of(gates):
+    return [
+        (gate if gate == "SWAP" else turn(gate).conj().T, *wires) if isinstance(gate, str) else (gate.conj().T, *wires)
+        for gate, *wires in reversed(gates)
+    ]
+
+
 def pair_from(rng, width, numbers, jit, **options):
     vector = np.zeros(1 << width, complex)
     vector[numbers] = rng.normal(size=len(numbers)) + 1j * rng.normal(size=len(numbers))
@@ -89,11 +96,7 @@ def test_the_tiers_agree_to_the_bit():
 @pytest.mark.parametrize("jit", TIERS)
 def test_a_circuit_and_its_inverse_leave_one_term(jit):
     gates = random_gates(np.random.default_rng(3), 8, 80, 0.5)
-    inverse = [
-        (gate if gate == "SWAP" else turn(gate).conj().T, *wires) if isinstance(gate, str) else (gate.conj().T, *wires)
-        for gate, *wires in reversed(gates)
-    ]
-    assert factor_after(8, gates, jit).extent > 100 and factor_after(8, gates + inverse, jit).extent == 1
+    assert factor_after(8, gates, jit).extent > 100 and factor_after(8, gates + inverse_of(gates), jit).extent == 1
 
 
 @pytest.mark.parametrize("jit", TIERS)
@@ -184,3 +187,22 @@ def test_real_amplitudes_become_complex(way):
     else:
         pair.run([(way, [0], [1])])
     assert pair.run(real).agrees()
+
+
+@pytest.mark.parametrize("name", ["Ry", "Rx"])
+@pytest.mark.parametrize(("jit", "width"), [("never", 7), ("always", 12)])
+def test_small_remainders_cancel_too(name, jit, width):
+    """On the way back some amplitudes are far smaller than those whose rounding error they have."""
+    ladder = [("Not", [wire + 1], [wire]) for wire in range(width - 1)]
+    for seed in range(5):
+        gates = []
+        for angles in 2 * np.random.default_rng(seed).normal(size=(6, width)):
+            gates += [(turn(name, angle), [wire], []) for wire, angle in enumerate(angles)] + ladder
+        assert factor_after(width, gates + inverse_of(gates), jit).extent == 1
+
+
+@pytest.mark.parametrize("jit", TIERS)
+def test_a_faint_branch_interferes_as_any_other(jit):
+    gates = [(turn("Ry", 2e-9), [0], []), (turn("Ry", 2e-9), [2], [0]), *layer("H", [1])]
+    factor = factor_after(3, [*gates, (turn("Rz", 2e-3), [1], [0]), *layer("H", [1])], jit)
+    assert factor.take(wires_of(0, 2, 1), np.ones(3, np.int64), None) == pytest.approx(1e-42, rel=1e-6, abs=0)

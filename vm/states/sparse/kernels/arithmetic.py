@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import Any
 
 from ....jit.dialect import inlined
@@ -10,6 +11,9 @@ Pair = tuple[Any, Any]  # a real and an imaginary part
 
 # A sum that is less than this share of what was added has cancelled. It allows for a thousand roundings.
 _CANCELLED = 2.0**-42
+# What was added may itself be the small remainder of larger numbers, and have their error. So a sum has also cancelled
+# if it is less than this far greater share, and is so small that to lose all such would move the state by rounding.
+_MOSTLY_CANCELLED, _ROUNDING_DISTANCE = 2.0**-14, 2.0**-46
 
 
 @inlined
@@ -24,9 +28,16 @@ def _size(x: Pair) -> Any:
 
 
 @inlined
-def mixed(a: Pair, x: Pair, b: Pair, y: Pair) -> Pair:
+def floor_for(count: int) -> float:
+    """The rounding error in each of so many amplitudes."""
+    return _ROUNDING_DISTANCE / math.sqrt(count)
+
+
+@inlined
+def mixed(a: Pair, x: Pair, b: Pair, y: Pair, floor: Any) -> Pair:
     """`a x + b y`, or exactly 0 if the two cancel."""
     one, other = times(a, x), times(b, y)
     total = one[0] + other[0], one[1] + other[1]
-    stays = _size(total) > _size(a) * _CANCELLED * _size(x)
+    size, added = _size(total), _size(x)
+    stays = (size > _size(a) * _MOSTLY_CANCELLED * added) | (size > floor) & (size > _size(a) * _CANCELLED * added)
     return total[0] * stays, total[1] * stays

@@ -1,6 +1,6 @@
 """The innermost loops as NumPy has them. Compiled code calls those of the same names in `vectors`.
 
-A range of terms is given in words of 64. A matrix is four pairs, row by row.
+A range of terms is given in words of 64. A matrix is four pairs, row by row, and the floor for `mixed`.
 """
 
 from __future__ import annotations
@@ -13,7 +13,7 @@ import numpy as np
 from ....jit.dialect import STAND_INS, Array, Function
 from .arithmetic import Pair, mixed, times
 
-Matrix = tuple[Pair, Pair, Pair, Pair]
+Matrix = tuple[Pair, Pair, Pair, Pair, float]
 
 TILE_WORDS = 64
 
@@ -42,8 +42,8 @@ def _turn(values: Array, low: np.ndarray, distance: int, matrix: Matrix) -> None
     real, imaginary = _parts(values)
     high = low + distance
     x, y = (real[low], imaginary[low]), (real[high], imaginary[high])
-    real[low], imaginary[low] = mixed(matrix[0], x, matrix[1], y)
-    real[high], imaginary[high] = mixed(matrix[2], x, matrix[3], y)
+    real[low], imaginary[low] = mixed(matrix[0], x, matrix[1], y, matrix[4])
+    real[high], imaginary[high] = mixed(matrix[2], x, matrix[3], y, matrix[4])
 
 
 @_vectorised

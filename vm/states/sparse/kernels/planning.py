@@ -84,8 +84,8 @@ def _fuse(layer: Array, at: int, rows: Array, matrices: Array, step: int) -> Non
     c, d = entry_at(matrices, start + 4), entry_at(matrices, start + 6)
     for top in range(at, at + 4, 2):
         x, y = (layer[top], layer[top + 1]), (layer[top + 4], layer[top + 5])
-        layer[top], layer[top + 1] = mixed(a, x, b, y)
-        layer[top + 4], layer[top + 5] = mixed(c, x, d, y)
+        layer[top], layer[top + 1] = mixed(a, x, b, y, 0.0)
+        layer[top + 4], layer[top + 5] = mixed(c, x, d, y, 0.0)
 
 
 @portable

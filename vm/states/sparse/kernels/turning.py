@@ -6,6 +6,7 @@ from typing import Any
 
 from ....jit.dialect import Array, inlined, portable
 from ...factors.steps import MATRIX_REALS
+from .arithmetic import floor_for
 from .bulk import Matrix, turn_marked, turn_pairs
 from .layout import COUNT, IS_COMPLEX, LAYER_WIRES, STRIDE, distances_in
 from .passes import Order, charged, parallel
@@ -21,7 +22,13 @@ def _matrix_at(head: Array, columns: Array, lists: Array, layer: Array, place: i
     """As the pairs meet it: where their first terms have the wire at 1, its entries are in reverse."""
     at, turned = place * MATRIX_REALS, 6 * (columns[lists[place] * head[STRIDE]] & 1)
     a, b, c, d = at + turned, at + (2 ^ turned), at + (4 ^ turned), at + (6 ^ turned)
-    return (layer[a], layer[a + 1]), (layer[b], layer[b + 1]), (layer[c], layer[c + 1]), (layer[d], layer[d + 1])
+    return (
+        (layer[a], layer[a + 1]),
+        (layer[b], layer[b + 1]),
+        (layer[c], layer[c + 1]),
+        (layer[d], layer[d + 1]),
+        floor_for(head[COUNT]),
+    )
 
 
 @parallel

@@ -13,6 +13,7 @@ from numba.core import cgutils
 from ....jit.dialect import Array, count_ones, inlined, portable, trailing_zeros
 from ....jit.kinds import INT, Intrinsic, intrinsic
 from ...dense.kernels.simd import WORD, extract
+from ...factors.steps import MATRIX_REALS
 from .arithmetic import Pair, mixed, times
 from .bulk import TILE_WORDS, Matrix
 from .words import ALL
@@ -91,6 +92,12 @@ class _Lanes:
     def __sub__(self, other: _Lanes) -> _Lanes:
         return self._with(other, self.builder.fsub)
 
+    def __and__(self, other: _Lanes) -> _Lanes:
+        return self._with(other, self.builder.and_)
+
+    def __or__(self, other: _Lanes) -> _Lanes:
+        return self._with(other, self.builder.or_)
+
     def __gt__(self, other: _Lanes) -> _Lanes:
         return self._with(other, partial(self.builder.fcmp_ordered, ">"))
 
@@ -121,7 +128,7 @@ def _emit_turn(
     zero, runs = _Lanes(builder, None), runs[: 1 if sort == _ALL_REAL else 2]
     a, b, c, d = [
         (_Lanes(builder, reals[at]), _Lanes(builder, reals[at + 1]) if sort == _COMPLEX else zero)
-        for at in range(0, len(reals), 2)
+        for at in range(0, MATRIX_REALS, 2)
     ]
     loaded = [[builder.load(place, align=8) for place in part] for part in runs]
 
@@ -129,8 +136,8 @@ def _emit_turn(
         real, *imaginary = (_Lanes(builder, _shuffle(builder, one, other, lanes)) for one, other in loaded)
         return real, imaginary[0] if imaginary else zero
 
-    x, y = pair(lows), pair(highs)
-    for part, new_x, new_y in zip(runs, mixed(a, x, b, y), mixed(c, x, d, y), strict=False):
+    x, y, floor = pair(lows), pair(highs), _Lanes(builder, reals[MATRIX_REALS])
+    for part, new_x, new_y in zip(runs, mixed(a, x, b, y, floor), mixed(c, x, d, y, floor), strict=False):
         for place, lanes in zip(part, (homes[:_LANES], homes[_LANES:]), strict=True):
             builder.store(_shuffle(builder, new_x.value, new_y.value, lanes), place, align=8)
 
@@ -154,28 +161,28 @@ def _turn_lanes(builder: ir.IRBuilder, values: ir.Value, half: ir.Value, low: ir
 def _turn_one(values: Array, low: int, distance: int, matrix: Matrix) -> None:
     half, high = len(values) >> 1, low + distance
     x, y = (values[low], values[half + low]), (values[high], values[half + high])
-    values[low], values[half + low] = mixed(matrix[0], x, matrix[1], y)
-    values[high], values[half + high] = mixed(matrix[2], x, matrix[3], y)
+    values[low], values[half + low] = mixed(matrix[0], x, matrix[1], y, matrix[4])
+    values[high], values[half + high] = mixed(matrix[2], x, matrix[3], y, matrix[4])
 
 
 @inlined
 def _turn_pairs(values: Array, distance: int, matrix: Matrix, sort: int, first: int, last: int) -> None:
     half = len(values) >> 1
-    (a, b), (c, d), (e, f), (g, h) = matrix
+    (a, b), (c, d), (e, f), (g, h), floor = matrix
     if distance in _NEAR and first & distance - 1 == 0:
         while first + _LANES <= last:
-            _turn_lanes(values, half, 2 * first, _LANES, distance, sort, a, b, c, d, e, f, g, h)
+            _turn_lanes(values, half, 2 * first, _LANES, distance, sort, a, b, c, d, e, f, g, h, floor)
             first += _LANES
     skipped = first // distance * distance
     if (distance | first | last) & _LANES - 1 == 0:
         for pair in range(first, last, _LANES):
             skipped = pair if pair == skipped + distance else skipped
-            _turn_lanes(values, half, pair + skipped, distance, 0, sort, a, b, c, d, e, f, g, h)
+            _turn_lanes(values, half, pair + skipped, distance, 0, sort, a, b, c, d, e, f, g, h, floor)
         return
     while first < last:
         stop = min(skipped + distance, last)
         while first + _LANES <= stop:
-            _turn_lanes(values, half, first + skipped, distance, 0, sort, a, b, c, d, e, f, g, h)
+            _turn_lanes(values, half, first + skipped, distance, 0, sort, a, b, c, d, e, f, g, h, floor)
             first += _LANES
         while first < stop:
             _turn_one(values, first + skipped, distance, matrix)
