@@ -23,7 +23,8 @@ from ..states.keys import gathered, number_of
 from ..states.state import State
 from .agenda import Agenda, Item
 from .final_measurements import Basis, Spread, TailRunner, Tails, read_off
-from .graph import Branch, End, Ends, Fork, Graph, sure_outcome
+from .foresight import sure_outcome
+from .graph import Branch, End, Ends, Fork, Graph
 from .returned import returned
 from .state_keys import Keys
 from .tally import Tally, Totals, Weight, grouped_rows

@@ -13,8 +13,8 @@ from ..machine.machine import Machine
 from ..machine.storage.copy_on_write import whole_bytes
 from ..machine.storage.snapshot import Snapshot
 from ..resources.budget import Claim
-from ..states.state import Qubits, State
 from ..values import Value
+from .foresight import as_before, moment
 from .returned import Returned
 from .tally import Weight
 
@@ -50,7 +50,7 @@ class Fork:
         self.choice = choice
         self.width = _measured_width(machine, choice)
         self.address: int = machine.counters[at.PC]
-        self.moment = _moment(machine)
+        self.moment = moment(machine)
         self.steps = steps
         self.is_merged = is_merged
         self.is_resident = not machine.registers.shares
@@ -61,16 +61,6 @@ class Fork:
         self.ends: Ends | None = None
         self.unstarted: set[Branch] = set()
         self.returned: Returned | None = None
-
-
-def sure_outcome(state: State, qubits: Qubits) -> int | None:
-    """A measurement that has one makes no fork."""
-    return state.sure_outcome(qubits)
-
-
-def _moment(machine: Machine) -> tuple[int, int]:
-    """It differs for any two measurements of a run."""
-    return machine.counters[at.CHOICES], machine.counters[at.MEASURED]
 
 
 def _measured_width(machine: Machine, choice: Choice) -> int:
@@ -173,18 +163,9 @@ class Graph:
     def _replay(self, fork: Fork) -> None:
         """Changed code can read what no snapshot holds, and so go another way the second time."""
         machine = self._machine
-
-        def as_before(state: State, qubits: Qubits) -> int | None:
-            """What a state finds cheap to know may turn on what it was asked meanwhile."""
-            if _moment(machine) >= fork.moment:
-                return None
-            if (outcome := state.sure_outcome(qubits)) is None:
-                outcomes, probabilities = state.marginal(qubits)
-                outcome = int(outcomes[probabilities.argmax()])
-            return outcome
-
         self.decide(fork.origin)
-        choice = machine.choice() if machine.advance(asking=True, foresee=as_before) == at.AT_CHOICE else None
+        status = machine.advance(asking=True, foresee=as_before(fork.moment))
+        choice = machine.choice() if status == at.AT_CHOICE else None
         if choice is None or choice[:2] != fork.choice[:2] or _measured_width(machine, choice) != fork.width:
             raise machine.damaged()
 

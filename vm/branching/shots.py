@@ -18,7 +18,8 @@ from ..states.keys import words_for
 from ..states.state import State
 from .explorer import FIRST_SLICE, Explorer, at_address
 from .final_measurements import PROBES, Basis, Spread, Tails
-from .graph import Branch, Fork, sure_outcome
+from .foresight import sure_outcome
+from .graph import Branch, Fork
 from .independent_shots import Job, Leftover, fits_a_job, run_jobs
 from .returned import Returned, returned
 from .shot_queue import ShotQueue

@@ -33,7 +33,7 @@ from .traps import HANDLERS
 Argument = int | float | Node | Sequence[Any] | np.ndarray | Columns | PythonFunction | Persistent
 
 # Gives the outcome of a measurement that is to be no choice, since it has no other.
-Foresight = Callable[[State, Qubits], int | None]
+Foresight = Callable[["Machine", State, Qubits], int | None]
 
 UNLIMITED = 1 << 62
 _PAUSES = (at.HALTED, at.OUT_OF_STEPS, at.AT_BREAKPOINT, at.AT_CHOICE, at.NEEDS_STATE)
@@ -136,7 +136,7 @@ class Machine(Execution):
         """The state is as a sure outcome would leave it already, so it is not changed, and need not be copied."""
         host, qubits = self.counters[at.SELECTED_REGISTER], sorted(self.selected_qubits())
         state = self.registers.to_read(host)
-        if self.counters[at.CHOICE] == at.NOTHING and (outcome := foresee(state, qubits)) is not None:
+        if self.counters[at.CHOICE] == at.NOTHING and (outcome := foresee(self, state, qubits)) is not None:
             self.registers.learn(host, qubits, outcome)
         elif self.resets_in_parts and state.pays_by_qubit and cluster_traps.is_wide_reset(self):
             cluster_traps.reset_some(self)
