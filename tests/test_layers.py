@@ -11,7 +11,7 @@ from tests import ROOT
 
 # Each may import only from those before it.
 LAYERS = """
-    vm.diagnostics vm.options vm.resources vm.jit vm.circuits vm.datatypes vm.values vm.primitives vm.bytecode
+    vm.diagnostics vm.resources vm.circuits vm.noise vm.options vm.jit vm.datatypes vm.values vm.primitives vm.bytecode
     vm.states vm.machine vm.branching vm.distributed vm.runs vm.inspection
     compiler
     drawing histogram api equivalence cli editor interactive commands __main__

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
-from typing import Literal, NamedTuple
+from typing import TYPE_CHECKING, Literal, NamedTuple
+
+if TYPE_CHECKING:
+    from .noise.model import NoiseModel
 
 Precision = Literal["double", "single"]
 JitMode = Literal["auto", "always", "never"]
-MethodName = Literal["auto", "dense", "stabiliser", "sparse", "mps"]
+MethodName = Literal["auto", "dense", "stabiliser", "sparse", "mps", "density"]
 
 
 class Options(NamedTuple):
@@ -22,3 +25,4 @@ class Options(NamedTuple):
     method: MethodName = "auto"
     max_bond: int | None = None
     stats: bool = False
+    noise: NoiseModel | None = None

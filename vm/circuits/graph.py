@@ -75,6 +75,19 @@ class Rotation(Node):
         self.letters = letters
 
 
+class Channel(Node):
+    """`values` are the reals of its `form`. A built-in one has its `number` and `parameters`. See `channels`."""
+
+    __slots__ = ("number", "parameters", "form", "values")
+
+    def __init__(self, width: int, number: int, parameters: tuple[float, ...], form: int, values: np.ndarray) -> None:
+        super().__init__(width, 1)
+        self.number = number
+        self.parameters = parameters
+        self.form = form
+        self.values = values
+
+
 class Idle(Node):
     __slots__ = ()
 

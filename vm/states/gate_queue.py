@@ -5,6 +5,9 @@ A queue is an array of words, with a record for each gate:
     GATE | ANGLES | QUBITS | the bits of each angle | the controls around the gate, and then its own wires
 
 `ANGLES` and `QUBITS` are counts. No gate is inverted: its adjoint stands in its place.
+
+A channel has a negative number for its GATE, the values of its form for its angles, and no controls. It makes a state
+mixed, unless it is a DRAWN_KRAUS. That has one more first angle: a uniform, from which the state picks an operator.
 """
 
 from __future__ import annotations
@@ -18,6 +21,7 @@ from ..circuits.gates import GATES, Gate
 
 GATE, ANGLES, QUBITS = range(3)
 HEADER_WORDS = 3
+PAULI_CHANNEL, KRAUS_CHANNEL, DRAWN_KRAUS = -1, -2, -3
 
 # What the loop knows of a gate. The adjoint's angles are the negated ones at the positions from ADJOINT_ANGLES on.
 WIDTH, CONTROLS, ANGLE_COUNT, ADJOINT, ADJOINT_ANGLES = range(5)
@@ -44,6 +48,12 @@ class QueuedGate(NamedTuple):
     controls: Sequence[int]
 
 
+class QueuedChannel(NamedTuple):
+    kind: int
+    values: Sequence[float]
+    qubits: Sequence[int]
+
+
 class GateQueue:
     """`words` are only lent: a state that applies its gates later must copy them."""
 
@@ -54,13 +64,16 @@ class GateQueue:
         self.count = count
 
     @classmethod
-    def of(cls, gates: Iterable[QueuedGate]) -> GateQueue:
+    def of(cls, gates: Iterable[QueuedGate | QueuedChannel]) -> GateQueue:
         words: list[int] = []
         angles: dict[int, float] = {}
         count = 0
-        for gate, own_angles, qubits, controls in gates:
+        for each in gates:
+            number, own_angles, qubits, controls = (
+                (each.gate.number, *each[1:]) if isinstance(each, QueuedGate) else (*each, ())
+            )
             count += 1
-            words += gate.number, len(own_angles), len(controls) + len(qubits)
+            words += number, len(own_angles), len(controls) + len(qubits)
             angles.update(enumerate(own_angles, len(words)))
             words += *[0] * len(own_angles), *controls, *qubits
         array = np.array(words, np.int64)
@@ -68,6 +81,7 @@ class GateQueue:
         return cls(array, count)
 
     def __iter__(self) -> Iterator[QueuedGate]:
+        """It holds no channel."""
         words, reals = self.words.tolist(), self.words.view(np.float64).tolist()
         end = 0
         for _ in range(self.count):

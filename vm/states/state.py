@@ -36,6 +36,14 @@ def queued(step: Operation) -> QueuedGate:
     return QueuedGate(step.node.gate, step.node.angles, step.wires, step.controls)
 
 
+# What the loop does with a channel on a cluster that is not resident:
+(
+    DRAWS,  # it chooses a Pauli product as any unseen choice is made, and sends a Kraus channel on with a uniform
+    DEFERS_FOR_SHOTS,  # the same, but while it is asking it sends any channel on undrawn
+    DEFERS,  # it always sends it on undrawn
+) = range(3)
+
+
 class State(ABC):
     """Starts as |0…0⟩, and keeps its global phase. A method with a body is a fallback, which may be overridden."""
 
@@ -184,6 +192,7 @@ class Method(ABC):
 
     # A register of up to this many qubits is left to the machine, which keeps it as a `dense.SmallState`.
     resident_qubits: int
+    with_channels = DRAWS
 
     def for_one_process(self) -> Method:
         """The method for work that one process does alone, while the others do not keep in step."""

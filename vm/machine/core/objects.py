@@ -65,6 +65,8 @@ PLACE = _declare("place", "width size *body spans...")  # the first wire and the
 # A letter is its wire << LETTER_BITS, plus X_BIT, Z_BIT or for Y both. If any has X_BIT, the first has.
 ROTATION = _declare("rotation", "width size angle letters...")
 X_BIT, Z_BIT, LETTER_BITS = 1, 2, 2
+# Its reals are its `arity` parameters, and then the values of its form. See `circuits.channels`.
+CHANNEL = _declare("channel", "width size number form arity reals...")
 VIEW = _declare("view", "register qubits...")  # the newest register that it uses
 # See `qubits.functors`. A recording is its last step, or 0.
 FUNCTOR = _declare("functor", "register which address floor *controls *barred *recording *outer")
@@ -84,6 +86,7 @@ ANGLE, LETTERS, WHICH, ADDRESS, FLOOR = map(_offset, ("angle", "letters", "which
 CONTROLS, BARRED, RECORDING, OUTER = map(_offset, ("controls", "barred", "recording", "outer"))
 EARLIER, APPLIED, INVERSE, CONTROL_COUNT = map(_offset, ("earlier", "applied", "inverse", "control_count"))
 OPERANDS, SCRATCH_WIDTH, BORN = map(_offset, ("operands", "scratch_width", "born"))
+FORM, ARITY, REALS = map(_offset, ("form", "arity", "reals"))
 SIZE_CAP = 1 << 61
 
 # Sets of kinds, as masks.

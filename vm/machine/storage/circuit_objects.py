@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
+
 from ...circuits import graph
 from ...circuits.gates import GATES
 from ...circuits.graph import Node, Table
@@ -18,10 +20,13 @@ _BYTES_OF_A_WIRE = 40
 # By their X_BIT and Z_BIT.
 _PAULI_LETTERS = "IXZY"
 
+_CHANNEL_FIELDS = objects.WIDTH, objects.NUMBER, objects.FORM, objects.ARITY
+
 _CLASSES: dict[int, Any] = {
     objects.GATE: graph.Single,
     objects.TABLE: graph.Table,
     objects.ROTATION: graph.Rotation,
+    objects.CHANNEL: graph.Channel,
     objects.IDLE: graph.Idle,
     objects.SERIES: graph.Series,
     objects.PARALLEL: graph.Parallel,
@@ -48,6 +53,8 @@ def _untraced_fields(node: Node, key_of: Callable[[Table], int]) -> list[Any]:
             used = [letter for letter in letters if letter % len(_PAULI_LETTERS)]
             pivot = next((place for place, letter in enumerate(used) if letter & objects.X_BIT), 0)
             return [float(node.angle), *used[pivot : pivot + 1], *used[:pivot], *used[pivot + 1 :]]
+        case graph.Channel():
+            return [node.number, node.form, len(node.parameters), *node.parameters, *node.values.tolist()]
         case graph.Place():
             return [bound for wire in node.wires for bound in (wire, wire + 1)]
         case graph.Repeat() | graph.Copies():
@@ -99,6 +106,10 @@ def _node(memory: Memory, start: int, parts: list[Node], tables: dict[int, Table
         for letter in words[start + objects.LETTERS : end]:
             letters[letter >> objects.LETTER_BITS] = ord(_PAULI_LETTERS[letter % len(_PAULI_LETTERS)])
         return graph.Rotation(reals[start + objects.ANGLE], letters.decode())
+    if kind == objects.CHANNEL:
+        width, number, form, arity = (words[start + each] for each in _CHANNEL_FIELDS)
+        numbers = reals[start + objects.REALS : end].tolist()
+        return graph.Channel(width, number, tuple(numbers[:arity]), form, np.array(numbers[arity:]))
     if kind == objects.IDLE:
         return graph.Idle(words[start + objects.WIDTH])
     if kind == objects.PLACE:

@@ -15,6 +15,12 @@ MATRIX_REALS = 8
 
 # A step is of the first kind that fits it. Only a swap has an OTHER wire, and only a swap has no use for its matrix.
 NOT, SWAP, DIAGONAL, ANTIDIAGONAL, MATRIX = range(5)
+# Only the density method gets this kind. Its wires are its TARGET and then those in the place of its controls.
+# For a matrix it has its form (see `circuits.channels`), and the start and end of its reals among the `values`.
+CHANNEL = 5
+FORM, FIRST_VALUE, END_OF_VALUES = range(3)
+
+_NO_VALUES = np.zeros(0)
 
 
 class Mix(NamedTuple):
@@ -35,11 +41,12 @@ NO_STEPS = Mix(0, 0, 0)
 
 
 class Steps(NamedTuple):
-    """Flat arrays of int64, int64 and float64. They never change, so a factor may keep them."""
+    """Flat arrays of int64, int64, float64 and float64. They never change, so a factor may keep them."""
 
     rows: np.ndarray
     controls: np.ndarray
     matrices: np.ndarray
+    values: np.ndarray = _NO_VALUES
 
     @property
     def length(self) -> int:
@@ -47,12 +54,12 @@ class Steps(NamedTuple):
 
     @property
     def size(self) -> int:
-        return self.rows.nbytes + self.controls.nbytes + self.matrices.nbytes
+        return self.rows.nbytes + self.controls.nbytes + self.matrices.nbytes + self.values.nbytes
 
     def part(self, start: int, stop: int | None = None) -> Steps:
         stop = self.length if stop is None else stop
         rows = self.rows[start * ROW_WORDS : stop * ROW_WORDS]
-        return Steps(rows, self.controls, self.matrices[start * MATRIX_REALS : stop * MATRIX_REALS])
+        return Steps(rows, self.controls, self.matrices[start * MATRIX_REALS : stop * MATRIX_REALS], self.values)
 
     def mix(self) -> Mix:
         kinds = self.rows[KIND::ROW_WORDS]

@@ -305,4 +305,4 @@ def _picked(steps: Steps, places: np.ndarray) -> Steps:
     firsts = counts.cumsum() - counts
     controls = steps.controls[np.repeat(rows[:, layout.FIRST_CONTROL] - firsts, counts) + np.arange(counts.sum())]
     rows[:, layout.FIRST_CONTROL] = firsts
-    return Steps(rows.ravel(), controls, steps.matrices.reshape(-1, MATRIX_REALS)[places].ravel())
+    return Steps(rows.ravel(), controls, steps.matrices.reshape(-1, MATRIX_REALS)[places].ravel(), steps.values)

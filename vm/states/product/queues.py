@@ -62,7 +62,8 @@ def _split(words: Array, turned: Array, needs: Array, starts: Array, cone: Array
     in_cone, cone_start, rest_start = 0, len(words), len(words)
     for gate in range(count - 1, -1, -1):
         start, end = starts[gate], starts[gate + 1]
-        first, first_turned = end - words[start + QUBITS], end - turned[words[start + GATE]]
+        first = end - words[start + QUBITS]
+        first_turned = end - turned[words[start + GATE]] if words[start + GATE] >= 0 else first
         is_needed = False
         for place in range(first, end):
             is_needed = is_needed or needs[words[place]] > (_BASIS if place < first_turned else _NOTHING)

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...circuits.channels import KRAUS, PAULI
 from ...jit.dialect import Array, inlined, portable
 from ...jit.routines import Routine
 from ...options import JitMode
@@ -17,7 +18,7 @@ from ..dense.recipes import MOST_STEPS, RECIPES
 from ..dense.scalar import steps as recipe
 from ..factors import steps as layout
 from ..factors.steps import MATRIX_REALS, ROW_WORDS, Steps
-from ..gate_queue import ANGLES, GATE, HEADER_WORDS, QUBITS, GateQueue
+from ..gate_queue import ANGLES, GATE, HEADER_WORDS, PAULI_CHANNEL, QUBITS, GateQueue
 from .tier import PASSES
 
 LONE = -1
@@ -108,6 +109,14 @@ def _write_step(rows: Array, matrices: Array, row: int, kind: int, target: int, 
     for entry in entries:
         matrices[place], matrices[place + 1] = entry.real, entry.imag
         place += 2
+
+
+@inlined
+def _write_channel(rows: Array, matrices: Array, row: int, number: int, target: int, first: int, end: int) -> None:
+    _write_step(rows, matrices, row, layout.CHANNEL, target, (0j, 0j, 0j, 0j))
+    place = row * MATRIX_REALS
+    matrices[place + layout.FORM] = float(PAULI if number == PAULI_CHANNEL else KRAUS)
+    matrices[place + layout.FIRST_VALUE], matrices[place + layout.END_OF_VALUES] = float(first), float(end)
 
 
 @portable
@@ -207,6 +216,16 @@ def _sift(
         gate, first_angle = queue[end + GATE], end + HEADER_WORDS
         first = first_angle + queue[end + ANGLES]
         end = first + queue[end + QUBITS]
+        if gate < 0:
+            for place in range(first, end):
+                row = _bind(lone, groups, parents, rows, matrices, magic, row, queue[place], queue[first])
+                controls[top + place - first] = queue[place]
+            _write_channel(rows, matrices, row, gate, queue[first], first_angle, first)
+            rows[row * ROW_WORDS + layout.FIRST_CONTROL] = top + 1
+            rows[row * ROW_WORDS + layout.CONTROL_COUNT] = end - first - 1
+            magic[row] = 1
+            row, top = row + 1, top + end - first
+            continue
         own, following = end - recipes[recipes[gate]], recipes[gate] + 1
         while following < recipes[gate + 1]:
             step = following
@@ -307,7 +326,10 @@ def sift(gates: GateQueue, together: np.ndarray, lone: np.ndarray, owners: np.nd
     for array, length in (rows, count * ROW_WORDS), (matrices, count * MATRIX_REALS), (controls, int(control_count)):
         array.resize(length, refcheck=False)
     phase = complex(real, imag)
-    return Sifted(Steps(rows, controls, matrices), magic[:count], groups, phase / abs(phase))
+    steps = Steps(rows, controls, matrices)
+    if count and rows[layout.KIND :: ROW_WORDS].max() == layout.CHANNEL:
+        steps = steps._replace(values=gates.words.view(np.float64))
+    return Sifted(steps, magic[:count], groups, phase / abs(phase))
 
 
 def set_lone(lone: np.ndarray, wire: int, zero: complex, one: complex) -> complex:

@@ -11,4 +11,5 @@ PASSES = Tier(
     "states/dense/row_format.py",
     "states/dense/scalar/steps.py",
     "states/gate_queue.py",
+    "circuits/channels.py",
 )

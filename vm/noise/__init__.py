@@ -1,0 +1,1 @@
+"""Noise models: what follows each gate, measurement and reset."""

@@ -1,0 +1,1 @@
+"""The density method: a mixed state in the Pauli basis."""

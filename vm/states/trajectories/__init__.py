@@ -1,0 +1,1 @@
+"""Noisy shots as trajectories of pure states, which share what they can."""
