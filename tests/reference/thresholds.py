@@ -24,7 +24,7 @@ LOWERED = {
     "vm.branching.shots._MERGED_BYTES": 0,
     "vm.branching.shots._NARROW_BITS": 0,
     "vm.branching.shots._SAMPLES_AT_A_TIME": 700,
-    "vm.branching.final_measurements._TAIL_STEPS": 12,
+    "vm.branching.tails.final_measurements._TAIL_STEPS": 12,
     "vm.branching.tally._FEW": 1,
     "vm.branching.tally._CHUNKS_KEPT_APART": 1,
     "vm.machine.storage.heap._BYTES_BETWEEN_COLLECTIONS": 0,

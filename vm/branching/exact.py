@@ -13,8 +13,8 @@ from ..states.state import State
 from . import rare_outcomes
 from .agenda import Item
 from .explorer import Explorer
-from .final_measurements import Basis
 from .graph import Branch, Fork
+from .tails.final_measurements import Basis
 from .work import Work
 
 _THRESHOLD_RATIO = 256

@@ -22,11 +22,11 @@ from ..states.bits import bits_of
 from ..states.keys import gathered, number_of
 from ..states.state import State
 from .agenda import Agenda, Item
-from .final_measurements import Basis, Spread, TailRunner, Tails, read_off
 from .foresight import sure_outcome
 from .graph import Branch, End, Ends, Fork, Graph
-from .returned import returned
 from .state_keys import Keys
+from .tails.final_measurements import Basis, Spread, TailRunner, Tails, read_off
+from .tails.returned import returned
 from .tally import Tally, Totals, Weight, grouped_rows
 
 FIRST_SLICE = 1 << 16

@@ -20,11 +20,13 @@ def moment(machine: Machine) -> Moment:
 
 def sure_outcome(machine: Machine, state: State, qubits: Qubits) -> int | None:
     """Clean ancillas are most often reset in a row, and one question to the state serves for them all."""
-    outcome = state.sure_outcome(qubits)
-    if outcome is not None and (later := _resets_ahead(machine)):
-        if (bits := state.sure_outcome(later)) is not None:
-            machine.registers.learn(machine.counters[at.SELECTED_REGISTER], later, bits)
-    return outcome
+    registers, host = machine.registers, machine.counters[at.SELECTED_REGISTER]
+    if later := _resets_ahead(machine):
+        row = sorted(later.union(qubits))
+        if (outcome := state.sure_outcome(row)) is not None:
+            registers.learn(host, row, outcome)
+            return registers.known_value(host, qubits)
+    return state.sure_outcome(qubits)
 
 
 def as_before(fork: Moment) -> Foresight:
@@ -41,14 +43,14 @@ def as_before(fork: Moment) -> Foresight:
     return outcome
 
 
-def _resets_ahead(machine: Machine) -> list[int]:
+def _resets_ahead(machine: Machine) -> set[int]:
     """At a reset: the qubits of its cluster that the next instructions reset, one constant wire at a time."""
     address, registers = machine.counters[at.PC] + 1, machine.registers
     code = machine.bytecode.code
     if code[address, 0] != op.FLIP or code[address + 1, 0].item() not in (op.MEASURE, op.MOVE):
-        return []
+        return set()
     rows = code[address + 1 : address + _ROWS_AHEAD, :4].tolist()
-    host, found = machine.counters[at.SELECTED_REGISTER], set()
+    host, found, own = machine.counters[at.SELECTED_REGISTER], set[int](), dict[int, range]()
     while True:
         match rows:
             case [[op.MEASURE, _, slot, packed], [op.FLIP, *_], *rows] if 0 < -packed < 1 << PACKED_BITS:
@@ -56,7 +58,9 @@ def _resets_ahead(machine: Machine) -> list[int]:
             case [[op.MOVE, _, slot, _], [op.NUMBER, _, wire, _], [op.MEASURE, _, _, 1], [op.FLIP, *_], *rows]:
                 pass
             case _:
-                return registers.unknown(host, sorted(found))
-        register = machine.slot(slot) - at.REGISTER
-        if register in registers and registers.field(register, at.HOST) == host and wire < registers.width(register):
-            found.add(registers.in_cluster((register << at.WIRE_BITS) + wire))
+                return found
+        if slot not in own:
+            register = machine.slot(slot) - at.REGISTER
+            is_member = register in registers and registers.field(register, at.HOST) == host
+            own[slot] = registers.own_qubits(register) if is_member else range(0)
+        found.update(own[slot][wire : wire + 1])

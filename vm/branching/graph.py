@@ -15,7 +15,7 @@ from ..machine.storage.snapshot import Snapshot
 from ..resources.budget import Claim
 from ..values import Value
 from .foresight import as_before, moment
-from .returned import Returned
+from .tails.returned import Returned
 from .tally import Weight
 
 _BYTES_OF_A_FORK = 500

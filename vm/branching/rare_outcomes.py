@@ -10,8 +10,8 @@ from ..states.bits import deposit, gather
 from ..states.dense.scalar.amplitudes import ROUNDING_MASS
 from ..states.rounding import LISTED_QUBITS, are_real, faint_key, may_hide_products
 from ..states.state import Context, Method, Qubits, State
-from .final_measurements import Basis
 from .graph import Fork
+from .tails.final_measurements import Basis
 
 # What cancellation leaves of the largest mass after some thousand gates.
 _CANCELLED = 1e-29

@@ -17,12 +17,12 @@ from ..machine.storage.copy_on_write import whole_bytes
 from ..states.keys import words_for
 from ..states.state import State
 from .explorer import FIRST_SLICE, Explorer, at_address
-from .final_measurements import PROBES, Basis, Spread, Tails
 from .foresight import sure_outcome
 from .graph import Branch, Fork
 from .independent_shots import Job, Leftover, fits_a_job, run_jobs
-from .returned import Returned, returned
 from .shot_queue import ShotQueue
+from .tails.final_measurements import PROBES, Basis, Spread, Tails
+from .tails.returned import Returned, returned
 from .tally import Totals, grouped_rows
 
 Runner = Callable[[Machine, list[Job], Totals], Leftover]

@@ -10,17 +10,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..bytecode import opcodes as op
-from ..machine.core import layout as at
-from ..machine.machine import Machine
-from ..machine.storage.snapshot import Snapshot, with_bits
-from ..machine.storage.tiers import big_number_opcodes
-from ..states.bits import bits_of
-from ..states.keys import key_of, keys_of, number_of, scattered, words_for
-from ..states.state import Qubits, State
-from .batches import Batch
+from ...bytecode import opcodes as op
+from ...machine.core import layout as at
+from ...machine.machine import Machine
+from ...machine.storage.snapshot import Snapshot, with_bits
+from ...machine.storage.tiers import big_number_opcodes
+from ...states.bits import bits_of
+from ...states.keys import key_of, keys_of, number_of, scattered, words_for
+from ...states.state import Qubits, State
+from ..batches import Batch
+from ..tally import with_big_nats
 from .returned import Returned
-from .tally import with_big_nats
 
 # A longer tail becomes a branch of its own, which takes turns with the others.
 _TAIL_STEPS = 1 << 16

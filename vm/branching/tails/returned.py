@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..bytecode import opcodes as op
-from ..machine.core import layout as at
-from ..machine.machine import Machine
-from ..machine.storage.heap import Damaged
-from ..states.keys import gathered
+from ...bytecode import opcodes as op
+from ...machine.core import layout as at
+from ...machine.machine import Machine
+from ...machine.storage.heap import Damaged
+from ...states.keys import gathered
 
 _PLAIN_STEPS = 32
 _MOST_BITS = 1 << 17

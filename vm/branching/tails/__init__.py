@@ -1,0 +1,1 @@
+"""The rest of a run in which a register is only measured."""
