@@ -27,7 +27,7 @@ def lossy(monkeypatch):
             context.ledger.note("mps", "bond", "it was asked for", len(qubits), 2, 2048)
             return super().create(qubits, context)
 
-    monkeypatch.setattr(execution, "method_for", lambda options: seen.append(options) or Lossy())
+    monkeypatch.setattr(execution, "method_for", lambda options, **_: seen.append(options) or Lossy())
     return seen
 
 

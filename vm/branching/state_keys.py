@@ -46,6 +46,9 @@ class Keys:
         has_twins = self._makes_data or machine.memory.words(at.LINKS)[parts.BIG_NUMBERS]
         for words in live, arrays[at.PENDING][: counters[at.PENDING_TOP]], arrays[at.CELLS][: counters[at.CELLS_TOP]]:
             digest.update((machine.heap.canonical(words) if has_twins and len(words) else words).data)
+        if top := counters[at.WALK_TOP]:
+            digest.update(b"walk %d %d %d " % (top, counters[at.WALK_REGISTER], counters[at.WALK_WAY]))
+            digest.update(arrays[at.WALK][:top].data)
         registers = machine.registers
         digest.update(arrays[at.REGISTERS][: counters[at.REGISTERS_TOP]].data)
         for register in registers.hosts():

@@ -266,6 +266,20 @@ ROOT_TOO_WIDE = Message(
     cause="OpenQASM's `pow` with an exponent that is not whole is applied to a very wide gate.",
     remedy="Write the root as gates. Controls that are given with `ctrl @` do not count.",
 )
+CHANNEL_IN_FUNCTOR = Message(
+    "E0570",
+    RunError,
+    "a channel cannot be reversed or controlled",
+    cause="A channel is applied under `adjoint` or `controlled`, or in the first command of a `within`.",
+    remedy="Apply the channel before or after that command.",
+)
+UNSHARED_CHANNEL = Message(
+    "E0571",
+    LimitError,
+    "shots and exact runs cannot follow this channel on a wide register, as that is held here",
+    cause="A channel that is no mixture of Pauli gates came to a wide state that takes it for one run at a time.",
+    remedy="Pass the channel itself as an argument, or write it in the program, and leave the method to `auto`.",
+)
 
 WRONG_WIDTH = Message(
     "W0520",

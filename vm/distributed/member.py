@@ -43,7 +43,7 @@ class Member(Host):
         self._warned: set[tuple[object, ...]] = set()
 
     def enrol(self, machine: Machine) -> Runner:
-        machine.registers.use(method_for(machine.options, ShardedMethod(self._link)))
+        machine.registers.use(method_for(machine.options, ShardedMethod(self._link), is_noisy=machine.is_noisy))
         machine.poll = self._link.poll
         return Dealer(self._link)
 

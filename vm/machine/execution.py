@@ -36,6 +36,7 @@ from .storage.registers import Registers
 from .storage.snapshot import Snapshot
 
 _FRAMES_SEARCHED = 1 << 16
+_CHANNEL_OPCODES = [each.number for each in op.OPCODES if each.name in ("CHANNEL", "KRAUS")]
 
 
 class Execution:
@@ -59,7 +60,9 @@ class Execution:
         self.functions: list[PythonFunction] = []
         self._warned: set[Span | None] = set()
         self.counted: list[Any] = []  # under `stats`, its counters and those of its copies
-        self._attach(initial_memory(bytecode, self.budget, options.jit), method_for(options))
+        # Arguments can make it so too, as the run starts.
+        self.is_noisy = options.noise is not None or bytecode.uses(*_CHANNEL_OPCODES)
+        self._attach(initial_memory(bytecode, self.budget, options.jit), method_for(options, is_noisy=self.is_noisy))
         self.heap = Heap(self.memory, self._roots)
         reals, whole_numbers = bytecode.constants_by_kind
         self.memory.arrays[at.CONSTANTS][:] = reals
@@ -76,6 +79,12 @@ class Execution:
             self.options, self.budget, self.bytecode.optimised, lambda: self.poll(), self.ledger, self._keeps_phase
         )
         self.registers = Registers(memory, method, context)
+
+    def notice_channels(self) -> None:
+        """Among the arguments, before any register is made."""
+        if self.heap.has_loaded_a_channel and not self.is_noisy:
+            self.is_noisy = True
+            self.registers.use(method_for(self.options, is_noisy=True))
 
     def _roots(self) -> Iterator[np.ndarray]:
         yield from snapshot.used_parts(self.memory)

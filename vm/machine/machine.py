@@ -25,7 +25,7 @@ from .core import layout as at
 from .core.batch import RUN
 from .execution import Execution
 from .host import Host
-from .persistent import Loan, Persistent, TakeBack
+from .persistent import Loan, Persistent, Register, TakeBack
 from .storage.heap import Damaged
 from .traps import HANDLERS
 
@@ -67,7 +67,9 @@ class Machine(Execution):
             raise faults.TOO_MANY_ARGUMENTS.error(None, limit=PENDING_ARGUMENTS)
         types = {place: kind for place, (_, kind) in enumerate(self.bytecode.signature.parameters)}
         loan = Loan(self)
-        for place, argument in reversed(list(enumerate(arguments))):
+        self.counters[at.PENDING_TOP] = len(arguments)
+        # Registers come last, since the others may turn out to hold channels.
+        for place, argument in sorted(list(enumerate(arguments))[::-1], key=lambda each: type(each[1]) is Register):
             if isinstance(argument, Persistent):
                 word, take_back = argument.lend(loan, place)
                 self._lent.append(take_back)
@@ -76,8 +78,8 @@ class Machine(Execution):
                 self.functions.append(argument)
             else:
                 word = self.word(argument, data_type(types.get(place, "")))
-            self.memory.words(at.PENDING)[self.counters[at.PENDING_TOP]] = word
-            self.counters[at.PENDING_TOP] += 1
+            self.memory.words(at.PENDING)[len(arguments) - 1 - place] = word
+            self.notice_channels()
 
     def keep_changes(self) -> None:
         """Makes what the run did to its persistent arguments last."""

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from .product.state import ProductState
 
 
-def method_for(options: Options, dense: DenseMethod | None = None) -> Method:
+def method_for(options: Options, dense: DenseMethod | None = None, *, is_noisy: bool = False) -> Method:
     dense = dense or DenseMethod()
     return dense if options.method == "dense" else ProductMethod(options, dense, ALWAYS_WHOLE_QUBITS)
 

@@ -44,7 +44,7 @@ WIDE = {
 
 @pytest.fixture
 def dictionaries(monkeypatch):
-    monkeypatch.setattr(execution, "method_for", lambda options: DictionaryMethod())
+    monkeypatch.setattr(execution, "method_for", lambda options, **_: DictionaryMethod())
 
 
 @each_tier

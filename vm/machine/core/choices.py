@@ -17,6 +17,13 @@ def draw(arrays: Arrays) -> int:
 
 
 @inlined
+def is_drawn(arrays: Arrays) -> bool:
+    """Whether the choice at hand is left to `draw`."""
+    counters = words(arrays, at.COUNTERS)
+    return counters[at.ASKING] == 0 and counters[at.CHOICE] == NOTHING
+
+
+@inlined
 def choose(arrays: Arrays, count: int, measured: int) -> int:
     """One of `count` outcomes, by their WEIGHTS. NOTHING means that the loop is to stop AT_CHOICE."""
     counters = words(arrays, at.COUNTERS)

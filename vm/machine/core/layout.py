@@ -97,7 +97,7 @@ HISTORY_LENGTH = 16
     HISTORY,  # the latest outcomes, in a ring
 ) = range(25)
 HISTORY_END = HISTORY + HISTORY_LENGTH
-COUNTER_WORDS = HISTORY_END + 28
+COUNTER_WORDS = HISTORY_END + 29
 (
     FUEL,
     STEP_LIMIT,
@@ -106,6 +106,7 @@ COUNTER_WORDS = HISTORY_END + 28
     WIDEST_RESIDENT,  # the most that a cluster there has had
     DIRTY_MASS,  # a Real: scratch that is likelier than this to be anything but 0 is dirty
     ASKING,  # whether a choice with several outcomes stops the loop, or draws one
+    WITH_CHANNELS,  # as the method has it
     MUTED,
     SAMPLED_REGISTER,  # the register whose basis index a batch supplies, or NOTHING
     INDEX_WORDS,  # how many words such an index has, of SMALL_BITS each and the lowest first
@@ -148,9 +149,10 @@ COUNTER_WORDS = HISTORY_END + 28
     UNLINKED,  # the part for tuples and lists is yet to be compiled
     NEEDS_STACK,
     NEEDS_CELLS,
-    NEEDS_HEAP,  # these three need DETAIL words
+    NEEDS_HEAP,  # these four need DETAIL words
     NEEDS_WALK,
     NEEDS_QUEUE,
+    NEEDS_WEIGHTS,
     NEEDS_ROOM,  # for a register of DETAIL qubits, and MORE_DETAIL words of CONTENTS
     NEEDS_STATE,  # a sampled register is used for more than measuring
     WRONG_WIDTH,
@@ -166,6 +168,8 @@ COUNTER_WORDS = HISTORY_END + 28
     CONTROL_TOUCHED,
     FOREIGN_REGISTER,
     DIRTY_SCRATCH,
+    CHANNEL_IN_FUNCTOR,
+    UNSHARED_CHANNEL,  # runs would part ways at it, and only its state knows the weights
     INDEX_PAST_END,
     ESCAPED,
     TOO_WIDE,
@@ -173,7 +177,7 @@ COUNTER_WORDS = HISTORY_END + 28
     TOO_OFTEN,
     TOO_MANY_ARGUMENTS,
     DAMAGED,
-) = range(42)
+) = range(45)
 
 # A register. Those that gates have joined are a *cluster*, which has one state and goes by its oldest register.
 REGISTER_WORDS = 9

@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from ...circuits.graph import Node, Table, parts_first
+from ...circuits.graph import Channel, Node, Table, parts_first
 from ...resources.budget import Claim
 from ..core import layout as at
 from ..core import objects
@@ -51,6 +51,7 @@ class Heap:
         self._roots = roots
         self.pinned: set[int] = set()
         self.held: list[np.ndarray] = []
+        self.has_loaded_a_channel = False
         self._tables: dict[int, Table] = {}
         self._claim = Claim(memory.budget)
         self._collect_at = _BYTES_BETWEEN_COLLECTIONS
@@ -203,6 +204,7 @@ class Heap:
     def _load(self, root: Node) -> int:
         self._tidy_tables()
         nodes = parts_first(root)
+        self.has_loaded_a_channel |= Channel in map(type, nodes)
         self.make_room(words_needed(nodes))
         return write_circuit(self._memory, nodes, self._add_table)
 

@@ -15,6 +15,7 @@ from ...states.dense.scalar.amplitudes import SMALL_QUBITS
 from ...states.gate_queue import GATE_FACTS, MOST_ANGLES, MOST_WIRES
 from ..core import layout as at
 from ..core.heap import STARTS_SHIFT, WORDS_PER_BUCKET
+from ..core.qubits.channels import MIXED_AMPLITUDES
 from ..core.qubits.recent_views import RECENT_WORDS
 from .memory import Memory, constant
 from .tiers import LINKS
@@ -35,8 +36,8 @@ _LENGTHS = {
     at.QUEUE: 0,
     at.WEIGHTS: 1 << SMALL_QUBITS,
     at.ANGLES: MOST_ANGLES,
-    at.WIRES: MOST_WIRES,
-    at.MATRIX: MATRIX_REALS,
+    at.WIRES: max(MOST_WIRES, MIXED_AMPLITUDES),
+    at.MATRIX: max(MATRIX_REALS, 2 * MIXED_AMPLITUDES),
 }
 _TABLES = {
     at.UNITS: constant(np.array([opcode.unit for opcode in OPCODES], np.int64)),

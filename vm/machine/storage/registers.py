@@ -46,6 +46,7 @@ class Registers:
         """For the states that are made from now on."""
         self.method = method
         self._counters[at.RESIDENT_QUBITS] = method.resident_qubits
+        self._counters[at.WITH_CHANNELS] = method.with_channels
 
     def __iter__(self) -> Iterator[int]:
         return iter(range(0, self._counters[at.REGISTERS_TOP], at.REGISTER_WORDS))

@@ -16,7 +16,7 @@ from ..core.data import parts
 _SOURCES = (
     *("machine/core/**/*.py", "machine/compiled_loop.py", "primitives/*.py", "bytecode/op*.py"),
     *("resources/limits.py", "circuits/gates.py", "states/bits.py", "states/gate_queue.py"),
-    *("states/dense/row_format.py", "states/dense/scalar/*.py"),
+    *("circuits/channels.py", "states/state.py", "states/dense/row_format.py", "states/dense/scalar/*.py"),
 )
 LOOP = Tier("loop", "the machine's loop", *_SOURCES)
 PARTS = {

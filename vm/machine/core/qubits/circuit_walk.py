@@ -20,6 +20,7 @@ from ..layout import (
     REGISTER_WORDS,
 )
 from ..objects import BODY, WIDTH, X_BIT, Z_BIT
+from .channels import apply_channel
 from .clusters import end_scratch, for_python, in_cluster, new_resident
 from .gate_application import IDENTITY_GATE, LINK_COUNT, LINK_NEXT, LINK_QUBIT, LINK_WORDS, apply_gate, gather_all
 from .rotations import apply_rotation
@@ -53,7 +54,8 @@ def push_task(tasks: Array, top: int, circuit: int, qubits: int, controls: int, 
 @inlined
 def cover(tasks: Array, start: int, count: int) -> int:
     """Keeps the `count` words that have been written at `start`, and gives the new top."""
-    tasks[start + count + CIRCUIT] = NOTHING
+    # What the task does not use is cleared, so that equal walks have equal words.
+    push_task(tasks, start + count, NOTHING, 0, 0, 0)
     tasks[start + count + COUNTER] = count
     return start + count + TASK_WORDS
 
@@ -222,6 +224,16 @@ def walk(arrays: Arrays) -> int:
                     tasks[task + count] = tasks[qubits + wire]
                     count += 1
             top = push_task(tasks, cover(tasks, task, count), heap[circuit + BODY] - OBJECT, task, controls, inverse)
+        elif kind == objects.CHANNEL:
+            if counters[at.WALK_WAY] == SPELLING:
+                status = at.NOT_PAULI
+            elif inverse or controls != NOTHING:
+                status = at.CHANNEL_IN_FUNCTOR
+            else:
+                status = apply_channel(arrays, circuit, qubits)
+            if status != GO_ON:
+                break
+            top = task
         elif kind != objects.REPEAT and kind != objects.COPIES:
             status = at.DAMAGED
             break
