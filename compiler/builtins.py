@@ -10,6 +10,7 @@ from functools import partial
 from math import pi
 from typing import NamedTuple
 
+from ..vm.circuits.channels import CHANNELS, ChannelKind
 from ..vm.circuits.gates import GATE_BY_NAME, Gate
 from ..vm.diagnostics.source import Span
 from ..vm.diagnostics.wording import counted
@@ -73,6 +74,10 @@ def _gate(gate: Gate) -> Builtin:
     return Builtin("Real -> " * gate.angles + "circ", summary, partial(_primitive, "gate", gate.name))
 
 
+def _channel(kind: ChannelKind) -> Builtin:
+    return Builtin("Real -> " * kind.parameters + "circ", kind.summary, partial(_primitive, "channel", kind.name))
+
+
 def _operator(operator: str) -> Builtin:
     precedence = PRECEDENCE[operator]
     operand = _OPERANDS.get(operator, "'number")
@@ -102,6 +107,7 @@ FUNCTIONS = {
         for name, primitive in PRIMITIVES.items()
         if primitive.summary
     },
+    **{kind.name: _channel(kind) for kind in CHANNELS},
     "int": Builtin("Nat -> Int", "The same number as an `Int`.", lambda given, *_: given[0]),
     "real": _of_any_number("real", "'integer -> Real", "The `Real` nearest to a `Nat` or an `Int`."),
     "abs": Builtin("'number -> 'number", "The number without its sign.", _absolute),

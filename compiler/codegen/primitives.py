@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 
 from ...vm.bytecode import opcodes as op
 from ...vm.bytecode.operands import FUNCTORS, PACKED_BITS, PACKED_WIRES
+from ...vm.circuits.channels import CHANNEL_BY_NAME
 from ...vm.circuits.gates import GATE_BY_NAME
 from ..core import Const, If, Prim, Term, Var
 from .conditions import OPPOSITES, small_number
@@ -224,6 +225,7 @@ def _dump(out: Emitter, term: Prim) -> None:
 _EXPRESSIONS: dict[str, Callable[[Emitter, Prim], Instruction]] = {
     "read": _read,
     "gate": lambda out, term: (op.GATE, *_run(out, term.args), GATE_BY_NAME[term.detail].number),
+    "channel": lambda out, term: (op.CHANNEL, *_run(out, term.args), CHANNEL_BY_NAME[term.detail].number),
     "tuple": lambda out, term: (op.TUPLE, *_run(out, term.args)),
     "list": lambda out, term: (op.LIST, *_run(out, term.args)),
     "call_python": lambda out, term: (op.CALL_PYTHON, out.fresh(term.args[0]), *_run(out, term.args[1:])),

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+from ..circuits.channels import CHANNELS
 from ..circuits.gates import GATES
 from ..diagnostics.wording import brief_text, visible
 from . import opcodes as op
@@ -32,6 +33,8 @@ def _operand(bytecode: Bytecode, kind: str, operand: int) -> str:
             return " ".join(repr(text) if item == "text" else item for item, text in bytecode.texts[operand])
         case "gate":
             return GATES[operand].name
+        case "channel":
+            return CHANNELS[operand].name
         case "functor":
             return FUNCTORS[operand]
         case "label" | "code":

@@ -243,10 +243,13 @@ PAULI_BASIS = _declare(
 UNITARY = _declare(152, "UNITARY", "out in", PYTHON, GOES_ON, "`unitary b`, whose entries are Reals or pairs of them")
 PREPARE = _declare(153, "PREPARE", "out in", PYTHON, GOES_ON, "`prepare b`, whose entries are Reals or pairs of them")
 POWER = _declare(154, "POWER", "out in in", PYTHON, GOES_ON, "The circuit `c` to the Real power `b`.")
+CHANNEL = _declare(156, "CHANNEL", "out first count channel", CIRCUITS, GOES_ON, "The channel `d`, of the run's Reals.")
+KRAUS = _declare(157, "KRAUS", "out in", PYTHON, GOES_ON, "`kraus b`, whose entries are Reals or pairs of them")
 
 MEASUREMENTS = (MEAS, MEASURE)
 RANDOM_CHOICES = (CHANCE, PICK)
-# Where a program has none of these, no seed can matter.
+CHANNEL_MAKERS = (CHANNEL, KRAUS)
+# Where a run has none of these and no noise, no seed can matter.
 RANDOM = MEASUREMENTS + RANDOM_CHOICES
 
 _OF_PRIMITIVE = {

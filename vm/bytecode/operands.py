@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Literal, NamedTuple
 
+from ..circuits.channels import CHANNELS
 from ..circuits.gates import GATES
 from ..resources.limits import FRAME_SLOTS, SCOPE_DEPTH
 
@@ -53,6 +54,7 @@ OPERAND_KINDS = {
     "cache": OperandKind("other", 0, "caches", "an index into the kept values"),
     "text": OperandKind("other", 0, "texts", "an index into the texts"),
     "gate": OperandKind("other", 0, len(GATES), "a gate's number"),
+    "channel": OperandKind("other", 0, len(CHANNELS), "a named channel's number"),
     "functor": OperandKind("other", 0, len(FUNCTORS), "which of " + ", ".join(f"`{name}`" for name in FUNCTORS)),
     "label": OperandKind("other", 0, "code", "an address to jump to"),
     "code": OperandKind("other", 0, "code", "the address of a function or argument"),

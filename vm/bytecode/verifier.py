@@ -12,6 +12,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from ..circuits.channels import CHANNELS
 from ..circuits.gates import GATES
 from ..datatypes import data_type, is_ground
 from ..resources.limits import FRAME_SLOTS, INSTRUCTIONS, NAT_BITS
@@ -70,6 +71,9 @@ def _verify_operands(bytecode: Bytecode) -> None:
     gates = code[code[:, 0] == op.GATE]
     angles = np.array([gate.angles for gate in GATES])
     _require(np.array_equal(gates[:, 3], angles[gates[:, 4]]), "a gate has the wrong number of angles")
+    channels = code[code[:, 0] == op.CHANNEL]
+    counts = np.array([kind.parameters for kind in CHANNELS])
+    _require(np.array_equal(channels[:, 3], counts[channels[:, 4]]), "a channel has the wrong number of parameters")
     for _, _, count, text, *_ in code[code[:, 0] == op.PRINT].tolist():
         _require(count == sum(kind != "text" for kind, _ in bytecode.texts[text]), "a line has the wrong values")
 

@@ -6,8 +6,8 @@ KRAUS: a stack of complex matrices, the first wire most significant.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from functools import reduce
+from collections.abc import Sequence
+from functools import cache, reduce
 from itertools import product
 from math import sqrt
 from typing import NamedTuple
@@ -15,10 +15,15 @@ from typing import NamedTuple
 import numpy as np
 
 from .gates import GATE_BY_NAME, PAULI_GATES
-from .graph import Channel
+from .graph import Channel, Node
 
 PAULI, KRAUS = range(2)
 CHANNEL_WIRES = 4
+# Three probabilities that add up to 1 on paper may pass it by rounding.
+MOST_IN_ALL = 1 + 1e-12
+
+# What the values of the named channels are made of, in a form that the machine's loop can work out too. See `term`.
+_0, _1, _REST, _X, _Y, _Z, _THIRD, _FIFTEENTH, _ROOT, _ROOT_OF_REST, _IN_PHASE, _OUT_OF_PHASE = range(12)
 
 
 class ChannelKind(NamedTuple):
@@ -27,18 +32,24 @@ class ChannelKind(NamedTuple):
     width: int
     parameters: int
     form: int
-    values: Callable[..., Sequence[object]]
+    terms: tuple[int, ...]  # one for each real among its values
+    summary: str
 
 
 # fmt: off
 CHANNELS = (
-    ChannelKind(0, "BitFlip", 1, 1, PAULI, lambda p: [1 - p, p, 0, 0]),
-    ChannelKind(1, "PhaseFlip", 1, 1, PAULI, lambda p: [1 - p, 0, 0, p]),
-    ChannelKind(2, "PauliChannel", 1, 3, PAULI, lambda x, y, z: [max(1 - x - y - z, 0), x, y, z]),
-    ChannelKind(3, "Depolarize", 1, 1, PAULI, lambda p: [1 - p, *[p / 3] * 3]),
-    ChannelKind(4, "Depolarize2", 2, 1, PAULI, lambda p: [1 - p, *[p / 15] * 15]),
-    ChannelKind(5, "AmplitudeDamping", 1, 1, KRAUS, lambda g: [[[1, 0], [0, sqrt(1 - g)]], [[0, sqrt(g)], [0, 0]]]),
-    ChannelKind(6, "PhaseDamping", 1, 1, PAULI, lambda l: [(1 + sqrt(1 - l)) / 2, 0, 0, l / (2 + 2 * sqrt(1 - l))]),  # noqa: E741
+    ChannelKind(0, "BitFlip", 1, 1, PAULI, (_REST, _X, _0, _0), "`BitFlip p` applies `X` with probability `p`."),
+    ChannelKind(1, "PhaseFlip", 1, 1, PAULI, (_REST, _0, _0, _X), "`PhaseFlip p` applies `Z` with probability `p`."),
+    ChannelKind(2, "PauliChannel", 1, 3, PAULI, (_REST, _X, _Y, _Z),
+                "`PauliChannel px py pz` applies `X`, `PauliY` or `Z`, with those probabilities."),
+    ChannelKind(3, "Depolarize", 1, 1, PAULI, (_REST, *[_THIRD] * 3),
+                "`Depolarize p` applies one of the 3 Pauli errors, with probability `p` in all."),
+    ChannelKind(4, "Depolarize2", 2, 1, PAULI, (_REST, *[_FIFTEENTH] * 15),
+                "`Depolarize2 p` applies one of the 15 Pauli errors on two wires, with probability `p` in all."),
+    ChannelKind(5, "AmplitudeDamping", 1, 1, KRAUS, (_1, *[_0] * 5, _ROOT_OF_REST, *[_0] * 3, _ROOT, *[_0] * 5),
+                "`AmplitudeDamping g` takes 1 to 0 with probability `g`."),
+    ChannelKind(6, "PhaseDamping", 1, 1, PAULI, (_IN_PHASE, _0, _0, _OUT_OF_PHASE),
+                "`PhaseDamping l` multiplies the coherences by `sqrt (1 - l)`."),
 )
 # fmt: on
 CHANNEL_BY_NAME = {kind.name: kind for kind in CHANNELS}
@@ -46,10 +57,40 @@ CHANNEL_BY_NAME = {kind.name: kind for kind in CHANNELS}
 UNNAMED = -1
 
 
+def term(which: int, x: float, y: float, z: float) -> float:
+    """Of a channel's parameters, where those that it lacks are 0. This is in the dialect."""
+    if which <= _1:
+        return float(which)
+    if which == _REST:
+        return max(1 - x - y - z, 0.0)
+    if which <= _Z:
+        return x if which == _X else y if which == _Y else z
+    if which <= _FIFTEENTH:
+        return x / (3 if which == _THIRD else 15)
+    if which == _ROOT:
+        return sqrt(x)
+    root = sqrt(1 - x)
+    if which == _ROOT_OF_REST:
+        return root
+    return (1 + root) / 2 if which == _IN_PHASE else x / (2 + 2 * root)
+
+
 def named_channel(kind: ChannelKind, parameters: Sequence[float]) -> Channel:
     """The parameters have been checked."""
-    values = np.array(kind.values(*parameters), np.float64 if kind.form == PAULI else np.complex128)
-    return Channel(kind.width, kind.number, tuple(map(float, parameters)), kind.form, values.ravel().view(np.float64))
+    given = tuple([abs(float(each)) for each in parameters])
+    values = np.array([term(which, *(*given, 0.0, 0.0)[:3]) for which in kind.terms])
+    return Channel(kind.width, kind.number, given, kind.form, values)
+
+
+def channel_name(channel: Channel) -> str:
+    return "kraus" if channel.number == UNNAMED else CHANNELS[channel.number].name
+
+
+def first_channel(circuit: Node) -> Channel:
+    """Of a noisy circuit."""
+    while not isinstance(circuit, Channel):
+        circuit = next(part for part in circuit.parts if part.is_noisy)
+    return circuit
 
 
 def pauli_channel(probabilities: np.ndarray) -> Channel:
@@ -66,6 +107,11 @@ def kraus_operators(form: int, width: int, values: np.ndarray) -> np.ndarray:
     """Of a channel in either form, as a stack."""
     if form == KRAUS:
         return np.ascontiguousarray(values).view(np.complex128).reshape(-1, 1 << width, 1 << width)
+    return np.sqrt(values[values > 0])[:, None, None] * pauli_products(width)[values > 0]
+
+
+@cache
+def pauli_products(width: int) -> np.ndarray:
+    """Their matrices, in the order of the PAULI form."""
     letters = [np.array(GATE_BY_NAME[name].matrix(), np.complex128) for name in PAULI_GATES.values()]
-    products = zip(values.tolist(), product(letters, repeat=width), strict=True)
-    return np.array([sqrt(weight) * reduce(np.kron, each) for weight, each in products if weight])
+    return np.array([reduce(np.kron, each, np.ones((1, 1), np.complex128)) for each in product(letters, repeat=width)])

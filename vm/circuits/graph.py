@@ -17,14 +17,15 @@ MATRIX_KINDS = ("unitary", "prepare")
 
 
 class Node:
-    """`size` counts the gates and tables that applying the circuit would visit."""
+    """`size` counts the leaves that applying the circuit would visit. It `is_noisy` if one of them is a channel."""
 
-    __slots__ = ("width", "size", "parts")
+    __slots__ = ("width", "size", "parts", "is_noisy")
 
     def __init__(self, width: int, size: int, *parts: Node) -> None:
         self.width = width
         self.size = size
         self.parts = parts
+        self.is_noisy: bool = bool(size and parts) and (parts[0].is_noisy or parts[-1].is_noisy)
 
     def __reduce__(self) -> tuple[Any, ...]:
         # As a flat list, since `pickle` recurses. A gate goes by its number.
@@ -82,6 +83,7 @@ class Channel(Node):
 
     def __init__(self, width: int, number: int, parameters: tuple[float, ...], form: int, values: np.ndarray) -> None:
         super().__init__(width, 1)
+        self.is_noisy = True
         self.number = number
         self.parameters = parameters
         self.form = form
@@ -151,7 +153,8 @@ def _from_rows(rows: list[tuple[type[Node], list[int], dict[str, Any]]]) -> Node
     nodes: list[Node] = []
     for kind, parts, fields in rows:
         node = object.__new__(kind)
-        node.parts = tuple([nodes[place] for place in parts])
+        Node.__init__(node, fields["width"], fields["size"], *[nodes[place] for place in parts])
+        node.is_noisy |= kind is Channel
         for name, value in fields.items():
             setattr(node, name, GATES[value] if name == "gate" else value)
         nodes.append(node)

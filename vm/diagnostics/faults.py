@@ -256,7 +256,7 @@ MATRIX_TOO_WIDE = Message(
     "E0544",
     LimitError,
     "this `{kind}` needs {wires} wires, and the limit is {limit}",
-    cause="The list given to `unitary` or `prepare` is too long.",
+    cause="The list given to `unitary` or `prepare` is too long, or the matrices of `kraus` are too large.",
     remedy="Build the circuit from smaller parts.",
 )
 ROOT_TOO_WIDE = Message(
@@ -265,6 +265,52 @@ ROOT_TOO_WIDE = Message(
     "a fractional power needs the matrix of this gate of {wires} wires, and the limit is {limit}",
     cause="OpenQASM's `pow` with an exponent that is not whole is applied to a very wide gate.",
     remedy="Write the root as gates. Controls that are given with `ctrl @` do not count.",
+)
+NOT_A_CHANNELS_PROBABILITY = Message(
+    "E0560",
+    RunError,
+    "`{channel}` needs a probability from 0 to 1, not {probability}",
+    cause="A parameter of a channel is below 0 or above 1, perhaps only by a rounding error.",
+    remedy="Write 1% as `0.01`. Hold a computed one within bounds: `min 1 (max 0 p)`.",
+)
+PROBABILITIES_PAST_ONE = Message(
+    "E0561",
+    RunError,
+    "the probabilities of `{channel}` add up to {total:.13g}, which is more than 1",
+    cause="At most one of the three errors happens, so their probabilities may add up to 1 at most.",
+    remedy="Lower them. For errors that happen independently, write `BitFlip p :: PhaseFlip q`.",
+)
+MISSHAPEN_KRAUS = Message(
+    "E0562",
+    RunError,
+    "`kraus` needs square matrices of one size, but {fault}",
+    cause="The Kraus operators of a channel on n wires are one or more matrices, each with 2^n rows of 2^n entries. "
+    "Matrices and rows are counted from 0.",
+    remedy="Give each row one entry for each row. A complex entry is one pair, `(re, im)`.",
+)
+TRACE_NOT_KEPT = Message(
+    "E0563",
+    RunError,
+    "the matrices do not keep the trace: the sum of K†K differs from the identity by {distance:.3g}, "
+    "and {tolerance:g} is allowed",
+    cause="The probabilities of the operators given to `kraus` do not add up to 1 for every state. "
+    "One may be missing, or a square root.",
+    remedy="Multiply an operator that has probability `p` by `sqrt p`, and list the one for no error too.",
+)
+NEEDS_GATES = Message(
+    "E0564",
+    RunError,
+    "`{operation}` needs a circuit without noise, but this has the channel `{channel}`",
+    cause="A channel has no inverse, controlled form, matrix or statevector.",
+    remedy="Apply the operation to the gates alone, and add the noise to what it gives.",
+)
+NOISE_IN_FUNCTOR = Message(
+    "E0565",
+    RunError,
+    "cannot apply the channel `{channel}` inside {functor}",
+    hint="only gates can be undone or controlled",
+    cause="The command of `adjoint` or `controlled`, or the first of `within`, applies a circuit with a channel.",
+    remedy="Apply the noise before or after it, or in the second command of a `within`.",
 )
 
 WRONG_WIDTH = Message(

@@ -6,6 +6,7 @@ import re
 
 from ..bytecode import opcodes as op
 from ..bytecode.operands import FUNCTORS
+from ..circuits.channels import channel_name, first_channel
 from ..diagnostics import faults
 from ..diagnostics.errors import Error, LimitError
 from ..diagnostics.wording import listed
@@ -151,6 +152,11 @@ def measured_in_functor(machine: Execution) -> None:
     verb = "reset" if machine.bytecode.code[counters[at.PC] + 1, 0] == op.FLIP else "measure"
     fields = {"verb": verb, "registers": _registers_text(machine, registers), "functor": _functor_text(machine)}
     raise faults.MEASURED_IN_FUNCTOR.error(None, **fields)
+
+
+def noise_in_functor(machine: Execution) -> None:
+    channel = first_channel(machine.heap.circuit(at.OBJECT + machine.counters[at.DETAIL]))
+    raise faults.NOISE_IN_FUNCTOR.error(None, channel=channel_name(channel), functor=_functor_text(machine))
 
 
 def control_touched(machine: Execution) -> None:

@@ -1,4 +1,4 @@
-"""The instructions `UNITARY` and `PREPARE`, which read lists of Reals or of pairs of them, and `POWER`."""
+"""The instructions `UNITARY`, `PREPARE` and `KRAUS`, which read lists of Reals or of pairs of them, and `POWER`."""
 
 from __future__ import annotations
 
@@ -6,6 +6,7 @@ import numpy as np
 
 from ..bytecode import opcodes as op
 from ..circuits.graph import TableKind
+from ..primitives.noise import check_rows, checked_kraus, operator_size, require_gates
 from .core import layout as at
 from .core import objects
 from .execution import Execution
@@ -33,11 +34,25 @@ def build_matrix(machine: Execution, row: list[int]) -> None:
     machine.set_slot(row[1], leaf)
 
 
+def build_kraus(machine: Execution, row: list[int]) -> None:
+    memory, operators = machine.memory, []
+    matrices = items_of(memory, machine.slot(row[2]))
+    size = operator_size(len(items_of(memory, word)) for word in matrices)
+    with machine.budget.room_for(len(matrices) * size * size * _BYTES_OF_AN_ENTRY, what="`kraus`"):
+        for number, word in enumerate(matrices):
+            operators.append([items_of(memory, each) for each in items_of(memory, word)])
+            check_rows(number, operators[-1])
+        channel = checked_kraus(_entries(np.array(operators, np.int64), memory.arrays[at.HEAP]))
+    machine.set_slot(row[1], channel)
+
+
 def build_power(machine: Execution, row: list[int]) -> None:
     from ..states.powers import power
 
     exponent = machine.heap.number(machine.slot(row[2]), "Real")
-    machine.set_slot(row[1], power(float(exponent), machine.heap.circuit(machine.slot(row[3]))))
+    circuit = machine.heap.circuit(machine.slot(row[3]))
+    require_gates("pow", circuit)
+    machine.set_slot(row[1], power(float(exponent), circuit))
 
 
 def _entries(words: np.ndarray, heap: np.ndarray) -> np.ndarray:

@@ -5,12 +5,14 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from ..bytecode import opcodes as op
+from ..circuits.channels import CHANNELS
 from ..circuits.flattening import gate_totals, walk
 from ..circuits.graph import Rotation, Table, TableKind
 from ..circuits.tables import make_table, table_size
 from ..datatypes import DataType, data_type
 from ..diagnostics import faults
 from ..diagnostics.wording import brief_text
+from ..primitives.noise import checked_channel, require_gates
 from ..primitives.record import Undefined
 from ..primitives.table import COMPUTATIONS
 from ..resources.limits import CIRCUIT_WIRES, ORACLE_OUTPUTS
@@ -22,7 +24,7 @@ from .core.qubits import circuit_walk, gate_application
 from .core.qubits.measurement import flip
 from .dumps import dump_lines
 from .execution import Execution
-from .matrices import build_matrix, build_power
+from .matrices import build_kraus, build_matrix, build_power
 from .storage.data_objects import items_of
 from .storage.heap import Damaged
 from .storage.tiers import count_big_number
@@ -119,6 +121,16 @@ def _bad_chance(machine: Execution, row: Row) -> None:
     raise faults.NOT_A_PROBABILITY.error(None, probability=machine.heap.number(machine.slot(row[2]), "Real"))
 
 
+def _bad_channel(machine: Execution, row: Row) -> None:
+    parameters = [float(machine.heap.number(machine.slot(slot), "Real")) for slot in range(row[2], row[2] + row[3])]
+    machine.set_slot(row[1], checked_channel(CHANNELS[row[4]], parameters))
+
+
+def _needs_gates(machine: Execution, row: Row) -> None:
+    require_gates(op.OPCODES[row[0]].name.lower(), machine.heap.circuit(machine.slot(row[2])))
+    raise Damaged
+
+
 def _bad_pick(machine: Execution, row: Row) -> None:
     raise Damaged if machine.slot(row[2]) else faults.NOTHING_TO_PICK.error(None)
 
@@ -206,6 +218,10 @@ HANDLERS: dict[int, Callable[[Execution, Row], int | None]] = {
     op.TABLE_SIZE: lambda machine, row: machine.set_slot(row[1], table_size(machine.nat(row[2]))),
     op.UNITARY: build_matrix,
     op.PREPARE: build_matrix,
+    op.KRAUS: build_kraus,
+    op.CHANNEL: _bad_channel,
+    op.REVERSE: _needs_gates,
+    op.CONTROL: _needs_gates,
     op.POWER: build_power,
     **dict.fromkeys(_TABLES, _table),
 }

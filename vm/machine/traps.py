@@ -118,6 +118,7 @@ HANDLERS: dict[int, Handler] = {
     at.NOT_PAULI: cluster_traps.not_pauli,
     at.PAULI_WIDTH: _refusal(faults.PAULI_WIDTH, "width", "qubits"),
     at.MEASURED_IN_FUNCTOR: cluster_traps.measured_in_functor,
+    at.NOISE_IN_FUNCTOR: cluster_traps.noise_in_functor,
     at.CONTROL_TOUCHED: cluster_traps.control_touched,
     at.FOREIGN_REGISTER: cluster_traps.foreign_register,
     at.DIRTY_SCRATCH: cluster_traps.dirty_scratch,

@@ -58,10 +58,12 @@ _OTHERS = (
 
     # The term's detail is the gate's name.
     _quick("gate", "Real... -> circ", _NEVER, None, None),
+    # The term's detail is the channel's name.
+    _quick("channel", "Real... -> circ", _SOMETIMES, None, None),
     _quick("series", "circ -> circ -> circ", _SOMETIMES, None, None),
     _quick("parallel", "circ -> circ -> circ", _NEVER, None, None),
-    _quick("reverse", "circ -> circ", _NEVER, _same, "The adjoint of a circuit."),
-    _quick("control", "circ -> circ", _NEVER, lambda width: width + 1,
+    _quick("reverse", "circ -> circ", _SOMETIMES, _same, "The adjoint of a circuit."),
+    _quick("control", "circ -> circ", _SOMETIMES, lambda width: width + 1,
            "One more wire, the first, controls the circuit, global phase included."),
     _quick("csize", "circ -> Nat", _NEVER, _same, "The number of wires."),
     _quick("idle", "Nat -> circ", _SOMETIMES, _same, "`idle n` is the identity on `n` wires."),
@@ -83,6 +85,8 @@ _OTHERS = (
     _slow("permutation", "Nat -> array -> circ"),
     _slow("unitary", "List (List 'entry) -> circ", "The gate with these rows as its matrix, of Reals or of pairs."),
     _slow("prepare", "List 'entry -> circ", "A circuit that takes all zeros to these amplitudes, normalised."),
+    _slow("kraus", "List (List (List 'entry)) -> circ",
+          "The channel with these Kraus operators, each written as for `unitary`."),
 
     _quick("rsize", "qVar -> Nat", _NEVER, _same, "The number of qubits."),
     _with_effect("apply", "circ -> qVar -> cmd", Effect.ACTS, _SOMETIMES, None),

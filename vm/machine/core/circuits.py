@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+from itertools import accumulate
+
 from ...bytecode import opcodes as op
-from ...jit.dialect import Array, Arrays, portable, words
+from ...circuits.channels import CHANNELS, MOST_IN_ALL, term
+from ...jit.dialect import Array, Arrays, portable, reals, words
 from ...primitives.fast_paths import product
 from ...resources.limits import CIRCUIT_WIRES
 from ...states import gate_queue
@@ -11,13 +14,18 @@ from . import layout as at
 from . import objects
 from .heap import intern, object_at, reserve
 from .layout import DAMAGED, GO_ON, NOTHING, PAYLOAD, SMALL
-from .objects import BODY, SIZE, SIZE_CAP, WIDTH
+from .objects import BODY, NOISY, SIZE, SIZE_CAP, WIDTH
 
 # All set in a word that is no finite Real. As an angle it would fill a register with NaNs.
 EXPONENT = 0x7FF << 52
 # The first wire and the end of a span, in one word.
 _END_BITS = 32
 COMPOSED_WORDS = BODY + 2
+
+_CHANNEL_WIDTHS, _CHANNEL_FORMS = tuple([kind.width for kind in CHANNELS]), tuple([kind.form for kind in CHANNELS])
+_TERMS = tuple([which for kind in CHANNELS for which in kind.terms])
+_FIRST_TERMS = (0, *accumulate(len(kind.terms) for kind in CHANNELS))
+_term = portable(term)
 
 
 @portable
@@ -90,7 +98,7 @@ def _place(arrays: Arrays, out: int, first: int, count: int) -> int:
     if listed != heap[body + WIDTH]:
         return refuse(arrays, at.PLACE_MISMATCH, listed, heap[body + WIDTH])
     heap[new + WIDTH], heap[new + SIZE], heap[new + BODY] = width, heap[body + SIZE], stack[end]
-    stack[out] = intern(arrays, objects.PLACE, objects.SPANS + 2 * spans)
+    stack[out] = intern(arrays, objects.PLACE | heap[body] & NOISY, objects.SPANS + 2 * spans)
     return GO_ON
 
 
@@ -112,13 +120,37 @@ def _gate(arrays: Arrays, out: int, first_angle: int, angles: int, number: int) 
 
 
 @portable
+def _channel(arrays: Arrays, out: int, first: int, arity: int, number: int) -> int:
+    given, heap, values = reals(arrays, at.STACK), words(arrays, at.HEAP), reals(arrays, at.HEAP)
+    x, y, z = given[first], given[first + 1] if arity > 1 else 0.0, given[first + 2] if arity > 2 else 0.0
+    if not (0 <= x <= 1 and 0 <= y <= 1 and 0 <= z <= 1 and x + y + z <= MOST_IN_ALL):
+        return at.UNDEFINED
+    count = _FIRST_TERMS[number + 1] - _FIRST_TERMS[number]
+    new = reserve(arrays, objects.REALS + arity + count)
+    if new == NOTHING:
+        return at.NEEDS_HEAP
+    heap[new + WIDTH], heap[new + SIZE], heap[new + objects.NUMBER] = _CHANNEL_WIDTHS[number], 1, number
+    heap[new + objects.FORM], heap[new + objects.ARITY] = _CHANNEL_FORMS[number], arity
+    # Without its sign, a zero is the same word as any other.
+    for index in range(arity):
+        values[new + objects.REALS + index] = abs(given[first + index])
+    for index in range(count):
+        values[new + objects.REALS + arity + index] = abs(_term(_TERMS[_FIRST_TERMS[number] + index], x, y, z))
+    words(arrays, at.STACK)[out] = intern(arrays, objects.CHANNEL | NOISY, objects.REALS + arity + count)
+    return GO_ON
+
+
+@portable
 def compose(arrays: Arrays, kind: int, length: int, width: int, size: int, body: int, last: int) -> int:
     """A circuit that has the first `length` words of a header and these fields. COMPOSED_WORDS have been reserved."""
     heap = words(arrays, at.HEAP)
     new = words(arrays, at.COUNTERS)[at.HEAP_NEXT]
     heap[new + WIDTH], heap[new + SIZE] = width, size if 0 <= size < SIZE_CAP else SIZE_CAP
     heap[new + BODY], heap[new + BODY + 1] = body, last
-    return intern(arrays, kind, length)
+    noisy = heap[body - at.OBJECT] & NOISY if size else 0
+    if kind == objects.SERIES or kind == objects.PARALLEL:
+        noisy |= heap[last - at.OBJECT] & NOISY
+    return intern(arrays, kind | noisy, length)
 
 
 @portable
@@ -138,6 +170,8 @@ def build_circuit(arrays: Arrays, opcode: int, out: int, b: int, c: int, d: int)
     fp = words(arrays, at.COUNTERS)[at.FP]
     if opcode == op.GATE:
         return _gate(arrays, out, fp + b, c, d)
+    if opcode == op.CHANNEL:
+        return _channel(arrays, out, fp + b, c, d)
     if opcode == op.PLACE:
         return _place(arrays, out, fp + b, c)
     if opcode == op.RANGE:
@@ -157,6 +191,8 @@ def build_circuit(arrays: Arrays, opcode: int, out: int, b: int, c: int, d: int)
     if opcode == op.CSIZE:
         stack[out] = width
         return GO_ON
+    if heap[start] & NOISY and (opcode == op.REVERSE or opcode == op.CONTROL):
+        return at.UNDEFINED
     if opcode == op.REVERSE:
         kind, length = objects.REVERSE, BODY + 1
     elif opcode == op.CONTROL:

@@ -163,6 +163,7 @@ COUNTER_WORDS = HISTORY_END + 28
     NOT_PAULI,
     PAULI_WIDTH,
     MEASURED_IN_FUNCTOR,
+    NOISE_IN_FUNCTOR,
     CONTROL_TOUCHED,
     FOREIGN_REGISTER,
     DIRTY_SCRATCH,
@@ -173,7 +174,7 @@ COUNTER_WORDS = HISTORY_END + 28
     TOO_OFTEN,
     TOO_MANY_ARGUMENTS,
     DAMAGED,
-) = range(42)
+) = range(43)
 
 # A register. Those that gates have joined are a *cluster*, which has one state and goes by its oldest register.
 REGISTER_WORDS = 9

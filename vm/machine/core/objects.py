@@ -2,7 +2,7 @@
 
 An object is a header, a link in its bucket's chain, and its fields:
 
-    length << LENGTH_SHIFT | INTERNED | MARKED | kind    CHAIN    FIELDS ...
+    length << LENGTH_SHIFT | INTERNED | MARKED | NOISY | kind    CHAIN    FIELDS ...
 
 Its value never changes. Interned objects are hash-consed, so equal ones have equal handles, and equal runs have equal
 words. Tuples, lists and big numbers are interned only when they are compared; all others, as they are made.
@@ -13,7 +13,8 @@ from __future__ import annotations
 from typing import NamedTuple
 
 CHAIN, FIELDS = 1, 2
-KIND_MASK, MARKED, INTERNED, LENGTH_SHIFT = 0xFF, 0x100, 0x200, 10
+# A circuit is NOISY if applying it would visit a channel.
+KIND_MASK, NOISY, MARKED, INTERNED, LENGTH_SHIFT = 0x7F, 0x80, 0x100, 0x200, 10
 _ENDLESS = 1 << 50
 
 

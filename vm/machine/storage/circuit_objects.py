@@ -75,7 +75,7 @@ def write_circuit(memory: Memory, nodes: list[Node], key_of: Callable[[Table], i
         fields = [node.width, min(node.size, objects.SIZE_CAP), *parts, *_untraced_fields(node, key_of)]
         for place, field in enumerate(fields, memory.words(at.COUNTERS)[at.HEAP_NEXT] + objects.FIELDS):
             (reals if isinstance(field, float) else words)[place] = field
-        handles[node] = memory.intern(_KINDS[type(node)], objects.FIELDS + len(fields))
+        handles[node] = memory.intern(_KINDS[type(node)] | objects.NOISY * node.is_noisy, objects.FIELDS + len(fields))
     return handles[nodes[-1]]
 
 

@@ -15,7 +15,7 @@ from ..core.data import parts
 # Every file that the compiled loop takes a function or a constant from. A test keeps the list complete.
 _SOURCES = (
     *("machine/core/**/*.py", "machine/compiled_loop.py", "primitives/*.py", "bytecode/op*.py"),
-    *("resources/limits.py", "circuits/gates.py", "states/bits.py", "states/gate_queue.py"),
+    *("resources/limits.py", "circuits/gates.py", "circuits/channels.py", "states/bits.py", "states/gate_queue.py"),
     *("states/dense/row_format.py", "states/dense/scalar/*.py"),
 )
 LOOP = Tier("loop", "the machine's loop", *_SOURCES)

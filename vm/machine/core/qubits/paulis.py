@@ -30,6 +30,8 @@ def _spell(arrays: Arrays, circuit: int, more_words: int) -> int:
     width = words(arrays, at.HEAP)[circuit + WIDTH]
     if words(arrays, at.HEAP)[circuit + objects.SIZE] > CIRCUIT_GATES:
         return at.TOO_LONG
+    if words(arrays, at.HEAP)[circuit] & objects.NOISY:
+        return at.NOT_PAULI
     if reserve(arrays, LETTERS + width + 1 + more_words) == NOTHING:
         return at.NEEDS_HEAP
     if counters[at.WALK_TOP] == 0:
