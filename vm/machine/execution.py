@@ -36,7 +36,6 @@ from .storage.registers import Registers
 from .storage.snapshot import Snapshot
 
 _FRAMES_SEARCHED = 1 << 16
-_CHANNEL_OPCODES = [each.number for each in op.OPCODES if each.name in ("CHANNEL", "KRAUS")]
 
 
 class Execution:
@@ -61,7 +60,7 @@ class Execution:
         self._warned: set[Span | None] = set()
         self.counted: list[Any] = []  # under `stats`, its counters and those of its copies
         # Arguments can make it so too, as the run starts.
-        self.is_noisy = options.noise is not None or bytecode.uses(*_CHANNEL_OPCODES)
+        self.is_noisy = options.noise is not None or bytecode.uses(*op.CHANNEL_MAKERS)
         self._attach(initial_memory(bytecode, self.budget, options.jit), method_for(options, is_noisy=self.is_noisy))
         self.heap = Heap(self.memory, self._roots)
         reals, whole_numbers = bytecode.constants_by_kind

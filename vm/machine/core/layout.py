@@ -165,10 +165,10 @@ COUNTER_WORDS = HISTORY_END + 29
     NOT_PAULI,
     PAULI_WIDTH,
     MEASURED_IN_FUNCTOR,
+    NOISE_IN_FUNCTOR,
     CONTROL_TOUCHED,
     FOREIGN_REGISTER,
     DIRTY_SCRATCH,
-    CHANNEL_IN_FUNCTOR,
     UNSHARED_CHANNEL,  # runs would part ways at it, and only its state knows the weights
     INDEX_PAST_END,
     ESCAPED,

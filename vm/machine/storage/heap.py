@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from ...circuits.graph import Channel, Node, Table, parts_first
+from ...circuits.graph import Node, Table, parts_first
 from ...resources.budget import Claim
 from ..core import layout as at
 from ..core import objects
@@ -204,7 +204,7 @@ class Heap:
     def _load(self, root: Node) -> int:
         self._tidy_tables()
         nodes = parts_first(root)
-        self.has_loaded_a_channel |= Channel in map(type, nodes)
+        self.has_loaded_a_channel |= root.is_noisy
         self.make_room(words_needed(nodes))
         return write_circuit(self._memory, nodes, self._add_table)
 

@@ -225,12 +225,7 @@ def walk(arrays: Arrays) -> int:
                     count += 1
             top = push_task(tasks, cover(tasks, task, count), heap[circuit + BODY] - OBJECT, task, controls, inverse)
         elif kind == objects.CHANNEL:
-            if counters[at.WALK_WAY] == SPELLING:
-                status = at.NOT_PAULI
-            elif inverse or controls != NOTHING:
-                status = at.CHANNEL_IN_FUNCTOR
-            else:
-                status = apply_channel(arrays, circuit, qubits)
+            status = apply_channel(arrays, circuit, qubits)
             if status != GO_ON:
                 break
             top = task
