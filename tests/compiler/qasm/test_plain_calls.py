@@ -4,7 +4,9 @@ import pytest
 
 import iquvm
 from iquvm.compiler.codegen import primitives
+from iquvm.compiler.pipeline import translate
 from iquvm.compiler.qasm.syntax.plain_calls import PlainCalls
+from iquvm.vm.diagnostics.source import Source
 
 HEAD = 'OPENQASM 3; include "stdgates.inc"; qubit[100] q; bit[2] c; '
 LINES = [
@@ -21,20 +23,18 @@ LINES = [
 ]
 
 
-def outcome(source, recwarn):
-    recwarn.clear()
+def outcome(source):
     try:
-        code = iquvm.compile(source, optimise=False)._bytecode
+        code, warnings = translate(Source("<string>", source), qasm=True, optimise=False)
     except iquvm.Error as error:
         return str(error)
-    return code.code.tolist(), code.places.tolist(), code.constants, [str(each.message) for each in recwarn]
+    return code.code.tolist(), code.places.tolist(), code.constants, [each.render("warning") for each in warnings]
 
 
-@pytest.mark.filterwarnings("always")
 @pytest.mark.parametrize("lines", LINES)
-def test_the_code_and_the_messages_are_the_same(lines, monkeypatch, recwarn):
+def test_the_code_and_the_messages_are_the_same(lines, monkeypatch):
     source = HEAD + lines + " c = measure q[0:1];"
-    short = outcome(source, recwarn)
+    short = outcome(source)
     monkeypatch.setattr(PlainCalls, "call", lambda self: None)
     monkeypatch.setattr(primitives, "_apply_plainly", lambda *given: False)
-    assert outcome(source, recwarn) == short
+    assert outcome(source) == short

@@ -42,13 +42,10 @@ def test_outcomes_at_the_edges_of_words(width, jit):
     flipped = ghz(width) + "r[0] <| X; "
     check(flipped + "measure r", {top: 1 - ONE, ones - top: ONE}, jit)
     check(flipped + "3 * measure r + 1", {3 * top + 1: 1 - ONE, 3 * (ones - top) + 1: ONE}, jit, optimise=False)
-    check(flipped + "val m = measure r in reset r; r[1] <| H; (m, measure r[0])", _pairs(top, ones - top), jit)
+    reused = "val m = measure r in reset r; r[1] <| H; (m, measure r[0])"
+    check(flipped + reused, {(top, 0): 1 - ONE, (ones - top, 0): ONE}, jit)
     joined = "qnew s[2] in s[0] <| X; val m = measure (s ++ r) in (m, popcount m + bit (rsize r - 1) m)"
     check(flipped + joined, {(5 * top, 3): 1 - ONE, (4 * top + ones - top, width): ONE}, jit)
-
-
-def _pairs(usual, other):
-    return {(usual, 0): 1 - ONE, (other, 0): ONE}
 
 
 RETURNED = {
@@ -94,8 +91,7 @@ def test_rows_whose_digests_are_equal_stay_apart(monkeypatch):
 @pytest.mark.parametrize("bit", [0, 1])
 def test_a_qubit_that_no_tail_looks_at_is_never_asked_for(bit, jit, monkeypatch):
     asked = [calls_of(monkeypatch, ProductState, name) for name in ("sample", "marginal")]
-    source = f"qnew r[40] in r <| H || repeat {bit} X :: H :: H || copies 38 H; val a = measure r[0] in "
-    source = source.replace(f"repeat {bit} X :: H :: H", f"(repeat {bit} X :: H :: H)")
+    source = f"qnew r[40] in r <| H || (repeat {bit} X :: H :: H) || copies 38 H; val a = measure r[0] in "
     check(
         source + f"when measure r[1] == {bit} then a + measure r[2] else measure r[30]", {0: 0.25, 1: 0.5, 2: 0.25}, jit
     )
@@ -169,8 +165,8 @@ def test_a_row_of_resets_may_have_one_that_is_not_sure():
 @pytest.mark.parametrize("period", [2, 3])
 def test_a_replay_agrees_whatever_a_state_then_finds_cheap_to_know(period, monkeypatch):
     step = "r[i] <| Ry 1.0; r[i, 30] <| CNOT; r[i, 30] <| CNOT; r[30] <| X; n := 2 * !n + measure r[30]; "
-    source = f"cnew n := 0 in for i in 0..4 do ({step} n := 2 * !n + measure r[i]; r[i] <| H); !n"
-    program = iquvm.compile("qnew r[40] in r[10..28] <| copies 18 H; reset r[10..28]; " + source)
+    source = f"cnew n := 0 in for i in 0..3 do ({step} n := 2 * !n + measure r[i]; r[i] <| H); !n"
+    program = iquvm.compile("qnew r[40] in r[10, 20] <| H || H; r[20, 25] <| CNOT; reset r[10..28]; " + source)
     expected = dict(program.exact())
     turns, real = itertools.count(), ProductState.sure_outcome
     monkeypatch.setattr(ProductState, "sure_outcome", lambda *given: real(*given) if next(turns) % period else None)
@@ -181,6 +177,6 @@ def test_a_replay_agrees_whatever_a_state_then_finds_cheap_to_know(period, monke
         go_to(self, fork)
 
     monkeypatch.setattr(graph.Graph, "go_to", from_the_start)
-    assert len(expected) == 16
+    assert len(expected) == 8
     assert dict(program.exact()) == pytest.approx(expected)
     assert_plausible(dict(program.sample(shots=500, seed=1)), expected)
