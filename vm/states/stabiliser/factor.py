@@ -25,6 +25,7 @@ _DOUBTFUL_MAGIC, _TRIAL_MAGIC = 16, 12
 _LONG_QUEUE, _LONGEST_QUEUE = 256, 4096
 _ENDLESS = 1 << 60
 _NO_UNIFORMS = np.empty(0)
+_NO_STEPS = Steps(np.empty(0, np.int64), np.empty(0, np.int64), np.empty(0))
 
 
 class StabiliserFactor(Factor):
@@ -142,8 +143,10 @@ class StabiliserFactor(Factor):
                 raise Outgrown(words[DUE_MAGIC], peak_size(size, words[DUE_MAGIC]))
 
     def _review(self) -> None:
+        """Any run of steps ends with one, so it needs no kernel of its own."""
         storage = self._storage
-        routines.review(self.context.options.jit, storage.sweep_time() * (1 + storage.queue_rows // 8), storage.table)
+        time = storage.sweep_time() * (1 + storage.queue_rows // 8)
+        routines.apply_steps(self.context.options.jit, time, storage.table, *_NO_STEPS, 0, 0)
 
     def settle(self) -> None:
         if self._storage.words[DUE_ROWS]:

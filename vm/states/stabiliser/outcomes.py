@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -18,25 +19,13 @@ from .storage import Storage
 
 LEAST_FLOAT = math.ulp(0.0)
 _PIECE = 1 << 16
-_NO_PICKS = np.empty(0, np.int64)
-
-
-def _sums(rows: np.ndarray) -> np.ndarray:
-    """Of each subset of these keys."""
-    sums = np.zeros((1 << len(rows), rows.shape[1]), np.int64)
-    for place, row in enumerate(rows):
-        np.bitwise_xor(sums[: 1 << place], row, out=sums[1 << place : 2 << place])
-    return sums
-
-
-def _selected_sums(rows: np.ndarray, subsets: np.ndarray) -> np.ndarray:
-    half = len(rows) // 2
-    return _sums(rows[:half])[subsets & (1 << half) - 1] ^ _sums(rows[half:])[subsets >> half]
+_NO_PICKS, _ONLY_INDEX, _CERTAINTY = np.empty(0, np.int64), np.zeros(1, np.int64), np.ones(1)
 
 
 def _real_ones(masses: np.ndarray) -> np.ndarray:
-    is_listed = len(masses) <= 1 << LISTED_QUBITS
-    return np.flatnonzero(are_real(masses, ROUNDING_MASS) if is_listed else masses > ROUNDING_MASS)
+    real = (masses > ROUNDING_MASS).nonzero()[0]
+    may_have_more = len(real) < len(masses) <= 1 << LISTED_QUBITS
+    return are_real(masses, ROUNDING_MASS).nonzero()[0] if may_have_more else real
 
 
 class Outcomes:
@@ -80,11 +69,12 @@ class Outcomes:
             routines.draw_keys(self._jit, time, self._basis, words, magic, picks[start:], seed, part, notes)
         return keys.reshape(shots, words)
 
-    def _spread(self, rows: np.ndarray, subsets: np.ndarray, coins: int) -> np.ndarray:
-        """The keys of these subsets of the rows, each with every outcome of the first few coins."""
-        basis = self._basis.reshape(-1, self._words)
-        starts = _selected_sums(rows, subsets) ^ basis[0]
-        return (starts[:, None] ^ _sums(basis[1 + self._magic :][:coins])).reshape(-1, self._words)
+    def _keys(self, bits: Iterable[int], subsets: np.ndarray, coins: int) -> np.ndarray:
+        """Of these subsets of some bits of an index, each with every outcome of the first few coins."""
+        keys, rows = np.empty((len(subsets) << coins) * self._words, np.int64), np.fromiter(bits, np.int64)
+        time = len(keys) + len(subsets) * len(rows)
+        routines.list_keys(self._jit, time, self._basis, self._words, self._magic, rows, subsets, coins, keys)
+        return keys.reshape(-1, self._words)
 
     def _refuse_above(self, most: int, count: int) -> None:
         if count << self.coins > most:
@@ -105,14 +95,17 @@ class Outcomes:
                 subset = 1 << len(independent)
                 independent.append(place)
             changes.append(changes[-1] ^ subset)
-        masses = self._masses([*changes[1:], 0], len(independent))
-        real = _real_ones(masses)
-        self._refuse_above(most, len(real))
-        probabilities = np.maximum(masses[real] / masses.sum() / (1 << self.coins), LEAST_FLOAT)
-        return self._spread(rows[independent], real, self.coins), probabilities.repeat(1 << self.coins)
+        real, probabilities = _ONLY_INDEX, _CERTAINTY
+        if independent:
+            masses = self._masses([*changes[1:], 0], len(independent))
+            real = _real_ones(masses)
+            self._refuse_above(most, len(real))
+            probabilities = masses[real] / masses.sum()
+        probabilities = np.maximum(probabilities / (1 << self.coins), LEAST_FLOAT)
+        return self._keys(independent, real, self.coins), probabilities.repeat(1 << self.coins)
 
     def _masses(self, changes: list[int], bits: int) -> np.ndarray:
-        with self._context.budget.room_for(10 << bits):
+        with self._context.budget.room_for(10 << bits, what="the list of outcomes"):
             masses = np.zeros(1 << bits)
         arguments = self._storage.reals, self._magic, np.array(changes, np.int64), masses
         routines.add_masses(self._jit, 2 << self._magic, *arguments)
@@ -143,7 +136,7 @@ class Outcomes:
 
     def _amplitudes(self, indices: np.ndarray, coins: int, most: int) -> Amplitudes:
         storage, words = self._storage, self._words
-        keys = self._spread(self._basis.reshape(-1, words)[1 : 1 + self._magic], indices, coins)[:most]
+        keys = self._keys(range(self._magic), indices, coins)[:most]
         picks, values = indices.repeat(1 << coins)[:most], np.empty(len(keys), np.complex128)
         sure_powers = np.empty(storage.queue_rows, np.int64)
         key_time = storage.sweep_time() * storage.words[WORDS]

@@ -53,7 +53,7 @@ class Ray(NamedTuple):
 def ray_of(storage: Storage, context: Context) -> Ray:
     jit, width = context.options.jit, storage.words[WIDTH]
     if storage.words[QUEUE_END] > storage.words[QUEUE] or storage.words[MAGIC]:
-        with context.budget.room_for(storage.table.nbytes + (16 << storage.words[MAGIC])):
+        with context.budget.room_for(storage.table.nbytes + (16 << storage.words[MAGIC]), what="a copy of the state"):
             storage = storage.copy()
         storage.words[layout.KEEPS_PHASE], most = 0, max(storage.words[DUE_MAGIC], _CHEAP_MAGIC)
         storage.perform(context, IDLE, most)

@@ -108,7 +108,7 @@ class Storage:
         time = words[DUE_WORK] + self.sweep_time() + (4 << words[MAGIC])
         while status := routines.perform_rotations(jit, time, self.table, self.reals, mark, most, is_last):
             if status == layout.NEEDS_AMPLITUDES:
-                with context.budget.room_for(32 << words[MAGIC]):
+                with context.budget.room_for(32 << words[MAGIC], what=f"a state of {words[MAGIC] + 1} magic qubits"):
                     self.reals = self._moved_reals(words[MAGIC] + 1)
             elif status == layout.NEEDS_PASSES:
                 self.do_ordered_passes(context)

@@ -50,7 +50,7 @@ def _rotate_group(reals: np.ndarray, steps: list[int], orders: list[Order], cont
         if rest := _split(bit, steps)[1]:
             steps.append(rest)
         bit *= 2
-    words = []
+    words: list[int] = []
     for flips, signs, angle in orders:
         subset, low = _split(flips, steps)
         step_signs = sum([((signs & step).bit_count() & 1) << place for place, step in enumerate(steps)])

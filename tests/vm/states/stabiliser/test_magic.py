@@ -5,6 +5,8 @@ from itertools import product
 import numpy as np
 import pytest
 
+from iquvm.vm.diagnostics.errors import LimitError
+from iquvm.vm.resources.budget import Budget
 from iquvm.vm.states.factors.factor import Amplitudes, Outgrown
 from iquvm.vm.states.keys import keys_of, numbers_of
 from iquvm.vm.states.stabiliser.factor import StabiliserFactor
@@ -167,6 +169,15 @@ def test_whatever_does_not_fit_is_refused():
         assert factor.width == 10 and factor.size < 100_000
     with pytest.raises(MemoryError):
         after(300, on_each("H", range(300))).marginal(np.arange(300), 1 << 20)
+
+
+def test_what_was_put_off_asks_the_budget():
+    waiting, settled = (after(12, on_each(TILT, range(12))) for _ in range(2))
+    settled.settle()
+    waiting.context = settled.context = settled.context._replace(budget=Budget(10_000))
+    for attempt in waiting.settle, settled.fingerprint, lambda: settled.marginal(np.arange(12), 1 << 12):
+        with pytest.raises(LimitError, match="E0604"):
+            attempt()
 
 
 def test_a_run_stops_soon_after_its_allowance():

@@ -149,6 +149,20 @@ def draw_keys(basis: Array, words: int, magic: int, picks: Array, seed: int, key
             _add_rows(basis, words, first, min(first + _COINS_IN_A_DRAW, rows), batch, count, notes)
 
 
+@portable
+def list_keys(basis: Array, words: int, magic: int, bits: Array, subsets: Array, coins: int, keys: Array) -> None:
+    for number in range(len(subsets)):
+        start = (number << coins) * words
+        for word in range(words):
+            key = basis[word]
+            for place in range(len(bits)):
+                key ^= basis[(1 + bits[place]) * words + word] & -(subsets[number] >> place & 1)
+            keys[start + word] = key
+            for visit in range(1, 1 << coins):
+                key ^= basis[(1 + magic + trailing_zeros(visit)) * words + word]
+                keys[start + visit * words + word] = key
+
+
 @inlined
 def _wire_of(table: Array, keys: Array, start: int, wire: int) -> int:
     place = table[WIDTH] - 1 - wire

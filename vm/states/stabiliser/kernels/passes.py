@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
 
-from ....jit.dialect import STAND_INS, Array, copy_words, inlined, leading_zeros, portable, trailing_zeros
+from ....jit.dialect import Array, copy_words, inlined, leading_zeros, portable, trailing_zeros
 from .layout import TURN
 from .paulis import Short, parity, short_at
 
@@ -75,15 +74,6 @@ def rotate(reals: Array, flips: int, signs: int, angle: int, pairs: int) -> None
             cosine * reals[one] + signed * reals[other],
             cosine * reals[other] - signed * reals[one],
         )
-
-
-def _vector_rotation() -> Callable[..., None]:
-    from .vectors import rotate_vectors
-
-    return rotate_vectors
-
-
-STAND_INS[rotate] = _vector_rotation
 
 
 @portable

@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-
-from ....jit.dialect import STAND_INS, Array, count_ones, inlined, portable, trailing_zeros
+from ....jit.dialect import Array, count_ones, inlined, portable, trailing_zeros
 from .layout import BITS, COLUMNS, MAGIC, POWER, WORDS, bit_at, flip_bit, magic_mask, stride
 
 Short = tuple[int, int, int]
@@ -53,15 +51,6 @@ def set_product(table: Array, row: int, left: int, right: int) -> None:
     for place in range(BITS, BITS + 2 * words):
         table[row + place] ^= table[other + place]
     scale(table, row, table[other + POWER] + 2 * count_ones(crossings))
-
-
-def _vector_product() -> Callable[..., None]:
-    from .vectors import set_product_of_vectors
-
-    return set_product_of_vectors
-
-
-STAND_INS[set_product] = _vector_product
 
 
 @inlined
