@@ -11,7 +11,12 @@ import numpy as np
 from ...jit.routines import Routine
 from ..factors.factor import Outgrown
 from ..state import Context
-from . import jobs, large_splits
+from . import large_splits
+from .blas_threads import one_blas_thread
+from .kernels import jobs
+from .kernels.operators import LONGEST_BLOCK, PIECE_WORDS, POOL_PER_WIRE, POOL_SPARE
+from .kernels.sites import pack
+from .kernels.sweeps import APPLIES, doubt_of
 from .layout import (
     BASIS,
     CAPACITY,
@@ -30,6 +35,7 @@ from .layout import (
     LOST,
     MATRIX,
     MAX_BOND,
+    MEAN_ITEMS,
     MEAN_WORK,
     NEEDS_SPLIT,
     NO_MAX_BOND,
@@ -54,9 +60,6 @@ from .layout import (
     WORK,
     Arrays,
 )
-from .operators import LONGEST_BLOCK, PIECE_WORDS, POOL_PER_WIRE, POOL_SPARE
-from .sites import pack
-from .sweeps import APPLIES, doubt_of
 
 _ADVANCE, _PACK = Routine(jobs.advance, KERNELS), Routine(pack, KERNELS)
 NO_WORDS, NO_REALS = np.empty(0, np.int64), np.empty(0)
@@ -64,7 +67,7 @@ NO_WORDS, NO_REALS = np.empty(0, np.int64), np.empty(0)
 _STRAYS_PER_WIRE = 4
 _BYTES_PER_WIRE = 8 * (SITE_WORDS + 1 + PIECE_WORDS + _STRAYS_PER_WIRE) + ITEM_BYTES * POOL_PER_WIRE
 _FIXED_BYTES = 8 * (HEAD_WORDS + SUM_COUNT + 2 * LONGEST_BLOCK) + ITEM_BYTES * POOL_SPARE
-_SPARE_ITEMS = 256
+_SPARE_ITEMS, _SPARE_PER_WIRE = 256, 32
 _FIRST_PAUSE = 2e5
 _LINE_ITEMS = 4  # in a cache line
 
@@ -191,14 +194,20 @@ class Chain:
             elif (size := self._make_room(context, room)) <= room:
                 del scratch, regions
                 regions = new_regions(int(head[REGION]))
+            elif job == jobs.RUN or head[DONE]:
+                # Try again with less, or else end here.
+                head[REGION], allowance = len(regions[0]), allowance if job == jobs.RUN else 0.0
+                job = jobs.RUN_WITHOUT_FANS
             else:
-                head[REGION] = max(LEAST_REGION, 2 * (self.sites[:, LEFT] * self.sites[:, RIGHT]).max())
-                if job == jobs.RUN:
-                    job = jobs.RUN_WITHOUT_FANS
-                elif head[DONE]:
-                    allowance = 0.0
-                else:
-                    raise Outgrown(int(head[WANTED_BOND]), size)
+                bond, head[REGION] = head.item(WANTED_BOND), len(regions[0])
+                self.move(context, head.item(CENTRE))  # to survey it, since sorting may have changed its bonds
+                raise Outgrown(bond, size)
+
+    def release_spare(self, context: Context) -> None:
+        items = self.sums.item(MEAN_ITEMS) * (self.head.item(LENGTH) + 1) + _SPARE_PER_WIRE * len(self.places)
+        if len(self.tensors) > 4 * (items + _SPARE_ITEMS):
+            self.pack(context, self.tensors)
+            self.tensors.resize(self.head.item(TOP) + _SPARE_ITEMS, refcheck=False)
 
     def _make_room(self, context: Context, room: float) -> float:
         """Gives the bytes that are needed, and does nothing if they are too many."""
@@ -210,10 +219,11 @@ class Chain:
         size = peak_size(len(self.sites), items, int(head[REGION]))
         if size <= room:
             self.pack(context, self.tensors)
-            spare = min(items + _SPARE_ITEMS + 32 * len(self.sites), (room - size) / ITEM_BYTES / 2)
+            spare = min(items + _SPARE_ITEMS + _SPARE_PER_WIRE * len(self.sites), (room - size) / ITEM_BYTES / 2)
             self.tensors.resize(items + int(spare), refcheck=False)
         return size
 
+    @one_blas_thread()
     def _finish_split(self, context: Context, regions: np.ndarray) -> None:
         head, sums = self.head, self.sums
         rows, columns, rank = head.item(ROWS), head.item(COLUMNS), head.item(KEPT)

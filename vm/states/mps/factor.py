@@ -11,14 +11,16 @@ from ..dense.scalar.amplitudes import ROUNDING_MASS
 from ..factors.factor import Amplitudes, Factor, Outgrown, Outlook, Wires
 from ..factors.steps import Mix, Steps
 from ..state import Context
-from . import jobs, planning, rays, sampling, terms
+from . import planning, rays, sampling, terms
 from .chain import NO_REALS, NO_WORDS, Chain, peak_size
+from .kernels import jobs
 from .layout import (
     CENTRE,
     DONE,
     ENTANGLING,
     LARGEST_BOND,
     LENGTH,
+    MAX_BOND,
     MEAN_ITEMS,
     MEAN_WORK,
     PROBABILITY,
@@ -38,7 +40,7 @@ _CALL_WORK = 6000.0
 _NO_PLAN = planning.Plan(NO_WORDS, 0)
 # Until it has run some steps, it expects so many splits for each that entangles.
 _PRIOR_SPLITS, _PRIOR_STEPS = 16, 8
-_LEAST_SPLIT_WORK = 400.0
+_LEAST_SPLIT_WORK, _TRUNCATION_WORK = 400.0, 7000.0
 
 
 class MatrixProductFactor(Factor):
@@ -75,6 +77,8 @@ class MatrixProductFactor(Factor):
         head, sums = self._chain.head, self._chain.sums
         splits = (head.item(SPLITS) + _PRIOR_SPLITS) / (head.item(ENTANGLING) + _PRIOR_STEPS)
         split_work = max(sums.item(MEAN_WORK), _LEAST_SPLIT_WORK)
+        if head[LARGEST_BOND] == head[MAX_BOND]:
+            split_work = 2 * split_work + _TRUNCATION_WORK
         return mix.entangling * splits * split_work + mix.steps * (30 + sums.item(MEAN_ITEMS) / 2)
 
     def worst_case(self, steps: Steps) -> Outlook:
@@ -136,6 +140,7 @@ class MatrixProductFactor(Factor):
             order = np.argsort(-chain.places[wires])
             wires, bits, uniforms = wires[order], bits[order], NO_REALS
         chain.do(self.context, jobs.TAKE, (wires, bits, uniforms), guess)
+        chain.release_spare(self.context)
         probability = chain.sums.item(PROBABILITY)
         return 0.0 if probability < 0 else max(probability, _LEAST_FLOAT)
 

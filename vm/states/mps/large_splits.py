@@ -9,7 +9,7 @@ import numpy as np
 from ...jit.dialect import Array
 from ...jit.routines import Routine
 from ..state import Context
-from .algebra import NOISE_GAP, NOISE_MASS, split, split_work
+from .kernels.algebra import NOISE_GAP, NOISE_MASS, split, split_work
 from .layout import BASIS, KERNELS, MATRIX, REGION_COUNT
 
 # The memory that a split takes, as a multiple of its matrix.

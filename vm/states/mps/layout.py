@@ -11,7 +11,7 @@ from ...jit.tiers import Tier
 
 Arrays = tuple[Any, ...]
 
-_SOURCES = "states/mps/*.py", "states/factors/steps.py"
+_SOURCES = "states/mps/**/*.py", "states/factors/steps.py"
 KERNELS = Tier(
     "mps",
     "the matrix product kernels",

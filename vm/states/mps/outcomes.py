@@ -17,8 +17,8 @@ from ..dense.scalar.amplitudes import ROUNDING_MASS
 from ..keys import words_for
 from ..rounding import are_real
 from ..state import Context
-from .algebra import NOISE_MASS, mass_of, multiply, product_work, reverse_axes, scale, split, split_work
 from .chain import Chain, new_regions
+from .kernels.algebra import NOISE_MASS, mass_of, multiply, product_work, reverse_axes, scale, split, split_work
 from .layout import (
     CENTRE,
     FINISHED,

@@ -12,8 +12,8 @@ from ...jit.routines import Routine
 from ..factors.factor import Outlook
 from ..factors.steps import CONTROL_COUNT, DIAGONAL, FIRST_CONTROL, KIND, OTHER, ROW_WORDS, SWAP, TARGET, Steps
 from ..state import Context
-from .algebra import site_work
 from .chain import Chain, peak_size
+from .kernels.algebra import site_work
 from .layout import LENGTH, PLANNER, RANK, RIGHT, SITE_WORDS, SORTED, TRAVELLER, Arrays
 from .ordering import SPACE_PER_WIRE, bits_for, propose_orders
 

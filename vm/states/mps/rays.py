@@ -9,8 +9,8 @@ import numpy as np
 from ...jit.dialect import Array, portable, random_word
 from ...jit.routines import Routine
 from ..state import Context
-from .algebra import mass_of, multiply, reverse_axes, scale, site_work, split, turn
 from .chain import Chain, new_regions
+from .kernels.algebra import mass_of, multiply, reverse_axes, scale, site_work, split, turn
 from .layout import (
     BASIS,
     ITEM_BYTES,

@@ -12,8 +12,8 @@ from ..bits import WORD_BITS
 from ..dense.scalar.amplitudes import ROUNDING_MASS
 from ..keys import words_for
 from ..state import Context
-from .algebra import multiply, reverse_axes
 from .chain import Chain
+from .kernels.algebra import multiply, reverse_axes
 from .large_splits import NUMPY_GAIN
 from .layout import CENTRE, ITEM_BYTES, KERNELS, LARGEST_BOND, LEFT, LENGTH, POLL_WORK, RIGHT, START, Arrays
 

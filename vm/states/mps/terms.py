@@ -9,6 +9,7 @@ from ..dense.scalar.amplitudes import ROUNDING_MASS
 from ..factors.factor import Amplitudes, Outgrown
 from ..keys import words_for
 from ..state import Context
+from .blas_threads import one_blas_thread
 from .chain import Chain, peak_size
 from .large_splits import by_panels, truncated
 from .layout import NO_MAX_BOND, WIRE
@@ -19,6 +20,7 @@ _FEWEST_PREFIXES, _MOST_PREFIXES = 16, 4096
 _PRODUCTS_PER_PREFIX = 100  # what it costs at each site to keep one
 
 
+@one_blas_thread()
 def chain_of(width: int, amplitudes: Amplitudes, context: Context, room: int) -> Chain:
     """From the last wire to the first. Each distinct prefix has a row: its state, in the basis of the sites so far."""
     order = np.lexsort(amplitudes.keys.T)
@@ -45,6 +47,7 @@ def chain_of(width: int, amplitudes: Amplitudes, context: Context, room: int) ->
     return chain
 
 
+@one_blas_thread()
 def largest(chain: Chain, count: int, context: Context) -> tuple[Amplitudes, int | None]:
     """A beam search: at each site it keeps the prefixes with the most mass, which bounds that of their amplitudes."""
     chain.move(context, 0)

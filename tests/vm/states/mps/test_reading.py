@@ -128,6 +128,14 @@ def test_rounding_error_after_a_faint_prefix_is_no_outcome():
 
 
 def test_products_of_rare_events_are_outcomes():
-    gates = [(matrix("Ry", 2e-5), [wire], []) for wire in range(4)] + [("Not", [w], [w + 1]) for w in range(3)]
+    gates = [(matrix("Ry", 2e-5), [wire], []) for wire in range(4)] + [("Not", [w + 1], [w]) for w in range(3)]
     probabilities = after(4, gates).marginal(np.arange(4), 16)[1]
     assert len(probabilities) == 16 and probabilities.min() == pytest.approx(1e-40, rel=1e-6, abs=0)
+
+
+def test_taking_gives_memory_back():
+    rng = np.random.default_rng(5)
+    factor = after(20, brickwork(rng, 20, 12))
+    before = factor.size
+    factor.take(np.arange(0, 20, 2), np.zeros(10, np.int64), rng.random(10))
+    assert factor.size < before / 10

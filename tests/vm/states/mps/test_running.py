@@ -5,8 +5,9 @@ import numpy as np
 import pytest
 
 from iquvm.vm.states.factors.factor import Outgrown
-from iquvm.vm.states.mps import large_splits, sweeps
+from iquvm.vm.states.mps import large_splits
 from iquvm.vm.states.mps.factor import MatrixProductFactor
+from iquvm.vm.states.mps.kernels import sweeps
 from tests import ROOT
 from tests.vm.states.factors.suite import ROOM, Pair, random_gates, run_all, steps_of, vector_of
 

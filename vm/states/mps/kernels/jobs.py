@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from ...jit.dialect import Array, portable
-from ..factors.steps import OTHER, ROW_WORDS, TARGET
-from .algebra import turn
-from .layout import (
+from ....jit.dialect import Array, portable
+from ...factors.steps import OTHER, ROW_WORDS, TARGET
+from ..layout import (
     ABOVE_TAKEN,
     BELOW_TAKEN,
     CENTRE,
@@ -34,6 +33,7 @@ from .layout import (
     WORK,
     Arrays,
 )
+from .algebra import turn
 from .operators import (
     GATE,
     LONGEST_BLOCK,
@@ -118,8 +118,10 @@ def _run_further(chain: Arrays, scratch: Arrays, steps: Arrays, limit: float, ma
             head[ENTANGLING] += int(wire_count(rows, done) > 1)
         park_unentangled(chain, min(head[HOME], head[TURN]), max(head[HOME], head[TURN]))
         head[STAGE], head[DONE] = _READY, head[STOP]
+    elif step * ROW_WORDS == len(rows) or (step and sums[WORK] >= limit):
+        return FINISHED
     elif head[SORTED] + 1 < head[LENGTH]:
-        # Insertion sort by swaps of neighbours, after the plan has changed.
+        # Insertion sort by swaps of neighbours, after a new plan or for the traveller.
         site = head[SORTED]
         if sites[site, RANK] > sites[site + 1, RANK]:
             exchange(chain, site, site + 1, RANK + 1)
@@ -130,8 +132,6 @@ def _run_further(chain: Arrays, scratch: Arrays, steps: Arrays, limit: float, ma
             head[STOP], head[SORTED] = step, max(site - 1, 0)
         else:
             head[SORTED] += 1
-    elif step * ROW_WORDS == len(rows) or (step and sums[WORK] >= limit):
-        return FINISHED
     elif wire_count(rows, step) == 1:
         _apply_single(chain, scratch[1], steps, step)
         head[DONE] += 1

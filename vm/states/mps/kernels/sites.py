@@ -4,10 +4,9 @@ from __future__ import annotations
 
 import math
 
-from ...jit.dialect import Array, portable
-from ..dense.scalar.amplitudes import ROUNDING_MASS
-from .algebra import clear, mass_of, multiply, product_work, reverse_axes, scale, site_work
-from .layout import (
+from ....jit.dialect import Array, portable
+from ...dense.scalar.amplitudes import ROUNDING_MASS
+from ..layout import (
     BASIS,
     CAPACITY,
     CENTRE,
@@ -33,6 +32,7 @@ from .layout import (
     WORK,
     Arrays,
 )
+from .algebra import clear, mass_of, multiply, product_work, reverse_axes, scale, site_work
 
 
 @portable

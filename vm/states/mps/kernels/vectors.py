@@ -6,9 +6,9 @@ from typing import Any
 
 from numba.core import cgutils
 
-from ...jit.dialect import Array, inlined, portable, stack_reals
-from ...jit.kinds import REAL, Intrinsic, intrinsic
-from ..dense.kernels.simd import VECTOR_BYTES, Vectors, word
+from ....jit.dialect import Array, inlined, portable, stack_reals
+from ....jit.kinds import REAL, Intrinsic, intrinsic
+from ...dense.kernels.simd import VECTOR_BYTES, Vectors, word
 
 _ITEMS = VECTOR_BYTES // 16  # in a vector
 

@@ -9,10 +9,10 @@ An operator is a sum of one or two terms, in each of which a wire has a *piece*.
 
 from __future__ import annotations
 
-from ...jit.dialect import Array, portable
-from ..factors.steps import CONTROL_COUNT, FIRST_CONTROL, KIND, MATRIX_REALS, OTHER, ROW_WORDS, SWAP, TARGET
+from ....jit.dialect import Array, portable
+from ...factors.steps import CONTROL_COUNT, FIRST_CONTROL, KIND, MATRIX_REALS, OTHER, ROW_WORDS, SWAP, TARGET
+from ..layout import BASIS, DONE, LEFT, MATRIX, POOL_TOP, SERIAL, STOP, STRAYS, TERMS, WEIGHTS, WORK, Arrays
 from .algebra import clear, scale, site_work, split
-from .layout import BASIS, DONE, LEFT, MATRIX, POOL_TOP, SERIAL, STOP, STRAYS, TERMS, WEIGHTS, WORK, Arrays
 from .sites import link
 
 Wires = tuple[int, int, int]  # of a block, for bits 0 to 2 of its matrix; -1 where it has none

@@ -3,14 +3,12 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
 from importlib import import_module
-from typing import Any
 
 import numpy as np
 
-from ...jit.dialect import STAND_INS, Array, Function, portable
-from .layout import BASIS, MASSES, MATRIX, WEIGHTS
+from ....jit.dialect import STAND_INS, Array, Function, portable
+from ..layout import BASIS, MASSES, MATRIX, WEIGHTS
 
 # What is left of a row of a normalised state is rounding error if it has no more mass than this.
 NOISE_MASS = 1e-27
@@ -22,17 +20,10 @@ _CANCELLED = 0.1
 _CLEARLY_MORE = 1.001
 
 
-def compiled_from(module: str) -> Callable[[Function], Function]:
-    """Compiled code calls the function of the same name in that module, which may import numba."""
-
-    def register(function: Any) -> Any:
-        STAND_INS[function] = lambda: getattr(import_module(module, __package__), function.__name__)
-        return function
-
-    return register
-
-
-_vectorised = compiled_from(".vectors")
+def _vectorised(function: Function) -> Function:
+    """Compiled code calls the function of the same name in `vectors`."""
+    STAND_INS[function] = lambda: getattr(import_module(".vectors", __package__), function.__name__)
+    return function
 
 
 def _rows(items: Array, rows: int, columns: int, stride: int) -> np.ndarray:

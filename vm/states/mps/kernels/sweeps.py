@@ -6,9 +6,8 @@ is applied by a sweep out that multiplies its pieces in, and a sweep back that f
 
 from __future__ import annotations
 
-from ...jit.dialect import Array, portable
-from .algebra import NOISE_MASS, clear, multiply, product_work, scale, split, split_work, turn
-from .layout import (
+from ....jit.dialect import Array, portable
+from ..layout import (
     BASIS,
     CAPACITY,
     CENTRE,
@@ -34,6 +33,7 @@ from .layout import (
     WORK,
     Arrays,
 )
+from .algebra import NOISE_MASS, clear, multiply, product_work, scale, split, split_work, turn
 from .operators import piece_of
 from .sites import bonds_towards, has_room, load, store
 

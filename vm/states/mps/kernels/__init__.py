@@ -1,0 +1,1 @@
+"""The loops that change a chain, in the dialect of compiled code."""
