@@ -34,10 +34,16 @@ def floor_for(count: int) -> float:
 
 
 @inlined
-def mixed(a: Pair, x: Pair, b: Pair, y: Pair, floor: Any) -> Pair:
-    """`a x + b y`, or exactly 0 if the two cancel."""
+def summed(a: Pair, x: Pair, b: Pair, y: Pair) -> tuple[Pair, Any]:
+    """`a x + b y`, and whether the two are far from cancelling."""
     one, other = times(a, x), times(b, y)
     total = one[0] + other[0], one[1] + other[1]
-    size, added = _size(total), _size(x)
-    stays = (size > _size(a) * _MOSTLY_CANCELLED * added) | (size > floor) & (size > _size(a) * _CANCELLED * added)
+    return total, _size(total) > _size(a) * _MOSTLY_CANCELLED * _size(x)
+
+
+@inlined
+def mixed(a: Pair, x: Pair, b: Pair, y: Pair, floor: Any) -> Pair:
+    """`a x + b y`, or exactly 0 if the two cancel."""
+    total, is_clear = summed(a, x, b, y)
+    stays = is_clear | (_size(total) > floor) & (_size(total) > _size(a) * _CANCELLED * _size(x))
     return total[0] * stays, total[1] * stays

@@ -14,7 +14,7 @@ from ....jit.dialect import Array, count_ones, inlined, portable, trailing_zeros
 from ....jit.kinds import INT, Intrinsic, intrinsic
 from ...dense.kernels.simd import WORD, extract
 from ...factors.steps import MATRIX_REALS
-from .arithmetic import Pair, mixed, times
+from .arithmetic import Pair, mixed, summed, times
 from .bulk import TILE_WORDS, Matrix
 from .words import ALL
 
@@ -136,10 +136,19 @@ def _emit_turn(
         real, *imaginary = (_Lanes(builder, _shuffle(builder, one, other, lanes)) for one, other in loaded)
         return real, imaginary[0] if imaginary else zero
 
+    def store(one: Pair, other: Pair) -> None:
+        for part, new_x, new_y in zip(runs, one, other, strict=False):
+            for place, lanes in zip(part, (homes[:_LANES], homes[_LANES:]), strict=True):
+                builder.store(_shuffle(builder, new_x.value, new_y.value, lanes), place, align=8)
+
     x, y, floor = pair(lows), pair(highs), _Lanes(builder, reals[MATRIX_REALS])
-    for part, new_x, new_y in zip(runs, mixed(a, x, b, y, floor), mixed(c, x, d, y, floor), strict=False):
-        for place, lanes in zip(part, (homes[:_LANES], homes[_LANES:]), strict=True):
-            builder.store(_shuffle(builder, new_x.value, new_y.value, lanes), place, align=8)
+    (low, is_low_clear), (high, is_high_clear) = summed(a, x, b, y), summed(c, x, d, y)
+    clear = builder.bitcast((is_low_clear & is_high_clear).value, ir.IntType(_LANES))
+    with builder.if_else(builder.icmp_signed("==", clear, clear.type(-1))) as (plainly, with_care):
+        with plainly:
+            store(low, high)
+        with with_care:
+            store(mixed(a, x, b, y, floor), mixed(c, x, d, y, floor))
 
 
 @intrinsic()
