@@ -25,6 +25,7 @@ _DOUBTFUL_MAGIC, _TRIAL_MAGIC = 16, 12
 _LONG_QUEUE, _LONGEST_QUEUE = 256, 4096
 _ENDLESS = 1 << 60
 _NO_UNIFORMS = np.empty(0)
+_NO_STEPS = Steps(np.empty(0, np.int64), np.empty(0, np.int64), np.empty(0))
 
 
 class StabiliserFactor(Factor):
@@ -73,7 +74,7 @@ class StabiliserFactor(Factor):
     def forecast(self, mix: Mix) -> float:
         words = self._storage.words
         rotation = layout.pass_work(words[DUE_MAGIC]) + 100 + self.width
-        return mix.steps * (20 + words[WORDS] + rotation * self._rotations / (self._steps + 1))
+        return mix.steps * (30 + words[WORDS] + rotation * self._rotations / (self._steps + 1))
 
     def worst_case(self, steps: Steps) -> Outlook:
         storage = self._storage
@@ -82,7 +83,7 @@ class StabiliserFactor(Factor):
         magic = min(words[MAGIC] + rows, self.width)
         size = peak_size(table_size(words[WORDS], max(storage.queue_capacity, 2 * rows)), magic)
         rotation = JOINT_PASSES * layout.pass_work(magic) + 10 * self.width + 10 * min(rows, _LONGEST_QUEUE)
-        work = steps.length * (40 + 4 * words[WORDS]) + rows * rotation
+        work = steps.length * (80 + 4 * words[WORDS]) + rows * rotation
         return Outlook(work, max(size, self.size)) if magic <= MOST_MAGIC else Outlook(np.inf, np.inf)
 
     def run(self, steps: Steps, allowance: float, room: int) -> int:
@@ -142,8 +143,10 @@ class StabiliserFactor(Factor):
                 raise Outgrown(words[DUE_MAGIC], peak_size(size, words[DUE_MAGIC]))
 
     def _review(self) -> None:
+        """Any run of steps ends with one, so it needs no kernel of its own."""
         storage = self._storage
-        routines.review(self.context.options.jit, storage.sweep_time() * (1 + storage.queue_rows // 8), storage.table)
+        time = storage.sweep_time() * (1 + storage.queue_rows // 8)
+        routines.apply_steps(self.context.options.jit, time, storage.table, *_NO_STEPS, 0, 0)
 
     def settle(self) -> None:
         if self._storage.words[DUE_ROWS]:
@@ -195,6 +198,8 @@ class StabiliserFactor(Factor):
                 return 0.0
             if status == layout.NEEDS_ROTATIONS:
                 storage.perform(context, NEEDED, is_last=False)
+            elif status == layout.NEEDS_PASSES:
+                storage.do_ordered_passes(context)
             context.poll()
             time = 2 * self.width + (4 << words[MAGIC])
         if words[layout.IS_STALE] or words[QUEUE_END] > words[QUEUE]:

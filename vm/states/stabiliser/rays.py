@@ -53,7 +53,7 @@ class Ray(NamedTuple):
 def ray_of(storage: Storage, context: Context) -> Ray:
     jit, width = context.options.jit, storage.words[WIDTH]
     if storage.words[QUEUE_END] > storage.words[QUEUE] or storage.words[MAGIC]:
-        with context.budget.room_for(storage.table.nbytes + (16 << storage.words[MAGIC])):
+        with context.budget.room_for(storage.table.nbytes + (16 << storage.words[MAGIC]), what="a copy of the state"):
             storage = storage.copy()
         storage.words[layout.KEEPS_PHASE], most = 0, max(storage.words[DUE_MAGIC], _CHEAP_MAGIC)
         storage.perform(context, IDLE, most)
@@ -63,6 +63,8 @@ def ray_of(storage: Storage, context: Context) -> Ray:
     relations, shorts = np.zeros(2 * width * words[WORDS], np.int64), np.zeros(6 * width, np.int64)
     time = width * (60 + width // 2) * words[WORDS] + (4 * words[MAGIC] << words[MAGIC])
     routines.make_canonical(jit, time, storage.table, storage.reals, relations, shorts)
+    if words[layout.ORDERS]:
+        storage.do_ordered_passes(context)
     used = relations.reshape(2 * width, -1)[:, : row_words(width)]
     return Ray(b"canonical" + used.tobytes() + shorts.tobytes(), storage.amplitudes)
 
