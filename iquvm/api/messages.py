@@ -136,3 +136,12 @@ NAMED_ARGUMENT = Message(
     cause="An argument has the form `name=value`, where `name` is a parameter.",
     remedy="Give the values alone, in the order of the parameters or of the `input`s.",
 )
+
+BAD_NOISE = Message(
+    "E1100",
+    UsageError,
+    "in `{name}`, {problem}",
+    hint="give rates as in gate1=0.0003,gate2=0.005,readout=0.01, or a noise model of Aer's",
+    cause="The noise option is neither the short form, with each rate named once and from 0 to 1, nor a model of Aer's.",
+    remedy=SEE_HINT,
+)

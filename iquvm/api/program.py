@@ -48,8 +48,8 @@ class _Collector(runs.Host):
 class Program:
     """A compiled program, from `compile` or `load`. It never changes, so threads and processes may share it.
 
-    Positional arguments go to `main`. Keywords are the options of `iquvm exec`: `method`, `max_bond`, `stats`,
-    `precision`, `threads`, `max_steps`, `max_memory`, `strict`, `jit` and `distributed`.
+    Positional arguments go to `main`. Keywords are the options of `iquvm exec`: `method`, `max_bond`, `noise`,
+    `stats`, `precision`, `threads`, `max_steps`, `max_memory`, `strict`, `jit` and `distributed`.
     """
 
     def __init__(self, bytecode: Bytecode, source_file: str = "") -> None:

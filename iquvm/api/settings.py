@@ -31,6 +31,7 @@ class RunOptions(TypedDict, total=False):
     method: MethodName | Literal["stabilizer"]
     max_bond: int | None
     stats: bool
+    noise: Any  # the short form as text or a dict, or Aer's model as a path, a dict or itself
 
 
 def _refuse(name: str, wanted: str, given: object) -> Error:
@@ -95,6 +96,10 @@ def _checked(key: str, name: str, value: Any) -> Any:
         return whole_number(name, value, 1)
     if key == "max_memory":
         return byte_count(name, value)
+    if key == "noise":
+        from .noise import noise_model
+
+        return noise_model(name, value)
     if key == "method" and value == "stabilizer":
         return "stabiliser"
     choices = _CHOICES.get(key, (True, False))

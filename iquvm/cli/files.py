@@ -22,7 +22,7 @@ STANDARD = "-"
 
 
 def _names_read() -> list[str]:
-    return click.get_current_context().meta.setdefault(__name__, [])
+    return click.get_current_context().meta.setdefault(flags.NAMES_READ, [])
 
 
 def claim_standard_input() -> None:

@@ -15,6 +15,8 @@ Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
 
 # Where a command's context keeps --outputs, which holds for each program that it reads.
 OUTPUTS = f"{__name__}.outputs"
+# Where it keeps the names of the files that it has read.
+NAMES_READ = f"{__name__}.read"
 
 _NEGATIVE_TERM = re.compile(r"-(\d|\(|pi\b)")
 
@@ -76,6 +78,9 @@ machine = together(
         "--method", metavar=f"[{'|'.join(get_args(MethodName))}]", help="How states are held.  [default: auto]"
     ),
     click.option("--max-bond", type=int, metavar="N", help="Approximate: use mps, and cut its bonds to N."),
+    click.option(
+        "--noise", metavar="MODEL", help="Such as gate1=0.0003,gate2=0.005,readout=0.01, or Aer's model in a JSON file."
+    ),
     click.option("--precision", type=click.Choice(get_args(Precision)), help="Of amplitudes.  [default: double]"),
     click.option("--threads", type=int, metavar="N", help="[default: the CPUs that the process may use]"),
     click.option("--max-steps", type=int, metavar="N", help="Stop after this many machine steps."),
@@ -86,6 +91,9 @@ machine = together(
 
 
 def options_from(machine: dict[str, Any]) -> Options:
+    if machine["noise"] is not None:
+        # If it names a file, that is not to be overwritten.
+        click.get_current_context().meta.setdefault(NAMES_READ, []).append(machine["noise"])
     return settings.make_options(machine, flags=True)
 
 
