@@ -48,6 +48,7 @@ def _product(machine: Execution, hosts: list[int], shown: list[int]) -> Terms:
     bit_of = {qubit: len(shown) - 1 - place for place, qubit in enumerate(shown)}
     terms = [(0, 1 + 0j)]
     present: int | None = 1
+    purity: float | None = None
     for host in hosts:
         qubits, own = machine.registers.qubits(host), machine.registers.to_read(host).largest(MOST_ROWS)
         moves = [(qubits.stop - 1 - qubit, bit_of[qubit]) for qubit in qubits if qubit in bit_of]
@@ -55,4 +56,6 @@ def _product(machine: Execution, hosts: list[int], shown: list[int]) -> Terms:
         terms = [(index | more, amplitude * factor) for index, amplitude in terms for more, factor in factors]
         terms = sorted(terms, key=lambda term: (-float(f"{abs(term[1]):.9g}"), term[0]))[:MOST_ROWS]
         present = present and own.present and present * own.present
-    return Terms(len(shown), sorted(terms), present)
+        if own.purity is not None:
+            purity = own.purity * (1 if purity is None else purity)
+    return Terms(len(shown), sorted(terms), present, purity)

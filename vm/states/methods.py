@@ -2,21 +2,25 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING
 
 from ..options import Options
 from .dense.state import ALWAYS_WHOLE_QUBITS, DenseMethod, DenseState
 from .rounding import LISTED_QUBITS
-from .state import Context, Method, Qubits, State
+from .state import DEFERS, Context, Method, Qubits, State
 
 if TYPE_CHECKING:
     from .dense.factor import DenseFactor
+    from .product.candidates import Candidate
     from .product.state import ProductState
 
 
 def method_for(options: Options, dense: DenseMethod | None = None) -> Method:
     dense = dense or DenseMethod()
+    if options.method == "density":
+        return MixedMethod(options, dense)
     return dense if options.method == "dense" else ProductMethod(options, dense, ALWAYS_WHOLE_QUBITS)
 
 
@@ -38,6 +42,9 @@ class ProductMethod(Method):
     def for_exact_runs(self) -> Method:
         return ProductMethod(self._options, self._dense, LISTED_QUBITS)
 
+    def for_mixed_states(self) -> Method:
+        return MixedMethod(self._options, self._dense)
+
     @cached_property
     def _dense_factor(self) -> type[DenseFactor]:
         from .dense.factor import DenseFactor
@@ -57,14 +64,17 @@ class ProductMethod(Method):
             self._dense.create(qubits, context) if self._is_dense(len(qubits), context) else self._new(qubits, context)
         )
 
-    def _new(self, qubits: Qubits, context: Context) -> ProductState:
+    def _candidates(self) -> Sequence[Candidate]:
         from .product.candidates import BY_METHOD, CANDIDATES
+
+        return CANDIDATES if self._options.method == "auto" else [BY_METHOD[self._options.method]]
+
+    def _new(self, qubits: Qubits, context: Context) -> ProductState:
         from .product.product import Product
         from .product.state import ProductState
 
-        candidates = CANDIDATES if self._options.method == "auto" else [BY_METHOD[self._options.method]]
         with context.budget.room_for(Product.BYTES_PER_WIRE * len(qubits), what=f"a register of {len(qubits)} qubits"):
-            return ProductState(qubits, candidates, self._dense_factor, context)
+            return ProductState(qubits, self._candidates(), self._dense_factor, context)
 
     def _as_product(self, state: State, context: Context) -> ProductState:
         from .product.intake import load
@@ -89,3 +99,24 @@ class ProductMethod(Method):
             return self._dense.drop(state, qubits, outcome, context)
         (state := self._as_product(state, context)).remove(qubits, outcome)
         return state
+
+
+class MixedMethod(ProductMethod):
+    """Holds by density each cluster that a channel touches, or under `--method density` every cluster."""
+
+    with_channels = DEFERS
+
+    def __init__(self, options: Options, dense: DenseMethod) -> None:
+        super().__init__(options, dense, -1)
+        self.resident_qubits = 0
+
+    def for_one_process(self) -> Method:
+        return MixedMethod(self._options, self._dense.for_one_process())
+
+    def for_exact_runs(self) -> Method:
+        return self
+
+    def _candidates(self) -> Sequence[Candidate]:
+        from .product.candidates import DENSITY
+
+        return [DENSITY] if self._options.method == DENSITY.method else [*super()._candidates(), DENSITY]

@@ -138,6 +138,10 @@ class State(ABC):
         outcomes = [self.copy().measure(qubits, draw)[0] for draw in draws]
         return keys_of(np.array(outcomes, outcome_type(len(qubits))), len(qubits))
 
+    def discard(self, qubits: Qubits) -> bool:
+        """Traces them out and leaves them as 0, with no choice. Where it cannot, it says so and is as it was."""
+        return False
+
     def sure_outcome(self, qubits: Qubits) -> int | None:
         """The only outcome that they can have, if there is one and that costs far less to find than a marginal."""
         return None
@@ -201,6 +205,10 @@ class Method(ABC):
     def for_exact_runs(self) -> Method:
         """The method whose states give `masses` wherever those can be listed."""
         return self
+
+    def for_mixed_states(self) -> Method:
+        """The method that takes channels undrawn, and holds the qubits that they touch by density."""
+        raise NotImplementedError
 
     @abstractmethod
     def check_width(self, count: int, context: Context) -> None:

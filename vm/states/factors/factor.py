@@ -42,7 +42,7 @@ class Outgrown(Exception):
 
 
 class Factor(ABC):
-    """The pure state of a cluster of qubits. It keeps its global phase if `context.keeps_phase`.
+    """The state of a cluster of qubits. A pure one keeps its global phase if `context.keeps_phase`.
 
     Where there is a `room`, that is the most bytes that the factor may take in all, even for a while. Other methods
     that need much memory ask `context.budget`. Long work calls `context.poll` every few milliseconds.
@@ -150,6 +150,10 @@ class Factor(ABC):
 
         They are the largest wherever those can be found quickly, and always on up to 12 wires.
         """
+
+    def purity(self) -> float | None:
+        """Tr ρ², if it holds a density matrix. Then it has no `amplitudes`."""
+        return None
 
     @abstractmethod
     def copy(self) -> Self: ...

@@ -62,5 +62,8 @@ CANDIDATES = (
               "a bond of {:,}", "there is little entanglement along a line"),
     DENSE,
 )
+# It never races. A product that has it among its candidates gives it the clusters that are mixed.
+DENSITY = Candidate("density", "DensityFactor", 0, 0, math.inf, lambda shape: 2 * shape.width,
+                    "{:,} qubits", "its state is mixed", DENSE.tables)
 # fmt: on
 BY_METHOD = {candidate.method: candidate for candidate in CANDIDATES}

@@ -3,12 +3,17 @@
 from __future__ import annotations
 
 import copy
+from typing import TYPE_CHECKING, cast
 
 import numpy as np
 
 from ...resources.budget import Claim
 from ..factors.factor import Factor, Wires
+from .candidates import DENSITY
 from .history import Drop, Event, History, RunTable, Start, Take
+
+if TYPE_CHECKING:
+    from ..density.factor import DensityFactor
 
 FREE = -1
 
@@ -36,6 +41,10 @@ class Cluster:
     @property
     def free_slots(self) -> Wires:
         return np.flatnonzero(self.wires == FREE)
+
+    @property
+    def is_mixed(self) -> bool:
+        return self.factor.method == DENSITY.method
 
     def copy(self) -> Cluster:
         budget = self.factor.context.budget
@@ -69,6 +78,12 @@ class Cluster:
         self.record(Take(slots, bits))
         self.recount()
         return probability
+
+    def discard(self, slots: Wires) -> None:
+        """It is mixed."""
+        cast("DensityFactor", self.factor).discard(slots)
+        self.wires[slots] = FREE
+        self.recount()
 
     def drop(self, slots: Wires) -> None:
         self.factor.drop(slots)

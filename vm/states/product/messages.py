@@ -20,8 +20,20 @@ METHOD_OUTGROWN = Message(
     cause="The method that `--method` names [does not suit the program](wide.md). The note says what grew.",
     remedy="Leave the choice to `auto`, or raise `--max-memory`.",
 )
+DENSITY_TOO_LARGE = Message(
+    "E0630",
+    LimitError,
+    "a density matrix of {qubits} qubits needs {needed}, but only {free} can be had",
+    hint="{advice}",
+    cause="An exact run with noise, like `--method density`, holds n qubits that gates have joined as 4^n numbers.",
+    remedy="Take `--shots` under `--method auto`, which needs no density matrix. Otherwise join fewer qubits, measure "
+    "some sooner, or raise `--max-memory`.",
+)
 
+TRY_SHOTS = "each qubit takes four times the memory; try --shots, which needs no density matrix"
 ADVICE = {
+    "density": "each qubit takes four times the memory; try --shots without --method, which needs no density matrix",
+    "dense": "each qubit doubles the memory; without --method, a method is chosen to fit",
     "stabiliser": "each gate that is not Clifford may double the memory; without --method, a method is chosen to fit",
     "sparse": "each gate such as H may double the terms; without --method, a method is chosen to fit",
     "mps": "entanglement makes the bonds grow; --max-bond N caps them, and gives an approximation",

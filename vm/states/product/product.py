@@ -16,15 +16,18 @@ from ..factors.factor import Wires
 from ..factors.steps import MATRIX_REALS, ROW_WORDS, Steps
 from ..gate_queue import GateQueue
 from ..state import Context
-from .candidates import Candidate
+from .candidates import DENSITY, Candidate
 from .cluster import FREE, Cluster
 from .history import Run, RunTable
+from .queues import NO_GATES
 from .race import Race
 from .sieve import LONE, LONE_REALS, set_lone, sift
 
 _NO_WIRES = np.zeros(0, np.int64)
 _BIT = ((1.0, 0.0, 0.0), (0.0, 1.0, 0.0))
 _SPARE_SLOTS = 3
+# A wider pure cluster is cheaper to measure than to make mixed.
+_WORTH_MIXING = 10
 # After this much work, a look for wires that have become sure of their bits costs nothing to speak of.
 _WORTH_A_LOOK = 5e5
 _SAME_DISTANCE, _FINGERPRINT_GRID = 1e-12, 2.0**26
@@ -47,7 +50,8 @@ class Product:
         self.owners = np.full(width, LONE)
         self.phase = 1 + 0j
         self._slots = np.full(width + 1, -1)  # the last is for a step's lack of another wire
-        self._candidates = candidates
+        self.may_mix = DENSITY in candidates
+        self._candidates = [candidate for candidate in candidates if candidate is not DENSITY]
         self._dense = dense
         self._fidelity = 1.0  # of the clusters that have come apart
 
@@ -87,7 +91,7 @@ class Product:
         return number
 
     def takers(self, table: Table) -> list[Candidate]:
-        return [candidate for candidate in self._candidates if table.kind in candidate.tables]
+        return [candidate for candidate in self._candidates or [DENSITY] if table.kind in candidate.tables]
 
     def run(self, gates: GateQueue, table: RunTable | None = None, *, limit: float = math.inf) -> float:
         """The gates, and then the table. Gives the work. If it raises, as `Race.run` may, the product is lost."""
@@ -117,14 +121,61 @@ class Product:
             candidates = self._candidates
             if table and group == tabled:
                 events, candidates = [*events, table], self.takers(table.table)
-            race = Race(clusters, len(wires), events, candidates, self._dense, self.context)
-            number = self.put(cluster := race.run(wires, limit - work))
-            work, widest = work + race.work, max(widest, len(wires))
+            if self.may_mix and self._needs_density(clusters, own):
+                from .mixed import joined
+
+                cluster, spent = joined(clusters, wires, events, self.context, limit - work)
+            else:
+                race = Race(clusters, len(wires), events, candidates, self._dense, self.context)
+                cluster, spent = race.run(wires, limit - work), race.work
+            number = self.put(cluster)
+            work, widest = work + spent, max(widest, len(wires))
             cluster.recount()
-            if race.work > _WORTH_A_LOOK or group == tabled:
+            if spent > _WORTH_A_LOOK or group == tabled:
                 self._release_certain(number, cluster.wires[cluster.wires != FREE])
         self.note(widest)
         return work
+
+    def _needs_density(self, clusters: list[Cluster], steps: Steps) -> bool:
+        if not self._candidates or any(cluster.is_mixed for cluster in clusters):
+            return True
+        return layout.CHANNEL in steps.rows[layout.KIND :: ROW_WORDS]
+
+    def as_mixed(self, wires: Wires) -> Cluster:
+        """Puts the wires, and all that are entangled with them, in one density cluster that no copy shares."""
+        from .mixed import joined
+
+        owners = self.owners[wires]
+        groups = np.isin(self.owners, owners[owners != LONE])
+        groups[wires] = True
+        steps, _, _, _ = sift(NO_GATES, wires, self.lone, self.owners, self.context.options.jit)
+        clusters, laid_out = self._gather(np.flatnonzero(groups))
+        steps.rows[layout.TARGET :: ROW_WORDS] = self._slots[steps.rows[layout.TARGET :: ROW_WORDS]]
+        cluster, _ = joined(clusters, laid_out, [Run(steps, steps.mix(), 0)] * bool(steps.length), self.context)
+        self.put(cluster)
+        cluster.recount()
+        return cluster
+
+    def discard(self, wires: Wires) -> bool:
+        """Traces the wires out, and leaves them as 0. It declines to make a wide pure cluster mixed."""
+        self.certain(wires)
+        members = {owner: wires[places] for owner, (places, _) in self.members(wires).items() if owner != LONE}
+        widths = {owner: np.count_nonzero(self.clusters[owner].wires != FREE) for owner in members}
+        split = [owner for owner, own in members.items() if len(own) < widths[owner]]
+        for owner in split:
+            is_cheap = widths[owner] <= _WORTH_MIXING and self.context.budget.fits(16 << 2 * widths[owner])
+            if not (self.clusters[owner].is_mixed or (self.may_mix and is_cheap)):
+                return False
+        for owner, own in members.items():
+            if owner in split:
+                cluster = self._own(owner) if self.clusters[owner].is_mixed else self.as_mixed(own)
+                cluster.discard(self._slots[own])
+            else:
+                cluster = self.clusters.pop(owner)
+                cluster.sharers -= 1
+                self._fidelity *= cluster.factor.fidelity
+        self.owners[wires], self.lone[wires] = LONE, _BIT[0]
+        return True
 
     def _gather(self, wires: Wires) -> tuple[list[Cluster], Wires]:
         """Takes out the clusters of these wires, and lays out the slots of one for them all. Gives its wires too."""
@@ -222,11 +273,14 @@ class Product:
         return probability
 
     def _dissolve(self, number: int) -> None:
-        """A cluster that has no two wires left."""
-        cluster = self.clusters.pop(number)
+        """A cluster that has no two wires left. A mixed wire cannot be lone."""
+        cluster = self.clusters[number]
         factor, left = cluster.factor, cluster.wires[cluster.wires != FREE]
+        if cluster.is_mixed and len(left):
+            return
+        del self.clusters[number]
         self._fidelity *= factor.fidelity
-        if len(left) or self.context.keeps_phase:
+        if not cluster.is_mixed and (len(left) or self.context.keeps_phase):
             if spare := cluster.free_slots[not len(left) :].tolist():
                 factor.drop(np.array(spare, np.int64))
             keys, values = factor.amplitudes(2)

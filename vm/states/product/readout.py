@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -154,7 +155,8 @@ def largest(product: Product, count: int) -> Terms:
         found = Amplitudes(keys[best], values[best])
     order = _rising(found.keys)
     terms = zip(numbers_of(found.keys[order]).tolist(), found.values[order].tolist(), strict=True)
-    return Terms(width, list(terms), present)
+    purities = [purity for each in product.clusters.values() if (purity := each.factor.purity()) is not None]
+    return Terms(width, list(terms), present, math.prod(purities) if purities else None)
 
 
 def vector(product: Product) -> np.ndarray:

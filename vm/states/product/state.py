@@ -30,6 +30,7 @@ _WAITS_IN_THE_BUDGET = 64
 _FEW_DRAWS = 12
 # Up to this width a statevector most likely fits, so work that was put off can be done whenever that suits.
 _NARROW_QUBITS = 28
+_NARROW_MIXED_QUBITS = 13
 # In a wider state, a table on so few wires goes as gates, which every method takes.
 _SMALL_TABLE_WIRES = 4
 _WORK_ON_SPECULATION = 2e8
@@ -118,10 +119,16 @@ class ProductState(State):
             self._effort.spent += self.product.run(cone)
         return wires
 
+    @property
+    def _is_narrow(self) -> bool:
+        if not self.product.may_mix:
+            return len(self.qubits) <= _NARROW_QUBITS
+        return len(self.qubits) <= _NARROW_MIXED_QUBITS and self.product.context.budget.fits(32 << 2 * len(self.qubits))
+
     def _attempt(self, work: Callable[[], object]) -> None:
         """If `work` fails, the state is as it was. A narrow one is not worth the copies that this takes."""
         context = self.product.context
-        if len(self.qubits) <= _NARROW_QUBITS and context.budget.fits(32 << len(self.qubits)):
+        if self._is_narrow and context.budget.fits(32 << len(self.qubits)):
             work()
             return
         before = self.product.copy(), self._waiting[:], self._waiting_bytes
@@ -134,7 +141,7 @@ class ProductState(State):
     def settle(self) -> None:
         """Gates that no measurement needs may be too much for any method, so this gives up if they take long."""
         effort = self._effort
-        limit = _WORK_ON_SPECULATION + effort.spent if len(self.qubits) > _NARROW_QUBITS else math.inf
+        limit = math.inf if self._is_narrow else _WORK_ON_SPECULATION + effort.spent
         if self._waiting and limit > 2 * effort.failed:
             try:
                 self._attempt(lambda: self._run_all(limit))
@@ -178,6 +185,9 @@ class ProductState(State):
             uniforms = np.random.default_rng(draw).random(len(qubits)).tolist()
         probability = self.product.take(wires, bits, uniforms)
         return _number(bits), probability
+
+    def discard(self, qubits: Qubits) -> bool:
+        return self.product.may_mix and self.product.discard(self._ready(qubits, is_measured=False))
 
     def add(self, other: ProductState) -> None:
         """Takes in the other's qubits, after its own. The other is used up."""
