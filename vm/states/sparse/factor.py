@@ -102,7 +102,7 @@ class SparseFactor(Factor):
     def worst_case(self, steps: Steps) -> Outlook:
         width, bounds = self.width, np.zeros(4)
         facts = self.certain(np.arange(width))
-        _BOUND(self.context.options.jit, 10 * steps.length, facts, self.extent, *steps, bounds)
+        _BOUND(self.context.options.jit, 10 * steps.length, facts, self.extent, *steps[:3], bounds)
         peak, flips, phases, branches = bounds.tolist()
         if peak >= 2.0**bounding.MOST_DOUBLINGS:
             return Outlook(math.inf, math.inf)
@@ -125,7 +125,7 @@ class SparseFactor(Factor):
             is_whole = is_few and TIER.pays(self.context.options.jit)
             pause = min(limit, work + (_WORK_BETWEEN_SWITCHES if is_few and not is_whole else _WORK_BETWEEN_POLLS))
             most = min(most_terms, _FEW_TERMS) if is_few else most_terms
-            lacks_room = self._drive(_ADVANCE, is_whole, lists, layer, table, aside, *steps, limit, pause, most)
+            lacks_room = self._drive(_ADVANCE, is_whole, lists, layer, table, aside, *steps[:3], limit, pause, most)
             done, work = head.item(layout.DONE), head.item(layout.WORK)
             if lacks_room:
                 words, table, aside = len(table), _NO_TABLE, _NO_REALS

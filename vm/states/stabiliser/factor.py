@@ -108,7 +108,7 @@ class StabiliserFactor(Factor):
         time = min(len(steps.rows) * (6 + storage.words[WORDS]), allowance) + 50
         if self.context.keeps_phase:
             time *= 1 + self.width // 4
-        return routines.apply_steps(self.context.options.jit, time, storage.table, *steps, allowance, safe_magic)
+        return routines.apply_steps(self.context.options.jit, time, storage.table, *steps[:3], allowance, safe_magic)
 
     def _finish_run(self, steps: Steps, allowance: int, room: int, status: int) -> None:
         """Gives the kernel what it asks for. If k grows too large, it goes back to before the doubtful steps."""
