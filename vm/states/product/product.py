@@ -26,7 +26,7 @@ from .sieve import LONE, LONE_REALS, set_lone, sift
 _NO_WIRES = np.zeros(0, np.int64)
 _BIT = ((1.0, 0.0, 0.0), (0.0, 1.0, 0.0))
 _SPARE_SLOTS = 3
-# A wider pure cluster is cheaper to measure than to make mixed.
+# In a wider product a pure cluster may yet grow too wide for density, so it is better measured than made mixed.
 _WORTH_MIXING = 10
 # After this much work, a look for wires that have become sure of their bits costs nothing to speak of.
 _WORTH_A_LOOK = 5e5
@@ -157,14 +157,14 @@ class Product:
         return cluster
 
     def discard(self, wires: Wires) -> bool:
-        """Traces the wires out, and leaves them as 0. It declines to make a wide pure cluster mixed."""
+        """Traces the wires out, and leaves them as 0. If wide, it declines to make a pure cluster mixed."""
         self.certain(wires)
         members = {owner: wires[places] for owner, (places, _) in self.members(wires).items() if owner != LONE}
         widths = {owner: np.count_nonzero(self.clusters[owner].wires != FREE) for owner in members}
         split = [owner for owner, own in members.items() if len(own) < widths[owner]]
-        for owner in split:
-            is_cheap = widths[owner] <= _WORTH_MIXING and self.context.budget.fits(16 << 2 * widths[owner])
-            if not (self.clusters[owner].is_mixed or (self.may_mix and is_cheap)):
+        if not all(self.clusters[owner].is_mixed for owner in split):
+            width = len(self.owners)
+            if not (self.may_mix and width <= _WORTH_MIXING and self.context.budget.fits(16 << 2 * width)):
                 return False
         for owner, own in members.items():
             if owner in split:

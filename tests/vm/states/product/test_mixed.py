@@ -37,7 +37,7 @@ def scramble(rng, state, plain, count):
     for use in tame_gates(rng, range(plain.width), count):
         state.apply(GateQueue.of([use]))
         matrix = np.array(use.gate.matrix(*use.angles), complex)
-        plain.apply([controlled(matrix, len(use.controls))], [*use.controls, *use.qubits])
+        plain.apply([controlled(matrix, len(use.controls) + use.gate.controls)], [*use.controls, *use.qubits])
         if rng.random() < 0.15:
             qubits = rng.permutation(plain.width)[: rng.integers(1, 3)].tolist()
             form, values, operators = random_channel(rng, len(qubits))
