@@ -302,7 +302,7 @@ class Explorer:
                 return runner.within(mask, spread if is_shared and mask.bit_count() <= _SHARED_TABLE_BITS else few)
         except MemoryError:
             # Branches whose measured qubits differ cannot merge, unless a reset makes them alike.
-            if is_shared and not self.machine.bytecode.uses(op.FLIP) and _never_repeats(state, runner.basis, mask):
+            if is_shared and not self.machine.bytecode.uses(op.FLIP) and never_repeats(state, runner.basis, mask):
                 raise
             self.midway.add(fork.address)
         return runner.within(runner.measured, spread)
@@ -342,7 +342,7 @@ def at_address(machine: Machine, error: LimitError, address: int) -> LimitError:
     return error if diagnostic.span else LimitError(diagnostic._replace(span=machine.bytecode.span(address)))
 
 
-def _never_repeats(state: State, basis: Basis, mask: int) -> bool:
+def never_repeats(state: State, basis: Basis, mask: int) -> bool:
     """If so, there are millions of outcomes that matter."""
     outcomes = state.sample(basis.qubits_of(mask), _TRIAL_SHOTS, np.random.default_rng(0))
     return len(grouped_rows(outcomes)[1]) == _TRIAL_SHOTS

@@ -35,6 +35,15 @@ class Keys:
         self._standing: WeakValueDictionary[tuple[int, bytes], Held] = WeakValueDictionary()
 
     def key(self) -> bytes:
+        digest, registers = self.classical(), self._machine.registers
+        for register in registers.hosts():
+            digest.update(
+                self._shared(register) if register in registers.shares else registers.resident(register).fingerprint()
+            )
+        return digest.digest()
+
+    def classical(self) -> hashlib._Hash:
+        """Of all but the states of the clusters."""
         machine = self._machine
         counters, arrays = machine.counters, machine.memory.arrays
         try:
@@ -49,13 +58,8 @@ class Keys:
         if top := counters[at.WALK_TOP]:
             digest.update(b"walk %d %d %d " % (top, counters[at.WALK_REGISTER], counters[at.WALK_WAY]))
             digest.update(arrays[at.WALK][:top].data)
-        registers = machine.registers
         digest.update(arrays[at.REGISTERS][: counters[at.REGISTERS_TOP]].data)
-        for register in registers.hosts():
-            digest.update(
-                self._shared(register) if register in registers.shares else registers.resident(register).fingerprint()
-            )
-        return digest.digest()
+        return digest
 
     def _shared(self, register: int) -> bytes:
         """A state that has changed is replaced by an equal one that is held already, if there is one."""

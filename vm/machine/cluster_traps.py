@@ -104,7 +104,8 @@ def discard(machine: Execution) -> None:
     """The loop asks again for the rest. Branches can merge only once the qubits in which they differ are gone."""
     registers, host = machine.registers, machine.counters[at.DETAIL]
     dead = registers.dead_qubits(host)
-    _forget_some(machine, host, dead)
+    if not registers.trace_out(host, dead):
+        _forget_some(machine, host, dead)
     registers.drop(host, sorted(set(dead).difference(registers.unknown(host, dead))))
 
 

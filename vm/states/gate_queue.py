@@ -80,6 +80,13 @@ class GateQueue:
         array.view(np.float64)[list(angles)] = list(angles.values())
         return cls(array, count)
 
+    def cut(self, count: int) -> tuple[GateQueue, GateQueue]:
+        """So many first records, and the rest."""
+        end = 0
+        for _ in range(count):
+            end += HEADER_WORDS + int(self.words[end + ANGLES] + self.words[end + QUBITS])
+        return GateQueue(self.words[:end], count), GateQueue(self.words[end:], self.count - count)
+
     def __iter__(self) -> Iterator[QueuedGate]:
         """It holds no channel."""
         words, reals = self.words.tolist(), self.words.view(np.float64).tolist()

@@ -40,6 +40,7 @@ class Registers:
         # By host, a state's serial and its dead qubits. To ask again would be another pass over it.
         self._found_unsure: dict[int, tuple[int, list[int]]] = {}
         self.dirty_mass = memory.views[at.COUNTERS][1][at.DIRTY_MASS] = _DIRTY_MASS[context.options.precision]
+        self._are_united = False
         self.use(method)
 
     def use(self, method: Method) -> None:
@@ -47,6 +48,25 @@ class Registers:
         self.method = method
         self._counters[at.RESIDENT_QUBITS] = method.resident_qubits
         self._counters[at.WITH_CHANNELS] = method.with_channels
+
+    def unite(self) -> None:
+        """From now on they are one cluster, oldest first, so that any two runs' states can be mixed."""
+        self._are_united = True
+        for host in self.hosts()[1:]:
+            self.join(0, host)
+        if self.hosts() and self.field(0, at.HELD):
+            # A join leaves a lent state as the method would have made it.
+            self.add(0, 0)
+            clusters.end_register(self._memory.views)
+
+    def trace_out(self, host: int, qubits: Qubits) -> bool:
+        """Leaves the qubits as 0 with no choice, if the run mixes states and this one allows it."""
+        if not self._are_united:
+            return False
+        with self.changing(host, ()) as state:
+            if is_done := state.discard(qubits):
+                self.learn(host, qubits, 0)
+        return is_done
 
     def __iter__(self) -> Iterator[int]:
         return iter(range(0, self._counters[at.REGISTERS_TOP], at.REGISTER_WORDS))
@@ -123,6 +143,8 @@ class Registers:
         self._memory.words(at.REGISTERS)[register + at.DEAD] = self.field(register, at.HELD) - width
         if isinstance(content, Share):
             self._known(register)[:] = at.NOTHING if content.held.shares > 1 else 0
+        if self._are_united and register:
+            self.join(0, register)
         return register
 
     def add_member(self, width: int, born: int, host: int) -> int:
@@ -160,7 +182,7 @@ class Registers:
         self.flush()
         self._give_back_memory()
         # The wider comes first, so that a method can let it grow in place.
-        one, other = sorted((one, other), key=lambda host: -self.field(host, at.HELD))
+        one, other = sorted((one, other), key=lambda host: host if self._are_united else -self.field(host, at.HELD))
         host, counts = min(one, other), [self.field(each, at.HELD) for each in (one, other)]
         if sum(counts) <= self.method.resident_qubits and not self.shares.keys() & {one, other}:
             return
@@ -197,7 +219,7 @@ class Registers:
 
     def _give_back_memory(self) -> None:
         """Before a state is made: drops the dead qubits that need no choice."""
-        for host in [host for host in self.shares if self.field(host, at.DEAD)]:
+        for host in [host for host in self.shares if self.field(host, at.DEAD) and not self._are_united]:
             self.to_read(host)
             dead = self.dead_qubits(host)
             if self._found_unsure.get(host) == (asked := (self.shares[host].held.serial, dead)):

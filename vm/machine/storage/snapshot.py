@@ -61,10 +61,16 @@ def load(memory: Memory, snapshot: Snapshot) -> dict[int, Share]:
 def with_bits(snapshot: Snapshot, host: int, bits: np.ndarray) -> np.ndarray:
     """A copy of its words, in which a cluster's contents start with a word for each of its qubits."""
     words = snapshot.words.copy()
-    registers = at.HISTORY_END + snapshot.stack_words + int(words[at.CELLS_TOP])
-    start = registers + int(words[at.REGISTERS_TOP] + words[registers + host + at.OFFSET])
-    words[start : start + len(bits)] = bits
+    start = words[at.HISTORY_END + snapshot.stack_words + words[at.CELLS_TOP] + host + at.OFFSET]
+    contents_of(snapshot._replace(words=words))[start : start + len(bits)] = bits
     return words
+
+
+def contents_of(snapshot: Snapshot) -> np.ndarray:
+    """A view of its CONTENTS."""
+    words = snapshot.words
+    start = at.HISTORY_END + snapshot.stack_words + int(words[at.CELLS_TOP] + words[at.REGISTERS_TOP])
+    return words[start : start + words[at.CONTENTS_TOP]]
 
 
 def _shared(shares: dict[int, Share]) -> dict[int, Share]:

@@ -148,6 +148,25 @@ class ProductState(State):
             except (LimitError, TooLong):
                 effort.failed = limit
 
+    @property
+    def waiting(self) -> GateQueue:
+        self._wait_with(gates := queues.joined(self._waiting))
+        return gates
+
+    def run_first(self, count: int) -> bool:
+        """So many of the gates that wait. It gives up as `settle` does, and says whether it has run them."""
+        first, rest = self.waiting.cut(count)
+        limit = math.inf if self._is_narrow else _WORK_ON_SPECULATION + self._effort.spent
+        try:
+            if count:
+                self._attempt(lambda: self.product.run(first, limit=limit))
+        except (LimitError, TooLong):
+            if self._is_narrow:
+                raise
+            return False
+        self._wait_with(rest)
+        return True
+
     def apply_table(self, table: Table, qubits: Qubits, controls: Qubits, inverse: bool) -> None:
         def natively() -> None:
             use = RunTable(table, self.wires(qubits), self.wires(controls), inverse)
