@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
 from .branching.tally import Tally
 from .bytecode.program import Bytecode
+from .diagnostics import faults
 from .diagnostics.errors import Diagnostic
 from .machine.core import layout as at
 from .machine.host import Host
@@ -145,6 +146,8 @@ def _carry_out(
         with started(bytecode, arguments, options, host, seed, is_watched=outlives) as machine:
             result = finish(machine, member.enrol(machine) if member else None)
             is_interrupted = isinstance(result, Tally) and isinstance(result.stopped_by, KeyboardInterrupt)
+            if machine.noise and not machine.noise.has_matched and not is_interrupted:
+                host.warn(faults.UNMATCHED_MODEL.at(None))
             if member and _keeps_accounts(options) and not is_interrupted:
                 member.pool(_completed_ledger(machine))
             return result

@@ -31,7 +31,12 @@ class Batch:
         self.unfinished: list[int] = []
 
     def run(
-        self, *, sampled: int = at.NOTHING, last_step: int = UNLIMITED, declines: Callable[[int], bool] | None = None
+        self,
+        *,
+        sampled: int = at.NOTHING,
+        last_step: int = UNLIMITED,
+        declines: Callable[[int], bool] | None = None,
+        readout: int = at.CHOSEN,
     ) -> None:
         """A run that does not end leaves NOTHING. With a `sampled` register, so does one that fails."""
         machine, counters = self._machine, self._machine.counters
@@ -40,6 +45,7 @@ class Batch:
             machine.memory.put(which, array.reshape(-1))
         counters[at.IMAGE_STACK], counters[at.INDEX_WORDS] = self._stack_words, self.observed.shape[1]
         counters[at.SAMPLED_REGISTER], counters[at.ASKING] = sampled, is_sampled
+        counters[at.TAIL_READOUT] = readout
         most = machine.options.max_steps or UNLIMITED
         counters[at.STEP_LIMIT] = min(last_step, most)
         counters[at.BATCH_NEXT], counters[at.BATCH_END] = 0, len(self.results)
@@ -58,5 +64,6 @@ class Batch:
                 machine.poll()
         finally:
             counters[at.SAMPLED_REGISTER], counters[at.BATCH_END] = at.NOTHING, 0
+            counters[at.TAIL_READOUT] = at.CHOSEN
             for which in self._arrays:
                 machine.memory.put(which, _EMPTY)

@@ -18,7 +18,7 @@ from .liveness import Liveness
 
 _COUNTERS = (
     *(at.PC, at.FP, at.SPECULATION_DEPTH, at.WRAPPED_COUNT, at.PENDING_TOP, at.CELLS_TOP, at.REGISTERS_TOP),
-    *(at.MEASURED, at.FUNCTOR, at.RECORDING),
+    *(at.MEASURED, at.STAGE, at.READOUT_SEED, at.FUNCTOR, at.RECORDING),
 )
 
 

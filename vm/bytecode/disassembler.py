@@ -8,7 +8,7 @@ from ..circuits.channels import CHANNELS
 from ..circuits.gates import GATES
 from ..diagnostics.wording import brief_text, visible
 from . import opcodes as op
-from .operands import FUNCTORS, OPERAND_KINDS, PACKED_BITS, PACKED_WIRES
+from .operands import FUNCTORS, NAMINGS, OPERAND_KINDS, PACKED_BITS, PACKED_WIRES
 from .program import Bytecode
 
 _LINE_WIDTH = 100
@@ -35,6 +35,8 @@ def _operand(bytecode: Bytecode, kind: str, operand: int) -> str:
             return GATES[operand].name
         case "channel":
             return CHANNELS[operand].name
+        case "naming":
+            return NAMINGS[operand]
         case "functor":
             return FUNCTORS[operand]
         case "label" | "code":

@@ -245,6 +245,10 @@ PREPARE = _declare(153, "PREPARE", "out in", PYTHON, GOES_ON, "`prepare b`, whos
 POWER = _declare(154, "POWER", "out in in", PYTHON, GOES_ON, "The circuit `c` to the Real power `b`.")
 CHANNEL = _declare(156, "CHANNEL", "out first count channel", CIRCUITS, GOES_ON, "The channel `d`, of the run's Reals.")
 KRAUS = _declare(157, "KRAUS", "out in", PYTHON, GOES_ON, "`kraus b`, whose entries are Reals or pairs of them")
+NAME = _declare(
+    158, "NAME", "out in text naming", LOOP, GOES_ON, "The circuit `b`, which a noise model knows by the name `c`."
+)
+HAS_MODEL = _declare(159, "HAS_MODEL", "out", CIRCUITS, GOES_ON, "Whether the run has a noise model.")
 
 MEASUREMENTS = (MEAS, MEASURE)
 RANDOM_CHOICES = (CHANCE, PICK)

@@ -20,6 +20,10 @@ PACKED_BITS = 6
 FUNCTORS = ("adjoint", "within", "controlled", "circuit")
 ADJOINT, WITHIN, CONTROLLED, CIRCUIT = range(len(FUNCTORS))
 
+# What a named circuit is to a noise model. Unless it is one gate, the gates of a definition get errors.
+NAMINGS = ("no gate", "one gate", "definition")
+NO_GATE, ONE_GATE, DEFINITION = range(len(NAMINGS))
+
 
 class OperandKind(NamedTuple):
     """An operand is at least `low`, and below `high` or the length of the program's table of that name."""
@@ -56,6 +60,9 @@ OPERAND_KINDS = {
     "gate": OperandKind("other", 0, len(GATES), "a gate's number"),
     "channel": OperandKind("other", 0, len(CHANNELS), "a named channel's number"),
     "functor": OperandKind("other", 0, len(FUNCTORS), "which of " + ", ".join(f"`{name}`" for name in FUNCTORS)),
+    "naming": OperandKind(
+        "other", 0, len(NAMINGS), "0 for a circuit without errors, 1 for one gate, 2 for one gate if the model names it"
+    ),
     "label": OperandKind("other", 0, "code", "an address to jump to"),
     "code": OperandKind("other", 0, "code", "the address of a function or argument"),
     "scope": OperandKind(

@@ -320,6 +320,14 @@ UNSHARED_CHANNEL = Message(
     remedy="Pass the channel itself as an argument, or write it in the program, and leave the method to `auto`.",
 )
 
+UNMATCHED_MODEL = Message(
+    "W0570",
+    WARNING,
+    "the noise model has no errors for any gate, measurement or reset of this run",
+    cause="The model names other gates or other qubits than those that the program used, so it changed nothing.",
+    remedy="Write the program in the model's gates and on its qubits, as transpiling for its device does.",
+    is_advice=True,
+)
 WRONG_WIDTH = Message(
     "W0520",
     WARNING,

@@ -20,6 +20,7 @@ class Stepper:
     def __init__(self, machine: Machine) -> None:
         self._machine = machine
         self._breakpoints: set[int] = set()
+        self._is_chosen = False
 
     def set_breakpoints(self, addresses: Iterable[int]) -> None:
         self._patch(self._breakpoints, stop=False)
@@ -37,9 +38,25 @@ class Stepper:
         lifted = self._breakpoints & {machine.counters[at.PC]}
         self._patch(lifted, stop=False)
         try:
+            if machine.noise and (asking or self._is_chosen) and machine.instruction()[0] in op.MEASUREMENTS:
+                return self._ask_for_collapse()
             return self._finish_walk(machine.advance(1, asking=asking))
         finally:
+            self._is_chosen = False
             self._patch(lifted, stop=True)
+
+    def _ask_for_collapse(self) -> int:
+        """The model's errors before a measurement are drawn. One whose outcome is asked for is not misread."""
+        machine, counters = self._machine, self._machine.counters
+        address, counters[at.STOPS_AT_READINGS] = counters[at.PC], 1
+        try:
+            while machine.bytecode.code[address + 1, 0] != op.FLIP and not machine.is_at_a_reading:
+                machine.advance(1)
+        finally:
+            counters[at.STOPS_AT_READINGS] = 0
+        while (status := machine.advance(1, asking=True)) == at.AT_CHOICE and counters[at.STAGE] == at.AT_READOUT:
+            counters[at.CHOICE] = 0
+        return status
 
     def run(self, steps: int = UNLIMITED, *, asking: bool = False) -> int:
         """Goes on, past a breakpoint at hand, for `steps` steps and to the end of the instruction then begun."""
@@ -77,7 +94,7 @@ class Stepper:
 
     def choose(self, value: int) -> None:
         """Makes the waiting choice give `value`, which is one of its outcomes."""
-        choice, outcome = self._machine.choice(), value
+        choice, outcome, self._is_chosen = self._machine.choice(), value, True
         if choice.register is not None and (clusters := self._spanned()) is not None:
             for host, bits in clusters.items():
                 with self._machine.registers.changing(host, ()) as state:

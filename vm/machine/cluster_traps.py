@@ -116,18 +116,25 @@ def end_scratch(machine: Execution) -> None:
     registers = machine.registers
     scratch = registers.newest
     host, qubits = registers.field(scratch, at.HOST), registers.own_qubits(scratch)
-    try:
-        outcomes, probabilities = registers.to_read(host).marginal(qubits, _MOST_FAINT_OUTCOMES)
-    except MemoryError:
-        raise _dirty(machine, "") from None
-    if (dirt := probabilities[outcomes != 0].sum()) > registers.dirty_mass:
-        raise _dirty(machine, f"{dirt:.3g}")
+    if not machine.noise:
+        _require_clean(machine, host, qubits)
     if host == scratch:
         registers.free_newest()
+    elif machine.noise:
+        end_register(machine.memory.views)
     else:
         registers.decide(host, qubits, 0)
         end_register(machine.memory.views)
         registers.drop(host, qubits)
+
+
+def _require_clean(machine: Execution, host: int, qubits: range) -> None:
+    try:
+        outcomes, probabilities = machine.registers.to_read(host).marginal(qubits, _MOST_FAINT_OUTCOMES)
+    except MemoryError:
+        raise _dirty(machine, "") from None
+    if (dirt := probabilities[outcomes != 0].sum()) > machine.registers.dirty_mass:
+        raise _dirty(machine, f"{dirt:.3g}")
 
 
 def _dirty(machine: Execution, probability: str) -> Error:

@@ -27,6 +27,7 @@ from .core import layout as at
 from .core.choices import choose, choose_unseen
 from .core.qubits.views import select
 from .host import Host
+from .model_table import ModelTable
 from .storage import snapshot
 from .storage.data_objects import read_data, write_data
 from .storage.heap import Damaged, Heap
@@ -62,6 +63,7 @@ class Execution:
         # Arguments can make it so too, as the run starts.
         self.is_noisy = options.noise is not None or bytecode.uses(*op.CHANNEL_MAKERS)
         self._attach(initial_memory(bytecode, self.budget, options.jit), method_for(options, is_noisy=self.is_noisy))
+        self.noise = None if options.noise is None else ModelTable(options.noise, bytecode, self.memory)
         self.heap = Heap(self.memory, self._roots)
         reals, whole_numbers = bytecode.constants_by_kind
         self.memory.arrays[at.CONSTANTS][:] = reals
@@ -194,6 +196,19 @@ class Execution:
         """Those that the loop is measuring or resetting, as their clusters number them."""
         first = self.counters[at.SELECTED_FIRST]
         return self.memory.words(at.SELECTED)[first : first + self.counters[at.SELECTED_COUNT]].tolist()
+
+    def misreadings(self, host: int) -> np.ndarray:
+        """For each qubit of a cluster, the probabilities that a 0 is reported as 1, and a 1 as 0."""
+        chances = np.zeros((self.registers.field(host, at.HELD), 2))
+        for member in self.registers.members(host):
+            for wire, qubit in enumerate(self.registers.own_qubits(member)):
+                chances[qubit & at.WIRE_MASK] = self.noise.misreading(wire) if self.noise else 0
+        return chances
+
+    @property
+    def is_at_a_reading(self) -> bool:
+        """Whether the choice at hand is the collapse of a measurement that the model's errors go with."""
+        return self.counters[at.STAGE] == at.AT_MIDDLE
 
     def name_of(self, register: int) -> str:
         """As the program has it, or else empty."""

@@ -20,7 +20,7 @@ from ..values import value_text
 from . import cluster_traps
 from .core import layout as at
 from .core import objects
-from .core.qubits import circuit_walk, gate_application
+from .core.qubits import gate_application, walk_tasks
 from .core.qubits.measurement import flip
 from .dumps import dump_lines
 from .execution import Execution
@@ -76,7 +76,7 @@ def _new_register(machine: Execution, row: Row) -> None:
     machine.memory.words(at.STACK)[machine.counters[at.FP] + row[1]] = at.REGISTER + register
 
 
-def _flip_in_several_states(machine: Execution, row: Row) -> None:
+def _flip_in_several_states(machine: Execution, row: Row) -> int | None:
     views, ones = machine.memory.views, machine.nat(row[1])
     for (index, qubit), digit in zip(
         reversed(list(enumerate(machine.selected_qubits()))), reversed(f"{ones:b}"), strict=False
@@ -86,6 +86,10 @@ def _flip_in_several_states(machine: Execution, row: Row) -> None:
             if gate_application.make_room(views, host, gate_application.NOT_WORDS) != at.GO_ON:
                 machine.registers.flush()
             flip(views, index)
+    if not machine.noise:
+        return None
+    machine.counters[at.STAGE] = at.AT_MIDDLE
+    return machine.counters[at.PC]
 
 
 def _past_end(machine: Execution, row: Row) -> None:
@@ -176,8 +180,8 @@ def _table(machine: Execution, row: Row) -> None:
 def apply_table(machine: Execution) -> None:
     """Does the task on top of the walk, which is a table or a rotation."""
     counters, tasks = machine.counters, machine.memory.words(at.WALK)
-    task = counters[at.WALK_TOP] - circuit_walk.TASK_WORDS
-    start, first, link, inverse = tasks[task : task + circuit_walk.COUNTER]
+    task = counters[at.WALK_TOP] - walk_tasks.TASK_WORDS
+    start, first, link, inverse = tasks[task : task + walk_tasks.COUNTER]
     is_table = machine.memory.words(at.HEAP)[start] & objects.KIND_MASK == objects.TABLE
     node = machine.heap.table(start) if is_table else machine.heap.circuit(at.OBJECT + start)
     qubits, controls = tasks[first : first + node.width].tolist(), []

@@ -103,6 +103,7 @@ HANDLERS: dict[int, Handler] = {
     at.NEEDS_WALK: lambda machine: machine.memory.grow(at.WALK, machine.counters[at.DETAIL], "a circuit"),
     at.NEEDS_QUEUE: _make_room_in_queue,
     at.NEEDS_WEIGHTS: lambda machine: machine.memory.grow(at.WEIGHTS, machine.counters[at.DETAIL], "a choice"),
+    at.NEEDS_ERRORS: lambda machine: machine.noise and machine.noise.answer(machine),
     at.NEEDS_ROOM: lambda machine: machine.registers.make_room(*machine.counters[at.DETAIL : at.MORE_DETAIL + 1]),
     at.AT_JOIN: cluster_traps.join,
     at.AT_DISCARD: cluster_traps.discard,

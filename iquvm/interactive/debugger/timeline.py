@@ -120,11 +120,11 @@ class Timeline:
     def outcomes(self) -> dict[int, float]:
         """The values that the choice at hand can give, and their probabilities."""
         time, slot = self.now, self.machine.instruction()[1]
-        if self._stepper.step(asking=True) == at.AT_CHOICE:
-            return self._stepper.outcomes()
-        certain = self.machine.nat(slot)
-        self.go_to(time)
-        return {certain: 1.0}
+        is_choice = self._stepper.step(asking=True) == at.AT_CHOICE
+        outcomes = self._stepper.outcomes() if is_choice else {self.machine.nat(slot): 1.0}
+        if self.now != time:
+            self.go_to(time)
+        return outcomes
 
     def choose(self, value: int) -> None:
         """Makes the choice at hand give `value`. What was chosen for later ones no longer holds."""

@@ -25,7 +25,7 @@ from .returned import Returned
 # A longer tail becomes a branch of its own, which takes turns with the others.
 _TAIL_STEPS = 1 << 16
 _PLAIN_SECONDS_PER_ROW = 1e-4
-_ALWAYS_SERVED = (at.OUT_OF_FUEL, at.NEEDS_STACK, at.NEEDS_HEAP, at.NEEDS_WALK, at.NEEDS_ROOM)
+_ALWAYS_SERVED = (at.OUT_OF_FUEL, at.NEEDS_STACK, at.NEEDS_HEAP, at.NEEDS_WALK, at.NEEDS_ROOM, at.NEEDS_ERRORS)
 
 PROBES = 1 << 10
 _CAREFUL_ROUNDS, _PROBING_ROUNDS = 4, 8

@@ -37,8 +37,13 @@ class Returned(NamedTuple):
 _Nat = tuple[int, int | None]
 
 
-def returned(machine: Machine) -> Returned | None:
-    """Looks ahead from a measurement, along the few instructions that put its outcome among other bits."""
+def returned(machine: Machine, *, before_readout: bool = False) -> Returned | None:
+    """Looks ahead from a measurement, along the few instructions that put its outcome among other bits.
+
+    Only a caller that applies readout errors to the outcome itself may ask for it `before_readout`.
+    """
+    if machine.noise and not (machine.is_at_a_reading and (before_readout or not _may_be_misread(machine))):
+        return None
     counters, code, stack = machine.counters, machine.bytecode.code, machine.memory.words(at.STACK)
     address, frame, count = counters[at.PC], counters[at.FP], counters[at.SELECTED_COUNT]
     most = machine.options.max_steps
@@ -83,6 +88,11 @@ def returned(machine: Machine) -> Returned | None:
         elif opcode not in (op.FREE_REGISTER, op.FREE_ARRAY):
             break
     return None
+
+
+def _may_be_misread(machine: Machine) -> bool:
+    places = np.array(machine.selected_qubits(), np.int64) & at.WIRE_MASK
+    return bool(machine.misreadings(machine.counters[at.SELECTED_REGISTER])[places].any())
 
 
 def _constant(machine: Machine, word: int) -> _Nat | None:

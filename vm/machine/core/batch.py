@@ -8,7 +8,7 @@ from .data import parts
 from .data.parts import call_part
 from .heap import collect, intern, interned_number, object_at, rehash
 from .loop import run
-from .objects import DATA, KIND_MASK, LENGTH_SHIFT
+from .objects import DATA, KIND_MASK, LENGTH_SHIFT, NOISY
 
 RUN, RESTART, COLLECT, INTERN, CANONICAL, REHASH = range(6)
 
@@ -39,6 +39,8 @@ def _restart(arrays: Arrays) -> None:
     if register == at.NOTHING:
         counters[at.RANDOM] = random_word(counters[at.RANDOM], inputs[first])
         return
+    if counters[at.TAIL_READOUT] == at.SEEDED:
+        counters[at.READOUT_SEED] = inputs[first + counters[at.INDEX_WORDS] - 1]
     registers = words(arrays, at.REGISTERS)
     registers[register + at.IS_RESIDENT] = 0
     # The image has 0 for each of its qubits, or NOTHING for one that the index does not give.
@@ -67,7 +69,7 @@ def _serve_heap(arrays: Arrays, command: int) -> int:
     """What Python asks of the heap. INTERN takes the object in the reserved words, and CANONICAL each of the ROOTS."""
     if command == INTERN:
         header = words(arrays, at.HEAP)[words(arrays, at.COUNTERS)[at.HEAP_NEXT]]
-        return intern(arrays, header & KIND_MASK, header >> LENGTH_SHIFT)
+        return intern(arrays, header & (KIND_MASK | NOISY), header >> LENGTH_SHIFT)
     if command == CANONICAL:
         for index in range(length(arrays, at.ROOTS)):
             roots = words(arrays, at.ROOTS)

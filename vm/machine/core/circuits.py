@@ -5,6 +5,7 @@ from __future__ import annotations
 from itertools import accumulate
 
 from ...bytecode import opcodes as op
+from ...bytecode.operands import NAMINGS, NO_GATE
 from ...circuits.channels import CHANNELS, MOST_IN_ALL, term
 from ...jit.dialect import Array, Arrays, portable, reals, words
 from ...primitives.fast_paths import product
@@ -21,6 +22,7 @@ EXPONENT = 0x7FF << 52
 # The first wire and the end of a span, in one word.
 _END_BITS = 32
 COMPOSED_WORDS = BODY + 2
+_NAMINGS = len(NAMINGS)
 
 _CHANNEL_WIDTHS, _CHANNEL_FORMS = tuple([kind.width for kind in CHANNELS]), tuple([kind.form for kind in CHANNELS])
 _TERMS = tuple([which for kind in CHANNELS for which in kind.terms])
@@ -154,6 +156,26 @@ def compose(arrays: Arrays, kind: int, length: int, width: int, size: int, body:
 
 
 @portable
+def named(arrays: Arrays, body: int, label: int) -> int:
+    """COMPOSED_WORDS have been reserved. A gate with nothing in it may still have errors, so its size is not 0."""
+    heap, start = words(arrays, at.HEAP), body - at.OBJECT
+    return compose(
+        arrays, objects.NAMED, objects.LABEL + 1, heap[start + WIDTH], max(heap[start + SIZE], 1), body, label
+    )
+
+
+@portable
+def name_circuit(arrays: Arrays, out: int, slot: int, text: int, naming: int) -> int:
+    stack = words(arrays, at.STACK)
+    if object_at(arrays, stack[slot], objects.CIRCUITS) == NOTHING:
+        return DAMAGED
+    if reserve(arrays, COMPOSED_WORDS) == NOTHING:
+        return at.NEEDS_HEAP
+    stack[out] = named(arrays, stack[slot], NO_GATE if naming == NO_GATE else text * _NAMINGS + naming)
+    return GO_ON
+
+
+@portable
 def _finish(arrays: Arrays, out: int, kind: int, length: int, width: int, size: int, body: int, last: int) -> int:
     if width < 0 or width > CIRCUIT_WIRES:
         return at.TOO_WIDE
@@ -174,6 +196,9 @@ def build_circuit(arrays: Arrays, opcode: int, out: int, b: int, c: int, d: int)
         return _channel(arrays, out, fp + b, c, d)
     if opcode == op.PLACE:
         return _place(arrays, out, fp + b, c)
+    if opcode == op.HAS_MODEL:
+        stack[out] = words(arrays, at.COUNTERS)[at.HAS_MODEL]
+        return GO_ON
     if opcode == op.RANGE:
         stack[out] = at.RANGE_START + max(0, min(stack[out], PAYLOAD))
         return GO_ON

@@ -32,11 +32,11 @@ NEGATIVE_ZERO = -(1 << 63)
 LINK_SHIFT = 32
 LINK_ADDRESS = (1 << LINK_SHIFT) - 1
 
-ARRAY_COUNT = 31
+ARRAY_COUNT = 32
 (
     COUNTERS,
     CODE,
-    WARNED,  # for each instruction, whether its warning was given
+    WARNED,  # for each instruction, whether its warning was given; or, under a model, ENDS_A_RESET
     CONSTANTS,
     CACHES,
     STACK,
@@ -61,11 +61,13 @@ ARRAY_COUNT = 31
     LINKS,  # the address of each of `data.parts`, or 0
     GATE_FACTS,
     RECIPES,
+    NOISE,  # see `qubits.model_errors`
     IMAGE,  # the snapshot from which each run of a batch starts
     INPUTS,  # for each run of a batch: its number or its sampled basis index,
     RESULTS,  # its value or NOTHING,
     OBSERVED,  # and the bits of that index that it measured
 ) = range(ARRAY_COUNT)
+ENDS_A_RESET = 2  # in CODE, a breakpoint may hide that
 
 # The counters. Those before HISTORY_END belong to one run, and are saved with it.
 HISTORY_LENGTH = 16
@@ -81,6 +83,9 @@ HISTORY_LENGTH = 16
     WALK_REGISTER,  # which takes the gates that have no qubit
     WALK_WAY,  # see `circuit_walk`
     MEASURED,  # how many qubits are done of a measurement that spans clusters
+    STAGE,  # of a measurement or a reset under a noise model
+    ADDS_ERRORS,  # whether the model's errors follow the gate at hand
+    READOUT_SEED,  # unless NOTHING, misreadings are no choices: they depend on this and on CHOICES alone
     RANDOM,
     PROBABILITY,  # a Real
     CHOICE,  # the outcome that the choice at hand is to have, or NOTHING
@@ -95,9 +100,9 @@ HISTORY_LENGTH = 16
     FUNCTOR,  # the innermost one whose command is running, or NOTHING
     RECORDING,  # the gates of that command so far, or NOTHING if they are applied at once
     HISTORY,  # the latest outcomes, in a ring
-) = range(25)
+) = range(28)
 HISTORY_END = HISTORY + HISTORY_LENGTH
-COUNTER_WORDS = HISTORY_END + 29
+COUNTER_WORDS = HISTORY_END + 32
 (
     FUEL,
     STEP_LIMIT,
@@ -107,6 +112,9 @@ COUNTER_WORDS = HISTORY_END + 29
     DIRTY_MASS,  # a Real: scratch that is likelier than this to be anything but 0 is dirty
     ASKING,  # whether a choice with several outcomes stops the loop, or draws one
     WITH_CHANNELS,  # as the method has it
+    HAS_MODEL,
+    TAIL_READOUT,
+    STOPS_AT_READINGS,  # whether there is a breakpoint between a measurement's errors and its collapse
     MUTED,
     SAMPLED_REGISTER,  # the register whose basis index a batch supplies, or NOTHING
     INDEX_WORDS,  # how many words such an index has, of SMALL_BITS each and the lowest first
@@ -130,10 +138,20 @@ COUNTER_WORDS = HISTORY_END + 29
     MORE_DETAIL,
 ) = range(HISTORY_END, COUNTER_WORDS)
 
+# The STAGE. In the middle a measurement collapses the state, and a reset has flipped its qubits.
+AT_START, AT_ERRORS, AT_MIDDLE, AT_READOUT = range(4)
+# TAIL_READOUT says what becomes of readout errors in a batch that has a sampled register:
+(
+    CHOSEN,  # each is a choice, as anywhere else
+    SEEDED,  # the last word of each row of INPUTS is its READOUT_SEED
+    APPLIED,  # the index has them already, so a second reading of a qubit that has any NEEDS_STATE
+) = range(3)
+
 # Why the loop stopped. The instruction at PC has not been done.
 (
     GO_ON,
     HALTED,
+    AGAIN,  # a part of it has been done; this never leaves the loop
     OUT_OF_FUEL,
     OUT_OF_STEPS,
     AT_BREAKPOINT,
@@ -153,6 +171,7 @@ COUNTER_WORDS = HISTORY_END + 29
     NEEDS_WALK,
     NEEDS_QUEUE,
     NEEDS_WEIGHTS,
+    NEEDS_ERRORS,  # the model's answer to the question in MORE_DETAIL words of the WALK, from DETAIL on
     NEEDS_ROOM,  # for a register of DETAIL qubits, and MORE_DETAIL words of CONTENTS
     NEEDS_STATE,  # a sampled register is used for more than measuring
     WRONG_WIDTH,
@@ -177,7 +196,7 @@ COUNTER_WORDS = HISTORY_END + 29
     TOO_OFTEN,
     TOO_MANY_ARGUMENTS,
     DAMAGED,
-) = range(45)
+) = range(47)
 
 # A register. Those that gates have joined are a *cluster*, which has one state and goes by its oldest register.
 REGISTER_WORDS = 9

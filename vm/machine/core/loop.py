@@ -15,7 +15,7 @@ from . import layout as at
 from . import objects
 from .arithmetic import take_fast_path
 from .choices import draw_lots
-from .circuits import build_circuit
+from .circuits import build_circuit, name_circuit
 from .data import parts
 from .data.lists import item_place
 from .data.parts import call_part
@@ -58,7 +58,10 @@ def _hand_to_unit(arrays: Arrays) -> int:
         return at.AT_BREAKPOINT
     unit = words(arrays, at.UNITS)[opcode]
     if unit == op.REGISTERS:
-        return use_register(arrays, opcode, fp + a, fp + b, c, d)
+        status = at.AGAIN
+        while status == at.AGAIN:
+            status = use_register(arrays, opcode, fp + a, fp + b, c, d)
+        return status
     if opcode == op.ROTATION:
         return make_rotation(arrays, fp + a, fp + b, fp + c)
     if unit == op.CIRCUITS:
@@ -322,6 +325,13 @@ def run(arrays: Arrays) -> int:
             counters[at.FUEL] = fuel
             status = apply(arrays, stack[fp + a], fp + b, c)
             fuel = counters[at.FUEL]
+            if status == GO_ON:
+                continue
+        elif opcode == op.NAME:
+            if not counters[at.HAS_MODEL]:
+                stack[fp + a] = stack[fp + b]
+                continue
+            status = name_circuit(arrays, fp + a, fp + b, c, code[row + 4])
             if status == GO_ON:
                 continue
         elif opcode == op.GET_ELEMENT:

@@ -68,6 +68,8 @@ ROTATION = _declare("rotation", "width size angle letters...")
 X_BIT, Z_BIT, LETTER_BITS = 1, 2, 2
 # Its reals are its `arity` parameters, and then the values of its form. See `circuits.channels`.
 CHANNEL = _declare("channel", "width size number form arity reals...")
+# Made only under a noise model. Its label is NO_GATE, or else its text's index * len(NAMINGS) + its naming.
+NAMED = _declare("named circuit", "width size *body label")
 VIEW = _declare("view", "register qubits...")  # the newest register that it uses
 # See `qubits.functors`. A recording is its last step, or 0.
 FUNCTOR = _declare("functor", "register which address floor *controls *barred *recording *outer")
@@ -87,7 +89,7 @@ ANGLE, LETTERS, WHICH, ADDRESS, FLOOR = map(_offset, ("angle", "letters", "which
 CONTROLS, BARRED, RECORDING, OUTER = map(_offset, ("controls", "barred", "recording", "outer"))
 EARLIER, APPLIED, INVERSE, CONTROL_COUNT = map(_offset, ("earlier", "applied", "inverse", "control_count"))
 OPERANDS, SCRATCH_WIDTH, BORN = map(_offset, ("operands", "scratch_width", "born"))
-FORM, ARITY, REALS = map(_offset, ("form", "arity", "reals"))
+FORM, ARITY, REALS, LABEL = map(_offset, ("form", "arity", "reals", "label"))
 SIZE_CAP = 1 << 61
 
 # Sets of kinds, as masks.

@@ -110,6 +110,8 @@ def _node(memory: Memory, start: int, parts: list[Node], tables: dict[int, Table
         width, number, form, arity = (words[start + each] for each in _CHANNEL_FIELDS)
         numbers = reals[start + objects.REALS : end].tolist()
         return graph.Channel(width, number, tuple(numbers[:arity]), form, np.array(numbers[arity:]))
+    if kind == objects.NAMED:
+        return parts[0]
     if kind == objects.IDLE:
         return graph.Idle(words[start + objects.WIDTH])
     if kind == objects.PLACE:

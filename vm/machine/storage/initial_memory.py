@@ -65,6 +65,7 @@ def initial_memory(bytecode: Bytecode, budget: Budget, jit: JitMode) -> Memory:
     counters[at.FRAME_WORDS] = bytecode.frame_words
     counters[at.HEAP_END] = heap
     counters[at.CHOICE] = counters[at.WRAPPED_COUNT] = counters[at.SAMPLED_REGISTER] = at.NOTHING
+    counters[at.READOUT_SEED] = at.NOTHING
     counters[at.FREE_RUN] = counters[at.FUNCTOR] = counters[at.RECORDING] = at.NOTHING
     reals[at.PROBABILITY] = 1.0
     return memory

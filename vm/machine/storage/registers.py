@@ -96,6 +96,7 @@ class Registers:
         qubits = clusters.live_qubits(memory.views) + width
         # The loop looks only at the second, so the first is never the shorter.
         memory.grow(at.SELECTED, 2 * qubits if qubits > len(memory.arrays[at.STAMPS]) else 0, "a register")
+        memory.grow(at.WALK, len(memory.arrays[at.SELECTED]), "a register")  # for the bits of a measurement
         memory.grow(at.STAMPS, qubits, "a register", len(memory.arrays[at.SELECTED]))
 
     def add(self, width: int, born: int, content: Content | None = None) -> int:

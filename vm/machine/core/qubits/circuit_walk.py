@@ -1,13 +1,9 @@
-"""Applying a circuit or a recording: a walk over its objects that can stop and go on at any gate.
-
-The WALK is a stack of tasks. One with no circuit only stands on COUNTER words that the tasks above it use: a map from
-wires to qubits, or a link in a list of controls.
-"""
+"""Applying a circuit or a recording: a walk over its objects that can stop and go on at any gate."""
 
 from __future__ import annotations
 
 from ....circuits.gates import GATE_BY_NAME
-from ....jit.dialect import Array, Arrays, inlined, length, portable, words
+from ....jit.dialect import Arrays, inlined, length, portable, words
 from .. import layout as at
 from .. import objects
 from ..circuits import refuse
@@ -21,15 +17,24 @@ from ..layout import (
 )
 from ..objects import BODY, WIDTH, X_BIT, Z_BIT
 from .channels import apply_channel
-from .clusters import end_scratch, for_python, in_cluster, new_resident
+from .clusters import discard_dead, end_scratch, for_python, host_of, in_cluster, new_resident
 from .gate_application import IDENTITY_GATE, LINK_COUNT, LINK_NEXT, LINK_QUBIT, LINK_WORDS, apply_gate, gather_all
+from .model_errors import add_errors
 from .rotations import apply_rotation
 from .views import is_live
-
-CIRCUIT, MAP, CONTROLS, INVERSE, COUNTER = range(5)
-TASK_WORDS = 5
-# One step of the walk needs this many more words, beside those of a map.
-MARGIN = 3 * TASK_WORDS + LINK_WORDS
+from .walk_tasks import (
+    CIRCUIT,
+    CONTROLS,
+    COUNTER,
+    ENDS_QUIET,
+    INVERSE,
+    MAP,
+    MARGIN,
+    TASK_WORDS,
+    cover,
+    push_application,
+    push_task,
+)
 
 # The WALK_WAY says what becomes of the gates.
 (
@@ -39,41 +44,6 @@ MARGIN = 3 * TASK_WORDS + LINK_WORDS
 ) = range(3)
 
 _X, _Y, _Z = (GATE_BY_NAME[name].number for name in ("X", "PauliY", "Z"))
-
-
-@inlined
-def push_task(tasks: Array, top: int, circuit: int, qubits: int, controls: int, inverse: int) -> int:
-    tasks[top + CIRCUIT] = circuit
-    tasks[top + MAP] = qubits
-    tasks[top + CONTROLS] = controls
-    tasks[top + INVERSE] = inverse
-    tasks[top + COUNTER] = 0
-    return top + TASK_WORDS
-
-
-@inlined
-def cover(tasks: Array, start: int, count: int) -> int:
-    """Keeps the `count` words that have been written at `start`, and gives the new top."""
-    # What the task does not use is cleared, so that equal walks have equal words.
-    push_task(tasks, start + count, NOTHING, 0, 0, 0)
-    tasks[start + count + COUNTER] = count
-    return start + count + TASK_WORDS
-
-
-@portable
-def push_application(
-    tasks: Array, top: int, circuit: int, qubits: Array, first: int, count: int, controls: int, inverse: int
-) -> int:
-    """The circuit, on `count` qubits of which so many come first as its `controls`. Gives the new top."""
-    link, place = NOTHING, top
-    for index in range(controls):
-        tasks[place + LINK_QUBIT], tasks[place + LINK_NEXT] = qubits[first + index], link
-        tasks[place + LINK_COUNT] = index + 1
-        link = place
-        place += LINK_WORDS
-    for index in range(count - controls):
-        tasks[place + index] = qubits[first + controls + index]
-    return push_task(tasks, cover(tasks, top, place + count - controls - top), circuit, place, link, inverse)
 
 
 @portable
@@ -137,6 +107,19 @@ def _pass_scratch(arrays: Arrays, step: int, is_end: int) -> int:
 
 
 @portable
+def _discard_scratch(arrays: Arrays, step: int) -> int:
+    """Under a model, earlier steps may have left it dead in the clusters that this one uses."""
+    heap, registers = words(arrays, at.HEAP), words(arrays, at.REGISTERS)
+    for place in range(step + objects.OPERANDS, step + (heap[step] >> objects.LENGTH_SHIFT)):
+        host = host_of(registers, heap[place]) if is_live(arrays, heap[place]) else NOTHING
+        if host != NOTHING and registers[host + at.DEAD]:
+            status = discard_dead(arrays, host)
+            if status != GO_ON:
+                return status
+    return GO_ON
+
+
+@portable
 def _play_step(arrays: Arrays, task: int) -> int:
     """Does the task on top, which is the last step of a recording. Gives the new top, or else minus the status."""
     heap = words(arrays, at.HEAP)
@@ -149,6 +132,10 @@ def _play_step(arrays: Arrays, task: int) -> int:
     is_scratch = heap[step] & objects.KIND_MASK == objects.SCRATCH
     if is_scratch:
         status = _pass_scratch(arrays, step, inverse)
+        if status != GO_ON:
+            return -status
+    elif words(arrays, at.COUNTERS)[at.HAS_MODEL]:
+        status = _discard_scratch(arrays, step)
         if status != GO_ON:
             return -status
     top = push_task(tasks, task, earlier - OBJECT, 0, NOTHING, 1) if earlier and backwards else task
@@ -176,6 +163,7 @@ def walk(arrays: Arrays) -> int:
         task = top - TASK_WORDS
         circuit, counter = tasks[task + CIRCUIT], tasks[task + COUNTER]
         if circuit == NOTHING:
+            counters[at.ADDS_ERRORS] |= tasks[task + ENDS_QUIET]
             top = task - counter
             continue
         kind = heap[circuit] & objects.KIND_MASK
@@ -188,7 +176,16 @@ def walk(arrays: Arrays) -> int:
             status = at.OUT_OF_FUEL
             break
         qubits, controls, inverse = tasks[task + MAP], tasks[task + CONTROLS], tasks[task + INVERSE]
-        if kind == objects.GATE or kind == objects.ROTATION or kind == objects.TABLE:
+        is_leaf = kind == objects.GATE or kind == objects.ROTATION or kind == objects.TABLE
+        if counters[at.ADDS_ERRORS] and (is_leaf or kind == objects.NAMED) and counters[at.WALK_WAY] != SPELLING:
+            after = add_errors(arrays, task)
+            if after < 0:
+                status = -after
+                break
+            if after:
+                top = after
+                continue
+        if is_leaf:
             status = _apply_leaf(arrays, circuit, qubits, controls, inverse)
             if status != GO_ON:
                 break
@@ -224,6 +221,8 @@ def walk(arrays: Arrays) -> int:
                     tasks[task + count] = tasks[qubits + wire]
                     count += 1
             top = push_task(tasks, cover(tasks, task, count), heap[circuit + BODY] - OBJECT, task, controls, inverse)
+        elif kind == objects.NAMED:
+            tasks[task + CIRCUIT] = heap[circuit + BODY] - OBJECT
         elif kind == objects.CHANNEL:
             status = apply_channel(arrays, circuit, qubits)
             if status != GO_ON:

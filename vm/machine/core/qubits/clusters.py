@@ -238,13 +238,15 @@ def end_register(arrays: Arrays) -> int:
 
 @portable
 def end_scratch(arrays: Arrays) -> int:
-    """Ends the newest register, which must be back at 0."""
+    """Ends the newest register, which must be back at 0. Under a model it need not be, and is left dead."""
     registers = words(arrays, at.REGISTERS)
     masses = reals(arrays, at.WEIGHTS)
     register = words(arrays, at.COUNTERS)[at.REGISTERS_TOP] - REGISTER_WORDS
     host = registers[register + HOST]
     if not registers[host + IS_RESIDENT]:
         return for_python(arrays, at.AT_END_OF_SCRATCH, 0, 0)
+    if words(arrays, at.COUNTERS)[at.HAS_MODEL]:
+        return end_register(arrays)
     mask = _mask_of(registers, register)
     weigh(reals(arrays, at.CONTENTS), registers[host + OFFSET], 1 << registers[host + HELD], mask, masses)
     dirt = 0.0

@@ -26,10 +26,11 @@ from ..layout import (
     WIRE_MASK,
 )
 from ..objects import BODY, WIDTH
-from .circuit_walk import JOINING, MARGIN, push_application, push_task, walk
+from .circuit_walk import JOINING, walk
 from .clusters import discard_dead, end_scratch, host_of, pop_register, push_register
 from .gate_application import LINK_WORDS
 from .views import prepend, select, selected_view, shared_qubit, view_width
+from .walk_tasks import MARGIN, push_application, push_task
 
 _FUNCTOR_WORDS, _SCRATCH_WORDS = objects.OUTER + 1, objects.BORN + 1
 

@@ -127,23 +127,29 @@ def _resident_bit(arrays: Arrays, qubit: int) -> int:
 
 
 @portable
-def _measured_value(arrays: Arrays, count: int) -> int:
-    """The word of the selected qubits, which have just been measured; or NOTHING if the heap is full."""
+def list_measured_bits(arrays: Arrays) -> None:
+    """Writes those of the selected qubits, which have just collapsed, at the foot of the WALK. That has room."""
     registers = words(arrays, at.REGISTERS)
-    selected = words(arrays, at.SELECTED)
-    known = words(arrays, at.CONTENTS)
+    for index in range(words(arrays, at.COUNTERS)[at.SELECTED_COUNT]):
+        qubit = words(arrays, at.SELECTED)[index]
+        if registers[(qubit >> WIRE_BITS) + IS_RESIDENT]:
+            bit = _resident_bit(arrays, qubit)
+        else:
+            bit = words(arrays, at.CONTENTS)[registers[(qubit >> WIRE_BITS) + OFFSET] + (qubit & WIRE_MASK)]
+        words(arrays, at.WALK)[index] = bit & 1
+
+
+@portable
+def word_of_bits(arrays: Arrays, count: int) -> int:
+    """Of those at the foot of the WALK; or NOTHING if the heap is full."""
     heap = words(arrays, at.HEAP)
     limbs, limb = count + 63 >> 6, 0
     new = reserve(arrays, objects.LIMBS + limbs) if count > SMALL_BITS else 0
     if new == NOTHING:
         return NOTHING
     for index in range(count):
-        host, place = selected[index] >> WIRE_BITS, count - 1 - index
-        if registers[host + IS_RESIDENT]:
-            bit = _resident_bit(arrays, selected[index])
-        else:
-            bit = known[registers[host + OFFSET] + (selected[index] & WIRE_MASK)]
-        limb |= one_bit(place & 63) & -(bit & 1)
+        place = count - 1 - index
+        limb |= one_bit(place & 63) & -words(arrays, at.WALK)[index]
         if place & 63 == 0 and count > SMALL_BITS:
             heap[new + objects.LIMBS + (place >> 6)], limb = limb, 0
     if count <= SMALL_BITS:
@@ -184,18 +190,26 @@ def _discard_in_resident_clusters(arrays: Arrays) -> None:
 
 
 @inlined
-def measure(arrays: Arrays, out: int) -> int:
+def collapse(arrays: Arrays) -> int:
+    """Gives the low bits of the outcome if it is one cluster's, or else 0; or minus the status."""
     counters = words(arrays, at.COUNTERS)
     # A single run's probability must not depend on whether a gate has come since a discard. Forks need no discard.
     is_drawn = not (counters[at.ASKING] or counters[at.BATCH_END]) and counters[at.CHOICE] == NOTHING
     if is_drawn and not selects_one_alone(arrays):
         _discard_in_resident_clusters(arrays)
     count, host = counters[at.SELECTED_COUNT], _localise(arrays)
-    value = _measure_in_parts(arrays, count) if host == NOTHING else _measure_part(arrays, host, 0, count)
+    return _measure_in_parts(arrays, count) if host == NOTHING else _measure_part(arrays, host, 0, count)
+
+
+@inlined
+def measure(arrays: Arrays, out: int) -> int:
+    counters = words(arrays, at.COUNTERS)
+    count, value = counters[at.SELECTED_COUNT], collapse(arrays)
     if value < 0:
         return -value
-    if count > SMALL_BITS or host == NOTHING:
-        value = _measured_value(arrays, count)
+    if count > SMALL_BITS or counters[at.SELECTED_REGISTER] == NOTHING:
+        list_measured_bits(arrays)
+        value = word_of_bits(arrays, count)
         if value == NOTHING:
             return at.NEEDS_HEAP
     conclude(arrays, out, value)

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import math
 
+from ....bytecode.operands import NO_GATE
 from ....jit.dialect import Array, Arrays, inlined, length, portable, reals, words
 from ....resources.limits import CIRCUIT_GATES
 from .. import layout as at
 from .. import objects
-from ..circuits import COMPOSED_WORDS, EXPONENT, compose, refuse
+from ..circuits import COMPOSED_WORDS, EXPONENT, compose, named, refuse
 from ..heap import intern, object_at, reserve
 from ..layout import (
     DAMAGED,
@@ -18,8 +19,9 @@ from ..layout import (
     WIRE_BITS,
 )
 from ..objects import LETTER_BITS, LETTERS, WIDTH, X_BIT, Z_BIT
-from .circuit_walk import MARGIN, SPELLING, cover, push_task, walk
+from .circuit_walk import SPELLING, walk
 from .views import make_view, select
+from .walk_tasks import MARGIN, cover, push_task
 
 
 @portable
@@ -96,7 +98,7 @@ def pauli_basis(arrays: Arrays, out: int, product: int, register: int) -> int:
         return at.MEASURED_IN_FUNCTOR
     if words(arrays, at.HEAP)[circuit + WIDTH] != width:
         return refuse(arrays, at.PAULI_WIDTH, words(arrays, at.HEAP)[circuit + WIDTH], width)
-    status = _spell(arrays, circuit, LETTERS + COMPOSED_WORDS + objects.QUBITS + 4)
+    status = _spell(arrays, circuit, LETTERS + 2 * COMPOSED_WORDS + objects.QUBITS + 4)
     if status != GO_ON:
         return status
     pivot = _pivot(letters, width)
@@ -115,5 +117,5 @@ def pauli_basis(arrays: Arrays, out: int, product: int, register: int) -> int:
             )
         qubit = words(arrays, at.SELECTED)[0] = words(arrays, at.SELECTED)[pivot]
         counters[at.SELECTED_COUNT], counters[at.SELECTED_REGISTER] = 1, qubit >> WIRE_BITS
-    words(arrays, at.STACK)[out] = turn
+    words(arrays, at.STACK)[out] = named(arrays, turn, NO_GATE) if counters[at.HAS_MODEL] else turn
     return make_view(arrays, out + 1)

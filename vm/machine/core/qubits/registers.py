@@ -18,13 +18,15 @@ from ..layout import (
     SLOW,
 )
 from . import functors
-from .circuit_walk import DIRECT, MARGIN, push_application, walk
+from .circuit_walk import DIRECT, walk
 from .clusters import end_register, new_resident, selects_one_alone
 from .gate_application import apply_gate
 from .measurement import flip_ones, measure
 from .paulis import pauli_basis
+from .readout import is_reset, measure_with_errors, reset_with_errors
 from .recent_views import joined_view, view_of
 from .views import select, width_of
+from .walk_tasks import MARGIN, push_application
 
 
 @inlined
@@ -79,7 +81,7 @@ def _start_applying(arrays: Arrays, word: int) -> int:
         return functors.start_anywhere(arrays, circuit)
     if counters[at.SAMPLED_REGISTER] != NOTHING and not words(arrays, at.REGISTERS)[register + IS_RESIDENT]:
         return at.NEEDS_STATE
-    if heap[circuit] & objects.KIND_MASK == objects.GATE:
+    if heap[circuit] & objects.KIND_MASK == objects.GATE and not counters[at.HAS_MODEL]:
         return apply_gate(arrays, register, circuit, words(arrays, at.SELECTED), 0, NOTHING, 0)
     if count + MARGIN > length(arrays, at.WALK):
         return refuse(arrays, at.NEEDS_WALK, count + MARGIN, 0)
@@ -142,7 +144,7 @@ def use_register(arrays: Arrays, opcode: int, a: int, b: int, c: int, d: int) ->
     if counters[at.FUNCTOR] != NOTHING:
         return at.MEASURED_IN_FUNCTOR
     if opcode == op.FLIP:
-        return flip_ones(arrays, stack[a])
+        return reset_with_errors(arrays, stack[a]) if counters[at.HAS_MODEL] else flip_ones(arrays, stack[a])
     if opcode == op.MEAS:
         wanted = stack[fp + d]
         if wanted >= at.SMALL:
@@ -153,4 +155,6 @@ def use_register(arrays: Arrays, opcode: int, a: int, b: int, c: int, d: int) ->
         elif wanted > count and not _is_warned(arrays):
             return refuse(arrays, at.WRAPPED, wanted, count)
         counters[at.SELECTED_COUNT] = wanted % (count + 1)
+    if counters[at.HAS_MODEL] and not is_reset(arrays):
+        return measure_with_errors(arrays, a)
     return measure(arrays, a)

@@ -1,0 +1,116 @@
+"""Asking the noise model what the loop needs to know, and putting the answers where it finds them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import cache
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ..bytecode import opcodes as op
+from ..bytecode.operands import NAMINGS, ONE_GATE
+from ..bytecode.program import Bytecode
+from ..bytecode.qubits import held_qubits
+from ..circuits.gates import GATE_BY_NAME, GATES
+from ..circuits.graph import Node, Place, Rotation
+from .core import layout as at
+from .core import objects
+from .core.qubits import model_errors as table
+from .core.qubits.walk_tasks import CIRCUIT, TASK_WORDS
+from .storage.heap import word_of
+from .storage.memory import Memory
+
+if TYPE_CHECKING:
+    from ..noise.model import NoiseModel
+    from .execution import Execution
+
+_FIRST_ENTRY = 1 + table.BUCKETS
+# The adjoint of any other gate goes by that gate's name.
+_ADJOINTS = {
+    **{gate.qasm: GATE_BY_NAME[gate.inverse.gate].qasm for gate in GATES},
+    **{"si": "s", "ti": "t", "v": "vi", "vi": "v"},
+}
+
+
+class ModelTable:
+    """A machine shares it with its copies. A wire is one of an IQu register, or of an OpenQASM file's only one."""
+
+    def __init__(self, model: NoiseModel, bytecode: Bytecode, memory: Memory) -> None:
+        self.has_matched = False
+        self._model = model
+        self._bytecode = bytecode
+        self._numbers = [qubit.number for qubit in held_qubits(bytecode.signature.qubits)]
+        self._after_gate: Callable[[str, tuple[int, ...]], Node | None] = cache(model.after_gate)
+        memory.grow(at.NOISE, 2 * _FIRST_ENTRY, "the noise model")
+        memory.words(at.NOISE)[0] = _FIRST_ENTRY
+        memory.arrays[at.WARNED][bytecode.code[:, 0] == op.FLIP] = at.ENDS_A_RESET
+        counters = memory.words(at.COUNTERS)
+        counters[at.HAS_MODEL] = counters[at.ADDS_ERRORS] = 1
+
+    def _number(self, wire: int) -> int:
+        return self._numbers[wire] if wire < len(self._numbers) else wire
+
+    def misreading(self, wire: int) -> tuple[float, float]:
+        """The probabilities that a 0 is reported as 1, and a 1 as 0."""
+        return self._model.readout(self._number(wire)) or (0.0, 0.0)
+
+    def answer(self, machine: Execution) -> None:
+        """The question that the loop has stopped with."""
+        first, count = machine.counters[at.DETAIL : at.MORE_DETAIL + 1]
+        question = machine.memory.words(at.WALK)[first : first + count].tolist()
+        subject, wires, chances = question[table.SUBJECT], question[table.WIRES :], (0.0, 0.0)
+        errors: Node | int | None
+        if subject == table.MEASUREMENT:
+            errors, chances = self._model.before_measurement(self._number(wires[0])), self.misreading(wires[0])
+        elif subject == table.RESET:
+            errors = self._model.after_reset(self._number(wires[0]))
+        else:
+            errors = self._of_gate(machine, question)
+        if isinstance(errors, Node) or any(chances):
+            self.has_matched = True
+        if isinstance(errors, Node):
+            machine.heap.pinned.add(handle := machine.heap.word(errors))
+            errors = handle - at.OBJECT
+        reals = [word_of(float(chance)) for chance in chances]
+        _enter(machine.memory, question, [at.NOTHING if errors is None else errors, *reals])
+
+    def _of_gate(self, machine: Execution, question: list[int]) -> Node | int | None:
+        """It is the task on top of the walk."""
+        kind, which, is_inverted, controls, *wires = question
+        start = machine.memory.words(at.WALK)[machine.counters[at.WALK_TOP] - TASK_WORDS + CIRCUIT]
+        width = controls + machine.memory.words(at.HEAP)[start + objects.WIDTH]
+        used, naming = list(range(width)), ONE_GATE
+        if kind == objects.GATE:
+            name = GATES[which].qasm
+        elif kind == objects.TABLE:
+            name = machine.heap.table(start).kind
+        elif kind == objects.NAMED:
+            text, naming = divmod(which, len(NAMINGS))
+            name = "".join(part for _, part in self._bytecode.texts[text])
+        else:
+            rotation = machine.heap.circuit(at.OBJECT + start)
+            assert isinstance(rotation, Rotation)
+            name = "r" + rotation.letters.replace("I", "").lower()
+            used[controls:] = [controls + wire for wire, letter in enumerate(rotation.letters) if letter != "I"]
+        if is_inverted:
+            name = _adjoint(name) if naming == ONE_GATE else name
+        name = "c" * controls + name
+        if naming != ONE_GATE and not self._model.names(name):
+            return table.OPENED
+        errors = self._after_gate(name, tuple([self._number(wires[place]) for place in used])) if used else None
+        return errors if errors is None or len(used) == width else Place(width, tuple(used), errors)
+
+
+def _adjoint(name: str) -> str:
+    core = name.lstrip("c")
+    return name.removesuffix(core) + _ADJOINTS.get(core, core)
+
+
+def _enter(memory: Memory, question: list[int], answer: list[int]) -> None:
+    entry, bucket = memory.words(at.NOISE)[0], table.bucket_of(question, 0, len(question))
+    fields = [memory.words(at.NOISE)[bucket], *answer, len(question), *question]
+    memory.grow(at.NOISE, entry + len(fields), "the noise model")
+    words = memory.arrays[at.NOISE]
+    words[entry : entry + len(fields)] = np.array(fields, np.int64)
+    words[0], words[bucket] = entry + len(fields), entry
