@@ -8,6 +8,7 @@ A queue is an array of words, with a record for each gate:
 
 A channel has a negative number for its GATE, the values of its form for its angles, and no controls. It makes a state
 mixed, unless it is a DRAWN_KRAUS. That has one more first angle: a uniform, from which the state picks an operator.
+A DAMPING is a part of such an operator: where all its wires are 1 it scales by its angle, and then it renormalises.
 """
 
 from __future__ import annotations
@@ -21,7 +22,7 @@ from ..circuits.gates import GATES, Gate
 
 GATE, ANGLES, QUBITS = range(3)
 HEADER_WORDS = 3
-PAULI_CHANNEL, KRAUS_CHANNEL, DRAWN_KRAUS = -1, -2, -3
+PAULI_CHANNEL, KRAUS_CHANNEL, DRAWN_KRAUS, DAMPING = -1, -2, -3, -4
 
 # What the loop knows of a gate. The adjoint's angles are the negated ones at the positions from ADJOINT_ANGLES on.
 WIDTH, CONTROLS, ANGLE_COUNT, ADJOINT, ADJOINT_ANGLES = range(5)

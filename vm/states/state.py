@@ -44,6 +44,20 @@ def queued(step: Operation) -> QueuedGate:
 ) = range(3)
 
 
+class Cone(NamedTuple):
+    """The waiting gates that must come before a measurement of these qubits, or else before any work on them."""
+
+    qubits: Qubits
+    is_measured: bool
+
+
+class Undrawn(Exception):
+    """A state cannot be read, since its shots may have different faults in this cone. It is as it was."""
+
+    def __init__(self, cone: Cone) -> None:
+        self.cone = cone
+
+
 class State(ABC):
     """Starts as |0…0⟩, and keeps its global phase. A method with a body is a fallback, which may be overridden."""
 
@@ -67,6 +81,11 @@ class State(ABC):
     @property
     def pays_by_qubit(self) -> bool:
         """Whether to sample a few of its qubits can cost far less than to sample all."""
+        return False
+
+    @property
+    def has_undrawn(self) -> bool:
+        """Whether it is a `trajectories.NoisyState` in which channels wait to be drawn."""
         return False
 
     @abstractmethod

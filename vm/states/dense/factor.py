@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import copy
 import math
+from itertools import pairwise
 from typing import ClassVar, Self
 
 import numpy as np
@@ -19,6 +20,7 @@ from . import products, row_format
 from .state import DenseMethod, DenseState
 
 _CHUNK_BITS = 17
+_LEAST_FUSED = 0.05
 # Planning and calling; then, for each amplitude, a pass through memory and a fused step.
 _WORK_PER_RUN, _WORK_PER_STEP, _PASS_WORK, _STEP_WORK = 2e5, 500, 0.7, 0.025
 
@@ -28,6 +30,7 @@ class DenseFactor(Factor):
 
     method = "dense"
     unit = "amplitudes"
+    takes_dampings = True
     dense: ClassVar[DenseMethod] = DenseMethod()
 
     def __init__(self, width: int, context: Context, room: int) -> None:
@@ -98,9 +101,24 @@ class DenseFactor(Factor):
         rows[:, row_format.CONTROLS] = sums[first + given[:, layout.CONTROL_COUNT]] - sums[first]
         rows[:, row_format.TARGET] = top - given[:, layout.TARGET]
         rows[:, row_format.OTHER] = (top - given[:, layout.OTHER]) * is_swap
-        self._state.vector.apply(rows, steps.matrices)
+        if (is_damping := given[:, layout.KIND] == layout.DAMPING).any():
+            self._run_damped(rows, steps.matrices.reshape(len(rows), -1), is_damping)
+        else:
+            self._state.vector.apply(rows, steps.matrices)
         self.work += self.forecast(Mix(len(rows), 0, 0))
         return len(rows)
+
+    def _run_damped(self, rows: np.ndarray, matrices: np.ndarray, is_damping: np.ndarray) -> None:
+        """The planner divides by what it fuses, so the norm is put right before that can come near to singular."""
+        vector, scales = self._state.vector, np.where(is_damping, matrices[:, layout.SCALE], 1.0)
+        losses = np.floor(np.log(np.maximum(scales, _LEAST_FUSED**2)).cumsum() / -math.log(_LEAST_FUSED))
+        alone = np.flatnonzero(np.diff(losses.clip(max=-1), prepend=-1)).tolist()
+        for start, end in pairwise(sorted({0, len(rows), *alone, *[row + 1 for row in alone]})):
+            if start in alone:
+                vector.settled()
+            vector.apply(rows[start:end], matrices[start:end])
+            if is_damping[start:end].any():
+                vector.collapse(0, 0)
 
     def run_table(self, table: Table, wires: Wires, controls: Wires, inverse: bool) -> None:
         self._state.apply_table(table, wires.tolist(), controls.tolist(), inverse)

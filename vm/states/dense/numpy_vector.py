@@ -63,7 +63,7 @@ def apply_gate(
                 low *= m00
             if m11 != 1:
                 high *= m11
-        elif m00 == 0 and m01 == 1 and m10 == 1:
+        elif m00 == 0 and m11 == 0 and m01 == 1 and m10 == 1:
             low[...], high[...] = high, low.copy()
         else:
             low[...], high[...] = m00 * low + m01 * high, m10 * low + m11 * high

@@ -51,6 +51,7 @@ class Factor(ABC):
     method: ClassVar[str]  # as `--method` has it
     unit: ClassVar[str]  # what `extent` measures
     takes_tables: ClassVar[tuple[str, ...]] = ()  # the kinds that `run_table` takes
+    takes_dampings: ClassVar[bool] = False  # if not, each comes as a rotation of one more wire, which is then taken
 
     def __init__(self, width: int, context: Context, room: int) -> None:
         """|0…0⟩. It may raise Outgrown."""

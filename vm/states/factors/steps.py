@@ -19,6 +19,9 @@ NOT, SWAP, DIAGONAL, ANTIDIAGONAL, MATRIX = range(5)
 # For a matrix it has its form (see `circuits.channels`), and the start and end of its reals among the `values`.
 CHANNEL = 5
 FORM, FIRST_VALUE, END_OF_VALUES = range(3)
+# A matrix diag(1, s), with s from 0 to 1, after which the state is renormalised. See `Factor.takes_dampings`.
+DAMPING = 6
+SCALE = 6  # the place of s in its matrix
 
 _NO_VALUES = np.zeros(0)
 
@@ -60,6 +63,17 @@ class Steps(NamedTuple):
         stop = self.length if stop is None else stop
         rows = self.rows[start * ROW_WORDS : stop * ROW_WORDS]
         return Steps(rows, self.controls, self.matrices[start * MATRIX_REALS : stop * MATRIX_REALS], self.values)
+
+    def before_a_damping(self) -> Steps:
+        found = np.flatnonzero(self.rows[KIND::ROW_WORDS] == DAMPING)
+        return self.part(0, int(found[0])) if len(found) else self
+
+    def without_dampings(self) -> Steps:
+        """For a bound on the work: a phase, which is no Clifford gate, stands in for each."""
+        rows, matrices = self.rows.reshape(-1, ROW_WORDS).copy(), self.matrices.reshape(-1, MATRIX_REALS).copy()
+        is_damping = rows[:, KIND] == DAMPING
+        rows[is_damping, KIND], matrices[is_damping, SCALE:] = DIAGONAL, (0.6, 0.8)
+        return self._replace(rows=rows.ravel(), matrices=matrices.ravel())
 
     def mix(self) -> Mix:
         kinds = self.rows[KIND::ROW_WORDS]

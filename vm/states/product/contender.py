@@ -4,8 +4,11 @@ from __future__ import annotations
 
 import math
 
+import numpy as np
+
+from ..factors import steps as layout
 from ..factors.factor import Factor, Outgrown
-from ..factors.steps import NO_STEPS, Mix
+from ..factors.steps import NO_STEPS, Mix, Steps
 from ..state import Context
 from .history import Convert, Drop, Event, Extend, Join, Load, Run, RunTable, Start, Take
 
@@ -48,8 +51,12 @@ class Contender:
                 self._do(event, own_room, room - self.size)
                 events.pop()
                 continue
+            steps = event.steps if self.kind.takes_dampings else event.steps.before_a_damping()
+            if not steps.length:
+                events[-1:] = _dilated(event, stack[-1].width)[::-1]
+                continue
             before = stack[-1].work
-            done = stack[-1].run(event.steps, end - self.work, own_room)
+            done = stack[-1].run(steps, end - self.work, own_room)
             self.work += stack[-1].work - before
             if done < event.mix.steps:
                 mix = event.steps.part(0, done).mix()
@@ -96,3 +103,16 @@ class Contender:
         self.work += 10 * len(amplitudes.values)
         room = free - amplitudes.keys.nbytes - amplitudes.values.nbytes
         return self.kind.from_amplitudes(factor.width, amplitudes, self._context, room)
+
+
+def _dilated(run: Run, width: int) -> list[Event]:
+    """Its first step is a damping. That becomes the rotation of one more wire, which is then found to be 0."""
+    _, target, _, first, count = run.steps.rows[: layout.ROW_WORDS].tolist()
+    cosine = float(run.steps.matrices[layout.SCALE])
+    sine, wire = math.sqrt((1 - cosine) * (1 + cosine)), np.array([width])
+    rows = np.array([layout.MATRIX if cosine else layout.NOT, width, -1, 0, count + 1])
+    matrix = np.array([cosine, 0, -sine if cosine else sine, 0, sine, 0, cosine, 0])
+    rotation = Steps(rows, np.append(run.steps.controls[first : first + count], target), matrix)
+    mix = run.steps.part(0, 1).mix()
+    rest = [Run(run.steps.part(1), run.mix.minus(mix), run.magic)] * (run.mix.steps > 1)
+    return [Extend(1), Run(rotation, mix, 1), Take(wire, np.zeros(1, np.int64)), Drop(wire), *rest]

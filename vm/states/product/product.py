@@ -262,6 +262,18 @@ class Product:
             cluster.wires = numbers[cluster.wires]
             self.put(cluster)
 
+    def part(self, wires: Wires) -> Product:
+        """A copy of these rising wires, which are entangled with no others."""
+        twin, numbers = copy.copy(self), np.full(len(self.owners) + 1, FREE)
+        numbers[wires] = np.arange(len(wires))
+        twin.clusters, twin.lone, twin.owners = {}, self.lone[wires], self.owners[wires]
+        twin._slots = self._slots[np.append(wires, -1)]
+        for number in sorted(set(twin.owners.tolist()) - {LONE}):
+            cluster = self.clusters[number].copy()
+            cluster.wires = numbers[cluster.wires]
+            twin.put(cluster)
+        return twin
+
     def _in_order(self) -> list[Cluster]:
         return sorted(self.clusters.values(), key=lambda cluster: cluster.wires.max())
 

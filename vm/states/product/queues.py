@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ...circuits.gates import GATES, Gate
 from ...jit.dialect import Array, copy_words, inlined
 from ...jit.routines import Routine
 from ...options import JitMode
-from ..gate_queue import ANGLES, GATE, HEADER_WORDS, QUBITS, GateQueue
+from ..gate_queue import ANGLES, DAMPING, DRAWN_KRAUS, GATE, HEADER_WORDS, QUBITS, GateQueue
 from .tier import PASSES
 
 NO_GATES = GateQueue(np.zeros(0, np.int64), 0)
@@ -63,8 +65,10 @@ def _split(words: Array, turned: Array, needs: Array, starts: Array, cone: Array
     for gate in range(count - 1, -1, -1):
         start, end = starts[gate], starts[gate + 1]
         first = end - words[start + QUBITS]
-        first_turned = end - turned[words[start + GATE]] if words[start + GATE] >= 0 else first
-        is_needed = False
+        number = words[start + GATE]
+        first_turned = end - turned[number] if number >= 0 else end if number == DAMPING else first
+        # What has been drawn is a postselection, which tells of every wire that is entangled with its own.
+        is_needed = number <= DRAWN_KRAUS
         for place in range(first, end):
             is_needed = is_needed or needs[words[place]] > (_BASIS if place < first_turned else _NOTHING)
         if is_needed:
@@ -80,7 +84,32 @@ def _split(words: Array, turned: Array, needs: Array, starts: Array, cone: Array
     return in_cone
 
 
-_RENUMBER, _SPLIT = Routine(_renumber, PASSES), Routine(_split, PASSES)
+def _count_channels(words: Array, counts: Array) -> None:
+    """The undrawn and the drawn, and the gates and words before the first undrawn one."""
+    end = 0
+    while end < len(words):
+        number = words[end + GATE]
+        end += HEADER_WORDS + words[end + ANGLES] + words[end + QUBITS]
+        if DRAWN_KRAUS <= number < 0:
+            counts[int(number == DRAWN_KRAUS)] += 1
+        if not counts[0]:
+            counts[2], counts[3] = counts[2] + 1, end
+
+
+_RENUMBER, _SPLIT, _COUNT_CHANNELS = (Routine(each, PASSES) for each in (_renumber, _split, _count_channels))
+
+
+class Channels(NamedTuple):
+    undrawn: int
+    drawn: int
+    gates_before: int  # the first undrawn one
+    words_before: int
+
+
+def channels(gates: GateQueue, jit: JitMode) -> Channels:
+    counts = np.zeros(4, np.int64)
+    _COUNT_CHANNELS(jit, gates.count * _NANOSECONDS_PER_GATE / 2, gates.words, counts)
+    return Channels(*counts.tolist())
 
 
 def renumbered(gates: GateQueue, rising: np.ndarray, jit: JitMode) -> GateQueue:

@@ -211,7 +211,7 @@ class Race:
         """To fill the memory before refusing could take hours."""
         event, budget = contender.events[-1], self._context.budget
         if len(self._candidates) > 1 and isinstance(event, Run):
-            if contender.stack[-1].worst_case(event.steps).size > budget.limit - budget.used - taken:
+            if contender.stack[-1].worst_case(event.steps.without_dampings()).size > budget.limit - budget.used - taken:
                 self._has_given_up = True
                 growth = entry.candidate.growth.format(contender.extent)
                 left = f"{contender.left.steps:,} of {self._mix.steps:,} steps"

@@ -29,18 +29,18 @@ def _runs(places: Sequence[int], width: int) -> Iterator[tuple[int, int, int]]:
             start = end
 
 
-def _placed(keys: np.ndarray, places: Sequence[int], width: int) -> np.ndarray:
+def placed(keys: np.ndarray, places: Sequence[int], width: int) -> np.ndarray:
     """As keys of `width` bits, with their own at `places`, which count from the most significant. FREE ones go."""
     if places == list(range(width)):
         return keys
-    placed = np.zeros((len(keys), words_for(width)), np.int64)
+    moved = np.zeros((len(keys), words_for(width)), np.int64)
     for source, target, count in _runs(places, width):
         bits = keys[:, source // WORD_BITS] >> source % WORD_BITS & (1 << count) - 1
-        placed[:, target // WORD_BITS] |= bits << target % WORD_BITS
-    return placed
+        moved[:, target // WORD_BITS] |= bits << target % WORD_BITS
+    return moved
 
 
-def _packed(bits: np.ndarray) -> np.ndarray:
+def packed(bits: np.ndarray) -> np.ndarray:
     """Keys from rows of booleans, the first most significant."""
     count, width = bits.shape
     whole = np.zeros((count, words_for(width) * WORD_BITS), np.bool_)
@@ -60,7 +60,7 @@ def _lone_masses(product: Product, wires: Wires) -> tuple[np.ndarray, np.ndarray
 
 
 def _one_bit(place: int, width: int) -> np.ndarray:
-    return _placed(np.array([[0], [1]]), [place], width)
+    return placed(np.array([[0], [1]]), [place], width)
 
 
 def _crossed(one: Amplitudes, other: Amplitudes) -> Amplitudes:
@@ -81,13 +81,13 @@ def marginal(product: Product, wires: Wires, most: int) -> tuple[np.ndarray, np.
     unsure, width = np.flatnonzero(zeros * ones).tolist(), len(wires)
     if not (most := most >> len(unsure)):
         raise MemoryError("too many outcomes")
-    found = Amplitudes(_packed(zeros[None] == 0), np.ones(1))
+    found = Amplitudes(packed(zeros[None] == 0), np.ones(1))
     parts = [Amplitudes(_one_bit(place, width), np.array([zeros[place], ones[place]])) for place in unsure]
     for owner, (places, slots) in product.members(wires).items():
         if owner != LONE:
             keys, probabilities = product.clusters[owner].factor.marginal(slots, most)
             most //= len(keys)
-            parts.append(Amplitudes(_placed(keys, places, width), probabilities))
+            parts.append(Amplitudes(placed(keys, places, width), probabilities))
     for part in parts:
         found = _crossed(found, part)
     order = _rising(found.keys)
@@ -101,7 +101,7 @@ def sample(product: Product, wires: Wires, shots: int, random: np.random.Generat
         if owner != LONE:
             keys = product.clusters[owner].factor.sample(slots, shots, random)
             # A factor may give its shots in order.
-            parts.append(_placed(keys[random.permutation(shots)] if parts else keys, places, width))
+            parts.append(placed(keys[random.permutation(shots)] if parts else keys, places, width))
     if LONE in members or not members:
         parts.append(_lone_sample(*_lone_masses(product, wires), shots, random))
     for part in parts[1:]:
@@ -111,14 +111,14 @@ def sample(product: Product, wires: Wires, shots: int, random: np.random.Generat
 
 def _lone_sample(zeros: np.ndarray, ones: np.ndarray, shots: int, random: np.random.Generator) -> np.ndarray:
     unsure = np.flatnonzero(zeros * ones)
-    keys = np.repeat(_packed(zeros[None] == 0), shots, 0)
+    keys = np.repeat(packed(zeros[None] == 0), shots, 0)
     step = max(_DRAWS_AT_A_TIME // max(len(zeros), 1), 1)
     for start in range(0, shots if len(unsure) else 0, step):
         draws = random.random((min(step, shots - start), len(unsure))) < ones[unsure]
         if len(unsure) < len(zeros):
             draws, few = np.zeros((len(draws), len(zeros)), np.bool_), draws
             draws[:, unsure] = few
-        keys[start : start + step] |= _packed(draws)
+        keys[start : start + step] |= packed(draws)
     return keys
 
 
@@ -130,11 +130,11 @@ def _lone_terms(product: Product, floor: float) -> tuple[Amplitudes, list[Amplit
     phase = product.phase * np.prod(ones[is_one] / abs(ones[is_one]))
     unsure = np.flatnonzero(is_lone & ~is_one & (abs(ones) ** 2 > floor)).tolist()
     pairs = [Amplitudes(_one_bit(wire, len(lone)), np.array([zeros[wire], ones[wire]])) for wire in unsure]
-    return Amplitudes(_packed(is_one[None]), np.array([phase])), pairs
+    return Amplitudes(packed(is_one[None]), np.array([phase])), pairs
 
 
 def _in_place(cluster: Cluster, amplitudes: Amplitudes, width: int) -> Amplitudes:
-    return Amplitudes(_placed(amplitudes.keys, cluster.wires.tolist(), width), amplitudes.values)
+    return Amplitudes(placed(amplitudes.keys, cluster.wires.tolist(), width), amplitudes.values)
 
 
 def largest(product: Product, count: int) -> Terms:

@@ -18,7 +18,7 @@ from ..dense.recipes import MOST_STEPS, RECIPES
 from ..dense.scalar import steps as recipe
 from ..factors import steps as layout
 from ..factors.steps import MATRIX_REALS, ROW_WORDS, Steps
-from ..gate_queue import ANGLES, GATE, HEADER_WORDS, PAULI_CHANNEL, QUBITS, GateQueue
+from ..gate_queue import ANGLES, DAMPING, GATE, HEADER_WORDS, PAULI_CHANNEL, QUBITS, GateQueue
 from .tier import PASSES
 
 LONE = -1
@@ -76,6 +76,13 @@ def _set_lone(lone: Array, wire: int, zero: complex, one: complex) -> complex:
 @inlined
 def _one_of(lone: Array, wire: int) -> complex:
     return complex(lone[LONE_REALS * wire + 1], lone[LONE_REALS * wire + 2])
+
+
+@portable
+def _damp_lone(lone: Array, wire: int, scale: complex) -> complex:
+    zero, one = complex(lone[LONE_REALS * wire], 0.0), _one_of(lone, wire) * scale
+    norm = math.sqrt(_mass(zero) + _mass(one))
+    return _set_lone(lone, wire, zero / norm, one / norm)
 
 
 @portable
@@ -216,6 +223,21 @@ def _sift(
         gate, first_angle = queue[end + GATE], end + HEADER_WORDS
         first = first_angle + queue[end + ANGLES]
         end = first + queue[end + QUBITS]
+        if gate == DAMPING:
+            target, scale = queue[end - 1], complex(angles[first_angle], 0.0)
+            last = _list_controls(queue, first, end - 1, 0, lone, groups, controls, top)
+            if last == top and groups[target] == LONE:
+                phase *= _damp_lone(lone, target, scale)
+            elif last >= 0:
+                for place in range(top - 1, last):
+                    wire = controls[place] if place >= top else target
+                    row = _bind(lone, groups, parents, rows, matrices, magic, row, wire, target)
+                _write_step(rows, matrices, row, layout.DAMPING, target, (1 + 0j, 0j, 0j, scale))
+                rows[row * ROW_WORDS + layout.FIRST_CONTROL] = top
+                rows[row * ROW_WORDS + layout.CONTROL_COUNT] = last - top
+                magic[row] = scale.real > 0 or last > top
+                row, top = row + 1, last
+            continue
         if gate < 0:
             for place in range(first, end):
                 row = _bind(lone, groups, parents, rows, matrices, magic, row, queue[place], queue[first])
@@ -327,7 +349,7 @@ def sift(gates: GateQueue, together: np.ndarray, lone: np.ndarray, owners: np.nd
         array.resize(length, refcheck=False)
     phase = complex(real, imag)
     steps = Steps(rows, controls, matrices)
-    if count and rows[layout.KIND :: ROW_WORDS].max() == layout.CHANNEL:
+    if layout.CHANNEL in rows[layout.KIND :: ROW_WORDS]:
         steps = steps._replace(values=gates.words.view(np.float64))
     return Sifted(steps, magic[:count], groups, phase / abs(phase))
 

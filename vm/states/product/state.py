@@ -7,6 +7,7 @@ import hashlib
 import math
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
+from typing import Self
 
 import numpy as np
 
@@ -88,9 +89,15 @@ class ProductState(State):
         context = self.product.context
         self._waiting.append(queues.renumbered(gates, self._rising, context.options.jit))
         self._waiting_bytes += gates.words.nbytes
-        most = min((context.options.max_memory or math.inf) / _WAITS_IN_THE_BUDGET, _WAITING_BYTES)
-        if self._waiting_bytes > most:
+        if self._has_too_many_waiting():
             self._run_all()
+
+    def _has_too_many_waiting(self) -> bool:
+        limit = self.product.context.options.max_memory or math.inf
+        return self._waiting_bytes > min(limit / _WAITS_IN_THE_BUDGET, _WAITING_BYTES)
+
+    def _run(self, gates: GateQueue, table: RunTable | None = None, *, limit: float = math.inf) -> float:
+        return self.product.run(gates, table, limit=limit)
 
     def _wait_with(self, gates: GateQueue) -> None:
         self._waiting, self._waiting_bytes = [gates] * bool(gates.count), gates.words.nbytes
@@ -99,7 +106,7 @@ class ProductState(State):
         if self._waiting:
             gates = queues.joined(self._waiting)
             self._wait_with(queues.NO_GATES)
-            self.product.run(gates, limit=limit)
+            self._run(gates, limit=limit)
 
     def _cone(self, wires: Wires, *, is_measured: bool) -> GateQueue:
         """Takes the gates that must come before work on these wires."""
@@ -115,7 +122,7 @@ class ProductState(State):
     def _ready(self, qubits: Qubits, *, is_measured: bool = True) -> Wires:
         wires = self.wires(qubits)
         if (cone := self._cone(wires, is_measured=is_measured)).count:
-            self._effort.spent += self.product.run(cone)
+            self._effort.spent += self._run(cone)
         return wires
 
     def _attempt(self, work: Callable[[], object]) -> None:
@@ -144,7 +151,7 @@ class ProductState(State):
     def apply_table(self, table: Table, qubits: Qubits, controls: Qubits, inverse: bool) -> None:
         def natively() -> None:
             use = RunTable(table, self.wires(qubits), self.wires(controls), inverse)
-            self.product.run(self._cone(np.concatenate([use.wires, use.controls]), is_measured=False), use)
+            self._run(self._cone(np.concatenate([use.wires, use.controls]), is_measured=False), use)
 
         wires = table.width if table.kind in MATRIX_KINDS else table.inputs
         is_small = wires <= _SMALL_TABLE_WIRES and len(self.qubits) > _NARROW_QUBITS
@@ -197,7 +204,7 @@ class ProductState(State):
         self.product.keep(kept)
         self.rename(self._rising[kept].tolist())
 
-    def copy(self) -> ProductState:
+    def copy(self) -> Self:
         self.settle()
         twin = copy.copy(self)
         twin.product, twin._waiting = self.product.copy(), self._waiting[:]

@@ -29,6 +29,7 @@ from .workspace import (
 _FLIP_COST, _PHASE_COST, _ROTATION_COST, _MATRIX_COST, _DENSE_PAIR_COST = 0.6, 0.5, 1.4, 2.0, 3.9
 
 SMALLEST_PIVOT = 2.0**-10
+_UNTWISTED = 1e-12
 
 
 @portable
@@ -60,9 +61,19 @@ def _push_phase(work: Any, reads: int, wanted: int, factor: complex) -> None:
 
 
 @portable
+def _is_rotation(a: complex, b: complex, c: complex, d: complex) -> bool:
+    """Between diagonal matrices. Any unitary with a pivot is, but not every product with a damping."""
+    if min(mass(a), mass(d)) <= SMALLEST_PIVOT**2 or max(mass(b), mass(c)) > 16 * min(mass(b), mass(c)) + TINY**2:
+        return False
+    twist = (b * c * (a * d).conjugate()).imag
+    return twist * twist <= _UNTWISTED**2 * mass(b) * mass(a * d)
+
+
+@portable
 def _push_matrix(work: Any, bit: int, reads: int, wanted: int, a: complex, b: complex, c: complex, d: complex) -> None:
-    kind = ROTATION if not reads and mass(a) > SMALLEST_PIVOT**2 else MATRIX
-    gate = _push(work, FLIP if is_zero(a) and is_zero(b - 1) and is_zero(c - 1) else kind, bit, reads, wanted, a)
+    kind = ROTATION if not reads and _is_rotation(a, b, c, d) else MATRIX
+    is_flip = is_zero(a) and is_zero(d) and is_zero(b - 1) and is_zero(c - 1)
+    gate = _push(work, FLIP if is_flip else kind, bit, reads, wanted, a)
     work.matrix[gate, 1], work.matrix[gate, 2], work.matrix[gate, 3] = b, c, d
 
 
