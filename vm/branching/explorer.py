@@ -199,7 +199,7 @@ class Explorer:
         self.followed += 1
         self.enter(branch)
         start = machine.counters[at.STEPS]
-        status = machine.advance(most_steps, asking=branch.seed is None, foresee=sure_outcome)
+        status = self.advance(branch, most_steps)
         steps = machine.counters[at.STEPS] - start
         if status == at.OUT_OF_STEPS:
             branch.paused = machine.snapshot()
@@ -210,6 +210,9 @@ class Explorer:
             if branch.fork is not None and branch.target is branch.fork:
                 _skip_loop(branch.fork, branch)
         return steps
+
+    def advance(self, branch: Branch, most_steps: int) -> int:
+        return self.machine.advance(most_steps, asking=branch.seed is None, foresee=sure_outcome)
 
     def enter(self, branch: Branch) -> None:
         if branch.paused is not None:

@@ -177,17 +177,16 @@ class Shots(Explorer):
         return spread
 
     def follow(self, branch: Branch) -> None:
-        fork = branch.fork
-        if fork is None or not self._parts_ways(fork, branch):
+        if not self.parts_ways(branch):
             super().follow(branch)
             return
-        shots, branch.weight, branch.is_queued = branch.weight, 0, False
-        if fork.saved is None:
+        fork, shots, branch.weight, branch.is_queued = branch.fork, branch.weight, 0, False
+        if fork and fork.saved is None:
             self.graph.go_to(fork)
         # More weight may reach a merged fork, and take this branch again.
-        if not fork.is_merged:
+        if fork and not fork.is_merged:
             fork.unstarted.discard(branch)
-        if fork.saved is not None and fits_a_job(fork.saved, self.machine.budget):
+        if fork and fork.saved is not None and fits_a_job(fork.saved, self.machine.budget):
             self._queue.add(Job(fork.saved, branch.decision, self._seed(), range(shots), FIRST_SLICE))
             self.graph.release(fork)
         else:
@@ -195,10 +194,13 @@ class Shots(Explorer):
                 alone = Branch(fork, branch.decision, self._seed())
                 alone.weight, alone.is_queued = 1, True
                 super().follow(alone)
+            if fork:
+                self.graph.release(fork)
 
-    def _parts_ways(self, fork: Fork, branch: Branch) -> bool:
+    def parts_ways(self, branch: Branch) -> bool:
         """Whether the branch's shots are better run one by one, to their ends, than shared any further."""
-        if branch.paused or branch.seed is not None or self.followed < _FEW_BRANCHES:
+        fork = branch.fork
+        if fork is None or branch.paused or branch.seed is not None or self.followed < _FEW_BRANCHES:
             return False
         if not fork.is_resident:
             may_meet = fork.is_merged and self.met * _BRANCHES_PER_MEETING > self.followed

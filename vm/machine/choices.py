@@ -2,9 +2,15 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
-from ..states.state import Qubits
+from ..states.state import Cone, Qubits
+
+if TYPE_CHECKING:
+    from ..states.trajectories.sites import Pattern
+
+# Beside the loop's own statuses: a state cannot be read until the channels in a cone have been drawn.
+AT_UNRAVELLING = -1
 
 
 class Choice(NamedTuple):
@@ -12,11 +18,13 @@ class Choice(NamedTuple):
 
     A measurement has a `register` and its rising `qubits`, which number the outcomes as a `State` does. `weights` are
     the possible outcomes and their probabilities; if the loop has not worked them out, they are the state's to give.
+    A choice with a `cone` is of the faults of the undrawn channels there.
     """
 
     register: int | None
     qubits: Qubits
     weights: tuple[list[int], list[float]] | None
+    cone: Cone | None = None
 
     def decision(self, outcome: int) -> Decision:
         return Decision(outcome, self.register, self.qubits) if self.weights is None else Decision(outcome, None, ())
@@ -28,6 +36,7 @@ class Decision(NamedTuple):
     outcome: int
     register: int | None
     qubits: Qubits
+    unravelling: tuple[Cone, Pattern] | None = None  # this comes first, and may be all that is decided
 
 
 class Paused(Exception):

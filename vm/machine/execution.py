@@ -225,8 +225,12 @@ class Execution:
 
     def decide(self, decision: Decision, probability: float = 1.0) -> None:
         """Settles the choice at hand. The loop itself counts the probability of an outcome that it has weighed."""
-        if decision.register is None:
-            self.counters[at.CHOICE] = decision.outcome
-        else:
+        if decision.unravelling:
+            cone, pattern = decision.unravelling
+            with self.registers.changing(cone.qubits[0] >> at.WIRE_BITS, ()) as state:
+                state.unravel(cone, pattern)
+        if decision.register is not None:
             self.registers.decide(decision.register, decision.qubits, decision.outcome)
             self.memory.views[at.COUNTERS][1][at.PROBABILITY] *= probability
+        elif not decision.unravelling:
+            self.counters[at.CHOICE] = decision.outcome

@@ -17,12 +17,13 @@ from ..diagnostics.errors import Error, LimitError, RunError
 from ..options import Options
 from ..resources.budget import Budget
 from ..resources.limits import PENDING_ARGUMENTS
-from ..states.state import Qubits, State
+from ..states.state import Cone, Qubits, State, Undrawn
 from . import cluster_traps, speculation
 from .arguments import Columns, PythonFunction
-from .choices import Choice, Paused
+from .choices import AT_UNRAVELLING, Choice, Paused
 from .core import layout as at
 from .core.batch import RUN
+from .core.choices import draw, move_on
 from .execution import Execution
 from .host import Host
 from .persistent import Loan, Persistent, Register, TakeBack
@@ -45,6 +46,7 @@ class Machine(Execution):
         self._lent: list[TakeBack] = []
         self._watch = speculation.Watch()
         self._status = at.GO_ON
+        self._cone: Cone | None = None
         self.resets_in_parts = False  # whether a wide reset is many choices, where there is foresight
 
     def copy(self, budget: Budget | None = None) -> Machine:
@@ -86,15 +88,31 @@ class Machine(Execution):
         for keep in [take_back() for take_back in self._lent]:
             keep()
 
-    def advance(self, steps: int = UNLIMITED, *, asking: bool = False, foresee: Foresight | None = None) -> int:
-        """Runs until HALTED, OUT_OF_STEPS, AT_BREAKPOINT or, if `asking`, AT_CHOICE."""
+    def advance(
+        self,
+        steps: int = UNLIMITED,
+        *,
+        asking: bool = False,
+        foresee: Foresight | None = None,
+        declines: Callable[[int], bool] | None = None,
+    ) -> int:
+        """Runs until HALTED, OUT_OF_STEPS, AT_BREAKPOINT, a status that it `declines` or, if `asking`, AT_CHOICE."""
+        if self.is_noisy and not asking:
+            self._draw_channels()
         counters, most = self.counters, self.options.max_steps or UNLIMITED
         counters[at.STEP_LIMIT] = min(most, counters[at.STEPS] + steps)
         counters[at.ASKING] = asking
-        status = self._status = self.serve(RUN, foresee=foresee)
+        status = self._status = self.serve(RUN, declines, foresee)
         if status == at.OUT_OF_STEPS and counters[at.STEPS] >= most:
             raise self.step_limit()
-        return at.AT_CHOICE if status == at.AT_MEASUREMENT else status
+        return at.AT_CHOICE if status in (at.AT_MEASUREMENT, AT_UNRAVELLING) else status
+
+    def _draw_channels(self) -> None:
+        """A shot that goes on alone draws those that it shared undrawn."""
+        for host in [host for host, share in self.registers.shares.items() if share.held.state.has_undrawn]:
+            with self.registers.changing(host, ()) as state:
+                state.unravel(Cone(state.qubits, False), draw(self.memory.views))
+            move_on(self.memory.views)
 
     def settle(self) -> None:
         """At a choice: does what is put off on the measured state, so that it is done once however that is shared."""
@@ -104,7 +122,7 @@ class Machine(Execution):
 
     def choice(self) -> Choice:
         """The one at which `advance` has just stopped."""
-        return self.choice_at(self._status)
+        return Choice(None, (), None, self._cone) if self._status == AT_UNRAVELLING else self.choice_at(self._status)
 
     def serve(
         self, command: int, declines: Callable[[int], bool] | None = None, foresee: Foresight | None = None
@@ -124,6 +142,9 @@ class Machine(Execution):
                     return status
             except Paused as pause:
                 return pause.status
+            except Undrawn as undrawn:
+                self._cone = undrawn.cone
+                return AT_UNRAVELLING
             except Damaged:
                 raise self.damaged() from None
             except (RunError, LimitError) as error:

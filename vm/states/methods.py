@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from ..options import Options
 from .dense.state import ALWAYS_WHOLE_QUBITS, DenseMethod, DenseState
 from .rounding import LISTED_QUBITS
-from .state import DEFERS, Context, Method, Qubits, State
+from .state import DEFERS, DEFERS_FOR_SHOTS, Context, Method, Qubits, State
 
 if TYPE_CHECKING:
     from .dense.factor import DenseFactor
@@ -21,6 +21,8 @@ def method_for(options: Options, dense: DenseMethod | None = None, *, is_noisy: 
     dense = dense or DenseMethod()
     if options.method == "density":
         return MixedMethod(options, dense)
+    if is_noisy:
+        return TrajectoryMethod(options, dense)
     return dense if options.method == "dense" else ProductMethod(options, dense, ALWAYS_WHOLE_QUBITS)
 
 
@@ -99,6 +101,32 @@ class ProductMethod(Method):
             return self._dense.drop(state, qubits, outcome, context)
         (state := self._as_product(state, context)).remove(qubits, outcome)
         return state
+
+
+class TrajectoryMethod(ProductMethod):
+    """For a noisy run whose states stay pure. Every one that is not resident is a `NoisyState`."""
+
+    with_channels = DEFERS_FOR_SHOTS
+
+    def __init__(self, options: Options, dense: DenseMethod) -> None:
+        super().__init__(options, dense, -1)
+        self.resident_qubits = dense.resident_qubits if options.method in ("auto", "dense") else 0
+
+    def for_one_process(self) -> Method:
+        return TrajectoryMethod(self._options, self._dense.for_one_process())
+
+    def _new(self, qubits: Qubits, context: Context) -> ProductState:
+        from .trajectories.state import NoisyState
+
+        return NoisyState.of(super()._new(qubits, context))
+
+    def adopted(self, state: State, context: Context) -> State:
+        from .product.state import ProductState
+        from .trajectories.state import NoisyState
+
+        if isinstance(state, NoisyState):
+            return state
+        return NoisyState.of(state.copy()) if isinstance(state, ProductState) else self._as_product(state, context)
 
 
 class MixedMethod(ProductMethod):

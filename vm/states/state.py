@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Sequence
-from typing import NamedTuple, Self
+from typing import TYPE_CHECKING, NamedTuple, Self
 
 import numpy as np
 
@@ -25,6 +25,9 @@ from .gate_queue import GateQueue, QueuedGate
 from .kets import Terms
 from .keys import keys_of
 from .ledger import Ledger
+
+if TYPE_CHECKING:
+    from .trajectories.sites import Pattern
 
 Qubits = Sequence[int]
 
@@ -87,6 +90,10 @@ class State(ABC):
     def has_undrawn(self) -> bool:
         """Whether it is a `trajectories.NoisyState` in which channels wait to be drawn."""
         return False
+
+    def unravel(self, cone: Cone, faults: Pattern | int) -> None:
+        """For a state that `has_undrawn`: gives the cone's channels these faults, or those that a random word draws."""
+        raise NotImplementedError
 
     @abstractmethod
     def apply(self, gates: GateQueue) -> None:
@@ -228,6 +235,10 @@ class Method(ABC):
     def for_mixed_states(self) -> Method:
         """The method that takes channels undrawn, and holds the qubits that they touch by density."""
         raise NotImplementedError
+
+    def adopted(self, state: State, context: Context) -> State:
+        """A state that another run has lent, or else a copy of it that can take this run's channels."""
+        return state
 
     @abstractmethod
     def check_width(self, count: int, context: Context) -> None:

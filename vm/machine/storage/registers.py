@@ -114,6 +114,8 @@ class Registers:
             content.held.claim = Claim(self._memory.budget, content.held.claim.count)
             content.held.state.enter(self._context)
             content = content.another()
+            if (state := self.method.adopted(content.held.state, self._context)) is not content.held.state:
+                content = Share(Held(state, self._memory.budget), content.qubits, content.outcome)
         if isinstance(content, Share):
             self._memory.grow(at.QUEUE, _QUEUE_WORDS, "the queue of gates")
         self.make_room(width, _words_for(content))
@@ -182,7 +184,7 @@ class Registers:
         """Takes dead qubits, which are known, out of a cluster that is not resident."""
         self.flush()
         count = self.field(host, at.HELD) - len(qubits)
-        is_resident = count <= self.method.resident_qubits
+        is_resident = count <= self.method.resident_qubits and not self.shares[host].held.state.has_undrawn
         self.make_room(0, 2 << count if is_resident else 0)
         places = [qubit & at.WIRE_MASK for qubit in qubits]
         bits = np.delete(self._known(host), places)
@@ -198,7 +200,8 @@ class Registers:
     def _give_back_memory(self) -> None:
         """Before a state is made: drops the dead qubits that need no choice."""
         for host in [host for host in self.shares if self.field(host, at.DEAD)]:
-            self.to_read(host)
+            if self.to_read(host).has_undrawn:
+                continue
             dead = self.dead_qubits(host)
             if self._found_unsure.get(host) == (asked := (self.shares[host].held.serial, dead)):
                 continue

@@ -13,7 +13,7 @@ from ..gate_queue import GateQueue
 from ..product import queues
 from ..product.history import RunTable
 from ..product.state import ProductState
-from ..state import Cone, Qubits, State, Undrawn
+from ..state import Cone, Context, Qubits, State, Undrawn
 from .carriers import InProduct
 from .sampling import Sampler
 from .sites import Faults, Pattern, Sites
@@ -32,6 +32,18 @@ class NoisyState(ProductState):
 
     _undrawn = 0
     _looks = False  # whether a drawn channel may be waiting
+
+    @classmethod
+    def of(cls, state: ProductState) -> NoisyState:
+        """The other is used up."""
+        noisy = cls.__new__(cls)
+        vars(noisy).update(vars(state))
+        return noisy
+
+    def enter(self, context: Context) -> None:
+        """A run without noise may put its waiting gates in a state that takes no channel."""
+        super().enter(context)
+        self._ready(())
 
     @property
     def has_undrawn(self) -> bool:
@@ -110,8 +122,8 @@ class NoisyState(ProductState):
             return None
 
     def add(self, other: ProductState) -> None:
-        assert isinstance(other, NoisyState)
-        self._undrawn, self._looks = self._undrawn + other._undrawn, self._looks or other._looks
+        if isinstance(other, NoisyState):
+            self._undrawn, self._looks = self._undrawn + other._undrawn, self._looks or other._looks
         super().add(other)
 
     def _batches(self, sites: Sites, shots: int, random: np.random.Generator) -> Iterator[Faults]:
@@ -139,10 +151,11 @@ class NoisyState(ProductState):
             return super().sample(qubits, shots, random)
         return np.concatenate([keys for _, keys in self.trajectories(qubits, shots, random)])
 
-    def unravel(self, cone: Cone, pattern: Pattern) -> None:
-        """Draws the cone's channels, as `deal` did for some shot."""
+    def unravel(self, cone: Cone, faults: Pattern | int) -> None:
         gates, rest = self._divided(cone)
         sites = self._sites(gates)
-        self._wait_with(queues.joined([sites.with_faults(pattern), rest]))
+        if isinstance(faults, int):
+            faults = sites.draw(1, np.random.default_rng(faults)).patterns().get(0, ())
+        self._wait_with(queues.joined([sites.with_faults(faults), rest]))
         self._undrawn -= sites.count
         self._looks = self._looks or not sites.are_pauli
