@@ -74,8 +74,8 @@ def read_source(path: str | PathLike[str], name: str | None = None) -> Source:
     return decode(data, name)
 
 
-def decode(data: bytes, name: str) -> Source:
-    check_size(len(data), name)
+def decode(data: bytes, name: str, limit: int = SOURCE_BYTES) -> Source:
+    check_size(len(data), name, limit)
     if encoding := _wide_encoding(data):
         try:
             text = data.decode(encoding)
@@ -94,9 +94,9 @@ def from_text(text: str, name: str) -> Source:
     return Source(name, text.lstrip("\ufeff").removesuffix("\x1a").replace("\r\n", "\n").replace("\r", "\n"))
 
 
-def check_size(size: int, name: str) -> None:
-    if size > SOURCE_BYTES:
-        raise SOURCE_TOO_LARGE.error(None, name=name, limit=SOURCE_BYTES >> 20)
+def check_size(size: int, name: str, limit: int = SOURCE_BYTES) -> None:
+    if size > limit:
+        raise SOURCE_TOO_LARGE.error(None, name=name, limit=limit >> 20)
 
 
 def _wide_encoding(data: bytes) -> str | None:

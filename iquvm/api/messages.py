@@ -142,6 +142,6 @@ BAD_NOISE = Message(
     UsageError,
     "in `{name}`, {problem}",
     hint="give rates as in gate1=0.0003,gate2=0.005,readout=0.01, or a noise model of Aer's",
-    cause="The noise option is neither the short form, with each rate named once and from 0 to 1, nor a model of Aer's.",
+    cause="The noise option is neither a model of Aer's nor the short form, which names each rate once.",
     remedy=SEE_HINT,
 )

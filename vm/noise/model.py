@@ -13,6 +13,11 @@ class NoiseModel(ABC):
     A model never changes, its `repr` tells it from any other, and it can be pickled.
     """
 
+    @property
+    def has_noise_in_delays(self) -> bool:
+        """A program with delays is then refused, since they take no time here."""
+        return False
+
     @abstractmethod
     def names(self, gate: str) -> bool:
         """Whether it has errors for a gate of this name. A file's own gate is then one gate, and its body gets none."""

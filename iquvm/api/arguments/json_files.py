@@ -8,6 +8,7 @@ import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from decimal import Decimal, InvalidOperation
+from itertools import pairwise
 from typing import Any
 
 from ...compiler.limits import DATA_TOO_DEEP
@@ -16,7 +17,7 @@ from ...vm.diagnostics.source import Source, Span
 from ...vm.resources.limits import DATA_DEPTH
 from .messages import NOT_JSON
 
-_TOKEN = re.compile(r'"(?:[^"\\]++|\\.)*+"|[\[\]{},]|[^\s\[\]{},"]+', re.DOTALL)
+_TOKEN = re.compile(r'"(?:[^"\\]++|\\.)*+"|[\[\]{},:]|[^\s\[\]{},:"]+', re.DOTALL)
 
 # By what stands where the reader stopped.
 _HINTS = (
@@ -38,6 +39,14 @@ def read_json(source: Source) -> Any:
     except RecursionError:
         too_deep = (Span(source, *token.span()) for token, depth in _tokens(source) if depth >= DATA_DEPTH)
         raise DATA_TOO_DEEP.error(next(too_deep, None), limit=DATA_DEPTH) from None
+
+
+def read_plain_json(source: Source) -> Any:
+    """For large files whose numbers are floats."""
+    try:
+        return json.loads(source.text)
+    except (ValueError, RecursionError):
+        return read_json(source)
 
 
 def _integer(text: str) -> int | Decimal:
@@ -77,16 +86,19 @@ def _tokens(source: Source) -> Iterator[tuple[re.Match[str], int]]:
         depth += token[0] in "[{"
 
 
-def span_at(source: Source, path: Sequence[int]) -> Span:
-    """The value at these indices of valid JSON, or else the innermost on the way to it."""
+def span_at(source: Source, path: Sequence[int | str]) -> Span:
+    """The value at these indices and keys of valid JSON, or else the innermost on the way to it."""
     tokens = _tokens(source)
     first, level = next(tokens)
     for index in path:
-        if first[0] != "[":
+        if first[0] != ("[" if isinstance(index, int) else "{"):
             break
-        commas = (token for token, depth in tokens if token[0] == "," and depth == level + 1)
-        for _ in range(index):
-            next(commas)
+        inside = (token[0] for token, depth in tokens if depth == level + 1)
+        if isinstance(index, int):
+            for _ in range(index):
+                next(text for text in inside if text == ",")
+        else:
+            next(key for key, text in pairwise(inside) if text == ":" and json.loads(key) == index)
         first, level = next(tokens)
     last = next(token for token, depth in tokens if depth == level) if first[0] in "[{" else first
     return Span(source, first.start(), last.end())

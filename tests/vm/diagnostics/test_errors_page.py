@@ -39,6 +39,7 @@ AREAS = {
     1046: "Data as arguments",
     1050: "Debugger",
     1070: "Circuits from matrices, states and Pauli strings",
+    1100: "Noise models",
     1200: "MPI",
 }
 

@@ -1,0 +1,1 @@
+"""Qiskit Aer's noise models, read from their dictionaries."""
