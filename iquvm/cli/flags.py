@@ -91,7 +91,7 @@ machine = together(
 
 
 def options_from(machine: dict[str, Any]) -> Options:
-    if machine["noise"] is not None:
+    if machine.get("noise") is not None:
         # If it names a file, that is not to be overwritten.
         click.get_current_context().meta.setdefault(NAMES_READ, []).append(machine["noise"])
     return settings.make_options(machine, flags=True)

@@ -45,8 +45,6 @@ def command(
     Programs that measure are compared by their values alone, unless --operators is given.
     The ARGs go to each of the two that has parameters. That for a register is its width, and implies --operators.
     """
-    if machine["noise"] is not None:
-        raise click.UsageError("equiv compares programs as they are written, so it takes no --noise.")
     options = flags.options_from(machine)
     tolerance = settings.probability("--tolerance", settings.DEFAULT_TOLERANCE if tolerance is None else tolerance)
     criteria = Criteria(phase, tolerance, settings.seed_or_fresh("--seed", seed), options)

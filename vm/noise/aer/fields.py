@@ -109,7 +109,7 @@ class Field(NamedTuple):
                 if given.shape == (*shape, 2) and given.dtype.kind != "c":
                     return given[..., 0] + 1j * given[..., 1]
         raise self.bad(
-            f"must be {' by '.join(map(str, shape))} numbers of size at most 1, each real or a pair [re, im]"
+            f"must be {' by '.join(map(str, shape))} numbers within 1 of 0, each real or a pair [re, im]"
         )
 
 
