@@ -42,7 +42,7 @@ class Outgrown(Exception):
 
 
 class Factor(ABC):
-    """The pure state of a cluster of qubits. It keeps its global phase if `context.keeps_phase`.
+    """The state of a cluster of qubits. A pure one keeps its global phase if `context.keeps_phase`.
 
     Where there is a `room`, that is the most bytes that the factor may take in all, even for a while. Other methods
     that need much memory ask `context.budget`. Long work calls `context.poll` every few milliseconds.
@@ -51,6 +51,7 @@ class Factor(ABC):
     method: ClassVar[str]  # as `--method` has it
     unit: ClassVar[str]  # what `extent` measures
     takes_tables: ClassVar[tuple[str, ...]] = ()  # the kinds that `run_table` takes
+    takes_dampings: ClassVar[bool] = False  # if not, each comes as a rotation of one more wire, which is then taken
 
     def __init__(self, width: int, context: Context, room: int) -> None:
         """|0…0⟩. It may raise Outgrown."""
@@ -150,6 +151,10 @@ class Factor(ABC):
 
         They are the largest wherever those can be found quickly, and always on up to 12 wires.
         """
+
+    def purity(self) -> float | None:
+        """Tr ρ², if it holds a density matrix. Then it has no `amplitudes`."""
+        return None
 
     @abstractmethod
     def copy(self) -> Self: ...

@@ -25,6 +25,7 @@ _DOUBTFUL_MAGIC, _TRIAL_MAGIC = 16, 12
 _LONG_QUEUE, _LONGEST_QUEUE = 256, 4096
 _ENDLESS = 1 << 60
 _NO_UNIFORMS = np.empty(0)
+_NO_STEPS = Steps(np.empty(0, np.int64), np.empty(0, np.int64), np.empty(0))
 
 
 class StabiliserFactor(Factor):
@@ -108,7 +109,7 @@ class StabiliserFactor(Factor):
         time = min(len(steps.rows) * (6 + storage.words[WORDS]), allowance) + 50
         if self.context.keeps_phase:
             time *= 1 + self.width // 4
-        return routines.apply_steps(self.context.options.jit, time, storage.table, *steps, allowance, safe_magic)
+        return routines.apply_steps(self.context.options.jit, time, storage.table, *steps[:3], allowance, safe_magic)
 
     def _finish_run(self, steps: Steps, allowance: int, room: int, status: int) -> None:
         """Gives the kernel what it asks for. If k grows too large, it goes back to before the doubtful steps."""
@@ -142,8 +143,10 @@ class StabiliserFactor(Factor):
                 raise Outgrown(words[DUE_MAGIC], peak_size(size, words[DUE_MAGIC]))
 
     def _review(self) -> None:
+        """Any run of steps ends with one, so it needs no kernel of its own."""
         storage = self._storage
-        routines.review(self.context.options.jit, storage.sweep_time() * (1 + storage.queue_rows // 8), storage.table)
+        time = storage.sweep_time() * (1 + storage.queue_rows // 8)
+        routines.apply_steps(self.context.options.jit, time, storage.table, *_NO_STEPS, 0, 0)
 
     def settle(self) -> None:
         if self._storage.words[DUE_ROWS]:
