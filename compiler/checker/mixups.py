@@ -76,7 +76,7 @@ class _Form:
             return self._value_in_functor(name, arguments)
         if name in ("length", "rsize", "csize") and len(arguments) == 1:
             return self._size(name, arguments[0])
-        if name in ("prepare", "unitary"):
+        if name in ("prepare", "unitary", "kraus"):
             return self._entries(arguments[0])
         return None
 
@@ -115,7 +115,7 @@ class _Form:
         return None if name == right else self.say(messages.WRONG_SIZE, name=name, found=found, meant=meant)
 
     def _entries(self, argument: tree.Node) -> Diagnostic | None:
-        entries = [entry for row in _items(argument) for entry in _items(row)]
+        entries = [entry for rows in _items(argument) for row in _items(rows) for entry in _items(row)]
         reals = [each for each in entries if isinstance(each, tree.Number | tree.Prefix) or evident_type(each) is REAL]
         if reals and any(isinstance(each, tree.Tuple) for each in entries):
             return self.say(messages.MIXED_ENTRIES, reals[0], meant=f"({quoted(reals[0], self.source)}, 0)")

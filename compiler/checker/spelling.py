@@ -18,6 +18,7 @@ from . import messages
 _RESPELLINGS = {gate.qasm: gate.name for gate in GATES if len(gate.qasm) > 1} | {
     **{"I": "Id", "Hadamard": "H", "CCNOT": "Toffoli", "M_par": "copies", "π": "pi", "log": "ln", "xor": "bxor"},
     **{"len": "length", "size": "rsize", "reduce": "fold", "random": "uniform", "randint": "uniform"},
+    **{"depolarizing": "Depolarize", "depolarizing_error": "Depolarize", "two_qubit_depolarizing": "Depolarize2"},
     **{"float": "real", "elif": "else when", "mod": "%", "div": "/", "var": "cnew", "qreg": "qnew"},
 }
 # Names are resolved before types are known, so the hint has both.

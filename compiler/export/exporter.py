@@ -6,9 +6,11 @@ from collections.abc import Sequence
 from typing import Any
 
 from ...vm.bytecode.qubits import Declared
+from ...vm.circuits.channels import channel_name
 from ...vm.circuits.graph import MATRIX_KINDS, Node, Table
 from ...vm.circuits.matrices import in_standard_gates
 from ...vm.diagnostics.errors import Diagnostic
+from ...vm.diagnostics.source import Span
 from ..core import Unit
 from ..depth import deep
 from ..terms import some_span
@@ -16,7 +18,7 @@ from . import messages
 from .decisions import FALSE, TRUE, TooComplex
 from .results import Result
 from .reuse import with_resets
-from .statements import Assign, Measure, Reset, Statement, every
+from .statements import Apply, Assign, Measure, Reset, Statement, every
 from .unfolding.evaluator import Evaluator
 from .unfolding.values import Varying
 from .writing.assignments import Lowering, live_bits, without_dead_assignments, without_idle_measurements
@@ -31,6 +33,7 @@ def circuit_qasm(circuit: Node, version: int, qubits: Sequence[Declared] = ()) -
     if version not in (2, 3):
         raise messages.BAD_VERSION.error(None, given=repr(version))
     version = int(version)
+    _require_gates(circuit, None)
     if isinstance(circuit, Table) and circuit.kind in MATRIX_KINDS:
         # All alone, it needs no definition.
         circuit = in_standard_gates(circuit)
@@ -61,11 +64,19 @@ def program_qasm(
     run = evaluator.run
     if isinstance(value, Node):
         return circuit_qasm(value, version, unit.signature.qubits), list(run.warnings.values())
+    for statement in every(run.statements):
+        if isinstance(statement, Apply):
+            _require_gates(statement.circuit, statement.span)
     run.span = run.span or some_span(unit.term)
     try:
         return _Program(evaluator, version).text(unit, None if raw else run.simplified(value))
     except TooComplex:
         raise messages.TOO_MANY_CASES.error(run.span) from None
+
+
+def _require_gates(circuit: Node, span: Span | None) -> None:
+    if circuit.is_noisy:
+        raise messages.HAS_NOISE.error(span, channel=channel_name(circuit))
 
 
 class _Program:

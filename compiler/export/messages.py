@@ -186,6 +186,15 @@ LIST_TOO_LONG = Message(
     cause="An export holds each list item by item, while it runs the classical part ahead of time.",
     remedy="Export a smaller instance.",
 )
+HAS_NOISE = Message(
+    "E0566",
+    InputError,
+    "cannot export this: it has the channel `{channel}`, and OpenQASM has only gates",
+    hint="export it without its channels; `--noise` adds noise to a run of the file",
+    cause="The circuit, or one that the program applies, has noise. Only Braket has a way to write that, in pragmas "
+    "that other readers would pass over without a word.",
+    remedy=SEE_HINT,
+)
 
 COUNTER_WRAPS = Message(
     "W0930",

@@ -145,8 +145,11 @@ class Interpreter(Control):
         provided = head.name if type(head) is tree.Use and head.binding and _is_provided(head.binding) else ""
         if provided in GATE_BY_NAME and len(node.arguments) == GATE_BY_NAME[provided].angles:
             return strict_value(self, provided, span, [self.evaluate(each, frame) for each in node.arguments])
-        if provided in MATRIX_KINDS and type(listed := node.arguments[0]) is tree.List:
-            self.evaluate(listed, frame)
+        listed = node.arguments[0]
+        if provided == "kraus" and type(listed) is tree.List and listed.items:
+            provided, listed = "unitary", listed.items[0]
+        if provided in MATRIX_KINDS and type(listed) is tree.List:
+            self.evaluate(node.arguments[0], frame)
             return Amount(len(listed.items).bit_length() - 1) if len(listed.items).bit_count() == 1 else None
         function = self.evaluate(head, frame)
         arguments = [Thunk(pending=partial(self.argument, each, frame, self.judge.call)) for each in node.arguments]

@@ -5,6 +5,7 @@ from __future__ import annotations
 import operator
 from functools import partial
 
+from ...vm.circuits.channels import CHANNELS
 from ...vm.circuits.gates import GATE_BY_NAME
 from ...vm.diagnostics.source import Span
 from ...vm.primitives.table import PRIMITIVES
@@ -17,6 +18,7 @@ from .recursion import Recursion
 from .values import NEVER, Amount, Procedure, Rule, Thunk, Value, combined
 
 GATE_WIDTHS = {name: Amount(gate.width) for name, gate in GATE_BY_NAME.items()}
+GATE_WIDTHS |= {kind.name: Amount(kind.width) for kind in CHANNELS}
 
 _WIDTH_RULES: dict[str, Rule] = {
     **{name: primitive.width_rule for name, primitive in PRIMITIVES.items() if primitive.width_rule},

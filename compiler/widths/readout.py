@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 
 from ...vm.bytecode import formulas
 from ...vm.bytecode.signature import Measured
+from ...vm.circuits.channels import CHANNEL_BY_NAME
 from ...vm.circuits.gates import GATE_BY_NAME
 from ...vm.datatypes import TUPLE, DataType, data_type
 from .. import core
@@ -213,6 +214,11 @@ class _Evaluator:
                 return self._content(variable) if type(variable := operands[0]()) is _Variable else None
             case "gate":
                 return GATE_BY_NAME[term.detail].width
+            case "channel":
+                return CHANNEL_BY_NAME[term.detail].width
+            case "kraus":
+                first = partial(self.primitive, core.Prim("item", ()), [operands[0], lambda: 0])
+                return self.primitive(core.Prim("unitary", ()), [first])
             case "unitary" | "prepare":
                 return _combined("popcount", _combined("sub", self.primitive(core.Prim("length", ()), operands), 1))
             case "series":

@@ -89,7 +89,7 @@ def bind(
 ) -> tuple[Call, list[Diagnostic]]:
     """Data and plain numerals need no compiler, unless they must decide a type. `limits` hold for reading data."""
     _check_form(bytecode.signature, arguments)
-    has_entries = bytecode.uses(opcodes.UNITARY, opcodes.PREPARE)
+    has_entries = bytecode.uses(opcodes.UNITARY, opcodes.PREPARE, opcodes.KRAUS)
     given, warnings = _given(bytecode.signature, arguments, strict, limits, has_entries)
     kinds = [kind for _, kind in bytecode.signature.parameters]
     values: list[Any] = list(map(_plain_value, arguments, bytecode.signature.parameters))
@@ -119,7 +119,7 @@ def applied(unit: Unit, arguments: Sequence[Argument], options: Options) -> Unit
     _check_form(unit.signature, arguments)
     if not arguments:
         return unit
-    has_entries = any(isinstance(each, Prim) and each.op in MATRIX_KINDS for each in subterms(unit.term))
+    has_entries = any(isinstance(each, Prim) and each.op in (*MATRIX_KINDS, "kraus") for each in subterms(unit.term))
     given, warnings = _given(unit.signature, arguments, options.strict, options, has_entries)
     sources, holes, of_terms = _as_terms(arguments, given, options.strict)
     parameters = unit.signature.parameters

@@ -41,13 +41,13 @@ class Circuit:
         return unitary(self.node)
 
     def gate_counts(self) -> dict[str, int]:
-        """How often each gate is applied, commonest first. `Id` is not counted."""
+        """How often each gate and channel is applied, commonest first. `Id` is not counted."""
         from ..vm.circuits.flattening import gate_counts
 
         return gate_counts(self.node)
 
     def depth(self) -> int:
-        """The longest chain of gates in which each shares a wire with the one before."""
+        """The longest chain of gates and channels in which each shares a wire with the one before."""
         from ..vm.circuits.depth import depth
 
         return depth(self.node)

@@ -12,6 +12,7 @@ from ..compiler.export.reuse import with_resets
 from ..compiler.export.statements import Apply, Loop, Measure, Reset, Statement, every
 from ..vm.bytecode.program import Bytecode
 from ..vm.bytecode.qubits import PHYSICAL
+from ..vm.circuits.channels import CHANNEL_BY_NAME
 from ..vm.circuits.depth import depth
 from ..vm.circuits.flattening import count_text, gate_counts
 from ..vm.circuits.gates import GATE_BY_NAME
@@ -61,12 +62,14 @@ def _placed(statement: Statement, width: int) -> Node:
 def _table(width_label: str, circuit: Node) -> list[str]:
     counts = gate_counts(circuit)
     others = [(name, count_text(counts.pop(name))) for name in ("measurements", "resets") if name in counts]
+    noise = {name: counts.pop(name) for name in list(counts) if name in CHANNEL_BY_NAME or name == "kraus"}
     try:
         longest = count_text(depth(circuit))
     except LimitError:
         longest = "too costly to find"
     rows = [(width_label, count_text(circuit.width)), ("depth", longest), *others]
-    rows.append(("gates", count_text(sum(counts.values()))))
-    rows += [(f"  {name}", count_text(count)) for name, count in counts.items()]
+    for heading, group in [("gates", counts), *[("channels", noise)] * bool(noise)]:
+        rows.append((heading, count_text(sum(group.values()))))
+        rows += [(f"  {name}", count_text(count)) for name, count in group.items()]
     left, right = (max(map(len, column)) for column in zip(*rows, strict=True))
     return [f"{label:{left}}  {number:>{right}}" for label, number in rows]

@@ -8,15 +8,17 @@ from typing import NamedTuple
 from unicodedata import combining, east_asian_width
 
 from ..vm.bytecode.qubits import PHYSICAL, Declared, Qubit, every_qubit
+from ..vm.circuits.channels import UNNAMED
 from ..vm.circuits.flattening import Operation, count_text, gate_totals, walk
 from ..vm.circuits.gates import GATE_BY_NAME
-from ..vm.circuits.graph import MATRIX_KINDS, Node, Single, Table
+from ..vm.circuits.graph import MATRIX_KINDS, Channel, Node, Single, Table
 from ..vm.diagnostics.wording import visible
 from .marks import Mark, angle_text, operation_marks, product_marks
 
 MOST_GATES = 2000
 MOST_WIRES = 128
 LONGEST_NAME = 24
+_NUMBERED = (*MATRIX_KINDS, "kraus")
 
 # The marks of one gate, from the top down. A line joins them.
 Element = list[Mark]
@@ -82,13 +84,18 @@ class Sketch:
         )
 
     def _function_names(self) -> dict[Node, str]:
-        """Tables of one function get one name. Matrices and states are numbered, if there are several."""
+        """Tables of one function get one name. Matrices, states and each `kraus` are numbered, if there are several."""
         nodes = dict.fromkeys(step.node for step in self.steps if isinstance(step, Operation))
-        keys = {node: (node.kind, node.inputs, node.values.tobytes()) for node in nodes if isinstance(node, Table)}
+        keys: dict[Node, tuple[str, int, bytes]] = {}
+        for node in nodes:
+            if isinstance(node, Table):
+                keys[node] = node.kind, node.inputs, node.values.tobytes()
+            elif isinstance(node, Channel) and node.number == UNNAMED:
+                keys[node] = "kraus", node.width, node.values.tobytes()
         distinct = dict.fromkeys(keys.values())
-        functions = [key for key in distinct if key[0] not in MATRIX_KINDS]
+        functions = [key for key in distinct if key[0] not in _NUMBERED]
         names = {key: "fgh"[at] if len(functions) <= 3 else f"f{at + 1}" for at, key in enumerate(functions)}
-        for kind in MATRIX_KINDS:
+        for kind in _NUMBERED:
             alike = [key for key in distinct if key[0] == kind]
             names |= {key: str(at + 1) * (len(alike) > 1) for at, key in enumerate(alike)}
         return {table: names[key] for table, key in keys.items()}

@@ -1,15 +1,16 @@
-"""The symbols that stand for each gate and table."""
+"""The symbols that stand for each gate, table and channel."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from typing import Literal, NamedTuple
 
+from ..vm.circuits.channels import UNNAMED, channel_name
 from ..vm.circuits.flattening import Operation
-from ..vm.circuits.graph import Rotation, Single, Table
+from ..vm.circuits.graph import Channel, Rotation, Single, Table
 from ..vm.circuits.text import pi_fraction
 
-Kind = Literal["control", "not", "swap", "gate", "table", "meter", "product", "reset"]
+Kind = Literal["control", "not", "swap", "gate", "table", "channel", "meter", "product", "reset"]
 
 # Forwards and, where that differs, reversed.
 _TABLE_LABELS = {
@@ -41,10 +42,12 @@ def angle_text(angle: float) -> str:
 
 
 def operation_marks(step: Operation, rows: Mapping[int, int], function: str) -> list[Mark]:
-    """`function` is what to call a table's function."""
+    """`function` is what to call a table's function, or the number of a matrix or a `kraus`."""
     controls, targets = [rows[wire] for wire in step.controls], [rows[wire] for wire in step.wires]
     if isinstance(step.node, Table):
         return _dots(controls) + _table_boxes(step.node, step.inverse, targets, function)
+    if isinstance(step.node, Channel):
+        return _channel_boxes(step.node, targets, function)
     if isinstance(step.node, Rotation):
         label = f"R({angle_text(step.node.angle)})"
         return _dots(controls) + _boxes("gate", label, targets, step.node.letters)
@@ -77,6 +80,14 @@ def _table_boxes(table: Table, inverse: bool, rows: list[int], function: str) ->
     elif not table.outputs:
         letters = [""] * table.inputs
     return _boxes("table", label, rows, letters)
+
+
+def _channel_boxes(channel: Channel, rows: list[int], number: str) -> list[Mark]:
+    if channel.number != UNNAMED:
+        label = f"{channel_name(channel)}({', '.join(f'{each:.4g}' for each in channel.parameters)})"
+        return _boxes("channel", label, rows, [""] * len(rows))
+    ports = [str(wire) * (rows != sorted(rows)) for wire in range(len(rows))]
+    return _boxes("channel", f"kraus{number}", rows, ports)
 
 
 def product_marks(rows: Sequence[int], letters: str, outcome: int) -> list[Mark]:

@@ -16,7 +16,8 @@ COLUMNS = 120
 _ROW, _BOX, _GAP, _MARGIN, _LINE = 44, 30, 12, 16, 18
 _METER, _OUTCOME = 34, 16
 _INK, _FAINT = "#1f2328", "#656d76"
-_FILLS = {"gate": "#dce6fb", "table": "#fdebc8", **dict.fromkeys(["meter", "product", "reset"], "#eef0f2")}
+_FILLS = {"gate": "#dce6fb", "table": "#fdebc8", "channel": "#fde0dd"}
+_FILLS |= dict.fromkeys(["meter", "product", "reset"], "#eef0f2")
 _SCRIPT = re.compile(r"([_^])([fgh]\d*)$")
 
 
@@ -91,9 +92,10 @@ def _element(marks: Element, centre: int, top: int) -> Iterator[str]:
 def _box(mark: Mark, x: float, y: float) -> Iterator[str]:
     half = (_METER if mark.kind == "meter" else ceil(_width(mark))) // 2
     reach = _ROW * (mark.bottom - mark.top)
+    dashes = ' stroke-dasharray="4 2"' * (mark.kind == "channel")
     yield (
         f'<rect x="{x - half}" y="{y - _BOX // 2}" width="{2 * half}" height="{reach + _BOX}" rx="2"'
-        f' fill="{_FILLS[mark.kind]}" stroke="{_INK}"/>'
+        f' fill="{_FILLS[mark.kind]}" stroke="{_INK}"{dashes}/>'
     )
     if mark.kind == "meter":
         yield _path(f"M{x - 11} {y + 7}a11 11 0 0 1 22 0M{x} {y + 7}l8 -16")

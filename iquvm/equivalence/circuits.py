@@ -6,12 +6,14 @@ import cmath
 from collections import defaultdict
 
 from ..drawing.marks import angle_text
+from ..vm.circuits.channels import channel_name
 from ..vm.circuits.flattening import operations
 from ..vm.circuits.graph import Node, parts_first
 from ..vm.circuits.text import circuit_text
+from ..vm.diagnostics.source import Span
 from .criteria import Criteria
 from .kets import ket, state_text
-from .messages import TOO_CLOSE, bounds_text
+from .messages import HAS_NOISE, TOO_CLOSE, bounds_text
 from .probing import basis_sum
 from .reduction import Piece, pieces, without_common_end, without_common_start
 from .scratch import most_borrowed, transformed
@@ -24,6 +26,11 @@ COMPARED_GATES = 1 << 21
 _PLAIN_WIRES = 22
 
 
+def require_gates(name: str, circuit: Node, span: Span | None = None) -> None:
+    if circuit.is_noisy:
+        raise HAS_NOISE.error(span, name=name, channel=channel_name(circuit))
+
+
 def compare_circuits(first: Node, second: Node, criteria: Criteria) -> Verdict:
     width = first.width
     if width != second.width:
@@ -31,6 +38,8 @@ def compare_circuits(first: Node, second: Node, criteria: Criteria) -> Verdict:
     borrows = most_borrowed(parts_first(first) + parts_first(second))
     if not borrows and (first is second or circuit_text(first) == circuit_text(second)):
         return Verdict(True, ["equal: A and B are the same circuit"])
+    require_gates("A", first)
+    require_gates("B", second)
     whole = [list(operations(circuit, limit=COMPARED_GATES)) for circuit in (first, second)]
     starts = without_common_end(*whole)
     middles = without_common_start(*starts)

@@ -7,7 +7,7 @@ from itertools import product
 
 from ..vm.circuits.graph import Node
 from ..vm.circuits.text import circuit_text
-from .circuits import compare_circuits
+from .circuits import compare_circuits, require_gates
 from .criteria import Criteria
 
 
@@ -40,6 +40,8 @@ class Classes:
         criteria = criteria._replace(miss_chance=criteria.miss_chance / max(len(pairs), 1))
         apart = []
         for one, other in pairs:
+            for place in (one, other):
+                require_gates("A" if place in self._sides[0] else "B", self.circuits[place])
             verdict = compare_circuits(self.circuits[one], self.circuits[other], criteria)
             if verdict.equal:
                 self.randomised |= verdict.randomised

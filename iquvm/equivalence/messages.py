@@ -59,3 +59,11 @@ NO_PHASE = Message(
     cause="No run can show the global phase of a program that measures, so the compiler may leave it out.",
     remedy=SEE_HINT,
 )
+HAS_NOISE = Message(
+    "E0567",
+    InputError,
+    "cannot compare {name} as an operator: it has the channel `{channel}`",
+    hint="programs that apply the circuits and measure can be compared by their distributions, without --operators",
+    cause="`equiv` compares circuits as unitary operators, and one with noise is none.",
+    remedy=SEE_HINT,
+)

@@ -82,15 +82,11 @@ def named_channel(kind: ChannelKind, parameters: Sequence[float]) -> Channel:
     return Channel(kind.width, kind.number, given, kind.form, values)
 
 
-def channel_name(channel: Channel) -> str:
-    return "kraus" if channel.number == UNNAMED else CHANNELS[channel.number].name
-
-
-def first_channel(circuit: Node) -> Channel:
-    """Of a noisy circuit."""
+def channel_name(circuit: Node) -> str:
+    """Of a channel, or of the first one in a noisy circuit."""
     while not isinstance(circuit, Channel):
         circuit = next(part for part in circuit.parts if part.is_noisy)
-    return circuit
+    return "kraus" if circuit.number == UNNAMED else CHANNELS[circuit.number].name
 
 
 def pauli_channel(probabilities: np.ndarray) -> Channel:
@@ -107,7 +103,7 @@ def kraus_operators(form: int, width: int, values: np.ndarray) -> np.ndarray:
     """Of a channel in either form, as a stack."""
     if form == KRAUS:
         return np.ascontiguousarray(values).view(np.complex128).reshape(-1, 1 << width, 1 << width)
-    return np.sqrt(values[values > 0])[:, None, None] * pauli_products(width)[values > 0]
+    return np.sqrt(values[values > 0])[:, None, None] * pauli_products(width)[values > 0] + 0.0
 
 
 @cache

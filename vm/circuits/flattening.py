@@ -1,4 +1,4 @@
-"""A circuit as a flat list of gates and tables, and how often each occurs."""
+"""A circuit as a flat list of gates, tables and channels, and how often each occurs."""
 
 from __future__ import annotations
 
@@ -7,8 +7,23 @@ from collections.abc import Container, Iterator, Sequence
 from typing import NamedTuple
 
 from ..diagnostics import faults
+from .channels import channel_name
 from .gates import GATE_BY_NAME, IDENTITY
-from .graph import Control, Copies, Node, Parallel, Place, Repeat, Reverse, Rotation, Series, Single, Table, parts_first
+from .graph import (
+    Channel,
+    Control,
+    Copies,
+    Node,
+    Parallel,
+    Place,
+    Repeat,
+    Reverse,
+    Rotation,
+    Series,
+    Single,
+    Table,
+    parts_first,
+)
 
 FLAT_GATES = 1 << 24
 
@@ -39,7 +54,7 @@ def count_text(count: int) -> str:
 
 
 def gate_totals(root: Node) -> dict[Node, int]:
-    """For each node, after its parts: how many gates and tables it applies, `Id` aside."""
+    """For each node, after its parts: how many gates, tables and channels it applies, `Id` aside."""
     totals: dict[Node, int] = {}
     for node in parts_first(root):
         if isinstance(node, Single):
@@ -52,7 +67,7 @@ def gate_totals(root: Node) -> dict[Node, int]:
 
 
 def operations(root: Node, limit: int = FLAT_GATES) -> Iterator[Operation]:
-    """The gates and tables in order, without `Id`."""
+    """The gates, tables and channels in order, without `Id`."""
     totals = gate_totals(root)
     if totals[root] > limit:
         raise faults.TOO_MANY_GATES.error(None, count=count_text(totals[root]), limit=limit)
@@ -124,6 +139,8 @@ def gate_counts(root: Node) -> dict[str, int]:
                 counts[_name(node.gate.inverse.gate if inverse else node.gate.name, controls)] += times
             elif isinstance(node, Table):
                 counts[_name(node.kind, controls)] += times
+            elif isinstance(node, Channel):
+                counts[channel_name(node)] += times
             elif isinstance(node, Rotation):
                 counts[_name("rotation" if node.letters.strip("I") else "GlobalPhase", controls)] += times
             elif isinstance(node, Repeat | Copies):

@@ -6,7 +6,22 @@ from collections.abc import Iterator
 from math import frexp, gcd, pi
 from typing import TYPE_CHECKING, NamedTuple
 
-from .graph import Control, Copies, Idle, Node, Parallel, Place, Repeat, Reverse, Rotation, Series, Single, Table
+from .channels import UNNAMED, channel_name, kraus_operators
+from .graph import (
+    Channel,
+    Control,
+    Copies,
+    Idle,
+    Node,
+    Parallel,
+    Place,
+    Repeat,
+    Reverse,
+    Rotation,
+    Series,
+    Single,
+    Table,
+)
 
 if TYPE_CHECKING:
     import numpy as np
@@ -75,6 +90,11 @@ def _words(node: Node, inverse: bool) -> tuple[int, str]:
             return _APPLICATION if angles else _ATOM, " ".join([gate.name, *map(_angle, angles)])
         case Rotation():
             return _APPLICATION, f'rotation {_angle(-node.angle if inverse else node.angle)} (pauli "{node.letters}")'
+        case Channel() if node.number == UNNAMED:
+            operators = kraus_operators(node.form, node.width, node.values)
+            return _APPLICATION, f"kraus {_entries(operators, pairs=bool(operators.imag.any()))}"
+        case Channel():
+            return _APPLICATION, " ".join([channel_name(node), *map(_angle, node.parameters)])
         case Parallel():
             return _PARALLEL, " || "
         case Place():

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from ..circuits.graph import Node
+from ..circuits.text import circuit_text
 from ..datatypes import DataType
 
 
@@ -81,6 +82,9 @@ def fingerprint(argument: Any) -> Iterator[bytes]:
             yield from fingerprint(part)
     elif isinstance(argument, Node):
         yield from fingerprint((argument.width, argument.size))
+        if argument.is_noisy:
+            # Processes whose channels differ would draw differently, and so fall out of step.
+            yield circuit_text(argument).encode()
     elif isinstance(argument, PythonFunction):
         yield repr((argument.takes, argument.gives)).encode()
     else:

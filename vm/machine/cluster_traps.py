@@ -6,7 +6,7 @@ import re
 
 from ..bytecode import opcodes as op
 from ..bytecode.operands import FUNCTORS
-from ..circuits.channels import channel_name, first_channel
+from ..circuits.channels import channel_name
 from ..diagnostics import faults
 from ..diagnostics.errors import Error, LimitError
 from ..diagnostics.wording import listed
@@ -155,8 +155,8 @@ def measured_in_functor(machine: Execution) -> None:
 
 
 def noise_in_functor(machine: Execution) -> None:
-    channel = first_channel(machine.heap.circuit(at.OBJECT + machine.counters[at.DETAIL]))
-    raise faults.NOISE_IN_FUNCTOR.error(None, channel=channel_name(channel), functor=_functor_text(machine))
+    channel = channel_name(machine.heap.circuit(at.OBJECT + machine.counters[at.DETAIL]))
+    raise faults.NOISE_IN_FUNCTOR.error(None, channel=channel, functor=_functor_text(machine))
 
 
 def control_touched(machine: Execution) -> None:

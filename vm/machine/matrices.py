@@ -6,7 +6,7 @@ import numpy as np
 
 from ..bytecode import opcodes as op
 from ..circuits.graph import TableKind
-from ..primitives.noise import check_rows, checked_kraus, operator_size, require_gates
+from ..primitives.noise import check_rows, checked_kraus, operator_size
 from .core import layout as at
 from .core import objects
 from .execution import Execution
@@ -50,9 +50,7 @@ def build_power(machine: Execution, row: list[int]) -> None:
     from ..states.powers import power
 
     exponent = machine.heap.number(machine.slot(row[2]), "Real")
-    circuit = machine.heap.circuit(machine.slot(row[3]))
-    require_gates("pow", circuit)
-    machine.set_slot(row[1], power(float(exponent), circuit))
+    machine.set_slot(row[1], power(float(exponent), machine.heap.circuit(machine.slot(row[3]))))
 
 
 def _entries(words: np.ndarray, heap: np.ndarray) -> np.ndarray:

@@ -19,8 +19,7 @@ _ROUNDING = 1e-14
 
 def require_gates(operation: str, circuit: Node) -> None:
     if circuit.is_noisy:
-        name = channels.channel_name(channels.first_channel(circuit))
-        raise Undefined(faults.NEEDS_GATES, operation=operation, channel=name)
+        raise Undefined(faults.NEEDS_GATES, operation=operation, channel=channels.channel_name(circuit))
 
 
 def checked_channel(kind: channels.ChannelKind, parameters: Sequence[float]) -> Channel:
@@ -57,17 +56,24 @@ def check_rows(number: int, rows: Sequence[Sized]) -> None:
 
 
 def checked_kraus(operators: np.ndarray) -> Channel:
-    """The complex `operators` are finite, and of the right shape. What this gives comes back from its text."""
-    operators = operators[operators.any(axis=(1, 2))]
-    excess = _excess(operators)
-    distance = float(np.nan_to_num(np.abs(excess).max(), nan=inf, posinf=inf))
+    """The complex `operators` are finite, and of the right shape. What this gives comes back unchanged from its text."""
+    size = operators.shape[2]
+    distance = float(np.nan_to_num(np.abs(_excess(operators)).max(), nan=inf, posinf=inf))
     if distance > TRACE_TOLERANCE:
         raise Undefined(faults.TRACE_NOT_KEPT, distance=distance, tolerance=TRACE_TOLERANCE)
+    operators = _without_zeros(operators)
+    if len(operators) > size * size:
+        # Any unitary mixture of the operators is the same channel, and this one has no more than are ever needed.
+        operators = _without_zeros(np.linalg.qr(operators.reshape(len(operators), -1), "r").reshape(-1, size, size))
     # Each step of the Newton-Schulz iteration squares the error.
-    for _ in range(2 * (distance > _ROUNDING)):
+    for _ in range(2 if np.abs(_excess(operators)).max() > _ROUNDING else 0):
         operators = operators - operators @ _excess(operators) / 2
     probabilities = _pauli_probabilities(operators)
     return channels.kraus_channel(operators) if probabilities is None else channels.pauli_channel(probabilities)
+
+
+def _without_zeros(operators: np.ndarray) -> np.ndarray:
+    return operators[operators.any(axis=(1, 2))]
 
 
 def _excess(operators: np.ndarray) -> np.ndarray:
@@ -77,15 +83,23 @@ def _excess(operators: np.ndarray) -> np.ndarray:
     return excess
 
 
+def _pauli_parts(operators: np.ndarray) -> np.ndarray:
+    """Each as a sum of Pauli products, up to a phase for each product. Halving is exact for a multiple of one."""
+    parts = operators[:, None]
+    while (half := parts.shape[2] // 2) > 0:
+        (a, b), (c, d) = (np.split(rows, 2, axis=3) for rows in np.split(parts, 2, axis=2))
+        parts = np.stack([a + d, b + c, b - c, a - d], axis=2).reshape(len(operators), -1, half, half) / 2
+    return parts[:, :, 0, 0]
+
+
 def _pauli_probabilities(operators: np.ndarray) -> np.ndarray | None:
     """A channel is a mixture of Pauli products just if its process matrix, in their basis, is diagonal."""
-    size = operators.shape[1]
-    products = channels.pauli_products(size.bit_length() - 1).reshape(size * size, -1)
-    parts = operators.reshape(len(operators), -1) @ products.conj().T / size
-    process = parts.conj().T @ parts
-    probabilities = process.diagonal().real
-    # Relative to its own row and column, so that a faint error keeps its kind.
-    allowed = _ROUNDING * np.sqrt(np.outer(probabilities, probabilities)) + _ROUNDING / 100 * np.sqrt(probabilities)
-    if (np.abs(process - np.diag(probabilities)) > np.maximum(allowed, allowed.T)).any():
+    parts = _pauli_parts(operators)
+    if np.abs(np.triu(parts.conj().T @ parts, 1)).max() > _ROUNDING:
         return None
-    return np.where(probabilities > _ROUNDING**2, probabilities, 0)
+    # The text has their roots, so each is made the square of its own.
+    roots = np.sqrt((parts.real**2 + parts.imag**2).sum(axis=0))
+    probabilities = np.where(roots > _ROUNDING, roots, 0) ** 2
+    if abs(probabilities.sum() - 1) > _ROUNDING / 4:
+        probabilities = np.sqrt(probabilities / probabilities.sum()) ** 2
+    return probabilities

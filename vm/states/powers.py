@@ -9,6 +9,7 @@ from ..circuits.matrices import matrix_leaf
 from ..circuits.synthesis.factorisations import adjoint, eigensystem
 from ..circuits.synthesis.operands import UNITARY_WIRES, nearest_unitary
 from ..diagnostics import faults
+from ..primitives.noise import require_gates
 from ..primitives.record import Undefined
 from .simulation import unitary
 
@@ -18,6 +19,7 @@ _NEAR_THE_CUT = 1e-9
 
 def power(exponent: float, circuit: Node) -> Node:
     """The principal one: the argument of each eigenvalue is taken above -π and up to π."""
+    require_gates("pow", circuit)
     if abs(exponent) >= 1 << 62:
         raise Undefined(faults.COUNT_TOO_LARGE)
     if exponent.is_integer():

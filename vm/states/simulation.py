@@ -7,6 +7,7 @@ from itertools import groupby, islice
 
 import numpy as np
 
+from ..circuits.channels import channel_name
 from ..circuits.flattening import Operation, operations
 from ..circuits.graph import Node, Single, Table
 from ..circuits.synthesis.paulis import without_rotations
@@ -37,7 +38,13 @@ def require_memory(what: str, wires: int, qubits: int, copies: int, options: Opt
     )
 
 
+def _require_gates(operation: str, node: Node) -> None:
+    if node.is_noisy:
+        raise faults.NEEDS_GATES.error(None, operation=f"Circuit.{operation}", channel=channel_name(node))
+
+
 def statevector(node: Node) -> np.ndarray:
+    _require_gates("statevector", node)
     # The amplitudes that are handed back are a second copy.
     require_memory("the statevector", node.width, node.width, 2)
     state = Statevector(node.width, _DEFAULTS)
@@ -46,6 +53,7 @@ def statevector(node: Node) -> np.ndarray:
 
 
 def unitary(node: Node) -> np.ndarray:
+    _require_gates("unitary", node)
     require_memory("the unitary", node.width, 2 * node.width, 3)
     return transformed(np.eye(1 << node.width, dtype=np.complex128), operations(node))
 

@@ -9,16 +9,18 @@ from typing import Any, cast
 import numpy as np
 
 from ....vm.circuits import graph
+from ....vm.circuits.channels import CHANNEL_BY_NAME
 from ....vm.circuits.gates import GATE_BY_NAME
 from ....vm.circuits.graph import MATRIX_KINDS, Node, TableKind
 from ....vm.circuits.synthesis.paulis import NotPauli, pauli_letters
 from ....vm.diagnostics import faults
 from ....vm.diagnostics.wording import brief_text
 from ....vm.primitives.matrices import checked_leaf
+from ....vm.primitives.noise import checked_channel, checked_kraus, require_gates
 from ....vm.primitives.record import Undefined
 from ....vm.resources import limits
 from ....vm.states.powers import power
-from .matrices import entries_of
+from .matrices import entries_of, operators_of
 
 TABLES = ("oracle", "phase_oracle", "permutation")
 
@@ -32,7 +34,7 @@ _KINDS: dict[str, Any] = {
     "repeat": graph.Repeat,
     "power": power,
 }
-BUILDERS = frozenset([*_KINDS, *TABLES, *MATRIX_KINDS, "gate", "place", "rotation"])
+BUILDERS = frozenset([*_KINDS, *TABLES, *MATRIX_KINDS, "gate", "place", "rotation", "channel", "kraus"])
 
 
 def listed_wires(bounds: Sequence[int], shape: Sequence[int], width: int) -> Sequence[int]:
@@ -62,9 +64,9 @@ class Circuits:
     def build(self, op: str, detail: Any, *operands: Any) -> Node:
         """A table's operands are its widths and then its entries."""
         key = op, detail, *operands
-        if op in MATRIX_KINDS:
-            operands = (entries_of(cast(TableKind, op), *operands),)
-            key = op, operands[0].tobytes()
+        if op in MATRIX_KINDS or op == "kraus":
+            operands = (operators_of(*operands) if op == "kraus" else entries_of(cast(TableKind, op), *operands),)
+            key = op, operands[0].shape, operands[0].tobytes()
         if key not in self._nodes:
             node = _node(op, detail, operands)
             _require_width(node.width)
@@ -96,6 +98,12 @@ def _node(op: Any, detail: Any, operands: Sequence[Any]) -> Node:
     match op, operands:
         case "gate", _:
             return graph.Single(GATE_BY_NAME[detail], tuple(operands))
+        case "channel", _:
+            return checked_channel(CHANNEL_BY_NAME[detail], operands)
+        case "kraus", (operators,):
+            return checked_kraus(operators)
+        case (("reverse" | "control"), (body,)):
+            require_gates(op, body)
         case "rotation", (angle, product):
             return graph.Rotation(angle, letters_of(product))
         case "place", (width, *bounds, body):

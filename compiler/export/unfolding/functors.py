@@ -11,6 +11,7 @@ from functools import partial
 from itertools import groupby
 from typing import Any, NamedTuple
 
+from ....vm.circuits.channels import channel_name
 from ....vm.circuits.graph import Node
 from ....vm.circuits.trees import balanced
 from ....vm.diagnostics import faults
@@ -64,6 +65,13 @@ class Functors:
                     # The failure is only as certain as this case.
                     run.guard = guard
                     raise Undefined(faults.CONTROL_TOUCHED, qubit=self.qubit_text(min(touched)))
+
+    def admit_circuit(self, circuit: Node, guard: int) -> None:
+        """Checks that it may be applied here, which it is where `guard` holds."""
+        run = self._run
+        if circuit.is_noisy and run.functors and (name := run.functors[-1].name) != "circuit":
+            run.guard = guard
+            raise Undefined(faults.NOISE_IN_FUNCTOR, channel=channel_name(circuit), functor=f"`{name}`")
 
     def _register_of(self, qubit: int) -> Register | None:
         return next((each.register for each in self._run.registers if qubit in each.register.qubits), None)

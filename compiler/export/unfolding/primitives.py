@@ -170,6 +170,7 @@ class Primitives:
         self._functors.admit(qubits)
         for condition, factor in zip(circuit.diagrams, circuit.factors, strict=True):
             if factor.size and (guard := run.where(condition)):
+                self._functors.admit_circuit(factor, guard)
                 run.emit(Apply(guard, run.span, factor, qubits))
 
     def varying(self, op: str, detail: Any, values: list[Any]) -> Any:

@@ -50,7 +50,7 @@ def as_sequence(value: Any) -> Values | None:
 class Fitter:
     """`options` limit the memory that data take, and the run of the terms among them, whose `warnings` it gathers.
 
-    A program that `has_entries` uses `unitary` or `prepare`, so a real number may well be meant as a pair.
+    A program that `has_entries` uses `unitary`, `prepare` or `kraus`, so a real number may well be meant as a pair.
     """
 
     def __init__(self, options: Options, has_entries: bool = False) -> None:

@@ -18,7 +18,7 @@ from ...vm.circuits.graph import Idle, Node, Place, Series
 from ...vm.diagnostics.errors import Diagnostic, Error, InputError, LimitError
 from ...vm.diagnostics.source import Span
 from ...vm.options import Options
-from ..circuits import COMPARED_GATES
+from ..circuits import COMPARED_GATES, require_gates
 from ..messages import NOT_AN_OPERATOR
 from ..scratch import Borrowing
 
@@ -48,6 +48,7 @@ def stripped(name: str, subject: Node | Unit, qubits: Sequence[Declared], option
     """`qubits` are those that an OpenQASM file declares."""
     physical = any(register.name == PHYSICAL for register in qubits)
     if isinstance(subject, Node):
+        require_gates(name, subject)
         return Stripped(subject, False, {}, physical, [])
     try:
         evaluator, value = unfold(subject, max_steps=options.max_steps)
@@ -58,6 +59,7 @@ def stripped(name: str, subject: Node | Unit, qubits: Sequence[Declared], option
     run = evaluator.run
     warnings = list(run.warnings.values())
     if isinstance(value, Node):
+        require_gates(name, value)
         return Stripped(value, False, {}, physical, warnings)
     for statement in run.statements:
         if isinstance(statement, Loop):
@@ -133,6 +135,7 @@ class _Stripper:
                 self._give_back(start, self.scopes.pop().gates)
 
     def _apply(self, statement: Apply) -> None:
+        require_gates(self._name, statement.circuit, statement.span)
         wires = tuple([self._wires[qubit] for qubit in statement.qubits])
         if not self._measured.keys().isdisjoint(wires):
             # A circuit may span a measured qubit and leave it idle.

@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterable, Iterator
 
 from ...resources.limits import CIRCUIT_WIRES
+from ..channels import channel_name
 from ..flattening import Operation, gate_totals, walk
 from ..gates import GATE_BY_NAME, PAULI_GATES
 from ..graph import Control, Idle, Node, Parallel, Rotation, Single, Table, parts_first
@@ -38,6 +39,8 @@ def _has_a_control(circuit: Node) -> bool:
 
 
 def pauli_letters(circuit: Node) -> str:
+    if circuit.is_noisy:
+        raise NotPauli(f"the channel `{channel_name(circuit)}`")
     if _has_a_control(circuit):
         raise NotPauli("a control")
     known = {GATE_BY_NAME[name].number: letter for letter, name in PAULI_GATES.items()}
