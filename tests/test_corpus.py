@@ -7,7 +7,7 @@ import pytest
 from .expectations import check_program, read_expectations
 
 CORPUS = Path(__file__).parent / "corpus"
-CASES = sorted(CORPUS.rglob("*.iqu"))
+CASES = sorted([*CORPUS.rglob("*.iqu"), *CORPUS.rglob("*.qasm")])
 
 
 @pytest.mark.parametrize("jit", ["never", "auto", "always"])

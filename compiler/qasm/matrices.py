@@ -24,7 +24,11 @@ def matrix_gate(rows: list[list[complex]], qubits: int, span: Span) -> Term:
             span, problem=f"is not unitary: U†U differs from the identity by {distance:.3g}"
         )
 
+    return Prim("unitary", (matrix_term(rows, span),), span)
+
+
+def matrix_term(rows: list[list[complex]], span: Span) -> Term:
     def entry(number: complex) -> Term:
         return Prim("tuple", (Const(number.real), Const(number.imag)))
 
-    return Prim("unitary", (literal([literal([entry(each) for each in row], span) for row in rows], span),), span)
+    return literal([literal([entry(each) for each in row], span) for row in rows], span)

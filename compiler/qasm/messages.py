@@ -96,7 +96,7 @@ UNSUPPORTED = Message(
     "{what} is not supported",
     hint="{why}",
     cause="The file uses a part of OpenQASM that iquvm [does not read](openqasm.md#what-is-read), such as pulse "
-    "calibration, `complex`, the call of an `extern`, or a pragma that asks for noise.",
+    "calibration, `complex`, the call of an `extern`, or another tool's pragma that asks for noise.",
     remedy="Remove it, or rewrite it as the hint says.",
 )
 RESERVED = Message(
@@ -312,6 +312,14 @@ BAD_MATRIX = Message(
     cause="The matrix of a `#pragma braket unitary` is not unitary, or does not have 2^n rows and columns for its n "
     "qubits.",
     remedy="Give a unitary matrix of the right size, with its entries to at least seven digits.",
+)
+BAD_NOISE = Message(
+    "E0842",
+    InputError,
+    "the noise `{name}` {problem}",
+    cause="A `#pragma braket noise` has an unknown name or a probability outside 0 to 1, or its matrices are no Kraus "
+    "operators on its qubits.",
+    remedy="Write one of [the noise pragmas](openqasm.md#noise), with matrices' entries to at least seven digits.",
 )
 
 TOO_LARGE = Message(

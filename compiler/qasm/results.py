@@ -85,6 +85,7 @@ def warn_if_empty(context: Context) -> None:
     written = file.assigned | {each.name.text for each in declarations if each.value}
     if context.outputs or any(name in written for name, _ in context.bit_registers):
         return
-    gates = (each.span for each in reversed(file.statements) if isinstance(each, (tree.GateCall, tree.Unitary)))
+    acting = tree.GateCall, tree.Unitary, tree.Noise
+    gates = (each.span for each in reversed(file.statements) if isinstance(each, acting))
     if span := file.measurements[0].span if file.measurements else next(gates, None):
         context.warn(messages.NOTHING_RECORDED.at(span))

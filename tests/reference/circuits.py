@@ -16,8 +16,8 @@ NOISE = 1e-26  # a probability below this comes from rounding
 class Circuit:
     """`kind` is "::", "||", "control", or one of these, which have a `detail`.
 
-    "gate" and "pauli" have a matrix; "place", its wires; "rotation", its angle; and "partial", one unit vector and its
-    image, which is all that is known of it.
+    "gate" and "pauli" have a matrix; "channel", its Kraus operators; "place", its wires; "rotation", its angle;
+    and "partial", one unit vector and its image, which is all that is known of it.
     """
 
     kind: str
@@ -25,6 +25,10 @@ class Circuit:
     parts: tuple = ()
     detail: object = None
     size: int = 1
+
+    @property
+    def is_noisy(self):
+        return self.kind == "channel" or any(part.is_noisy for part in self.parts)
 
 
 def gate(matrix):
@@ -48,6 +52,11 @@ def series(first, second):
 
 def parallel(upper, lower):
     return compound("||", upper.width + lower.width, upper, lower)
+
+
+def only_gates(circuit):
+    require(not circuit.is_noisy, "noisy")
+    return circuit
 
 
 def under(controls, circuit):

@@ -58,6 +58,12 @@ ERRORS = {
     "product's width": [faults.PAULI_WIDTH],
     "not a unitary": [faults.NOT_A_POWER_OF_TWO, faults.NOT_SQUARE, faults.NOT_UNITARY],
     "not a state": [faults.NOT_A_POWER_OF_TWO, faults.ZERO_AMPLITUDES],
+    "not a channel's probability": [faults.NOT_A_CHANNELS_PROBABILITY],
+    "more than certain": [faults.PROBABILITIES_PAST_ONE],
+    "misshapen operators": [faults.MISSHAPEN_KRAUS, faults.MATRIX_TOO_WIDE],
+    "loses the trace": [faults.TRACE_NOT_KEPT],
+    "noisy": [faults.NEEDS_GATES],
+    "noise in a functor": [faults.NOISE_IN_FUNCTOR],
 }
 WARNINGS = {faults.WRONG_WIDTH.code: "wrong width", faults.WRAPPED.code: "wraps"}
 WIDTH_CHECKER_CODES = ("W0402", "W0403", "W0404")

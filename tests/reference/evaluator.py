@@ -9,7 +9,7 @@ from functools import reduce
 
 import numpy as np
 
-from . import circuits, data, functors, numbers
+from . import channels, circuits, data, functors, numbers
 from .circuits import FIXED_GATES, NOISE, TURNING_GATES, compound, parallel, series
 from .data import ANY_TEXT, List, built, printed
 from .functors import Gates, Scratch, Setting
@@ -63,7 +63,7 @@ def derivations(program):
 class Derivation:
     """Ends with a `value` or a `failure`. Its first choices give `outcomes`; later ones, the least possible.
 
-    `seen_probability` leaves out the outcomes of discarding, which `probability` counts.
+    `seen_probability` leaves out the outcomes of discarding and of noise, which `probability` counts.
     """
 
     def __init__(self, program, outcomes, steps_left):
@@ -254,7 +254,8 @@ class Derivation:
                 return self.play(functors.undone(events))
             case "circuit", [width, procedure]:
                 register = new_register(self.evaluate(width))
-                events = self.run_in(Setting(own=register).recording(), call(procedure, Value(register)))
+                setting = Setting(own=register).recording(takes_noise=True)
+                events = self.run_in(setting, call(procedure, Value(register)))
                 return functors.as_circuit(events, register.wires)
         return self.strict(name, self.each(arguments))
 
@@ -288,7 +289,7 @@ class Derivation:
             case "||", [upper, lower]:  # eu3
                 return parallel(upper, lower)
             case "reverse", [circuit]:  # er1, er2, er3
-                return circuits.reverse(circuit)
+                return circuits.reverse(circuits.only_gates(circuit))
             case "csize", [circuit]:  # ecsz
                 return circuit.width
             case "rsize", [register]:  # ersz
@@ -300,15 +301,19 @@ class Derivation:
             case _ if name in TURNING_GATES:
                 return circuits.gate(TURNING_GATES[name][2](*values))
             case "control", [circuit]:
-                return circuits.under(1, circuit)
+                return circuits.under(1, circuits.only_gates(circuit))
             case "controls", [count, circuit]:
-                return circuits.under(count, circuit)
+                return circuits.under(count, circuits.only_gates(circuit))
             case "rotation", [angle, product]:
                 return circuits.rotation_about(angle, product)
             case "unitary", [rows]:
                 return circuits.from_rows(rows)
             case "prepare", [amplitudes]:
                 return circuits.preparing(amplitudes)
+            case _ if name in channels.NAMED:
+                return channels.named(name, values)
+            case "kraus", [matrices]:
+                return channels.from_matrices(matrices)
             case "idle", [width]:
                 return circuits.idle(width)
             case "copies", [count, circuit]:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from . import circuits
+from . import channels, circuits
 from .circuits import NOISE
 from .outcomes import afford, require
 
@@ -40,7 +40,12 @@ class Store:
         return circuits.transform(self.state, circuit, axes)
 
     def apply(self, circuit, qubits):
-        self.state = self.transformed(circuit, qubits)
+        """A channel is one of its operators, unseen."""
+        for piece, own in channels.pieces(circuit, qubits):
+            if piece.kind == "channel":
+                self.collapse([self.transformed(circuits.gate(each), own) for each in piece.detail], seen=False)
+            else:
+                self.state = self.transformed(piece, own)
 
     def measure(self, qubits):
         """pMeas, a qubit at a time."""

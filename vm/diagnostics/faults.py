@@ -185,7 +185,7 @@ NOT_PAULI = Message(
     RunError,
     "a Pauli product has only `X`, `PauliY` and `Z`, but this has {found}",
     hint='write one as `X || Id || Z`, or as `pauli "XIZ"`',
-    cause="The circuit for `rotation` or `measure_pauli` has another gate, a channel, a control, or two gates on a wire.",
+    cause="The circuit for `rotation` or `measure_pauli` has another gate, noise, a control, or two gates on a wire.",
     remedy=SEE_HINT,
 )
 PAULI_WIDTH = Message(

@@ -56,7 +56,7 @@ def check_rows(number: int, rows: Sequence[Sized]) -> None:
 
 
 def checked_kraus(operators: np.ndarray) -> Channel:
-    """The complex `operators` are finite, and of the right shape. What this gives comes back unchanged from its text."""
+    """The complex `operators` are finite, and of the right shape. The channel comes back unchanged from its text."""
     size = operators.shape[2]
     distance = float(np.nan_to_num(np.abs(_excess(operators)).max(), nan=inf, posinf=inf))
     if distance > TRACE_TOLERANCE:

@@ -1,17 +1,17 @@
-"""Gate calls, on qubits and on whole registers."""
+"""Gate calls, on qubits and on whole registers, and the pragmas that act as they do."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from itertools import chain
 
-from ....vm.diagnostics.errors import Error
+from ....vm.diagnostics.errors import Error, InputError
 from ....vm.diagnostics.source import Span
 from ....vm.diagnostics.wording import shortened
 from ...core import Const, Prim, Term
 from .. import messages
 from ..numbers.functions import BUILT_IN
-from ..numbers.terms import op
+from ..numbers.terms import constant_integer, op
 from ..symbols import positions
 from ..symbols.dialects import UNDEFINED
 from ..symbols.places import Slice, as_position
@@ -61,16 +61,46 @@ def call(context: Context, node: tree.GateCall) -> None:
 def unitary(context: Context, node: tree.Unitary) -> None:
     from ..matrices import matrix_gate
 
+    _on_all(context, node, "a matrix", lambda count: matrix_gate(node.rows, count, node.span))
+
+
+def noise(context: Context, node: tree.Noise) -> None:
+    from ..channels import PRAGMAS, conditions, kraus_channel
+
+    context.require_outside_gate("noise", node.span)
+    name = node.name
+    if name.text == "kraus":
+        _on_all(context, node, "a channel", lambda count: kraus_channel(node.matrices, count, node.span))
+        return
+    if not (pragma := PRAGMAS.get(name.text)):
+        unknown = messages.BAD_NOISE.at(name.span, name=shortened(name.text), problem="is not one of Braket's")
+        raise InputError(unknown._replace(hint=suggestion(name.text, [*PRAGMAS, "kraus"]) or unknown.hint))
+    require_count(name, pragma.parameters, len(node.probabilities), "parameter", node.span)
+    given = [context.code.bind(expressions.real(context, each), "Real") for each in node.probabilities]
+    for holds, problem in conditions(pragma, given, node.span):
+        if constant_integer(holds) == 0:
+            raise messages.BadValue(messages.BAD_NOISE.at(node.span, name=name.text, problem=problem))
+        context.require(holds, f"the noise `{name.text}` {problem}", node.span)
+
+    def build(count: int) -> Term:
+        require_count(name, pragma.qubits, count, "qubit", node.span)
+        return pragma.build(node.span, *given)
+
+    _on_all(context, node, "a channel", build)
+
+
+def _on_all(context: Context, node: tree.Unitary | tree.Noise, what: str, build: Callable[[int], Term]) -> None:
+    """A pragma acts once, on the qubits of all its operands. `build` takes their number."""
     operands = [(expressions.qubits(context, each), each.span) for each in node.qubits]
     wires: list[int | Term] = []
     registers = []
     for qubits, span in operands:
         if isinstance(qubits, Slice):
-            raise messages.NOT_CONSTANT.error(span, what="the number of a matrix's qubits")
+            raise messages.NOT_CONSTANT.error(span, what=f"the number of {what}'s qubits")
         registers.append((qubits, span))
         wires += qubits.members()
     indexing.require_distinct(context, registers)
-    circuit = matrix_gate(node.rows, len(wires), node.span)
+    circuit = build(len(wires))
     for qubits, _ in registers:
         context.touch(qubits.known)
     context.code.apply(circuit, tuple(map(as_position, wires)), node.span)

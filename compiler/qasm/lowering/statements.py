@@ -48,6 +48,7 @@ _LOWERINGS: dict[type, Callable[[Context, Any], object]] = {
     tree.GateDefinition: definitions.define,
     tree.GateCall: gates.call,
     tree.Unitary: gates.unitary,
+    tree.Noise: gates.noise,
     tree.Extern: declarations.extern,
     tree.Declaration: declarations.declare,
     tree.Alias: declarations.alias,

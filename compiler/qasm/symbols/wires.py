@@ -67,6 +67,8 @@ class Wires:
                 pending.append(node.value)
             elif type(node) is tree.Unitary:
                 pending += node.qubits
+            elif type(node) is tree.Noise:
+                pending += node.probabilities + node.qubits
             elif isinstance(node, (list, tuple)):
                 pending += node
             elif isinstance(node, tree.Node) and (type(node) not in _WITHOUT_WIRES or node in self._file.calling):

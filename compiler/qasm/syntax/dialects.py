@@ -9,15 +9,15 @@ from ...limits import REPORTED_ERRORS
 from .. import messages
 from . import directives, tree
 from .expressions import ExpressionParser, finite
-from .lexer import END, FLOAT, IMAGINARY, INTEGER
+from .lexer import END, FLOAT, IMAGINARY, INTEGER, NAME
 
 _REAL = r"[0-9.]+(?:e[+-]?[0-9]+)?"
 # One letter of a state, a Pauli string, or a complex number as Python prints it.
 _LABEL = re.compile(rf"[-+rl]|[IXYZ]+|\(?-?(?:{_REAL}[+-])?{_REAL}j\)?")
 _LONGEST_LABEL = 6  # in tokens
 _REFUSED = {
-    "noise": "noise is not simulated; remove the pragma to run the ideal circuit",
-    "unknown": "Braket's `unitary` and `verbatim` are read; remove this one if it changes no result",
+    "model": "remove it, and give the noise model with `--noise`",
+    "unknown": "Braket's `unitary`, `noise` and `verbatim` are read; remove this one if it changes no result",
 }
 
 
@@ -45,13 +45,30 @@ class DialectParser(ExpressionParser):
             if len(self.file.warnings) < REPORTED_ERRORS:
                 self.file.warnings.append(messages.RESULT_PRAGMA.at(span, name=name))
             return tree.Pause(span, [])
+        if meaning == "noise":
+            return self._noise(first)
         opener = self.at
         self.expect("(")
-        rows = self.enclosed("[", lambda: self.enclosed("[", self._complex, "]"), "]")
+        rows = self._matrix()
         self.close(")", opener)
+        return tree.Unitary(span, rows, self._qubits_of_pragma())
+
+    def _noise(self, first: int) -> tree.Node:
+        if self.kinds[self.at] != NAME:
+            raise self.unexpected("the name of a channel, such as `bit_flip`")
+        name = self.name()
+        span, is_kraus = self.span(first), name.text == "kraus"
+        matrices = self.enclosed("(", self._matrix, ")") if is_kraus else []
+        probabilities = [] if is_kraus else self.enclosed("(", self.expression, ")")
+        return tree.Noise(span, name, probabilities, matrices, self._qubits_of_pragma())
+
+    def _qubits_of_pragma(self) -> list[tree.Node]:
         qubits = self.listed(self.operand)
         self.expect(";", "`,` or the end of the line")
-        return tree.Unitary(span, rows, qubits)
+        return qubits
+
+    def _matrix(self) -> list[list[complex]]:
+        return self.enclosed("[", lambda: self.enclosed("[", self._complex, "]"), "]")
 
     def _complex(self) -> complex:
         number = self._signed_part()

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import re
 
-# The matrix and qubits of a `unitary` pragma are ordinary tokens, and this one follows them.
+# The arguments and qubits of a `unitary` or `noise` pragma are ordinary tokens, and this one follows them.
 END_OF_PRAGMA = "\n"
 
 _POSSIBLE = re.compile(r"@[^\W\d]")
 _ANNOTATION = re.compile(r"@[^\W\d][^\n]*")
 _PRAGMA = re.compile(r"(?:#[ \t]*)?pragma\b(?:[^\n]+|\n)")
-_UNITARY = re.compile(r"(?:#[ \t]*)?pragma[ \t]+braket[ \t]+unitary\b")
+_WITH_OPERANDS = re.compile(r"(?:#[ \t]*)?pragma[ \t]+braket[ \t]+(?:unitary|noise)\b")
 MODIFIERS = ("ctrl", "negctrl", "inv", "pow")
 _VERSION_2 = re.compile(r"\bOPENQASM\s+2|qelib1\.inc")
 
@@ -39,7 +39,7 @@ def split(text: str, token: re.Pattern[str], version: int | None) -> list[str]:
             pragma_is_a_name |= not starts_statement
             if pragma_is_a_name or (is_version_2 and ";" in directive[0]):
                 directive = None
-        if directive and (head := _UNITARY.match(text, start)):
+        if directive and (head := _WITH_OPERANDS.match(text, start)):
             directive, line_end = head, directive.end()
         if directive:
             word = directive[0]
@@ -61,7 +61,7 @@ def words(pragma: str) -> list[str]:
 
 
 def meaning(directive: str) -> str:
-    """What a pragma asks for: "unitary", "noise", "result" or "unknown". It is empty where no result can change."""
+    """Braket's "unitary", "noise", "result" or "unknown", or another's "model". Empty where no result can change."""
     if directive.startswith("@"):
         return ""
     match words(directive):
@@ -72,4 +72,4 @@ def meaning(directive: str) -> str:
         case ["braket", *_]:
             return "unknown"
         case named:
-            return "noise" if "noise" in named or "noise_model" in named else ""
+            return "model" if "noise" in named or "noise_model" in named else ""

@@ -189,6 +189,16 @@ class Unitary(Node):
 
 
 @dataclass(slots=True, eq=False)
+class Noise(Node):
+    """Braket's pragma. Only `kraus` has `matrices`, in which the first qubit is the most significant."""
+
+    name: Name
+    probabilities: list[Node]
+    matrices: list[list[list[complex]]]
+    qubits: list[Node]
+
+
+@dataclass(slots=True, eq=False)
 class Extern(Node):
     name: Name
 

@@ -12,6 +12,7 @@ from .data.tuples import Tuples
 from .failures import DataFailures, Failures
 from .interference import Interference
 from .loops import Loops
+from .noise import Noise, NoiseFailures
 from .passing import Calls
 from .registers.failures import Misuse, RegisterFailures
 from .registers.meetings import Meetings
@@ -185,11 +186,20 @@ def register_failures(random):
     return RegisterFailures(random).whole()
 
 
+def noise(random):
+    return Noise(random).whole()
+
+
+def noise_failures(random):
+    return NoiseFailures(random).whole()
+
+
 KINDS = {
     each.__name__: each
     for each in (
         *(interference, failures, loops, passing, classical, circuit, quantum, branching),
         *(data, data_failures, draws, lists, tuples, twins),
         *(functors, procedures, meetings, functor_failures, register_failures),
+        *(noise, noise_failures),
     )
 }
