@@ -312,6 +312,13 @@ NOISE_IN_FUNCTOR = Message(
     cause="The command of `adjoint` or `controlled`, or the first of `within`, applies a circuit with a channel.",
     remedy="Apply the noise before or after it, or in the second command of a `within`.",
 )
+UNSHARED_CHANNEL = Message(
+    "E0570",
+    LimitError,
+    "shots and exact runs cannot follow this channel on a wide register, as that is held here",
+    cause="A channel that is no mixture of Pauli gates came to a wide state that takes it for one run at a time.",
+    remedy="Pass the channel itself as an argument, or write it in the program, and leave the method to `auto`.",
+)
 
 WRONG_WIDTH = Message(
     "W0520",
