@@ -44,6 +44,20 @@ def queued(step: Operation) -> QueuedGate:
 ) = range(3)
 
 
+class Cone(NamedTuple):
+    """The waiting gates that must come before a measurement of these qubits, or else before any work on them."""
+
+    qubits: Qubits
+    is_measured: bool
+
+
+class Undrawn(Exception):
+    """A state cannot be read, since its shots may have different faults in this cone. It is as it was."""
+
+    def __init__(self, cone: Cone) -> None:
+        self.cone = cone
+
+
 class State(ABC):
     """Starts as |0…0⟩, and keeps its global phase. A method with a body is a fallback, which may be overridden."""
 
@@ -67,6 +81,11 @@ class State(ABC):
     @property
     def pays_by_qubit(self) -> bool:
         """Whether to sample a few of its qubits can cost far less than to sample all."""
+        return False
+
+    @property
+    def has_undrawn(self) -> bool:
+        """Whether it is a `trajectories.NoisyState` in which channels wait to be drawn."""
         return False
 
     @abstractmethod
@@ -138,6 +157,10 @@ class State(ABC):
         outcomes = [self.copy().measure(qubits, draw)[0] for draw in draws]
         return keys_of(np.array(outcomes, outcome_type(len(qubits))), len(qubits))
 
+    def discard(self, qubits: Qubits) -> bool:
+        """Traces them out and leaves them as 0, with no choice. Where it cannot, it says so and is as it was."""
+        return False
+
     def sure_outcome(self, qubits: Qubits) -> int | None:
         """The only outcome that they can have, if there is one and that costs far less to find than a marginal."""
         return None
@@ -201,6 +224,10 @@ class Method(ABC):
     def for_exact_runs(self) -> Method:
         """The method whose states give `masses` wherever those can be listed."""
         return self
+
+    def for_mixed_states(self) -> Method:
+        """The method that takes channels undrawn, and holds the qubits that they touch by density."""
+        raise NotImplementedError
 
     @abstractmethod
     def check_width(self, count: int, context: Context) -> None:

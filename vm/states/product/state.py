@@ -7,6 +7,7 @@ import hashlib
 import math
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
+from typing import Self
 
 import numpy as np
 
@@ -30,6 +31,7 @@ _WAITS_IN_THE_BUDGET = 64
 _FEW_DRAWS = 12
 # Up to this width a statevector most likely fits, so work that was put off can be done whenever that suits.
 _NARROW_QUBITS = 28
+_NARROW_MIXED_QUBITS = 13
 # In a wider state, a table on so few wires goes as gates, which every method takes.
 _SMALL_TABLE_WIRES = 4
 _WORK_ON_SPECULATION = 2e8
@@ -88,9 +90,15 @@ class ProductState(State):
         context = self.product.context
         self._waiting.append(queues.renumbered(gates, self._rising, context.options.jit))
         self._waiting_bytes += gates.words.nbytes
-        most = min((context.options.max_memory or math.inf) / _WAITS_IN_THE_BUDGET, _WAITING_BYTES)
-        if self._waiting_bytes > most:
+        if self._has_too_many_waiting():
             self._run_all()
+
+    def _has_too_many_waiting(self) -> bool:
+        limit = self.product.context.options.max_memory or math.inf
+        return self._waiting_bytes > min(limit / _WAITS_IN_THE_BUDGET, _WAITING_BYTES)
+
+    def _run(self, gates: GateQueue, table: RunTable | None = None, *, limit: float = math.inf) -> float:
+        return self.product.run(gates, table, limit=limit)
 
     def _wait_with(self, gates: GateQueue) -> None:
         self._waiting, self._waiting_bytes = [gates] * bool(gates.count), gates.words.nbytes
@@ -99,7 +107,7 @@ class ProductState(State):
         if self._waiting:
             gates = queues.joined(self._waiting)
             self._wait_with(queues.NO_GATES)
-            self.product.run(gates, limit=limit)
+            self._run(gates, limit=limit)
 
     def _cone(self, wires: Wires, *, is_measured: bool) -> GateQueue:
         """Takes the gates that must come before work on these wires."""
@@ -115,13 +123,19 @@ class ProductState(State):
     def _ready(self, qubits: Qubits, *, is_measured: bool = True) -> Wires:
         wires = self.wires(qubits)
         if (cone := self._cone(wires, is_measured=is_measured)).count:
-            self._effort.spent += self.product.run(cone)
+            self._effort.spent += self._run(cone)
         return wires
+
+    @property
+    def _is_narrow(self) -> bool:
+        if not self.product.may_mix:
+            return len(self.qubits) <= _NARROW_QUBITS
+        return len(self.qubits) <= _NARROW_MIXED_QUBITS and self.product.context.budget.fits(32 << 2 * len(self.qubits))
 
     def _attempt(self, work: Callable[[], object]) -> None:
         """If `work` fails, the state is as it was. A narrow one is not worth the copies that this takes."""
         context = self.product.context
-        if len(self.qubits) <= _NARROW_QUBITS and context.budget.fits(32 << len(self.qubits)):
+        if self._is_narrow and context.budget.fits(32 << len(self.qubits)):
             work()
             return
         before = self.product.copy(), self._waiting[:], self._waiting_bytes
@@ -134,7 +148,7 @@ class ProductState(State):
     def settle(self) -> None:
         """Gates that no measurement needs may be too much for any method, so this gives up if they take long."""
         effort = self._effort
-        limit = _WORK_ON_SPECULATION + effort.spent if len(self.qubits) > _NARROW_QUBITS else math.inf
+        limit = math.inf if self._is_narrow else _WORK_ON_SPECULATION + effort.spent
         if self._waiting and limit > 2 * effort.failed:
             try:
                 self._attempt(lambda: self._run_all(limit))
@@ -144,7 +158,7 @@ class ProductState(State):
     def apply_table(self, table: Table, qubits: Qubits, controls: Qubits, inverse: bool) -> None:
         def natively() -> None:
             use = RunTable(table, self.wires(qubits), self.wires(controls), inverse)
-            self.product.run(self._cone(np.concatenate([use.wires, use.controls]), is_measured=False), use)
+            self._run(self._cone(np.concatenate([use.wires, use.controls]), is_measured=False), use)
 
         wires = table.width if table.kind in MATRIX_KINDS else table.inputs
         is_small = wires <= _SMALL_TABLE_WIRES and len(self.qubits) > _NARROW_QUBITS
@@ -179,6 +193,9 @@ class ProductState(State):
         probability = self.product.take(wires, bits, uniforms)
         return _number(bits), probability
 
+    def discard(self, qubits: Qubits) -> bool:
+        return self.product.may_mix and self.product.discard(self._ready(qubits, is_measured=False))
+
     def add(self, other: ProductState) -> None:
         """Takes in the other's qubits, after its own. The other is used up."""
         width, jit = len(self.qubits), self.product.context.options.jit
@@ -197,7 +214,7 @@ class ProductState(State):
         self.product.keep(kept)
         self.rename(self._rising[kept].tolist())
 
-    def copy(self) -> ProductState:
+    def copy(self) -> Self:
         self.settle()
         twin = copy.copy(self)
         twin.product, twin._waiting = self.product.copy(), self._waiting[:]
