@@ -108,6 +108,10 @@ def sample(
     from .branching.shots import Shots
 
     def finish(machine: Machine, runner: Runner | None) -> Tally:
+        if machine.is_noisy:
+            from .branching.noisy_shots import NoisyShots
+
+            return NoisyShots(machine, shots, seed, runner or run_jobs).tally()
         return Shots(machine, shots, seed, runner or run_jobs).tally()
 
     return _carry_out(bytecode, arguments, options, host, seed, f"{shots} shots", finish)

@@ -47,7 +47,7 @@ class NoisyShots(Shots):
         machine = self.machine
 
         def is_crowded(status: int) -> bool:
-            if status != at.NEEDS_QUEUE:
+            if status != at.NEEDS_QUEUE or branch.seed is not None:
                 return False
             states = [share.held.state for share in machine.registers.shares.values()]
             return any(isinstance(state, NoisyState) and state.is_crowded for state in states)

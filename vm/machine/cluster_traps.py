@@ -10,8 +10,10 @@ from ..circuits.channels import channel_name
 from ..diagnostics import faults
 from ..diagnostics.errors import Error, LimitError
 from ..diagnostics.wording import listed
+from ..states.state import Cone
 from .core import layout as at
 from .core import objects
+from .core.choices import draw, move_on
 from .core.qubits.clusters import end_register
 from .core.qubits.measurement import flip
 from .execution import Execution
@@ -108,6 +110,15 @@ def discard(machine: Execution) -> None:
     registers.drop(host, sorted(set(dead).difference(registers.unknown(host, dead))))
 
 
+def draw_channels(machine: Execution) -> None:
+    """A shot that goes on alone draws those that it shared undrawn."""
+    registers = machine.registers
+    for host in [host for host, share in registers.shares.items() if share.held.state.has_undrawn]:
+        with registers.changing(host, ()) as state:
+            state.unravel(Cone(state.qubits, False), draw(machine.memory.views))
+        move_on(machine.memory.views)
+
+
 def new_scratch(machine: Execution) -> None:
     machine.registers.add(machine.counters[at.DETAIL], machine.counters[at.MORE_DETAIL])
 
@@ -116,6 +127,7 @@ def end_scratch(machine: Execution) -> None:
     registers = machine.registers
     scratch = registers.newest
     host, qubits = registers.field(scratch, at.HOST), registers.own_qubits(scratch)
+    registers.to_read(host).require_drawn(Cone(qubits, False))
     try:
         outcomes, probabilities = registers.to_read(host).marginal(qubits, _MOST_FAINT_OUTCOMES)
     except MemoryError:

@@ -23,7 +23,6 @@ from .arguments import Columns, PythonFunction
 from .choices import AT_UNRAVELLING, Choice, Paused
 from .core import layout as at
 from .core.batch import RUN
-from .core.choices import draw, move_on
 from .execution import Execution
 from .host import Host
 from .persistent import Loan, Persistent, Register, TakeBack
@@ -97,8 +96,6 @@ class Machine(Execution):
         declines: Callable[[int], bool] | None = None,
     ) -> int:
         """Runs until HALTED, OUT_OF_STEPS, AT_BREAKPOINT, a status that it `declines` or, if `asking`, AT_CHOICE."""
-        if self.is_noisy and not asking:
-            self._draw_channels()
         counters, most = self.counters, self.options.max_steps or UNLIMITED
         counters[at.STEP_LIMIT] = min(most, counters[at.STEPS] + steps)
         counters[at.ASKING] = asking
@@ -106,13 +103,6 @@ class Machine(Execution):
         if status == at.OUT_OF_STEPS and counters[at.STEPS] >= most:
             raise self.step_limit()
         return at.AT_CHOICE if status in (at.AT_MEASUREMENT, AT_UNRAVELLING) else status
-
-    def _draw_channels(self) -> None:
-        """A shot that goes on alone draws those that it shared undrawn."""
-        for host in [host for host, share in self.registers.shares.items() if share.held.state.has_undrawn]:
-            with self.registers.changing(host, ()) as state:
-                state.unravel(Cone(state.qubits, False), draw(self.memory.views))
-            move_on(self.memory.views)
 
     def settle(self) -> None:
         """At a choice: does what is put off on the measured state, so that it is done once however that is shared."""
@@ -143,8 +133,10 @@ class Machine(Execution):
             except Paused as pause:
                 return pause.status
             except Undrawn as undrawn:
-                self._cone = undrawn.cone
-                return AT_UNRAVELLING
+                if counters[at.ASKING]:
+                    self._cone = undrawn.cone
+                    return AT_UNRAVELLING
+                cluster_traps.draw_channels(self)
             except Damaged:
                 raise self.damaged() from None
             except (RunError, LimitError) as error:

@@ -40,6 +40,8 @@ def _grow_cells(machine: Execution) -> None:
 
 def _make_room_in_queue(machine: Execution) -> None:
     machine.registers.flush()
+    if machine.is_noisy and not machine.counters[at.ASKING]:
+        cluster_traps.draw_channels(machine)
     machine.memory.grow(at.QUEUE, machine.counters[at.DETAIL], "the queue of gates")
 
 

@@ -91,6 +91,9 @@ class State(ABC):
         """Whether it is a `trajectories.NoisyState` in which channels wait to be drawn."""
         return False
 
+    def require_drawn(self, cone: Cone) -> None:  # noqa: B027
+        """Raises Undrawn now if work on the cone would."""
+
     def unravel(self, cone: Cone, faults: Pattern | int) -> None:
         """For a state that `has_undrawn`: gives the cone's channels these faults, or those that a random word draws."""
         raise NotImplementedError

@@ -91,9 +91,13 @@ class NoisyState(ProductState):
     def is_undrawn(self, cone: Cone) -> bool:
         return self.has_undrawn and self._count(self._divided(cone)[0]).undrawn > 0
 
-    def _cone(self, wires: Wires, *, is_measured: bool) -> GateQueue:
-        if self._undrawn and self.is_undrawn(cone := Cone(tuple(self._rising[wires].tolist()), is_measured)):
+    def require_drawn(self, cone: Cone) -> None:
+        if self.is_undrawn(cone):
             raise Undrawn(cone)
+
+    def _cone(self, wires: Wires, *, is_measured: bool) -> GateQueue:
+        if self._undrawn:
+            self.require_drawn(Cone(tuple(self._rising[wires].tolist()), is_measured))
         return super()._cone(wires, is_measured=is_measured)
 
     def settle(self) -> None:
