@@ -6,12 +6,14 @@ import re
 
 from ..bytecode import opcodes as op
 from ..bytecode.operands import FUNCTORS
-from ..circuits.channels import channel_name, first_channel
+from ..circuits.channels import channel_name
 from ..diagnostics import faults
 from ..diagnostics.errors import Error, LimitError
 from ..diagnostics.wording import listed
+from ..states.state import Cone
 from .core import layout as at
 from .core import objects
+from .core.choices import draw, move_on
 from .core.qubits.clusters import end_register
 from .core.qubits.measurement import flip
 from .execution import Execution
@@ -109,6 +111,15 @@ def discard(machine: Execution) -> None:
     registers.drop(host, sorted(set(dead).difference(registers.unknown(host, dead))))
 
 
+def draw_channels(machine: Execution) -> None:
+    """A shot that goes on alone draws those that it shared undrawn."""
+    registers = machine.registers
+    for host in [host for host, share in registers.shares.items() if share.held.state.has_undrawn]:
+        with registers.changing(host, ()) as state:
+            state.unravel(Cone(state.qubits, False), draw(machine.memory.views))
+        move_on(machine.memory.views)
+
+
 def new_scratch(machine: Execution) -> None:
     machine.registers.add(machine.counters[at.DETAIL], machine.counters[at.MORE_DETAIL])
 
@@ -130,6 +141,7 @@ def end_scratch(machine: Execution) -> None:
 
 
 def _require_clean(machine: Execution, host: int, qubits: range) -> None:
+    machine.registers.to_read(host).require_drawn(Cone(qubits, False))
     try:
         outcomes, probabilities = machine.registers.to_read(host).marginal(qubits, _MOST_FAINT_OUTCOMES)
     except MemoryError:
@@ -163,8 +175,8 @@ def measured_in_functor(machine: Execution) -> None:
 
 
 def noise_in_functor(machine: Execution) -> None:
-    channel = first_channel(machine.heap.circuit(at.OBJECT + machine.counters[at.DETAIL]))
-    raise faults.NOISE_IN_FUNCTOR.error(None, channel=channel_name(channel), functor=_functor_text(machine))
+    channel = channel_name(machine.heap.circuit(at.OBJECT + machine.counters[at.DETAIL]))
+    raise faults.NOISE_IN_FUNCTOR.error(None, channel=channel, functor=_functor_text(machine))
 
 
 def control_touched(machine: Execution) -> None:
