@@ -118,7 +118,10 @@ class DensityFactor(Factor):
     def _run_in_passes(self, blocks: list[Block], space: np.ndarray) -> None:
         for touched, own in passes.in_passes(blocks):
             self._wake(touched, space)
-            passes.run_plainly(self._reals, self.live, touched, own, self.context.poll)
+            if len(self.live) < TILE_WIRES:
+                self._reals[:], self.live = passes.multiplied(self._reals, self.live, own)
+            else:
+                passes.run_pass(self._reals, self.live, touched, own, self.context)
 
     def _moved_to_space_for(self, live: int) -> np.ndarray:
         """An array that starts with the reals, into which they can grow."""
