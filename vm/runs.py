@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
 from .branching.tally import Tally
@@ -21,6 +21,7 @@ from .states.ledger import Ledger
 from .values import Value
 
 if TYPE_CHECKING:
+    from .branching.mixed.choice import Another
     from .branching.shots import Runner
     from .distributed.member import Member
 
@@ -93,7 +94,7 @@ def _completed_ledger(machine: Machine) -> Ledger:
 
 
 def run_once(bytecode: Bytecode, arguments: Sequence[Argument], options: Options, host: Host, seed: int) -> Run:
-    def finish(machine: Machine, runner: Runner | None) -> Run:
+    def finish(machine: Machine, runner: Runner | None, another: Another) -> Run:
         machine.advance()
         run = Run(machine.result(), machine.probability)
         machine.keep_changes()
@@ -108,7 +109,12 @@ def sample(
     from .branching.independent_shots import run_jobs
     from .branching.shots import Shots
 
-    def finish(machine: Machine, runner: Runner | None) -> Tally:
+    def finish(machine: Machine, runner: Runner | None, another: Another) -> Tally:
+        if options.method == "density" or (machine.is_noisy and options.method == "auto"):
+            from .branching.mixed.choice import drawn_from_exact
+
+            if tally := drawn_from_exact(machine, shots, seed, another):
+                return tally
         if machine.is_noisy:
             from .branching.noisy_shots import NoisyShots
 
@@ -121,7 +127,11 @@ def sample(
 def exact(bytecode: Bytecode, arguments: Sequence[Argument], options: Options, host: Host, tolerance: float) -> Tally:
     from .branching.remainder import ThoroughExact
 
-    def finish(machine: Machine, runner: Runner | None) -> Tally:
+    def finish(machine: Machine, runner: Runner | None, another: Another) -> Tally:
+        if machine.is_noisy or options.method == "density":
+            from .branching.mixed import choice
+
+            return choice.exact(machine, tolerance, another)
         return ThoroughExact(machine, tolerance).tally()
 
     return _carry_out(bytecode, arguments, options, host, 0, f"exact to {tolerance}", finish)
@@ -143,12 +153,21 @@ def _carry_out(
     host: Host,
     seed: int,
     manner: str,
-    finish: Callable[[Machine, Runner | None], T],
+    finish: Callable[[Machine, Runner | None, Another], T],
 ) -> T:
     def work(options: Options, host: Host, member: Member | None = None) -> T:
         outlives = any(isinstance(argument, Register) for argument in arguments)
+
+        @contextmanager
+        def another(host: Host) -> Iterator[Machine]:
+            with closing(Machine(bytecode, options, host, is_watched=outlives)) as machine:
+                machine.start(arguments, seed)
+                if member:
+                    member.enrol(machine)
+                yield machine
+
         with started(bytecode, arguments, options, host, seed, is_watched=outlives) as machine:
-            result = finish(machine, member.enrol(machine) if member else None)
+            result = finish(machine, member.enrol(machine) if member else None, another)
             is_interrupted = isinstance(result, Tally) and isinstance(result.stopped_by, KeyboardInterrupt)
             if machine.noise and not machine.noise.has_matched and not is_interrupted:
                 host.warn(faults.UNMATCHED_MODEL.at(None))

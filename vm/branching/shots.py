@@ -81,7 +81,9 @@ class Shots(Explorer):
         machine, rising = self.machine, np.sort(result.qubits)
         bits = len(rising) - 1 - rising.searchsorted(result.qubits)
         if len(rising) <= _NARROW_BITS and (weights := machine.choice().weights) is not None:
-            keys = np.repeat(weights[0], self._multinomial(np.array(weights[1]), shots, "double")).reshape(-1, 1)
+            keys = np.repeat(weights[0], multinomial(self._random, np.array(weights[1]), shots, "double")).reshape(
+                -1, 1
+            )
         else:
             state = machine.registers.to_read(machine.counters[at.SELECTED_REGISTER])
             keys = state.sample(rising.tolist(), shots, self._random)
@@ -101,7 +103,7 @@ class Shots(Explorer):
         probabilities = np.array(fork.shares) if fork.ends is None else np.append(fork.shares or [], fork.ends[1])
         # Weights that are given may come from the kernels too, as those of a discard do.
         precision = self.machine.options.precision if fork.choice.weights is None else "double"
-        counts = self._multinomial(probabilities, weight, precision)
+        counts = multinomial(self._random, probabilities, weight, precision)
         if fork.ends is not None and (ended := counts[len(fork.branches) :]).any():
             self.totals.add_words(self.machine, fork.ends[0][ended > 0], ended[ended > 0])
         taken = counts[: len(fork.branches)].tolist()
@@ -120,15 +122,6 @@ class Shots(Explorer):
             with suppress(MemoryError):
                 return len(state.marginal(fork.choice.qubits, _FEW_OUTCOMES)[0]) <= _FEW_OUTCOMES
         return False
-
-    def _multinomial(self, probabilities: np.ndarray, shots: int, precision: str) -> np.ndarray:
-        dropped = _DROPPED_BITS[precision]
-        probabilities = ((probabilities.view(np.int64) + (1 << dropped - 1)) >> dropped << dropped).view(np.float64)
-        # NumPy gives the last outcome whatever rounding leaves over, so that one must be possible.
-        counts = np.zeros(len(probabilities), np.int64)
-        possible = np.flatnonzero(probabilities)
-        counts[possible] = self._random.multinomial(shots, probabilities[possible] / probabilities.sum())
-        return counts
 
     def _sample(self, fork: Fork, shots: int) -> None:
         """Draws basis indices in one pass. Bits that a shot does not go on to measure are forgotten."""
@@ -223,3 +216,13 @@ class Shots(Explorer):
     def end_round(self) -> None:
         self._queue.run_new()
         self._queue.retry(self.slice if super().has_work() else UNLIMITED)
+
+
+def multinomial(random: np.random.Generator, probabilities: np.ndarray, shots: int, precision: str) -> np.ndarray:
+    dropped = _DROPPED_BITS[precision]
+    probabilities = ((probabilities.view(np.int64) + (1 << dropped - 1)) >> dropped << dropped).view(np.float64)
+    # NumPy gives the last outcome whatever rounding leaves over, so that one must be possible.
+    counts = np.zeros(len(probabilities), np.int64)
+    possible = np.flatnonzero(probabilities)
+    counts[possible] = random.multinomial(shots, probabilities[possible] / probabilities.sum())
+    return counts

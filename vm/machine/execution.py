@@ -87,6 +87,10 @@ class Execution:
             self.is_noisy = True
             self.registers.use(method_for(self.options, is_noisy=True))
 
+    def take_accounts(self, other: Execution) -> None:
+        """The other has made this run in its place."""
+        self.ledger, self.counted, self.noise = other.ledger, other.counted, other.noise
+
     def _roots(self) -> Iterator[np.ndarray]:
         yield from snapshot.used_parts(self.memory)
         yield from (self.memory.arrays[which] for which in (at.CONSTANTS, at.CACHES, at.RESULTS))

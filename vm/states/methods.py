@@ -148,3 +148,12 @@ class MixedMethod(ProductMethod):
         from .product.candidates import DENSITY
 
         return [DENSITY] if self._options.method == DENSITY.method else [*super()._candidates(), DENSITY]
+
+    def _as_product(self, state: State, context: Context) -> ProductState:
+        """One that was lent may have been made for pure states."""
+        product = super()._as_product(state, context)
+        if not product.product.may_mix:
+            product.settle()
+            pure, product = product, self._new(state.qubits[:0], context)
+            product.add(pure)
+        return product

@@ -211,8 +211,7 @@ class MixedExact:
         machine = self.machine
         self.followed += 1
         try:
-            steps = FIRST_SLICE << min(self._frontier.round, _LAST_DOUBLING)
-            status = machine.advance(steps, asking=True, foresee=_reset_by_trace)
+            status = self.run_on(weight, FIRST_SLICE << min(self._frontier.round, _LAST_DOUBLING))
         except (LimitError, RunError) as error:
             self.fail(error, weight)
             return None
@@ -226,6 +225,9 @@ class MixedExact:
             self._drop_dead()
         return self._frontier.stop(self._keys.classical().digest(), rank.following(machine))
 
+    def run_on(self, weight: float, steps: int) -> int:
+        return self.machine.advance(steps, asking=True, foresee=_reset_by_trace)
+
     def fail(self, error: Error, weight: float) -> None:
         if isinstance(error, LimitError):
             self.stopped_by = self.stopped_by or error.with_traceback(None)
@@ -236,7 +238,11 @@ class MixedExact:
     def _drop_dead(self) -> None:
         """Branches may differ in which qubits they have yet to drop."""
         registers = self.machine.registers
-        if HOST in registers.shares and (dead := registers.dead_qubits(HOST)) and len(dead) < len(registers.qubits(HOST)):
+        if (
+            HOST in registers.shares
+            and (dead := registers.dead_qubits(HOST))
+            and len(dead) < len(registers.qubits(HOST))
+        ):
             if not registers.unknown(HOST, dead) or registers.trace_out(HOST, dead):
                 registers.drop(HOST, dead)
 

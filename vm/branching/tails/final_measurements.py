@@ -101,6 +101,7 @@ class TailRunner(NamedTuple):
     saved: Snapshot
     basis: Basis
     measured: int
+    readout: int = at.CHOSEN
 
     def follow(self, spread: Spread, free_bits: int) -> Tails:
         """Runs one tail for each setting of the bits that tails look at, which are found by running them.
@@ -173,7 +174,8 @@ class TailRunner(NamedTuple):
         with machine.budget.room_for(len(indices) * basis.bytes_per_row, what=f"a table of {len(indices)} outcomes"):
             image = with_bits(saved, basis.register, bits)
             batch = Batch(machine, image, saved.stack_words, np.ascontiguousarray(indices, np.int64))
-        batch.run(sampled=basis.register, last_step=int(saved.words[at.STEPS]) + _TAIL_STEPS, declines=declines)
+        last_step = int(saved.words[at.STEPS]) + _TAIL_STEPS
+        batch.run(sampled=basis.register, last_step=last_step, declines=declines, readout=self.readout)
         return batch
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from itertools import accumulate
 
@@ -41,6 +41,7 @@ class Registers:
         self._found_unsure: dict[int, tuple[int, list[int]]] = {}
         self.dirty_mass = memory.views[at.COUNTERS][1][at.DIRTY_MASS] = _DIRTY_MASS[context.options.precision]
         self._are_united = False
+        self.watch: Callable[[GateQueue], None] | None = None  # it sees gates before their state does
         self.use(method)
 
     def use(self, method: Method) -> None:
@@ -256,9 +257,10 @@ class Registers:
         counters = self._counters
         if counters[at.QUEUE_TOP]:
             held = make_own(self.shares, counters[at.QUEUED_REGISTER], self._memory.budget)
-            held.state.apply(
-                GateQueue(self._memory.arrays[at.QUEUE][: counters[at.QUEUE_TOP]], counters[at.QUEUED_GATES])
-            )
+            gates = GateQueue(self._memory.arrays[at.QUEUE][: counters[at.QUEUE_TOP]], counters[at.QUEUED_GATES])
+            if self.watch:
+                self.watch(gates)
+            held.state.apply(gates)
             counters[at.QUEUE_TOP] = counters[at.QUEUED_GATES] = 0
             held.recount(self._memory.budget)
 
