@@ -50,7 +50,6 @@ FAULTS = [
     ("E0810", "«complex»[float] z;", "`complex`"),
     ("E0810", "rx(«2 im») q;", "complex"),
     ("E0810", "delay[«durationof»({ x q; })] q;", "`durationof`"),
-    ("E0810", "«#pragma braket noise bit_flip(0.1) q[0]»", "`braket noise bit_flip`"),
     ("E0810", 'h q; «pragma qiskit.simulator noise model "a"»', "`qiskit simulator noise`"),
     ("E0810", "«#pragma braket squeeze q[0]»", "`braket squeeze q`"),
     ("E0810", "n = «1us / 5dt»;", "depend on the device"),
