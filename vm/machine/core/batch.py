@@ -8,7 +8,7 @@ from .data import parts
 from .data.parts import call_part
 from .heap import collect, intern, interned_number, object_at, rehash
 from .loop import run
-from .objects import DATA, KIND_MASK, LENGTH_SHIFT
+from .objects import DATA, KIND_MASK, LENGTH_SHIFT, NOISY
 
 RUN, RESTART, COLLECT, INTERN, CANONICAL, REHASH = range(6)
 
@@ -67,7 +67,7 @@ def _serve_heap(arrays: Arrays, command: int) -> int:
     """What Python asks of the heap. INTERN takes the object in the reserved words, and CANONICAL each of the ROOTS."""
     if command == INTERN:
         header = words(arrays, at.HEAP)[words(arrays, at.COUNTERS)[at.HEAP_NEXT]]
-        return intern(arrays, header & KIND_MASK, header >> LENGTH_SHIFT)
+        return intern(arrays, header & (KIND_MASK | NOISY), header >> LENGTH_SHIFT)
     if command == CANONICAL:
         for index in range(length(arrays, at.ROOTS)):
             roots = words(arrays, at.ROOTS)
