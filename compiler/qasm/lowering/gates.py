@@ -73,8 +73,9 @@ def noise(context: Context, node: tree.Noise) -> None:
         _on_all(context, node, "a channel", lambda count: kraus_channel(node.matrices, count, node.span))
         return
     if not (pragma := PRAGMAS.get(name.text)):
+        known = [*PRAGMAS, "kraus"]
         unknown = messages.BAD_NOISE.at(name.span, name=shortened(name.text), problem="is not one of Braket's")
-        raise InputError(unknown._replace(hint=suggestion(name.text, [*PRAGMAS, "kraus"]) or unknown.hint))
+        raise InputError(unknown._replace(hint=suggestion(name.text, known) or f"those are {', '.join(known)}"))
     require_count(name, pragma.parameters, len(node.probabilities), "parameter", node.span)
     given = [context.code.bind(expressions.real(context, each), "Real") for each in node.probabilities]
     for holds, problem in conditions(pragma, given, node.span):

@@ -45,10 +45,10 @@ FLIP_SECOND = f"{NOISE}kraus([[0, 1, 0, 0], [1, 0, 0, 0], [0, 0, 0, 1], [0, 0, 1
         (f"bit[2] c;{FLIP_SECOND}$9, $4\nc[0] = measure $4; c[1] = measure $9;{FLIP}$70", {1: 1}),
         (f"{V3}qubit[2] q; bit[2] c; for int i in [0:1] {{{FLIP}q[i]\n}} c[0] = measure q[1];", {0: 0.75, 1: 0.25}),
         (f"{V3}qubit q; bit c; x q; c = measure q; if (c) {{{FLIP}q\n}} c = measure q;", {0: 0.25, 1: 0.75}),
-        (f"{V3}def f(qubit a) {{{FLIP}a\n}} qubit q; bit[2] c; c[0] = measure q; f(q); c[1] = measure q;", {0: 0.75, 2: 0.25}),
+        (f"{V3}def f(qubit a) {{{FLIP}a\n}} qubit q; bit c; measure q; f(q); c = measure q;", {0: 0.75, 1: 0.25}),
         (f"{V2}qreg q[1]; creg c[1];{FLIP}q[0]\nmeasure q -> c;".replace("\n", "\r\n"), {0: 0.75, 1: 0.25}),
     ],
-)  # fmt: skip
+)
 def test_noise_keeps_its_place_and_its_qubits(text, expected):
     assert distribution(text) == pytest.approx(expected)
 
@@ -79,7 +79,7 @@ def test_a_probability_may_be_an_input():
     ],
 )
 def test_refusals(pragma, code, words):
-    found = refusal(f"{V3}qubit[5] q;{NOISE}{pragma}\nx q[0];")
+    found = refusal(f"{V3}qubit[5] q;{NOISE}{pragma}\nx q[0];", iquvm.Error)
     assert code in (None, found.code) and words in f"{found.message} {found.hint}"
 
 

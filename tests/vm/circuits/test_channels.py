@@ -130,7 +130,7 @@ def test_a_noisy_circuit_is_a_value_like_any_other(cli):
     assert circuit.depth() == 8
     assert pickle.loads(pickle.dumps(circuit)) == circuit == iquvm.Circuit(pickle.loads(pickle.dumps(circuit.node)))
     assert pickle.loads(pickle.dumps(circuit.node)).is_noisy
-    assert json.loads(cli("run", "--json", "-e", "\\C : circ. C", circuit).out)["value"] == str(circuit)
+    assert json.loads(cli("run", "--json", "-e", "\\(C : circ). C", circuit).out)["value"] == str(circuit)
     with pytest.raises(iquvm.RunError, match="`reverse` needs .* `AmplitudeDamping`"):
         value("reverse", circuit)
 
@@ -215,8 +215,8 @@ def test_a_noisy_circuit_has_no_matrix_and_no_export(method):
         (["equiv", "--operators", *["-e", "qnew r[1] in r <| BitFlip 0.1; measure r"] * 2], 3, "E0567"),
         (["equiv", "-e", "qnew r[1] in r <| BitFlip 0.1; measure r", "-e", "chance 0.1"], 0, "same distribution"),
         (["equiv", "-e", "qnew r[1] in r <| BitFlip 0.1; measure r", "-e", "0"], 1, "different"),
-        (["check", "-e", "qnew r[1] in r <| Depolarize2 0.1"], 0, "W0402"),
-        (["check", "-e", "qnew r[2] in r <| kraus {{{1, 0}, {0, 1}}}"], 0, "W0402"),
+        (["check", "-e", "qnew r[1] in r <| Depolarize2 0.1"], 0, "W0403"),
+        (["check", "-e", "qnew r[2] in r <| kraus {{{1, 0}, {0, 1}}}"], 0, "W0403"),
         (["check", "-e", "kraus {{{1, (0, 0)}, {0, 1}}}"], 3, "`(1, 0)`"),
     ],
 )
