@@ -14,6 +14,7 @@ _WARNING = re.compile(r"\bwarning\b")
 @dataclass
 class Expectations:
     args: list[str] = field(default_factory=list)
+    flags: list[str] = field(default_factory=list)
     distribution: dict[str, float] | None = None
     exit_status: int = 0
     warning: bool = False
@@ -31,6 +32,8 @@ def read_expectations(text):
         match (word + qualifier).strip():
             case "args":
                 expected.args = shlex.split(rest)
+                if expected.args[:1] == ["--noise"]:
+                    expected.flags, expected.args = expected.args[:2], expected.args[2:]
             case "expect":
                 expected.distribution = json.loads(rest)
             case "expect exit":
@@ -65,7 +68,7 @@ def check_program(cli, path, scratch, compile_flags=(), exec_flags=()):
     assert bytecode.exists() == (steps[0].status == 0)
 
     def execute(*flags):
-        steps.append(cli("exec", bytecode, *exec_flags, *flags, "--", *expected.args))
+        steps.append(cli("exec", bytecode, *exec_flags, *flags, *expected.flags, "--", *expected.args))
         assert steps[-1].status == expected.exit_status, steps[-1].err
         return steps[-1].out
 
