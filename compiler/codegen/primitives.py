@@ -150,6 +150,9 @@ def _apply(out: Emitter, term: Prim) -> None:
 
 def _apply_plainly(out: Emitter, gate: Term, view: Term) -> bool:
     """The same code by a short cut, for nearly every line of a large file: a gate at constant angles and wires."""
+    label = None
+    if type(gate) is Prim and gate.op == "name":
+        label, (gate,) = gate.detail, gate.args
     if not (type(gate) is Prim and gate.op == "gate" and type(view) is Prim and view.op == "view"):
         return False
     if view not in out.plain_views:
@@ -167,6 +170,8 @@ def _apply_plainly(out: Emitter, gate: Term, view: Term) -> bool:
         out.load(angle, place)
     rows, rescue, span = out.rows, out.rescue, out.span
     rows.append([op.GATE, slot, slot, len(angles), GATE_BY_NAME[gate.detail].number, rescue, span])
+    if label:
+        rows.append([op.NAME, slot, slot, *_label(out, *label), rescue, span])
     if packed:
         rows.append([op.APPLY, slot, register.number, packed, 0, rescue, span])
         return True
@@ -175,6 +180,10 @@ def _apply_plainly(out: Emitter, gate: Term, view: Term) -> bool:
         rows.append([op.NUMBER, place, wire, 0, 0, rescue, span])
     rows.append([op.APPLY, slot, slot + 1, len(wires), 0, rescue, span])
     return True
+
+
+def _label(out: Emitter, name: str, naming: int) -> tuple[int, int]:
+    return out.assembler.text((("text", name),)), naming
 
 
 def _plain_view(view: Prim) -> PlainView | None:
@@ -226,6 +235,7 @@ _EXPRESSIONS: dict[str, Callable[[Emitter, Prim], Instruction]] = {
     "read": _read,
     "gate": lambda out, term: (op.GATE, *_run(out, term.args), GATE_BY_NAME[term.detail].number),
     "channel": lambda out, term: (op.CHANNEL, *_run(out, term.args), CHANNEL_BY_NAME[term.detail].number),
+    "name": lambda out, term: (op.NAME, out.value(term.args[0]), *_label(out, *term.detail)),
     "tuple": lambda out, term: (op.TUPLE, *_run(out, term.args)),
     "list": lambda out, term: (op.LIST, *_run(out, term.args)),
     "call_python": lambda out, term: (op.CALL_PYTHON, out.fresh(term.args[0]), *_run(out, term.args[1:])),

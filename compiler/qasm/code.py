@@ -13,7 +13,7 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from ...vm.bytecode.operands import PACKED_WIRES
+from ...vm.bytecode.operands import NO_GATE, PACKED_WIRES
 from ...vm.circuits.trees import balanced
 from ...vm.datatypes import applied
 from ...vm.diagnostics.source import Span
@@ -141,7 +141,12 @@ class Code:
         if isinstance(phase, Const) and may_wait and abs(phase.value) < _ADDABLE_PHASE:
             self._phase = math.remainder(self._phase + phase.value, math.tau)
         else:
-            self.apply(gate("GlobalPhase", [phase]), (), span)
+            self.apply(self._phase_gate(phase), (), span)
+
+    def _phase_gate(self, phase: Term) -> Term:
+        """A circuit may come to be controlled, and its phase would then have a wire."""
+        turn = gate("GlobalPhase", [phase])
+        return turn if self.stage.register else unwritten(turn)
 
     def add(self, body: Body) -> None:
         if body.builds:
@@ -182,7 +187,7 @@ class Code:
     def finish(self) -> Body:
         pieces = self._pieces
         if self._phase and not self.stage.register:
-            pieces = [*pieces, Prim("parallel", (gate("GlobalPhase", [Const(self._phase)]), self.stage.idle()))]
+            pieces = [*pieces, Prim("parallel", (self._phase_gate(Const(self._phase)), self.stage.idle()))]
         if len(self.steps) == 1 and not pieces and isinstance(self.steps[0], core.Do):
             return Body(self.steps[0].term, False, self.jumps, self.always_jumps)
         result = in_series(pieces) if pieces else SKIP
@@ -195,8 +200,8 @@ class Code:
         return self.stage.idle() if body.term is SKIP else core.Block((core.Do(body.term),), self.stage.idle())
 
     def _placed(self, circuit: Term, wires: tuple[int | Term, ...], span: Span) -> Term:
-        if named := self._placements.get((circuit, wires)):
-            return named
+        if known := self._placements.get((circuit, wires)):
+            return known
         bounds, spans = self.stage.bounds(wires)
         placed = Prim("place", (self.stage.width, *bounds, circuit), span, spans)
         is_fixed = isinstance(circuit, Prim) and not circuit.args and all(isinstance(wire, int) for wire in wires)
@@ -207,8 +212,8 @@ class Code:
             return placed
         name = core.Name("", "circ")
         self.steps.append(core.Val(name, placed))  # it reads nothing, so it may pass the waiting pieces
-        named = self._placements[circuit, wires] = Var(name)
-        return named
+        known = self._placements[circuit, wires] = Var(name)
+        return known
 
     def _build(self, piece: Term) -> None:
         self._pieces.append(self._guarded(piece, "circ"))
@@ -222,6 +227,15 @@ class Code:
 
 def gate(name: str, angles: Sequence[Term] = ()) -> Term:
     return Prim("gate", tuple(angles), None, name)
+
+
+def named(circuit: Term, name: str, naming: int) -> Term:
+    return Prim("name", (circuit,), None, (name, naming))
+
+
+def unwritten(circuit: Term) -> Term:
+    """It is only part of how we build some gate, so a noise model adds nothing to it."""
+    return named(circuit, "", NO_GATE)
 
 
 def in_series(circuits: Sequence[Term]) -> Term:

@@ -319,6 +319,13 @@ UNSHARED_CHANNEL = Message(
     cause="A channel that is no mixture of Pauli gates came to a wide state that takes it for one run at a time.",
     remedy="Pass the channel itself as an argument, or write it in the program, and leave the method to `auto`.",
 )
+ERRORS_ON_DELAYS = Message(
+    "E0571",
+    RunError,
+    "the noise model has errors for `delay`, which iquvm does not apply",
+    cause="The OpenQASM file has delays and the model has errors for them, but a delay leaves nothing in a program.",
+    remedy="Write `id` gates for the delays, and give the errors to `id`.",
+)
 
 UNMATCHED_MODEL = Message(
     "W0570",

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable
 from functools import cache
 from typing import TYPE_CHECKING
@@ -14,6 +15,7 @@ from ..bytecode.program import Bytecode
 from ..bytecode.qubits import held_qubits
 from ..circuits.gates import GATE_BY_NAME, GATES
 from ..circuits.graph import Node, Place, Rotation
+from ..diagnostics import faults
 from .core import layout as at
 from .core import objects
 from .core.qubits import model_errors as table
@@ -25,6 +27,7 @@ if TYPE_CHECKING:
     from ..noise.model import NoiseModel
     from .execution import Execution
 
+_DELAY = re.compile(r"\bdelay(_[0-9]+)?\s*[\[(]")
 _FIRST_ENTRY = 1 + table.BUCKETS
 # The adjoint of any other gate goes by that gate's name.
 _ADJOINTS = {
@@ -37,6 +40,9 @@ class ModelTable:
     """A machine shares it with its copies. A wire is one of an IQu register, or of an OpenQASM file's only one."""
 
     def __init__(self, model: NoiseModel, bytecode: Bytecode, memory: Memory) -> None:
+        if bytecode.signature.qubits and model.names("delay"):
+            if any(_DELAY.search(source.text) for source in bytecode.sources):
+                raise faults.ERRORS_ON_DELAYS.error(None)
         self.has_matched = False
         self._model = model
         self._bytecode = bytecode

@@ -75,6 +75,9 @@ _OTHERS = (
     _quick("place", "Nat -> Nat... -> circ -> circ", _SOMETIMES, None, None),
     _quick("view", "qVar -> Nat... -> qVar", _SOMETIMES, None, None),
     _quick("join_views", "qVar -> qVar -> qVar", _SOMETIMES, operator.add, None),
+    # The term's detail is the name by which a noise model knows the circuit, and its naming. See `bytecode.operands`.
+    _quick("name", "circ -> circ", _NEVER, _same, None),
+    _quick("has_model", "Nat", _NEVER, None, None),
     _slow("power", "Real -> circ -> circ"),
     _slow("rotation", "Real -> circ -> circ", "`rotation θ P` is exp(-iθP/2), for a Pauli product `P`."),
 

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+from ....vm.bytecode.operands import DEFINITION
 from ....vm.diagnostics.wording import shortened
 from ... import core
 from ...core import Const, Var
 from .. import limits, messages
-from ..code import Stage
+from ..code import Stage, named
 from ..numbers.values import FLOAT, Value
 from ..symbols import positions
 from ..symbols.dialects import QUANTINUUM, undefined_in
@@ -83,6 +84,7 @@ def _define_body(context: Context, defined: Gate, node: tree.GateDefinition, bod
     circuit = code.as_circuit(code.finish())
     if signals := stage.declarations():
         circuit = core.Block(tuple(signals), circuit)
+    circuit = named(circuit, defined.name, DEFINITION)
     bound = core.Name(defined.name, "" if parameters else "circ")
     use = Var(bound, node.name.span)
     if parameters:

@@ -17,7 +17,7 @@ from ..symbols.dialects import UNDEFINED
 from ..symbols.places import Slice, as_position
 from ..symbols.positions import Positions
 from ..symbols.scope import Routine, suggestion
-from ..symbols.standard import GLOBAL_PHASE, LIBRARY, Gate
+from ..symbols.standard import GLOBAL_PHASE, LIBRARY, Gate, as_written
 from ..syntax import tree
 from . import calls, expressions, indexing, slices
 from .context import NARROW, Context
@@ -123,7 +123,7 @@ def _circuit(context: Context, called: Gate, node: tree.GateCall) -> tuple[Term,
         user.uses[called] = None
     if not (called.binding and angles and user is not context.main):
         user.cost += called.cost
-        return called.circuit(angles), phase
+        return as_written(called, node.name.text, called.circuit(angles)), phase
     # Nothing changes inside a gate, so the same text is the same circuit. A gate that doubles another stays small.
     key = (called, *(each.span.source.text[each.span.start : each.span.end] for each in node.angles))
     if key not in code.circuits:

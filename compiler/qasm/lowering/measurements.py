@@ -3,6 +3,8 @@
 Shots and exact runs are far quicker when one measurement follows all the gates. A measurement commutes with
 whatever touches neither its qubit nor the variable that it writes, so at the top level of a program it waits
 until something does. Those that wait to the end become one.
+
+To measure a wire again gives the same outcome, except under a noise model. So only then are later readings made.
 """
 
 from __future__ import annotations
@@ -10,7 +12,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 
 from ....vm.diagnostics.source import Span
-from ...core import Prim, Term
+from ...core import SKIP, If, Prim, Term
 from ..code import Code
 from ..numbers.unsigned import field
 from ..numbers.values import Value
@@ -32,9 +34,12 @@ class Waiting:
         self.wires: dict[int, Span] = {}
         self._sources: dict[Cell, dict[int, int]] = {}  # for each variable, the wire that each waiting bit is to get
         self._targets: dict[int, dict[tuple[Cell, int], None]] = {}  # the same by wire, as ordered sets
+        self._again: dict[int, list[tuple[tuple[Cell, int] | None, Span]]] = {}  # each wire's later readings
 
     def add(self, wire: int, target: tuple[Cell, int] | None, span: Span) -> None:
-        """To measure a wire again gives the same outcome, and to write a bit again discards the earlier one."""
+        """To write a bit again discards the earlier one."""
+        if wire in self.wires:
+            self._again.setdefault(wire, []).append((target, span))
         self.wires[wire] = span
         targets = self._targets.setdefault(wire, {})
         if target:
@@ -60,6 +65,25 @@ class Waiting:
     def _flush(self, wires: list[int]) -> None:
         if not wires:
             return
+        again = self._later_readings(wires) if self._again else None
+        self._read_once(wires)
+        if again:
+            self.code.do(If(Prim("has_model", ()), SKIP, again))
+
+    def _later_readings(self, wires: list[int]) -> Term | None:
+        """In rounds, each of which measures all the wires that have a reading left."""
+        code = Code(self.code.stage)
+        left = {wire: self._again.pop(wire)[::-1] for wire in wires if wire in self._again}
+        while left:
+            readings = [(wire, *each.pop()) for wire, each in left.items()]
+            outcome = measure(code, list(left), readings[0][2])
+            for at, (wire, target, _) in enumerate(readings):
+                if target and target in self._targets[wire]:
+                    code.do(write_field(*target, 1, field(outcome, at, 1)))
+            left = {wire: each for wire, each in left.items() if each}
+        return None if code.is_empty else code.finish().term
+
+    def _read_once(self, wires: list[int]) -> None:
         span = self.wires[wires[0]]
         if len(wires) == 1 and len(self._targets[wires[0]]) == 1:  # as in nearly all feedback
             del self.wires[wires[0]]

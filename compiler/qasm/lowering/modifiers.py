@@ -10,7 +10,7 @@ from ....vm.diagnostics.source import Span
 from ....vm.diagnostics.wording import shortened
 from ...core import Const, Prim, Term
 from .. import limits, messages
-from ..code import gate, in_series
+from ..code import gate, in_series, unwritten
 from ..numbers import signed
 from ..numbers.terms import choose, op, shared
 from ..numbers.values import FLOAT, Value, literal
@@ -47,7 +47,7 @@ def modified(
         name = shortened(called.name)
         context.warn(messages.DISPUTED_PHASE.at(node.span, action=action, name=name, culprit=called.disputed))
     if phase:
-        circuit = Prim("parallel", (gate("GlobalPhase", [phase]), circuit))
+        circuit = Prim("parallel", (unwritten(gate("GlobalPhase", [phase])), circuit))
     if spare:
         circuit = Prim("parallel", (circuit, Prim("idle", (Const(spare),))))
     # Powers commute with controls, so they all go inside.
@@ -61,7 +61,7 @@ def modified(
         Prim("copies", (Const(len(list(run))), gate("Not"))) if not positive else Prim("idle", (Const(len(list(run))),))
         for positive, run in groupby([*polarities, *[True] * (called.wires + spare)])
     ]
-    flips = balanced(lambda upper, lower: Prim("parallel", (upper, lower)), runs)
+    flips = unwritten(balanced(lambda upper, lower: Prim("parallel", (upper, lower)), runs))
     return in_series([flips, circuit, flips])
 
 

@@ -10,11 +10,12 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from math import pi
 
+from ....vm.bytecode.operands import ONE_GATE
 from ....vm.circuits.gates import GATES
 from ....vm.diagnostics.source import Span
 from ... import core
 from ...core import Const, Prim, Term
-from ..code import gate, in_series
+from ..code import gate, in_series, named
 from ..numbers.terms import op
 from .scope import Routine
 
@@ -77,6 +78,8 @@ def _to_special_unitary(angles: Sequence[Term]) -> Term:
 
 
 _NATIVE = {each.qasm: Gate(each.qasm, each.angles, each.width, native(each.name)) for each in GATES}
+# A noise model knows these by the gate that they are. To IQu, `id` would be padding.
+_SELF_NAMED = {*_NATIVE, "CX"} - {"id"}
 _ALIASES = {"CX": "cx", "u": "U", "u3": "U", "u1": "p", "phase": "p", "cu1": "cp", "cphase": "cp"}
 _DERIVED = (
     Gate("u0", 1, 1, lambda _: gate("Id")),
@@ -98,6 +101,11 @@ _AS_SPECIFIED = (
     Gate("u3", 3, 1, native("U3"), _to_special_unitary, "u3"),
     Gate("u2", 2, 1, _u2, _to_special_unitary, "u2"),
 )
+
+
+def as_written(called: Gate, name: str, circuit: Term) -> Term:
+    """The circuit of a call by this name, as one gate. A definition has named its own."""
+    return circuit if called.span or called.is_pause or name in _SELF_NAMED else named(circuit, name, ONE_GATE)
 
 
 def pause(name: str, angles: int, wires: int, span: Span | None = None) -> Gate:

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+import iquvm
 from iquvm.compiler import pipeline
 from iquvm.vm import runs
 from iquvm.vm.branching.batches import Batch
@@ -38,6 +39,10 @@ class Model(NoiseModel):
 
     def names(self, gate):
         return gate in self.gates
+
+    @property
+    def has_noise_in_delays(self):
+        return "delay" in self.gates
 
     def after_gate(self, gate, qubits):
         self.asked.append(" ".join(map(str, (gate, *qubits))))
@@ -165,6 +170,63 @@ CASES = {
 @pytest.mark.parametrize("name", CASES)
 def test_distributions(name, jit):
     check(*CASES[name], jit)
+
+
+HEAD = 'OPENQASM 3; include "stdgates.inc"; qubit[3] q; bit[3] c; '
+DEFINED = "gate inner(t) a { U(t, 1, 2) a; gphase(t); } gate outer a, b { inner(1) b; cx a, b; } gate empty a { } "
+QASM_NAMES = {
+    "u1(1) q[0]; u2(1, 2) q[1]; u3(1, 2, 3) q[2]; U(1, 2, 3) q[0]; p(1) q[0]": "u1 0, u2 1, u3 2, U 0, p 0",
+    "id q[1]; gphase(1); barrier q; delay[1ns] q; CX q[0], q[1]": "id 1, cx 0 1",
+    "ecr q[2], q[0]; cry(1) q[0], q[1]; rzx(1) q[1], q[2]; cu(1, 2, 3, 4) q[0], q[1]": "ecr 2 0, cry 0 1, rzx 1 2, cu 0 1",
+    "id q; rccx q[2], q[1], q[0]": "id 0, id 1, id 2, rccx 2 1 0",
+    "inv @ s q[0]; inv @ cs q[0], q[1]; inv @ u2(1, 2) q[2]": "sdg 0, csdg 0 1, u2 2",
+    "ctrl @ U(1, 2, 3) q[1], q[0]; negctrl @ ctrl @ u2(1, 2) q[2], q[0], q[1]": "cU 1 0, ccu2 2 0 1",
+    "pow(2) @ u1(1) q[0]; pow(0.5) @ x q[1]; ctrl @ gphase(1) q[2]": "u1 0, unitary 1, cgphase 2",
+    DEFINED + "outer q[2], q[0]; ctrl @ inner(2) q[0], q[1]; empty q[0]": "U 0, cx 2 0, cU 0 1",
+    "def f(qubit a) { u1(1) a; } for int i in [1:2] { f(q[i]); }": "u1 1, u1 2",
+}
+
+
+@each_level
+@pytest.mark.parametrize("statements", QASM_NAMES)
+def test_openqasm_gates_keep_their_names(statements, optimise):
+    assert asked(f"{HEAD}{statements}; c = measure q;", None, optimise) == QASM_NAMES[statements]
+
+
+@each_tier
+@pytest.mark.parametrize(
+    ("name", "expected"),
+    [("outer", "outer 2 0"), ("inner", "inner 0, cx 2 0"), ("empty", "U 0, cx 2 0, empty 1")],
+)
+def test_a_definition_that_the_model_names_is_one_gate(name, expected, jit):
+    text = f"{HEAD}{DEFINED} inv @ inv @ outer q[2], q[0]; empty q[1]; c = measure q;"
+    assert asked(text, Model({name: None}), jit=jit) == expected
+
+
+def test_openqasm_qubits_keep_their_numbers():
+    assert asked("OPENQASM 3; bit c; cx $90, $7; c = measure $7;") == "cx 90 7"
+    assert asked("OPENQASM 3; qubit[40] a; qubit b; bit c; cx b, a[30]; c = measure b;") == "cx 40 30"
+
+
+@each_level
+@pytest.mark.parametrize(
+    ("statements", "model", "expected"),
+    [
+        ("c[0] = measure q[0]; c[1] = measure q[0]", Model(misread=(0.1, 0)), {0: 0.81, 1: 0.09, 2: 0.09, 3: 0.01}),
+        ("c = measure q; c = measure q; c[1] = measure q[1]", Model(measure=NOT), {0b010: 1}),
+        ("c[0] = measure q[0]; c[1] = measure q[0]; c[1] = measure q[1]", Model(measure=NOT), {0b011: 1}),
+        ("reset q; reset q[0]; id q[1]; c = measure q", Model({"id": NOT}, reset=NOT), {0b101: 1}),
+    ],
+)
+def test_openqasm_merges_no_readings(statements, model, expected, optimise):
+    check(f"{HEAD}{statements};", model, expected, optimise=optimise)
+
+
+def test_errors_on_delays_are_refused():
+    model = Model({"delay": NOT})
+    assert asked(f"{HEAD} x q[0]; c = measure q;", model) == "x 0"
+    with pytest.raises(iquvm.RunError, match="delay"):
+        asked(f"{HEAD} delay[1ns] q[0]; c = measure q;", model)
 
 
 @pytest.mark.parametrize(("gate", "codes"), [("x", []), ("h", ["W0570"])])
