@@ -56,8 +56,10 @@ def as_unit(context: Context, reading: Reading = PLAIN) -> core.Unit:
     term = core.Block(tuple(steps), result.term) if steps else result.term
     parameters = tuple((name.text, name.type) for name in context.inputs)
     other_outputs = bool(outputs) and not selects and [output for _, output in outputs] != result.sources
+    has_delays = not context.file.applied.isdisjoint(context.file.delays)
+    qubits = tuple(context.wires.declared)
     return core.Unit(
         core.Lam(tuple(context.inputs), term) if parameters else term,
-        Signature(parameters, result.type, result.bit_registers, (), tuple(context.wires.declared), other_outputs),
+        Signature(parameters, result.type, result.bit_registers, (), qubits, other_outputs, has_delays),
         list(context.warnings.values()),
     )

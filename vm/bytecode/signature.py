@@ -21,6 +21,7 @@ class Signature(NamedTuple):
     measured: tuple[Measured, ...] = ()
     qubits: tuple[Declared, ...] = ()  # OpenQASM's
     other_outputs: bool = False  # the file declares `output`s, and its value is not just those
+    has_delays: bool = False  # OpenQASM's, which leave no trace in the code
 
     def given(self, arguments: Sequence[Any]) -> Signature:
         """With the widths of measurements worked out for these arguments, where they can be."""

@@ -13,10 +13,8 @@ class NoiseModel(ABC):
     A model never changes, its `repr` tells it from any other, and it can be pickled.
     """
 
-    @property
-    def has_noise_in_delays(self) -> bool:
-        """A program with delays is then refused, since they take no time here."""
-        return False
+    def check_delays(self) -> None:  # noqa: B027
+        """Called if the program has delays. They take no time here, so a model with noise for them refuses."""
 
     @abstractmethod
     def names(self, gate: str) -> bool:

@@ -194,6 +194,7 @@ class StatementParser(DialectParser):
 
     def _pause(self, first: int) -> tree.Node:
         if self.take() == "delay":
+            self.file.applied.add("delay")
             self.timing()
         # A scheduled circuit has a delay on every qubit of its device, and those need no place in the register.
         used, self.file.physical_qubits = self.file.physical_qubits, set()

@@ -108,9 +108,7 @@ class Field(NamedTuple):
                     return given.astype(np.complex128)
                 if given.shape == (*shape, 2) and given.dtype.kind != "c":
                     return given[..., 0] + 1j * given[..., 1]
-        raise self.bad(
-            f"must be {' by '.join(map(str, shape))} numbers within 1 of 0, each real or a pair [re, im]"
-        )
+        raise self.bad(f"must be {' by '.join(map(str, shape))} numbers within 1 of 0, each real or a pair [re, im]")
 
 
 def _is_list(value: Any) -> bool:

@@ -27,3 +27,12 @@ ERROR_TOO_WIDE = Message(
     cause="An error is wider than the gate, measurement or reset that it goes with.",
     remedy="Give the error as many qubits as the gate has. One with fewer acts on the gate's first qubits.",
 )
+NOISY_DELAYS = Message(
+    "E1104",
+    InputError,
+    "the program has a `delay`, and the noise model has noise for delays, which is not supported",
+    hint="write channels or `id` gates in place of the delays, or take that noise out of the model",
+    cause="The model has an error on `delay`, or a pass such as the relaxation that `NoiseModel.from_backend` adds. "
+    "Delays take no time in a run, so that noise would be lost.",
+    remedy="Follow the hint. A model's `to_dict()` has no passes, so with that the delays are without noise.",
+)

@@ -16,7 +16,7 @@ from ..factoring import as_circuit
 from ..model import NoiseModel
 from .errors import Converted, check_cheaply, converted
 from .fields import Field, Locator
-from .messages import ERROR_TOO_WIDE
+from .messages import ERROR_TOO_WIDE, NOISY_DELAYS
 
 _EVERY_QUBIT = ()
 _COMMON_KEYS = ("type", "id", "operations", "gate_qubits", "noise_qubits")
@@ -145,9 +145,9 @@ class AerModel(NoiseModel):
         rows = self._readout.get((qubit,), self._readout.get(_EVERY_QUBIT))
         return None if rows is None or not (rows[0, 1] or rows[1, 0]) else (float(rows[0, 1]), float(rows[1, 0]))
 
-    @property
-    def has_noise_in_delays(self) -> bool:
-        return self._relaxes_in_delays or "delay" in self._errors
+    def check_delays(self) -> None:
+        if self._relaxes_in_delays or "delay" in self._errors:
+            raise NOISY_DELAYS.error(None)
 
     @cached_property
     def _digest(self) -> str:
