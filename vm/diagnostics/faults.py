@@ -185,7 +185,7 @@ NOT_PAULI = Message(
     RunError,
     "a Pauli product has only `X`, `PauliY` and `Z`, but this has {found}",
     hint='write one as `X || Id || Z`, or as `pauli "XIZ"`',
-    cause="The circuit for `rotation` or `measure_pauli` has another gate, a control, or two gates on a wire.",
+    cause="The circuit for `rotation` or `measure_pauli` has another gate, noise, a control, or two gates on a wire.",
     remedy=SEE_HINT,
 )
 PAULI_WIDTH = Message(
@@ -318,13 +318,6 @@ UNSHARED_CHANNEL = Message(
     "shots and exact runs cannot follow this channel on a wide register, as that is held here",
     cause="A channel that is no mixture of Pauli gates came to a wide state that takes it for one run at a time.",
     remedy="Pass the channel itself as an argument, or write it in the program, and leave the method to `auto`.",
-)
-ERRORS_ON_DELAYS = Message(
-    "E0571",
-    RunError,
-    "the noise model has errors for `delay`, which iquvm does not apply",
-    cause="The OpenQASM file has delays and the model has errors for them, but a delay leaves nothing in a program.",
-    remedy="Write `id` gates for the delays, and give the errors to `id`.",
 )
 
 UNMATCHED_MODEL = Message(

@@ -3,7 +3,6 @@
 import numpy as np
 import pytest
 
-import iquvm
 from iquvm.compiler import pipeline
 from iquvm.vm import runs
 from iquvm.vm.branching.batches import Batch
@@ -40,9 +39,8 @@ class Model(NoiseModel):
     def names(self, gate):
         return gate in self.gates
 
-    @property
-    def has_noise_in_delays(self):
-        return "delay" in self.gates
+    def check_delays(self):
+        self.asked.append("delays")
 
     def after_gate(self, gate, qubits):
         self.asked.append(" ".join(map(str, (gate, *qubits))))
@@ -176,8 +174,10 @@ HEAD = 'OPENQASM 3; include "stdgates.inc"; qubit[3] q; bit[3] c; '
 DEFINED = "gate inner(t) a { U(t, 1, 2) a; gphase(t); } gate outer a, b { inner(1) b; cx a, b; } gate empty a { } "
 QASM_NAMES = {
     "u1(1) q[0]; u2(1, 2) q[1]; u3(1, 2, 3) q[2]; U(1, 2, 3) q[0]; p(1) q[0]": "u1 0, u2 1, u3 2, U 0, p 0",
-    "id q[1]; gphase(1); barrier q; delay[1ns] q; CX q[0], q[1]": "id 1, cx 0 1",
-    "ecr q[2], q[0]; cry(1) q[0], q[1]; rzx(1) q[1], q[2]; cu(1, 2, 3, 4) q[0], q[1]": "ecr 2 0, cry 0 1, rzx 1 2, cu 0 1",
+    "id q[1]; gphase(1); barrier q; delay[1ns] q; CX q[0], q[1]": "delays, id 1, cx 0 1",
+    "/* delay[1ns] q; */ x q[0]": "x 0",
+    "ecr q[2], q[0]; cry(1) q[0], q[1]; rzx(1) q[1], q[2]": "ecr 2 0, cry 0 1, rzx 1 2",
+    "cu(1, 2, 3, 4) q[0], q[1]": "cu 0 1",
     "id q; rccx q[2], q[1], q[0]": "id 0, id 1, id 2, rccx 2 1 0",
     "inv @ s q[0]; inv @ cs q[0], q[1]; inv @ u2(1, 2) q[2]": "sdg 0, csdg 0 1, u2 2",
     "ctrl @ U(1, 2, 3) q[1], q[0]; negctrl @ ctrl @ u2(1, 2) q[2], q[0], q[1]": "cU 1 0, ccu2 2 0 1",
@@ -220,13 +220,6 @@ def test_openqasm_qubits_keep_their_numbers():
 )
 def test_openqasm_merges_no_readings(statements, model, expected, optimise):
     check(f"{HEAD}{statements};", model, expected, optimise=optimise)
-
-
-def test_errors_on_delays_are_refused():
-    model = Model({"delay": NOT})
-    assert asked(f"{HEAD} x q[0]; c = measure q;", model) == "x 0"
-    with pytest.raises(iquvm.RunError, match="delay"):
-        asked(f"{HEAD} delay[1ns] q[0]; c = measure q;", model)
 
 
 @pytest.mark.parametrize(("gate", "codes"), [("x", []), ("h", ["W0570"])])
