@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable
 from functools import cache
 from typing import TYPE_CHECKING
@@ -25,6 +26,8 @@ if TYPE_CHECKING:
     from ..noise.model import NoiseModel
     from .execution import Execution
 
+_DELAY = re.compile(r"\bdelay(_[0-9]+)?\s*[\[(]")
+_COMMENT = re.compile(r"//[^\n]*|/\*.*?(\*/|\Z)", re.DOTALL)
 _FIRST_ENTRY = 1 + table.BUCKETS
 # The adjoint of any other gate goes by that gate's name.
 _ADJOINTS = {
@@ -37,6 +40,8 @@ class ModelTable:
     """A machine shares it with its copies. A wire is one of an IQu register, or of an OpenQASM file's only one."""
 
     def __init__(self, model: NoiseModel, bytecode: Bytecode, memory: Memory) -> None:
+        if bytecode.signature.qubits and any(_has_delays(source.text) for source in bytecode.sources):
+            model.check_delays()
         self.has_matched = False
         self._model = model
         self._bytecode = bytecode
@@ -100,6 +105,11 @@ class ModelTable:
             return table.OPENED
         errors = self._after_gate(name, tuple([self._number(wires[place]) for place in used])) if used else None
         return errors if errors is None or len(used) == width else Place(width, tuple(used), errors)
+
+
+def _has_delays(text: str) -> bool:
+    """They leave nothing in the code."""
+    return "delay" in text and _DELAY.search(_COMMENT.sub(" ", text)) is not None
 
 
 def _adjoint(name: str) -> str:
