@@ -1,4 +1,4 @@
-"""Pauli frames. Where only Clifford gates come after Pauli faults, a shot is the run without faults and a Pauli product.
+"""Pauli frames. Where only Clifford gates follow Pauli faults, a shot is the run without faults and a Pauli product.
 
 Each wire has a bit of X and a bit of Z for each shot, 64 shots to a word. The last X bits flip the outcomes.
 """

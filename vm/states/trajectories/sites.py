@@ -188,9 +188,9 @@ class Sites:
         return self._faults(1, np.zeros_like(sites), sites, uniforms[sites]).patterns().get(0, ()) if len(sites) else ()
 
     def draw(self, total: int, random: np.random.Generator) -> Faults:
-        """By rising site. Each site and shot has a stretch of a line, and a fault if a Poisson process has a point there.
+        """By rising site. A site scatters a Poisson number of points among the shots, and those hit have a fault.
 
-        So the work goes from one fault straight to the next.
+        So the work grows with the faults, and not with the sites times the shots.
         """
         is_likely = self.bounds > _LIKELY
         hazards = -np.log1p(-self.bounds * ~is_likely)

@@ -25,7 +25,7 @@ _SMALL_TABLE_WIRES = 4
 
 
 class NoisyState(ProductState):
-    """A read raises Undrawn, and changes nothing, if its light cone has undrawn channels. Only `trajectories` can go on.
+    """A read raises Undrawn, and changes nothing, if its light cone has undrawn channels. A sample need not.
 
     What is drawn waits as gates, dampings, and the few channels that need a look at the state.
     """
