@@ -92,7 +92,7 @@ class MatrixProductFactor(Factor):
             self.work += planning.planning_work(self.width, steps)
         guess = min(allowance, self.forecast(Mix(count, 0, count // 4)))
         try:
-            chain.do(self.context, jobs.RUN, steps, guess, float(allowance), room)
+            chain.do(self.context, jobs.RUN, steps[:3], guess, float(allowance), room)
         finally:
             self.work += chain.sums.item(WORK)
             self._note_truncation()
