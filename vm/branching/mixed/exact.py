@@ -167,7 +167,7 @@ class MixedExact:
             if (ends := self.outcomes.ends(choice, saved, stop.rank.addresses)) is not None:
                 self._end((ends[0], ends[1] * weight))
                 return
-            branches = self.outcomes.branches(choice, saved)
+            branches = self.outcomes.branches(choice)
             is_first = True
             while branches:
                 share, decision = branches.pop()
@@ -238,11 +238,8 @@ class MixedExact:
     def _drop_dead(self) -> None:
         """Branches may differ in which qubits they have yet to drop."""
         registers = self.machine.registers
-        if (
-            HOST in registers.shares
-            and (dead := registers.dead_qubits(HOST))
-            and len(dead) < len(registers.qubits(HOST))
-        ):
+        dead = registers.dead_qubits(HOST) if HOST in registers.shares else []
+        if dead and len(dead) < len(registers.qubits(HOST)):
             if not registers.unknown(HOST, dead) or registers.trace_out(HOST, dead):
                 registers.drop(HOST, dead)
 

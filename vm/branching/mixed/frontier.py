@@ -51,7 +51,10 @@ class Stop:
 
 
 class Frontier:
-    """Gives the open stop of least rank. One that is light waits for a later round, if it is in a cycle or a crowd."""
+    """Gives the open stops by rising rank. Weight that goes back has its next lap before any goes further than before.
+
+    A light stop waits for a later round, if it is in a cycle or a crowd.
+    """
 
     def __init__(self, budget: Budget) -> None:
         self.threshold = 1 / _THRESHOLD_RATIO
@@ -60,6 +63,8 @@ class Frontier:
         self._open: dict[Stop, None] = {}  # the newest last
         self._waiting: dict[Stop, None] = {}
         self._ready: list[tuple[Rank, int, Stop]] = []
+        self._behind: list[tuple[Rank, int, Stop]] = []  # of the stop that was left last, which has `_rank`
+        self._rank = START
         self._serials = count()
         self._budget = budget
         self._claim = Claim(budget)
@@ -99,11 +104,14 @@ class Frontier:
 
     def _admit(self, stop: Stop) -> None:
         self._waiting.pop(stop, None)
-        heapq.heappush(self._ready, (stop.rank, next(self._serials), stop))
+        heapq.heappush(self._ready if stop.rank > self._rank else self._behind, (stop.rank, next(self._serials), stop))
+
+    def _laps(self, stop: Stop) -> int:
+        return stop.laps if stop.round == self.round else 0
 
     def _may_go(self, stop: Stop) -> bool:
         assert stop.pile
-        laps = stop.laps if stop.round == self.round else 0
+        laps = self._laps(stop)
         if stop.pile.weight >= self.threshold:
             return laps < _FIRST_LAPS << self.round
         return not laps and len(self._open) <= _FEW_STOPS and stop.pile.weight >= self.threshold * _LIGHTEST
@@ -112,8 +120,11 @@ class Frontier:
         """None at the end of a round."""
         if self._open and self.is_full:
             return self._leave(next(reversed(self._open)))
-        while self._ready:
-            stop = heapq.heappop(self._ready)[2]
+        while self._ready or self._behind:
+            if self._behind and not (self._ready and self._laps(self._ready[0][2])):
+                while self._behind:
+                    heapq.heappush(self._ready, self._behind.pop())
+            self._rank, _, stop = heapq.heappop(self._ready)
             if stop.pile and self._may_go(stop):
                 return self._leave(stop)
             if stop.pile:
@@ -125,7 +136,7 @@ class Frontier:
         assert pile
         del self._open[stop]
         self._waiting.pop(stop, None)
-        stop.round, stop.laps = self.round, 1 + stop.laps * (stop.round == self.round)
+        stop.round, stop.laps = self.round, 1 + self._laps(stop)
         self._bytes -= pile.size
         return stop, pile
 
@@ -133,7 +144,7 @@ class Frontier:
         self.round += 1
         if threshold is not None:
             self.threshold = threshold
-        elif self._waiting and not self._ready:
+        elif self._waiting and not (self._ready or self._behind):
             heaviest = max(stop.pile.weight for stop in self._waiting if stop.pile)
             self.threshold = min(self.threshold, heaviest / _THRESHOLD_RATIO)
         for stop in [stop for stop in self._waiting if self._may_go(stop)]:

@@ -1,8 +1,9 @@
-"""The outcomes of a choice on a state that may be mixed: as results if the run only measures on, or else as branches."""
+"""The outcomes of a choice: as results if the run only measures on, or else as branches."""
 
 from __future__ import annotations
 
 from functools import partial
+from typing import cast
 
 import numpy as np
 
@@ -12,7 +13,9 @@ from ...machine.core import layout as at
 from ...machine.machine import UNLIMITED, Machine
 from ...machine.storage.snapshot import Snapshot
 from ...states.bits import bits_of
+from ...states.density import flips
 from ...states.keys import gathered, keys_of, scattered
+from ...states.product.state import ProductState
 from ...states.state import State
 from ..explorer import never_repeats
 from ..graph import Ends
@@ -62,7 +65,7 @@ class Outcomes:
         machine.restore(saved)
         return None
 
-    def branches(self, choice: Choice, saved: Snapshot) -> list[tuple[float, Decision]]:
+    def branches(self, choice: Choice) -> list[tuple[float, Decision]]:
         """With their probabilities, the likeliest last."""
         if choice.weights is not None:
             outcomes, probabilities = choice.weights
@@ -87,7 +90,7 @@ class Outcomes:
         self, basis: Basis, state: State, chances: np.ndarray, mask: int, most: int = UNLIMITED
     ) -> tuple[np.ndarray, np.ndarray]:
         most = self._room(basis.bytes_per_row, most)
-        indices, weights = basis.marginal(state, mask, most)
+        indices, weights = basis.indexed(mask, *flips.marginal(cast(ProductState, state), basis.qubits_of(mask), most))
         by_bit = chances[::-1]
         if bits := [bit for bit in bits_of(mask) if by_bit[bit].any()]:
             return misread(basis, indices, weights, bits, by_bit[bits], most)
