@@ -31,6 +31,8 @@ _NO_ROOM_FOR_A_STATE = ("E0630", "E0604", "E0614")
 _QUICK_DENSITY, _SAVED_BITS = 9, 5
 _MOST_FAULT_BRANCHES, _SMALL_STATE = 1 << 11, 1 << 22
 
+# Shots by density part ways at each measurement midway, in about this many directions.
+_WAYS = 4
 # A trial may take this many times the work that was foreseen for the other way.
 _PATIENCE = 1.5
 # The chance that any shot would come to what the exact run leaves.
@@ -110,7 +112,7 @@ def drawn_from_exact(machine: Machine, shots: int, seed: int, another: Another) 
         counts = fly(pilot, _WIDEST_DENSITY)
     is_asked_for = machine.options.method == "density"
     if is_asked_for:
-        allowed = work_of_density(counts) * min(shots, 2**counts.midway)
+        allowed = work_of_density(counts) * min(shots, _WAYS ** (1 + counts.midway))
     else:
         allowed = work_of_trajectories(counts, shots)
     if counts.width > _WIDEST_DENSITY or work_of_density(counts) > allowed:

@@ -158,6 +158,11 @@ class MixedExact:
         if self._choices_left < 0:
             raise machine.step_limit()
         address = machine.counters[at.PC]
+        # A discard that was a choice for each of the states may be none for their mixture.
+        if self.followed > 1 and self._dead() and (reached := self._advance(weight, stop.rank)) is not stop:
+            if reached:
+                self._wait_at(reached, weight)
+            return
         try:
             machine.advance(asking=True)
             if HOST in machine.registers.shares:
@@ -237,11 +242,14 @@ class MixedExact:
 
     def _drop_dead(self) -> None:
         """Branches may differ in which qubits they have yet to drop."""
-        registers = self.machine.registers
-        dead = registers.dead_qubits(HOST) if HOST in registers.shares else []
+        registers, dead = self.machine.registers, self._dead()
         if dead and len(dead) < len(registers.qubits(HOST)):
             if not registers.unknown(HOST, dead) or registers.trace_out(HOST, dead):
                 registers.drop(HOST, dead)
+
+    def _dead(self) -> list[int]:
+        registers = self.machine.registers
+        return registers.dead_qubits(HOST) if HOST in registers.shares else []
 
 
 def _reset_by_trace(machine: Machine, state: State, qubits: Qubits) -> int | None:

@@ -15,6 +15,7 @@ from ...states.product.state import ProductState
 
 # All registers are one cluster, which goes by the oldest.
 HOST = 0
+# Among more parcels than this, one looks only for its equal.
 _TRIED = 16
 
 
@@ -64,15 +65,14 @@ class Pile:
 
     def add(self, parcel: Parcel) -> None:
         self.weight += parcel.weight
-        others = self._parcels[:_TRIED]
-        if len(self._parcels) >= _TRIED:
+        others = self._parcels
+        if len(others) >= _TRIED:
             twin = self._by_fingerprint.setdefault(parcel.state(self._budget).fingerprint(), parcel)
-            others = [twin] if twin is not parcel else others[len(self._parcels) % _TRIED :][:1]
+            others = [twin] if twin is not parcel else []
         for other in others:
             before = other.size
             if other.take_in(parcel, self._budget):
                 self.size += other.size - before
-                self._by_fingerprint = {key: each for key, each in self._by_fingerprint.items() if each is not parcel}
                 return
         self._parcels.append(parcel)
         self.size += parcel.size

@@ -62,7 +62,7 @@ class Registers:
 
     def trace_out(self, host: int, qubits: Qubits) -> bool:
         """Leaves the qubits as 0 with no choice, if the run mixes states and this one allows it."""
-        if not self._are_united:
+        if not self._are_united or self._counters[at.CHOICE] != at.NOTHING:
             return False
         with self.changing(host, ()) as state:
             if is_done := state.discard(qubits):

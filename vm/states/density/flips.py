@@ -55,14 +55,11 @@ def _spreads(sites: Sites, frames: Frames, wires: np.ndarray) -> list[dict[int, 
     words = sites.gates.words
     reals = words.view(np.float64)
     chances = [reals[start + HEADER_WORDS :][: words[start + ANGLES]].tolist() for start in sites.starts.tolist()]
-    places, picks = np.array(
-        [(site, pick) for site, own in enumerate(chances) for pick in range(len(own) - 1)]
-    ).T.copy()
-    each_alone = Faults(len(places), np.arange(len(places)), places, picks, np.zeros(len(places)))
+    faults = [(site, pick) for site, own in enumerate(chances) for pick, chance in enumerate(own[1:]) if chance]
+    places, picks = np.array(faults, np.int64).reshape(-1, 2).T.copy()
+    each_alone = Faults(len(faults), np.arange(len(faults)), places, picks, np.zeros(len(faults)))
+    flips = frames.flips(each_alone, wires)[:, 0].tolist() if faults else []
     spreads = [{0: own[0]} for own in chances]
-    for site, pick, flip in zip(
-        places.tolist(), picks.tolist(), frames.flips(each_alone, wires)[:, 0].tolist(), strict=True
-    ):
-        if chance := chances[site][pick + 1]:
-            spreads[site][flip] = spreads[site].get(flip, 0.0) + chance
+    for (site, pick), flip in zip(faults, flips, strict=True):
+        spreads[site][flip] = spreads[site].get(flip, 0.0) + chances[site][pick + 1]
     return [spread for spread in spreads if len(spread) > 1]

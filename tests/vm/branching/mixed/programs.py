@@ -108,9 +108,8 @@ class RandomProgram:
                 text, run = self.sequence([*body, self.operation("skip", [ZERO, LOWER], [3])])
                 return f"(qnew t[1] in {text})", run
             case "until" if depth == 2:
-                return self.loop(
-                    wire, self.sequence([self.block(1, live), self.reset(wire), self.gate("Ry 0.9", [wire])])
-                )
+                body = [self.block(1, live), self.reset(wire), self.gate("Ry 0.9", [wire])]
+                return self.loop(wire, self.sequence(body))
         return self.reset(wire)
 
     def reset(self, wire):
@@ -147,7 +146,8 @@ def repetition_code(distance, rounds, chance=0.02):
           for i in 0..{distance} do q[i] <| BitFlip {chance};
           for i in 0..{ancillas} do (q[i, {distance} + i] <| CNOT; q[i + 1, {distance} + i] <| CNOT);
           cnew error := 0 in cnew last := 0 in (
-            for i in 0..{ancillas} do (last := bxor !last (measure q[{distance} + i]); error := !error + shl !last (i + 1));
+            for i in 0..{ancillas} do (
+              last := bxor !last (measure q[{distance} + i]); error := !error + shl !last (i + 1));
             (when popcount !error > {distance // 2} then error := bxor !error {2**distance - 1});
             for i in 0..{distance} do (when bit i !error then q[i] <| X));
           reset q[{distance}..{distance + ancillas}]);
