@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable
 from functools import cache
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -15,19 +13,14 @@ from ..bytecode.program import Bytecode
 from ..bytecode.qubits import held_qubits
 from ..circuits.gates import GATE_BY_NAME, GATES
 from ..circuits.graph import Node, Place, Rotation
+from ..noise.model import NoiseModel
 from .core import layout as at
 from .core import objects
 from .core.qubits import model_errors as table
 from .core.qubits.walk_tasks import CIRCUIT, TASK_WORDS
-from .storage.heap import word_of
+from .storage.heap import Heap, word_of
 from .storage.memory import Memory
 
-if TYPE_CHECKING:
-    from ..noise.model import NoiseModel
-    from .execution import Execution
-
-_DELAY = re.compile(r"\bdelay(_[0-9]+)?\s*[\[(]")
-_COMMENT = re.compile(r"//[^\n]*|/\*.*?(\*/|\Z)", re.DOTALL)
 _FIRST_ENTRY = 1 + table.BUCKETS
 # The adjoint of any other gate goes by that gate's name.
 _ADJOINTS = {
@@ -40,8 +33,6 @@ class ModelTable:
     """A machine shares it with its copies. A wire is one of an IQu register, or of an OpenQASM file's only one."""
 
     def __init__(self, model: NoiseModel, bytecode: Bytecode, memory: Memory) -> None:
-        if bytecode.signature.qubits and any(_has_delays(source.text) for source in bytecode.sources):
-            model.check_delays()
         self.has_matched = False
         self._model = model
         self._bytecode = bytecode
@@ -60,10 +51,10 @@ class ModelTable:
         """The probabilities that a 0 is reported as 1, and a 1 as 0."""
         return self._model.readout(self._number(wire)) or (0.0, 0.0)
 
-    def answer(self, machine: Execution) -> None:
+    def answer(self, memory: Memory, heap: Heap) -> None:
         """The question that the loop has stopped with."""
-        first, count = machine.counters[at.DETAIL : at.MORE_DETAIL + 1]
-        question = machine.memory.words(at.WALK)[first : first + count].tolist()
+        first, count = memory.words(at.COUNTERS)[at.DETAIL : at.MORE_DETAIL + 1]
+        question = memory.words(at.WALK)[first : first + count].tolist()
         subject, wires, chances = question[table.SUBJECT], question[table.WIRES :], (0.0, 0.0)
         errors: Node | int | None
         if subject == table.MEASUREMENT:
@@ -71,30 +62,30 @@ class ModelTable:
         elif subject == table.RESET:
             errors = self._model.after_reset(self._number(wires[0]))
         else:
-            errors = self._of_gate(machine, question)
+            errors = self._of_gate(memory, heap, question)
         if isinstance(errors, Node) or any(chances):
             self.has_matched = True
         if isinstance(errors, Node):
-            machine.heap.pinned.add(handle := machine.heap.word(errors))
+            heap.pinned.add(handle := heap.word(errors))
             errors = handle - at.OBJECT
         reals = [word_of(float(chance)) for chance in chances]
-        _enter(machine.memory, question, [at.NOTHING if errors is None else errors, *reals])
+        _enter(memory, question, [at.NOTHING if errors is None else errors, *reals])
 
-    def _of_gate(self, machine: Execution, question: list[int]) -> Node | int | None:
+    def _of_gate(self, memory: Memory, heap: Heap, question: list[int]) -> Node | int | None:
         """It is the task on top of the walk."""
         kind, which, is_inverted, controls, *wires = question
-        start = machine.memory.words(at.WALK)[machine.counters[at.WALK_TOP] - TASK_WORDS + CIRCUIT]
-        width = controls + machine.memory.words(at.HEAP)[start + objects.WIDTH]
+        start = memory.words(at.WALK)[memory.words(at.COUNTERS)[at.WALK_TOP] - TASK_WORDS + CIRCUIT]
+        width = controls + memory.words(at.HEAP)[start + objects.WIDTH]
         used, naming = list(range(width)), ONE_GATE
         if kind == objects.GATE:
             name = GATES[which].qasm
         elif kind == objects.TABLE:
-            name = machine.heap.table(start).kind
+            name = heap.table(start).kind
         elif kind == objects.NAMED:
             text, naming = divmod(which, len(NAMINGS))
             name = "".join(part for _, part in self._bytecode.texts[text])
         else:
-            rotation = machine.heap.circuit(at.OBJECT + start)
+            rotation = heap.circuit(at.OBJECT + start)
             assert isinstance(rotation, Rotation)
             name = "r" + rotation.letters.replace("I", "").lower()
             used[controls:] = [controls + wire for wire, letter in enumerate(rotation.letters) if letter != "I"]
@@ -105,11 +96,6 @@ class ModelTable:
             return table.OPENED
         errors = self._after_gate(name, tuple([self._number(wires[place]) for place in used])) if used else None
         return errors if errors is None or len(used) == width else Place(width, tuple(used), errors)
-
-
-def _has_delays(text: str) -> bool:
-    """They leave nothing in the code."""
-    return "delay" in text and _DELAY.search(_COMMENT.sub(" ", text)) is not None
 
 
 def _adjoint(name: str) -> str:

@@ -43,6 +43,11 @@ def _make_room_in_queue(machine: Execution) -> None:
     machine.memory.grow(at.QUEUE, machine.counters[at.DETAIL], "the queue of gates")
 
 
+def _ask_the_model(machine: Execution) -> None:
+    assert machine.noise
+    machine.noise.answer(machine.memory, machine.heap)
+
+
 def _measure(machine: Execution) -> None:
     register, qubits = machine.counters[at.SELECTED_REGISTER], sorted(machine.selected_qubits())
     if machine.registers.field(register, at.DEAD):
@@ -103,7 +108,7 @@ HANDLERS: dict[int, Handler] = {
     at.NEEDS_WALK: lambda machine: machine.memory.grow(at.WALK, machine.counters[at.DETAIL], "a circuit"),
     at.NEEDS_QUEUE: _make_room_in_queue,
     at.NEEDS_WEIGHTS: lambda machine: machine.memory.grow(at.WEIGHTS, machine.counters[at.DETAIL], "a choice"),
-    at.NEEDS_ERRORS: lambda machine: machine.noise and machine.noise.answer(machine),
+    at.NEEDS_ERRORS: _ask_the_model,
     at.NEEDS_ROOM: lambda machine: machine.registers.make_room(*machine.counters[at.DETAIL : at.MORE_DETAIL + 1]),
     at.AT_JOIN: cluster_traps.join,
     at.AT_DISCARD: cluster_traps.discard,

@@ -39,9 +39,6 @@ class Model(NoiseModel):
     def names(self, gate):
         return gate in self.gates
 
-    def check_delays(self):
-        self.asked.append("delays")
-
     def after_gate(self, gate, qubits):
         self.asked.append(" ".join(map(str, (gate, *qubits))))
         return self.gates.get(gate)
@@ -174,8 +171,7 @@ HEAD = 'OPENQASM 3; include "stdgates.inc"; qubit[3] q; bit[3] c; '
 DEFINED = "gate inner(t) a { U(t, 1, 2) a; gphase(t); } gate outer a, b { inner(1) b; cx a, b; } gate empty a { } "
 QASM_NAMES = {
     "u1(1) q[0]; u2(1, 2) q[1]; u3(1, 2, 3) q[2]; U(1, 2, 3) q[0]; p(1) q[0]": "u1 0, u2 1, u3 2, U 0, p 0",
-    "id q[1]; gphase(1); barrier q; delay[1ns] q; CX q[0], q[1]": "delays, id 1, cx 0 1",
-    "/* delay[1ns] q; */ x q[0]": "x 0",
+    "id q[1]; gphase(1); barrier q; delay[1ns] q; CX q[0], q[1]": "id 1, cx 0 1",
     "ecr q[2], q[0]; cry(1) q[0], q[1]; rzx(1) q[1], q[2]": "ecr 2 0, cry 0 1, rzx 1 2",
     "cu(1, 2, 3, 4) q[0], q[1]": "cu 0 1",
     "id q; rccx q[2], q[1], q[0]": "id 0, id 1, id 2, rccx 2 1 0",
