@@ -83,7 +83,7 @@ class Assembler:
         self._constants = list(base.constants if base else ())
         self._constant_numbers: dict[object, int] = {}
         self._texts = list(base.texts if base else ())
-        self._text_numbers: dict[Text, int] = {}
+        self._names: dict[str, int] = {}
         self._sources = {source: number for number, source in enumerate(base.sources if base else ())}
         self._caches = base.caches if base else 0
 
@@ -102,10 +102,14 @@ class Assembler:
         return number
 
     def text(self, text: Text) -> int:
-        if text not in self._text_numbers:
-            self._text_numbers[text] = len(self._texts)
-            self._texts.append(text)
-        return self._text_numbers[text]
+        self._texts.append(text)
+        return len(self._texts) - 1
+
+    def name(self, name: str) -> int:
+        """The one text of a gate's name."""
+        if name not in self._names:
+            self._names[name] = self.text((("text", name),))
+        return self._names[name]
 
     def cache(self) -> int:
         self._caches += 1

@@ -183,7 +183,7 @@ def _apply_plainly(out: Emitter, gate: Term, view: Term) -> bool:
 
 
 def _label(out: Emitter, name: str, naming: int) -> tuple[int, int]:
-    return out.assembler.text((("text", name),)), naming
+    return out.assembler.name(name), naming
 
 
 def _plain_view(view: Prim) -> PlainView | None:
