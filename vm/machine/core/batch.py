@@ -39,6 +39,8 @@ def _restart(arrays: Arrays) -> None:
     if register == at.NOTHING:
         counters[at.RANDOM] = random_word(counters[at.RANDOM], inputs[first])
         return
+    if counters[at.TAIL_READOUT] == at.SEEDED:
+        counters[at.READOUT_SEED] = inputs[first + counters[at.INDEX_WORDS] - 1]
     registers = words(arrays, at.REGISTERS)
     registers[register + at.IS_RESIDENT] = 0
     # The image has 0 for each of its qubits, or NOTHING for one that the index does not give.
