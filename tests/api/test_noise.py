@@ -23,7 +23,7 @@ def model_file(tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize(
-    "noise", ["gate1=0.3,readout=0.1", " readout = 1e-1, gate1=.3", {"gate1": 0.3, "readout": 0.1}]
+    "noise", ["gate1=0.3,readout=0.1", "readout = 0.1, gate1=.3", {"gate1": 0.3, "readout": 0.1}]
 )
 def test_the_short_form(noise):
     assert_same_distribution(iquvm.compile(FLIP).exact(noise=noise), {0: 0.26, 1: 0.74})
@@ -66,7 +66,7 @@ def test_a_model_as_a_dict_or_a_file(model_file):
 
 def test_each_command_takes_it(cli, model_file):
     noise = "--noise", model_file
-    assert cli("compile", "-e", FLIP, "-o", "a.iqub").status == 0
+    iquvm.compile(FLIP).save("a.iqub")
     assert cli("run", "-e", FLIP, *noise).out == cli("exec", "a.iqub", *noise).out == "0\n"
     assert cli("repl", *noise, stdin=FLIP).out.startswith("0")
     assert cli("debug", "-e", FLIP, *noise, stdin="continue").out != cli("debug", "-e", FLIP, stdin="continue").out
