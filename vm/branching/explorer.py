@@ -199,7 +199,7 @@ class Explorer:
         self.followed += 1
         self.enter(branch)
         start = machine.counters[at.STEPS]
-        status = machine.advance(most_steps, asking=branch.seed is None, foresee=sure_outcome)
+        status = self.advance(branch, most_steps)
         steps = machine.counters[at.STEPS] - start
         if status == at.OUT_OF_STEPS:
             branch.paused = machine.snapshot()
@@ -210,6 +210,9 @@ class Explorer:
             if branch.fork is not None and branch.target is branch.fork:
                 _skip_loop(branch.fork, branch)
         return steps
+
+    def advance(self, branch: Branch, most_steps: int) -> int:
+        return self.machine.advance(most_steps, asking=branch.seed is None, foresee=sure_outcome)
 
     def enter(self, branch: Branch) -> None:
         if branch.paused is not None:
@@ -302,7 +305,7 @@ class Explorer:
                 return runner.within(mask, spread if is_shared and mask.bit_count() <= _SHARED_TABLE_BITS else few)
         except MemoryError:
             # Branches whose measured qubits differ cannot merge, unless a reset makes them alike.
-            if is_shared and not self.machine.bytecode.uses(op.FLIP) and _never_repeats(state, runner.basis, mask):
+            if is_shared and not self.machine.bytecode.uses(op.FLIP) and never_repeats(state, runner.basis, mask):
                 raise
             self.midway.add(fork.address)
         return runner.within(runner.measured, spread)
@@ -342,7 +345,7 @@ def at_address(machine: Machine, error: LimitError, address: int) -> LimitError:
     return error if diagnostic.span else LimitError(diagnostic._replace(span=machine.bytecode.span(address)))
 
 
-def _never_repeats(state: State, basis: Basis, mask: int) -> bool:
+def never_repeats(state: State, basis: Basis, mask: int) -> bool:
     """If so, there are millions of outcomes that matter."""
     outcomes = state.sample(basis.qubits_of(mask), _TRIAL_SHOTS, np.random.default_rng(0))
     return len(grouped_rows(outcomes)[1]) == _TRIAL_SHOTS
