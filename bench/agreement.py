@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -34,3 +34,9 @@ def agree(one: Frequencies, other: Frequencies) -> bool:
     share = (first + second) / (one.shots + other.shots)
     error = np.sqrt(share * (1 - share) * (1 / one.shots + 1 / other.shots))
     return bool((abs(first / one.shots - second / other.shots) <= _STANDARD_ERRORS * error).all())
+
+
+def follows(counts: Sequence[float], probabilities: Sequence[float]) -> bool:
+    """For a few values, each of which is expected often."""
+    expected, shares = sum(counts) * np.array(probabilities), np.array(probabilities)
+    return bool((abs(counts - expected) <= _STANDARD_ERRORS * np.sqrt(expected * (1 - shares))).all())

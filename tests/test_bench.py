@@ -5,6 +5,9 @@ import random
 import numpy as np
 import pytest
 
+from bench.agreement import follows
+from bench.noise import simulators
+from bench.noise.case import Case
 from bench.report import Table, fill_page
 from bench.statevector import contest
 from bench.statevector.algorithms import grover, shor
@@ -44,3 +47,14 @@ def test_a_table_replaces_only_what_is_between_its_marks(tmp_path):
     fill_page(page, {"t": Table(["x", "y"], [["\\1", 2]])})
     table = "| x   |   y |\n| --- | --: |\n| \\1  |   2 |"
     assert page.read_text() == f"a\n<!-- bench: t -->\n\n{table}\n\n<!-- end -->\n<!-- bench: u -->kept<!-- end -->"
+
+
+def test_both_simulators_get_the_same_noisy_circuit_and_another_is_noticed(monkeypatch):
+    monkeypatch.setattr(simulators, "_RUNS", 1)
+    case = Case(4, True, 1)
+    _, expected = simulators.aer_exact(case, 1)
+    ours = simulators._program(case).exact(noise=case.model())
+    assert [ours[value] for value in range(16)] == pytest.approx(expected, abs=1e-9)
+    for has_damping in True, False:
+        _, shares = simulators.aer_exact(case._replace(has_damping=has_damping), 1)
+        assert follows(np.random.default_rng(1).multinomial(200_000, shares), expected) == has_damping

@@ -60,14 +60,14 @@ def mixed_circuit():
     circuit.h(0), circuit.ry(0.7, 1), circuit.x(2), circuit.cx(0, 1), circuit.id(1), circuit.cx(2, 0)
     circuit.u(0.3, 0.9, 1.4, 2), circuit.ecr(1, 2), circuit.reset(0), circuit.sx(0), circuit.rzz(0.8, 0, 2)
     circuit.ccx(2, 0, 1), circuit.h(0), circuit.h(0), circuit.sdg(2), circuit.swap(1, 2), circuit.cp(0.6, 1, 0)
-    circuit.rz(0, 1), circuit.cx(0, 1), circuit.ch(1, 2), circuit.rx(1.2, 0)
+    circuit.rz(0, 1), circuit.cx(0, 1), circuit.cz(1, 2), circuit.rx(1.2, 0)
     circuit.measure_all()
     return circuit
 
 
 UNEVEN = noise.pauli_error([("IX", 0.2), ("ZY", 0.05), ("II", 0.75)])
 MODELS = {
-    "Pauli": model_of((ONE, "h ry x id u sx sdg rz"), (UNEVEN, "cx ecr rzz swap cp ch")),
+    "Pauli": model_of((ONE, "h ry x id u sx sdg rz"), (UNEVEN, "cx ecr rzz swap cp cz")),
     "named qubits win": model_of((ONE, "h x"), (DAMPING, "x", 2), (TWO, "cx"), (UNEVEN, "cx", 2, 0), (ANY, "cx", 1, 0)),
     "added twice": model_of((DAMPING, "h"), (TURN, "h"), (TWIST, "cx", 0, 1), (UNEVEN, "cx", 0, 1)),
     "relaxation": model_of((WARM, "h u"), (BY_RESETS, "x id"), (TWO.compose(HOT.expand(BY_KRAUS)), "cx ecr")),

@@ -1,0 +1,1 @@
+"""A variational circuit under a noise model, for iquvm and for Aer."""
