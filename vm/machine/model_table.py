@@ -15,7 +15,6 @@ from ..bytecode.program import Bytecode
 from ..bytecode.qubits import held_qubits
 from ..circuits.gates import GATE_BY_NAME, GATES
 from ..circuits.graph import Node, Place, Rotation
-from ..diagnostics import faults
 from .core import layout as at
 from .core import objects
 from .core.qubits import model_errors as table
@@ -28,6 +27,7 @@ if TYPE_CHECKING:
     from .execution import Execution
 
 _DELAY = re.compile(r"\bdelay(_[0-9]+)?\s*[\[(]")
+_COMMENT = re.compile(r"//[^\n]*|/\*.*?(\*/|\Z)", re.DOTALL)
 _FIRST_ENTRY = 1 + table.BUCKETS
 # The adjoint of any other gate goes by that gate's name.
 _ADJOINTS = {
@@ -40,9 +40,8 @@ class ModelTable:
     """A machine shares it with its copies. A wire is one of an IQu register, or of an OpenQASM file's only one."""
 
     def __init__(self, model: NoiseModel, bytecode: Bytecode, memory: Memory) -> None:
-        if bytecode.signature.qubits and model.names("delay"):
-            if any(_DELAY.search(source.text) for source in bytecode.sources):
-                raise faults.ERRORS_ON_DELAYS.error(None)
+        if bytecode.signature.qubits and any(_has_delays(source.text) for source in bytecode.sources):
+            model.check_delays()
         self.has_matched = False
         self._model = model
         self._bytecode = bytecode
@@ -106,6 +105,11 @@ class ModelTable:
             return table.OPENED
         errors = self._after_gate(name, tuple([self._number(wires[place]) for place in used])) if used else None
         return errors if errors is None or len(used) == width else Place(width, tuple(used), errors)
+
+
+def _has_delays(text: str) -> bool:
+    """They leave nothing in the code."""
+    return "delay" in text and _DELAY.search(_COMMENT.sub(" ", text)) is not None
 
 
 def _adjoint(name: str) -> str:
