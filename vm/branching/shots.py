@@ -81,7 +81,9 @@ class Shots(Explorer):
         machine, rising = self.machine, np.sort(result.qubits)
         bits = len(rising) - 1 - rising.searchsorted(result.qubits)
         if len(rising) <= _NARROW_BITS and (weights := machine.choice().weights) is not None:
-            keys = np.repeat(weights[0], self._multinomial(np.array(weights[1]), shots, "double")).reshape(-1, 1)
+            keys = np.repeat(weights[0], multinomial(self._random, np.array(weights[1]), shots, "double")).reshape(
+                -1, 1
+            )
         else:
             state = machine.registers.to_read(machine.counters[at.SELECTED_REGISTER])
             keys = state.sample(rising.tolist(), shots, self._random)
@@ -101,7 +103,7 @@ class Shots(Explorer):
         probabilities = np.array(fork.shares) if fork.ends is None else np.append(fork.shares or [], fork.ends[1])
         # Weights that are given may come from the kernels too, as those of a discard do.
         precision = self.machine.options.precision if fork.choice.weights is None else "double"
-        counts = self._multinomial(probabilities, weight, precision)
+        counts = multinomial(self._random, probabilities, weight, precision)
         if fork.ends is not None and (ended := counts[len(fork.branches) :]).any():
             self.totals.add_words(self.machine, fork.ends[0][ended > 0], ended[ended > 0])
         taken = counts[: len(fork.branches)].tolist()
@@ -120,15 +122,6 @@ class Shots(Explorer):
             with suppress(MemoryError):
                 return len(state.marginal(fork.choice.qubits, _FEW_OUTCOMES)[0]) <= _FEW_OUTCOMES
         return False
-
-    def _multinomial(self, probabilities: np.ndarray, shots: int, precision: str) -> np.ndarray:
-        dropped = _DROPPED_BITS[precision]
-        probabilities = ((probabilities.view(np.int64) + (1 << dropped - 1)) >> dropped << dropped).view(np.float64)
-        # NumPy gives the last outcome whatever rounding leaves over, so that one must be possible.
-        counts = np.zeros(len(probabilities), np.int64)
-        possible = np.flatnonzero(probabilities)
-        counts[possible] = self._random.multinomial(shots, probabilities[possible] / probabilities.sum())
-        return counts
 
     def _sample(self, fork: Fork, shots: int) -> None:
         """Draws basis indices in one pass. Bits that a shot does not go on to measure are forgotten."""
@@ -177,17 +170,16 @@ class Shots(Explorer):
         return spread
 
     def follow(self, branch: Branch) -> None:
-        fork = branch.fork
-        if fork is None or not self._parts_ways(fork, branch):
+        if not self.parts_ways(branch):
             super().follow(branch)
             return
-        shots, branch.weight, branch.is_queued = branch.weight, 0, False
-        if fork.saved is None:
+        fork, shots, branch.weight, branch.is_queued = branch.fork, branch.weight, 0, False
+        if fork and fork.saved is None:
             self.graph.go_to(fork)
         # More weight may reach a merged fork, and take this branch again.
-        if not fork.is_merged:
+        if fork and not fork.is_merged:
             fork.unstarted.discard(branch)
-        if fork.saved is not None and fits_a_job(fork.saved, self.machine.budget):
+        if fork and fork.saved is not None and fits_a_job(fork.saved, self.machine.budget):
             self._queue.add(Job(fork.saved, branch.decision, self._seed(), range(shots), FIRST_SLICE))
             self.graph.release(fork)
         else:
@@ -195,10 +187,13 @@ class Shots(Explorer):
                 alone = Branch(fork, branch.decision, self._seed())
                 alone.weight, alone.is_queued = 1, True
                 super().follow(alone)
+            if fork:
+                self.graph.release(fork)
 
-    def _parts_ways(self, fork: Fork, branch: Branch) -> bool:
+    def parts_ways(self, branch: Branch) -> bool:
         """Whether the branch's shots are better run one by one, to their ends, than shared any further."""
-        if branch.paused or branch.seed is not None or self.followed < _FEW_BRANCHES:
+        fork = branch.fork
+        if fork is None or branch.paused or branch.seed is not None or self.followed < _FEW_BRANCHES:
             return False
         if not fork.is_resident:
             may_meet = fork.is_merged and self.met * _BRANCHES_PER_MEETING > self.followed
@@ -221,3 +216,13 @@ class Shots(Explorer):
     def end_round(self) -> None:
         self._queue.run_new()
         self._queue.retry(self.slice if super().has_work() else UNLIMITED)
+
+
+def multinomial(random: np.random.Generator, probabilities: np.ndarray, shots: int, precision: str) -> np.ndarray:
+    dropped = _DROPPED_BITS[precision]
+    probabilities = ((probabilities.view(np.int64) + (1 << dropped - 1)) >> dropped << dropped).view(np.float64)
+    # NumPy gives the last outcome whatever rounding leaves over, so that one must be possible.
+    counts = np.zeros(len(probabilities), np.int64)
+    possible = np.flatnonzero(probabilities)
+    counts[possible] = random.multinomial(shots, probabilities[possible] / probabilities.sum())
+    return counts
