@@ -10,8 +10,10 @@ from ..circuits.channels import channel_name
 from ..diagnostics import faults
 from ..diagnostics.errors import Error, LimitError
 from ..diagnostics.wording import listed
+from ..states.state import Cone
 from .core import layout as at
 from .core import objects
+from .core.choices import draw, move_on
 from .core.qubits.clusters import end_register
 from .core.qubits.measurement import flip
 from .execution import Execution
@@ -104,8 +106,18 @@ def discard(machine: Execution) -> None:
     """The loop asks again for the rest. Branches can merge only once the qubits in which they differ are gone."""
     registers, host = machine.registers, machine.counters[at.DETAIL]
     dead = registers.dead_qubits(host)
-    _forget_some(machine, host, dead)
+    if not registers.trace_out(host, dead):
+        _forget_some(machine, host, dead)
     registers.drop(host, sorted(set(dead).difference(registers.unknown(host, dead))))
+
+
+def draw_channels(machine: Execution) -> None:
+    """A shot that goes on alone draws those that it shared undrawn."""
+    registers = machine.registers
+    for host in [host for host, share in registers.shares.items() if share.held.state.has_undrawn]:
+        with registers.changing(host, ()) as state:
+            state.unravel(Cone(state.qubits, False), draw(machine.memory.views))
+        move_on(machine.memory.views)
 
 
 def new_scratch(machine: Execution) -> None:
@@ -129,6 +141,7 @@ def end_scratch(machine: Execution) -> None:
 
 
 def _require_clean(machine: Execution, host: int, qubits: range) -> None:
+    machine.registers.to_read(host).require_drawn(Cone(qubits, False))
     try:
         outcomes, probabilities = machine.registers.to_read(host).marginal(qubits, _MOST_FAINT_OUTCOMES)
     except MemoryError:

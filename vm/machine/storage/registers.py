@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from itertools import accumulate
 
@@ -40,6 +40,8 @@ class Registers:
         # By host, a state's serial and its dead qubits. To ask again would be another pass over it.
         self._found_unsure: dict[int, tuple[int, list[int]]] = {}
         self.dirty_mass = memory.views[at.COUNTERS][1][at.DIRTY_MASS] = _DIRTY_MASS[context.options.precision]
+        self._are_united = False
+        self.watch: Callable[[GateQueue], None] | None = None  # it sees gates before their state does
         self.use(method)
 
     def use(self, method: Method) -> None:
@@ -47,6 +49,25 @@ class Registers:
         self.method = method
         self._counters[at.RESIDENT_QUBITS] = method.resident_qubits
         self._counters[at.WITH_CHANNELS] = method.with_channels
+
+    def unite(self) -> None:
+        """From now on they are one cluster, oldest first, so that any two runs' states can be mixed."""
+        self._are_united = True
+        for host in self.hosts()[1:]:
+            self.join(0, host)
+        if self.hosts() and self.field(0, at.HELD):
+            # A join leaves a lent state as the method would have made it.
+            self.add(0, 0)
+            clusters.end_register(self._memory.views)
+
+    def trace_out(self, host: int, qubits: Qubits) -> bool:
+        """Leaves the qubits as 0 with no choice, if the run mixes states and this one allows it."""
+        if not self._are_united:
+            return False
+        with self.changing(host, ()) as state:
+            if is_done := state.discard(qubits):
+                self.learn(host, qubits, 0)
+        return is_done
 
     def __iter__(self) -> Iterator[int]:
         return iter(range(0, self._counters[at.REGISTERS_TOP], at.REGISTER_WORDS))
@@ -115,6 +136,8 @@ class Registers:
             content.held.claim = Claim(self._memory.budget, content.held.claim.count)
             content.held.state.enter(self._context)
             content = content.another()
+            if (state := self.method.adopted(content.held.state, self._context)) is not content.held.state:
+                content = Share(Held(state, self._memory.budget), content.qubits, content.outcome)
         if isinstance(content, Share):
             self._memory.grow(at.QUEUE, _QUEUE_WORDS, "the queue of gates")
         self.make_room(width, _words_for(content))
@@ -124,6 +147,8 @@ class Registers:
         self._memory.words(at.REGISTERS)[register + at.DEAD] = self.field(register, at.HELD) - width
         if isinstance(content, Share):
             self._known(register)[:] = at.NOTHING if content.held.shares > 1 else 0
+        if self._are_united and register:
+            self.join(0, register)
         return register
 
     def add_member(self, width: int, born: int, host: int) -> int:
@@ -161,7 +186,7 @@ class Registers:
         self.flush()
         self._give_back_memory()
         # The wider comes first, so that a method can let it grow in place.
-        one, other = sorted((one, other), key=lambda host: -self.field(host, at.HELD))
+        one, other = sorted((one, other), key=lambda host: host if self._are_united else -self.field(host, at.HELD))
         host, counts = min(one, other), [self.field(each, at.HELD) for each in (one, other)]
         if sum(counts) <= self.method.resident_qubits and not self.shares.keys() & {one, other}:
             return
@@ -183,7 +208,7 @@ class Registers:
         """Takes dead qubits, which are known, out of a cluster that is not resident."""
         self.flush()
         count = self.field(host, at.HELD) - len(qubits)
-        is_resident = count <= self.method.resident_qubits
+        is_resident = count <= self.method.resident_qubits and not self.shares[host].held.state.has_undrawn
         self.make_room(0, 2 << count if is_resident else 0)
         places = [qubit & at.WIRE_MASK for qubit in qubits]
         bits = np.delete(self._known(host), places)
@@ -198,8 +223,9 @@ class Registers:
 
     def _give_back_memory(self) -> None:
         """Before a state is made: drops the dead qubits that need no choice."""
-        for host in [host for host in self.shares if self.field(host, at.DEAD)]:
-            self.to_read(host)
+        for host in [host for host in self.shares if self.field(host, at.DEAD) and not self._are_united]:
+            if self.to_read(host).has_undrawn:
+                continue
             dead = self.dead_qubits(host)
             if self._found_unsure.get(host) == (asked := (self.shares[host].held.serial, dead)):
                 continue
@@ -231,9 +257,10 @@ class Registers:
         counters = self._counters
         if counters[at.QUEUE_TOP]:
             held = make_own(self.shares, counters[at.QUEUED_REGISTER], self._memory.budget)
-            held.state.apply(
-                GateQueue(self._memory.arrays[at.QUEUE][: counters[at.QUEUE_TOP]], counters[at.QUEUED_GATES])
-            )
+            gates = GateQueue(self._memory.arrays[at.QUEUE][: counters[at.QUEUE_TOP]], counters[at.QUEUED_GATES])
+            if self.watch:
+                self.watch(gates)
+            held.state.apply(gates)
             counters[at.QUEUE_TOP] = counters[at.QUEUED_GATES] = 0
             held.recount(self._memory.budget)
 
