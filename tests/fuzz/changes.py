@@ -6,7 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from iquvm.vm.bytecode import opcodes as op
-from iquvm.vm.bytecode.operands import FIRST_SLOT
+from iquvm.vm.bytecode.operands import FIRST_SLOT, NAMINGS
+from iquvm.vm.circuits.channels import CHANNELS
 from iquvm.vm.circuits.gates import GATES
 from iquvm.vm.diagnostics.source import Source
 from iquvm.vm.primitives.table import COMPUTATIONS
@@ -43,6 +44,10 @@ def _operand(draws, bytecode, kind, address):
             return draws.below(len(bytecode.texts) or 1)
         case "gate":
             return draws.below(len(GATES))
+        case "channel":
+            return draws.below(len(CHANNELS))
+        case "naming":
+            return draws.below(len(NAMINGS))
         case "scope":
             return draws.pick((0, 1, 1, 2, 2, 3, 4, 4095))
         case "count" | "arguments":
@@ -63,6 +68,8 @@ def _any_row(draws, bytecode, address, opcode=None):
     row = _row(opcode, *(_operand(draws, bytecode, kind, address) for kind in op.OPCODES[opcode].operands))
     if opcode == op.GATE:
         row[3] = GATES[row[4]].angles
+    if opcode == op.CHANNEL:
+        row[3] = CHANNELS[row[4]].parameters
     return row
 
 

@@ -17,10 +17,12 @@ from iquvm.cli.process import INTERNAL_FAULT, status_of
 from iquvm.commands.group import dispatch
 from iquvm.vm.bytecode import iqub
 from iquvm.vm.bytecode.disassembler import disassemble
+from iquvm.vm.circuits.channels import CHANNEL_BY_NAME, named_channel
 from iquvm.vm.inspection import events as trace
 from iquvm.vm.machine.core.data.parts import BIG_NUMBERS
 from iquvm.vm.machine.host import Host
 from iquvm.vm.machine.storage.tiers import LINKS, LOOP, link
+from iquvm.vm.noise.uniform import UniformModel
 from iquvm.vm.options import Options
 
 from ..reference.thresholds import lowered_thresholds
@@ -52,6 +54,17 @@ class _Host(Host):
         assert diagnostic.render("warning")
 
 
+class _EveryError(UniformModel):
+    def names(self, gate):
+        return len(gate) % 2 == 0
+
+    def before_measurement(self, qubit):
+        return named_channel(CHANNEL_BY_NAME["AmplitudeDamping"], [0.1]) if qubit == 1 else None
+
+    def after_reset(self, qubit):
+        return self.after_gate("reset", (qubit,))
+
+
 def _run(draws, bytecode, arguments, steps, jit="never"):
     options = Options(
         precision=draws.pick(("double", "single")),
@@ -60,6 +73,7 @@ def _run(draws, bytecode, arguments, steps, jit="never"):
         max_memory=draws.pick((1 << 22, 1 << 22, 1 << 20, 400_000, 300_000, 100_000, 60_000)),
         strict=draws.rarely(8),
         jit=jit,
+        noise=_EveryError(0.01, 0.05, 0.1) if draws.rarely(4) else None,
     )
     way, seed = draws.pick(("once", "shots", "shots", "exact", "exact", "trace")), draws.below(4)
     with _only_our_errors(), lowered_thresholds(draws.below(1 << 16)):
