@@ -22,7 +22,10 @@ _TABLE = Array(np.dtype(np.int64), (ENDLESS,))
 @inlined
 def _call_part(arrays: Arrays, part: int, request: int) -> int:
     address = words(arrays, at.LINKS)[part]
-    return call_at(address, arrays, request) if address else at.UNLINKED
+    if address:
+        return call_at(address, arrays, request)
+    words(arrays, at.COUNTERS)[at.MISSING_PART] = part
+    return at.UNLINKED
 
 
 STAND_INS[take_fast_path] = fast_path_switch

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -27,7 +27,6 @@ from .core import layout as at
 from .core.choices import choose, choose_unseen
 from .core.qubits.views import select
 from .host import Host
-from .model_table import ModelTable
 from .storage import snapshot
 from .storage.data_objects import read_data, write_data
 from .storage.heap import Damaged, Heap
@@ -35,6 +34,9 @@ from .storage.initial_memory import initial_memory
 from .storage.memory import Memory
 from .storage.registers import Registers
 from .storage.snapshot import Snapshot
+
+if TYPE_CHECKING:
+    from .model_table import ModelTable
 
 _FRAMES_SEARCHED = 1 << 16
 
@@ -63,7 +65,11 @@ class Execution:
         # Arguments can make it so too, as the run starts.
         self.is_noisy = options.noise is not None or bytecode.uses(*op.CHANNEL_MAKERS)
         self._attach(initial_memory(bytecode, self.budget, options.jit), method_for(options, is_noisy=self.is_noisy))
-        self.noise = None if options.noise is None else ModelTable(options.noise, bytecode, self.memory)
+        self.noise: ModelTable | None = None
+        if options.noise is not None:
+            from . import model_table
+
+            self.noise = model_table.ModelTable(options.noise, bytecode, self.memory)
         self.heap = Heap(self.memory, self._roots)
         reals, whole_numbers = bytecode.constants_by_kind
         self.memory.arrays[at.CONSTANTS][:] = reals

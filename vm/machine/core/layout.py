@@ -102,7 +102,7 @@ HISTORY_LENGTH = 16
     HISTORY,  # the latest outcomes, in a ring
 ) = range(28)
 HISTORY_END = HISTORY + HISTORY_LENGTH
-COUNTER_WORDS = HISTORY_END + 32
+COUNTER_WORDS = HISTORY_END + 33
 (
     FUEL,
     STEP_LIMIT,
@@ -134,6 +134,7 @@ COUNTER_WORDS = HISTORY_END + 32
     SELECTED_LATER,  # how many qubits follow that part
     SELECTED_COUNT,
     STAMP,
+    MISSING_PART,
     DETAIL,  # what the reason for stopping is about
     MORE_DETAIL,
 ) = range(HISTORY_END, COUNTER_WORDS)
@@ -164,7 +165,7 @@ AT_START, AT_ERRORS, AT_MIDDLE, AT_READOUT = range(4)
     AT_END_OF_SCRATCH,  # which is the newest register, in a cluster that is not resident
     SLOW,  # Python does this instruction, or says why it fails
     UNDEFINED,  # the same, but it is sure to fail
-    UNLINKED,  # the part for tuples and lists is yet to be compiled
+    UNLINKED,  # the MISSING_PART is yet to be compiled
     NEEDS_STACK,
     NEEDS_CELLS,
     NEEDS_HEAP,  # these four need DETAIL words

@@ -6,6 +6,7 @@ import numpy as np
 
 from ...bytecode.opcodes import OPCODES
 from ...bytecode.program import Bytecode
+from ...circuits.channels import CHANNEL_WIRES
 from ...options import JitMode
 from ...resources.budget import Budget
 from ...resources.limits import PENDING_ARGUMENTS
@@ -15,7 +16,6 @@ from ...states.dense.scalar.amplitudes import SMALL_QUBITS
 from ...states.gate_queue import GATE_FACTS, MOST_ANGLES, MOST_WIRES
 from ..core import layout as at
 from ..core.heap import STARTS_SHIFT, WORDS_PER_BUCKET
-from ..core.qubits.channels import MIXED_AMPLITUDES
 from ..core.qubits.recent_views import RECENT_WORDS
 from .memory import Memory, constant
 from .tiers import LINKS
@@ -36,8 +36,8 @@ _LENGTHS = {
     at.QUEUE: 0,
     at.WEIGHTS: 1 << SMALL_QUBITS,
     at.ANGLES: MOST_ANGLES,
-    at.WIRES: max(MOST_WIRES, MIXED_AMPLITUDES),
-    at.MATRIX: max(MATRIX_REALS, 2 * MIXED_AMPLITUDES),
+    at.WIRES: max(MOST_WIRES, 1 << CHANNEL_WIRES),
+    at.MATRIX: max(MATRIX_REALS, 2 << CHANNEL_WIRES),
 }
 _TABLES = {
     at.UNITS: constant(np.array([opcode.unit for opcode in OPCODES], np.int64)),

@@ -13,7 +13,6 @@ from ...options import JitMode
 from ...resources.budget import Budget, Claim
 from ..core import layout as at
 from ..core.batch import INTERN, REHASH, RESTART, RUN, perform
-from ..core.data import parts
 from ..core.objects import LENGTH_SHIFT
 from .tiers import LOOP, link
 
@@ -114,10 +113,10 @@ class Memory:
 
     def perform(self, command: int) -> int:
         if self._compiled is not None:
-            if (status := self._compiled(self._address, command)) != at.UNLINKED:
-                return status
-            link(parts.LISTS)
-            return self._compiled(self._address, RUN if command == RESTART else command)
+            while (status := self._compiled(self._address, command)) == at.UNLINKED:
+                link(self.words(at.COUNTERS)[at.MISSING_PART])
+                command = RUN if command == RESTART else command
+            return status
         start = perf_counter()
         try:
             status = perform(self.views, command)

@@ -22,6 +22,7 @@ LOOP = Tier("loop", "the machine's loop", *_SOURCES)
 PARTS = {
     parts.LISTS: Tier("lists", "the operations on lists", *_SOURCES),
     parts.BIG_NUMBERS: Tier("numbers", "the arithmetic on big numbers", *_SOURCES),
+    parts.NOISE: Tier("noise", "the channels and noise models", *_SOURCES),
 }
 LINKS = np.zeros(len(PARTS), np.int64)
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from ....circuits.channels import CHANNEL_WIRES, PAULI
+from ....circuits.channels import PAULI
 from ....circuits.gates import GATE_BY_NAME, PAULI_GATES
 from ....jit.dialect import Array, Arrays, inlined, length, portable, reals, words
 from ....states import gate_queue
@@ -20,8 +20,6 @@ from ..layout import GO_ON, HELD, NOTHING, OFFSET, WIRE_MASK
 from .clusters import in_cluster
 from .gate_application import NOT_WORDS, gather_all, make_room, send
 
-# WIRES holds where the amplitudes that an operator mixes lie, and MATRIX a copy of them.
-MIXED_AMPLITUDES = 1 << CHANNEL_WIRES
 _LETTER_GATES = tuple([GATE_BY_NAME[name].number for name in PAULI_GATES.values()])
 
 
@@ -78,7 +76,10 @@ def _choose_pauli(arrays: Arrays, host: int, first: int, end: int, qubits: int, 
 
 @portable
 def _operate(arrays: Arrays, host: int, matrix: int, rows: int, scale: float) -> float:
-    """The mass that an operator leaves. Unless `scale` is 0 it is also applied, times that."""
+    """The mass that an operator leaves. Unless `scale` is 0 it is also applied, times that.
+
+    WIRES has the offsets of the amplitudes that it mixes.
+    """
     amplitudes, values, before = reals(arrays, at.CONTENTS), reals(arrays, at.HEAP), reals(arrays, at.MATRIX)
     places = words(arrays, at.WIRES)
     base, size = words(arrays, at.REGISTERS)[host + OFFSET], 2 << words(arrays, at.REGISTERS)[host + HELD]

@@ -7,6 +7,8 @@ from ....jit.dialect import Arrays, inlined, length, portable, words
 from .. import layout as at
 from .. import objects
 from ..circuits import refuse
+from ..data import parts
+from ..data.parts import call_part
 from ..layout import (
     DAMAGED,
     GO_ON,
@@ -16,10 +18,8 @@ from ..layout import (
     REGISTER_WORDS,
 )
 from ..objects import BODY, WIDTH, X_BIT, Z_BIT
-from .channels import apply_channel
 from .clusters import discard_dead, end_scratch, for_python, host_of, in_cluster, new_resident
 from .gate_application import IDENTITY_GATE, LINK_COUNT, LINK_NEXT, LINK_QUBIT, LINK_WORDS, apply_gate, gather_all
-from .model_errors import add_errors
 from .rotations import apply_rotation
 from .views import is_live
 from .walk_tasks import (
@@ -178,13 +178,12 @@ def walk(arrays: Arrays) -> int:
         qubits, controls, inverse = tasks[task + MAP], tasks[task + CONTROLS], tasks[task + INVERSE]
         is_leaf = kind == objects.GATE or kind == objects.ROTATION or kind == objects.TABLE
         if counters[at.ADDS_ERRORS] and (is_leaf or kind == objects.NAMED) and counters[at.WALK_WAY] != SPELLING:
-            after = add_errors(arrays, task)
-            if after < 0:
-                status = -after
-                break
-            if after:
-                top = after
+            status = call_part(arrays, parts.NOISE, task)
+            if status == at.AGAIN:
+                top, status = counters[at.WALK_TOP], GO_ON
                 continue
+            if status != GO_ON:
+                break
         if is_leaf:
             status = _apply_leaf(arrays, circuit, qubits, controls, inverse)
             if status != GO_ON:
@@ -224,7 +223,7 @@ def walk(arrays: Arrays) -> int:
         elif kind == objects.NAMED:
             tasks[task + CIRCUIT] = heap[circuit + BODY] - OBJECT
         elif kind == objects.CHANNEL:
-            status = apply_channel(arrays, circuit, qubits)
+            status = call_part(arrays, parts.NOISE, task)
             if status != GO_ON:
                 break
             top = task

@@ -85,10 +85,7 @@ def _list_qubits(tasks: Array, to: int, qubits: int, width: int, link: int, mask
 
 @portable
 def add_errors(arrays: Arrays, task: int) -> int:
-    """Puts its errors after the task on top, which is a leaf or a named circuit.
-
-    Gives the new top, or 0 if the task is to be done as it is, or else minus the status.
-    """
+    """Puts its errors after the task on top, which is a leaf or a named circuit. Gives AGAIN if that moved WALK_TOP."""
     heap, tasks = words(arrays, at.HEAP), words(arrays, at.WALK)
     circuit, qubits, link = tasks[task + CIRCUIT], tasks[task + MAP], tasks[task + CONTROLS]
     kind, width, inverse = heap[circuit] & objects.KIND_MASK, heap[circuit + objects.WIDTH], tasks[task + INVERSE]
@@ -100,24 +97,26 @@ def add_errors(arrays: Arrays, task: int) -> int:
     else:
         which = heap[circuit + (objects.NUMBER if kind == objects.GATE else objects.KEY)]
     if kind == objects.GATE and which == IDENTITY_GATE:
-        return 0
+        return at.GO_ON
     errors, count = NOTHING, width if link == NOTHING else width + tasks[link + LINK_COUNT]
     if kind != objects.NAMED or which != NO_GATE:
         free = task + TASK_WORDS
         if free + WIRES + count + letters + MARGIN > length(arrays, at.WALK):
-            return -refuse(arrays, at.NEEDS_WALK, free + WIRES + count + letters + MARGIN, 0)
+            return refuse(arrays, at.NEEDS_WALK, free + WIRES + count + letters + MARGIN, 0)
         tasks[free + SUBJECT], tasks[free + WHICH], tasks[free + IS_INVERTED] = kind, which, inverse
         tasks[free + CONTROL_COUNT] = _list_qubits(tasks, free + WIRES, qubits, width, link, WIRE_MASK)
         for letter in range(letters):
             tasks[free + WIRES + count + letter] = heap[circuit + objects.LETTERS + letter]
         entry = _entry_for(arrays, free, WIRES + count + letters)
         if entry == NOTHING:
-            return -at.NEEDS_ERRORS
+            return at.NEEDS_ERRORS
         errors = words(arrays, at.NOISE)[entry + ERRORS]
     if errors == OPENED or (errors == NOTHING and kind != objects.NAMED):
-        return 0
+        return at.GO_ON
     if errors == NOTHING:
-        return push_task(tasks, begin_quiet(arrays, task, 0), body, qubits, link, inverse)
-    _list_qubits(tasks, task, qubits, width, link, -1)
-    top = push_task(tasks, begin_quiet(arrays, task, count), errors, task, NOTHING, 0)
-    return push_task(tasks, top, body, qubits, link, inverse)
+        top = begin_quiet(arrays, task, 0)
+    else:
+        _list_qubits(tasks, task, qubits, width, link, -1)
+        top = push_task(tasks, begin_quiet(arrays, task, count), errors, task, NOTHING, 0)
+    words(arrays, at.COUNTERS)[at.WALK_TOP] = push_task(tasks, top, body, qubits, link, inverse)
+    return at.AGAIN

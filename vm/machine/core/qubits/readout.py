@@ -6,13 +6,13 @@ holds the bits, and MEASURED counts on from the number of qubits.
 
 from __future__ import annotations
 
-from ....jit.dialect import Arrays, half_words, inlined, length, portable, random_word, reals, words
+from ....jit.dialect import Arrays, inlined, length, portable, random_word, reals, words
 from ....states.bits import uniform_of
 from .. import layout as at
 from ..choices import choose_unseen, conclude, move_on
 from ..circuits import refuse
 from ..layout import GO_ON, NOTHING, SMALL_BITS, WIRE_BITS, WIRE_MASK
-from .circuit_walk import JOINING, walk
+from .circuit_walk import JOINING
 from .clusters import in_cluster
 from .measurement import collapse, flip_ones, list_measured_bits, word_of_bits
 from .model_errors import ERRORS, MEASUREMENT, MISREAD_ONE, MISREAD_ZERO, RESET, begin_quiet, entry_of_qubit
@@ -33,26 +33,27 @@ def _look_up_all(arrays: Arrays, subject: int) -> int:
 
 @portable
 def _apply_errors(arrays: Arrays, subject: int) -> int:
-    """Those of each selected qubit, unless they have been applied."""
+    """Starts the walk over those of the selected qubits and gives AGAIN, unless none is left to apply."""
     counters = words(arrays, at.COUNTERS)
     tasks = words(arrays, at.WALK)
-    if counters[at.STAGE] != at.AT_ERRORS:
-        status = _look_up_all(arrays, subject)
-        if status != GO_ON:
-            return status
-        count = counters[at.SELECTED_COUNT]
-        top = foot = count + TASK_WORDS
-        for index in range(count - 1, -1, -1):
-            qubit = tasks[index] = words(arrays, at.SELECTED)[index]
-            errors = words(arrays, at.NOISE)[entry_of_qubit(arrays, subject, qubit, top) + ERRORS]
-            if errors != NOTHING:
-                top = push_task(tasks, top, errors, index, NOTHING, 0)
-        if top == foot:
-            return GO_ON
-        begin_quiet(arrays, 0, count)
-        counters[at.WALK_TOP], counters[at.STAGE] = top, at.AT_ERRORS
-        counters[at.WALK_REGISTER], counters[at.WALK_WAY] = counters[at.SELECTED_REGISTER], JOINING
-    return walk(arrays)
+    if counters[at.STAGE] == at.AT_ERRORS:
+        return GO_ON
+    status = _look_up_all(arrays, subject)
+    if status != GO_ON:
+        return status
+    count = counters[at.SELECTED_COUNT]
+    top = foot = count + TASK_WORDS
+    for index in range(count - 1, -1, -1):
+        qubit = tasks[index] = words(arrays, at.SELECTED)[index]
+        errors = words(arrays, at.NOISE)[entry_of_qubit(arrays, subject, qubit, top) + ERRORS]
+        if errors != NOTHING:
+            top = push_task(tasks, top, errors, index, NOTHING, 0)
+    if top == foot:
+        return GO_ON
+    begin_quiet(arrays, 0, count)
+    counters[at.WALK_TOP], counters[at.STAGE] = top, at.AT_ERRORS
+    counters[at.WALK_REGISTER], counters[at.WALK_WAY] = counters[at.SELECTED_REGISTER], JOINING
+    return at.AGAIN
 
 
 @portable
@@ -121,12 +122,6 @@ def _misread(arrays: Arrays) -> int:
         bits[index] ^= is_flipped
     counters[at.MEASURED] = 2 * count
     return GO_ON
-
-
-@inlined
-def is_reset(arrays: Arrays) -> bool:
-    """Whether the measurement at hand is the first half of one."""
-    return half_words(arrays, at.WARNED)[words(arrays, at.COUNTERS)[at.PC] + 1] == at.ENDS_A_RESET
 
 
 @portable

@@ -8,6 +8,8 @@ from ....resources.limits import CIRCUIT_GATES
 from .. import layout as at
 from .. import objects
 from ..circuits import refuse
+from ..data import parts
+from ..data.parts import call_part
 from ..heap import object_at
 from ..layout import (
     DAMAGED,
@@ -23,7 +25,6 @@ from .clusters import end_register, new_resident, selects_one_alone
 from .gate_application import apply_gate
 from .measurement import flip_ones, measure
 from .paulis import pauli_basis
-from .readout import is_reset, measure_with_errors, reset_with_errors
 from .recent_views import joined_view, view_of
 from .views import select, width_of
 from .walk_tasks import MARGIN, push_application
@@ -103,6 +104,19 @@ def apply(arrays: Arrays, circuit: int, slot: int, bounds: int) -> int:
     return walk(arrays)
 
 
+@inlined
+def _is_reset(arrays: Arrays) -> bool:
+    """Whether the measurement at hand is the first half of one."""
+    return half_words(arrays, at.WARNED)[words(arrays, at.COUNTERS)[at.PC] + 1] == at.ENDS_A_RESET
+
+
+@portable
+def _with_errors(arrays: Arrays) -> int:
+    """A measurement or reset under a noise model. See `readout`."""
+    status = walk(arrays) if words(arrays, at.COUNTERS)[at.STAGE] == at.AT_ERRORS else GO_ON
+    return call_part(arrays, parts.NOISE, parts.INSTRUCTION) if status == GO_ON else status
+
+
 @portable
 def use_register(arrays: Arrays, opcode: int, a: int, b: int, c: int, d: int) -> int:
     """`a` and `b` are positions in the stack."""
@@ -144,7 +158,7 @@ def use_register(arrays: Arrays, opcode: int, a: int, b: int, c: int, d: int) ->
     if counters[at.FUNCTOR] != NOTHING:
         return at.MEASURED_IN_FUNCTOR
     if opcode == op.FLIP:
-        return reset_with_errors(arrays, stack[a]) if counters[at.HAS_MODEL] else flip_ones(arrays, stack[a])
+        return _with_errors(arrays) if counters[at.HAS_MODEL] else flip_ones(arrays, stack[a])
     if opcode == op.MEAS:
         wanted = stack[fp + d]
         if wanted >= at.SMALL:
@@ -155,6 +169,6 @@ def use_register(arrays: Arrays, opcode: int, a: int, b: int, c: int, d: int) ->
         elif wanted > count and not _is_warned(arrays):
             return refuse(arrays, at.WRAPPED, wanted, count)
         counters[at.SELECTED_COUNT] = wanted % (count + 1)
-    if counters[at.HAS_MODEL] and not is_reset(arrays):
-        return measure_with_errors(arrays, a)
+    if counters[at.HAS_MODEL] and not _is_reset(arrays):
+        return _with_errors(arrays)
     return measure(arrays, a)
