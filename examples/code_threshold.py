@@ -6,13 +6,12 @@ python examples/code_threshold.py threshold.svg
 import sys
 from pathlib import Path
 
-import numpy as np
 from matplotlib.figure import Figure
 
 import iquvm
 
 program = iquvm.load(Path(__file__).with_suffix(".iqu"))
-physical = np.geomspace(0.01, 0.8, 20)
+physical = [0.01, 0.02, 0.05, 0.1, 0.2, 0.35, 0.5, 0.7]
 
 figure = Figure(figsize=(6, 4), layout="constrained")
 axes = figure.subplots()

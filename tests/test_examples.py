@@ -3,6 +3,7 @@
 import cmath
 import json
 import math
+import runpy
 import shlex
 
 import numpy as np
@@ -175,6 +176,24 @@ def test_repetition_code(rounds, p):
     slip = 3 * p**2 - 2 * p**3
     spoilt = (1 - (1 - 2 * slip) ** rounds) / 2
     assert_gives("repetition_code", [rounds, p], {0: 1 - spoilt, 1: spoilt})
+
+
+def most_flip(qubits, p):
+    return sum(math.comb(qubits, k) * p**k * (1 - p) ** (qubits - k) for k in range(qubits // 2 + 1, qubits + 1))
+
+
+@pytest.mark.parametrize(("qubits", "p"), [(1, 0.2), (3, 0.0), (5, 0.1)])
+def test_a_code_loses_its_bit_if_most_qubits_flip(qubits, p):
+    assert_gives("code_threshold", [qubits, p], {0: 1 - most_flip(qubits, p), 1: most_flip(qubits, p)})
+
+
+def test_the_plot_of_the_threshold(tmp_path, monkeypatch):
+    pytest.importorskip("matplotlib")
+    monkeypatch.setattr("sys.argv", ["code_threshold.py", str(tmp_path / "plot.svg")])
+    axes = runpy.run_path(str(EXAMPLES / "code_threshold.py"))["axes"]
+    for qubits, line in zip((1, 3, 5, 7), axes.lines, strict=True):
+        assert list(line.get_ydata()) == pytest.approx([most_flip(qubits, p) for p in line.get_xdata()], rel=1e-6)
+    assert "<svg" in (tmp_path / "plot.svg").read_text("utf-8")
 
 
 @pytest.mark.parametrize(("smaller", "larger"), [(3, 5), (3, 7), (5, 7), (11, 13)])

@@ -42,6 +42,8 @@ def assert_shots_follow(program, model, expected, **options):
 
 def model_of(*errors, readout=()):
     model = noise.NoiseModel()
+    # Qiskit's files define these two, and the body of a gate that the model does not name would get noise.
+    model.add_all_qubit_quantum_error(noise.depolarizing_error(0.01, 2), ["ecr", "rzz"])
     for error, names, *qubits in errors:
         if qubits:
             model.add_quantum_error(error, names.split(), qubits, warnings=False)
@@ -79,7 +81,7 @@ MODELS = {
 
 
 @pytest.mark.parametrize("name", MODELS)
-def test_a_model_that_is_built_by_hand(name):
+def test_a_model_that_is_built_from_errors(name):
     circuit, model = mixed_circuit(), MODELS[name]
     expected = aers_distribution(circuit, model)
     for text, optimise in (qasm2.dumps(circuit), True), (qasm3.dumps(circuit), False), (qasm3.dumps(circuit), True):
