@@ -14,7 +14,7 @@ from ..machine.choices import Decision
 from ..machine.core import layout as at
 from ..machine.machine import UNLIMITED, Machine
 from ..machine.storage.copy_on_write import whole_bytes
-from ..states.keys import words_for
+from ..states.keys import gathered, numbers_of, words_for
 from ..states.state import State
 from .explorer import FIRST_SLICE, Explorer, at_address
 from .foresight import sure_outcome
@@ -28,7 +28,7 @@ from .tally import Totals, grouped_rows
 Runner = Callable[[Machine, list[Job], Totals], Leftover]
 
 _MERGED_BYTES = 1 << 20
-_NARROW_BITS = 4
+_NARROW_BITS, _SHORT_OUTCOME = 4, 16
 _SAMPLES_AT_ONCE, _SAMPLES_AT_A_TIME = 1 << 12, 1 << 22
 _WIDE_WORDS_AT_A_TIME = 1 << 17
 _FEW_OUTCOMES, _TOO_MANY_TO_DRAW = 1 << 16, 1 << 28
@@ -78,15 +78,21 @@ class Shots(Explorer):
         super().begin(root)
 
     def _give_outcomes(self, result: Returned, shots: int) -> None:
-        machine, rising = self.machine, np.sort(result.qubits)
-        bits = len(rising) - 1 - rising.searchsorted(result.qubits)
+        machine, rising = self.machine, sorted(result.qubits)
         if len(rising) <= _NARROW_BITS and (weights := machine.choice().weights) is not None:
-            keys = np.repeat(weights[0], self._multinomial(np.array(weights[1]), shots, "double")).reshape(-1, 1)
+            keys = np.array(weights[0]).repeat(self._multinomial(np.array(weights[1]), shots, "double"))[:, None]
         else:
-            state = machine.registers.to_read(machine.counters[at.SELECTED_REGISTER])
-            keys = state.sample(rising.tolist(), shots, self._random)
-        counts, firsts = grouped_rows(keys)
-        self.totals.add_words(machine, result.values(keys[firsts], bits), counts)
+            keys = machine.registers.to_read(machine.counters[at.SELECTED_REGISTER]).sample(rising, shots, self._random)
+        counts = None
+        # Values are counted as they are added, but big ones are costly to make.
+        if result.may_be_big or len(rising) > _SHORT_OUTCOME:
+            counts, firsts = grouped_rows(keys)
+            keys = keys[firsts]
+        if rising == result.qubits:
+            outcomes = numbers_of(keys)
+        else:
+            outcomes = gathered(keys, len(rising) - 1 - np.searchsorted(rising, result.qubits[::-1]))
+        self.totals.add_words(machine, result.values(outcomes), counts)
 
     def merges(self) -> bool:
         return whole_bytes(self.machine.registers.shares) <= _MERGED_BYTES

@@ -97,7 +97,7 @@ class Totals:
         """`words` are results that are still alive in `machine`, or else Nats as objects. By default each weighs 1."""
         if weights is None or words.dtype != object:
             words, weights, _ = grouped(words, weights)
-        if len(words) and words[-1] >= at.SMALL:
+        if len(words) and words.item(-1) >= at.SMALL:
             words = with_big_nats(machine, words)
         if words.dtype == object:
             self._add_nats(machine, words.tolist(), weights.tolist())

@@ -14,7 +14,7 @@ from .bits import WORD_BITS, bytes_of, from_bytes, gather, rearranged, scatter
 _WORD = (1 << WORD_BITS) - 1
 _SPARE_BITS = 64 - WORD_BITS
 _ALWAYS_ZERO = 63
-_FEW_ROWS = 4
+_FEW_ROWS = _FEW_BITS = 4
 # To shift runs of bits, or look them up, is quicker than to unpack them only for this many rows.
 _MANY_ROWS = 1 << 13
 
@@ -54,8 +54,12 @@ def numbers_of(keys: np.ndarray) -> np.ndarray:
 
 def gathered(keys: np.ndarray, bits: Sequence[int] | np.ndarray) -> np.ndarray:
     """As `bits.gather`, but from keys."""
-    if keys.shape[1] == 1 and (len(keys) > _MANY_ROWS or len(bits) <= _FEW_ROWS):
-        return gather(keys[:, 0], np.asarray(bits).tolist())
+    if keys.shape[1] == 1:
+        bits = bits.tolist() if isinstance(bits, np.ndarray) else list(bits)
+        if bits and bits == list(range(bits[0], bits[0] + len(bits))):
+            return keys[:, 0] >> bits[0] & (1 << len(bits)) - 1
+        if len(keys) > _MANY_ROWS or len(bits) <= _FEW_BITS:
+            return gather(keys[:, 0], bits)
     sources = _stored(np.asarray(bits, np.int64))
     if len(bits) > WORD_BITS:
         return from_bytes(rearranged(keys, sources))

@@ -16,7 +16,7 @@ from ...machine.machine import Machine
 from ...machine.storage.snapshot import Snapshot, with_bits
 from ...machine.storage.tiers import big_number_opcodes
 from ...states.bits import bits_of
-from ...states.keys import key_of, keys_of, number_of, scattered, words_for
+from ...states.keys import gathered, key_of, keys_of, number_of, scattered, words_for
 from ...states.state import Qubits, State
 from ..batches import Batch
 from ..tally import with_big_nats
@@ -78,7 +78,7 @@ class Basis(NamedTuple):
 class Tails(NamedTuple):
     """Each row's result, or NOTHING if it must go on from the state in which its `observed` bits have collapsed.
 
-    Results are as `Totals.add_words` takes them, and `indices` and `observed` are keys.
+    Results are as `Totals.add_words` takes them, and bits are keys. If all have ended, `observed` may be empty.
     """
 
     indices: np.ndarray
@@ -90,8 +90,8 @@ class Tails(NamedTuple):
 def read_off(returned: Returned, basis: Basis, mask: int, spread: Spread) -> Tails:
     """The tails of a measurement that only gives the result, with no need to run them."""
     indices, weights = spread(mask)
-    results = returned.values(indices, basis.qubits.stop - 1 - returned.qubits)
-    return Tails(indices, weights, results, np.broadcast_to(basis.key(mask), indices.shape))
+    results = returned.values(gathered(indices, basis.bits(returned.qubits[::-1])))
+    return Tails(indices, weights, results, indices[:0])
 
 
 class TailRunner(NamedTuple):

@@ -10,7 +10,6 @@ from ...bytecode import opcodes as op
 from ...machine.core import layout as at
 from ...machine.machine import Machine
 from ...machine.storage.heap import Damaged
-from ...states.keys import gathered
 
 _PLAIN_STEPS = 32
 _MOST_BITS = 1 << 17
@@ -20,14 +19,17 @@ _BITWISE = {each.number: each.name for each in op.OPCODES if each.name in ("SHL"
 class Returned(NamedTuple):
     """The result is `outcome << shift ^ flips`. The outcome is that of `qubits`, the most significant first."""
 
-    qubits: np.ndarray
+    qubits: list[int]
     shift: int
     flips: int
 
-    def values(self, keys: np.ndarray, bits: np.ndarray) -> np.ndarray:
-        """Of keys that have the qubits at these bits. If any value might be big, all are Python's own integers."""
-        outcomes = gathered(keys, bits[::-1])
-        if max(len(bits) + self.shift, self.flips.bit_length()) > at.SMALL_BITS:
+    @property
+    def may_be_big(self) -> bool:
+        return max(len(self.qubits) + self.shift, self.flips.bit_length()) > at.SMALL_BITS
+
+    def values(self, outcomes: np.ndarray) -> np.ndarray:
+        """If any might be big, all are Python's own integers."""
+        if self.may_be_big:
             outcomes = outcomes.astype(object, copy=False)
         outcomes = outcomes << self.shift if self.shift else outcomes
         return outcomes ^ self.flips if self.flips else outcomes
@@ -65,7 +67,7 @@ def returned(machine: Machine) -> Returned | None:
             if not (0 <= frame <= counters[at.FP] and address < len(code)):
                 break
         elif opcode == op.HALT and (result := read(a)) and result[1] is not None:
-            return Returned(machine.memory.arrays[at.SELECTED][:count].copy(), result[1], result[0])
+            return Returned(machine.selected_qubits(), result[1], result[0])
         elif opcode == op.JUMP:
             address = a
         elif opcode in (op.NUMBER, op.CONSTANT):
