@@ -161,7 +161,7 @@ def list_outcomes(chain: Chain, wires: np.ndarray, most: int, context: Context) 
     ends = np.cumsum(bonds if count == len(chain.places) else bonds * bonds)
     levels[1:, _AT], levels[0, _ROWS] = ends[:-1], bonds[0]
     items, region = int(ends[-1]), 2 * int(chain.head[LARGEST_BOND]) ** 2
-    with context.budget.room_for(ITEM_BYTES * (items + REGION_COUNT * region)):
+    with context.budget.room_for(ITEM_BYTES * (items + REGION_COUNT * region), what="reading a matrix product"):
         stack, regions = np.zeros(items, complex), new_regions(region)
     stack[: ends[0] : bonds[0] + 1] = 1
     state = np.array([0, 0, _PROBE_COUNT * (_PROBE_MARGIN * most < 1 << count), 0])
@@ -173,7 +173,7 @@ def list_outcomes(chain: Chain, wires: np.ndarray, most: int, context: Context) 
         context.poll()
         work, pause = pause, min(2 * pause, POLL_WORK)
         if state[_FOUND] == len(values):
-            with context.budget.room_for(3 * (keys.nbytes + values.nbytes)):
+            with context.budget.room_for(3 * (keys.nbytes + values.nbytes), what="reading a matrix product"):
                 keys, values = (np.concatenate([found, np.zeros_like(found)]) for found in (keys, values))
     if status == TOO_MANY:
         raise MemoryError

@@ -119,7 +119,9 @@ def sample(chain: Chain, wires: np.ndarray, shots: int, random: np.random.Genera
     work = 10.0 * len(route) + 0.2 * int(chain.sites[route, LEFT] @ chain.sites[route, RIGHT])
     batch = max(min(max(int(4 * POLL_WORK / work) & -8, _FEWEST_IN_BATCH), _MOST_IN_BATCH, shots), 1)
     items, word_count = 2 * bond * max(batch, bond), words_for(len(wires))
-    with context.budget.room_for(3 * ITEM_BYTES * items + 8 * (batch * len(route) + shots * word_count)):
+    with context.budget.room_for(
+        3 * ITEM_BYTES * items + 8 * (batch * len(route) + shots * word_count), what="reading a matrix product"
+    ):
         scratch = np.empty((3, items), complex), np.empty((3, 2 * batch)), np.empty((3, 2 * batch), np.int64)
         keys = np.empty((shots, word_count), np.int64)
     for first in range(0, shots, batch):
