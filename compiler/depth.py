@@ -19,6 +19,7 @@ _STACK_BYTES_PER_FRAME = 1280
 # A thread also needs address space for a heap of its own. Without it, each allocation is several system calls.
 _ROOM_BESIDE_A_STACK = 384 << 20
 _FRAMES_WITHOUT_A_THREAD = 6000
+_MANY_OBJECTS = 200_000
 
 # The pointers, and then the ints, that come before `c_recursion_remaining` in a `PyThreadState`.
 # cpython/pystate.h declares them, and a minor version keeps its layout.
@@ -57,6 +58,10 @@ def _restore_settings() -> None:
         frames, was_collecting = _usual_settings.pop()
         sys.setrecursionlimit(frames)
         if was_collecting:
+            if gc.get_count()[0] > _MANY_OBJECTS and not gc.get_freeze_count():
+                # This makes them all old at once. Each younger generation would scan them first.
+                gc.freeze()
+                gc.unfreeze()
             gc.enable()
 
 

@@ -127,6 +127,9 @@ class Assembler:
         addresses = [starts.get(id(piece), 0) + offset for piece, offset in self._marks]
         places = self._places(list(map(list.pop, rows)))
         code = np.fromiter(chain.from_iterable(rows), np.int32).reshape(len(rows), op.INSTRUCTION_WORDS)
+        # Drafts refer to each other, so the rows of a large file would otherwise wait for Python's collector.
+        for piece in chain([rows], *(draft.pieces for draft in drafts)):
+            piece.clear()
         table = np.array(addresses, np.int32)
         labelled = _TAKES_LABEL[code[:, 0]]
         code[:, 1:5][labelled] = table[code[:, 1:5][labelled]]

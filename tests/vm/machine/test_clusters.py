@@ -84,7 +84,7 @@ def test_a_state_is_searched_for_clean_scratch_only_after_it_has_changed():
 
 def test_a_join_that_does_not_fit_names_its_registers():
     with pytest.raises(iquvm.LimitError, match="(?s)register of 28 qubits.*joins `a` and `b` into one state"):
-        iquvm.compile("qnew a[14] in qnew b[14] in a[0] ++ b[0] <| CNOT").run(max_memory="8M")
+        iquvm.compile("qnew a[14] in qnew b[14] in a[0] ++ b[0] <| CNOT").run(max_memory="8M", method="dense")
 
 
 DECOHERES = """qnew a[{0}] in a[0] <| Ry 1;

@@ -168,7 +168,7 @@ def test_a_rotation_of_any_weight_is_one_pass_over_a_large_state(monkeypatch):
     program = iquvm.compile("\\c. qnew r[20] in r <| copies 20 (Ry 1); dump r; r <| c; measure r[0]")
     counts = []
     for circuit in ["idle 20", *(f'rotation 1 (pauli "{letters * 5}")' for letters in ("XXXX", "ZXYY", "ZZZZ"))]:
-        program.run(circuit, jit="always", seed=1)
+        program.run(circuit, jit="always", seed=1, method="dense")
         counts.append(passes.count(run_tiles) + passes.count(rotate_units))
         passes.clear()
     assert [count - counts[0] for count in counts[1:]] == [1, 1, 1]

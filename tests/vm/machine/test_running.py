@@ -1,3 +1,4 @@
+import gc
 import sys
 from pathlib import Path
 
@@ -8,10 +9,9 @@ import iquvm
 from iquvm.vm import runs
 from iquvm.vm.circuits.gates import GATES
 from iquvm.vm.jit import dialect
+from iquvm.vm.jit.tiers import Tier
 from iquvm.vm.machine.core import layout
-from iquvm.vm.machine.storage import tiers
 from iquvm.vm.options import Options
-from iquvm.vm.states.dense.tier import KERNELS
 from tests import ROOT
 
 from ..states.suite import amplitudes_of
@@ -70,8 +70,8 @@ def test_a_register_is_freed_when_its_scope_ends():
 
 def test_a_register_is_refused_with_the_bytes_that_it_needs():
     with pytest.raises(iquvm.LimitError, match="17 qubits needs 2 MiB"):
-        iquvm.compile("qnew r[17] in 0").run(max_memory="2M")
-    assert iquvm.compile("qnew r[17] in 0").run(max_memory="2M", precision="single").value == 0
+        iquvm.compile("qnew r[17] in 0").run(max_memory="2M", method="dense")
+    assert iquvm.compile("qnew r[17] in 0").run(max_memory="2M", precision="single", method="dense").value == 0
 
 
 def test_collection_keeps_what_is_in_use():
@@ -127,5 +127,6 @@ def test_the_caches_are_named_after_every_file_that_is_compiled():
     """The cache would not notice an edit to a file that is missing from the lists."""
     modules = {sys.modules[function.__module__] for function in dialect.PORTABLE}
     modules = {module for module in modules if module.__name__.startswith("iquvm")}
-    covered = {path for pattern in (*tiers.LOOP.sources, *KERNELS.sources) for path in (ROOT / "vm").glob(pattern)}
+    every_tier = [each for each in gc.get_objects() if type(each) is Tier]
+    covered = {path for tier in every_tier for pattern in tier.sources for path in (ROOT / "vm").glob(pattern)}
     assert {Path(module.__file__).resolve() for module in modules} < covered
