@@ -99,7 +99,7 @@ def test_a_limit_carries_what_is_known():
         (lambda: iquvm.compile("1").run(shots=5), iquvm.UsageError, "no option `shots`"),
         (lambda: iquvm.compile("1").run(precision="half"), iquvm.UsageError, "'double' or 'single'"),
         (lambda: iquvm.compile("1").sample(shots=1.5), iquvm.UsageError, "whole number"),
-        (lambda: iquvm.compile(UNIFORM).run(24, max_memory="1M"), iquvm.LimitError, "256 MiB"),
+        (lambda: iquvm.compile(UNIFORM).run(24, max_memory="1M", method="dense"), iquvm.LimitError, "256 MiB"),
     ],
 )
 def test_errors_name_their_cause_and_survive_pickling(mistake, kind, cause):

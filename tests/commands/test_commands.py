@@ -145,7 +145,7 @@ def test_a_step_limit_reports_what_is_known(reported, mode):
         (["exec", "one.iqu"], 3, "iquvm run"),
         (["exec", "empty.iqub"], 3, "empty.iqub"),
         (["run", "-e", "while 1 do skip", "--max-steps", "100"], 4, "100 steps"),
-        (["run", "-e", UNIFORM, "24", "--max-memory", "1M"], 4, "256 MiB"),
+        (["run", "-e", UNIFORM, "24", "--max-memory", "1M", "--method", "dense"], 4, "256 MiB"),
     ],
 )
 def test_each_failure_has_its_status_and_names_its_cause(cli, folder, words, status, cause):

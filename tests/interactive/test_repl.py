@@ -45,7 +45,8 @@ def test_an_error_takes_back_the_whole_entry(piped, qubits, failure):
 
 
 def test_a_register_that_does_not_fit_is_refused_and_the_old_one_kept(piped):
-    assert piped("qnew r[2]", "qnew r[30]", "rsize r", options=("--max-memory", "8M")) == (["2"], ["E0605"])
+    options = "--max-memory", "8M", "--method", "dense"
+    assert piped("qnew r[2]", "qnew r[30]", "rsize r", options=options) == (["2"], ["E0605"])
 
 
 def test_a_hidden_register_is_freed_unless_a_definition_may_use_it(piped):

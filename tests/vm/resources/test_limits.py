@@ -13,6 +13,7 @@ from iquvm.compiler.limits import NESTING
 from iquvm.vm.jit import tiers
 from iquvm.vm.resources import limits
 
+DENSE = "--method", "dense"
 FEW_MEGABYTES = ("--max-memory", "2M")
 
 
@@ -28,9 +29,11 @@ PAST_A_LIMIT = {
     "endless recursion": ("E0602", "succ (Y succ)", *FEW_MEGABYTES),
     "tower": ("E0601", "pow 9 (pow 9 99)"),
     "shift": ("E0601", f"shl 1 {limits.NAT_BITS}"),
-    "1000 qubits": ("E0605", "qnew r[1000] in measure r"),
-    "a huge count of qubits": ("E0605", "qnew r[pow 2 4000] in measure r"),
-    "20 qubits": ("E0605", "qnew r[20] in measure r", *FEW_MEGABYTES),
+    "1000 qubits": ("E0605", "qnew r[1000] in measure r", *DENSE),
+    "a huge count of qubits": ("E0616", "qnew r[pow 2 4000] in measure r"),
+    "a huge count of dense qubits": ("E0605", "qnew r[pow 2 4000] in measure r", *DENSE),
+    "many lone qubits": ("E0604", "qnew r[pow 2 24] in measure r[0]", *FEW_MEGABYTES),
+    "20 qubits": ("E0605", "qnew r[20] in measure r", *DENSE, *FEW_MEGABYTES),
     "registers without end": ("E0604", "Y (\\f. qnew r[10] in f + measure r)", *FEW_MEGABYTES),
     "doubled in series": ("E0607", doubled("::") + "qnew r[1] in r <| c100"),
     "doubled side by side": ("E0606", doubled("||") + "c100"),
@@ -133,7 +136,7 @@ def test_under_a_cap_on_memory_and_time(cli_process, program, code):
         resource.setrlimit(resource.RLIMIT_AS, (1 << 30, 1 << 30))
         resource.setrlimit(resource.RLIMIT_CPU, (30, 30))
 
-    status, _, err = cli_process("run", "-e", program, preexec_fn=cap)
+    status, _, err = cli_process("run", "-e", program, *DENSE, preexec_fn=cap)
     assert status == 4 and err.startswith(f"error[{code}]"), err
 
 

@@ -171,6 +171,11 @@ def _measure_in_parts(arrays: Arrays, count: int) -> int:
             return value
         counters[at.MEASURED] = end
         move_on(arrays)
+    # A tail may start after some parts, and must still say that it looks at their bits.
+    for index in range(count if counters[at.SAMPLED_REGISTER] != NOTHING else 0):
+        host = selected[index] >> WIRE_BITS
+        if host == counters[at.SAMPLED_REGISTER] and _read_known(arrays, host, index, 1) == NOTHING:
+            return -at.AT_MEASUREMENT
     return 0
 
 
