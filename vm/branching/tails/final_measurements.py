@@ -154,7 +154,7 @@ class TailRunner(NamedTuple):
         return Tails(indices, weights, results, batch.observed)
 
     def _batch(self, indices: np.ndarray, mask: int, *, withholds: bool = False) -> Batch:
-        """Only the bits of the mask are true."""
+        """Only the bits of the mask are true. Rows that need a seed for their misreadings get one if they lack it."""
         machine, saved, basis = self.machine, self.saved, self.basis
 
         def declines(status: int) -> bool:
@@ -167,6 +167,9 @@ class TailRunner(NamedTuple):
                 return True
             return opcode == op.NEW_REGISTER and machine.slot(size) > machine.registers.method.resident_qubits
 
+        words = words_for(len(basis.qubits))
+        if self.readout == at.SEEDED and indices.shape[1] == words:
+            indices = np.column_stack([indices, np.arange(len(indices))])
         bits = np.zeros(len(basis.qubits), np.int64)
         if withholds:
             bits[::-1][bits_of((1 << len(bits)) - 1 & ~mask)] = at.NOTHING
@@ -176,6 +179,7 @@ class TailRunner(NamedTuple):
             batch = Batch(machine, image, saved.stack_words, np.ascontiguousarray(indices, np.int64))
         last_step = int(saved.words[at.STEPS]) + _TAIL_STEPS
         batch.run(sampled=basis.register, last_step=last_step, declines=declines, readout=self.readout)
+        batch.observed = batch.observed[:, :words]
         return batch
 
 

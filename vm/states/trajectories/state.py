@@ -21,6 +21,7 @@ from .sites import Faults, Pattern, Sites
 _MOST_UNDRAWN_BYTES, _UNDRAWN_IN_THE_BUDGET = 1 << 28, 16
 _FAULTS_AT_A_TIME, _BYTES_PER_FAULT = 1 << 20, 1000
 _SHOTS_AT_A_TIME = 1 << 20
+_FAULTS_FOR_A_SHOT = 0.1  # in memory
 _SMALL_TABLE_WIRES = 4
 
 
@@ -130,25 +131,25 @@ class NoisyState(ProductState):
             self._undrawn, self._looks = self._undrawn + other._undrawn, self._looks or other._looks
         super().add(other)
 
-    def _batches(self, sites: Sites, shots: int, random: np.random.Generator) -> Iterator[Faults]:
+    def _batches(self, sites: Sites, shots: int, random: np.random.Generator, step: int) -> Iterator[Faults]:
         most = min(_FAULTS_AT_A_TIME, self.product.context.budget.limit // _BYTES_PER_FAULT)
-        step = min(int(most / (sites.bounds.sum() + len(self.qubits) / 512)) + 1, _SHOTS_AT_A_TIME)
+        step = min(step, int(most / max(sites.bounds.sum(), _FAULTS_FOR_A_SHOT)) + 1)
         for start in range(0, shots, step):
             self.product.context.poll()
             yield sites.draw(min(step, shots - start), random)
 
     def deal(self, cone: Cone, shots: int, random: np.random.Generator) -> Iterator[Faults]:
         """Draws the faults of so many shots in a cone, some shots at a time."""
-        return self._batches(self._sites(self._divided(cone)[0]), shots, random)
+        return self._batches(self._sites(self._divided(cone)[0]), shots, random, _SHOTS_AT_A_TIME)
 
     def trajectories(
-        self, qubits: Qubits, shots: int, random: np.random.Generator
+        self, qubits: Qubits, shots: int, random: np.random.Generator, step: int = _SHOTS_AT_A_TIME
     ) -> Iterator[tuple[Faults, np.ndarray]]:
         """As `deal`, each time with the key that each shot measures."""
         self._ready(())
         sites = self._sites(self._divided(Cone(qubits, True))[0])
         sampler = Sampler(self.product, sites, self.wires(qubits))
-        return ((faults, sampler.sample(faults, random)) for faults in self._batches(sites, shots, random))
+        return ((faults, sampler.sample(faults, random)) for faults in self._batches(sites, shots, random, step))
 
     def sample(self, qubits: Qubits, shots: int, random: np.random.Generator) -> np.ndarray:
         if not self.is_undrawn(Cone(qubits, True)):
