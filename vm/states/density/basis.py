@@ -44,20 +44,16 @@ def from_entries(entries: np.ndarray, changes: Sequence[np.ndarray]) -> np.ndarr
     return first @ np.ascontiguousarray(entries).view(np.float64).reshape(-1, first.shape[1]).T
 
 
-def interleaved(rows: int, columns: int, width: int) -> list[int]:
-    """The axes of each wire's row and column, where those of all the wires start at `rows` and `columns`."""
-    return [start + wire for wire in range(width) for start in (rows, columns)]
-
-
 def write_pure(reals: np.ndarray, vector: np.ndarray, poll: Callable[[], None]) -> None:
     """The state of these amplitudes, on one wire at least."""
     width = len(vector).bit_length() - 1
     low = min(width, _WIRES_AT_A_TIME)
     changes, rows = in_pairs([2 * ENTRIES] * low), vector.reshape(-1, 1 << low)
+    by_wire = [start + wire for wire in range(low) for start in (0, low)]
     for part, turned in zip(reals.reshape(-1, 4**low), _under_each_product(vector, 0, width - low), strict=True):
         poll()
         matrix = (turned.reshape(rows.shape).T @ rows.conj()).reshape((2,) * 2 * low)
-        part[:] = from_entries(matrix.transpose(interleaved(0, low, low)), changes).ravel()
+        part[:] = from_entries(matrix.transpose(by_wire), changes).ravel()
     reals /= reals[0]
 
 

@@ -13,9 +13,11 @@ from ..factors import steps as layout
 from ..factors.steps import MATRIX_REALS, ROW_WORDS, Steps
 from .basis import products
 
-_GATE_WIRES = 3
+# A wider block stays alone, since it is cheap only while most of its entries are 0.
+_FUSED_WIRES, _BLOCK_WIRES = 3, 4
 _ROUNDING = 4e-16
-_REMEMBERED_STEP_BYTES = 1 << 13
+_MOST_STEPS, _MOST_BLOCK_BYTES = 1 << 11, 1 << 22
+_REMEMBERED_PLANS, _REMEMBERED_STEP_BYTES, _REMEMBERED_BLOCK_BYTES = 1 << 8, 1 << 14, 1 << 16
 _SWAP = np.eye(4, dtype=np.complex128)[[0, 2, 1, 3]]
 _COMMUTES = np.array([[1, 1, 1, 1], [1, 1, -1, -1], [1, -1, 1, -1], [1, -1, -1, 1]], np.float64)
 # From each product of an entry of a gate on one wire with the conjugate of another, to each entry of its block.
@@ -42,7 +44,9 @@ class Plan(NamedTuple):
 
     stages: list[list[Block] | WideGate]
     wires: frozenset[int]
-    inexact: int  # the steps that round
+    length: int  # the steps that it covers
+    inexact: int  # those of them that round
+    size: int
 
 
 def _tidied(matrices: np.ndarray) -> np.ndarray:
@@ -64,27 +68,29 @@ def _of_operators(operators: np.ndarray) -> np.ndarray:
     return _keeping_trace((basis.conj() @ on_entries @ basis.T).real / size)
 
 
-def _of_channel(form: int, width: int, values: bytes) -> np.ndarray:
+def _of_channel(width: int, form: int, values: bytes) -> tuple[np.ndarray, bool]:
     reals = np.frombuffer(values)
     if form == PAULI:
         # From the chances of an error alone, so that a product which none changes stays exactly as it is.
-        return np.diag(1 + (reduce(np.kron, [_COMMUTES] * width) - 1) @ reals)
+        return np.diag(1 + (reduce(np.kron, [_COMMUTES] * width) - 1) @ reals), True
     matrix = _of_operators(kraus_operators(form, width, reals))
     matrix[abs(matrix) < _ROUNDING / 8] = 0
-    return matrix
+    return matrix, True
 
 
-_of_narrow_channel = lru_cache(1 << 10)(_of_channel)
-
-
-@lru_cache(1 << 7)
-def _of_controlled(unitary: bytes, width: int) -> tuple[np.ndarray, bool]:
-    """Also whether it rounds."""
+def _of_gate(width: int, unitary: bytes) -> tuple[np.ndarray, bool]:
     entries, whole = np.frombuffer(unitary, np.complex128), np.eye(1 << width, dtype=np.complex128)
     size = round(len(entries) ** 0.5)
     whole[-size:, -size:] = entries.reshape(size, size)
     matrix = _tidied(_of_operators(whole[None]))
     return matrix, bool((matrix % 1).any())
+
+
+# By width, these give a step's matrix and whether it rounds. Few of the large ones are remembered.
+_OF_CHANNEL, _OF_GATE = (
+    {width: lru_cache(kept)(make) for width, kept in enumerate((1 << 10, 1 << 9, 1 << 5, 1 << 2), 1)}
+    for make in (_of_channel, _of_gate)
+)
 
 
 def _times(matrix: np.ndarray, wires: Sequence[int], other: np.ndarray, among: Sequence[int]) -> np.ndarray:
@@ -106,14 +112,15 @@ class _Fusion:
         self._last: dict[int, int] = {}  # by wire, the number of its latest block
         self._count = 0
 
-    def add(self, wires: tuple[int, ...], matrix: np.ndarray) -> None:
+    def add(self, wires: tuple[int, ...], matrix: np.ndarray) -> int:
+        """Gives the bytes of the new block, if there is one."""
         blocks, last = self.blocks, self._last
         before = {last.get(wire, -1) for wire in wires}
-        if len(before) == 1 and -1 not in before:
-            among, other = blocks[number := before.pop()]
+        if len(before) == 1 and (number := min(before)) >= 0 and len(blocks[number].wires) <= _FUSED_WIRES:
+            among, other = blocks[number]
             blocks[number] = Block(among, _times(matrix, wires, other, among))
-            return
-        for number in before - {-1}:
+            return 0
+        for number in before - {-1} if len(wires) <= _FUSED_WIRES else ():
             inner, other = blocks[number]
             if all(wire in wires and last[wire] == number for wire in inner):
                 matrix = _times(other.T, inner, matrix.T, wires).T
@@ -121,6 +128,7 @@ class _Fusion:
         blocks[self._count] = Block(wires, matrix)
         last.update(dict.fromkeys(wires, self._count))
         self._count += 1
+        return matrix.nbytes
 
 
 def _plan(steps: Steps) -> Plan:
@@ -131,39 +139,44 @@ def _plan(steps: Steps) -> Plan:
     alone[:, 1:, 0] = 0
     rounds_alone = (alone % 1).any((1, 2)).tolist()
     stages: list[list[Block] | WideGate] = []
-    fusion, touched, inexact = _Fusion(), set(), 0
+    fusion, touched, inexact, size = _Fusion(), set[int](), 0, 0
     for row, (kind, target, other, first, count) in enumerate(steps.rows.reshape(-1, ROW_WORDS).tolist()):
         controls = steps.controls[first : first + count].tolist() if count else []
         if kind == layout.CHANNEL:
             form, start, end = map(int, reals[row, : layout.END_OF_VALUES + 1].tolist())
-            make = _of_narrow_channel if count < 2 else _of_channel
-            wires, matrix, rounds = (target, *controls), make(form, count + 1, steps.values[start:end].tobytes()), True
+            wires = (target, *controls)
+            matrix, rounds = _OF_CHANNEL[len(wires)](len(wires), form, steps.values[start:end].tobytes())
         elif kind != layout.SWAP and not count:
             wires, matrix, rounds = (target,), alone[row], rounds_alone[row]
         else:
             targets, unitary = ([target, other], _SWAP) if kind == layout.SWAP else ([target], entries[row])
             wires = (*controls, *targets)
-            if len(wires) > _GATE_WIRES:
+            if len(wires) > _BLOCK_WIRES:
                 wide = WideGate(targets, controls, unitary.reshape(1 << len(targets), -1).copy())
                 stages += list(fusion.blocks.values()), wide
                 fusion, inexact = _Fusion(), inexact + len(wires)
                 touched.update(wires)
                 continue
-            matrix, rounds = _of_controlled(unitary.tobytes(), len(wires))
-        fusion.add(wires, matrix)
+            matrix, rounds = _OF_GATE[len(wires)](len(wires), unitary.tobytes())
+        size += fusion.add(wires, matrix)
         touched.update(wires)
         inexact += rounds
-    return Plan([stage for stage in (*stages, list(fusion.blocks.values())) if stage], frozenset(touched), inexact)
+        if size > _MOST_BLOCK_BYTES:
+            break
+    stages.append(list(fusion.blocks.values()))
+    return Plan([stage for stage in stages if stage], frozenset(touched), row + 1, inexact, size)
 
 
-@lru_cache(1 << 8)
-def _remembered(rows: bytes, controls: bytes, matrices: bytes, values: bytes) -> Plan:
-    words = np.frombuffer(rows, np.int64), np.frombuffer(controls, np.int64)
-    return _plan(Steps(*words, np.frombuffer(matrices), np.frombuffer(values)))
+_remembered: dict[tuple[bytes, ...], Plan] = {}
 
 
 def plan(steps: Steps) -> Plan:
-    """The branches of an exact run send the same few steps again and again."""
+    """For the first few. The branches of an exact run send the same short ones again and again."""
     if steps.size > _REMEMBERED_STEP_BYTES:
-        return _plan(steps)
-    return _remembered(*[array.tobytes() for array in steps])
+        return _plan(steps.part(0, _MOST_STEPS))
+    key = tuple([array.tobytes() for array in steps])
+    if not (found := _remembered.get(key)) and (found := _plan(steps)).size <= _REMEMBERED_BLOCK_BYTES:
+        if len(_remembered) >= _REMEMBERED_PLANS:
+            _remembered.clear()
+        _remembered[key] = found
+    return found

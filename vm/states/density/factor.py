@@ -22,7 +22,6 @@ from .blocks import Block, WideGate, plan
 from .passes import TILE_WIRES
 
 _MOST_WIRES = 28
-_STEPS_AT_A_TIME = 2048
 _DIGITS_AT_A_TIME = 8
 _WORK_PER_RUN, _WORK_PER_STEP, _STEP_WORK = 1e4, 3e3, 0.1
 # What rounding may add to a probability: at the least, and with each step that is not exact.
@@ -96,9 +95,7 @@ class DensityFactor(Factor):
         return Outlook(self.work_for(self.width, steps.length), self.bytes_for(self.width))
 
     def run(self, steps: Steps, allowance: float, room: int) -> int:
-        if steps.length > _STEPS_AT_A_TIME:
-            steps = steps.part(0, _STEPS_AT_A_TIME)
-        stages, wires, inexact = plan(steps)
+        stages, wires, length, inexact, _ = plan(steps)
         self._require(count := len(wires.union(self.live)), room)
         if count <= TILE_WIRES:
             self._wake(wires)
@@ -112,8 +109,8 @@ class DensityFactor(Factor):
             else:
                 self._run_in_passes(stage, space)
         self.error += _ERROR_PER_STEP * inexact
-        self.work += self.work_for(count, steps.length)
-        return steps.length
+        self.work += self.work_for(count, length)
+        return length
 
     def _run_in_passes(self, blocks: list[Block], space: np.ndarray) -> None:
         for touched, own in passes.in_passes(blocks):

@@ -11,7 +11,7 @@ import numpy as np
 from llvmlite import ir
 from numba.core import cgutils
 
-from ...jit.dialect import portable
+from ...jit.dialect import inlined, portable
 from ...jit.kinds import intrinsic
 from ..dense.kernels.compiling import kernel
 from ..dense.kernels.simd import Vectors, flush_denormals, word
@@ -39,6 +39,27 @@ def _copy_row(builder: ir.IRBuilder, target: ir.Value, to: ir.Value, source: ir.
     vectors = Vectors(builder, 8)
     for part in range(LANES // vectors.lanes):
         vectors.store(vectors.load(builder.gep(source, [start]), part), builder.gep(target, [to]), part)
+
+
+@intrinsic()
+def _copy_four(builder: ir.IRBuilder, target: ir.Value, to: ir.Value, source: ir.Value, start: ir.Value) -> None:
+    fours = Vectors(builder, 8, 4)
+    fours.store(fours.load(builder.gep(source, [start])), builder.gep(target, [to]))
+
+
+@intrinsic()
+def _transpose(builder: ir.IRBuilder, *operands: ir.Value) -> None:
+    """`target, to, stride, source, start, stride`: four rows of four reals."""
+    fours, order = Vectors(builder, 8, 4), ir.VectorType(ir.IntType(32), 4)
+    targets, sources = (
+        [builder.gep(reals, [builder.add(start, builder.mul(stride, word(row)))]) for row in range(4)]
+        for reals, start, stride in (operands[:3], operands[3:])
+    )
+    rows = list(map(fours.load, sources))
+    for halves in ([0, 4, 2, 6], [1, 5, 3, 7]), ([0, 1, 4, 5], [2, 3, 6, 7]):
+        rows = [builder.shuffle_vector(rows[row], rows[row + 1], order(half)) for half in halves for row in (0, 2)]
+    for row, target in zip(rows, targets, strict=True):
+        fours.store(row, target)
 
 
 @intrinsic()
@@ -112,26 +133,28 @@ def _multiply(scratch: np.ndarray, words: np.ndarray, digits: np.ndarray, matrix
     return size * size
 
 
-@portable
-def _take(tile: np.ndarray, places: np.ndarray, reals: np.ndarray, rows: np.ndarray, lanes: np.ndarray) -> None:
-    for row in range(_ROWS):
-        place, start = places[row], rows[row]
-        if lanes[LANES - 1] == LANES - 1:
-            _copy_row(tile, place, reals, start)
-        else:
-            for lane in range(LANES):
-                tile[place + lane] = reals[start + lanes[lane]]
-
-
-@portable
-def _put(tile: np.ndarray, places: np.ndarray, reals: np.ndarray, rows: np.ndarray, lanes: np.ndarray) -> None:
-    for row in range(_ROWS):
-        place, start = places[row], rows[row]
-        if lanes[LANES - 1] == LANES - 1:
-            _copy_row(reals, start, tile, place)
-        else:
-            for lane in range(LANES):
-                reals[start + lanes[lane]] = tile[place + lane]
+@inlined
+def _move(
+    tile: np.ndarray, places: np.ndarray, reals: np.ndarray, rows: np.ndarray, lanes: np.ndarray, back: bool
+) -> None:
+    """Into the tile or back. The state's lowest digit is the lowest of either the lanes or the rows."""
+    if lanes[1] == 1:
+        for row in range(_ROWS):
+            for lane in (0, 4, 8, 12):
+                if back:
+                    _copy_four(reals, rows[row] + lanes[lane], tile, places[row] + lane)
+                else:
+                    _copy_four(tile, places[row] + lane, reals, rows[row] + lanes[lane])
+        return
+    # Lanes that are far apart would evict each other, so then half of them go at a time.
+    count = LANES if lanes[1] <= LANES else LANES // 2
+    for first in range(0, LANES, count):
+        for row in range(0, _ROWS, 4):
+            for lane in range(first, first + count, 4):
+                if back:
+                    _transpose(reals, rows[row] + lanes[lane], lanes[1], tile, places[row] + lane, LANES)
+                else:
+                    _transpose(tile, places[row] + lane, LANES, reals, rows[row] + lanes[lane], lanes[1])
 
 
 def _run_tiles(
@@ -152,11 +175,11 @@ def _run_tiles(
     for digit in range(ROW_WIRES):
         count = _spread(words, count, _stride(digit))
     for tile in range(first, last):
-        _take(scratch, words, reals[starts[tile] :], rows, lanes)
+        _move(scratch, words, reals[starts[tile] :], rows, lanes, False)
         start = 0
         for block in range(0, len(digits), ROW_WIRES):
             start += _multiply(scratch, words, digits[block:], matrices[start:])
-        _put(scratch, words, reals[starts[tile] :], rows, lanes)
+        _move(scratch, words, reals[starts[tile] :], rows, lanes, True)
     flush_denormals(flushed)
 
 

@@ -13,7 +13,7 @@ import numpy as np
 from ...circuits.flattening import Operation
 from ...circuits.graph import Table
 from ..state import Context
-from .basis import ENTRIES, LAST_ROW, from_entries, in_pairs, interleaved, to_entries
+from .basis import ENTRIES, LAST_ROW, from_entries, in_pairs, to_entries
 
 # A unitary's work on the first axis of an array.
 Action = Callable[[np.ndarray], np.ndarray]
@@ -58,17 +58,20 @@ def conjugate(
     tensor: np.ndarray, targets: Sequence[int], controls: Sequence[int], act: Action, poll: Callable[[], None]
 ) -> None:
     """In place, on these axes, of which there is one at least."""
-    own, count = [*controls, *targets], len(targets)
+    own, count = sorted([*controls, *targets]), len(targets)
     others = [axis for axis in range(tensor.ndim) if axis not in own]
     outer = min(max(tensor.ndim - _WIRES_AT_A_TIME, 0), len(others))
     moved = tensor.transpose(others[:outer] + own + others[outer:])
-    changes = in_pairs([LAST_ROW] * len(controls) + [ENTRIES] * count)
-    mingled = [count, *interleaved(0, count + 1, count)]
+    changes = in_pairs([ENTRIES if axis in targets else LAST_ROW for axis in own])
+    # The entries' axes are put apart: the targets' rows, the other wires, the controls' columns, the targets' columns.
+    places = {axis: [count + 1 + place] for place, axis in enumerate(sorted(controls))}
+    places |= {axis: [place, len(own) + 1 + place] for place, axis in enumerate(targets)}
+    mingled = [count, *[place for axis in own for place in places[axis]]]
     apart = np.argsort(mingled)
     for index in np.ndindex(moved.shape[:outer]):
         poll()
         part = moved[index]
-        rows = to_entries(part, changes).reshape((-1,) + (2,) * 2 * count).transpose(apart)
+        rows = to_entries(part, changes).reshape((-1,) + (2,) * (len(own) + count)).transpose(apart)
         shape, rows = rows.shape, rows.reshape(1 << count, -1, 1 << len(controls), 1 << count)
         rows = act(rows) - rows
         corner = rows[:, :, -1].conj().T
