@@ -18,7 +18,7 @@ from .liveness import Liveness
 
 _COUNTERS = (
     *(at.PC, at.FP, at.SPECULATION_DEPTH, at.WRAPPED_COUNT, at.PENDING_TOP, at.CELLS_TOP, at.REGISTERS_TOP),
-    *(at.MEASURED, at.FUNCTOR, at.RECORDING),
+    *(at.MEASURED, at.STAGE, at.READOUT_SEED, at.FUNCTOR, at.RECORDING),
 )
 
 
@@ -35,6 +35,15 @@ class Keys:
         self._standing: WeakValueDictionary[tuple[int, bytes], Held] = WeakValueDictionary()
 
     def key(self) -> bytes:
+        digest, registers = self.classical(), self._machine.registers
+        for register in registers.hosts():
+            digest.update(
+                self._shared(register) if register in registers.shares else registers.resident(register).fingerprint()
+            )
+        return digest.digest()
+
+    def classical(self) -> hashlib._Hash:
+        """Of all but the states of the clusters."""
         machine = self._machine
         counters, arrays = machine.counters, machine.memory.arrays
         try:
@@ -46,13 +55,11 @@ class Keys:
         has_twins = self._makes_data or machine.memory.words(at.LINKS)[parts.BIG_NUMBERS]
         for words in live, arrays[at.PENDING][: counters[at.PENDING_TOP]], arrays[at.CELLS][: counters[at.CELLS_TOP]]:
             digest.update((machine.heap.canonical(words) if has_twins and len(words) else words).data)
-        registers = machine.registers
+        if top := counters[at.WALK_TOP]:
+            digest.update(b"walk %d %d %d " % (top, counters[at.WALK_REGISTER], counters[at.WALK_WAY]))
+            digest.update(arrays[at.WALK][:top].data)
         digest.update(arrays[at.REGISTERS][: counters[at.REGISTERS_TOP]].data)
-        for register in registers.hosts():
-            digest.update(
-                self._shared(register) if register in registers.shares else registers.resident(register).fingerprint()
-            )
-        return digest.digest()
+        return digest
 
     def _shared(self, register: int) -> bytes:
         """A state that has changed is replaced by an equal one that is held already, if there is one."""

@@ -6,11 +6,14 @@ import re
 
 from ..bytecode import opcodes as op
 from ..bytecode.operands import FUNCTORS
+from ..circuits.channels import channel_name
 from ..diagnostics import faults
 from ..diagnostics.errors import Error, LimitError
 from ..diagnostics.wording import listed
+from ..states.state import Cone
 from .core import layout as at
 from .core import objects
+from .core.choices import draw, move_on
 from .core.qubits.clusters import end_register
 from .core.qubits.measurement import flip
 from .execution import Execution
@@ -103,8 +106,18 @@ def discard(machine: Execution) -> None:
     """The loop asks again for the rest. Branches can merge only once the qubits in which they differ are gone."""
     registers, host = machine.registers, machine.counters[at.DETAIL]
     dead = registers.dead_qubits(host)
-    _forget_some(machine, host, dead)
+    if not registers.trace_out(host, dead):
+        _forget_some(machine, host, dead)
     registers.drop(host, sorted(set(dead).difference(registers.unknown(host, dead))))
+
+
+def draw_channels(machine: Execution) -> None:
+    """A shot that goes on alone draws those that it shared undrawn."""
+    registers = machine.registers
+    for host in [host for host, share in registers.shares.items() if share.held.state.has_undrawn]:
+        with registers.changing(host, ()) as state:
+            state.unravel(Cone(state.qubits, False), draw(machine.memory.views))
+        move_on(machine.memory.views)
 
 
 def new_scratch(machine: Execution) -> None:
@@ -115,18 +128,26 @@ def end_scratch(machine: Execution) -> None:
     registers = machine.registers
     scratch = registers.newest
     host, qubits = registers.field(scratch, at.HOST), registers.own_qubits(scratch)
-    try:
-        outcomes, probabilities = registers.to_read(host).marginal(qubits, _MOST_FAINT_OUTCOMES)
-    except MemoryError:
-        raise _dirty(machine, "") from None
-    if (dirt := probabilities[outcomes != 0].sum()) > registers.dirty_mass:
-        raise _dirty(machine, f"{dirt:.3g}")
+    if not machine.noise:
+        _require_clean(machine, host, qubits)
     if host == scratch:
         registers.free_newest()
+    elif machine.noise:
+        end_register(machine.memory.views)
     else:
         registers.decide(host, qubits, 0)
         end_register(machine.memory.views)
         registers.drop(host, qubits)
+
+
+def _require_clean(machine: Execution, host: int, qubits: range) -> None:
+    machine.registers.to_read(host).require_drawn(Cone(qubits, False))
+    try:
+        outcomes, probabilities = machine.registers.to_read(host).marginal(qubits, _MOST_FAINT_OUTCOMES)
+    except MemoryError:
+        raise _dirty(machine, "") from None
+    if (dirt := probabilities[outcomes != 0].sum()) > machine.registers.dirty_mass:
+        raise _dirty(machine, f"{dirt:.3g}")
 
 
 def _dirty(machine: Execution, probability: str) -> Error:
@@ -151,6 +172,11 @@ def measured_in_functor(machine: Execution) -> None:
     verb = "reset" if machine.bytecode.code[counters[at.PC] + 1, 0] == op.FLIP else "measure"
     fields = {"verb": verb, "registers": _registers_text(machine, registers), "functor": _functor_text(machine)}
     raise faults.MEASURED_IN_FUNCTOR.error(None, **fields)
+
+
+def noise_in_functor(machine: Execution) -> None:
+    channel = channel_name(machine.heap.circuit(at.OBJECT + machine.counters[at.DETAIL]))
+    raise faults.NOISE_IN_FUNCTOR.error(None, channel=channel, functor=_functor_text(machine))
 
 
 def control_touched(machine: Execution) -> None:

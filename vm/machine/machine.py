@@ -17,15 +17,15 @@ from ..diagnostics.errors import Error, LimitError, RunError
 from ..options import Options
 from ..resources.budget import Budget
 from ..resources.limits import PENDING_ARGUMENTS
-from ..states.state import Qubits, State
+from ..states.state import Cone, Qubits, State, Undrawn
 from . import cluster_traps, speculation
 from .arguments import Columns, PythonFunction
-from .choices import Choice, Paused
+from .choices import AT_UNRAVELLING, Choice, Paused
 from .core import layout as at
 from .core.batch import RUN
 from .execution import Execution
 from .host import Host
-from .persistent import Loan, Persistent, TakeBack
+from .persistent import Loan, Persistent, Register, TakeBack
 from .storage.heap import Damaged
 from .traps import HANDLERS
 
@@ -45,6 +45,7 @@ class Machine(Execution):
         self._lent: list[TakeBack] = []
         self._watch = speculation.Watch()
         self._status = at.GO_ON
+        self._cone: Cone | None = None
         self.resets_in_parts = False  # whether a wide reset is many choices, where there is foresight
 
     def copy(self, budget: Budget | None = None) -> Machine:
@@ -67,7 +68,9 @@ class Machine(Execution):
             raise faults.TOO_MANY_ARGUMENTS.error(None, limit=PENDING_ARGUMENTS)
         types = {place: kind for place, (_, kind) in enumerate(self.bytecode.signature.parameters)}
         loan = Loan(self)
-        for place, argument in reversed(list(enumerate(arguments))):
+        self.counters[at.PENDING_TOP] = len(arguments)
+        # Registers come last, since the others may turn out to hold channels.
+        for place, argument in sorted(list(enumerate(arguments))[::-1], key=lambda each: type(each[1]) is Register):
             if isinstance(argument, Persistent):
                 word, take_back = argument.lend(loan, place)
                 self._lent.append(take_back)
@@ -76,23 +79,30 @@ class Machine(Execution):
                 self.functions.append(argument)
             else:
                 word = self.word(argument, data_type(types.get(place, "")))
-            self.memory.words(at.PENDING)[self.counters[at.PENDING_TOP]] = word
-            self.counters[at.PENDING_TOP] += 1
+            self.memory.words(at.PENDING)[len(arguments) - 1 - place] = word
+            self.notice_channels()
 
     def keep_changes(self) -> None:
         """Makes what the run did to its persistent arguments last."""
         for keep in [take_back() for take_back in self._lent]:
             keep()
 
-    def advance(self, steps: int = UNLIMITED, *, asking: bool = False, foresee: Foresight | None = None) -> int:
-        """Runs until HALTED, OUT_OF_STEPS, AT_BREAKPOINT or, if `asking`, AT_CHOICE."""
+    def advance(
+        self,
+        steps: int = UNLIMITED,
+        *,
+        asking: bool = False,
+        foresee: Foresight | None = None,
+        declines: Callable[[int], bool] | None = None,
+    ) -> int:
+        """Runs until HALTED, OUT_OF_STEPS, AT_BREAKPOINT, a status that it `declines` or, if `asking`, AT_CHOICE."""
         counters, most = self.counters, self.options.max_steps or UNLIMITED
         counters[at.STEP_LIMIT] = min(most, counters[at.STEPS] + steps)
         counters[at.ASKING] = asking
-        status = self._status = self.serve(RUN, foresee=foresee)
+        status = self._status = self.serve(RUN, declines, foresee)
         if status == at.OUT_OF_STEPS and counters[at.STEPS] >= most:
             raise self.step_limit()
-        return at.AT_CHOICE if status == at.AT_MEASUREMENT else status
+        return at.AT_CHOICE if status in (at.AT_MEASUREMENT, AT_UNRAVELLING) else status
 
     def settle(self) -> None:
         """At a choice: does what is put off on the measured state, so that it is done once however that is shared."""
@@ -102,7 +112,7 @@ class Machine(Execution):
 
     def choice(self) -> Choice:
         """The one at which `advance` has just stopped."""
-        return self.choice_at(self._status)
+        return Choice(None, (), None, self._cone) if self._status == AT_UNRAVELLING else self.choice_at(self._status)
 
     def serve(
         self, command: int, declines: Callable[[int], bool] | None = None, foresee: Foresight | None = None
@@ -122,6 +132,11 @@ class Machine(Execution):
                     return status
             except Paused as pause:
                 return pause.status
+            except Undrawn as undrawn:
+                if counters[at.ASKING]:
+                    self._cone = undrawn.cone
+                    return AT_UNRAVELLING
+                cluster_traps.draw_channels(self)
             except Damaged:
                 raise self.damaged() from None
             except (RunError, LimitError) as error:

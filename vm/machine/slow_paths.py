@@ -5,12 +5,14 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from ..bytecode import opcodes as op
+from ..circuits.channels import CHANNELS
 from ..circuits.flattening import gate_totals, walk
 from ..circuits.graph import Rotation, Table, TableKind
 from ..circuits.tables import make_table, table_size
 from ..datatypes import DataType, data_type
 from ..diagnostics import faults
 from ..diagnostics.wording import brief_text
+from ..primitives.noise import checked_channel, require_gates
 from ..primitives.record import Undefined
 from ..primitives.table import COMPUTATIONS
 from ..resources.limits import CIRCUIT_WIRES, ORACLE_OUTPUTS
@@ -18,11 +20,11 @@ from ..values import value_text
 from . import cluster_traps
 from .core import layout as at
 from .core import objects
-from .core.qubits import circuit_walk, gate_application
+from .core.qubits import gate_application, walk_tasks
 from .core.qubits.measurement import flip
 from .dumps import dump_lines
 from .execution import Execution
-from .matrices import build_matrix, build_power
+from .matrices import build_kraus, build_matrix, build_power
 from .storage.data_objects import items_of
 from .storage.heap import Damaged
 from .storage.tiers import count_big_number
@@ -74,7 +76,7 @@ def _new_register(machine: Execution, row: Row) -> None:
     machine.memory.words(at.STACK)[machine.counters[at.FP] + row[1]] = at.REGISTER + register
 
 
-def _flip_in_several_states(machine: Execution, row: Row) -> None:
+def _flip_in_several_states(machine: Execution, row: Row) -> int | None:
     views, ones = machine.memory.views, machine.nat(row[1])
     for (index, qubit), digit in zip(
         reversed(list(enumerate(machine.selected_qubits()))), reversed(f"{ones:b}"), strict=False
@@ -84,6 +86,10 @@ def _flip_in_several_states(machine: Execution, row: Row) -> None:
             if gate_application.make_room(views, host, gate_application.NOT_WORDS) != at.GO_ON:
                 machine.registers.flush()
             flip(views, index)
+    if not machine.noise:
+        return None
+    machine.counters[at.STAGE] = at.AT_MIDDLE
+    return machine.counters[at.PC]
 
 
 def _past_end(machine: Execution, row: Row) -> None:
@@ -117,6 +123,16 @@ def _call_python(machine: Execution, row: Row) -> None:
 
 def _bad_chance(machine: Execution, row: Row) -> None:
     raise faults.NOT_A_PROBABILITY.error(None, probability=machine.heap.number(machine.slot(row[2]), "Real"))
+
+
+def _bad_channel(machine: Execution, row: Row) -> None:
+    parameters = [float(machine.heap.number(machine.slot(slot), "Real")) for slot in range(row[2], row[2] + row[3])]
+    machine.set_slot(row[1], checked_channel(CHANNELS[row[4]], parameters))
+
+
+def _needs_gates(machine: Execution, row: Row) -> None:
+    require_gates(op.OPCODES[row[0]].name.lower(), machine.heap.circuit(machine.slot(row[2])))
+    raise Damaged
 
 
 def _bad_pick(machine: Execution, row: Row) -> None:
@@ -164,8 +180,8 @@ def _table(machine: Execution, row: Row) -> None:
 def apply_table(machine: Execution) -> None:
     """Does the task on top of the walk, which is a table or a rotation."""
     counters, tasks = machine.counters, machine.memory.words(at.WALK)
-    task = counters[at.WALK_TOP] - circuit_walk.TASK_WORDS
-    start, first, link, inverse = tasks[task : task + circuit_walk.COUNTER]
+    task = counters[at.WALK_TOP] - walk_tasks.TASK_WORDS
+    start, first, link, inverse = tasks[task : task + walk_tasks.COUNTER]
     is_table = machine.memory.words(at.HEAP)[start] & objects.KIND_MASK == objects.TABLE
     node = machine.heap.table(start) if is_table else machine.heap.circuit(at.OBJECT + start)
     qubits, controls = tasks[first : first + node.width].tolist(), []
@@ -206,6 +222,10 @@ HANDLERS: dict[int, Callable[[Execution, Row], int | None]] = {
     op.TABLE_SIZE: lambda machine, row: machine.set_slot(row[1], table_size(machine.nat(row[2]))),
     op.UNITARY: build_matrix,
     op.PREPARE: build_matrix,
+    op.KRAUS: build_kraus,
+    op.CHANNEL: _bad_channel,
+    op.REVERSE: _needs_gates,
+    op.CONTROL: _needs_gates,
     op.POWER: build_power,
     **dict.fromkeys(_TABLES, _table),
 }

@@ -40,6 +40,8 @@ def _grow_cells(machine: Execution) -> None:
 
 def _make_room_in_queue(machine: Execution) -> None:
     machine.registers.flush()
+    if machine.is_noisy and not machine.counters[at.ASKING]:
+        cluster_traps.draw_channels(machine)
     machine.memory.grow(at.QUEUE, machine.counters[at.DETAIL], "the queue of gates")
 
 
@@ -102,6 +104,8 @@ HANDLERS: dict[int, Handler] = {
     at.NEEDS_HEAP: lambda machine: machine.heap.make_room(machine.counters[at.DETAIL]),
     at.NEEDS_WALK: lambda machine: machine.memory.grow(at.WALK, machine.counters[at.DETAIL], "a circuit"),
     at.NEEDS_QUEUE: _make_room_in_queue,
+    at.NEEDS_WEIGHTS: lambda machine: machine.memory.grow(at.WEIGHTS, machine.counters[at.DETAIL], "a choice"),
+    at.NEEDS_ERRORS: lambda machine: machine.noise and machine.noise.answer(machine),
     at.NEEDS_ROOM: lambda machine: machine.registers.make_room(*machine.counters[at.DETAIL : at.MORE_DETAIL + 1]),
     at.AT_JOIN: cluster_traps.join,
     at.AT_DISCARD: cluster_traps.discard,
@@ -118,9 +122,11 @@ HANDLERS: dict[int, Handler] = {
     at.NOT_PAULI: cluster_traps.not_pauli,
     at.PAULI_WIDTH: _refusal(faults.PAULI_WIDTH, "width", "qubits"),
     at.MEASURED_IN_FUNCTOR: cluster_traps.measured_in_functor,
+    at.NOISE_IN_FUNCTOR: cluster_traps.noise_in_functor,
     at.CONTROL_TOUCHED: cluster_traps.control_touched,
     at.FOREIGN_REGISTER: cluster_traps.foreign_register,
     at.DIRTY_SCRATCH: cluster_traps.dirty_scratch,
+    at.UNSHARED_CHANNEL: _refusal(faults.UNSHARED_CHANNEL),
     at.PLACE_MISMATCH: _refusal(faults.PLACE_MISMATCH, "listed", "width"),
     at.INDEX_PAST_END: _index_past_end,
     at.ESCAPED: _escaped,

@@ -75,7 +75,7 @@ def write_circuit(memory: Memory, nodes: list[Node], key_of: Callable[[Table], i
         fields = [node.width, min(node.size, objects.SIZE_CAP), *parts, *_untraced_fields(node, key_of)]
         for place, field in enumerate(fields, memory.words(at.COUNTERS)[at.HEAP_NEXT] + objects.FIELDS):
             (reals if isinstance(field, float) else words)[place] = field
-        handles[node] = memory.intern(_KINDS[type(node)], objects.FIELDS + len(fields))
+        handles[node] = memory.intern(_KINDS[type(node)] | objects.NOISY * node.is_noisy, objects.FIELDS + len(fields))
     return handles[nodes[-1]]
 
 
@@ -110,6 +110,8 @@ def _node(memory: Memory, start: int, parts: list[Node], tables: dict[int, Table
         width, number, form, arity = (words[start + each] for each in _CHANNEL_FIELDS)
         numbers = reals[start + objects.REALS : end].tolist()
         return graph.Channel(width, number, tuple(numbers[:arity]), form, np.array(numbers[arity:]))
+    if kind == objects.NAMED:
+        return parts[0]
     if kind == objects.IDLE:
         return graph.Idle(words[start + objects.WIDTH])
     if kind == objects.PLACE:

@@ -10,22 +10,22 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..bytecode import opcodes as op
-from ..machine.core import layout as at
-from ..machine.machine import Machine
-from ..machine.storage.snapshot import Snapshot, with_bits
-from ..machine.storage.tiers import big_number_opcodes
-from ..states.bits import bits_of
-from ..states.keys import key_of, keys_of, number_of, scattered, words_for
-from ..states.state import Qubits, State
-from .batches import Batch
+from ...bytecode import opcodes as op
+from ...machine.core import layout as at
+from ...machine.machine import Machine
+from ...machine.storage.snapshot import Snapshot, with_bits
+from ...machine.storage.tiers import big_number_opcodes
+from ...states.bits import bits_of
+from ...states.keys import key_of, keys_of, number_of, scattered, words_for
+from ...states.state import Qubits, State
+from ..batches import Batch
+from ..tally import with_big_nats
 from .returned import Returned
-from .tally import with_big_nats
 
 # A longer tail becomes a branch of its own, which takes turns with the others.
 _TAIL_STEPS = 1 << 16
 _PLAIN_SECONDS_PER_ROW = 1e-4
-_ALWAYS_SERVED = (at.OUT_OF_FUEL, at.NEEDS_STACK, at.NEEDS_HEAP, at.NEEDS_WALK, at.NEEDS_ROOM)
+_ALWAYS_SERVED = (at.OUT_OF_FUEL, at.NEEDS_STACK, at.NEEDS_HEAP, at.NEEDS_WALK, at.NEEDS_ROOM, at.NEEDS_ERRORS)
 
 PROBES = 1 << 10
 _CAREFUL_ROUNDS, _PROBING_ROUNDS = 4, 8
@@ -101,6 +101,7 @@ class TailRunner(NamedTuple):
     saved: Snapshot
     basis: Basis
     measured: int
+    readout: int = at.CHOSEN
 
     def follow(self, spread: Spread, free_bits: int) -> Tails:
         """Runs one tail for each setting of the bits that tails look at, which are found by running them.
@@ -173,7 +174,8 @@ class TailRunner(NamedTuple):
         with machine.budget.room_for(len(indices) * basis.bytes_per_row, what=f"a table of {len(indices)} outcomes"):
             image = with_bits(saved, basis.register, bits)
             batch = Batch(machine, image, saved.stack_words, np.ascontiguousarray(indices, np.int64))
-        batch.run(sampled=basis.register, last_step=int(saved.words[at.STEPS]) + _TAIL_STEPS, declines=declines)
+        last_step = int(saved.words[at.STEPS]) + _TAIL_STEPS
+        batch.run(sampled=basis.register, last_step=last_step, declines=declines, readout=self.readout)
         return batch
 
 
