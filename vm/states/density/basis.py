@@ -15,16 +15,20 @@ LAST_ROW = ENTRIES[2:]
 _WIRES_AT_A_TIME = 7
 
 
+def kron_of(arrays: Sequence[np.ndarray]) -> np.ndarray:
+    return reduce(np.kron, arrays)
+
+
 @cache
 def products(width: int) -> np.ndarray:
     """Each one's matrix, as a row."""
-    stack = reduce(np.kron, [LETTERS] * width)
+    stack = kron_of([LETTERS] * width)
     return stack.reshape(len(stack), -1)
 
 
 def in_pairs(changes: Sequence[np.ndarray]) -> list[np.ndarray]:
     """The same changes of basis, in half as many passes."""
-    return [reduce(np.kron, changes[first : first + 2]) for first in range(0, len(changes), 2)]
+    return [kron_of(changes[first : first + 2]) for first in range(0, len(changes), 2)]
 
 
 def to_entries(reals: np.ndarray, changes: Sequence[np.ndarray]) -> np.ndarray:

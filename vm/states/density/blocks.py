@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import lru_cache, reduce
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +11,7 @@ import numpy as np
 from ...circuits.channels import PAULI, kraus_operators
 from ..factors import steps as layout
 from ..factors.steps import MATRIX_REALS, ROW_WORDS, Steps
-from .basis import products
+from .basis import kron_of, products
 
 # A wider block stays alone, since it is cheap only while most of its entries are 0.
 _FUSED_WIRES, _BLOCK_WIRES = 3, 4
@@ -72,7 +72,7 @@ def _of_channel(width: int, form: int, values: bytes) -> tuple[np.ndarray, bool]
     reals = np.frombuffer(values)
     if form == PAULI:
         # From the chances of an error alone, so that a product which none changes stays exactly as it is.
-        return np.diag(1 + (reduce(np.kron, [_COMMUTES] * width) - 1) @ reals), True
+        return np.diag(1 + (kron_of([_COMMUTES] * width) - 1) @ reals), True
     matrix = _of_operators(kraus_operators(form, width, reals))
     matrix[abs(matrix) < _ROUNDING / 8] = 0
     return matrix, True
@@ -175,7 +175,9 @@ def plan(steps: Steps) -> Plan:
     if steps.size > _REMEMBERED_STEP_BYTES:
         return _plan(steps.part(0, _MOST_STEPS))
     key = tuple([array.tobytes() for array in steps])
-    if not (found := _remembered.get(key)) and (found := _plan(steps)).size <= _REMEMBERED_BLOCK_BYTES:
+    if known := _remembered.get(key):
+        return known
+    if (found := _plan(steps)).size <= _REMEMBERED_BLOCK_BYTES:
         if len(_remembered) >= _REMEMBERED_PLANS:
             _remembered.clear()
         _remembered[key] = found

@@ -11,6 +11,7 @@ from typing import Self
 import numpy as np
 
 from ...circuits.graph import Table
+from ...resources.blas_threads import one_blas_thread
 from ..dense.allocation import allocate
 from ..factors.factor import Amplitudes, Factor, Outgrown, Outlook, Wires
 from ..factors.steps import Mix, Steps
@@ -64,6 +65,7 @@ class DensityFactor(Factor):
             raise Outgrown(live, size)
 
     @classmethod
+    @one_blas_thread()
     def from_amplitudes(cls, width: int, amplitudes: Amplitudes, context: Context, room: int) -> Self:
         factor = cls(width, context, room)
         ever_one = int(gathered(np.bitwise_or.reduce(amplitudes.keys, keepdims=True), range(width))[0])
@@ -94,16 +96,18 @@ class DensityFactor(Factor):
     def worst_case(self, steps: Steps) -> Outlook:
         return Outlook(self.work_for(self.width, steps.length), self.bytes_for(self.width))
 
+    @one_blas_thread()
     def run(self, steps: Steps, allowance: float, room: int) -> int:
         stages, wires, length, inexact, _ = plan(steps)
         self._require(count := len(wires.union(self.live)), room)
         if count <= TILE_WIRES:
             self._wake(wires)
-        space = self._moved_to_space_for(count)
+        counted, space = self.size, self._moved_to_space_for(count)
         for stage in stages:
             if isinstance(stage, WideGate):
                 self._wake([*stage.controls, *stage.targets], space)
-                self._conjugate(stage.targets, stage.controls, operators.of_matrix(stage.unitary))
+                with self._room_for_operator(len(stage.targets), len(stage.controls), space.nbytes - counted):
+                    self._conjugate(stage.targets, stage.controls, operators.of_matrix(stage.unitary))
             elif count <= TILE_WIRES:
                 self._reals, self.live = passes.multiplied(self._reals, self.live, stage)
             else:
@@ -143,20 +147,21 @@ class DensityFactor(Factor):
             with self.context.budget.room_for(8 << 2 * count, what=f"a density matrix of {count} qubits"):
                 self._wake(wires)
 
-    def _room_for_operator(self, targets: int, controls: int) -> AbstractContextManager[None]:
-        size = operators.bytes_for(targets, controls, len(self.live))
+    def _room_for_operator(self, targets: int, controls: int, grown: int) -> AbstractContextManager[None]:
+        size = grown + operators.bytes_for(targets, controls, len(self.live))
         return self.context.budget.room_for(size, what=f"a gate on {targets + controls} qubits of a density matrix")
 
     def _conjugate(self, targets: Sequence[int], controls: Sequence[int], act: operators.Action) -> None:
-        with self._room_for_operator(len(targets), len(controls)):
-            axes = [[self.live.index(wire) for wire in wires] for wires in (targets, controls)]
-            operators.conjugate(self._tensor, axes[0], axes[1], act, self.context.poll)
+        axes = [[self.live.index(wire) for wire in wires] for wires in (targets, controls)]
+        operators.conjugate(self._tensor, axes[0], axes[1], act, self.context.poll)
         self._reals[0] = 1
 
+    @one_blas_thread()
     def run_table(self, table: Table, wires: Wires, controls: Wires, inverse: bool) -> None:
         if count := len(wires) + len(controls):
+            counted = self.size
             self._wake_within_budget([*wires.tolist(), *controls.tolist()])
-            with self._room_for_operator(len(wires), len(controls)):
+            with self._room_for_operator(len(wires), len(controls), self.size - counted):
                 self._conjugate(wires.tolist(), controls.tolist(), operators.of_table(table, inverse, self.context))
             self.error += _ERROR_PER_STEP * count
             self.work += self.work_for(len(self.live), 20 * count)
@@ -258,8 +263,8 @@ class DensityFactor(Factor):
         tensor = self._tensor[tuple([_I_AND_Z if wire in bits else _ALL for wire in self.live])]
         for axis in reversed(range(len(self.live))):
             if (wire := self.live[axis]) in bits:
-                before = (_ALL,) * axis
-                tensor = (np.subtract if bits[wire] else np.add)(tensor[(*before, 0)], tensor[(*before, 1)])
+                plain, signed = (tensor[(_ALL,) * axis + (digit,)] for digit in (0, 1))
+                tensor = plain - signed if bits[wire] else plain + signed
         self._reals, self.live = tensor.ravel(), [wire for wire in self.live if wire not in bits]
         self._reals /= self._reals[0]
 
@@ -299,6 +304,7 @@ class DensityFactor(Factor):
         best = np.argsort(-probabilities.astype(np.float32), kind="stable")[:count]
         return Amplitudes(keys[best], np.sqrt(probabilities[best]) + 0j), len(keys)
 
+    @one_blas_thread()
     def purity(self) -> float:
         return float(self._reals @ self._reals) / (1 << len(self.live))
 
@@ -308,6 +314,7 @@ class DensityFactor(Factor):
         twin._reals[:] = self._reals
         return twin
 
+    @one_blas_thread()
     def fingerprint(self) -> bytes:
         found = self._reals
         for wire in self.live:

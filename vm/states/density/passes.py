@@ -91,7 +91,8 @@ def _run_compiled(reals: np.ndarray, wires: list[int], touched: list[int], block
     for own, block in zip(digits, blocks, strict=True):
         own[: len(block.wires)] = [ROW_WIRES - 1 - rows.index(wire) for wire in reversed(block.wires)]
     matrices = np.concatenate([block.matrix.ravel() for block in blocks])
-    arguments = reals, *[_offsets(each, wires) for each in (outer, rows, lanes)], digits.ravel(), matrices
+    places = _offsets(outer, wires), _offsets(rows, wires), _offsets(lanes, wires)
+    arguments = reals, *places, digits.ravel(), matrices
 
     def work(first: int, last: int) -> None:
         run_tiles(allocate(SCRATCH_REALS, reals.dtype), np.empty(SCRATCH_WORDS, np.int64), *arguments, first, last)

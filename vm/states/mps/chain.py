@@ -9,10 +9,10 @@ from typing import Self
 import numpy as np
 
 from ...jit.routines import Routine
+from ...resources.blas_threads import one_blas_thread
 from ..factors.factor import Outgrown
 from ..state import Context
 from . import large_splits
-from .blas_threads import one_blas_thread
 from .kernels import jobs
 from .kernels.operators import LONGEST_BLOCK, PIECE_WORDS, POOL_PER_WIRE, POOL_SPARE
 from .kernels.sites import pack

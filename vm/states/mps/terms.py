@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import numpy as np
 
+from ...resources.blas_threads import one_blas_thread
 from ..bits import WORD_BITS
 from ..dense.scalar.amplitudes import ROUNDING_MASS
 from ..factors.factor import Amplitudes, Outgrown
 from ..keys import words_for
 from ..state import Context
-from .blas_threads import one_blas_thread
 from .chain import Chain, peak_size
 from .large_splits import by_panels, truncated
 from .layout import NO_MAX_BOND, WIRE

@@ -14,10 +14,13 @@ from ..factors.factor import Factor, Outgrown, Wires
 from ..ledger import ASKED_FOR
 from ..state import Context
 from . import messages
-from .candidates import DENSITY
+from .candidates import DENSE, DENSITY
 from .cluster import FREE, Cluster
 from .history import Run, RunTable
 from .race import TooLong
+
+# What amplitudes in single precision may leave of a probability where they cancel.
+_SINGLE_ERROR = 1e-11
 
 
 def as_density(factor: Factor, room: int) -> DensityFactor:
@@ -26,6 +29,8 @@ def as_density(factor: Factor, room: int) -> DensityFactor:
         return factor
     density = DensityFactor.from_amplitudes(factor.width, factor.amplitudes(1 << 62), factor.context, room)
     density.fidelity = factor.fidelity
+    if factor.method == DENSE.method and factor.context.options.precision == "single":
+        density.error = _SINGLE_ERROR
     return density
 
 
@@ -55,8 +60,8 @@ def joined(
         cluster = clusters[0] if held else Cluster(factor, wires, None, reason)
         cluster.wires = wires
         for event in events:
+            cluster.recount()
             if isinstance(event, RunTable):
-                cluster.recount()
                 factor.run_table(*event)
                 continue
             done = factor.run(event.steps, math.inf, int(size))

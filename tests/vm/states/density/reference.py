@@ -7,6 +7,7 @@ import numpy as np
 
 from iquvm.vm.circuits.channels import KRAUS, PAULI
 from iquvm.vm.circuits.gates import GATE_BY_NAME
+from iquvm.vm.resources.blas_threads import one_blas_thread
 from iquvm.vm.states.density.factor import DensityFactor
 from iquvm.vm.states.factors import steps as layout
 from iquvm.vm.states.factors.steps import Steps
@@ -54,6 +55,7 @@ class Density:
     def matrix(self):
         return self.tensor.reshape(1 << self.width, -1)
 
+    @one_blas_thread()
     def apply(self, operators, wires):
         axes = [*wires, *[self.width + wire for wire in wires]]
         ends = [*range(len(wires)), *range(-len(wires), 0)]
@@ -80,6 +82,7 @@ class Density:
         self.tensor = np.kron(self.matrix, other.matrix).reshape([2] * 2 * (self.width + other.width))
 
 
+@one_blas_thread()
 def matrix_of(factor):
     tensor = factor._reals.reshape([4] * len(factor.live))
     idle = [wire for wire in range(factor.width) if wire not in factor.live]

@@ -5,7 +5,10 @@ from iquvm.vm.circuits.channels import PAULI
 from iquvm.vm.circuits.gates import GATE_BY_NAME
 from iquvm.vm.circuits.graph import Table
 from iquvm.vm.circuits.tables import make_table
+from iquvm.vm.resources.blas_threads import one_blas_thread
+from iquvm.vm.states.density.blocks import Block
 from iquvm.vm.states.density.factor import DensityFactor
+from iquvm.vm.states.density.passes import run_pass
 from iquvm.vm.states.factors.factor import Amplitudes, Outgrown
 from iquvm.vm.states.keys import keys_of, numbers_of
 from iquvm.vm.states.simulation import unitary
@@ -33,12 +36,28 @@ def test_gates_and_channels_act_as_their_kraus_operators():
 
 
 @pytest.mark.parametrize("jit", ["never", "always"])
-@pytest.mark.parametrize("width", [8, 9])
-def test_a_state_of_many_tiles(jit, width):
-    rng = np.random.default_rng(width)
-    pair = Pair(width, jit).scramble(rng, 3).scramble(rng, 30)
-    assert pair.agrees() and len(pair.factor.live) == width
-    assert pair.run([(random_unitary(rng, 2), [3], [0, 7, 1, 2, 6, 5, 4])]).scramble(rng, 8).agrees()
+def test_a_state_of_many_tiles(jit):
+    rng = np.random.default_rng(8)
+    pair = Pair(8, jit).scramble(rng, 3).scramble(rng, 30)
+    assert pair.agrees() and len(pair.factor.live) == 8
+    for controls in [0, 7, 1, 2, 6, 5, 4], [6, 0, 4, 1]:
+        assert pair.run([(random_unitary(rng, 2), [3], controls), ("SWAP", [3, 5], controls[:3])]).agrees()
+    assert pair.scramble(rng, 8).agrees()
+
+
+def test_the_kernels_agree_with_numpy_wherever_the_digits_are():
+    rng, wires = np.random.default_rng(0), list(range(9))
+    contexts = [suite.subject_of(DensityFactor, jit=jit, threads=2).context for jit in ("never", "always")]
+    for touched in [8], [7], [0], [7, 8], [8, 6, 5], [4, 8, 6, 7, 5], [3, 0, 1, 2, 4], [0, 7, 2, 6], [8, 1, 0, 2, 3]:
+        blocks = []
+        for width in range(1, min(len(touched), 4) + 1):
+            matrix = rng.normal(size=(4**width,) * 2) * (rng.random((4**width,) * 2) < 1 / width**2)
+            blocks.append(Block(tuple(rng.permutation(touched)[:width].tolist()), matrix))
+        plain, compiled = results = np.tile(rng.normal(size=4 ** len(wires)), (2, 1))
+        for reals, context in zip(results, contexts, strict=True):
+            with one_blas_thread():
+                run_pass(reals, wires, touched, blocks, context)
+        assert np.allclose(plain, compiled, 0, 1e-10)
 
 
 def _tables(rng, width):

@@ -1,6 +1,6 @@
 import pytest
 
-from iquvm.vm.states.mps.blas_threads import _controls, one_blas_thread
+from iquvm.vm.resources.blas_threads import _controls, one_blas_thread
 
 
 @pytest.mark.skipif(not _controls(), reason="NumPy has another BLAS")
