@@ -74,7 +74,7 @@ def joined(
 
 
 def _refusal(qubits: int, size: float, held: int, context: Context) -> Error:
-    needed = format_bytes(int(size)) if size < math.inf else "more than any memory"
+    needed = format_bytes(int(size)) if size < math.inf else f"over 2^{2 * qubits + 3} bytes"
     free = format_bytes(max(context.budget.limit - context.budget.used + held, 0))
     advice = messages.ADVICE[DENSITY.method] if context.options.method == DENSITY.method else messages.TRY_SHOTS
     return messages.DENSITY_TOO_LARGE.error(None, qubits=qubits, needed=needed, free=free, advice=advice)

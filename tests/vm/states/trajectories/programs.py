@@ -54,9 +54,7 @@ def any_gate(random):
 def pauli_noise(random):
     if random.random() < 0.6:
         x, y, z = (random.dirichlet([0.5] * 3) * random.choice([0.1, 0.2, 0.9])).round(3)
-        return f"PauliChannel {x} {y} {z}", [
-            np.sqrt(p) * m for p, m in zip([1 - x - y - z, x, y, z], PAULIS, strict=True)
-        ]
+        return f"PauliChannel {x} {y} {z}", [np.sqrt(p) * m for p, m in zip([1 - x - y - z, x, y, z], PAULIS, strict=True)]
     pairs = [np.kron(*pair) for pair in product(PAULIS, repeat=2)]
     return "Depolarize2 0.15", [np.sqrt(0.01 if place else 0.85) * pair for place, pair in enumerate(pairs)]
 
@@ -167,9 +165,7 @@ class Noisy:
         return self
 
     def table(self):
-        self.apply(
-            f"permutation {self.width} (\\n. (n + 3) % {1 << self.width})", [np.roll(np.eye(1 << self.width), 3, 0)]
-        )
+        self.apply(f"permutation {self.width} (\\n. (n + 3) % {1 << self.width})", [np.roll(np.eye(1 << self.width), 3, 0)])
         return self
 
     @property
