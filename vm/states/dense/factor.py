@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import copy
 import math
-from itertools import pairwise
 from typing import ClassVar, Self
 
 import numpy as np
@@ -32,6 +31,8 @@ class DenseFactor(Factor):
     unit = "amplitudes"
     takes_dampings = True
     dense: ClassVar[DenseMethod] = DenseMethod()
+    keeps_norm = True  # an owner that asks only for marginals and samples can save a pass after dampings
+    _least_norm = 1.0
 
     def __init__(self, width: int, context: Context, room: int) -> None:
         super().__init__(width, context, room)
@@ -101,24 +102,31 @@ class DenseFactor(Factor):
         rows[:, row_format.CONTROLS] = sums[first + given[:, layout.CONTROL_COUNT]] - sums[first]
         rows[:, row_format.TARGET] = top - given[:, layout.TARGET]
         rows[:, row_format.OTHER] = (top - given[:, layout.OTHER]) * is_swap
-        if (is_damping := given[:, layout.KIND] == layout.DAMPING).any():
-            self._run_damped(rows, steps.matrices.reshape(len(rows), -1), is_damping)
+        if len(dampings := (given[:, layout.KIND] == layout.DAMPING).nonzero()[0]):
+            self._run_damped(rows, steps.matrices.reshape(len(rows), -1), dampings)
         else:
             self._state.vector.apply(rows, steps.matrices)
         self.work += self.forecast(Mix(len(rows), 0, 0))
         return len(rows)
 
-    def _run_damped(self, rows: np.ndarray, matrices: np.ndarray, is_damping: np.ndarray) -> None:
+    def _run_damped(self, rows: np.ndarray, matrices: np.ndarray, dampings: np.ndarray) -> None:
         """The planner divides by what it fuses, so the norm is put right before that can come near to singular."""
-        vector, scales = self._state.vector, np.where(is_damping, matrices[:, layout.SCALE], 1.0)
-        losses = np.floor(np.log(np.maximum(scales, _LEAST_FUSED**2)).cumsum() / -math.log(_LEAST_FUSED))
-        alone = np.flatnonzero(np.diff(losses.clip(max=-1), prepend=-1)).tolist()
-        for start, end in pairwise(sorted({0, len(rows), *alone, *[row + 1 for row in alone]})):
-            if start in alone:
-                vector.settled()
-            vector.apply(rows[start:end], matrices[start:end])
-            if is_damping[start:end].any():
-                vector.collapse(0, 0)
+        vector, start = self._state.vector, 0
+        for row, scale in zip(dampings.tolist(), matrices[dampings, layout.SCALE].tolist(), strict=True):
+            self._least_norm *= scale
+            if self._least_norm < _LEAST_FUSED:
+                vector.apply(rows[start:row], matrices[start:row])
+                start, self._least_norm = row + 1, 1.0
+                if scale or rows[row, row_format.CONTROLS]:
+                    vector.settled()
+                    vector.apply(rows[row], matrices[row])
+                    vector.collapse(0, 0)
+                else:
+                    vector.collapse(1 << int(rows[row, row_format.TARGET]), 0)
+        vector.apply(rows[start:], matrices[start:])
+        if self.keeps_norm and self._least_norm < 1:
+            self._least_norm = 1.0
+            vector.collapse(0, 0)
 
     def run_table(self, table: Table, wires: Wires, controls: Wires, inverse: bool) -> None:
         self._state.apply_table(table, wires.tolist(), controls.tolist(), inverse)

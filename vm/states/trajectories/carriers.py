@@ -18,6 +18,7 @@ from ..product.sieve import sift
 from ..state import Context
 from .operators import Pure
 
+_FEW_WIRES = 8
 _NO_WIRES = np.zeros(0, np.int64)
 
 
@@ -78,6 +79,7 @@ class InVector:
             self._factor = DenseFactor.from_amplitudes(width, amplitudes, self._context, self.size)
         else:
             self._factor = DenseFactor(width, self._context, self.size)
+        self._factor.keeps_norm = False
         outer.ledger.note_dense(outer.options, width, self.size)
 
     def copy(self) -> InVector:
@@ -97,4 +99,7 @@ class InVector:
         return chances
 
     def sample(self, wires: Wires, shots: int, random: np.random.Generator) -> np.ndarray:
-        return self._factor.sample(wires, shots, random)
+        if len(wires) > _FEW_WIRES:
+            return self._factor.sample(wires, shots, random)
+        keys, probabilities = self._factor.marginal(wires, 1 << len(wires))
+        return keys[probabilities.cumsum()[:-1].searchsorted(random.random(shots), "right")]
