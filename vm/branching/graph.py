@@ -40,6 +40,7 @@ class Fork:
     __slots__ = (
         *("weight", "is_queued", "depth", "origin", "choice", "width", "address", "steps", "saved", "moment"),
         *("is_merged", "is_resident", "state_bytes", "branches", "shares", "ends", "unstarted", "returned"),
+        "resident_words",
     )
 
     def __init__(self, origin: Branch, machine: Machine, choice: Choice, steps: int, *, is_merged: bool) -> None:
@@ -52,6 +53,7 @@ class Fork:
         self.address: int = machine.counters[at.PC]
         self.moment = moment(machine)
         self.steps = steps
+        self.resident_words: int = machine.counters[at.CONTENTS_TOP]
         self.is_merged = is_merged
         self.is_resident = not machine.registers.shares
         self.state_bytes = 0 if self.is_resident else whole_bytes(machine.registers.shares)

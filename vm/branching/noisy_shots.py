@@ -22,6 +22,11 @@ from .independent_shots import run_jobs
 from .shots import Runner, Shots
 from .tails.noisy_tails import NoisyTails, Sequel
 
+# In steps of the compiled loop. A fork's cost takes in the jobs that its faults become.
+_STEPS_PER_FORK, _STEPS_PER_CHANNEL, _WORDS_PER_STEP = 100_000, 20, 8
+# A program with fewer branches than this is quicker without compiled code.
+_FEW_BRANCHES = 64
+
 
 class _Crowded(Exception):
     """So much waits behind undrawn channels that it must be run."""
@@ -63,7 +68,12 @@ class NoisyShots(Shots):
         fork = branch.fork
         if fork is None or branch.paused or branch.seed is not None:
             return False
-        return super().parts_ways(branch) if fork.is_resident else branch.weight == 1
+        if not fork.is_resident:
+            return branch.weight == 1
+        # Each channel ahead would be another fork, about as far from the last as this one was.
+        work = fork.steps + _STEPS_PER_CHANNEL + fork.resident_words // _WORDS_PER_STEP
+        is_light = branch.weight == 1 or branch.weight * work < _STEPS_PER_FORK
+        return (is_light and self.followed > _FEW_BRANCHES) or super().parts_ways(branch)
 
     def enter(self, branch: Branch) -> None:
         super().enter(branch)

@@ -80,9 +80,7 @@ class Shots(Explorer):
     def _give_outcomes(self, result: Returned, shots: int) -> None:
         machine, rising = self.machine, sorted(result.qubits)
         if len(rising) <= _NARROW_BITS and (weights := machine.choice().weights) is not None:
-            keys = np.array(weights[0]).repeat(multinomial(self._random, np.array(weights[1]), shots, "double"))[
-                :, None
-            ]
+            keys = np.repeat(weights[0], multinomial(self._random, np.array(weights[1]), shots, "double"))[:, None]
         else:
             keys = machine.registers.to_read(machine.counters[at.SELECTED_REGISTER]).sample(rising, shots, self._random)
         counts = None
