@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import cache
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -38,6 +39,7 @@ class ModelTable:
         self._bytecode = bytecode
         self._numbers = [qubit.number for qubit in held_qubits(bytecode.signature.qubits)]
         self._after_gate: Callable[[str, tuple[int, ...]], Node | None] = cache(model.after_gate)
+        self._written: WeakKeyDictionary[Heap, dict[Node, int]] = WeakKeyDictionary()
         memory.grow(at.NOISE, 2 * _FIRST_ENTRY, "the noise model")
         memory.words(at.NOISE)[0] = _FIRST_ENTRY
         memory.arrays[at.WARNED][bytecode.code[:, 0] == op.FLIP] = at.ENDS_A_RESET
@@ -66,8 +68,11 @@ class ModelTable:
         if isinstance(errors, Node) or any(chances):
             self.has_matched = True
         if isinstance(errors, Node):
-            heap.pinned.add(handle := heap.word(errors))
-            errors = handle - at.OBJECT
+            written = self._written.setdefault(heap, {})
+            if errors not in written:
+                written[errors] = heap.word(errors)
+                heap.pinned.add(written[errors])
+            errors = written[errors] - at.OBJECT
         reals = [word_of(float(chance)) for chance in chances]
         _enter(memory, question, [at.NOTHING if errors is None else errors, *reals])
 
