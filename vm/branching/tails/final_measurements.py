@@ -16,7 +16,7 @@ from ...machine.machine import Machine
 from ...machine.storage.snapshot import Snapshot, with_bits
 from ...machine.storage.tiers import big_number_opcodes
 from ...states.bits import bits_of
-from ...states.keys import key_of, keys_of, number_of, scattered, words_for
+from ...states.keys import gathered, key_of, keys_of, number_of, scattered, words_for
 from ...states.state import Qubits, State
 from ..batches import Batch
 from ..tally import with_big_nats
@@ -78,7 +78,7 @@ class Basis(NamedTuple):
 class Tails(NamedTuple):
     """Each row's result, or NOTHING if it must go on from the state in which its `observed` bits have collapsed.
 
-    Results are as `Totals.add_words` takes them, and `indices` and `observed` are keys.
+    Results are as `Totals.add_words` takes them, and bits are keys. If all have ended, `observed` may be empty.
     """
 
     indices: np.ndarray
@@ -90,8 +90,8 @@ class Tails(NamedTuple):
 def read_off(returned: Returned, basis: Basis, mask: int, spread: Spread) -> Tails:
     """The tails of a measurement that only gives the result, with no need to run them."""
     indices, weights = spread(mask)
-    results = returned.values(indices, basis.qubits.stop - 1 - returned.qubits)
-    return Tails(indices, weights, results, np.broadcast_to(basis.key(mask), indices.shape))
+    results = returned.values(gathered(indices, basis.bits(returned.qubits[::-1])))
+    return Tails(indices, weights, results, indices[:0])
 
 
 class TailRunner(NamedTuple):
@@ -154,7 +154,7 @@ class TailRunner(NamedTuple):
         return Tails(indices, weights, results, batch.observed)
 
     def _batch(self, indices: np.ndarray, mask: int, *, withholds: bool = False) -> Batch:
-        """Only the bits of the mask are true."""
+        """Only the bits of the mask are true. Rows that need a seed for their misreadings get one if they lack it."""
         machine, saved, basis = self.machine, self.saved, self.basis
 
         def declines(status: int) -> bool:
@@ -167,6 +167,9 @@ class TailRunner(NamedTuple):
                 return True
             return opcode == op.NEW_REGISTER and machine.slot(size) > machine.registers.method.resident_qubits
 
+        words = words_for(len(basis.qubits))
+        if self.readout == at.SEEDED and indices.shape[1] == words:
+            indices = np.column_stack([indices, np.arange(len(indices))])
         bits = np.zeros(len(basis.qubits), np.int64)
         if withholds:
             bits[::-1][bits_of((1 << len(bits)) - 1 & ~mask)] = at.NOTHING
@@ -176,6 +179,7 @@ class TailRunner(NamedTuple):
             batch = Batch(machine, image, saved.stack_words, np.ascontiguousarray(indices, np.int64))
         last_step = int(saved.words[at.STEPS]) + _TAIL_STEPS
         batch.run(sampled=basis.register, last_step=last_step, declines=declines, readout=self.readout)
+        batch.observed = batch.observed[:, :words]
         return batch
 
 
