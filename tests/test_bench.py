@@ -54,7 +54,7 @@ def test_both_simulators_get_the_same_noisy_circuit_and_another_is_noticed(monke
     case = Case(4, True, 1)
     _, expected = simulators.aer_exact(case, 1)
     ours = simulators._program(case).exact(noise=case.model())
-    assert [ours[value] for value in range(16)] == pytest.approx(expected, abs=1e-9)
+    assert [ours[value] for value in range(16)] == pytest.approx(expected, abs=1e-8)
     for has_damping in True, False:
         _, shares = simulators.aer_exact(case._replace(has_damping=has_damping), 1)
         assert follows(np.random.default_rng(1).multinomial(200_000, shares), expected) == has_damping

@@ -13,7 +13,8 @@ from ..report import Report, Settings, Table, duration, progress
 from ..timing import fresh_process
 
 _AERS_SECONDS = 20.0
-_ROUNDING = 1e-9
+# Aer leaves out each term of an error that is less likely than 1e-10, and over many gates those add up.
+_ROUNDING = 1e-7
 # Eight layers leave a wide register's values nearly equally likely, with noise or without. On few qubits they differ.
 _TELLING_QUBITS, _TELLING_SHOTS = 6, 200_000
 

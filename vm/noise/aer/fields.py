@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Collection, Mapping, Sequence
 from contextlib import suppress
-from numbers import Integral, Real
+from numbers import Real
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -83,7 +83,7 @@ class Field(NamedTuple):
     def qubits(self) -> tuple[int, ...]:
         items = self.items()
         for item in items:
-            if isinstance(item.value, bool) or not isinstance(item.value, Integral) or not 0 <= int(item.value) < 2**62:
+            if not item.number("the number of a qubit", 0, 2**53).is_integer():
                 raise item.must_be("the number of a qubit")
         qubits = tuple([int(item.value) for item in items])
         if not qubits or len(set(qubits)) < len(qubits):
