@@ -10,7 +10,9 @@ from contextlib import AbstractContextManager
 
 import numpy as np
 
-from ...diagnostics.errors import Diagnostic, Error, LimitError
+from ...diagnostics import faults
+from ...diagnostics.errors import Diagnostic, Error, Message
+from ...states.product.messages import DENSITY_TOO_LARGE
 from ...machine.choices import Decision
 from ...machine.core import layout as at
 from ...machine.host import Host
@@ -26,7 +28,7 @@ from .pilot import fly
 Another = Callable[[Host], AbstractContextManager[Machine]]
 
 _WIDEST_DENSITY = 14
-_NO_ROOM_FOR_A_STATE = ("E0630", "E0604", "E0614")
+_NO_ROOM = DENSITY_TOO_LARGE, faults.OUT_OF_MEMORY, faults.NO_MEMORY
 # Up to this width density is quick whatever the channels. Beyond it, each branch saves a factor of 2^width.
 _QUICK_DENSITY, _SAVED_BITS = 9, 5
 _MOST_FAULT_BRANCHES, _SMALL_STATE = 1 << 11, 1 << 22
@@ -51,11 +53,15 @@ def exact(machine: Machine, tolerance: float, another: Another) -> Tally:
     if forks_first and (tally := _by_forks(machine, tolerance, another)):
         return tally
     tally = MixedExact(machine, tolerance).tally()
-    if not forks_first and isinstance(stop := tally.stopped_by, LimitError):
-        if stop.diagnostics[0].code in _NO_ROOM_FOR_A_STATE:
-            machine.registers.clear()
-            return _by_forks(machine, tolerance, another) or tally
-    return tally
+    if forks_first or not _is_stopped_by(tally, *_NO_ROOM):
+        return tally
+    machine.registers.clear()
+    return _by_forks(machine, tolerance, another) or tally
+
+
+def _is_stopped_by(tally: Tally, *messages: Message) -> bool:
+    stop = tally.stopped_by
+    return isinstance(stop, Error) and stop.diagnostics[0].code in [message.code for message in messages]
 
 
 def _has_few_faults(another: Another) -> bool:
@@ -70,7 +76,7 @@ def _by_forks(machine: Machine, tolerance: float, another: Another) -> Tally | N
             tally = _FewFaults(other, tolerance).tally()
         except GivenUp:
             return None
-    if isinstance(tally.stopped_by, LimitError) and tally.stopped_by.diagnostics[0].code == "E0570":
+    if _is_stopped_by(tally, faults.UNSHARED_CHANNEL, *_NO_ROOM):
         return None
     machine.take_accounts(other)
     return tally
@@ -123,7 +129,7 @@ def drawn_from_exact(machine: Machine, shots: int, seed: int, another: Another) 
     with another(machine.host) as other:
         try:
             tally = Trial(other, _LEFT_TO_ALL_SHOTS / shots, counts, allowed * _PATIENCE).tally()
-        except (GivenUp, Error):
+        except (GivenUp, Error, MemoryError):
             return None
     if isinstance(tally.stopped_by, Error):
         return None

@@ -6,9 +6,9 @@ import math
 
 from .pilot import Counts
 
-WORK_PER_BRANCH, WORK_PER_STEP, WORK_PER_ROW = 3e5, 5, 100
+WORK_PER_BRANCH, WORK_PER_STEP, WORK_PER_ROW = 6e5, 5, 100
 _WORK_PER_RECORD, _WORK_PER_REAL = 1e4, 0.1
-_BRANCHES_PER_MEASUREMENT = 4
+_BRANCHES_PER_MEASUREMENT, _BRANCHES_PER_MISREADING = 4, 6
 _WORK_PER_SHOT, _WORK_PER_SHOT_RECORD, _WORK_PER_AMPLITUDE = 300, 30, 0.5
 # The first so many branches of the shots are followed in Python.
 _WORK_PER_SHARED_SHOT, _SHARED_SHOTS = 1e5, 500
@@ -25,7 +25,7 @@ def work_of_records(count: int, width: int) -> float:
 
 def work_of_density(counts: Counts) -> float:
     """A measurement midway makes some branches, each of which runs a part of the gates again."""
-    branches = 1 + _BRANCHES_PER_MEASUREMENT * counts.midway
+    branches = 1 + (_BRANCHES_PER_MEASUREMENT + _BRANCHES_PER_MISREADING * counts.misreads) * counts.midway
     return branches * WORK_PER_BRANCH + work_of_records(counts.records, counts.width) * (2 if counts.midway else 1)
 
 

@@ -32,7 +32,7 @@ class Counts:
     def __init__(self) -> None:
         self.gates = self.channels = self.midway = self.width = 0
         self.faults = self.fault_bits = 0.0
-        self.is_whole = False
+        self.is_whole = self.misreads = False
 
     @property
     def records(self) -> int:
@@ -64,6 +64,7 @@ def _chance_of_a_jump(values: np.ndarray, rows: int) -> float:
 def fly(machine: Machine, widest: int) -> Counts:
     """Uses up the machine. It stops early at a state with more than `widest` qubits in use."""
     counts, counters = Counts(), machine.counters
+    counts.misreads = bool(machine.noise and any(machine.noise.misreading(0)))
     machine.registers.use(_Counting(counts, widest))
     counters[at.MUTED], counters[at.ASKING], counters[at.RANDOM] = 1, 0, 0
     counters[at.STEP_LIMIT] = min(_MOST_STEPS, machine.options.max_steps or _MOST_STEPS)

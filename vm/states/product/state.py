@@ -213,7 +213,16 @@ class ProductState(State):
         return _number(bits), probability
 
     def discard(self, qubits: Qubits) -> bool:
-        return self.product.may_mix and self.product.discard(self._ready(qubits, is_measured=False))
+        """Gates that can reach no other qubit are never run."""
+        if not self.product.may_mix:
+            return False
+        width, jit = len(self.qubits), self.product.context.options.jit
+        kept = np.delete(np.arange(width), self.wires(qubits))
+        needed, idle = queues.light_cone(self.waiting, width, kept, jit, is_measured=False)
+        self._wait_with(needed)
+        if not (is_done := self.product.discard(self._ready(qubits, is_measured=False))):
+            self._wait_with(queues.joined([self.waiting, idle]))
+        return is_done
 
     def add(self, other: ProductState) -> None:
         """Takes in the other's qubits, after its own. The other is used up."""

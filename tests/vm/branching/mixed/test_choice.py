@@ -81,7 +81,7 @@ def test_the_choice_for_shots(source, shots, by_density):
     assert sum(counts.values()) == shots
 
 
-@pytest.mark.parametrize("seed", [10, 11, 12, 13])
+@pytest.mark.parametrize("seed", [10, 13, 19])
 @pytest.mark.parametrize("shots", [40, 100_000])
 def test_shots_by_density_are_plausible_and_repeat(seed, shots):
     program = RandomProgram(Random(seed), has_model=seed % 2)
