@@ -119,6 +119,13 @@ def sharded_states_match_the_suite():
 
 
 @case
+def noisy_shots_match():
+    noise = "r <| copies 18 (AmplitudeDamping 0.03); r[0, 9] <| Depolarize2 0.2 :: CNOT; "
+    agrees(TANGLED + noise + "measure r", count=12, exact=False)
+    agrees(TANGLED + noise + "(when measure r[9] then r[0] <| H); r[9, 0] <| CNOT; measure r[0, 3]", count=6, exact=False)
+
+
+@case
 def matrices_and_preparations_match_the_reference():
     def work(link):
         rng = np.random.default_rng(2)

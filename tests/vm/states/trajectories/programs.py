@@ -1,9 +1,14 @@
 """Random noisy programs on a few wires of a wider register, with their distributions by density matrices."""
 
 from collections import Counter
+from functools import reduce
 from itertools import product
+from unittest import mock
 
 import numpy as np
+
+import iquvm
+from iquvm.vm.branching.mixed import choice
 
 PAULIS = [np.eye(2), np.array([[0, 1], [1, 0]]), np.array([[0, -1j], [1j, 0]]), np.diag([1, -1])]
 _, X, Y, Z = PAULIS
@@ -54,9 +59,8 @@ def any_gate(random):
 def pauli_noise(random):
     if random.random() < 0.6:
         x, y, z = (random.dirichlet([0.5] * 3) * random.choice([0.1, 0.2, 0.9])).round(3)
-        return f"PauliChannel {x} {y} {z}", [
-            np.sqrt(p) * m for p, m in zip([1 - x - y - z, x, y, z], PAULIS, strict=True)
-        ]
+        sizes = np.sqrt([1 - x - y - z, x, y, z])
+        return f"PauliChannel {x} {y} {z}", [size * pauli for size, pauli in zip(sizes, PAULIS, strict=True)]
     pairs = [np.kron(*pair) for pair in product(PAULIS, repeat=2)]
     return "Depolarize2 0.15", [np.sqrt(0.01 if place else 0.85) * pair for place, pair in enumerate(pairs)]
 
@@ -111,8 +115,8 @@ def widened(matrix, wires, width):
 class Noisy:
     """`states` has a density matrix for each value of `x`, into which every measurement shifts its outcome."""
 
-    def __init__(self, seed, width=4, register=11):
-        self.random, self.width = np.random.default_rng(seed), width
+    def __init__(self, seed, width=4, register=11, readout=0.0):
+        self.random, self.width, self.readout = np.random.default_rng(seed), width, readout
         self.lines = [f"qnew r[{register}] in cnew x := 0 in ()"]
         self.states = {0: np.diag(np.eye(1 << width)[0]).astype(complex)}
 
@@ -138,10 +142,12 @@ class Noisy:
     def measure(self, wires):
         self.lines.append(f"x := {1 << len(wires)} * !x + measure r{wires}")
         projectors = [widened(np.diag(row), wires, self.width) for row in np.eye(1 << len(wires))]
+        flips = [[1 - self.readout, self.readout], [self.readout, 1 - self.readout]]
+        confusion = reduce(np.kron, [np.array(flips)] * len(wires))
         self.states = {
-            value << len(wires) | outcome: each @ state @ each
+            value << len(wires) | read: sum(p * each @ state @ each for p, each in zip(row, projectors, strict=True))
             for value, state in self.states.items()
-            for outcome, each in enumerate(projectors)
+            for read, row in enumerate(confusion)
         }
         return self
 
@@ -167,30 +173,26 @@ class Noisy:
         return self
 
     def table(self):
-        self.apply(
-            f"permutation {self.width} (\\n. (n + 3) % {1 << self.width})", [np.roll(np.eye(1 << self.width), 3, 0)]
-        )
+        """On more wires than go as gates."""
+        circuit = f"permutation {self.width + 2} (\\n. (n + 12) % {4 << self.width})"
+        self.lines.append(f"r[0..{self.width}] ++ r[9, 10] <| {circuit}")
+        self.act([np.roll(np.eye(1 << self.width), 3, 0)], list(range(self.width)))
         return self
 
     @property
     def source(self):
         return ";\n".join([*self.lines, "!x"]).replace("in ();", "in", 1)
 
+    def sample(self, shots, seed=1, **options):
+        """By trajectories: `auto` is kept from density, which so few qubits would suit."""
+        noise = f"readout={self.readout}" if self.readout else None
+        with mock.patch.object(choice, "drawn_from_exact", lambda *_: None):
+            counts = iquvm.compile(self.source).sample(
+                shots=shots, seed=seed, noise=noise, **{"jit": "always", **options}
+            )
+        assert sum(counts.values()) == shots and set(counts) <= set(self.distribution)
+        return dict(counts)
+
     @property
     def distribution(self):
         return +Counter({value: round(state.trace().real, 14) for value, state in self.states.items()})
-
-
-def chi_squared_excess(counts, distribution):
-    """How many standard deviations the counts' chi-squared lies above its mean. Rare values are pooled."""
-    shots = sum(counts.values())
-    assert set(counts) <= set(distribution)
-    common = [value for value, chance in distribution.items() if chance * shots >= 5]
-    cells = [(counts.get(value, 0), distribution[value] * shots) for value in common]
-    cells.append((shots - sum(seen for seen, _ in cells), shots - sum(expected for _, expected in cells)))
-    statistic = sum((seen - expected) ** 2 / max(expected, 5) for seen, expected in cells)
-    return (statistic - len(common)) / np.sqrt(2 * len(common))
-
-
-def assert_follows(counts, distribution):
-    assert chi_squared_excess(dict(counts), distribution) < 4.5
