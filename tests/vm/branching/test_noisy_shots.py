@@ -60,7 +60,8 @@ def test_a_shot_that_goes_on_keeps_the_faults_that_its_outcome_tells_of():
 
 def test_a_channel_that_is_drawn_after_a_discard_knows_its_outcome():
     source = """qnew r[11] in r[5] <| copies 1 (repeat 12 (Depolarize 0.4)); (qnew s[1] in
-    s ++ r[0] <| H || Id :: CNOT :: Id || AmplitudeDamping 0.8; s ++ r[5] <| CZ :: Depolarize2 0.0); r[0] <| T; measure r[0]"""
+    s ++ r[0] <| H || Id :: CNOT :: Id || AmplitudeDamping 0.8; s ++ r[5] <| CZ :: Depolarize2 0.0);
+    r[0] <| T; measure r[0]"""
     assert_plausible(dict(iquvm.compile(source).sample(shots=400, seed=1, method="dense")), {0: 0.9, 1: 0.1})
 
 

@@ -122,7 +122,8 @@ def sharded_states_match_the_suite():
 def noisy_shots_match():
     noise = "r <| copies 18 (AmplitudeDamping 0.03); r[0, 9] <| Depolarize2 0.2 :: CNOT; "
     agrees(TANGLED + noise + "measure r", count=12, exact=False)
-    agrees(TANGLED + noise + "(when measure r[9] then r[0] <| H); r[9, 0] <| CNOT; measure r[0, 3]", count=6, exact=False)
+    feedback = "(when measure r[9] then r[0] <| H); r[9, 0] <| CNOT; measure r[0, 3]"
+    agrees(TANGLED + noise + feedback, count=6, exact=False)
 
 
 @case

@@ -52,7 +52,7 @@ class NoisyTails:
             return guesses & self._basis.key(mask), np.ones(len(guesses), np.int64)
 
         self._mask, _ = self._runner.probe(spread)
-        return 2 * np.count_nonzero(self._runner.within(self._mask, spread).results == at.NOTHING) < len(guesses)
+        return bool(np.mean(self._runner.within(self._mask, spread).results == at.NOTHING) < 0.5)
 
     def sample(self, state: State, shots: int, totals: Totals) -> Counter[Sequel]:
         sequels: Counter[Sequel] = Counter()

@@ -42,7 +42,8 @@ class Template:
 
     def __init__(self, records: Sequence[Record]) -> None:
         self.gates = GateQueue.of(records)
-        places, end = [], 0
+        places: list[int] = []
+        end = 0
         for each in records:
             first = end + HEADER_WORDS + len(each[1])
             end = first + sum(map(len, each[2:]))
@@ -157,7 +158,9 @@ def _operator(matrix: np.ndarray, wires: tuple[int, ...]) -> Iterator[Record]:
     for bits, size in zip(product((0, 1), repeat=count), sizes.tolist(), strict=True):
         if size < 1 - _ROUNDING:
             around = [QueuedGate(_NOT, (), (wire,), ()) for wire, bit in zip(wires, bits, strict=True) if not bit]
-            yield from (*around, QueuedChannel(DAMPING, (size * (size > _ROUNDING),), wires), *around)
+            yield from around
+            yield QueuedChannel(DAMPING, (size * (size > _ROUNDING),), wires)
+            yield from around
     yield from _unitary(after, wires)
 
 

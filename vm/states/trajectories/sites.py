@@ -16,7 +16,7 @@ from ...jit.routines import Routine
 from ...options import JitMode
 from ..gate_queue import ANGLES, DRAWN_KRAUS, GATE, HEADER_WORDS, KRAUS_CHANNEL, PAULI_CHANNEL, QUBITS, GateQueue
 from ..product.queues import joined
-from .operators import LOOK, Operators, Pure, operators_of
+from .operators import LOOK, NO_JUMP, Operators, Pure, operators_of
 from .tier import NOISE
 
 _NANOSECONDS_PER_RECORD = 15
@@ -160,7 +160,7 @@ class Sites:
 
     @cached_property
     def _faultless(self) -> tuple[np.ndarray, np.ndarray]:
-        templates, edges = _in_a_row([each.template(-1).gates.words for each in self._operators], np.int64)
+        templates, edges = _in_a_row([each.template(NO_JUMP).gates.words for each in self._operators], np.int64)
         words = np.empty(len(self.gates.words) + int(np.diff(edges)[self._kinds].sum()), np.int64)
         marks = np.zeros((self.end + 2, 2), np.int64)
         _SUBSTITUTE(
@@ -206,7 +206,7 @@ class Sites:
 
     def with_faults(self, pattern: Iterable[Fault], mark: int = -1, later: int | None = None) -> GateQueue:
         """The gates between two marks. A fault that needs a look is left as a drawn channel."""
-        pieces = []
+        pieces: list[GateQueue] = []
         for site, pick, uniform in pattern:
             own = self._drawn(site, uniform) if pick == LOOK else self.jump(site, pick)
             pieces += self.between(mark, 2 * site), own
