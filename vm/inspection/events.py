@@ -155,7 +155,7 @@ class _Tracer:
         elif machine.instruction()[0] == op.FLIP:
             yield Reset(self._named(qubits))
         elif qubits:
-            yield Measured(self._named(qubits), machine.slot(a))
+            yield Measured(self._named(qubits), machine.nat(a))
 
     def _fields(self, handle: int) -> list[int]:
         heap, start = self._machine.memory.words(at.HEAP), handle - at.OBJECT
