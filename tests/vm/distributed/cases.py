@@ -74,13 +74,14 @@ def on_last_rank(target, name, replacement):
     return mock.patch.object(target, name, replacement if rank() == ranks() - 1 else getattr(target, name))
 
 
-def agrees(text, count=200, exact=True, **options):
-    program = iquvm.compile(text)
-    one, many = program.run(seed=5), program.run(seed=5, distributed=True, **options)
+def agrees(text, count=200, exact=True, method="dense", **options):
+    program, alone = iquvm.compile(text), {"method": method}
+    options |= {"method": method, "distributed": True}
+    one, many = program.run(seed=5, **alone), program.run(seed=5, **options)
     assert (many.value, many.output, many.probability) == (one.value, one.output, pytest.approx(one.probability))
-    assert program.sample(shots=count, seed=6, distributed=True, **options) == program.sample(shots=count, seed=6)
+    assert program.sample(shots=count, seed=6, **options) == program.sample(shots=count, seed=6, **alone)
     if exact:
-        assert dict(program.exact(distributed=True, **options)) == pytest.approx(dict(program.exact()), abs=1e-9)
+        assert dict(program.exact(**options)) == pytest.approx(dict(program.exact(**alone)), abs=1e-9)
 
 
 def sharded(link, qubits, precision="double", jit="always"):
@@ -180,6 +181,17 @@ def measurements_match_one_process():
 
 
 @case
+def a_wide_register_spreads_its_dense_cluster():
+    wide = TANGLED.replace("qnew r[18]", "qnew r[90]") + "r[40] <| H; for i in 41..90 do r[40, i] <| CNOT;"
+    ring = "for i in 0..18 do r[i, (i + 1) % 18] <| CNOT :: H || H;"
+    with traffic() as found:
+        agrees(
+            f"{wide}{ring} when measure r[0] then r[17, 20] <| CNOT; {ring} measure r[17, 3, 20, 89]", 50, method="auto"
+        )
+    assert found[0] > 0
+
+
+@case
 def samples_of_every_wire_match_one_process():
     agrees(TANGLED + "r <| qft 18; measure r", count=2000, exact=False)
 
@@ -245,10 +257,10 @@ def dropped_states_are_replayed_in_step():
 @case
 def a_64_mib_state_needs_only_its_shard_and_a_quarter():
     program = iquvm.compile("qnew r[22] in r <| copies 22 (Ry 1.0); r[0, 21] <| CNOT; r[21] <| H; measure r")
-    counts = program.sample(shots=100, seed=1, distributed=True, max_memory=(80 << 20) // ranks())
-    assert counts == program.sample(shots=100, seed=1)
+    counts = program.sample(shots=100, seed=1, distributed=True, method="dense", max_memory=(80 << 20) // ranks())
+    assert counts == program.sample(shots=100, seed=1, method="dense")
     with pytest.raises(iquvm.LimitError, match="a register of 22 qubits needs"):
-        program.run(distributed=True, max_memory=(63 << 20) // ranks())
+        program.run(distributed=True, method="dense", max_memory=(63 << 20) // ranks())
 
 
 @case
@@ -264,9 +276,9 @@ def diagonal_gates_controls_and_swaps_need_no_exchange():
     more = """for i in 0..18 do (r[i] <| T :: X :: PauliY; r[i, (i + 1) % 18] <| CPhase 0.3 :: Rzz 0.2 :: SWAP);
     r <| phase_oracle 18 (\\x. x % 3);"""
     with traffic() as before:
-        iquvm.compile(start + "meas^3 r").run(seed=1, distributed=True)
+        iquvm.compile(start + "meas^3 r").run(seed=1, distributed=True, method="dense")
     with traffic() as after:
-        iquvm.compile(start + more + "meas^3 r").run(seed=1, distributed=True)
+        iquvm.compile(start + more + "meas^3 r").run(seed=1, distributed=True, method="dense")
     assert after[0] == before[0] > 0
     assert after[1] < before[1] + 1000
 

@@ -90,7 +90,9 @@ def test_a_group_past_its_limit_leaves_nothing(machine):
 
 def test_a_register_that_fits_the_limit_but_not_what_is_left_is_refused(machine, cli):
     machine("0::/", {"": two(8 * G, 8 * G - (32 << 20))})
-    status, _, err = cli("run", "-e", "qnew r[22] in r <| copies 22 (Ry 1.0); r <| qft 22; measure r", "--method", "dense")
+    status, _, err = cli(
+        "run", "-e", "qnew r[22] in r <| copies 22 (Ry 1.0); r <| qft 22; measure r", "--method", "dense"
+    )
     assert status == 4 and err.startswith("error[E0605]"), err
 
 

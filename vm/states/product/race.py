@@ -29,6 +29,7 @@ _WORK_TO_START, _WORK_PER_REPLAYED_EVENT = 3e4, 2e4
 # A forecast may prove far too low, but not that of the dense method. So each of these counts for so many times less.
 _SURE_OVER_PROMISING = _PROMISING_OVER_DOUBTFUL = 4
 _INCUMBENT_OVER_OTHERS = 2
+_SURPRISE = 8
 # Doubtful methods are not even compiled unless the dense one would take this long.
 _WORTH_A_GAMBLE = 5e8
 _MOST_TERMS = 1 << 200
@@ -88,19 +89,25 @@ class Race:
             self._incumbent = incumbent = _Entry(own, False, _handicap(own, True) / _INCUMBENT_OVER_OTHERS, contender)
             self._entries.append(incumbent)
             patience = clusters[0].review_at - self._sunk if len(self._candidates) > 1 else math.inf
-            while self._entries and contender.events and self._total(incumbent) < min(patience, limit):
-                self._advance(incumbent)
-            if not contender.events:
-                return self._finish(incumbent, wires, is_reviewed=False)
+            while self._entries and self._total(incumbent) < min(patience, limit):
+                if self._advance(incumbent, limit):
+                    return self._finish(incumbent, wires, is_reviewed=False)
         self._enter_challengers()
         while self._entries:
             entry = min(self._entries, key=self._score) if len(self._entries) > 1 else self._entries[0]
             if limit < math.inf and self.work + self._total(entry) > limit:
                 raise TooLong
-            self._advance(entry)
-            if entry.contender and not entry.contender.events:
+            if self._advance(entry, limit):
                 return self._finish(entry, wires, is_reviewed=True)
         raise self._refusal()
+
+    def _advance(self, entry: _Entry, limit: float) -> bool:
+        """Whether it has won. One that has ended by putting off far more work than was foreseen must wait."""
+        if entry.contender and not entry.contender.events:
+            return True
+        foreseen = _SURPRISE * (self._total(entry) + _FIRST_SLICE)
+        self._take_slice(entry)
+        return bool(entry.contender and not entry.contender.events and entry.contender.work < min(foreseen, limit))
 
     def _shape(self) -> Shape:
         term_bits, magic = self._mix.branching, self._magic
@@ -135,6 +142,8 @@ class Race:
         """Its work from start to end, if it grows no further."""
         candidate, contender = entry.candidate, entry.contender
         if contender:
+            if not contender.events:
+                return contender.work
             is_dense = candidate is DENSE
             left = self._dense.work_for(self._width, contender.left) if is_dense else contender.forecast(contender.left)
             return contender.work + left
@@ -180,7 +189,7 @@ class Race:
         ahead = None if entry.replays or not self._incumbent else self._incumbent.contender
         return Contender(kind, events + (ahead.events[::-1] if ahead else self._events), self._context, stack)
 
-    def _advance(self, entry: _Entry) -> None:
+    def _take_slice(self, entry: _Entry) -> None:
         budget = self._context.budget
         if entry.candidate is DENSE and not entry.contender:
             if not budget.make_room(size := self._dense_size()):

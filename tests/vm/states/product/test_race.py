@@ -92,3 +92,16 @@ def test_auto_gives_up_on_growth_that_would_not_fit(monkeypatch):
 def test_a_forced_method_says_why_it_cannot(method, grown):
     with pytest.raises(iquvm.LimitError, match=f"(?s)E0618.*{method} would need .*{grown}"):
         methods("qnew r[60] in scramble r; measure r", max_memory="4M", method=method)
+
+
+def test_work_that_is_put_off_does_not_win(monkeypatch):
+    kind, main = BY_METHOD["sparse"].kind, "qnew r[60] in r[0] <| H; chain r; measure r"
+    usual = kind.run
+
+    def run(factor, *arguments):
+        factor.work += 1e12
+        return usual(factor, *arguments)
+
+    assert methods(main) == {"sparse"}
+    monkeypatch.setattr(kind, "run", run)
+    assert methods(main) == {"stabiliser"}
