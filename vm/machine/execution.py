@@ -54,7 +54,7 @@ class Execution:
         self.host = host
         self.budget = Budget(options.max_memory)
         self.ledger = Ledger()
-        self._keeps_phase = is_watched or bytecode.uses(op.DUMP)
+        self._is_watched = is_watched
         self.poll: Callable[[], None] = lambda: None
         self.functions: list[PythonFunction] = []
         self._warned: set[Span | None] = set()
@@ -72,8 +72,9 @@ class Execution:
         self.counters: Any = memory.words(at.COUNTERS)
         if self.options.stats:
             self.counted.append(self.counters)
+        showing = self._is_watched or self.bytecode.uses(op.DUMP), self._is_watched
         context = Context(
-            self.options, self.budget, self.bytecode.optimised, lambda: self.poll(), self.ledger, self._keeps_phase
+            self.options, self.budget, self.bytecode.optimised, lambda: self.poll(), self.ledger, *showing
         )
         self.registers = Registers(memory, method, context)
 

@@ -177,6 +177,7 @@ class Context(NamedTuple):
     poll: Callable[[], None]
     ledger: Ledger
     keeps_phase: bool  # whether anything can show a global phase
+    is_watched: bool = False  # whether a state may be used again after work on it has failed
 
 
 class Method(ABC):

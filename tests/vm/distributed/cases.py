@@ -387,7 +387,7 @@ def a_failure_on_one_rank_is_raised_on_all():
 def a_shard_refused_on_one_rank_is_refused_on_all():
     with on_last_rank(Statevector, "_first_vector", mock.Mock(side_effect=MemoryError)):
         with pytest.raises(iquvm.LimitError, match="on each rank"):
-            iquvm.compile(TANGLED + "meas^1 r").run(distributed=True)
+            iquvm.compile(TANGLED + "meas^1 r").run(distributed=True, method="dense")
 
 
 @case

@@ -57,8 +57,10 @@ def make_own(shares: dict[int, Share], register: int, budget: Budget) -> Held:
         with budget.room_for(size, what=f"a copy of a register of {len(held.state.qubits)} qubits"):
             held = Held(held.state.copy(), budget)
     held.serial = next(_serials)
-    shares[register] = Share(held)
-    if share.qubits and not held.state.collapse(share.qubits, share.outcome):
+    qubits, outcome = share.qubits, share.outcome
+    # The old share would keep alive whatever the copy still has in common with it.
+    share = shares[register] = Share(held)
+    if qubits and not held.state.collapse(qubits, outcome):
         raise faults.DAMAGED.error(None, name="the bytecode", reason="a run does not repeat itself")
     return held
 

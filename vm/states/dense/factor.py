@@ -10,6 +10,7 @@ import numpy as np
 
 from ...circuits.graph import Table
 from ...resources.limits import REGISTER_QUBITS
+from ...resources.system import format_bytes
 from ..bits import gather
 from ..factors import steps as layout
 from ..factors.factor import Amplitudes, Factor, Outgrown, Outlook, Wires
@@ -37,7 +38,10 @@ class DenseFactor(Factor):
     def _new_state(self, width: int, room: float) -> DenseState:
         if (size := self.bytes_for(width, self.context)) > room:
             raise Outgrown(width, size)
-        return DenseState(range(width), self.dense.new_vector(width, self.context), int(size))
+        try:
+            return DenseState(range(width), self.dense.new_vector(width, self.context), int(size))
+        except MemoryError:
+            raise self.dense.too_large.error(None, qubits=width, needed=format_bytes(int(size)), free="less") from None
 
     @staticmethod
     def made_by(method: DenseMethod) -> type[DenseFactor]:
@@ -110,7 +114,8 @@ class DenseFactor(Factor):
         self._state.settle()
 
     def _resize(self, width: int, room: float) -> None:
-        state = self._new_state(width, room - self.size)
+        """The new vector's pages are touched only as it fills, by which time the old one has gone."""
+        state = self._new_state(width, room)
         state.vector.take(self._state.vector)
         self._state, self.width = state, width
 

@@ -50,7 +50,6 @@ class Factor(ABC):
 
     method: ClassVar[str]  # as `--method` has it
     unit: ClassVar[str]  # what `extent` measures
-    takes_tables: ClassVar[tuple[str, ...]] = ()  # the kinds that `run_table` takes
 
     def __init__(self, width: int, context: Context, room: int) -> None:
         """|0…0⟩. It may raise Outgrown."""

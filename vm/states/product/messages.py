@@ -21,6 +21,14 @@ METHOD_OUTGROWN = Message(
     remedy="Leave the choice to `auto`, or raise `--max-memory`.",
 )
 
+LOST = Message(
+    "E0619",
+    LimitError,
+    "the state of this register was lost when work on it was interrupted",
+    cause="In the REPL or the debugger, work on a wide register was stopped, with no memory for a copy of it.",
+    remedy="Declare the register again, or restart the run. Raise `--max-memory` if the machine has more.",
+)
+
 ADVICE = {
     "stabiliser": "each gate that is not Clifford may double the memory; without --method, a method is chosen to fit",
     "sparse": "each gate such as H may double the terms; without --method, a method is chosen to fit",

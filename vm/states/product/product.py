@@ -70,7 +70,10 @@ class Product:
             cluster.recount()
 
     def _own(self, number: int) -> Cluster:
-        cluster = self.clusters[number]
+        cluster, budget = self.clusters[number], self.context.budget
+        # Relief may drop the other sharers, and then there is nothing to copy.
+        while cluster.sharers > 1 and not budget.fits(cluster.factor.size) and budget.relieve():
+            pass
         if cluster.sharers > 1:
             self.clusters[number] = cluster.copy()
             cluster.sharers -= 1
@@ -120,6 +123,8 @@ class Product:
             race = Race(clusters, len(wires), events, candidates, self._dense, self.context)
             number = self.put(cluster := race.run(wires, limit - work))
             work, widest = work + race.work, max(widest, len(wires))
+            if self.context.is_watched:
+                cluster.factor.settle()
             cluster.recount()
             if race.work > _WORTH_A_LOOK or group == tabled:
                 self._release_certain(number, cluster.wires[cluster.wires != FREE])

@@ -173,6 +173,12 @@ class Race:
             total = new + (total - new) / (1 + self._sunk / stake)
         return total * entry.handicap
 
+    def _grown_in_place(self, entry: _Entry) -> Cluster | None:
+        """The cluster whose own factor it works on, so that no other method can then start from that."""
+        is_own = entry is self._incumbent or entry.candidate is DENSE
+        first = self._clusters[0] if self._clusters else None
+        return first if is_own and first and first.factor.method == entry.candidate.method else None
+
     def _start(self, entry: _Entry) -> Contender:
         events: list[Event] = []
         kind = self._dense if entry.candidate is DENSE else entry.candidate.kind
@@ -180,7 +186,7 @@ class Race:
         for place, cluster in enumerate(self._clusters):
             if history := self._history_for(entry, cluster):
                 events += history.events()
-            elif not place and entry.candidate is DENSE and cluster.factor.method == DENSE.method:
+            elif cluster is self._grown_in_place(entry):
                 stack.append(cluster.factor)
             else:
                 events.append(Convert(cluster.factor))
@@ -192,15 +198,18 @@ class Race:
     def _take_slice(self, entry: _Entry) -> None:
         budget = self._context.budget
         if entry.candidate is DENSE and not entry.contender:
-            if not budget.make_room(size := self._dense_size()):
+            size, grown = self._dense_size(), self._grown_in_place(entry)
+            if not budget.make_room(size - (grown.counted if grown else 0)):
                 return self._lose(entry, Outgrown(self._width, size))
             for other in self._entries:
                 other.contender = other.contender if other is self._incumbent else None
+            if grown:
+                self._entries = [each for each in self._entries if each is entry or self._history_for(each, grown)]
         contender = entry.contender = entry.contender or self._start(entry)
         held = [each.contender.size for each in self._entries if each.contender and each is not entry]
-        counted = sum([cluster.counted for cluster in self._clusters])
-        # The budget has counted the clusters as they were, and an incumbent is one of them.
-        taken = sum(held) - (counted if self._incumbent in self._entries else 0)
+        # The budget has counted the clusters as they were, and a contender may hold one of them.
+        grown = [self._grown_in_place(each) for each in self._entries if each.contender]
+        taken = sum(held) - sum([cluster.counted for cluster in grown if cluster])
         room = budget.free(taken + entry.room) - taken
         before, extent = contender.work, contender.extent
         try:
@@ -244,6 +253,7 @@ class Race:
     def _finish(self, entry: _Entry, wires: Wires, *, is_reviewed: bool) -> Cluster:
         assert entry.contender
         (factor,), clusters = entry.contender.stack, self._clusters
+        assert factor.width == len(wires)
         if entry is self._incumbent:
             cluster = clusters[0]
             cluster.wires = wires

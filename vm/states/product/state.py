@@ -11,7 +11,7 @@ from contextlib import suppress
 import numpy as np
 
 from ...circuits.graph import MATRIX_KINDS, Table
-from ...diagnostics.errors import LimitError
+from ...diagnostics.errors import Error, LimitError
 from ...jit.dialect import random_word
 from ..bits import uniform_of
 from ..dense.factor import DenseFactor
@@ -22,6 +22,7 @@ from ..state import Context, Qubits, State
 from . import queues, readout
 from .candidates import Candidate
 from .history import RunTable
+from .messages import LOST
 from .product import Product
 from .race import TooLong
 
@@ -32,6 +33,9 @@ _FEW_DRAWS = 12
 _NARROW_QUBITS = 28
 # In a wider state, a table on so few wires goes as gates, which every method takes.
 _SMALL_TABLE_WIRES = 4
+# A larger one does so too, up to this size, if no method that takes it whole can hold the state.
+_MOST_WIRES_AS_GATES = 12
+_ROOM_FOR_COPIES = 4
 _WORK_ON_SPECULATION = 2e8
 
 
@@ -52,6 +56,7 @@ class ProductState(State):
         self._waiting: list[GateQueue] = []
         self._waiting_bytes = 0
         self._effort = _Effort()
+        self._failure: Error | None = None
         self.rename(qubits)
 
     def rename(self, qubits: Qubits) -> None:
@@ -90,67 +95,79 @@ class ProductState(State):
         self._waiting_bytes += gates.words.nbytes
         most = min((context.options.max_memory or math.inf) / _WAITS_IN_THE_BUDGET, _WAITING_BYTES)
         if self._waiting_bytes > most:
-            self._run_all()
+            self._ready(None)
 
     def _wait_with(self, gates: GateQueue) -> None:
         self._waiting, self._waiting_bytes = [gates] * bool(gates.count), gates.words.nbytes
 
-    def _run_all(self, limit: float = math.inf) -> None:
-        if self._waiting:
-            gates = queues.joined(self._waiting)
-            self._wait_with(queues.NO_GATES)
-            self.product.run(gates, limit=limit)
+    def _run(self, wires: Wires | None, *, is_measured: bool = False, limit: float = math.inf) -> None:
+        """Runs the gates that must come before work on these wires, or all."""
+        if gates := self._cone(wires, is_measured=is_measured):
+            self._effort.spent += self.product.run(gates, limit=limit)
 
-    def _cone(self, wires: Wires, *, is_measured: bool) -> GateQueue:
-        """Takes the gates that must come before work on these wires."""
-        if not self._waiting:
-            return queues.NO_GATES
-        jit = self.product.context.options.jit
-        cone, rest = queues.light_cone(
-            queues.joined(self._waiting), len(self.qubits), wires, jit, is_measured=is_measured
-        )
+    def _cone(self, wires: Wires | None, *, is_measured: bool) -> GateQueue | None:
+        gates, rest = queues.joined(self._waiting), queues.NO_GATES
+        if wires is not None and gates.count:
+            jit = self.product.context.options.jit
+            gates, rest = queues.light_cone(gates, len(self.qubits), wires, jit, is_measured=is_measured)
         self._wait_with(rest)
-        return cone
+        return gates if gates.count else None
 
-    def _ready(self, qubits: Qubits, *, is_measured: bool = True) -> Wires:
-        wires = self.wires(qubits)
-        if (cone := self._cone(wires, is_measured=is_measured)).count:
-            self._effort.spent += self.product.run(cone)
-        return wires
+    def _attempt(self, work: Callable[[], object], *, is_optional: bool = False) -> None:
+        """Work that fails half way loses the state, and any later use fails too.
 
-    def _attempt(self, work: Callable[[], object]) -> None:
-        """If `work` fails, the state is as it was. A narrow one is not worth the copies that this takes."""
-        context = self.product.context
-        if len(self.qubits) <= _NARROW_QUBITS and context.budget.fits(32 << len(self.qubits)):
-            work()
-            return
-        before = self.product.copy(), self._waiting[:], self._waiting_bytes
+        Optional work, and that of a watched run, is done on copies of the clusters, so the state is then as it was.
+        """
+        if self._failure:
+            raise self._failure
+        context, before = self.product.context, None
+        if is_optional or (context.is_watched and context.budget.fits(_ROOM_FOR_COPIES * self.whole_size)):
+            before = self.product.copy(), self._waiting[:], self._waiting_bytes
         try:
             work()
-        except (LimitError, TooLong):
-            self.product, self._waiting, self._waiting_bytes = before
+        except BaseException as error:
+            if before:
+                self.product, self._waiting, self._waiting_bytes = before
+            else:
+                self._failure = type(error)(*error.diagnostics) if isinstance(error, Error) else LOST.error(None)
             raise
+
+    def _ready(self, qubits: Qubits | None, *, is_measured: bool = True) -> Wires:
+        """For work on these qubits, or on all."""
+        wires = None if qubits is None else self.wires(qubits)
+        if self._waiting or self._failure:
+            self._attempt(lambda: self._run(wires, is_measured=is_measured))
+        return np.arange(len(self.qubits)) if wires is None else wires
+
+    def _is_narrow(self) -> bool:
+        """Whether any work is sure to fit, as a statevector if need be."""
+        context, width = self.product.context, len(self.qubits)
+        if width > _NARROW_QUBITS or context.options.method != "auto":
+            return False
+        return context.budget.fits((16 << width) - self.whole_size)
 
     def settle(self) -> None:
         """Gates that no measurement needs may be too much for any method, so this gives up if they take long."""
         effort = self._effort
-        limit = _WORK_ON_SPECULATION + effort.spent if len(self.qubits) > _NARROW_QUBITS else math.inf
-        if self._waiting and limit > 2 * effort.failed:
+        if self._waiting and self._is_narrow():
+            self._ready(None)
+        elif self._waiting and not self._failure and (limit := _WORK_ON_SPECULATION + effort.spent) > 2 * effort.failed:
             try:
-                self._attempt(lambda: self._run_all(limit))
+                self._attempt(lambda: self._run(None, limit=limit), is_optional=True)
             except (LimitError, TooLong):
                 effort.failed = limit
 
     def apply_table(self, table: Table, qubits: Qubits, controls: Qubits, inverse: bool) -> None:
         def natively() -> None:
             use = RunTable(table, self.wires(qubits), self.wires(controls), inverse)
-            self.product.run(self._cone(np.concatenate([use.wires, use.controls]), is_measured=False), use)
+            cone = self._cone(np.concatenate([use.wires, use.controls]), is_measured=False)
+            self.product.run(cone or queues.NO_GATES, use)
 
-        wires = table.width if table.kind in MATRIX_KINDS else table.inputs
-        is_small = wires <= _SMALL_TABLE_WIRES and len(self.qubits) > _NARROW_QUBITS
-        if not is_small and table.width and self.product.takers(table):
-            with suppress(*[LimitError] * (len(self.qubits) > _NARROW_QUBITS and wires <= 4 * _SMALL_TABLE_WIRES)):
-                return self._attempt(natively)
+        wires, is_narrow = table.width if table.kind in MATRIX_KINDS else table.inputs, self._is_narrow()
+        if table.width and self.product.takers(table) and (is_narrow or wires > _SMALL_TABLE_WIRES):
+            is_optional = not is_narrow and wires <= _MOST_WIRES_AS_GATES
+            with suppress(*[LimitError] * is_optional):
+                return self._attempt(natively, is_optional=is_optional)
         super().apply_table(table, qubits, controls, inverse)
 
     def sure_outcome(self, qubits: Qubits) -> int | None:
@@ -185,6 +202,7 @@ class ProductState(State):
         places = np.arange(-width, len(other.qubits))
         self._waiting += [queues.renumbered(gates, places, jit) for gates in other._waiting]
         self._waiting_bytes += other._waiting_bytes
+        self._failure = self._failure or other._failure
         self.product.add(other.product)
         self.rename([*self.qubits, *other.qubits])
 
@@ -204,17 +222,17 @@ class ProductState(State):
         return twin
 
     def largest(self, count: int) -> Terms:
-        self._attempt(self._run_all)
+        self._ready(None)
         return readout.largest(self.product, count)
 
     def outline(self) -> Iterable[str]:
         from .outline import outline
 
-        self._attempt(self._run_all)
+        self._ready(None)
         return outline(self.product)
 
     def as_vector(self) -> np.ndarray:
-        self._run_all()
+        self._ready(None)
         return readout.vector(self.product)
 
     def fingerprint(self) -> bytes:
@@ -222,7 +240,7 @@ class ProductState(State):
         return hashlib.sha256(queues.joined(self._waiting).words.tobytes() + self.product.fingerprint()).digest()
 
     def same_ray(self, other: State) -> bool:
-        if not isinstance(other, ProductState):
+        if not isinstance(other, ProductState) or self._failure or other._failure:
             return False
         self.settle()
         other.settle()

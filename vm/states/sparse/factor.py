@@ -49,7 +49,6 @@ def _require(count: int, size: int, room: int) -> None:
 class SparseFactor(Factor):
     method = "sparse"
     unit = "terms"
-    takes_tables = ("oracle", "phase_oracle", "permutation")
 
     def __init__(self, width: int, context: Context, room: int) -> None:
         super().__init__(width, context, room)

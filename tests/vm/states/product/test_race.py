@@ -1,16 +1,20 @@
 """The choice of a method, each change of method, and the refusals."""
 
+from contextlib import suppress
 from itertools import permutations
 
 import numpy as np
 import pytest
 
 import iquvm
-from iquvm.vm.states.product import candidates, cluster
+from iquvm.vm.circuits.gates import GATE_BY_NAME
+from iquvm.vm.states.dense.factor import DenseFactor
+from iquvm.vm.states.gate_queue import GateQueue
+from iquvm.vm.states.product import candidates, cluster, race
 from iquvm.vm.states.product.candidates import BY_METHOD
 
-from ..suite import Pair
-from .helpers import methods_of, subject
+from ..suite import Pair, random_use
+from .helpers import gate, methods_of, subject
 from .test_state import measured_at_random
 
 CHAIN = "def chain r = for i in 1..rsize r do r[i - 1, i] <| CNOT\n"
@@ -105,3 +109,54 @@ def test_work_that_is_put_off_does_not_win(monkeypatch):
     assert methods(main) == {"sparse"}
     monkeypatch.setattr(kind, "run", run)
     assert methods(main) == {"stabiliser"}
+
+
+def test_a_state_that_failed_is_never_read_as_if_it_had_not():
+    main = "qnew r[18] in scramble r[1..18]; r[0] <| H; val a = measure r[0] in r[0] <| H; (a, measure r[1])"
+    expected = dict(compiled(main).exact(method="dense"))
+    for memory in "3M", "10M":
+        with suppress(iquvm.LimitError):
+            assert dict(compiled(main).exact(method="mps", max_memory=memory, jit="always")) == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("is_watched", [False, True])
+def test_a_refused_read_is_refused_again(is_watched):
+    own = subject(memory=1 << 20, method="sparse")
+    state = own.method.create(range(40), own.context._replace(is_watched=is_watched))
+    turns = [gate("Ry", each, angles=[1.0]) for each in range(40)]
+    state.apply(GateQueue.of(turns + [gate("CNOT", each, each + 1) for each in range(39)]))
+    for _ in range(2):
+        with pytest.raises(iquvm.LimitError, match="E0618"):
+            state.marginal([39])
+    if is_watched:
+        assert state.marginal([0])[1] == pytest.approx([np.cos(0.5) ** 2, np.sin(0.5) ** 2])
+
+
+def test_no_method_starts_from_a_factor_that_dense_has_joined(monkeypatch):
+    rng, pair = np.random.default_rng(3), Pair.new(subject(), 8)
+    pair.state.product._candidates = [BY_METHOD["dense"]]
+    for part in pair.state.qubits[:4], pair.state.qubits[4:7]:
+        pair.apply([random_use(rng, GATE_BY_NAME[name], part) for name in ("U3", "CNOT") * 12]).agrees()
+    usual = DenseFactor.extend
+
+    def extend(factor, count, room):
+        usual(factor, count, room * (count > 1))
+
+    monkeypatch.setattr(DenseFactor, "extend", extend)
+    monkeypatch.setattr(race, "_handicap", lambda candidate, _: 1 if candidate.method == "dense" else 1e9)
+    pair.state.product._candidates = candidates.CANDIDATES
+    assert pair.scramble(rng).agrees() and methods_of(pair.state) != ["dense"]
+
+
+@pytest.mark.parametrize(
+    "rest",
+    [
+        "scramble r[0..18]; val a = measure r[0] in scramble r",
+        "scramble r; val a = measure r[0] in scramble r; dump r",
+        "for k in 0..2 do (scramble r; r[0..5] <| phase_oracle 5 (\\x. x % 3))",
+    ],
+)
+def test_a_dense_program_needs_little_more_than_its_statevector(rest):
+    program = compiled(f"qnew r[19] in {rest}; measure r[0..2]")
+    assert program.run(max_memory="11M", jit="always").value < 4
+    assert sum(program.sample(shots=20, max_memory="11M", jit="always").values()) == 20

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from iquvm.vm.circuits.graph import Table
+from iquvm.vm.states.product.candidates import BY_METHOD
 from iquvm.vm.states.sparse.factor import SparseFactor
 from tests.vm.states.dense.circuits import after_table
 from tests.vm.states.factors.suite import Pair, subject_of, wires_of
@@ -18,7 +19,7 @@ def random_table(rng, kind, inputs):
     )
 
 
-@pytest.mark.parametrize("kind", SparseFactor.takes_tables)
+@pytest.mark.parametrize("kind", BY_METHOD["sparse"].tables)
 @pytest.mark.parametrize(("jit", "width", "count"), [("never", 9, 20), ("always", 9, 20), ("always", 19, 2)])
 def test_tables_act_as_the_reference_has_it(kind, jit, width, count):
     rng = np.random.default_rng(0)
