@@ -171,7 +171,7 @@ def _carry_out(
         with started(bytecode, arguments, options, host, seed, is_watched=outlives) as machine:
             result = finish(machine, member.enrol(machine) if member else None, another)
             is_interrupted = isinstance(result, Tally) and isinstance(result.stopped_by, KeyboardInterrupt)
-            if machine.noise and not machine.noise.has_matched and not is_interrupted:
+            if machine.noise and not (machine.noise.has_matched or is_interrupted or host.is_of_an_entry):
                 host.warn(faults.UNMATCHED_MODEL.at(None))
             if member and _keeps_accounts(options) and not is_interrupted:
                 member.pool(_completed_ledger(machine))

@@ -57,13 +57,18 @@ class Session:
     def __init__(self, options: Options, new_host: Callable[[], runs.Host], seed: int) -> None:
         self.options = options
         self.reseed(seed)
-        self._new_host = new_host
+        self._make_host = new_host
         self._history: list[Declared | Lasting] = []
         self._contents: dict[Lasting, Argument] = {}
 
     def reseed(self, seed: int) -> None:
         self._seeds = random.Random(seed)
         self._next_seed = seed
+
+    def _new_host(self) -> runs.Host:
+        host = self._make_host()
+        host.is_of_an_entry = True
+        return host
 
     def _draw_seed(self) -> int:
         """The first is the session's own, so that a first entry gives what `iquvm run` would."""

@@ -20,6 +20,11 @@ def test_definitions_stay_and_earlier_ones_keep_what_they_saw(piped):
     assert piped("def k = 2", "def double x = k * x", "def k = 5", "double 21", "k") == (["42", "5"], [])
 
 
+def test_a_noise_model_need_not_match_each_entry(cli):
+    outcome = cli("repl", "--noise", "readout=1", stdin="qnew r[2]\n1 + 1\nmeasure r")
+    assert outcome.out.split() == ["2", "3"] and "warning" not in outcome.err
+
+
 def test_variables_arrays_and_values_last(piped):
     lines = "cnew x := 3", "cnew a[4]", "val c = copies (!x) H", "def bump = x := pow 2 70", "bump", "a[2] := !x + 1"
     assert piped(*lines, "x", "!a[2]", "csize c") == ([str(2**70), str(2**70 + 1), "3"], [])

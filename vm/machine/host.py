@@ -12,6 +12,7 @@ class Host:
     """This one listens to nothing. One that `keeps_lines` has them count against the run's memory."""
 
     keeps_lines = False
+    is_of_an_entry = False  # the run is one entry at a prompt, so a noise model may well match nothing in it
     ledger: Ledger | None = None
 
     def print(self, line: str) -> None:
