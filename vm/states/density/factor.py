@@ -28,7 +28,7 @@ _WORK_PER_RUN, _WORK_PER_STEP, _STEP_WORK = 1e4, 3e3, 0.1
 # What rounding may add to a probability: at the least, and with each step that is not exact.
 _LEAST_ERROR, _ERROR_PER_STEP = 1e-15, 2e-16
 # To renormalise magnifies the error. The bound on that soon loses all meaning, so only one rare outcome can pass this.
-_MOST_COMPOUNDED, _MOST_FRESH_ERROR = 1e-10, 1e-14
+_MOST_COMPOUNDED = 1e-10
 _MOST_LEFT_OUT = 1e-2
 _SAME_ERROR = 16
 _FINGERPRINT_GRID = 2.0**26
@@ -48,7 +48,8 @@ class DensityFactor(Factor):
     def __init__(self, width: int, context: Context, room: int) -> None:
         super().__init__(width, context, room)
         self.live: list[int] = []  # never changed in place, since copies share it
-        self.error = _LEAST_ERROR
+        self.rounding = _LEAST_ERROR
+        self._magnified = 0.0  # what unlikely outcomes have made of earlier rounding
         self._reals = np.ones(1)
 
     @staticmethod
@@ -87,6 +88,10 @@ class DensityFactor(Factor):
         return len(self._reals)
 
     @property
+    def error(self) -> float:
+        return max(self.rounding, self._magnified)
+
+    @property
     def _tensor(self) -> np.ndarray:
         return self._reals.reshape((4,) * len(self.live))
 
@@ -112,7 +117,7 @@ class DensityFactor(Factor):
                 self._reals, self.live = passes.multiplied(self._reals, self.live, stage)
             else:
                 self._run_in_passes(stage, space)
-        self.error += _ERROR_PER_STEP * inexact
+        self.rounding += _ERROR_PER_STEP * inexact
         self.work += self.work_for(count, length)
         return length
 
@@ -163,7 +168,7 @@ class DensityFactor(Factor):
             self._wake_within_budget([*wires.tolist(), *controls.tolist()])
             with self._room_for_operator(len(wires), len(controls), self.size - counted):
                 self._conjugate(wires.tolist(), controls.tolist(), operators.of_table(table, inverse, self.context))
-            self.error += _ERROR_PER_STEP * count
+            self.rounding += _ERROR_PER_STEP * count
             self.work += self.work_for(len(self.live), 20 * count)
 
     def extend(self, count: int, room: int) -> None:
@@ -176,7 +181,8 @@ class DensityFactor(Factor):
             np.multiply.outer(other._reals, self._reals, out=reals.reshape(len(other._reals), -1))
             self._reals, self.live = reals, [self.width + wire for wire in other.live] + self.live
         self.width += other.width
-        self.error += other.error - _LEAST_ERROR
+        self.rounding += other.rounding - _LEAST_ERROR
+        self._magnified = max(self._magnified, other._magnified)
         self.fidelity *= other.fidelity
 
     def drop(self, wires: Wires) -> None:
@@ -204,7 +210,9 @@ class DensityFactor(Factor):
         for part, theirs in self._beside(other, wires):
             part += share * theirs
         self._reals[0] = 1
-        self.error = (1 - share) * self.error + share * other.error + _ERROR_PER_STEP
+        self.rounding = (1 - share) * self.rounding + share * other.rounding + _ERROR_PER_STEP
+        # Both have most often magnified the same error, so a sum would grow with every round of a loop.
+        self._magnified = max((1 - share) * self._magnified, share * other._magnified)
         self.fidelity = min(self.fidelity, other.fidelity)
 
     def _beside(self, other: Self, wires: list[int]) -> Iterator[tuple[np.ndarray, np.ndarray]]:
@@ -253,10 +261,9 @@ class DensityFactor(Factor):
         probability = float(left[0])
         if probability and live:
             self._project(dict(zip(live, bits[places].tolist(), strict=True)))
-            magnified = 1 / min(probability * (1 << len(live)), 1)
-            compounded = min(self.error * magnified, _MOST_COMPOUNDED)
-            fresh = min(self.error, _MOST_FRESH_ERROR) * magnified
-            self.error = max(self.error, compounded, fresh) + _ERROR_PER_STEP
+            gain = 1 / min(probability * (1 << len(live)), 1)
+            self._magnified = max(self._magnified, self.rounding * gain, min(self._magnified * gain, _MOST_COMPOUNDED))
+            self.rounding += _ERROR_PER_STEP
         return probability
 
     def _project(self, bits: dict[int, int]) -> None:

@@ -30,7 +30,7 @@ def as_density(factor: Factor, room: int) -> DensityFactor:
     density = DensityFactor.from_amplitudes(factor.width, factor.amplitudes(1 << 62), factor.context, room)
     density.fidelity = factor.fidelity
     if factor.method == DENSE.method and factor.context.options.precision == "single":
-        density.error = _SINGLE_ERROR
+        density.rounding = _SINGLE_ERROR
     return density
 
 

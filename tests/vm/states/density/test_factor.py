@@ -170,7 +170,7 @@ def test_cancellation_gives_no_outcome_but_a_rare_fault_does(count):
         assert factor.copy().take(wires[:1], np.ones(1, np.int64), None) == 0
         run_all(factor, noisy_steps([_flip(1e-11, width - 1)]))
         keys, probabilities = factor.marginal(wires, 2)
-        assert keys.tolist() == [[0], [1]] and probabilities[1] == pytest.approx(1e-11, 1e-2)
+        assert keys.tolist() == [[0], [1]] and probabilities[1] == pytest.approx(1e-11, 1e-2, 0)
 
 
 @pytest.mark.parametrize("chance", [1e-3, 1e-8, 1e-12])
@@ -179,7 +179,7 @@ def test_a_rare_outcome_does_not_magnify_rounding_into_another(chance):
     for _ in range(10):
         factor = Pair(3).factor
         run_all(factor, noisy_steps([_flip(chance, 0), ("Not", [1], [0]), *_mirrored(random_gates(rng, 3, 20, 0.9))]))
-        assert factor.take(wires_of(0), np.ones(1, np.int64), None) == pytest.approx(chance, 1e-2)
+        assert factor.take(wires_of(0), np.ones(1, np.int64), None) == pytest.approx(chance, 1e-2, 0)
         assert factor.marginal(wires_of(1, 2), 1)[0].tolist() == [[2]]
 
 
@@ -189,4 +189,21 @@ def test_many_measurements_do_not_blur_what_is_likely():
         run_all(factor, noisy_steps([_flip(0.01, 0)]))
         factor.take(wires_of(0), np.ones(1, np.int64), None)
     run_all(factor, noisy_steps([_flip(1e-9, 1)]))
-    assert factor.marginal(wires_of(1), 2)[1][1] == pytest.approx(1e-9)
+    assert factor.marginal(wires_of(1), 2)[1][1] == pytest.approx(1e-9, 1e-5, 0)
+
+
+def test_rounds_of_measuring_and_mixing_do_not_blur_what_is_rare():
+    factor = Pair(2).factor
+    for _ in range(100):
+        run_all(factor, noisy_steps([_flip(0.1, 0)]))
+        twin = factor.copy()
+        factor.take(wires_of(0), np.zeros(1, np.int64), None)
+        factor.mix(twin, twin.take(wires_of(0), np.ones(1, np.int64), None))
+    run_all(factor, noisy_steps([_flip(1e-12, 1)]))
+    assert factor.marginal(wires_of(1), 2)[1][1] == pytest.approx(1e-12, 1e-3, 0)
+
+
+def test_long_runs_go_in_slices():
+    rng = np.random.default_rng(1)
+    assert Pair(2).run(random_gates(rng, 2, 2200)).agrees()
+    assert Pair(4).scramble(rng).run([(random_unitary(rng, 2), [3], [0, 1, 2]) for _ in range(12)]).agrees()

@@ -3,6 +3,7 @@ import tracemalloc
 import numpy as np
 import pytest
 
+import iquvm
 from iquvm.vm.circuits.channels import PAULI
 from iquvm.vm.circuits.tables import make_table
 from iquvm.vm.diagnostics.errors import LimitError
@@ -114,3 +115,9 @@ def test_a_mixed_state_shows_probabilities_and_its_purity():
         "and 2 more, of probability 0.2500 in all",
         "a density matrix, of purity 0.6250",
     ]
+
+
+def test_the_method_runs_a_program():
+    program = iquvm.compile("qnew r[2] in r[0] <| H; r <| CNOT; r[1] <| AmplitudeDamping 0.3; measure r")
+    found = program.exact(method="density")
+    assert dict(found) == pytest.approx({0: 0.5, 2: 0.15, 3: 0.35})
