@@ -146,7 +146,7 @@ class StabiliserFactor(Factor):
         """Any run of steps ends with one, so it needs no kernel of its own."""
         storage = self._storage
         time = storage.sweep_time() * (1 + storage.queue_rows // 8)
-        routines.apply_steps(self.context.options.jit, time, storage.table, *_NO_STEPS, 0, 0)
+        routines.apply_steps(self.context.options.jit, time, storage.table, *_NO_STEPS[:3], 0, 0)
 
     def settle(self) -> None:
         if self._storage.words[DUE_ROWS]:
