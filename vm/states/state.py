@@ -236,7 +236,7 @@ class Method(ABC):
         return self
 
     def for_mixed_states(self) -> Method:
-        """The method that takes channels undrawn, and holds the qubits that they touch by density."""
+        """For a noisy run's method: the one that takes channels undrawn, and holds what they touch by density."""
         raise NotImplementedError
 
     def adopted(self, state: State, context: Context) -> State:

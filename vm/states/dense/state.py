@@ -9,7 +9,7 @@ import numpy as np
 from ...circuits.graph import Rotation, Table
 from ...diagnostics import faults
 from ...diagnostics.wording import brief_text
-from ...options import Options, Precision
+from ...options import Precision
 from ...resources.limits import REGISTER_QUBITS
 from ...resources.system import format_bytes
 from ..bits import bits_of, deposit, extract, gather, uniform_of
@@ -149,11 +149,6 @@ class DenseMethod(Method):
 
     def new_vector(self, count: int, context: Context) -> Statevector:
         return Statevector(count, context.options, fuse=context.fuse, poll=context.poll)
-
-    def for_mixed_states(self) -> Method:
-        from ..methods import MixedMethod
-
-        return MixedMethod(Options(method="dense"), self)
 
     def check_width(self, count: int, context: Context) -> None:
         if count > REGISTER_QUBITS:

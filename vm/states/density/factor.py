@@ -20,7 +20,7 @@ from ..state import Context
 from . import operators, passes
 from .basis import write_pure
 from .blocks import Block, WideGate, plan
-from .passes import TILE_WIRES
+from .tiles import TILE_WIRES
 
 _MOST_WIRES = 28
 _DIGITS_AT_A_TIME = 8

@@ -15,7 +15,7 @@ from ...jit.dialect import inlined, portable
 from ...jit.kinds import intrinsic
 from ..dense.kernels.compiling import kernel
 from ..dense.kernels.simd import Vectors, flush_denormals, word
-from .passes import KERNELS, LANES, ROW_WIRES
+from .tiles import KERNELS, LANES, ROW_WIRES
 
 # The sums for so many rows, of so many vectors each, stay in registers.
 _SUMS, _VECTORS = 4, 2

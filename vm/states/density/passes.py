@@ -6,23 +6,13 @@ from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
-from ...jit.tiers import Tier
 from ...resources.system import usable_cpus
 from ...resources.threads import Crew
 from ..dense.allocation import allocate
 from ..state import Context
 from .blocks import Block
+from .tiles import KERNELS, ROW_WIRES, TILE_WIRES
 
-KERNELS = Tier(
-    "density",
-    "the density kernels",
-    "states/density/kernels.py",
-    "states/density/passes.py",
-    "states/dense/kernels/simd.py",
-)
-
-# A tile is every setting of so many digits. Its blocks leave two of them alone, along which vectors run.
-TILE_WIRES, ROW_WIRES, LANES = 7, 5, 16
 _LOOK_AHEAD = 256
 # For each real and block.
 _PLAIN_SECONDS = 3e-9

@@ -21,7 +21,7 @@ from .helpers import gate, methods_of, tame_gates
 
 def mixed_state(width, memory=1 << 30, method="auto"):
     options = Options(jit="never", method=method)
-    chosen = method_for(options).for_mixed_states().for_exact_runs().for_one_process()
+    chosen = method_for(options, is_noisy=True).for_mixed_states().for_exact_runs().for_one_process()
     assert chosen.with_channels == DEFERS and chosen.resident_qubits == 0
     return chosen.create(range(width), Context(options, Budget(memory), True, lambda: None, Ledger(), True))
 
