@@ -13,7 +13,6 @@ from ...machine.core import layout as at
 from ...machine.machine import UNLIMITED, Machine
 from ...machine.storage.snapshot import Snapshot
 from ...states.bits import bits_of
-from ...states.density import flips
 from ...states.keys import gathered, keys_of, scattered
 from ...states.product.state import ProductState
 from ...states.state import State
@@ -22,6 +21,7 @@ from ..graph import Ends
 from ..tails.final_measurements import Basis, TailRunner, read_off
 from ..tails.returned import returned
 from ..tally import grouped_rows
+from . import flips
 
 _FEW_ROWS, _MANY_ROWS = 1 << 16, 1 << 26
 _BYTES_OF_A_BRANCH = 300

@@ -10,8 +10,8 @@ from ...machine.core import layout as at
 from ...machine.storage.copy_on_write import make_own, whole_bytes
 from ...machine.storage.snapshot import Snapshot, contents_of
 from ...resources.budget import Budget
-from ...states.density import mixtures
 from ...states.product.state import ProductState
+from . import mixtures
 
 # All registers are one cluster, which goes by the oldest.
 HOST = 0

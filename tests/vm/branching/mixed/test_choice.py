@@ -6,7 +6,7 @@ from random import Random
 import pytest
 
 import iquvm
-from iquvm.vm.states.density import flips
+from iquvm.vm.branching.mixed import flips
 
 from ....reference.comparison import assert_plausible
 from .programs import RandomProgram, ghz, repetition_code

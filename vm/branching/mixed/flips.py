@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..gate_queue import ANGLES, HEADER_WORDS
-from ..product import queues, readout
-from ..product.state import ProductState
-from ..state import Qubits
-from ..trajectories.frames import Frames
-from ..trajectories.sites import Faults, Sites
+from ...states.gate_queue import ANGLES, HEADER_WORDS
+from ...states.product import queues, readout
+from ...states.product.state import ProductState
+from ...states.state import Qubits
+from ...states.trajectories.frames import Frames
+from ...states.trajectories.sites import Faults, Sites
 
 _QUICK_DENSITY, _MOST_BITS = 9, 20
 _MOST_ENTRIES_IN_ALL = 1 << 31

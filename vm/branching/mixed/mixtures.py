@@ -7,13 +7,13 @@ from typing import cast
 
 import numpy as np
 
-from ..factors.factor import Wires
-from ..gate_queue import ANGLES, HEADER_WORDS, QUBITS, GateQueue
-from ..product.cluster import FREE, Cluster
-from ..product.product import Product
-from ..product.sieve import LONE
-from ..product.state import ProductState
-from .factor import DensityFactor
+from ...states.density.factor import DensityFactor
+from ...states.factors.factor import Wires
+from ...states.gate_queue import ANGLES, HEADER_WORDS, QUBITS, GateQueue
+from ...states.product.cluster import FREE, Cluster
+from ...states.product.product import Product
+from ...states.product.sieve import LONE
+from ...states.product.state import ProductState
 
 # To follow a branch at all costs about as much as to work on a state of this size.
 _BYTES_OF_A_BRANCH = 1 << 18
