@@ -103,17 +103,7 @@ def _as_pauli(transfer: np.ndarray, wires: Wires) -> list[Part] | None:
     if min(errors.min(), 1 - errors.sum()) < -_ROUNDING:
         return None
     errors[errors < _NOTHING] = 0
-    return [Part(_pauli_errors(errors, len(wires)), wires)] if errors.any() else []
-
-
-def _pauli_errors(errors: np.ndarray, width: int) -> Channel:
-    """Under the name of a built-in channel if there is one, as drawings show that."""
-    total = min(errors.sum(), 1.0)
-    if width <= 2 and np.ptp(errors) < _NOTHING:
-        return named_channel(CHANNEL_BY_NAME["Depolarize" if width == 1 else "Depolarize2"], [total])
-    if width == 1:
-        return named_channel(CHANNEL_BY_NAME["PauliChannel"], errors.tolist())
-    return pauli_channel(np.concatenate([[1 - total], errors]))
+    return [Part(pauli_channel(np.append(max(1 - errors.sum(), 0), errors)), wires)] if errors.any() else []
 
 
 def _as_turned_pauli(transfer: np.ndarray, wires: Wires) -> list[Part] | None:
