@@ -158,6 +158,11 @@ class MixedExact:
         if self._choices_left < 0:
             raise machine.step_limit()
         address = machine.counters[at.PC]
+        # A discard that was a choice for each of the states may be none for their mixture.
+        if self.followed > 1 and self._dead() and (reached := self._advance(weight, stop.rank)) is not stop:
+            if reached:
+                self._wait_at(reached, weight)
+            return
         try:
             machine.advance(asking=True)
             if HOST in machine.registers.shares:
@@ -167,7 +172,7 @@ class MixedExact:
             if (ends := self.outcomes.ends(choice, saved, stop.rank.addresses)) is not None:
                 self._end((ends[0], ends[1] * weight))
                 return
-            branches = self.outcomes.branches(choice, saved)
+            branches = self.outcomes.branches(choice)
             is_first = True
             while branches:
                 share, decision = branches.pop()
@@ -237,14 +242,14 @@ class MixedExact:
 
     def _drop_dead(self) -> None:
         """Branches may differ in which qubits they have yet to drop."""
-        registers = self.machine.registers
-        if (
-            HOST in registers.shares
-            and (dead := registers.dead_qubits(HOST))
-            and len(dead) < len(registers.qubits(HOST))
-        ):
+        registers, dead = self.machine.registers, self._dead()
+        if dead and len(dead) < len(registers.qubits(HOST)):
             if not registers.unknown(HOST, dead) or registers.trace_out(HOST, dead):
                 registers.drop(HOST, dead)
+
+    def _dead(self) -> list[int]:
+        registers = self.machine.registers
+        return registers.dead_qubits(HOST) if HOST in registers.shares else []
 
 
 def _reset_by_trace(machine: Machine, state: State, qubits: Qubits) -> int | None:
