@@ -53,7 +53,8 @@ class Call(NamedTuple):
 
     def measures(self) -> bool:
         """Whether a seed could matter."""
-        return self.bytecode.uses(*opcodes.RANDOM)
+        uses = self.bytecode.uses
+        return uses(*opcodes.RANDOM) or (uses(*opcodes.CHANNEL_MAKERS) and uses(opcodes.APPLY))
 
     def once(self, options: Options, host: runs.Host, seed: int) -> Result:
         run = runs.run_once(self.bytecode, self.arguments, options, host, seed)

@@ -7,8 +7,7 @@ KRAUS: a stack of complex matrices, the first wire most significant.
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import cache, reduce
-from itertools import product
+from functools import cache
 from math import sqrt
 from typing import NamedTuple
 
@@ -109,5 +108,7 @@ def kraus_operators(form: int, width: int, values: np.ndarray) -> np.ndarray:
 @cache
 def pauli_products(width: int) -> np.ndarray:
     """Their matrices, in the order of the PAULI form."""
+    if not width:
+        return np.ones((1, 1, 1), np.complex128)
     letters = [np.array(GATE_BY_NAME[name].matrix(), np.complex128) for name in PAULI_GATES.values()]
-    return np.array([reduce(np.kron, each, np.ones((1, 1), np.complex128)) for each in product(letters, repeat=width)])
+    return np.array([np.kron(first, last) for first in pauli_products(width - 1) for last in letters])

@@ -64,7 +64,8 @@ def checked_kraus(operators: np.ndarray) -> Channel:
     operators = _without_zeros(operators)
     if len(operators) > size * size:
         # Any unitary mixture of the operators is the same channel, and this one has no more than are ever needed.
-        operators = _without_zeros(np.linalg.qr(operators.reshape(len(operators), -1), "r").reshape(-1, size, size))
+        triangle = np.linalg.qr(operators.reshape(len(operators), -1)).R
+        operators = _without_zeros(triangle.reshape(-1, size, size))
     # Each step of the Newton-Schulz iteration squares the error.
     for _ in range(2 if np.abs(_excess(operators)).max() > _ROUNDING else 0):
         operators = operators - operators @ _excess(operators) / 2

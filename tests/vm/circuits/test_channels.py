@@ -234,3 +234,9 @@ def test_channels_are_drawn(cli):
         labels = "PauliChannel(0.1, 0, 0.3333)", "Depolarize2(0.01)", "kraus1", "kraus2"
         assert list(map(picture.count, labels)) == [1, 1, 2, 1]
     assert picture.count("stroke-dasharray") == 5
+
+
+def test_the_debugger_shows_a_channel_and_the_seed_that_draws_it(cli, tmp_path):
+    (tmp_path / "a.iqu").write_text("val c = H :: BitFlip 0.5 in\nqnew r[1] in\nr <| c")
+    outcome = cli("debug", tmp_path / "a.iqu", "--seed", 7, stdin="step\nstep\nprint c\n")
+    assert "seed: 7" in outcome.out + outcome.err and "c = H :: BitFlip 0.5\n" in outcome.out
