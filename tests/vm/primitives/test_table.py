@@ -16,11 +16,13 @@ from iquvm.vm.primitives.table import PRIMITIVES
 from tests import ROOT
 
 DETAILS = {"begin": "adjoint", "play": 1, "gate": "H", "place": (), "view": (), "print": (), "fail": "why", "part": 0}
+DETAILS |= {"channel": "BitFlip"}
 
 
 @pytest.mark.parametrize("name", PRIMITIVES)
 def test_each_primitive_compiles_to_sound_code(name):
     operands = tuple(Const(1) for kind in PRIMITIVES[name].takes if not kind.endswith("..."))
+    operands += (Const(0.5),) * (name == "channel")
     bytecode = assemble(Unit(Prim(name, operands, None, DETAILS.get(name)), Signature((), "Nat"), []), optimise=False)
     verify(bytecode)
     assert len(bytecode.code) > 2
