@@ -17,7 +17,7 @@ from .messages import BAD_NOISE
 
 _RATES = ("gate1", "gate2", "readout")
 # The indented model of a large device is larger than any source.
-_MOST_BYTES = 512 << 20
+MODEL_BYTES = 512 << 20
 
 
 def noise_model(name: str, given: Any) -> NoiseModel:
@@ -51,10 +51,10 @@ def _from_file(name: str, path: str) -> NoiseModel:
 
     try:
         with open(path, "rb") as file:
-            data = file.read(_MOST_BYTES + 1)
+            data = file.read(MODEL_BYTES + 1)
     except (OSError, ValueError) as error:
         raise unreadable(path, error) from None
-    source = decode(data, path, _MOST_BYTES)
+    source = decode(data, path, MODEL_BYTES)
     given = read_plain_json(source)
     if isinstance(given, dict) and given.keys() & _RATES:
         return _uniform(name, given.items())

@@ -22,9 +22,7 @@ def model_file(tmp_path, monkeypatch):
     return path
 
 
-@pytest.mark.parametrize(
-    "noise", ["gate1=0.3,readout=0.1", "readout = 0.1, gate1=.3", {"gate1": 0.3, "readout": 0.1}]
-)
+@pytest.mark.parametrize("noise", ["gate1=0.3,readout=0.1", "readout = 0.1, gate1=.3", {"gate1": 0.3, "readout": 0.1}])
 def test_the_short_form(noise):
     assert_same_distribution(iquvm.compile(FLIP).exact(noise=noise), {0: 0.26, 1: 0.74})
 

@@ -18,6 +18,7 @@ MAIN = "%%iqu 3 'Id || X'\ndef main n c = qnew r[2] in r <| c; n + measure r"
 DATA = "%%iqu '{{1, 2}}'\ndef main xs = (sum xs + 0, xs, -1)"
 DATA_SHOTS = "%%iqu --shots 20\n(chance 1.0, {0.5})"
 LIBRARY = '%%iqu\nimport "std"\ndef main = best_rounds 0.01'
+NOISY = "%%iqu --noise readout=1\nqnew q[2] in measure q"
 AFTERWARDS = "%%iqu --exact\nmeasure pair"
 
 
@@ -26,7 +27,7 @@ def outputs(tmp_path_factory):
     """By each cell's source, after a real kernel has run the example and then the cells above."""
     home = tmp_path_factory.mktemp("kernel")
     notebook = nbformat.read(EXAMPLE, as_version=4)
-    for source in *MISTAKES, MAIN, DATA, DATA_SHOTS, LIBRARY, AFTERWARDS:
+    for source in *MISTAKES, MAIN, DATA, DATA_SHOTS, LIBRARY, NOISY, AFTERWARDS:
         tags = ["raises-exception"] * (source in MISTAKES)
         notebook.cells.append(nbformat.v4.new_code_cell(source, metadata={"tags": tags}))
     with pytest.MonkeyPatch.context() as patch:
@@ -57,6 +58,10 @@ def test_values_go_to_and_from_python(outputs):
 
 def test_a_cell_imports_the_standard_library(outputs):
     assert last_output(outputs, LIBRARY).data["text/plain"] == "7"
+
+
+def test_a_cell_takes_a_noise_model(outputs):
+    assert last_output(outputs, NOISY).data["text/plain"] == "3"
 
 
 def test_a_register_lasts_between_cells_and_through_errors(outputs):

@@ -65,7 +65,7 @@ def _equal(one: np.ndarray, other: np.ndarray) -> bool:
 
 def as_circuit(parts: Sequence[Part], width: int) -> Node | None:
     whole = tuple(range(width))
-    nodes = [channel if wires == whole else Place(width, wires, channel) for channel, wires in parts]
+    nodes: list[Node] = [channel if wires == whole else Place(width, wires, channel) for channel, wires in parts]
     return balanced(Series, nodes) if nodes else None
 
 

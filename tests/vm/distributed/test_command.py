@@ -50,6 +50,16 @@ def test_json_that_only_the_first_rank_can_read(cli):
     assert many == cli(*words, stdin=data) and many.status == 0
 
 
+@pytest.mark.parametrize(("last", "status"), [(0.6, 0), (0.7, 3)])
+def test_a_noise_model_that_only_the_first_rank_can_read(cli, tmp_path, last, status):
+    damping = {"name": "kraus", "qubits": [0], "params": [[[1, 0], [0, 0.8]], [[0, last], [0, 0]]]}
+    error = {"type": "qerror", "operations": ["ry"], "instructions": [[damping]], "probabilities": [1]}
+    (path := tmp_path / "model.json").write_text(text := json.dumps({"errors": [error]}))
+    words = "run", "-e", "qnew r[2] in r <| Ry 2 || Id :: CNOT; measure r", "--shots", 200, "--seed", 1, *PLAIN
+    many, one = launch(2, distributed(*words, "--noise", "/dev/stdin"), stdin=text), cli(*words, "--noise", path)
+    assert (many.status, many.out, errors(many)) == (status, one.out, errors(one))
+
+
 def test_an_error_on_all_ranks_comes_once_and_after_what_was_printed(cli):
     words = "run", "-e", 'for i in 0..3000 do print i; fail "no more"', *PLAIN
     many = launch(4, distributed(*words))
