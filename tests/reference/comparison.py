@@ -181,7 +181,7 @@ class Expected:
             ending = self.class_of(run.value)
             candidates = [each for each, position in self.classes.items() if position == ending]
             assert candidates, f"impossible value {self.values[ending]}; possible are {self.values[: self.known]}"
-            candidates = [each for each in candidates if abs(each.seen_probability - run.probability) < ROUNDING]
+            candidates = [each for each in candidates if may_have_probability(each, run.probability)]
             assert candidates, f"no run that gives {run.value} has probability {run.probability}"
         candidates = candidates or [each for each in self.all if not each.finished]
         matching = [each for each in candidates if is_output(each, host.lines)]
@@ -216,6 +216,13 @@ class Expected:
         if not self.failing and self.unknown * shots < 1:
             assert_plausible(found, self.probabilities)
         return found
+
+
+def may_have_probability(derivation, probability):
+    """After noise, that of what a run saw depends on which of a channel's many sets of operators it drew from."""
+    if derivation.store.has_noise:
+        return 0 < probability < 1 + ROUNDING
+    return abs(derivation.seen_probability - probability) < ROUNDING
 
 
 def assert_plausible(counts, probabilities):

@@ -25,6 +25,7 @@ class Store:
         self.state = np.ones((), complex)
         self.qubits = []
         self.discarded = []
+        self.has_noise = False
 
     def axes(self, qubits):
         self.forget()
@@ -43,6 +44,7 @@ class Store:
         """A channel is one of its operators, unseen."""
         for piece, own in channels.pieces(circuit, qubits):
             if piece.kind == "channel":
+                self.has_noise = True
                 self.collapse([self.transformed(circuits.gate(each), own) for each in piece.detail], seen=False)
             else:
                 self.state = self.transformed(piece, own)
