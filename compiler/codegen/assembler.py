@@ -83,7 +83,7 @@ class Assembler:
         self._constants = list(base.constants if base else ())
         self._constant_numbers: dict[object, int] = {}
         self._texts = list(base.texts if base else ())
-        self._text_numbers: dict[Text, int] = {}
+        self._names: dict[str, int] = {}
         self._sources = {source: number for number, source in enumerate(base.sources if base else ())}
         self._caches = base.caches if base else 0
 
@@ -102,10 +102,14 @@ class Assembler:
         return number
 
     def text(self, text: Text) -> int:
-        if text not in self._text_numbers:
-            self._text_numbers[text] = len(self._texts)
-            self._texts.append(text)
-        return self._text_numbers[text]
+        self._texts.append(text)
+        return len(self._texts) - 1
+
+    def name(self, name: str) -> int:
+        """The one text of a gate's name."""
+        if name not in self._names:
+            self._names[name] = self.text((("text", name),))
+        return self._names[name]
 
     def cache(self) -> int:
         self._caches += 1
@@ -130,6 +134,9 @@ class Assembler:
         addresses = [starts.get(id(piece), 0) + offset for piece, offset in self._marks]
         places = self._places(list(map(list.pop, rows)))
         code = np.fromiter(chain.from_iterable(rows), np.int32).reshape(len(rows), op.INSTRUCTION_WORDS)
+        # Drafts refer to each other, so the rows of a large file would otherwise wait for Python's collector.
+        for piece in chain([rows], *(draft.pieces for draft in drafts)):
+            piece.clear()
         table = np.array(addresses, np.int32)
         labelled = _TAKES_LABEL[code[:, 0]]
         code[:, 1:5][labelled] = table[code[:, 1:5][labelled]]

@@ -20,6 +20,11 @@ def test_definitions_stay_and_earlier_ones_keep_what_they_saw(piped):
     assert piped("def k = 2", "def double x = k * x", "def k = 5", "double 21", "k") == (["42", "5"], [])
 
 
+def test_a_noise_model_need_not_match_each_entry(cli):
+    outcome = cli("repl", "--noise", "readout=1", stdin="qnew r[2]\n1 + 1\nmeasure r")
+    assert outcome.out.split() == ["2", "3"] and "warning" not in outcome.err
+
+
 def test_variables_arrays_and_values_last(piped):
     lines = "cnew x := 3", "cnew a[4]", "val c = copies (!x) H", "def bump = x := pow 2 70", "bump", "a[2] := !x + 1"
     assert piped(*lines, "x", "!a[2]", "csize c") == ([str(2**70), str(2**70 + 1), "3"], [])
@@ -45,7 +50,8 @@ def test_an_error_takes_back_the_whole_entry(piped, qubits, failure):
 
 
 def test_a_register_that_does_not_fit_is_refused_and_the_old_one_kept(piped):
-    assert piped("qnew r[2]", "qnew r[30]", "rsize r", options=("--max-memory", "8M")) == (["2"], ["E0605"])
+    options = "--max-memory", "8M", "--method", "dense"
+    assert piped("qnew r[2]", "qnew r[30]", "rsize r", options=options) == (["2"], ["E0605"])
 
 
 def test_a_hidden_register_is_freed_unless_a_definition_may_use_it(piped):
