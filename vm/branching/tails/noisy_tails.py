@@ -9,11 +9,10 @@ import numpy as np
 
 from ...machine.choices import Decision
 from ...machine.core import layout as at
-from ...states.bits import bits_of
+from ...states.bits import WORD_BITS, bits_of
 from ...states.keys import gathered, number_of, words_for
-from ...states.product.readout import packed
 from ...states.state import Cone, State
-from ...states.trajectories.sites import Faults
+from ...states.trajectories.sites import Faults, hits
 from ...states.trajectories.state import NoisyState
 from ..tally import Totals, grouped_rows
 from .final_measurements import TailRunner, Tails, read_off
@@ -87,7 +86,11 @@ class NoisyTails:
         return indices
 
     def _flips(self, shots: int, chances: np.ndarray) -> np.ndarray:
-        return packed(self._random.random((shots, len(chances))) < chances)
+        places, rows = hits(chances, shots, self._random)
+        words, bits = np.divmod(len(chances) - 1 - places, WORD_BITS)
+        flips = np.zeros((shots, words_for(len(chances))), np.int64)
+        np.bitwise_or.at(flips, (rows, words), 1 << bits)
+        return flips
 
     def _tails(self, rows: np.ndarray) -> Tails:
         counts, firsts = grouped_rows(rows)

@@ -126,6 +126,22 @@ def _in_a_row(arrays: list[np.ndarray], kind: type) -> tuple[np.ndarray, np.ndar
     return np.concatenate([np.zeros(0, kind), *arrays]), np.cumsum([0, *map(len, arrays)])
 
 
+def hits(chances: np.ndarray, total: int, random: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
+    """The rising places, and the shots, at which something happens that has one of these chances in each shot.
+
+    Each place scatters a Poisson number of points among the shots, so the work goes straight from one hit to the next.
+    """
+    is_likely = chances > _LIKELY
+    hazards = -np.log1p(-chances * ~is_likely)
+    # The last bits are rounding error, which must not steer the draws.
+    counts = random.poisson((hazards.view(np.int64) >> 12 << 12).view(np.float64) * total)
+    scattered = np.repeat(np.arange(len(chances)) * total, counts) + random.integers(total, size=counts.sum())
+    likely = np.flatnonzero(is_likely)
+    rows, shots = np.nonzero(random.random((len(likely), total)) < chances[likely, None])
+    cells = np.sort(np.concatenate([scattered, likely[rows] * total + shots]))
+    return np.divmod(cells[np.diff(cells, prepend=-1) > 0], total)
+
+
 class Sites:
     """The undrawn channels of a queue, or else the drawn ones. A `mark` is a place in the queue without faults.
 
@@ -188,20 +204,8 @@ class Sites:
         return self._faults(1, np.zeros_like(sites), sites, uniforms[sites]).patterns().get(0, ()) if len(sites) else ()
 
     def draw(self, total: int, random: np.random.Generator) -> Faults:
-        """By rising site. A site scatters a Poisson number of points among the shots, and those hit have a fault.
-
-        So the work grows with the faults, and not with the sites times the shots.
-        """
-        is_likely = self.bounds > _LIKELY
-        hazards = -np.log1p(-self.bounds * ~is_likely)
-        # The last bits of a bound are rounding error, which may differ between ranks and must not steer the draws.
-        counts = random.poisson((hazards.view(np.int64) >> 12 << 12).view(np.float64) * total)
-        sites = np.repeat(np.arange(self.count), counts)
-        cells = [sites * total + random.integers(total, size=len(sites))]
-        likely = np.flatnonzero(is_likely)
-        rows, shots = np.nonzero(random.random((len(likely), total)) < self.bounds[likely, None])
-        hit = np.sort(np.concatenate([*cells, likely[rows] * total + shots]))
-        sites, shots = np.divmod(hit[np.diff(hit, prepend=-1) > 0], total)
+        """By rising site."""
+        sites, shots = hits(self.bounds, total, random)
         return self._faults(total, shots, sites, random.random(len(sites)) * self.bounds[sites])
 
     def with_faults(self, pattern: Iterable[Fault], mark: int = -1, later: int | None = None) -> GateQueue:
