@@ -218,6 +218,7 @@ class Context(NamedTuple):
     poll: Callable[[], None]
     ledger: Ledger
     keeps_phase: bool  # whether anything can show a global phase
+    is_watched: bool = False  # whether a state may be used again after work on it has failed
 
 
 class Method(ABC):
@@ -236,7 +237,7 @@ class Method(ABC):
         return self
 
     def for_mixed_states(self) -> Method:
-        """The method that takes channels undrawn, and holds the qubits that they touch by density."""
+        """For a noisy run's method: the one that takes channels undrawn, and holds what they touch by density."""
         raise NotImplementedError
 
     def adopted(self, state: State, context: Context) -> State:
