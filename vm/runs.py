@@ -92,7 +92,11 @@ def _completed_ledger(machine: Machine) -> Ledger:
     """Only the loop sees resident clusters."""
     if qubits := max((counters[at.WIDEST_RESIDENT] for counters in machine.counted), default=0):
         machine.ledger.note_dense(machine.options, qubits, _BYTES_OF_AN_AMPLITUDE << qubits)
-    return machine.ledger
+    ledger = machine.ledger
+    if ledger.remark and ledger.methods:
+        max(ledger.methods.values(), key=lambda usage: usage.size).reason += f"; {ledger.remark}"
+        ledger.remark = ""
+    return ledger
 
 
 def run_once(bytecode: Bytecode, arguments: Sequence[Argument], options: Options, host: Host, seed: int) -> Run:

@@ -25,6 +25,7 @@ class Ledger:
     def __init__(self) -> None:
         self.methods: dict[str, Usage] = {}
         self.fidelity = 1.0  # the lowest of any state
+        self.remark = ""  # on the run as a whole, to go after the reason of its largest state
 
     def note(self, method: str, unit: str, reason: str, qubits: int, extent: int, size: int) -> None:
         usage = self.methods.get(method)

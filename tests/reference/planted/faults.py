@@ -348,7 +348,7 @@ def untraced(name, test):
 def merged_without(name, array):
     whole = "digest.update((machine.heap.canonical(words)"
     blind = f"words = words * ((words >> at.TAG_SHIFT != at.OBJECT >> at.TAG_SHIFT) | ((words is live) != {array}))"
-    return Fault(f"branches merge whatever data {name} hold", f"{KEYS}.key", (whole, f"{blind}; {whole}"))
+    return Fault(f"branches merge whatever data {name} hold", f"{KEYS}.classical", (whole, f"{blind}; {whole}"))
 
 
 DATA_IN_THE_MACHINE = [

@@ -12,11 +12,11 @@ import numpy as np
 
 from ...diagnostics import faults
 from ...diagnostics.errors import Diagnostic, Error, Message
-from ...states.product.messages import DENSITY_TOO_LARGE
 from ...machine.choices import Decision
 from ...machine.core import layout as at
 from ...machine.host import Host
 from ...machine.machine import Machine
+from ...states.product.messages import DENSITY_TOO_LARGE
 from ..graph import Fork
 from ..remainder import ThoroughExact
 from ..shots import multinomial
@@ -121,6 +121,7 @@ def drawn_from_exact(machine: Machine, shots: int, seed: int, another: Another) 
         allowed = work_of_density(counts) * min(shots, _WAYS ** (1 + counts.midway))
     else:
         allowed = work_of_trajectories(counts, shots)
+        machine.ledger.remark = "these shots suit trajectories better than one exact distribution"
     if counts.width > _WIDEST_DENSITY or work_of_density(counts) > allowed:
         return None
     from .trial import Trial

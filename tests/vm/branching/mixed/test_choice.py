@@ -78,6 +78,7 @@ def test_flipped_bits_agree_with_density(seed, monkeypatch):
 def test_the_choice_for_shots(source, shots, by_density):
     counts = iquvm.compile(source).sample(shots=shots, seed=3, stats=True)
     assert ("density" in counts.stats) == by_density
+    assert ("suit trajectories better" in str(counts.stats)) != by_density
     assert sum(counts.values()) == shots
 
 

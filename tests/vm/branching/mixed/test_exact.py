@@ -7,12 +7,11 @@ import pytest
 
 import iquvm
 from iquvm.compiler import pipeline
-from iquvm.vm.diagnostics.source import Source
 from iquvm.vm import runs
-from iquvm.vm.branching.mixed import frontier, parcels
+from iquvm.vm.branching.mixed import frontier, mixtures, parcels
 from iquvm.vm.branching.mixed.exact import MixedExact
+from iquvm.vm.diagnostics.source import Source
 from iquvm.vm.options import Options
-from iquvm.vm.states.density import mixtures
 
 from .programs import MODEL, RandomProgram, ghz, repetition_code
 
