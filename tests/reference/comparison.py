@@ -58,6 +58,12 @@ ERRORS = {
     "product's width": [faults.PAULI_WIDTH],
     "not a unitary": [faults.NOT_A_POWER_OF_TWO, faults.NOT_SQUARE, faults.NOT_UNITARY],
     "not a state": [faults.NOT_A_POWER_OF_TWO, faults.ZERO_AMPLITUDES],
+    "not a channel's probability": [faults.NOT_A_CHANNELS_PROBABILITY],
+    "more than certain": [faults.PROBABILITIES_PAST_ONE],
+    "misshapen operators": [faults.MISSHAPEN_KRAUS, faults.MATRIX_TOO_WIDE],
+    "loses the trace": [faults.TRACE_NOT_KEPT],
+    "noisy": [faults.NEEDS_GATES],
+    "noise in a functor": [faults.NOISE_IN_FUNCTOR],
 }
 WARNINGS = {faults.WRONG_WIDTH.code: "wrong width", faults.WRAPPED.code: "wraps"}
 WIDTH_CHECKER_CODES = ("W0402", "W0403", "W0404")
@@ -175,7 +181,7 @@ class Expected:
             ending = self.class_of(run.value)
             candidates = [each for each, position in self.classes.items() if position == ending]
             assert candidates, f"impossible value {self.values[ending]}; possible are {self.values[: self.known]}"
-            candidates = [each for each in candidates if abs(each.seen_probability - run.probability) < ROUNDING]
+            candidates = [each for each in candidates if may_have_probability(each, run.probability)]
             assert candidates, f"no run that gives {run.value} has probability {run.probability}"
         candidates = candidates or [each for each in self.all if not each.finished]
         matching = [each for each in candidates if is_output(each, host.lines)]
@@ -210,6 +216,13 @@ class Expected:
         if not self.failing and self.unknown * shots < 1:
             assert_plausible(found, self.probabilities)
         return found
+
+
+def may_have_probability(derivation, probability):
+    """After noise, that of what a run saw depends on which of a channel's many sets of operators it drew from."""
+    if derivation.store.has_noise:
+        return 0 < probability < 1 + ROUNDING
+    return abs(derivation.seen_probability - probability) < ROUNDING
 
 
 def assert_plausible(counts, probabilities):

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from . import circuits
+from . import channels, circuits
 from .circuits import NOISE
 from .outcomes import afford, require
 
@@ -25,6 +25,7 @@ class Store:
         self.state = np.ones((), complex)
         self.qubits = []
         self.discarded = []
+        self.has_noise = False
 
     def axes(self, qubits):
         self.forget()
@@ -40,7 +41,13 @@ class Store:
         return circuits.transform(self.state, circuit, axes)
 
     def apply(self, circuit, qubits):
-        self.state = self.transformed(circuit, qubits)
+        """A channel is one of its operators, unseen."""
+        for piece, own in channels.pieces(circuit, qubits):
+            if piece.kind == "channel":
+                self.has_noise = True
+                self.collapse([self.transformed(circuits.gate(each), own) for each in piece.detail], seen=False)
+            else:
+                self.state = self.transformed(piece, own)
 
     def measure(self, qubits):
         """pMeas, a qubit at a time."""

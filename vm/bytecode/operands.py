@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Literal, NamedTuple
 
+from ..circuits.channels import CHANNELS
 from ..circuits.gates import GATES
 from ..resources.limits import FRAME_SLOTS, SCOPE_DEPTH
 
@@ -18,6 +19,10 @@ PACKED_BITS = 6
 # The constructs that change the gates of a command.
 FUNCTORS = ("adjoint", "within", "controlled", "circuit")
 ADJOINT, WITHIN, CONTROLLED, CIRCUIT = range(len(FUNCTORS))
+
+# What a named circuit is to a noise model. Unless it is one gate, the gates of a definition get errors.
+NAMINGS = ("no gate", "one gate", "definition")
+NO_GATE, ONE_GATE, DEFINITION = range(len(NAMINGS))
 
 
 class OperandKind(NamedTuple):
@@ -53,7 +58,11 @@ OPERAND_KINDS = {
     "cache": OperandKind("other", 0, "caches", "an index into the kept values"),
     "text": OperandKind("other", 0, "texts", "an index into the texts"),
     "gate": OperandKind("other", 0, len(GATES), "a gate's number"),
+    "channel": OperandKind("other", 0, len(CHANNELS), "a named channel's number"),
     "functor": OperandKind("other", 0, len(FUNCTORS), "which of " + ", ".join(f"`{name}`" for name in FUNCTORS)),
+    "naming": OperandKind(
+        "other", 0, len(NAMINGS), "0 for a circuit without errors, 1 for one gate, 2 for one gate if the model names it"
+    ),
     "label": OperandKind("other", 0, "code", "an address to jump to"),
     "code": OperandKind("other", 0, "code", "the address of a function or argument"),
     "scope": OperandKind(

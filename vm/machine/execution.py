@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -35,6 +35,9 @@ from .storage.memory import Memory
 from .storage.registers import Registers
 from .storage.snapshot import Snapshot
 
+if TYPE_CHECKING:
+    from .model_table import ModelTable
+
 _FRAMES_SEARCHED = 1 << 16
 
 
@@ -59,7 +62,14 @@ class Execution:
         self.functions: list[PythonFunction] = []
         self._warned: set[Span | None] = set()
         self.counted: list[Any] = []  # under `stats`, its counters and those of its copies
-        self._attach(initial_memory(bytecode, self.budget, options.jit), method_for(options))
+        # Arguments can make it so too, as the run starts.
+        self.is_noisy = options.noise is not None or bytecode.uses(*op.CHANNEL_MAKERS)
+        self._attach(initial_memory(bytecode, self.budget, options.jit), method_for(options, is_noisy=self.is_noisy))
+        self.noise: ModelTable | None = None
+        if options.noise is not None:
+            from . import model_table
+
+            self.noise = model_table.ModelTable(options.noise, bytecode, self.memory)
         self.heap = Heap(self.memory, self._roots)
         reals, whole_numbers = bytecode.constants_by_kind
         self.memory.arrays[at.CONSTANTS][:] = reals
@@ -77,6 +87,16 @@ class Execution:
             self.options, self.budget, self.bytecode.optimised, lambda: self.poll(), self.ledger, *showing
         )
         self.registers = Registers(memory, method, context)
+
+    def notice_channels(self) -> None:
+        """Among the arguments, before any register is made."""
+        if self.heap.has_loaded_a_channel and not self.is_noisy:
+            self.is_noisy = True
+            self.registers.use(method_for(self.options, is_noisy=True))
+
+    def take_accounts(self, other: Execution) -> None:
+        """The other has made this run in its place."""
+        self.ledger, self.counted, self.noise = other.ledger, other.counted, other.noise
 
     def _roots(self) -> Iterator[np.ndarray]:
         yield from snapshot.used_parts(self.memory)
@@ -188,6 +208,19 @@ class Execution:
         first = self.counters[at.SELECTED_FIRST]
         return self.memory.words(at.SELECTED)[first : first + self.counters[at.SELECTED_COUNT]].tolist()
 
+    def misreadings(self, host: int) -> np.ndarray:
+        """For each qubit of a cluster, the probabilities that a 0 is reported as 1, and a 1 as 0."""
+        chances = np.zeros((self.registers.field(host, at.HELD), 2))
+        for member in self.registers.members(host):
+            for wire, qubit in enumerate(self.registers.own_qubits(member)):
+                chances[qubit & at.WIRE_MASK] = self.noise.misreading(wire) if self.noise else 0
+        return chances
+
+    @property
+    def is_at_a_reading(self) -> bool:
+        """Whether the choice at hand is the collapse of a measurement that the model's errors go with."""
+        return self.counters[at.STAGE] == at.AT_MIDDLE
+
     def name_of(self, register: int) -> str:
         """As the program has it, or else empty."""
         born = self.registers.field(register, at.BORN)
@@ -218,8 +251,12 @@ class Execution:
 
     def decide(self, decision: Decision, probability: float = 1.0) -> None:
         """Settles the choice at hand. The loop itself counts the probability of an outcome that it has weighed."""
-        if decision.register is None:
-            self.counters[at.CHOICE] = decision.outcome
-        else:
+        if decision.unravelling:
+            cone, pattern = decision.unravelling
+            with self.registers.changing(cone.qubits[0] >> at.WIRE_BITS, ()) as state:
+                state.unravel(cone, pattern)
+        if decision.register is not None:
             self.registers.decide(decision.register, decision.qubits, decision.outcome)
             self.memory.views[at.COUNTERS][1][at.PROBABILITY] *= probability
+        elif not decision.unravelling:
+            self.counters[at.CHOICE] = decision.outcome

@@ -13,6 +13,9 @@ class NoiseModel(ABC):
     A model never changes, its `repr` tells it from any other, and it can be pickled.
     """
 
+    def check_delays(self) -> None:  # noqa: B027
+        """Called if the program has delays. They take no time here, so a model with noise for them refuses."""
+
     @abstractmethod
     def names(self, gate: str) -> bool:
         """Whether it has errors for a gate of this name. A file's own gate is then one gate, and its body gets none."""

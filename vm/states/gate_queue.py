@@ -8,6 +8,7 @@ A queue is an array of words, with a record for each gate:
 
 A channel has a negative number for its GATE, the values of its form for its angles, and no controls. It makes a state
 mixed, unless it is a DRAWN_KRAUS. That has one more first angle: a uniform, from which the state picks an operator.
+A DAMPING is a part of such an operator: where all its wires are 1 it scales by its angle, and then it renormalises.
 """
 
 from __future__ import annotations
@@ -21,7 +22,7 @@ from ..circuits.gates import GATES, Gate
 
 GATE, ANGLES, QUBITS = range(3)
 HEADER_WORDS = 3
-PAULI_CHANNEL, KRAUS_CHANNEL, DRAWN_KRAUS = -1, -2, -3
+PAULI_CHANNEL, KRAUS_CHANNEL, DRAWN_KRAUS, DAMPING = -1, -2, -3, -4
 
 # What the loop knows of a gate. The adjoint's angles are the negated ones at the positions from ADJOINT_ANGLES on.
 WIDTH, CONTROLS, ANGLE_COUNT, ADJOINT, ADJOINT_ANGLES = range(5)
@@ -79,6 +80,13 @@ class GateQueue:
         array = np.array(words, np.int64)
         array.view(np.float64)[list(angles)] = list(angles.values())
         return cls(array, count)
+
+    def cut(self, count: int) -> tuple[GateQueue, GateQueue]:
+        """So many first records, and the rest."""
+        end = 0
+        for _ in range(count):
+            end += HEADER_WORDS + int(self.words[end + ANGLES] + self.words[end + QUBITS])
+        return GateQueue(self.words[:end], count), GateQueue(self.words[end:], self.count - count)
 
     def __iter__(self) -> Iterator[QueuedGate]:
         """It holds no channel."""

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Sequence
-from typing import NamedTuple, Self
+from typing import TYPE_CHECKING, NamedTuple, Self
 
 import numpy as np
 
@@ -25,6 +25,9 @@ from .gate_queue import GateQueue, QueuedGate
 from .kets import Terms
 from .keys import keys_of
 from .ledger import Ledger
+
+if TYPE_CHECKING:
+    from .trajectories.sites import Pattern
 
 Qubits = Sequence[int]
 
@@ -42,6 +45,20 @@ def queued(step: Operation) -> QueuedGate:
     DEFERS_FOR_SHOTS,  # the same, but while it is asking it sends any channel on undrawn
     DEFERS,  # it always sends it on undrawn
 ) = range(3)
+
+
+class Cone(NamedTuple):
+    """The waiting gates that must come before a measurement of these qubits, or else before any work on them."""
+
+    qubits: Qubits
+    is_measured: bool
+
+
+class Undrawn(Exception):
+    """A state cannot be read, since its shots may have different faults in this cone. It is as it was."""
+
+    def __init__(self, cone: Cone) -> None:
+        self.cone = cone
 
 
 class State(ABC):
@@ -68,6 +85,18 @@ class State(ABC):
     def pays_by_qubit(self) -> bool:
         """Whether to sample a few of its qubits can cost far less than to sample all."""
         return False
+
+    @property
+    def has_undrawn(self) -> bool:
+        """Whether it is a `trajectories.NoisyState` in which channels wait to be drawn."""
+        return False
+
+    def require_drawn(self, cone: Cone) -> None:  # noqa: B027
+        """Raises Undrawn now if work on the cone would."""
+
+    def unravel(self, cone: Cone, faults: Pattern | int) -> None:
+        """For a state that `has_undrawn`: gives the cone's channels these faults, or those that a random word draws."""
+        raise NotImplementedError
 
     @abstractmethod
     def apply(self, gates: GateQueue) -> None:
@@ -138,6 +167,10 @@ class State(ABC):
         outcomes = [self.copy().measure(qubits, draw)[0] for draw in draws]
         return keys_of(np.array(outcomes, outcome_type(len(qubits))), len(qubits))
 
+    def discard(self, qubits: Qubits) -> bool:
+        """Traces them out and leaves them as 0, with no choice. Where it cannot, it says so and is as it was."""
+        return False
+
     def sure_outcome(self, qubits: Qubits) -> int | None:
         """The only outcome that they can have, if there is one and that costs far less to find than a marginal."""
         return None
@@ -202,6 +235,14 @@ class Method(ABC):
     def for_exact_runs(self) -> Method:
         """The method whose states give `masses` wherever those can be listed."""
         return self
+
+    def for_mixed_states(self) -> Method:
+        """The method that takes channels undrawn, and holds the qubits that they touch by density."""
+        raise NotImplementedError
+
+    def adopted(self, state: State, context: Context) -> State:
+        """A state that another run has lent, or else a copy of it that can take this run's channels."""
+        return state
 
     @abstractmethod
     def check_width(self, count: int, context: Context) -> None:

@@ -25,7 +25,7 @@ from .returned import Returned
 # A longer tail becomes a branch of its own, which takes turns with the others.
 _TAIL_STEPS = 1 << 16
 _PLAIN_SECONDS_PER_ROW = 1e-4
-_ALWAYS_SERVED = (at.OUT_OF_FUEL, at.NEEDS_STACK, at.NEEDS_HEAP, at.NEEDS_WALK, at.NEEDS_ROOM)
+_ALWAYS_SERVED = (at.OUT_OF_FUEL, at.NEEDS_STACK, at.NEEDS_HEAP, at.NEEDS_WALK, at.NEEDS_ROOM, at.NEEDS_ERRORS)
 
 PROBES = 1 << 10
 _CAREFUL_ROUNDS, _PROBING_ROUNDS = 4, 8
@@ -101,6 +101,7 @@ class TailRunner(NamedTuple):
     saved: Snapshot
     basis: Basis
     measured: int
+    readout: int = at.CHOSEN
 
     def follow(self, spread: Spread, free_bits: int) -> Tails:
         """Runs one tail for each setting of the bits that tails look at, which are found by running them.
@@ -153,7 +154,7 @@ class TailRunner(NamedTuple):
         return Tails(indices, weights, results, batch.observed)
 
     def _batch(self, indices: np.ndarray, mask: int, *, withholds: bool = False) -> Batch:
-        """Only the bits of the mask are true."""
+        """Only the bits of the mask are true. Rows that need a seed for their misreadings get one if they lack it."""
         machine, saved, basis = self.machine, self.saved, self.basis
 
         def declines(status: int) -> bool:
@@ -166,6 +167,9 @@ class TailRunner(NamedTuple):
                 return True
             return opcode == op.NEW_REGISTER and machine.slot(size) > machine.registers.method.resident_qubits
 
+        words = words_for(len(basis.qubits))
+        if self.readout == at.SEEDED and indices.shape[1] == words:
+            indices = np.column_stack([indices, np.arange(len(indices))])
         bits = np.zeros(len(basis.qubits), np.int64)
         if withholds:
             bits[::-1][bits_of((1 << len(bits)) - 1 & ~mask)] = at.NOTHING
@@ -173,7 +177,9 @@ class TailRunner(NamedTuple):
         with machine.budget.room_for(len(indices) * basis.bytes_per_row, what=f"a table of {len(indices)} outcomes"):
             image = with_bits(saved, basis.register, bits)
             batch = Batch(machine, image, saved.stack_words, np.ascontiguousarray(indices, np.int64))
-        batch.run(sampled=basis.register, last_step=int(saved.words[at.STEPS]) + _TAIL_STEPS, declines=declines)
+        last_step = int(saved.words[at.STEPS]) + _TAIL_STEPS
+        batch.run(sampled=basis.register, last_step=last_step, declines=declines, readout=self.readout)
+        batch.observed = batch.observed[:, :words]
         return batch
 
 

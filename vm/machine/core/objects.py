@@ -2,7 +2,7 @@
 
 An object is a header, a link in its bucket's chain, and its fields:
 
-    length << LENGTH_SHIFT | INTERNED | MARKED | kind    CHAIN    FIELDS ...
+    length << LENGTH_SHIFT | INTERNED | MARKED | NOISY | kind    CHAIN    FIELDS ...
 
 Its value never changes. Interned objects are hash-consed, so equal ones have equal handles, and equal runs have equal
 words. Tuples, lists and big numbers are interned only when they are compared; all others, as they are made.
@@ -13,7 +13,8 @@ from __future__ import annotations
 from typing import NamedTuple
 
 CHAIN, FIELDS = 1, 2
-KIND_MASK, MARKED, INTERNED, LENGTH_SHIFT = 0xFF, 0x100, 0x200, 10
+# A circuit is NOISY if applying it would visit a channel.
+KIND_MASK, NOISY, MARKED, INTERNED, LENGTH_SHIFT = 0x7F, 0x80, 0x100, 0x200, 10
 _ENDLESS = 1 << 50
 
 
@@ -67,6 +68,8 @@ ROTATION = _declare("rotation", "width size angle letters...")
 X_BIT, Z_BIT, LETTER_BITS = 1, 2, 2
 # Its reals are its `arity` parameters, and then the values of its form. See `circuits.channels`.
 CHANNEL = _declare("channel", "width size number form arity reals...")
+# Made only under a noise model. Its label is NO_GATE, or else its text's index * len(NAMINGS) + its naming.
+NAMED = _declare("named circuit", "width size *body label")
 VIEW = _declare("view", "register qubits...")  # the newest register that it uses
 # See `qubits.functors`. A recording is its last step, or 0.
 FUNCTOR = _declare("functor", "register which address floor *controls *barred *recording *outer")
@@ -86,7 +89,7 @@ ANGLE, LETTERS, WHICH, ADDRESS, FLOOR = map(_offset, ("angle", "letters", "which
 CONTROLS, BARRED, RECORDING, OUTER = map(_offset, ("controls", "barred", "recording", "outer"))
 EARLIER, APPLIED, INVERSE, CONTROL_COUNT = map(_offset, ("earlier", "applied", "inverse", "control_count"))
 OPERANDS, SCRATCH_WIDTH, BORN = map(_offset, ("operands", "scratch_width", "born"))
-FORM, ARITY, REALS = map(_offset, ("form", "arity", "reals"))
+FORM, ARITY, REALS, LABEL = map(_offset, ("form", "arity", "reals", "label"))
 SIZE_CAP = 1 << 61
 
 # Sets of kinds, as masks.

@@ -6,6 +6,7 @@ import numpy as np
 
 from ...bytecode.opcodes import OPCODES
 from ...bytecode.program import Bytecode
+from ...circuits.channels import CHANNEL_WIRES
 from ...options import JitMode
 from ...resources.budget import Budget
 from ...resources.limits import PENDING_ARGUMENTS
@@ -35,8 +36,8 @@ _LENGTHS = {
     at.QUEUE: 0,
     at.WEIGHTS: 1 << SMALL_QUBITS,
     at.ANGLES: MOST_ANGLES,
-    at.WIRES: MOST_WIRES,
-    at.MATRIX: MATRIX_REALS,
+    at.WIRES: max(MOST_WIRES, 1 << CHANNEL_WIRES),
+    at.MATRIX: max(MATRIX_REALS, 2 << CHANNEL_WIRES),
 }
 _TABLES = {
     at.UNITS: constant(np.array([opcode.unit for opcode in OPCODES], np.int64)),
@@ -64,6 +65,7 @@ def initial_memory(bytecode: Bytecode, budget: Budget, jit: JitMode) -> Memory:
     counters[at.FRAME_WORDS] = bytecode.frame_words
     counters[at.HEAP_END] = heap
     counters[at.CHOICE] = counters[at.WRAPPED_COUNT] = counters[at.SAMPLED_REGISTER] = at.NOTHING
+    counters[at.READOUT_SEED] = at.NOTHING
     counters[at.FREE_RUN] = counters[at.FUNCTOR] = counters[at.RECORDING] = at.NOTHING
     reals[at.PROBABILITY] = 1.0
     return memory

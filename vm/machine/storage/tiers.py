@@ -15,13 +15,14 @@ from ..core.data import parts
 # Every file that the compiled loop takes a function or a constant from. A test keeps the list complete.
 _SOURCES = (
     *("machine/core/**/*.py", "machine/compiled_loop.py", "primitives/*.py", "bytecode/op*.py"),
-    *("resources/limits.py", "circuits/gates.py", "states/bits.py", "states/gate_queue.py"),
-    *("states/dense/row_format.py", "states/dense/scalar/*.py"),
+    *("resources/limits.py", "circuits/gates.py", "circuits/channels.py", "states/bits.py", "states/gate_queue.py"),
+    *("states/state.py", "states/dense/row_format.py", "states/dense/scalar/*.py"),
 )
 LOOP = Tier("loop", "the machine's loop", *_SOURCES)
 PARTS = {
     parts.LISTS: Tier("lists", "the operations on lists", *_SOURCES),
     parts.BIG_NUMBERS: Tier("numbers", "the arithmetic on big numbers", *_SOURCES),
+    parts.NOISE: Tier("noise", "the channels and noise models", *_SOURCES),
 }
 LINKS = np.zeros(len(PARTS), np.int64)
 

@@ -20,6 +20,7 @@ from . import products, row_format
 from .state import DenseMethod, DenseState
 
 _CHUNK_BITS = 17
+_LEAST_FUSED = 0.05
 # Planning and calling; then, for each amplitude, a pass through memory and a fused step.
 _WORK_PER_RUN, _WORK_PER_STEP, _PASS_WORK, _STEP_WORK = 2e5, 500, 0.7, 0.025
 
@@ -29,7 +30,10 @@ class DenseFactor(Factor):
 
     method = "dense"
     unit = "amplitudes"
+    takes_dampings = True
     dense: ClassVar[DenseMethod] = DenseMethod()
+    keeps_norm = True  # an owner that asks only for marginals and samples can save a pass after dampings
+    _least_norm = 1.0
 
     def __init__(self, width: int, context: Context, room: int) -> None:
         super().__init__(width, context, room)
@@ -102,9 +106,31 @@ class DenseFactor(Factor):
         rows[:, row_format.CONTROLS] = sums[first + given[:, layout.CONTROL_COUNT]] - sums[first]
         rows[:, row_format.TARGET] = top - given[:, layout.TARGET]
         rows[:, row_format.OTHER] = (top - given[:, layout.OTHER]) * is_swap
-        self._state.vector.apply(rows, steps.matrices)
+        if len(dampings := (given[:, layout.KIND] == layout.DAMPING).nonzero()[0]):
+            self._run_damped(rows, steps.matrices.reshape(len(rows), -1), dampings)
+        else:
+            self._state.vector.apply(rows, steps.matrices)
         self.work += self.forecast(Mix(len(rows), 0, 0))
         return len(rows)
+
+    def _run_damped(self, rows: np.ndarray, matrices: np.ndarray, dampings: np.ndarray) -> None:
+        """The planner divides by what it fuses, so the norm is put right before that can come near to singular."""
+        vector, start = self._state.vector, 0
+        for row, scale in zip(dampings.tolist(), matrices[dampings, layout.SCALE].tolist(), strict=True):
+            self._least_norm *= scale
+            if self._least_norm < _LEAST_FUSED:
+                vector.apply(rows[start:row], matrices[start:row])
+                start, self._least_norm = row + 1, 1.0
+                if scale or rows[row, row_format.CONTROLS]:
+                    vector.settled()
+                    vector.apply(rows[row], matrices[row])
+                    vector.collapse(0, 0)
+                else:
+                    vector.collapse(1 << int(rows[row, row_format.TARGET]), 0)
+        vector.apply(rows[start:], matrices[start:])
+        if self.keeps_norm and self._least_norm < 1:
+            self._least_norm = 1.0
+            vector.collapse(0, 0)
 
     def run_table(self, table: Table, wires: Wires, controls: Wires, inverse: bool) -> None:
         self._state.apply_table(table, wires.tolist(), controls.tolist(), inverse)

@@ -7,6 +7,7 @@ import hashlib
 import math
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
+from typing import Self
 
 import numpy as np
 
@@ -31,6 +32,7 @@ _WAITS_IN_THE_BUDGET = 64
 _FEW_DRAWS = 12
 # Up to this width a statevector most likely fits, so work that was put off can be done whenever that suits.
 _NARROW_QUBITS = 28
+_NARROW_MIXED_QUBITS = 13
 # In a wider state, a table on so few wires goes as gates, which every method takes.
 _SMALL_TABLE_WIRES = 4
 # A larger one does so too, up to this size, if no method that takes it whole can hold the state.
@@ -93,17 +95,23 @@ class ProductState(State):
         context = self.product.context
         self._waiting.append(queues.renumbered(gates, self._rising, context.options.jit))
         self._waiting_bytes += gates.words.nbytes
-        most = min((context.options.max_memory or math.inf) / _WAITS_IN_THE_BUDGET, _WAITING_BYTES)
-        if self._waiting_bytes > most:
+        if self._has_too_many_waiting():
             self._ready(None)
+
+    def _has_too_many_waiting(self) -> bool:
+        limit = self.product.context.options.max_memory or math.inf
+        return self._waiting_bytes > min(limit / _WAITS_IN_THE_BUDGET, _WAITING_BYTES)
+
+    def _run(self, gates: GateQueue, table: RunTable | None = None, *, limit: float = math.inf) -> float:
+        return self.product.run(gates, table, limit=limit)
 
     def _wait_with(self, gates: GateQueue) -> None:
         self._waiting, self._waiting_bytes = [gates] * bool(gates.count), gates.words.nbytes
 
-    def _run(self, wires: Wires | None, *, is_measured: bool = False, limit: float = math.inf) -> None:
+    def _run_cone(self, wires: Wires | None, *, is_measured: bool = False, limit: float = math.inf) -> None:
         """Runs the gates that must come before work on these wires, or all."""
         if gates := self._cone(wires, is_measured=is_measured):
-            self._effort.spent += self.product.run(gates, limit=limit)
+            self._effort.spent += self._run(gates, limit=limit)
 
     def _cone(self, wires: Wires | None, *, is_measured: bool) -> GateQueue | None:
         gates, rest = queues.joined(self._waiting), queues.NO_GATES
@@ -136,12 +144,14 @@ class ProductState(State):
         """For work on these qubits, or on all."""
         wires = None if qubits is None else self.wires(qubits)
         if self._waiting or self._failure:
-            self._attempt(lambda: self._run(wires, is_measured=is_measured))
+            self._attempt(lambda: self._run_cone(wires, is_measured=is_measured))
         return np.arange(len(self.qubits)) if wires is None else wires
 
     def _is_narrow(self) -> bool:
         """Whether any work is sure to fit, as a statevector if need be."""
         context, width = self.product.context, len(self.qubits)
+        if self.product.may_mix:
+            return width <= _NARROW_MIXED_QUBITS and context.budget.fits(32 << 2 * width)
         if width > _NARROW_QUBITS or context.options.method != "auto":
             return False
         return context.budget.fits((16 << width) - self.whole_size)
@@ -153,15 +163,35 @@ class ProductState(State):
             self._ready(None)
         elif self._waiting and not self._failure and (limit := _WORK_ON_SPECULATION + effort.spent) > 2 * effort.failed:
             try:
-                self._attempt(lambda: self._run(None, limit=limit), is_optional=True)
+                self._attempt(lambda: self._run_cone(None, limit=limit), is_optional=True)
             except (LimitError, TooLong):
                 effort.failed = limit
+
+    @property
+    def waiting(self) -> GateQueue:
+        self._wait_with(gates := queues.joined(self._waiting))
+        return gates
+
+    def run_first(self, count: int) -> bool:
+        """So many of the gates that wait. It gives up as `settle` does, and says whether it has run them."""
+        first, rest = self.waiting.cut(count)
+        is_narrow = self._is_narrow()
+        limit = math.inf if is_narrow else _WORK_ON_SPECULATION + self._effort.spent
+        try:
+            if count:
+                self._attempt(lambda: self.product.run(first, limit=limit), is_optional=not is_narrow)
+        except (LimitError, TooLong):
+            if is_narrow:
+                raise
+            return False
+        self._wait_with(rest)
+        return True
 
     def apply_table(self, table: Table, qubits: Qubits, controls: Qubits, inverse: bool) -> None:
         def natively() -> None:
             use = RunTable(table, self.wires(qubits), self.wires(controls), inverse)
             cone = self._cone(np.concatenate([use.wires, use.controls]), is_measured=False)
-            self.product.run(cone or queues.NO_GATES, use)
+            self._run(cone or queues.NO_GATES, use)
 
         wires, is_narrow = table.width if table.kind in MATRIX_KINDS else table.inputs, self._is_narrow()
         if table.width and self.product.takers(table) and (is_narrow or wires > _SMALL_TABLE_WIRES):
@@ -196,6 +226,9 @@ class ProductState(State):
         probability = self.product.take(wires, bits, uniforms)
         return _number(bits), probability
 
+    def discard(self, qubits: Qubits) -> bool:
+        return self.product.may_mix and self.product.discard(self._ready(qubits, is_measured=False))
+
     def add(self, other: ProductState) -> None:
         """Takes in the other's qubits, after its own. The other is used up."""
         width, jit = len(self.qubits), self.product.context.options.jit
@@ -215,7 +248,7 @@ class ProductState(State):
         self.product.keep(kept)
         self.rename(self._rising[kept].tolist())
 
-    def copy(self) -> ProductState:
+    def copy(self) -> Self:
         self.settle()
         twin = copy.copy(self)
         twin.product, twin._waiting = self.product.copy(), self._waiting[:]

@@ -8,6 +8,8 @@ from ....resources.limits import CIRCUIT_GATES
 from .. import layout as at
 from .. import objects
 from ..circuits import refuse
+from ..data import parts
+from ..data.parts import call_part
 from ..heap import object_at
 from ..layout import (
     DAMAGED,
@@ -18,13 +20,14 @@ from ..layout import (
     SLOW,
 )
 from . import functors
-from .circuit_walk import DIRECT, MARGIN, push_application, walk
+from .circuit_walk import DIRECT, walk
 from .clusters import end_register, new_resident, selects_one_alone
 from .gate_application import apply_gate
 from .measurement import flip_ones, measure
 from .paulis import pauli_basis
 from .recent_views import joined_view, view_of
 from .views import select, width_of
+from .walk_tasks import MARGIN, push_application
 
 
 @inlined
@@ -79,7 +82,7 @@ def _start_applying(arrays: Arrays, word: int) -> int:
         return functors.start_anywhere(arrays, circuit)
     if counters[at.SAMPLED_REGISTER] != NOTHING and not words(arrays, at.REGISTERS)[register + IS_RESIDENT]:
         return at.NEEDS_STATE
-    if heap[circuit] & objects.KIND_MASK == objects.GATE:
+    if heap[circuit] & objects.KIND_MASK == objects.GATE and not counters[at.HAS_MODEL]:
         return apply_gate(arrays, register, circuit, words(arrays, at.SELECTED), 0, NOTHING, 0)
     if count + MARGIN > length(arrays, at.WALK):
         return refuse(arrays, at.NEEDS_WALK, count + MARGIN, 0)
@@ -99,6 +102,19 @@ def apply(arrays: Arrays, circuit: int, slot: int, bounds: int) -> int:
         if counters[at.WALK_TOP] == 0:
             return status
     return walk(arrays)
+
+
+@inlined
+def _is_reset(arrays: Arrays) -> bool:
+    """Whether the measurement at hand is the first half of one."""
+    return half_words(arrays, at.WARNED)[words(arrays, at.COUNTERS)[at.PC] + 1] == at.ENDS_A_RESET
+
+
+@portable
+def _with_errors(arrays: Arrays) -> int:
+    """A measurement or reset under a noise model. See `readout`."""
+    status = walk(arrays) if words(arrays, at.COUNTERS)[at.STAGE] == at.AT_ERRORS else GO_ON
+    return call_part(arrays, parts.NOISE, parts.INSTRUCTION) if status == GO_ON else status
 
 
 @portable
@@ -142,7 +158,7 @@ def use_register(arrays: Arrays, opcode: int, a: int, b: int, c: int, d: int) ->
     if counters[at.FUNCTOR] != NOTHING:
         return at.MEASURED_IN_FUNCTOR
     if opcode == op.FLIP:
-        return flip_ones(arrays, stack[a])
+        return _with_errors(arrays) if counters[at.HAS_MODEL] else flip_ones(arrays, stack[a])
     if opcode == op.MEAS:
         wanted = stack[fp + d]
         if wanted >= at.SMALL:
@@ -153,4 +169,6 @@ def use_register(arrays: Arrays, opcode: int, a: int, b: int, c: int, d: int) ->
         elif wanted > count and not _is_warned(arrays):
             return refuse(arrays, at.WRAPPED, wanted, count)
         counters[at.SELECTED_COUNT] = wanted % (count + 1)
+    if counters[at.HAS_MODEL] and not _is_reset(arrays):
+        return _with_errors(arrays)
     return measure(arrays, a)
