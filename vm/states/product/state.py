@@ -19,7 +19,7 @@ from ..dense.factor import DenseFactor
 from ..factors.factor import Wires
 from ..gate_queue import GateQueue
 from ..kets import Terms
-from ..state import Context, Qubits, State
+from ..state import Context, Qubits, State, Undrawn
 from . import queues, readout
 from .candidates import Candidate
 from .history import RunTable
@@ -102,16 +102,16 @@ class ProductState(State):
         limit = self.product.context.options.max_memory or math.inf
         return self._waiting_bytes > min(limit / _WAITS_IN_THE_BUDGET, _WAITING_BYTES)
 
-    def _run(self, gates: GateQueue, table: RunTable | None = None, *, limit: float = math.inf) -> float:
+    def _run_gates(self, gates: GateQueue, table: RunTable | None = None, *, limit: float = math.inf) -> float:
         return self.product.run(gates, table, limit=limit)
 
     def _wait_with(self, gates: GateQueue) -> None:
         self._waiting, self._waiting_bytes = [gates] * bool(gates.count), gates.words.nbytes
 
-    def _run_cone(self, wires: Wires | None, *, is_measured: bool = False, limit: float = math.inf) -> None:
+    def _run(self, wires: Wires | None, *, is_measured: bool = False, limit: float = math.inf) -> None:
         """Runs the gates that must come before work on these wires, or all."""
         if gates := self._cone(wires, is_measured=is_measured):
-            self._effort.spent += self._run(gates, limit=limit)
+            self._effort.spent += self._run_gates(gates, limit=limit)
 
     def _cone(self, wires: Wires | None, *, is_measured: bool) -> GateQueue | None:
         gates, rest = queues.joined(self._waiting), queues.NO_GATES
@@ -133,6 +133,8 @@ class ProductState(State):
             before = self.product.copy(), self._waiting[:], self._waiting_bytes
         try:
             work()
+        except Undrawn:
+            raise
         except BaseException as error:
             if before:
                 self.product, self._waiting, self._waiting_bytes = before
@@ -144,7 +146,7 @@ class ProductState(State):
         """For work on these qubits, or on all."""
         wires = None if qubits is None else self.wires(qubits)
         if self._waiting or self._failure:
-            self._attempt(lambda: self._run_cone(wires, is_measured=is_measured))
+            self._attempt(lambda: self._run(wires, is_measured=is_measured))
         return np.arange(len(self.qubits)) if wires is None else wires
 
     def _is_narrow(self) -> bool:
@@ -163,7 +165,7 @@ class ProductState(State):
             self._ready(None)
         elif self._waiting and not self._failure and (limit := _WORK_ON_SPECULATION + effort.spent) > 2 * effort.failed:
             try:
-                self._attempt(lambda: self._run_cone(None, limit=limit), is_optional=True)
+                self._attempt(lambda: self._run(None, limit=limit), is_optional=True)
             except (LimitError, TooLong):
                 effort.failed = limit
 
@@ -175,13 +177,12 @@ class ProductState(State):
     def run_first(self, count: int) -> bool:
         """So many of the gates that wait. It gives up as `settle` does, and says whether it has run them."""
         first, rest = self.waiting.cut(count)
-        is_narrow = self._is_narrow()
-        limit = math.inf if is_narrow else _WORK_ON_SPECULATION + self._effort.spent
+        limit = math.inf if self._is_narrow() else _WORK_ON_SPECULATION + self._effort.spent
         try:
             if count:
-                self._attempt(lambda: self.product.run(first, limit=limit), is_optional=not is_narrow)
+                self._attempt(lambda: self.product.run(first, limit=limit), is_optional=not self._is_narrow())
         except (LimitError, TooLong):
-            if is_narrow:
+            if self._failure:
                 raise
             return False
         self._wait_with(rest)
@@ -191,7 +192,7 @@ class ProductState(State):
         def natively() -> None:
             use = RunTable(table, self.wires(qubits), self.wires(controls), inverse)
             cone = self._cone(np.concatenate([use.wires, use.controls]), is_measured=False)
-            self._run(cone or queues.NO_GATES, use)
+            self._run_gates(cone or queues.NO_GATES, use)
 
         wires, is_narrow = table.width if table.kind in MATRIX_KINDS else table.inputs, self._is_narrow()
         if table.width and self.product.takers(table) and (is_narrow or wires > _SMALL_TABLE_WIRES):
