@@ -31,7 +31,7 @@ _SAME_DISTANCE, _FINGERPRINT_GRID = 1e-12, 2.0**26
 _LEAST_PROBABILITY = math.ulp(0.0)
 
 # The places in a list of wires of those that one cluster has, and their slots.
-Members = dict[int, tuple[list[int], Wires]]
+Members = dict[int, tuple[Sequence[int], Wires]]
 
 
 class Product:
@@ -166,26 +166,30 @@ class Product:
 
     def members(self, wires: Wires) -> Members:
         """Lone wires come under LONE, with themselves for slots."""
+        owners = self.owners[wires].tolist()
+        if owners and owners.count(owners[0]) == len(owners):
+            return {owners[0]: (range(len(owners)), wires if owners[0] == LONE else self._slots[wires])}
         places: dict[int, list[int]] = {}
-        for place, owner in enumerate(self.owners[wires].tolist()):
+        for place, owner in enumerate(owners):
             places.setdefault(owner, []).append(place)
         slots = self._slots[wires]
-        if len(places) == 1:
-            return {owner: (own, wires if owner == LONE else slots) for owner, own in places.items()}
         return {owner: (own, (wires if owner == LONE else slots)[own]) for owner, own in places.items()}
 
-    def certain(self, wires: Wires) -> list[int]:
-        """As `Factor.certain`. Those that are become lone."""
+    def certain(self, wires: Wires) -> list[int] | None:
+        """Their bits, if all are sure as `Factor.certain` sees it. Those that are become lone."""
         for owner, (places, _) in self.members(wires).items():
-            if owner != LONE:
-                self._release_certain(owner, wires[places])
-        states = zip(self.owners[wires].tolist(), self.lone[wires].tolist(), strict=True)
-        return [_sure_bit(*state) if owner == LONE else -1 for owner, state in states]
+            if owner != LONE and not self._release_certain(owner, _some(wires, places)):
+                return None
+        bits = [_sure_bit(*state) for state in self.lone[wires].tolist()]
+        return None if -1 in bits else bits
 
-    def _release_certain(self, number: int, wires: Wires) -> None:
+    def _release_certain(self, number: int, wires: Wires) -> bool:
+        """Whether all are."""
         bits = self.clusters[number].factor.certain(self._slots[wires])
-        if bits.max() >= 0:
-            self._take_from(number, wires[bits >= 0], bits[bits >= 0], None)
+        (sure,) = (bits >= 0).nonzero()
+        if len(sure):
+            self._take_from(number, wires[sure], bits[sure], None)
+        return len(sure) == len(wires)
 
     def take(self, wires: Wires, bits: list[int], uniforms: list[float] | None) -> float:
         """As `Factor.take`, but the wires keep their bits."""
@@ -196,7 +200,7 @@ class Product:
             else:
                 own = np.array([bits[place] for place in places], np.int64)
                 draws = None if uniforms is None else np.array([uniforms[place] for place in places])
-                likelihood = self._take_from(owner, wires[places], own, draws)
+                likelihood = self._take_from(owner, _some(wires, places), own, draws)
                 for place, bit in zip(places, own.tolist(), strict=True):
                     bits[place] = bit
             if not likelihood:
@@ -204,7 +208,7 @@ class Product:
             probability = max(probability * likelihood, _LEAST_PROBABILITY)
         return probability
 
-    def _take_lone(self, wires: Wires, places: list[int], bits: list[int], uniforms: list[float] | None) -> float:
+    def _take_lone(self, wires: Wires, places: Sequence[int], bits: list[int], uniforms: list[float] | None) -> float:
         probability = 1.0
         for place, (a, real, imag) in zip(places, self.lone[wires].tolist(), strict=True):
             sure = _sure_bit(a, real, imag)
@@ -289,6 +293,10 @@ class Product:
             )
             for one, two in zip(self._in_order(), other._in_order(), strict=True)
         )
+
+
+def _some(wires: Wires, places: Sequence[int]) -> Wires:
+    return wires if len(places) == len(wires) else wires[places]
 
 
 def _sure_bit(a: float, real: float, imag: float) -> int:

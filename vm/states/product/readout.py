@@ -31,7 +31,7 @@ def _runs(places: Sequence[int], width: int) -> Iterator[tuple[int, int, int]]:
 
 def _placed(keys: np.ndarray, places: Sequence[int], width: int) -> np.ndarray:
     """As keys of `width` bits, with their own at `places`, which count from the most significant. FREE ones go."""
-    if places == list(range(width)):
+    if places == range(width):
         return keys
     placed = np.zeros((len(keys), words_for(width)), np.int64)
     for source, target, count in _runs(places, width):

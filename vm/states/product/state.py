@@ -85,8 +85,6 @@ class ProductState(State):
         return True
 
     def wires(self, qubits: Qubits) -> Wires:
-        if len(qubits) == len(self._rising) and qubits == self.qubits:
-            return np.arange(len(qubits))
         return self._rising.searchsorted(np.array(qubits, np.int64))
 
     def apply(self, gates: GateQueue) -> None:
@@ -134,10 +132,10 @@ class ProductState(State):
 
     def _ready(self, qubits: Qubits | None, *, is_measured: bool = True) -> Wires:
         """For work on these qubits, or on all."""
-        wires = None if qubits is None else self.wires(qubits)
+        wires = np.arange(len(self.qubits)) if qubits is None or len(qubits) == len(self.qubits) else self.wires(qubits)
         if self._waiting or self._failure:
-            self._attempt(lambda: self._run(wires, is_measured=is_measured))
-        return np.arange(len(self.qubits)) if wires is None else wires
+            self._attempt(lambda: self._run(None if qubits is None else wires, is_measured=is_measured))
+        return wires
 
     def _is_narrow(self) -> bool:
         """Whether any work is sure to fit, as a statevector if need be."""
@@ -173,7 +171,7 @@ class ProductState(State):
     def sure_outcome(self, qubits: Qubits) -> int | None:
         wires = self._ready(qubits)
         bits = self.product.certain(wires)
-        return None if -1 in bits else _number(bits)
+        return None if bits is None else _number(bits)
 
     def marginal(self, qubits: Qubits, most: int | None = None) -> tuple[np.ndarray, np.ndarray]:
         wires = self._ready(qubits)
