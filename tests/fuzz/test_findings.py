@@ -20,7 +20,7 @@ from iquvm.vm.resources.limits import FRAME_SLOTS
 
 from .checked import checked_arrays
 
-OPTIONS = Options(max_steps=100_000, jit="never")
+OPTIONS = Options(max_steps=100_000, jit="never", method="dense")
 FIRST_WIRE, SECOND_WIRE = -1, -2
 SIZES = pytest.mark.parametrize("qubits", [2, 11])
 
