@@ -60,6 +60,7 @@ def _run(draws, bytecode, arguments, steps, jit="never"):
         max_memory=draws.pick((1 << 22, 1 << 22, 1 << 20, 400_000, 300_000, 100_000, 60_000)),
         strict=draws.rarely(8),
         jit=jit,
+        method=draws.pick(("auto", "auto", "auto", "dense", "stabiliser", "sparse", "mps")),
     )
     way, seed = draws.pick(("once", "shots", "shots", "exact", "exact", "trace")), draws.below(4)
     with _only_our_errors(), lowered_thresholds(draws.below(1 << 16)):

@@ -288,7 +288,7 @@ TRUNCATED = Message(
     "W0550",
     WARNING,
     "bonds were cut, so the result is approximate, with an estimated fidelity of {fidelity}",
-    hint="a larger --max-bond comes closer, and without it nothing is cut",
+    hint="many small cuts can do far more harm than the estimate says; raise --max-bond until the result stays",
     cause="A matrix product needed a bond over `--max-bond`, and lost its smallest parts. The estimate is of the "
     "squared overlap with the true state, and is the lowest of any state in the run.",
     remedy="Raise `--max-bond` until the result no longer changes, or leave it out for an exact result.",
@@ -332,7 +332,8 @@ REGISTER_TOO_LARGE = Message(
     "E0605",
     LimitError,
     "a register of {qubits} qubits needs {needed}, and {free} can be had",
-    hint="each qubit doubles the memory; --precision single halves it, and --max-memory sets the limit",
+    hint="each qubit doubles a statevector; --precision single halves it, and --max-memory sets the limit. "
+    "Without --method dense, a register with structure takes far less",
     cause="The statevector does not fit in memory beside the other live data. "
     "For `n` qubits it takes 16 × 2^n bytes in double precision.",
     remedy="Use fewer qubits or `--precision single`, raise `--max-memory`, or share the register among machines "

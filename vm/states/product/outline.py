@@ -30,6 +30,7 @@ def _chance_text(product: Product, wire: int) -> str:
 
 
 def outline(product: Product) -> Iterator[str]:
+    product.release_certain()
     clusters = sorted(product.clusters.values(), key=lambda cluster: -np.count_nonzero(cluster.wires != FREE))
     lone, width = np.count_nonzero(product.owners == LONE), len(product.owners)
     yield f"{counted(width, 'qubit')}: {counted(len(clusters), 'cluster')}, and {lone:,} not entangled"

@@ -183,6 +183,10 @@ class Product:
         bits = [_sure_bit(*state) for state in self.lone[wires].tolist()]
         return None if -1 in bits else bits
 
+    def release_certain(self) -> None:
+        for number, cluster in list(self.clusters.items()):
+            self._release_certain(number, cluster.wires[cluster.wires != FREE])
+
     def _release_certain(self, number: int, wires: Wires) -> bool:
         """Whether all are."""
         bits = self.clusters[number].factor.certain(self._slots[wires])

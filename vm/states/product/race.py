@@ -33,6 +33,7 @@ _SURPRISE = 8
 # Doubtful methods are not even compiled unless the dense one would take this long.
 _WORTH_A_GAMBLE = 5e8
 _MOST_TERMS = 1 << 200
+_OUTGROWN = "it was tried, and the state outgrew it"
 
 
 class TooLong(Exception):
@@ -77,6 +78,7 @@ class Race:
         self._incumbent: _Entry | None = None
         self._entries: list[_Entry] = []
         self._losses: dict[str, str] = {}
+        self._peaks: list[tuple[Candidate, int, int]] = []
         self._has_given_up = False
 
     def run(self, wires: Wires, limit: float) -> Cluster:
@@ -246,6 +248,8 @@ class Race:
     def _leave(self, entry: _Entry, why: str | None) -> None:
         if why:
             self._losses[entry.candidate.method] = why
+        if entry.contender and entry.contender.stack:
+            self._peaks.append((entry.candidate, entry.contender.extent, entry.contender.size))
         self._entries.remove(entry)
         if entry is not self._incumbent:
             entry.contender = None
@@ -273,6 +277,8 @@ class Race:
 
     def _refusal(self) -> Error:
         budget, method = self._context.budget, self._context.options.method
+        for candidate, extent, size in self._peaks:
+            self._context.ledger.note(candidate.method, candidate.kind.unit, _OUTGROWN, self._width, extent, size)
         if method == "auto":
             more = " `--method` makes one go on for as long as memory lasts" * self._has_given_up
             error = messages.NOTHING_FITS.error(None, qubits=self._width, more=more)

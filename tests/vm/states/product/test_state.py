@@ -118,3 +118,18 @@ def test_copies_share_a_cluster_until_one_changes_it():
     del pair
     gc.collect()
     assert own.context.budget.used == 0
+
+
+def test_an_outline_names_the_clusters_and_each_chance():
+    state = subject().create(range(100))
+    chains = [gate("CNOT", each, each + 1) for each in (*range(39), *range(50, 59))]
+    state.apply(GateQueue.of([gate("H", 0), gate("Ry", 50, angles=[np.pi / 3]), *chains]))
+    state.settle()
+    state.collapse([7], 1)
+    assert list(state.outline()) == [
+        "100 qubits: 1 cluster, and 90 not entangled",
+        "  cluster [50..60] is sparse (terms: 2)",
+        "  each of [40..50, 60..100] is sure to be 0",
+        "  each of [0..40] is sure to be 1",
+        "  each of [50..60] is 1 with probability 0.25",
+    ]
