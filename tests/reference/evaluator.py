@@ -254,7 +254,7 @@ class Derivation:
                 return self.play(functors.undone(events))
             case "circuit", [width, procedure]:
                 register = new_register(self.evaluate(width))
-                setting = Setting(own=register).recording(takes_noise=True)
+                setting = Setting(own=register).recording()
                 events = self.run_in(setting, call(procedure, Value(register)))
                 return functors.as_circuit(events, register.wires)
         return self.strict(name, self.each(arguments))

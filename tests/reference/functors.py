@@ -35,7 +35,6 @@ class Setting:
     """What the functors around a command ask of it."""
 
     is_unitary: bool = False  # it may not measure, and its registers are scratch
-    takes_noise: bool = True
     events: list | None = None  # takes its `Gates` and `Scratch`, if they are not to happen yet
     controls: tuple = ()
     spared: tuple = ()  # the qubits that it may not touch
@@ -49,16 +48,16 @@ class Setting:
         return view.wires
 
     def gates(self, circuit, view):
-        require(self.takes_noise or not circuit.is_noisy, "noise in a functor")
+        require(not (self.is_unitary and circuit.is_noisy), "noise in a functor")
         return Gates(circuits.under(len(self.controls), circuit), [*self.controls, *self.qubits_of(view)])
 
     def controlled_by(self, view):
         qubits = self.qubits_of(view)
         controls, spared = (*self.controls, *qubits), (*self.spared, *qubits)
-        return replace(self, is_unitary=True, takes_noise=False, controls=controls, spared=spared)
+        return replace(self, is_unitary=True, controls=controls, spared=spared)
 
-    def recording(self, takes_noise=False, **changes):
-        return replace(self, is_unitary=True, takes_noise=takes_noise, events=[], **changes)
+    def recording(self, **changes):
+        return replace(self, is_unitary=True, events=[], **changes)
 
 
 def as_circuit(events, wires):

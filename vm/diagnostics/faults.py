@@ -308,8 +308,8 @@ NOISE_IN_FUNCTOR = Message(
     "E0565",
     RunError,
     "cannot apply the channel `{channel}` inside {functor}",
-    hint="only gates can be undone or controlled",
-    cause="The command of `adjoint` or `controlled`, or the first of `within`, applies a circuit with a channel.",
+    hint="only gates can be recorded, undone or controlled",
+    cause="The command of `adjoint`, `controlled` or `circuit`, or the first of `within`, applies a channel.",
     remedy="Apply the noise before or after it, or in the second command of a `within`.",
 )
 UNSHARED_CHANNEL = Message(

@@ -69,9 +69,11 @@ class Functors:
     def admit_circuit(self, circuit: Node, guard: int) -> None:
         """Checks that it may be applied here, which it is where `guard` holds."""
         run = self._run
-        if circuit.is_noisy and run.functors and (name := run.functors[-1].name) != "circuit":
+        if circuit.is_noisy and run.functors:
             run.guard = guard
-            raise Undefined(faults.NOISE_IN_FUNCTOR, channel=channel_name(circuit), functor=f"`{name}`")
+            raise Undefined(
+                faults.NOISE_IN_FUNCTOR, channel=channel_name(circuit), functor=f"`{run.functors[-1].name}`"
+            )
 
     def _register_of(self, qubit: int) -> Register | None:
         return next((each.register for each in self._run.registers if qubit in each.register.qubits), None)

@@ -72,8 +72,7 @@ class Noise(Stage):
         return call(name, self.probability(0.2, 0.36, 0.5, 0.75, 0.75, 0.0, 1.0))
 
     def circuit(self, width):
-        own = self.fresh("own")
-        match self.pick("alone", "alone", "between", "between", "repeat", "parts", "recorded"):
+        match self.pick("alone", "alone", "between", "between", "repeat", "parts"):
             case "between":
                 gate = self.gate(width)
                 return call("::", call("::", gate, self.channel(width)), call("reverse", gate))
@@ -86,9 +85,6 @@ class Noise(Stage):
                 return call("::", "CNOT", call("||", *self.shuffled([self.channel(1), self.gate(1)])))
             case "parts" if width == 2:
                 return form("place", 2, 1, 0, self.channel(2), detail=(1, 1))
-            case "recorded":
-                body = call("within", form("<|", own, self.gate(width)), form("<|", view(own, 0), self.channel(1)))
-                return call("circuit", width, bind("lambda", own, body))
         return self.channel(width)
 
     def command(self, total):
@@ -123,7 +119,6 @@ class NoiseFailures(Failures):
             channel,
             call("::", *self.shuffled(["H", channel])),
             call("repeat", one, channel),
-            call("circuit", 1, bind("lambda", other, form("<|", other, channel))),
         )
         no_circuit = self.pick(
             call(self.pick(*(name for name, (_, count, _) in NAMED.items() if count == 1)), call("+", x, 0.5)),
@@ -136,6 +131,7 @@ class NoiseFailures(Failures):
         apply = form("<|", local, noisy)
         misuse = self.pick(
             call("adjoint", apply),
+            dropped(call("csize", call("circuit", 1, bind("lambda", other, form("<|", other, noisy))))),
             call("within", apply, "skip"),
             bind("qnew", other, 1, call("controlled", other, self.pick(apply, call("within", "skip", apply)))),
             dropped(call("measure_pauli", noisy, local)),

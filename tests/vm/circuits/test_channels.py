@@ -170,7 +170,7 @@ def test_a_program_may_hide_the_names():
         (f"val unused = reverse {NOISY} in 0", "E0564", "`reverse` needs a circuit without noise, but this has the"),
         (f"csize (control {NOISY})", "E0564", "`control` needs"),
         (f"controls 0 {NOISY}", "E0564", "the channel `BitFlip`"),
-        (f"reverse (circuit 2 (\\r. r[0] <| H; r[1] <| {NOISY}))", "E0564", "the channel `BitFlip`"),
+        (f"circuit 2 (\\r. r[0] <| H; r[1] <| {NOISY})", "E0565", "inside the `circuit`"),
         (f"qnew r[1] in adjoint (r <| {NOISY})", "E0565", "the channel `BitFlip` inside the `adjoint`"),
         (f"qnew r[1] in within (r <| {NOISY}) skip", "E0565", "the first command of the `within`"),
         (f"qnew r[2] in controlled r[0] (within skip (r[1] <| {NOISY}))", "E0565", "the `controlled`"),

@@ -97,7 +97,7 @@ def _add_to_circuit(arrays: Arrays, circuit: int, controls: int) -> int:
         heap[new + end - 1] = wire + 1
     if count < width or end > objects.SPANS + 2:
         heap[new + WIDTH], heap[new + objects.SIZE], heap[new + BODY] = width, size, body
-        body = intern(arrays, objects.PLACE | heap[circuit] & objects.NOISY, end)
+        body = intern(arrays, objects.PLACE, end)
     _lengthen(arrays, body)
     return GO_ON
 
@@ -130,8 +130,7 @@ def _record(arrays: Arrays, register: int, applied: int, inverse: int, count: in
 def start_anywhere(arrays: Arrays, circuit: int) -> int:
     """Records a circuit on the selected qubits, or starts the walk that applies it, whatever their clusters."""
     counters = words(arrays, at.COUNTERS)
-    is_changed = counters[at.FUNCTOR] != NOTHING and field_of_functor(arrays, objects.WHICH) != operands.CIRCUIT
-    if is_changed and words(arrays, at.HEAP)[circuit] & objects.NOISY:
+    if counters[at.FUNCTOR] != NOTHING and words(arrays, at.HEAP)[circuit] & objects.NOISY:
         return refuse(arrays, at.NOISE_IN_FUNCTOR, circuit, 0)
     status = _admit(arrays)
     if status != GO_ON:
