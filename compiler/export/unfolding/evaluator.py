@@ -30,8 +30,6 @@ _TRIED_STEPS = 500
 _MEASURED_DEPTH = 64
 # An operation on a varying value counts as this many steps, and one more for each of its diagrams.
 _VARYING_STEPS = 16
-# An export has no model, so one is its circuit and the other is false.
-_FOR_NOISE_MODELS = ("name", "has_model")
 _ITEMS_PER_STEP = 64
 
 
@@ -63,14 +61,12 @@ class Evaluator:
             kind = type(term)
             if kind is Const:
                 return term.value
-            if kind is Prim and term.op in _FOR_NOISE_MODELS:
-                term = term.args[0] if term.args else Const(0)
-            elif kind is Prim:
+            if kind is Prim:
                 values = []
                 for operand in term.args:
                     values.append(self._evaluate(operand, scope))
                 return self._primitive(term, values)
-            elif kind is Var:
+            if kind is Var:
                 bound = look_up(scope, term.name)
                 if type(bound) is Recursive:
                     self._at(term.span)

@@ -101,6 +101,10 @@ class Primitives:
                 if twice := set(left.qubits).intersection(right.qubits):
                     raise Undefined(faults.QUBIT_TWICE, qubit=self._functors.qubit_text(min(twice)))
                 return View((*left.qubits, *right.qubits), max(left.born, right.born))
+            case "name", (circuit,):
+                return circuit
+            case "has_model", _:
+                return 0
             case "csize", (circuit,):
                 return circuit.width
             case "rsize", (register,):
@@ -175,6 +179,8 @@ class Primitives:
 
     def varying(self, op: str, detail: Any, values: list[Any]) -> Any:
         """As `plain`, when some of `values` vary."""
+        if op == "name":
+            return values[0]
         if op in _PRINTING:
             return 0
         if op in _WHOLE:
