@@ -12,7 +12,7 @@ from ..factors.steps import NO_STEPS, Mix, Steps
 from ..state import Context
 from .history import Convert, Drop, Event, Extend, Join, Load, Run, RunTable, Start, Take
 
-_WORK_PER_EVENT = 1e4
+_WORK_PER_EVENT, _WORK_PER_DILATION = 1e4, 1e5
 _BYTES_PER_TERM, _TERM_BYTES_PER_WIRE = 64, 0.4
 
 
@@ -54,6 +54,7 @@ class Contender:
             steps = event.steps if self.kind.takes_dampings else event.steps.before_a_damping()
             if not steps.length:
                 events[-1:] = _dilated(event, stack[-1].width)[::-1]
+                self.work += _WORK_PER_DILATION
                 continue
             before = stack[-1].work
             done = stack[-1].run(steps, end - self.work, own_room)

@@ -94,12 +94,17 @@ class Race:
                     return self._finish(incumbent, wires, is_reviewed=False)
         self._enter_challengers()
         while self._entries:
-            entry = min(self._entries, key=self._score) if len(self._entries) > 1 else self._entries[0]
+            entry = min(self._eligible(), key=self._score) if len(self._entries) > 1 else self._entries[0]
             if limit < math.inf and self.work + self._total(entry) > limit:
                 raise TooLong
             if self._advance(entry, limit):
                 return self._finish(entry, wires, is_reviewed=True)
         raise self._refusal()
+
+    def _eligible(self) -> list[_Entry]:
+        """To start the dense method throws away the others' work, so its two ways in would undo each other for ever."""
+        has_started = any(each.candidate is DENSE and each.contender for each in self._entries)
+        return [each for each in self._entries if each.contender or not (has_started and each.candidate is DENSE)]
 
     def _advance(self, entry: _Entry, limit: float) -> bool:
         """Whether it has won. One that has ended by putting off far more work than was foreseen must wait."""

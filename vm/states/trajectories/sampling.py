@@ -28,7 +28,7 @@ from .tree import Tree
 _NANOSECONDS_PER_RECORD = 10
 _PLAIN_SECONDS_PER_GATE = 2e-5
 # Below this width Python's share of the work is so large that threads would only take turns.
-_THREADED_FROM_QUBITS = 14
+_THREADED_FROM_QUBITS = 15
 _VECTORS_PER_THREAD = 4
 # What a product is made from, the amplitudes that are loaded, and a copy.
 _VECTORS_AT_LEAST = 8

@@ -160,3 +160,21 @@ def test_a_dense_program_needs_little_more_than_its_statevector(rest):
     program = compiled(f"qnew r[19] in {rest}; measure r[0..2]")
     assert program.run(max_memory="11M", jit="always").value < 4
     assert sum(program.sample(shots=20, max_memory="11M", jit="always").values()) == 20
+
+
+def test_the_dense_methods_two_ways_in_do_not_undo_each_other(monkeypatch):
+    starts, start, rng = [], race.Race._start, np.random.default_rng(0)
+    pair = Pair.new(subject(), 7)
+    pair.state.product._candidates = [BY_METHOD["sparse"]]
+    assert pair.scramble(rng, 60).agrees()
+    pair.state.product._candidates = [BY_METHOD["dense"]]
+
+    def counted(self, entry):
+        starts.append(self)
+        assert starts.count(self) == 1
+        return start(self, entry)
+
+    monkeypatch.setattr(race, "_FIRST_SLICE", 1)
+    monkeypatch.setattr(race.Race, "_score", lambda self, entry: entry.contender is not None)
+    monkeypatch.setattr(race.Race, "_start", counted)
+    assert pair.scramble(rng).agrees() and starts

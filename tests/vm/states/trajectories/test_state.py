@@ -152,7 +152,7 @@ def layered(width, **options):
 
 
 def test_threads_change_no_shot():
-    one, three = (layered(14, threads=each).sample(range(14), 150, np.random.default_rng(1)) for each in (1, 3))
+    one, three = (layered(15, threads=each).sample(range(15), 150, np.random.default_rng(1)) for each in (1, 3))
     assert np.array_equal(one, three) and len(np.unique(one)) > 100
 
 
