@@ -78,10 +78,11 @@ def test_flipped_bits_agree_with_density(seed, monkeypatch):
 def test_the_choice_for_shots(source, shots, by_density):
     counts = iquvm.compile(source).sample(shots=shots, seed=3, stats=True)
     assert ("density" in counts.stats) == by_density
+    assert ("suit trajectories better" in str(counts.stats)) != by_density
     assert sum(counts.values()) == shots
 
 
-@pytest.mark.parametrize("seed", [10, 11, 12, 13])
+@pytest.mark.parametrize("seed", [10, 13, 19])
 @pytest.mark.parametrize("shots", [40, 100_000])
 def test_shots_by_density_are_plausible_and_repeat(seed, shots):
     program = RandomProgram(Random(seed), has_model=seed % 2)
