@@ -74,6 +74,7 @@ def _run(draws, bytecode, arguments, steps, jit="never"):
         strict=draws.rarely(8),
         jit=jit,
         noise=_EveryError(0.01, 0.05, 0.1) if draws.rarely(4) else None,
+        method=draws.pick(("auto", "auto", "auto", "dense", "stabiliser", "sparse", "mps", "density")),
     )
     way, seed = draws.pick(("once", "shots", "shots", "exact", "exact", "trace")), draws.below(4)
     with _only_our_errors(), lowered_thresholds(draws.below(1 << 16)):

@@ -30,6 +30,14 @@ DENSITY_TOO_LARGE = Message(
     "some sooner, or raise `--max-memory`.",
 )
 
+LOST = Message(
+    "E0619",
+    LimitError,
+    "the state of this register was lost when work on it was interrupted",
+    cause="In the REPL or the debugger, work on a wide register was stopped, with no memory for a copy of it.",
+    remedy="Declare the register again, or restart the run. Raise `--max-memory` if the machine has more.",
+)
+
 TRY_SHOTS = "each qubit takes four times the memory; try --shots, which needs no density matrix"
 ADVICE = {
     "density": "each qubit takes four times the memory; try --shots without --method, which needs no density matrix",

@@ -29,9 +29,11 @@ _WORK_TO_START, _WORK_PER_REPLAYED_EVENT = 3e4, 2e4
 # A forecast may prove far too low, but not that of the dense method. So each of these counts for so many times less.
 _SURE_OVER_PROMISING = _PROMISING_OVER_DOUBTFUL = 4
 _INCUMBENT_OVER_OTHERS = 2
+_SURPRISE = 8
 # Doubtful methods are not even compiled unless the dense one would take this long.
 _WORTH_A_GAMBLE = 5e8
 _MOST_TERMS = 1 << 200
+_OUTGROWN = "it was tried, and the state outgrew it"
 
 
 class TooLong(Exception):
@@ -76,6 +78,7 @@ class Race:
         self._incumbent: _Entry | None = None
         self._entries: list[_Entry] = []
         self._losses: dict[str, str] = {}
+        self._peaks: list[tuple[Candidate, int, int]] = []
         self._has_given_up = False
 
     def run(self, wires: Wires, limit: float) -> Cluster:
@@ -88,19 +91,25 @@ class Race:
             self._incumbent = incumbent = _Entry(own, False, _handicap(own, True) / _INCUMBENT_OVER_OTHERS, contender)
             self._entries.append(incumbent)
             patience = clusters[0].review_at - self._sunk if len(self._candidates) > 1 else math.inf
-            while self._entries and contender.events and self._total(incumbent) < min(patience, limit):
-                self._advance(incumbent)
-            if not contender.events:
-                return self._finish(incumbent, wires, is_reviewed=False)
+            while self._entries and self._total(incumbent) < min(patience, limit):
+                if self._advance(incumbent, limit):
+                    return self._finish(incumbent, wires, is_reviewed=False)
         self._enter_challengers()
         while self._entries:
             entry = min(self._entries, key=self._score) if len(self._entries) > 1 else self._entries[0]
             if limit < math.inf and self.work + self._total(entry) > limit:
                 raise TooLong
-            self._advance(entry)
-            if entry.contender and not entry.contender.events:
+            if self._advance(entry, limit):
                 return self._finish(entry, wires, is_reviewed=True)
         raise self._refusal()
+
+    def _advance(self, entry: _Entry, limit: float) -> bool:
+        """Whether it has won. One that has ended by putting off far more work than was foreseen must wait."""
+        if entry.contender and not entry.contender.events:
+            return True
+        foreseen = _SURPRISE * (self._total(entry) + _FIRST_SLICE)
+        self._take_slice(entry)
+        return bool(entry.contender and not entry.contender.events and entry.contender.work < min(foreseen, limit))
 
     def _shape(self) -> Shape:
         term_bits, magic = self._mix.branching, self._magic
@@ -135,6 +144,8 @@ class Race:
         """Its work from start to end, if it grows no further."""
         candidate, contender = entry.candidate, entry.contender
         if contender:
+            if not contender.events:
+                return contender.work
             is_dense = candidate is DENSE
             left = self._dense.work_for(self._width, contender.left) if is_dense else contender.forecast(contender.left)
             return contender.work + left
@@ -164,6 +175,12 @@ class Race:
             total = new + (total - new) / (1 + self._sunk / stake)
         return total * entry.handicap
 
+    def _grown_in_place(self, entry: _Entry) -> Cluster | None:
+        """The cluster whose own factor it works on, so that no other method can then start from that."""
+        is_own = entry is self._incumbent or entry.candidate is DENSE
+        first = self._clusters[0] if self._clusters else None
+        return first if is_own and first and first.factor.method == entry.candidate.method else None
+
     def _start(self, entry: _Entry) -> Contender:
         events: list[Event] = []
         kind = self._dense if entry.candidate is DENSE else entry.candidate.kind
@@ -171,7 +188,7 @@ class Race:
         for place, cluster in enumerate(self._clusters):
             if history := self._history_for(entry, cluster):
                 events += history.events()
-            elif not place and entry.candidate is DENSE and cluster.factor.method == DENSE.method:
+            elif cluster is self._grown_in_place(entry):
                 stack.append(cluster.factor)
             else:
                 events.append(Convert(cluster.factor))
@@ -180,18 +197,21 @@ class Race:
         ahead = None if entry.replays or not self._incumbent else self._incumbent.contender
         return Contender(kind, events + (ahead.events[::-1] if ahead else self._events), self._context, stack)
 
-    def _advance(self, entry: _Entry) -> None:
+    def _take_slice(self, entry: _Entry) -> None:
         budget = self._context.budget
         if entry.candidate is DENSE and not entry.contender:
-            if not budget.make_room(size := self._dense_size()):
+            size, grown = self._dense_size(), self._grown_in_place(entry)
+            if not budget.make_room(size - (grown.counted if grown else 0)):
                 return self._lose(entry, Outgrown(self._width, size))
             for other in self._entries:
                 other.contender = other.contender if other is self._incumbent else None
+            if grown:
+                self._entries = [each for each in self._entries if each is entry or self._history_for(each, grown)]
         contender = entry.contender = entry.contender or self._start(entry)
         held = [each.contender.size for each in self._entries if each.contender and each is not entry]
-        counted = sum([cluster.counted for cluster in self._clusters])
-        # The budget has counted the clusters as they were, and an incumbent is one of them.
-        taken = sum(held) - (counted if self._incumbent in self._entries else 0)
+        # The budget has counted the clusters as they were, and a contender may hold one of them.
+        grown = [self._grown_in_place(each) for each in self._entries if each.contender]
+        taken = sum(held) - sum([cluster.counted for cluster in grown if cluster])
         room = budget.free(taken + entry.room) - taken
         before, extent = contender.work, contender.extent
         try:
@@ -228,6 +248,8 @@ class Race:
     def _leave(self, entry: _Entry, why: str | None) -> None:
         if why:
             self._losses[entry.candidate.method] = why
+        if entry.contender and entry.contender.stack:
+            self._peaks.append((entry.candidate, entry.contender.extent, entry.contender.size))
         self._entries.remove(entry)
         if entry is not self._incumbent:
             entry.contender = None
@@ -235,6 +257,7 @@ class Race:
     def _finish(self, entry: _Entry, wires: Wires, *, is_reviewed: bool) -> Cluster:
         assert entry.contender
         (factor,), clusters = entry.contender.stack, self._clusters
+        assert factor.width == len(wires)
         if entry is self._incumbent:
             cluster = clusters[0]
             cluster.wires = wires
@@ -254,6 +277,8 @@ class Race:
 
     def _refusal(self) -> Error:
         budget, method = self._context.budget, self._context.options.method
+        for candidate, extent, size in self._peaks:
+            self._context.ledger.note(candidate.method, candidate.kind.unit, _OUTGROWN, self._width, extent, size)
         if method == "auto":
             more = " `--method` makes one go on for as long as memory lasts" * self._has_given_up
             error = messages.NOTHING_FITS.error(None, qubits=self._width, more=more)

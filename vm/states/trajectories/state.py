@@ -73,17 +73,12 @@ class NoisyState(ProductState):
     def _has_too_many_waiting(self) -> bool:
         return not self._undrawn and super()._has_too_many_waiting()
 
-    def _run(self, gates: GateQueue, table: RunTable | None = None, *, limit: float = math.inf) -> float:
+    def _run_gates(self, gates: GateQueue, table: RunTable | None = None, *, limit: float = math.inf) -> float:
         if not (self._looks and self._count(gates).drawn):
             return self.product.run(gates, table, limit=limit)
         sites, state = self._sites(gates, are_drawn=True), InProduct(self.product, limit)
         sites.follow(state, sites.as_drawn())
         return state.work + (self.product.run(queues.NO_GATES, table, limit=limit) if table else 0.0)
-
-    def _run_all(self, limit: float = math.inf) -> None:
-        if self._undrawn:
-            raise Undrawn(Cone(self.qubits, False))
-        super()._run_all(limit)
 
     def _divided(self, cone: Cone) -> tuple[GateQueue, GateQueue]:
         gates, jit = queues.joined(self._waiting), self.product.context.options.jit
@@ -96,7 +91,9 @@ class NoisyState(ProductState):
         if self.is_undrawn(cone):
             raise Undrawn(cone)
 
-    def _cone(self, wires: Wires, *, is_measured: bool) -> GateQueue:
+    def _cone(self, wires: Wires | None, *, is_measured: bool) -> GateQueue | None:
+        if self._undrawn and wires is None:
+            raise Undrawn(Cone(self.qubits, False))
         if self._undrawn:
             self.require_drawn(Cone(tuple(self._rising[wires].tolist()), is_measured))
         return super()._cone(wires, is_measured=is_measured)
@@ -105,7 +102,7 @@ class NoisyState(ProductState):
         """What comes before the first undrawn channel is the same for every shot."""
         if not self._undrawn:
             return super().settle()
-        gates = queues.joined(self._waiting)
+        gates = self.waiting
         undrawn, _, count, length = self._count(gates)
         after, self._undrawn = GateQueue(gates.words[length:], gates.count - count), 0
         self._wait_with(GateQueue(gates.words[:length], count))
