@@ -12,8 +12,7 @@ from collections.abc import Mapping
 from ..machine.choices import Decision
 from ..machine.core import layout as at
 from ..machine.machine import Machine
-from ..states.state import Cone
-from ..states.trajectories.sites import Pattern
+from ..states.state import Cone, Pattern
 from ..states.trajectories.state import NoisyState
 from .explorer import Explorer
 from .foresight import sure_outcome

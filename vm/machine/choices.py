@@ -2,12 +2,9 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
-from ..states.state import Cone, Qubits
-
-if TYPE_CHECKING:
-    from ..states.trajectories.sites import Pattern
+from ..states.state import Cone, Pattern, Qubits
 
 # Beside the loop's own statuses: a state cannot be read until the channels in a cone have been drawn.
 AT_UNRAVELLING = -1

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Sequence
-from typing import TYPE_CHECKING, NamedTuple, Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -25,9 +25,6 @@ from .gate_queue import GateQueue, QueuedGate
 from .kets import Terms
 from .keys import keys_of
 from .ledger import Ledger
-
-if TYPE_CHECKING:
-    from .trajectories.sites import Pattern
 
 Qubits = Sequence[int]
 
@@ -45,6 +42,12 @@ def queued(step: Operation) -> QueuedGate:
     DEFERS_FOR_SHOTS,  # the same, but while it is asking it sends any channel on undrawn
     DEFERS,  # it always sends it on undrawn
 ) = range(3)
+
+
+# A fault of a shot: the number of its channel in a cone, the operator that it picks, and its uniform if it must look.
+Fault = tuple[int, int, float]
+# All of a shot's, by rising channel.
+Pattern = tuple[Fault, ...]
 
 
 class Cone(NamedTuple):

@@ -66,7 +66,8 @@ class NoisyTails:
 
     def _outcomes(self, state: State, shots: int) -> Iterator[tuple[Faults | None, np.ndarray]]:
         machine, qubits = self._runner.machine, self._basis.qubits_of(self._mask)
-        step = min(_BITS_AT_A_TIME, machine.budget.limit // _BYTES_PER_BIT) // len(self._basis.qubits) + 1
+        memory = machine.options.max_memory or _BITS_AT_A_TIME * _BYTES_PER_BIT
+        step = min(_BITS_AT_A_TIME, memory // _BYTES_PER_BIT) // len(self._basis.qubits) + 1
         if isinstance(state, NoisyState) and state.is_undrawn(Cone(qubits, True)):
             yield from state.trajectories(qubits, shots, self._random, step)
             return

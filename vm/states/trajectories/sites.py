@@ -16,6 +16,7 @@ from ...jit.routines import Routine
 from ...options import JitMode
 from ..gate_queue import ANGLES, DRAWN_KRAUS, GATE, HEADER_WORDS, KRAUS_CHANNEL, PAULI_CHANNEL, QUBITS, GateQueue
 from ..product.queues import joined
+from ..state import Fault, Pattern
 from .operators import LOOK, NO_JUMP, Operators, Pure, operators_of
 from .tier import NOISE
 
@@ -23,11 +24,6 @@ _NANOSECONDS_PER_RECORD = 15
 _HASH = (1 << 30) - 1
 # A site that is so likely to have a fault gets a draw for each shot.
 _LIKELY = 0.5
-
-# Its site, what it picks or else LOOK, and for that its uniform.
-Fault = tuple[int, int, float]
-# The faults of a shot, by rising site.
-Pattern = tuple[Fault, ...]
 
 
 class Faults(NamedTuple):

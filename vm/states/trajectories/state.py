@@ -13,12 +13,12 @@ from ..gate_queue import GateQueue
 from ..product import queues
 from ..product.history import RunTable
 from ..product.state import ProductState
-from ..state import Cone, Context, Qubits, State, Undrawn
+from ..state import Cone, Context, Pattern, Qubits, State, Undrawn
 from .carriers import InProduct
 from .sampling import Sampler
-from .sites import Faults, Pattern, Sites
+from .sites import Faults, Sites
 
-_MOST_UNDRAWN_BYTES, _UNDRAWN_IN_THE_BUDGET = 1 << 28, 16
+_MOST_UNDRAWN_BYTES, _UNDRAWN_IN_THE_BUDGET = 1 << 27, 16
 _FAULTS_AT_A_TIME, _BYTES_PER_FAULT = 1 << 20, 1000
 _SHOTS_AT_A_TIME = 1 << 20
 _FAULTS_FOR_A_SHOT = 0.1  # in memory
@@ -42,7 +42,7 @@ class NoisyState(ProductState):
         return noisy
 
     def enter(self, context: Context) -> None:
-        """A run without noise may put its waiting gates in a state that takes no channel."""
+        """What is drawn runs now, since a run without noise may join it to a state that takes no channel."""
         super().enter(context)
         self._ready(())
 
@@ -53,8 +53,13 @@ class NoisyState(ProductState):
     @property
     def is_crowded(self) -> bool:
         """Whether more waits behind undrawn channels than should."""
-        most = min(self.product.context.budget.limit // _UNDRAWN_IN_THE_BUDGET, _MOST_UNDRAWN_BYTES)
+        most = min(self._memory / _UNDRAWN_IN_THE_BUDGET, _MOST_UNDRAWN_BYTES)
         return self.has_undrawn and self._waiting_bytes > most
+
+    @property
+    def _memory(self) -> float:
+        """This steers the draws, so it does not follow what the system has free."""
+        return self.product.context.options.max_memory or math.inf
 
     def _sites(self, gates: GateQueue, *, are_drawn: bool = False) -> Sites:
         return Sites(gates, self.product.context.options.jit, are_drawn=are_drawn)
@@ -129,7 +134,7 @@ class NoisyState(ProductState):
         super().add(other)
 
     def _batches(self, sites: Sites, shots: int, random: np.random.Generator, step: int) -> Iterator[Faults]:
-        most = min(_FAULTS_AT_A_TIME, self.product.context.budget.limit // _BYTES_PER_FAULT)
+        most = min(_FAULTS_AT_A_TIME, self._memory / _BYTES_PER_FAULT)
         step = min(step, int(most / max(sites.bounds.sum(), _FAULTS_FOR_A_SHOT)) + 1)
         for start in range(0, shots, step):
             self.product.context.poll()

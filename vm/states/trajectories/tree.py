@@ -12,10 +12,10 @@ import numpy as np
 from ...resources.threads import Crew
 from ..factors.factor import Wires
 from ..keys import words_for
-from ..state import Context
+from ..state import Context, Fault, Pattern
 from .carriers import Carrier
 from .operators import LOOK, NO_JUMP
-from .sites import Fault, Faults, Pattern, Sites
+from .sites import Faults, Sites
 
 _LONG_JOB = 1 << 40
 
