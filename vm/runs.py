@@ -122,7 +122,7 @@ def sample(
             if tally := drawn_from_exact(machine, shots, seed, another):
                 return tally
         if machine.is_noisy:
-            from .branching.noisy_shots import NoisyShots
+            from .branching.noisy.shots import NoisyShots
 
             return NoisyShots(machine, shots, seed, runner or run_jobs).tally()
         return Shots(machine, shots, seed, runner or run_jobs).tally()

@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 import iquvm
-from iquvm.vm.branching import graph, noisy_shots
+from iquvm.vm.branching import graph
+from iquvm.vm.branching.noisy import shots as noisy_shots
 from iquvm.vm.states.trajectories import state as noisy_state
 
 from ...reference.comparison import assert_plausible

@@ -9,17 +9,17 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Mapping
 
-from ..machine.choices import Decision
-from ..machine.core import layout as at
-from ..machine.machine import Machine
-from ..states.state import Cone, Pattern
-from ..states.trajectories.state import NoisyState
-from .explorer import Explorer
-from .foresight import sure_outcome
-from .graph import Branch, Fork
-from .independent_shots import run_jobs
-from .shots import Runner, Shots
-from .tails.noisy_tails import NoisyTails, Sequel
+from ...machine.choices import Decision
+from ...machine.core import layout as at
+from ...machine.machine import Machine
+from ...states.state import Cone, Pattern
+from ...states.trajectories.state import NoisyState
+from ..explorer import Explorer
+from ..foresight import sure_outcome
+from ..graph import Branch, Fork
+from ..independent_shots import run_jobs
+from ..shots import Runner, Shots
+from .tails import NoisyTails, Sequel
 
 # In steps of the compiled loop. A fork's cost takes in the jobs that its faults become.
 _STEPS_PER_FORK, _STEPS_PER_CHANNEL, _WORDS_PER_STEP = 100_000, 20, 8

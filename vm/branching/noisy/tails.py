@@ -14,9 +14,9 @@ from ...states.keys import gathered, number_of, words_for
 from ...states.state import Cone, State
 from ...states.trajectories.sites import Faults, hits
 from ...states.trajectories.state import NoisyState
+from ..tails.final_measurements import TailRunner, Tails, read_off
+from ..tails.returned import returned
 from ..tally import Totals, grouped_rows
-from .final_measurements import TailRunner, Tails, read_off
-from .returned import returned
 
 _GUESSED_OUTCOMES = 32
 _BITS_AT_A_TIME = 1 << 22

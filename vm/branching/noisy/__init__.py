@@ -1,0 +1,1 @@
+"""Noisy shots as trajectories: the forks among their faults, and their final measurements."""
