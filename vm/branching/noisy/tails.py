@@ -14,9 +14,9 @@ from ...states.keys import gathered, number_of, words_for
 from ...states.state import Cone, State
 from ...states.trajectories.sites import Faults, hits
 from ...states.trajectories.state import NoisyState
+from ..tails.final_measurements import TailRunner, Tails, read_off
+from ..tails.returned import returned
 from ..tally import Totals, grouped_rows
-from .final_measurements import TailRunner, Tails, read_off
-from .returned import returned
 
 _GUESSED_OUTCOMES = 32
 _BITS_AT_A_TIME = 1 << 22
@@ -66,7 +66,8 @@ class NoisyTails:
 
     def _outcomes(self, state: State, shots: int) -> Iterator[tuple[Faults | None, np.ndarray]]:
         machine, qubits = self._runner.machine, self._basis.qubits_of(self._mask)
-        step = min(_BITS_AT_A_TIME, machine.budget.limit // _BYTES_PER_BIT) // len(self._basis.qubits) + 1
+        memory = machine.options.max_memory or _BITS_AT_A_TIME * _BYTES_PER_BIT
+        step = min(_BITS_AT_A_TIME, memory // _BYTES_PER_BIT) // len(self._basis.qubits) + 1
         if isinstance(state, NoisyState) and state.is_undrawn(Cone(qubits, True)):
             yield from state.trajectories(qubits, shots, self._random, step)
             return
