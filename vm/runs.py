@@ -5,6 +5,7 @@ from __future__ import annotations
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager
+from functools import partial
 from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
 from .branching.tally import Tally
@@ -163,15 +164,7 @@ def _carry_out(
 ) -> T:
     def work(options: Options, host: Host, member: Member | None = None) -> T:
         outlives = any(isinstance(argument, Register) for argument in arguments)
-
-        @contextmanager
-        def another(host: Host) -> Iterator[Machine]:
-            with closing(Machine(bytecode, options, host, is_watched=outlives)) as machine:
-                machine.start(arguments, seed)
-                if member:
-                    member.enrol(machine)
-                yield machine
-
+        another = partial(_another, bytecode, arguments, options, seed, member, outlives)
         with started(bytecode, arguments, options, host, seed, is_watched=outlives) as machine:
             result = finish(machine, member.enrol(machine) if member else None, another)
             is_interrupted = isinstance(result, Tally) and isinstance(result.stopped_by, KeyboardInterrupt)
@@ -186,3 +179,21 @@ def _carry_out(
     from .distributed.member import in_step
 
     return in_step(work, bytecode, arguments, options, host, f"{manner}, seed {seed}")
+
+
+@contextmanager
+def _another(
+    bytecode: Bytecode,
+    arguments: Sequence[Argument],
+    options: Options,
+    seed: int,
+    member: Member | None,
+    is_watched: bool,
+    host: Host,
+) -> Iterator[Machine]:
+    """A second machine for the same run, on which to try something out."""
+    with closing(Machine(bytecode, options, host, is_watched=is_watched)) as machine:
+        machine.start(arguments, seed)
+        if member:
+            member.enrol(machine)
+        yield machine
