@@ -215,8 +215,8 @@ class Race:
         contender = entry.contender = entry.contender or self._start(entry)
         held = [each.contender.size for each in self._entries if each.contender and each is not entry]
         # The budget has counted the clusters as they were, and a contender may hold one of them.
-        holders = [self._grown_in_place(each) for each in self._entries if each.contender]
-        taken = sum(held) - sum([cluster.counted for cluster in holders if cluster])
+        grown = [self._grown_in_place(each) for each in self._entries if each.contender]
+        taken = sum(held) - sum([cluster.counted for cluster in grown if cluster])
         room = budget.free(taken + entry.room) - taken
         before, extent = contender.work, contender.extent
         try:
