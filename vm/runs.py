@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
 from .branching.tally import Tally
 from .bytecode.program import Bytecode
-from .diagnostics import faults
 from .diagnostics.errors import Diagnostic
 from .machine.core import layout as at
 from .machine.host import Host
@@ -168,8 +167,8 @@ def _carry_out(
         with started(bytecode, arguments, options, host, seed, is_watched=outlives) as machine:
             result = finish(machine, member.enrol(machine) if member else None, another)
             is_interrupted = isinstance(result, Tally) and isinstance(result.stopped_by, KeyboardInterrupt)
-            if machine.noise and not (machine.noise.has_matched or is_interrupted or host.is_of_an_entry):
-                host.warn(faults.UNMATCHED_MODEL.at(None))
+            if machine.noise and not (is_interrupted or host.is_of_an_entry) and (warning := machine.noise.warning()):
+                host.warn(warning)
             if member and _keeps_accounts(options) and not is_interrupted:
                 member.pool(_completed_ledger(machine))
             return result

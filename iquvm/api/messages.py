@@ -141,7 +141,7 @@ BAD_NOISE = Message(
     "E1100",
     UsageError,
     "in `{name}`, {problem}",
-    hint="give rates as in gate1=0.0003,gate2=0.005,readout=0.01, or a noise model of Aer's",
+    hint="give rates as in gate1=0.0003,gate2=0.005,readout=0.01, or Aer's NoiseModel, as from NoiseModel.from_backend",
     cause="The noise option is neither a model of Aer's nor the short form, which names each rate once.",
     remedy=SEE_HINT,
 )

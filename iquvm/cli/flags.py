@@ -72,6 +72,14 @@ many = together(
     click.option("--tolerance", type=float, metavar="P", help="--exact may leave P unresolved.  [default: 1e-9]"),
 )
 
+
+def _only_one(context: click.Context, parameter: click.Parameter, given: tuple[str, ...]) -> str | None:
+    """To let the last one win, as with other options, would drop noise."""
+    if len(given) > 1:
+        raise click.BadParameter("it is given twice; list all the rates in one, with commas")
+    return given[0] if given else None
+
+
 # The fields of Options. A command takes them as `**machine` and passes them to `options_from`.
 machine = together(
     click.option(
@@ -79,7 +87,11 @@ machine = together(
     ),
     click.option("--max-bond", type=int, metavar="N", help="Approximate: use mps, and cut its bonds to N."),
     click.option(
-        "--noise", metavar="MODEL", help="Such as gate1=0.0003,gate2=0.005,readout=0.01, or Aer's model in a JSON file."
+        "--noise",
+        metavar="MODEL",
+        multiple=True,
+        callback=_only_one,
+        help="Such as gate1=0.0003,gate2=0.005,readout=0.01, or Aer's model in a JSON file.",
     ),
     click.option("--precision", type=click.Choice(get_args(Precision)), help="Of amplitudes.  [default: double]"),
     click.option("--threads", type=int, metavar="N", help="[default: the CPUs that the process may use]"),

@@ -328,6 +328,15 @@ UNMATCHED_MODEL = Message(
     remedy="Write the program in the model's gates and on its qubits, as transpiling for its device does.",
     is_advice=True,
 )
+UNMATCHED_GATES = Message(
+    "W0571",
+    WARNING,
+    "the noise model has errors for gates, but for none of this run's, such as {gates}",
+    hint="only its measurements or resets had noise; transpile the circuit for the model's device",
+    cause="The model names other gates or other qubits than those that the program used, so the result is too good.",
+    remedy="Write the program in the model's gates and on its qubits, as transpiling for its device does.",
+    is_advice=True,
+)
 WRONG_WIDTH = Message(
     "W0520",
     WARNING,

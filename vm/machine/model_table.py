@@ -14,6 +14,9 @@ from ..bytecode.program import Bytecode
 from ..bytecode.qubits import held_qubits
 from ..circuits.gates import GATE_BY_NAME, GATES
 from ..circuits.graph import Node, Place, Rotation
+from ..diagnostics import faults
+from ..diagnostics.errors import Diagnostic
+from ..diagnostics.wording import listed
 from ..noise.model import NoiseModel
 from .core import layout as at
 from .core import objects
@@ -34,7 +37,8 @@ class ModelTable:
     """A machine shares it with its copies. A wire is one of an IQu register, or of an OpenQASM file's only one."""
 
     def __init__(self, model: NoiseModel, bytecode: Bytecode, memory: Memory) -> None:
-        self.has_matched = False
+        self._has_matched = self._has_matched_a_gate = False
+        self._missed: set[str] = set()
         self._model = model
         self._bytecode = bytecode
         self._numbers = [qubit.number for qubit in held_qubits(bytecode.signature.qubits)]
@@ -45,6 +49,14 @@ class ModelTable:
         memory.arrays[at.WARNED][bytecode.code[:, 0] == op.FLIP] = at.ENDS_A_RESET
         counters = memory.words(at.COUNTERS)
         counters[at.HAS_MODEL] = counters[at.ADDS_ERRORS] = 1
+
+    def warning(self) -> Diagnostic | None:
+        """At the end of a run, if the model seems to be for another program."""
+        if not self._has_matched:
+            return faults.UNMATCHED_MODEL.at(None)
+        if self._missed and not self._has_matched_a_gate and self._model.is_for_named_gates:
+            return faults.UNMATCHED_GATES.at(None, gates=listed([f"`{name}`" for name in sorted(self._missed)][:8]))
+        return None
 
     def _number(self, wire: int) -> int:
         return self._numbers[wire] if wire < len(self._numbers) else wire
@@ -66,7 +78,7 @@ class ModelTable:
         else:
             errors = self._of_gate(memory, heap, question)
         if isinstance(errors, Node) or any(chances):
-            self.has_matched = True
+            self._has_matched = True
         if isinstance(errors, Node):
             written = self._written.setdefault(heap, {})
             if errors not in written:
@@ -100,6 +112,9 @@ class ModelTable:
         if naming != ONE_GATE and not self._model.names(name):
             return table.OPENED
         errors = self._after_gate(name, tuple([self._number(wires[place]) for place in used])) if used else None
+        self._has_matched_a_gate |= errors is not None
+        if used and errors is None:
+            self._missed.add(name)
         return errors if errors is None or len(used) == width else Place(width, tuple(used), errors)
 
 

@@ -13,6 +13,11 @@ class NoiseModel(ABC):
     A model never changes, its `repr` tells it from any other, and it can be pickled.
     """
 
+    @property
+    def is_for_named_gates(self) -> bool:
+        """Whether it has errors for some gates by name, and so could miss all of a program's."""
+        return False
+
     def check_delays(self) -> None:  # noqa: B027
         """Called if the program has delays. They take no time here, so a model with noise for them refuses."""
 

@@ -123,6 +123,10 @@ class AerModel(NoiseModel):
             return gate
         return "mcx" if _MANY_CONTROLS.fullmatch(gate) else _IN_QISKIT.get(gate, gate)
 
+    @property
+    def is_for_named_gates(self) -> bool:
+        return bool(self._errors.keys() - {"measure", "reset"})
+
     def names(self, gate: str) -> bool:
         return self._name_of(gate) in self._errors
 

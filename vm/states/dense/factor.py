@@ -30,7 +30,7 @@ class DenseFactor(Factor):
 
     method = "dense"
     unit = "amplitudes"
-    takes_dampings = True
+    least_damping = 0.0
     dense: ClassVar[DenseMethod] = DenseMethod()
     keeps_norm = True  # an owner that asks only for marginals and samples can save a pass after dampings
     _least_norm = 1.0

@@ -7,6 +7,7 @@ processor. It steers the choice of method, so it may depend on no clock, tier or
 
 from __future__ import annotations
 
+import math
 from abc import ABC, abstractmethod
 from typing import ClassVar, NamedTuple, Self
 
@@ -50,7 +51,8 @@ class Factor(ABC):
 
     method: ClassVar[str]  # as `--method` has it
     unit: ClassVar[str]  # what `extent` measures
-    takes_dampings: ClassVar[bool] = False  # if not, each comes as a rotation of one more wire, which is then taken
+    # A damping whose scale is below this comes as a rotation of one more wire, which is then taken.
+    least_damping: ClassVar[float] = math.inf
 
     def __init__(self, width: int, context: Context, room: int) -> None:
         """|0…0⟩. It may raise Outgrown."""

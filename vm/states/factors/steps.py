@@ -19,7 +19,7 @@ NOT, SWAP, DIAGONAL, ANTIDIAGONAL, MATRIX = range(5)
 # For a matrix it has its form (see `circuits.channels`), and the start and end of its reals among the `values`.
 CHANNEL = 5
 FORM, FIRST_VALUE, END_OF_VALUES = range(3)
-# A matrix diag(1, s), with s from 0 to 1, after which the state is renormalised. See `Factor.takes_dampings`.
+# A matrix diag(1, s), with s from 0 to 1, after which the state is renormalised. See `Factor.least_damping`.
 DAMPING = 6
 SCALE = 6  # the place of s in its matrix
 
@@ -64,8 +64,8 @@ class Steps(NamedTuple):
         rows = self.rows[start * ROW_WORDS : stop * ROW_WORDS]
         return Steps(rows, self.controls, self.matrices[start * MATRIX_REALS : stop * MATRIX_REALS], self.values)
 
-    def before_a_damping(self) -> Steps:
-        found = np.flatnonzero(self.rows[KIND::ROW_WORDS] == DAMPING)
+    def before_a_damping(self, below: float) -> Steps:
+        found = np.flatnonzero((self.rows[KIND::ROW_WORDS] == DAMPING) & (self.matrices[SCALE::MATRIX_REALS] < below))
         return self.part(0, int(found[0])) if len(found) else self
 
     def without_dampings(self) -> Steps:

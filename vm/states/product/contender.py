@@ -51,7 +51,7 @@ class Contender:
                 self._do(event, own_room, room - self.size)
                 events.pop()
                 continue
-            steps = event.steps if self.kind.takes_dampings else event.steps.before_a_damping()
+            steps = event.steps.before_a_damping(self.kind.least_damping) if self.kind.least_damping else event.steps
             if not steps.length:
                 events[-1:] = _dilated(event, stack[-1].width)[::-1]
                 self.work += _WORK_PER_DILATION

@@ -12,7 +12,7 @@ from ...jit.routines import Routine
 from ...resources.system import usable_cpus
 from ...resources.threads import Crew
 from ..factors.factor import Amplitudes, Factor, Outgrown, Outlook, Wires
-from ..factors.steps import MATRIX_REALS, Mix, Steps
+from ..factors.steps import DAMPING, DIAGONAL, KIND, MATRIX_REALS, ROW_WORDS, SCALE, Mix, Steps
 from ..keys import words_for
 from ..state import Context
 from . import readout
@@ -27,6 +27,7 @@ from .terms import Terms, bytes_for, capacity_for, empty
 _ADVANCE, _MEASURE, _BOUND = (Routine(function, TIER) for function in (advance, measure, bounding.bound))
 
 # Up to this many terms a driver is compiled whole. It then comes back for a poll after so much work.
+_LEAST_NORM = 2.0**-6
 _FEW_TERMS, _WORK_BETWEEN_POLLS = 1 << 15, 3_000_000
 # A driver in Python comes back sooner, to see whether compiling pays by now.
 _WORK_BETWEEN_SWITCHES = 50_000
@@ -49,6 +50,7 @@ def _require(count: int, size: int, room: int) -> None:
 class SparseFactor(Factor):
     method = "sparse"
     unit = "terms"
+    least_damping = 0.5
 
     def __init__(self, width: int, context: Context, room: int) -> None:
         super().__init__(width, context, room)
@@ -114,6 +116,19 @@ class SparseFactor(Factor):
         return Outlook(work, float(held + max(held, table)))
 
     def run(self, steps: Steps, allowance: float, room: int) -> int:
+        (dampings,) = (steps.rows[KIND::ROW_WORDS] == DAMPING).nonzero()
+        if not len(dampings):
+            return self._run_gates(steps, allowance, room)
+        # They run as diagonal gates. The norm is put right before it is so small that terms would seem to cancel.
+        is_early = steps.matrices[SCALE::MATRIX_REALS][dampings].cumprod() >= _LEAST_NORM
+        steps = steps.part(0, None if is_early.all() else int(dampings[is_early.argmin()]))
+        rows = steps.rows.copy()
+        rows[dampings[is_early] * ROW_WORDS + KIND] = DIAGONAL
+        done = self._run_gates(steps._replace(rows=rows), allowance, room)
+        self._terms.normalise(self._workers)
+        return done
+
+    def _run_gates(self, steps: Steps, allowance: float, room: int) -> int:
         head, table, aside = self._terms.head, _NO_TABLE, _NO_REALS
         head[layout.DONE] = head[layout.WORK] = done = work = 0
         limit, most_terms = int(min(allowance, _ENDLESS_WORK)), max(_MUCH_GROWTH * self.extent - 1, _MANY_TERMS)
