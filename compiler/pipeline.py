@@ -62,7 +62,9 @@ def link(
     if holes:
         term = Lam(tuple([hole.name for hole in holes]), term)
     parameters = tuple([("", " -> ".join(map(str, (*hole.takes, hole.gives)))) for hole in holes])
-    unit = Unit(term, bytecode.signature._replace(parameters=parameters, result=result), [])
+    parts = [bytecode.signature, *[each.signature for each in arguments if isinstance(each, Unit)]]
+    has_delays = any(part.has_delays for part in parts)
+    unit = Unit(term, bytecode.signature._replace(parameters=parameters, result=result, has_delays=has_delays), [])
     unit.signature = unit.signature._replace(measured=after_linking(unit))
     if bytecode.optimised:
         unit = optimiser.optimise(unit)

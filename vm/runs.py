@@ -70,8 +70,6 @@ def started(
     *,
     is_watched: bool = True,
 ) -> Iterator[Machine]:
-    if options.noise and bytecode.signature.has_delays:
-        options.noise.check_delays()
     machine = Machine(bytecode, options, host, is_watched=is_watched)
     if host.keeps_lines:
         machine.host = _Metered(host, machine.budget)

@@ -57,9 +57,10 @@ def as_unit(context: Context, reading: Reading = PLAIN) -> core.Unit:
     parameters = tuple((name.text, name.type) for name in context.inputs)
     other_outputs = bool(outputs) and not selects and [output for _, output in outputs] != result.sources
     has_delays = not context.file.applied.isdisjoint(context.file.delays)
+    resetting = tuple(sorted(context.file.resetting))
     qubits = tuple(context.wires.declared)
     return core.Unit(
         core.Lam(tuple(context.inputs), term) if parameters else term,
-        Signature(parameters, result.type, result.bit_registers, (), qubits, other_outputs, has_delays),
+        Signature(parameters, result.type, result.bit_registers, (), qubits, other_outputs, has_delays, resetting),
         list(context.warnings.values()),
     )

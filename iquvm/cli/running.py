@@ -114,7 +114,7 @@ class Request:
             else:
                 self._run_once(call, host)
         except RunError:
-            if not self._exact and call.measures():
+            if not self._exact and (call.measures() or self.options.noise):
                 self._tell_seed()
             raise
         finally:

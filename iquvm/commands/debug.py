@@ -36,7 +36,7 @@ def command(words: list[str], term: str | None, seed: int | None, **machine: Any
 
             read = prompts.terminal_reader("debug", completer=WordCompleter(list(COMMANDS), sentence=True))
         console.say("Type help for help, Ctrl-D to leave.")
-    if call.measures():
+    if call.measures() or options.noise:
         console.tell(f"seed: {seed}")
     if call.bytecode.optimised:
         console.tell("This bytecode is optimised, so some lines and names are missing. Its source has them all.")

@@ -35,7 +35,7 @@ _SHAPES: dict[str, Any] = {
     "constants": [str],
     "texts": [[(str, str)]],
     "sources": [(str, str)],
-    "signature": ([(str, str)], str, [(str, int)], [([int], str)], [(str, int, bool, [int])], bool, bool),
+    "signature": ([(str, str)], str, [(str, int)], [([int], str)], [(str, int, bool, [int])], bool, bool, [str]),
     "routines": [(str, int, int, int)],
     "locals": [(str, str, str, int, int, int)],
 }
@@ -103,7 +103,7 @@ def _decode(body: bytes, version: int) -> Bytecode:
     if not isinstance(found, dict):
         raise ValueError
     if isinstance(signature := found.get("signature"), list) and len(signature) >= Signature._fields.index("measured"):
-        signature += [[], [], False, False][len(signature) - Signature._fields.index("measured") :]  # all optional
+        signature += [[], [], False, False, []][len(signature) - Signature._fields.index("measured") :]  # all optional
     tables = {name: _shaped(found.get(name), shape) for name, shape in _SHAPES.items()}
     typed = Signature(*tables["signature"])
     words = np.frombuffer(body[end:], _WORD).astype(np.int32)

@@ -22,6 +22,7 @@ class Signature(NamedTuple):
     qubits: tuple[Declared, ...] = ()  # OpenQASM's
     other_outputs: bool = False  # the file declares `output`s, and its value is not just those
     has_delays: bool = False  # OpenQASM's, which leave no trace in the code
+    resetting_gates: tuple[str, ...] = ()  # OpenQASM's, which are subroutines with no name in the code
 
     def given(self, arguments: Sequence[Any]) -> Signature:
         """With the widths of measurements worked out for these arguments, where they can be."""

@@ -328,6 +328,22 @@ UNMATCHED_MODEL = Message(
     remedy="Write the program in the model's gates and on its qubits, as transpiling for its device does.",
     is_advice=True,
 )
+NOISY_RESETTING_GATE = Message(
+    "E0571",
+    InputError,
+    "the noise model has errors for the gate `{gate}`, which has a reset in its body; that is not supported",
+    hint="write the resets outside the gate, or take its errors out of the model",
+    cause="A gate of OpenQASM 2 that resets runs as its statements, so errors on the gate itself would be lost.",
+    remedy="Follow the hint. The gates in its body then get their own errors.",
+)
+TOO_OLD_FOR_NOISE = Message(
+    "E0572",
+    InputError,
+    "this bytecode of an OpenQASM file is too old to run under a noise model",
+    hint="compile the file again",
+    cause="Format 1 keeps neither the names of the file's gates nor the numbers of its qubits, which a model needs.",
+    remedy="Compile the OpenQASM file again, or run it from its source.",
+)
 UNMATCHED_GATES = Message(
     "W0571",
     WARNING,

@@ -129,7 +129,6 @@ def end_scratch(machine: Execution) -> None:
     scratch = registers.newest
     host, qubits = registers.field(scratch, at.HOST), registers.own_qubits(scratch)
     if not machine.noise:
-        registers.to_read(host).require_drawn(Cone(qubits, False))
         _require_clean(machine, host, qubits)
     if host == scratch:
         registers.free_newest()

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
 from ..bytecode import opcodes as op
@@ -9,6 +11,7 @@ from ..circuits.graph import TableKind
 from ..primitives.noise import check_rows, checked_kraus, operator_size
 from .core import layout as at
 from .core import objects
+from .core.heap import footprint
 from .execution import Execution
 from .storage.data_objects import items_of
 from .storage.heap import Damaged
@@ -50,7 +53,25 @@ def build_power(machine: Execution, row: list[int]) -> None:
     from ..states.powers import power
 
     exponent = machine.heap.number(machine.slot(row[2]), "Real")
+    if machine.noise and float(exponent).is_integer() and abs(exponent) < at.SMALL:
+        return _repeat_in_place(machine, row, int(exponent))
     machine.set_slot(row[1], power(float(exponent), machine.heap.circuit(machine.slot(row[3]))))
+
+
+def _repeat_in_place(machine: Execution, row: list[int], count: int) -> None:
+    """A circuit that passed through Python would lose the names by which a model knows its gates."""
+    circuit, word = machine.heap.circuit(machine.slot(row[3])), machine.slot(row[3])
+    if circuit.is_noisy:
+        raise Damaged
+    machine.heap.make_room(2 * footprint(objects.COUNT + 1))
+    words = machine.memory.words(at.HEAP)
+    size = words[word - at.OBJECT + objects.SIZE]
+    for kind, rest in [(objects.REVERSE, [])] * (count < 0) + [(objects.REPEAT, [abs(count)])]:
+        fields = [circuit.width, min(size * math.prod(rest), objects.SIZE_CAP), word, *rest]
+        for place, field in enumerate(fields, machine.counters[at.HEAP_NEXT] + objects.FIELDS):
+            words[place] = field
+        word = machine.memory.intern(kind, objects.FIELDS + len(fields))
+    machine.memory.words(at.STACK)[machine.counters[at.FP] + row[1]] = word
 
 
 def _entries(words: np.ndarray, heap: np.ndarray) -> np.ndarray:

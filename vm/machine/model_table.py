@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable
 from functools import cache
 from weakref import WeakKeyDictionary
@@ -25,6 +26,7 @@ from .core.qubits.walk_tasks import CIRCUIT, TASK_WORDS
 from .storage.heap import Heap, word_of
 from .storage.memory import Memory
 
+_OF_OPENQASM = re.compile(r"^\s*(OPENQASM\b|qreg\s|qubit[\s\[]|include\s*\")", re.MULTILINE)
 _FIRST_ENTRY = 1 + table.BUCKETS
 # The adjoint of any other gate goes by that gate's name.
 _ADJOINTS = {
@@ -37,6 +39,7 @@ class ModelTable:
     """A machine shares it with its copies. A wire is one of an IQu register, or of an OpenQASM file's only one."""
 
     def __init__(self, model: NoiseModel, bytecode: Bytecode, memory: Memory) -> None:
+        _require_names(model, bytecode)
         self._has_matched = self._has_matched_a_gate = False
         self._missed: set[str] = set()
         self._model = model
@@ -116,6 +119,16 @@ class ModelTable:
         if used and errors is None:
             self._missed.add(name)
         return errors if errors is None or len(used) == width else Place(width, tuple(used), errors)
+
+
+def _require_names(model: NoiseModel, bytecode: Bytecode) -> None:
+    """Refuses a program whose code has lost what the model has errors for."""
+    if bytecode.signature.has_delays:
+        model.check_delays()
+    if named := [name for name in bytecode.signature.resetting_gates if model.names(name)]:
+        raise faults.NOISY_RESETTING_GATE.error(None, gate=named[0])
+    if bytecode.is_of_an_older_format and any(_OF_OPENQASM.search(source.text) for source in bytecode.sources):
+        raise faults.TOO_OLD_FOR_NOISE.error(None)
 
 
 def _adjoint(name: str) -> str:

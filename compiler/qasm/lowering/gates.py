@@ -125,6 +125,7 @@ def _evaluated(context: Context, node: tree.GateCall, called: Gate | None) -> bo
 
 def _call_resetting(context: Context, called: Gate, routine: Routine, node: tree.GateCall) -> None:
     require_count(node.name, called.wires, len(node.qubits), "qubit", node.span)
+    context.file.resetting.add(node.name.text)
     angles = [(context.settled(expressions.value(context, each)), each.span) for each in node.angles]
     operands = _paired(context, [(expressions.qubits(context, each), each.span) for each in node.qubits])
 

@@ -292,6 +292,7 @@ class File:
     libraries: set[str] = field(default_factory=set)  # the built-in files that it includes
     gates: set[str] = field(default_factory=set)  # that it defines
     applied: set[str] = field(default_factory=set)  # the gates that it applies to qubits
+    resetting: set[str] = field(default_factory=set)  # those of them that lowering finds to have a reset
     calling: set[Node] = field(default_factory=set)  # the statements whose own expressions call a subroutine
     repeated: set[Node] = field(default_factory=set)  # constant angles that several gate calls share
     labelled: set[str] = field(default_factory=set)  # the gates whose bodies use none of their parameters

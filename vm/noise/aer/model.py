@@ -27,6 +27,9 @@ _KEYS = {
 }
 # Where OpenQASM has another name for a gate than Qiskit has.
 _IN_QISKIT = {"U": "u", "CX": "cx", "phase": "p", "cphase": "cp"}
+# Qiskit writes a second gate of one name with a number after it.
+_NUMBERED = re.compile(r"(.+)_[0-9]+")
+_NEVER_NUMBERED = "p x y z h s sdg t tdg sx rx ry rz cx cy cz cp crx cry crz ch swap ccx cswap cu id u u1 u2 u3".split()
 _MANY_CONTROLS = re.compile("c{3,}x|c[34]x")
 
 
@@ -121,7 +124,12 @@ class AerModel(NoiseModel):
     def _name_of(self, gate: str) -> str:
         if gate in self._errors:
             return gate
-        return "mcx" if _MANY_CONTROLS.fullmatch(gate) else _IN_QISKIT.get(gate, gate)
+        if (numbered := _NUMBERED.fullmatch(gate)) and numbered[1] not in _NEVER_NUMBERED:
+            return numbered[1]
+        if _MANY_CONTROLS.fullmatch(gate):
+            return "mcx"
+        controls = gate[: len(gate) - len(gate.lstrip("c"))]
+        return _IN_QISKIT.get(gate) or controls + _IN_QISKIT.get(gate[len(controls) :], gate[len(controls) :])
 
     @property
     def is_for_named_gates(self) -> bool:

@@ -2,6 +2,7 @@
 
 import json
 import pickle
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -10,8 +11,10 @@ from qiskit.providers.fake_provider import GenericBackendV2
 from qiskit_aer import noise
 
 import iquvm
+from iquvm.vm import runs
 from iquvm.vm.noise.aer import model as aer
 from iquvm.vm.noise.aer.model import AerModel
+from iquvm.vm.options import Options
 
 from ..superoperators import assert_does, shape
 
@@ -202,3 +205,60 @@ def test_any_damage_is_harmless_or_refused():
         except iquvm.InputError:
             refused += 1
     assert refused > 500
+
+
+HEAD = 'OPENQASM 3; include "stdgates.inc"; qubit[2] q; bit[2] c;'
+
+
+def flipping(gate):
+    return {"errors": [entry(operations=[gate])]}
+
+
+@pytest.mark.parametrize("optimise", [False, True])
+@pytest.mark.parametrize(
+    "gate, statements, arguments, flips",
+    [
+        ("unitary", "gate unitary_0 a { z a; } unitary_0 q[0];", [], 1),
+        ("z", "gate z_2 a { z a; z a; } z_2 q[0];", [], 2),
+        ("cu", "ctrl @ U(0, 0, 1) q[0], q[1];", [], 1),
+        ("id", "input float n; pow(n) @ id q[0];", [3.0], 3),
+        ("g", "input float n; gate g a { s a; } pow(n) @ g q[0];", [-2.0], 2),
+        ("g", "input float n; gate g a { s a; } pow(n) @ g q[0]; g q[0];", [0.0], 1),
+    ],
+)
+def test_a_gate_keeps_its_errors_however_it_is_written(gate, statements, arguments, flips, optimise):
+    program = iquvm.compile(f"{HEAD} {statements} c = measure q;", optimise=optimise)
+    assert program.exact(*arguments, noise=flipping(gate))[1] == pytest.approx((1 - 0.8**flips) / 2)
+
+
+def test_errors_on_a_gate_that_resets_are_refused():
+    program = iquvm.compile("OPENQASM 2.0; qreg q[1]; creg c[1]; gate g a { reset a; } g q[0]; measure q -> c;")
+    with pytest.raises(iquvm.Error, match="E0571"):
+        program.run(noise=flipping("g"))
+
+
+def test_delays_in_an_argument_are_refused(cli, tmp_path):
+    (circuit := tmp_path / "c.qasm").write_text('OPENQASM 3; include "stdgates.inc"; qubit q; x q; delay[9ns] q;')
+    (model := tmp_path / "m.json").write_text(
+        json.dumps({"errors": [{**of({"name": "x", "qubits": [0]}), "operations": ["delay"]}]})
+    )
+    main = "def main c = qnew r[1] in r <| c; measure r"
+    assert "E1104" in cli("run", "-e", main, f"@{circuit}", "--noise", str(model)).err
+
+
+def test_openqasm_in_the_first_format_is_refused():
+    bytecode = iquvm.compile(f"{HEAD} c = measure q;")._bytecode
+    with pytest.raises(iquvm.Error, match="E0572"):
+        runs.run_once(
+            replace(bytecode, is_of_an_older_format=True), [], Options(noise=model_of(entry())), runs.Host(), 0
+        )
+
+
+def test_a_model_that_misses_every_gate_is_warned_of():
+    model = {"errors": [entry(), readout([[0.9, 0.1], [0.1, 0.9]])]}
+    with pytest.warns(iquvm.ProgramWarning, match="W0571.*`h`"):
+        iquvm.compile("qnew r[1] in r <| H; measure r").run(noise=model)
+
+
+def test_a_second_model_is_refused(cli):
+    assert cli("run", "-e", "1", "--noise", "gate1=0.1", "--noise", "readout=0.1").status == 2
