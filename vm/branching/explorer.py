@@ -36,6 +36,7 @@ _SECONDS_BETWEEN_REPORTS = 0.1
 
 # Breadth first holds a state for each open fork, so past this many bytes of them the work goes depth first.
 _BREADTH_BYTES = 1 << 29
+_HEADROOM = 3
 _TAIL_QUBITS = 5
 _TABLE_BITS = 16
 # No more bits than this are tabulated whatever their outcomes, where forks for a few at a time might merge.
@@ -95,6 +96,9 @@ class Explorer:
 
     def prepare(self, fork: Fork, branch: Branch) -> None:
         """The machine is at `fork`, and about to take a rare `branch`."""
+
+    def look_ahead(self, fork: Fork) -> None:
+        """The machine has just come to `fork`. No snapshot keeps its selected qubits, so they are known only now."""
 
     def finish(self) -> None:
         """Called once the work that must be done is done."""
@@ -202,7 +206,9 @@ class Explorer:
         status = self.advance(branch, most_steps)
         steps = machine.counters[at.STEPS] - start
         if status == at.OUT_OF_STEPS:
-            branch.paused = machine.snapshot()
+            # A lone shot can start again from its seed, so many of them need not crowd the memory.
+            if branch.seed is None or machine.budget.fits(_HEADROOM * machine.budget.used):
+                branch.paused = machine.snapshot()
         elif status == at.HALTED:
             branch.target = End(machine.result())
         else:
@@ -238,6 +244,7 @@ class Explorer:
         may_be_final = fork.width >= _TAIL_QUBITS and fork.address not in self.midway
         if may_be_final:
             fork.returned = returned(machine)
+        self.look_ahead(fork)
         self.graph.keep(fork)
         if key is not None:
             self._forks[key] = fork

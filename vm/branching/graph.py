@@ -39,7 +39,7 @@ class Fork:
 
     __slots__ = (
         *("weight", "is_queued", "depth", "origin", "choice", "width", "address", "steps", "saved", "moment"),
-        *("is_merged", "is_resident", "state_bytes", "branches", "shares", "ends", "unstarted", "returned"),
+        *("is_merged", "is_resident", "state_bytes", "branches", "shares", "ends", "unstarted", "returned", "reported"),
         "resident_words",
     )
 
@@ -63,6 +63,7 @@ class Fork:
         self.ends: Ends | None = None
         self.unstarted: set[Branch] = set()
         self.returned: Returned | None = None
+        self.reported: Returned | None = None  # the same, if readout errors are to be applied to the outcome
 
 
 def _measured_width(machine: Machine, choice: Choice) -> int:

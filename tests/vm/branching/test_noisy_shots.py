@@ -105,3 +105,16 @@ def test_too_many_waiting_gates_send_shots_their_own_ways(monkeypatch):
     flipped = (1 - 0.9998**3000) / 2
     assert followed == 301
     assert_plausible(counts, {0: 1 - flipped, 1: flipped})
+
+
+@pytest.mark.parametrize("noise", [None, "readout=0.02"])
+def test_branches_that_end_in_different_measurements(noise):
+    start = "qnew r[16] in r[0] <| H; r[1..16] <| copies 15 (BitFlip 0.1);"
+    program = iquvm.compile(start + "if (measure r[0]) (r[1] <| X; measure r[1]) (r[2] <| X; measure r[2])")
+    one = 0.884 if noise else 0.9
+    assert_plausible(dict(program.sample(shots=1000, seed=1, method="sparse", noise=noise)), {0: 1 - one, 1: one})
+
+
+def test_long_lone_shots_do_not_crowd_the_memory():
+    program = iquvm.compile("qnew r[12] in r <| repeat 20000 (BitFlip 0.0001 || idle 11 :: copies 6 CZ); measure r[0]")
+    assert sum(program.sample(shots=30, seed=1, method="sparse", max_memory="2M", jit="always").values()) == 30

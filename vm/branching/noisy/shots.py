@@ -19,6 +19,7 @@ from ..foresight import sure_outcome
 from ..graph import Branch, Fork
 from ..independent_shots import run_jobs
 from ..shots import Runner, Shots
+from ..tails.returned import returned
 from .tails import NoisyTails, Sequel
 
 # In steps of the compiled loop. A fork's cost takes in the jobs that its faults become.
@@ -79,6 +80,10 @@ class NoisyShots(Shots):
         if branch.seed is not None:
             self.machine.counters[at.READOUT_SEED] = branch.seed
 
+    def look_ahead(self, fork: Fork) -> None:
+        if fork.choice.register is not None and not (fork.is_resident or fork.choice.cone):
+            fork.reported = returned(self.machine, before_readout=True)
+
     def divide(self, fork: Fork, weight: int) -> None:
         if fork.shares is not None or fork.is_resident:
             return super().divide(fork, weight)
@@ -89,7 +94,7 @@ class NoisyShots(Shots):
         if not (state.has_undrawn or machine.misreadings(host).any()):
             return super().divide(fork, weight)
         if not fork.choice.cone and fork.address not in self.midway:
-            tails = NoisyTails(self.runner(fork, self.basis(fork)), self._random)
+            tails = NoisyTails(self.runner(fork, self.basis(fork)), fork.reported, self._random)
             if tails.are_final():
                 return self._branch_off(fork, tails.sample(state, weight, self.totals))
             self.midway.add(fork.address)

@@ -15,7 +15,7 @@ from ...states.state import Cone, State
 from ...states.trajectories.sites import Faults, hits
 from ...states.trajectories.state import NoisyState
 from ..tails.final_measurements import TailRunner, Tails, read_off
-from ..tails.returned import returned
+from ..tails.returned import Returned
 from ..tally import Totals, grouped_rows
 
 _GUESSED_OUTCOMES = 32
@@ -29,12 +29,12 @@ Sequel = tuple[Decision, int | None]
 class NoisyTails:
     """The machine is at the measurement from which `runner` runs tails."""
 
-    def __init__(self, runner: TailRunner, random: np.random.Generator) -> None:
+    def __init__(self, runner: TailRunner, returned: Returned | None, random: np.random.Generator) -> None:
         machine, self._basis, self._random = runner.machine, runner.basis, random
         self._misreadings = machine.misreadings(runner.basis.register)
         self._is_misread = bool(self._misreadings.any())
         self._runner = runner._replace(readout=at.SEEDED if self._is_misread else at.CHOSEN)
-        self._returned = returned(machine, before_readout=True)
+        self._returned = returned
         self._mask = runner.measured
 
     def are_final(self) -> bool:
