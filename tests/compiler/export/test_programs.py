@@ -209,7 +209,9 @@ def example_calls():
         words = shlex.split(re.search(r"^//\s+iquvm run \S+(.*?)( --.*)?$", path.read_text(), re.MULTILINE)[1])
         smaller = {"shor.iqu": ["15"], "simon.iqu": ["2", "3"], "repetition_code.iqu": ["2", "0.1"]}
         name = str(path.relative_to(ROOT / "examples"))
-        yield pytest.param(path, smaller.get(name, words), id=name)
+        # OpenQASM has no channels and no draws.
+        if name not in ("code_threshold.iqu", "shor_by_gates.iqu"):
+            yield pytest.param(path, smaller.get(name, words), id=name)
 
 
 @pytest.mark.parametrize(("path", "words"), list(example_calls()))

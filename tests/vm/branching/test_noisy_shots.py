@@ -116,5 +116,5 @@ def test_branches_that_end_in_different_measurements(noise):
 
 
 def test_long_lone_shots_do_not_crowd_the_memory():
-    program = iquvm.compile("qnew r[12] in r <| repeat 20000 (BitFlip 0.0001 || idle 11 :: copies 6 CZ); measure r[0]")
-    assert sum(program.sample(shots=30, seed=1, method="sparse", max_memory="2M", jit="always").values()) == 30
+    program = iquvm.compile("qnew r[12] in r <| repeat 3000 (BitFlip 0.001 || idle 11 :: copies 6 CZ); measure r[0]")
+    assert sum(program.sample(shots=200, seed=1, method="sparse", max_memory="1M", jit="always").values()) == 200

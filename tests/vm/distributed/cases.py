@@ -402,7 +402,7 @@ def a_shard_refused_on_one_rank_is_refused_on_all():
 def ranks_that_part_ways_are_stopped():
     with on_last_rank(Statevector, "measure", lambda state, mask, uniform: (0, 1.0)):
         with pytest.raises(iquvm.RunError, match="no longer take the same steps"):
-            iquvm.compile(TANGLED + "print meas^1 r; r <| copies 18 H; meas^2 r").run(distributed=True)
+            iquvm.compile(TANGLED + "print meas^1 r; r <| copies 18 H; meas^2 r").run(distributed=True, method="dense")
 
 
 @case

@@ -25,7 +25,7 @@ def test_a_64_mib_state_runs_on_4_ranks_under_40m(cli, tmp_path):
     source, bytecode = tmp_path / "wide.iqu", tmp_path / "wide.iqub"
     source.write_text("def main n = qnew r[n] in r <| copies n (Ry 1.0); r[0, n - 1] <| CNOT; r <| qft n; meas^6 r")
     assert cli("compile", source).status == 0
-    words = "exec", bytecode, 22, "--shots", 500, "--json"
+    words = "exec", bytecode, 22, "--shots", 500, "--json", "--method", "dense"
     assert cli(*words, "--max-memory", "40M").status == 4
     many = launch(4, distributed(*words, "--max-memory", "40M", "--plot", tmp_path / "out.svg"))
     assert (many.status, errors(many)) == (0, [])

@@ -16,7 +16,7 @@ from iquvm.vm.primitives.table import PRIMITIVES
 from tests import ROOT
 
 DETAILS = {"begin": "adjoint", "play": 1, "gate": "H", "place": (), "view": (), "print": (), "fail": "why", "part": 0}
-DETAILS |= {"channel": "BitFlip"}
+DETAILS |= {"channel": "BitFlip", "name": ("h", 0)}
 
 
 @pytest.mark.parametrize("name", PRIMITIVES)

@@ -11,6 +11,7 @@ import numpy as np
 from iquvm.vm.circuits.gates import GATE_BY_NAME, GATES
 from iquvm.vm.circuits.graph import Rotation
 from iquvm.vm.states.gate_queue import GateQueue, QueuedGate
+from iquvm.vm.states.kets import Terms
 from iquvm.vm.states.state import Context, Method
 
 from .dense.circuits import after_matrix, after_table, random_matrix, random_table
@@ -103,7 +104,7 @@ def random_use(rng, gate, qubits):
 def starts_as_zeros(subject):
     for width in 1, 6:
         pair = Pair.new(subject, width)
-        assert pair.agrees() and pair.state.largest(4) == (width, [(0, 1)], 1) and pair.state.size > 0
+        assert pair.agrees() and pair.state.largest(4) == Terms(width, [(0, 1)], 1) and pair.state.size > 0
 
 
 @check
