@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...circuits.channels import KRAUS, PAULI
-from ...jit.dialect import Array, inlined, portable
+from ...jit.dialect import Array, inlined, portable, same_words
 from ...jit.routines import Routine
 from ...options import JitMode
 from ..dense.recipes import MOST_STEPS, RECIPES
@@ -187,6 +187,19 @@ def _swaps_alone(lone: Array, groups: Array, one: int, other: int, is_controlled
     return is_same or not is_controlled
 
 
+@portable
+def _comes_again(queue: Array, first_angle: int, end: int) -> bool:
+    """Whether the gate comes again after a rotation of its target, as CNOT does in Rzz.
+
+    The three are then one diagonal gate, which every method runs more cheaply than the last two alone.
+    """
+    start = first_angle - HEADER_WORDS
+    again = end + HEADER_WORDS + 2
+    if again + end - start > len(queue) or queue[end + ANGLES] != 1 or queue[end + QUBITS] != 1:
+        return False
+    return queue[again - 1] == queue[end - 1] and same_words(queue, start, again, end - start)
+
+
 @inlined
 def _entry(numbers: Array, place: int) -> complex:
     return complex(numbers[place], numbers[place + 1])
@@ -281,7 +294,8 @@ def _sift(
                 # On an eigenstate, a gate only kicks a phase back to its controls.
                 a, b = lone[LONE_REALS * target], _one_of(lone, target)
                 zero, one = m00 * a + m01 * b, m10 * a + m11 * b
-                if _is_near(zero * b, one * a):
+                opens_a_pair = not recipes[step + recipe.IS_CONTROLLED] or _comes_again(queue, first_angle, end)
+                if _is_near(zero * b, one * a) and (_bit_of(lone, groups, target) >= 0 or not opens_a_pair):
                     m00, target = zero * a + one * b.conjugate(), _NO_TARGET
                     m00 = _snapped(m00 / math.sqrt(_mass(m00)))
             if target == _NO_TARGET:
