@@ -36,7 +36,7 @@ LOWERED = {
     "compiler.forms.data._ITEMS_AT_ONCE": 2,
     "compiler.forms.data.MOST_PICKED": 2,
     "vm.states.dense.state.DenseMethod.resident_qubits": 2,
-    "vm.states.methods.ALWAYS_WHOLE_QUBITS": 2,
+    "vm.states.methods._DENSEST_QUBITS": 2,
     "vm.states.methods.LISTED_QUBITS": 2,
 }
 

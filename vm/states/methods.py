@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 from ..options import Options
-from .dense.state import ALWAYS_WHOLE_QUBITS, DenseMethod, DenseState
+from .dense.state import DenseMethod, DenseState
 from .rounding import LISTED_QUBITS
 from .state import DEFERS, DEFERS_FOR_SHOTS, Context, Method, Qubits, State
 
@@ -16,6 +16,9 @@ if TYPE_CHECKING:
     from .product.candidates import Candidate
     from .product.state import ProductState
 
+# Up to this width, the choice of a method would take a noticeable share of a dense run.
+_DENSEST_QUBITS = 20
+
 
 def method_for(options: Options, dense: DenseMethod | None = None, *, is_noisy: bool = False) -> Method:
     dense = dense or DenseMethod()
@@ -23,7 +26,7 @@ def method_for(options: Options, dense: DenseMethod | None = None, *, is_noisy: 
         return MixedMethod(options, dense)
     if is_noisy:
         return TrajectoryMethod(options, dense)
-    return dense if options.method == "dense" else ProductMethod(options, dense, ALWAYS_WHOLE_QUBITS)
+    return dense if options.method == "dense" else ProductMethod(options, dense, _DENSEST_QUBITS)
 
 
 class ProductMethod(Method):

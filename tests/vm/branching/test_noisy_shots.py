@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import iquvm
-from iquvm.vm.branching import graph
+from iquvm.vm.branching import explorer, graph
 from iquvm.vm.branching.noisy import shots as noisy_shots
 from iquvm.vm.states.trajectories import state as noisy_state
 
@@ -115,6 +115,19 @@ def test_branches_that_end_in_different_measurements(noise):
     assert_plausible(dict(program.sample(shots=1000, seed=1, method="sparse", noise=noise)), {0: 1 - one, 1: one})
 
 
-def test_long_lone_shots_do_not_crowd_the_memory():
+def test_long_lone_shots_keep_no_state_where_memory_is_short(monkeypatch):
     program = iquvm.compile("qnew r[12] in r <| repeat 3000 (BitFlip 0.001 || idle 11 :: copies 6 CZ); measure r[0]")
-    assert sum(program.sample(shots=200, seed=1, method="sparse", max_memory="1M", jit="always").values()) == 200
+    kept, end_round = [], noisy_shots.NoisyShots.end_round
+
+    def counting(shots):
+        kept.extend(branch.paused is not None for branch in shots.paused if branch.seed is not None)
+        end_round(shots)
+
+    monkeypatch.setattr(noisy_shots.NoisyShots, "end_round", counting)
+    monkeypatch.setattr(explorer, "FIRST_SLICE", 5000)
+    counts = program.sample(shots=20, seed=1, method="sparse", max_memory="8M", jit="always")
+    assert kept and all(kept)
+    kept.clear()
+    monkeypatch.setattr(explorer, "_HEADROOM", 1 << 20)
+    assert program.sample(shots=20, seed=1, method="sparse", max_memory="8M", jit="always") == counts
+    assert kept and not any(kept)

@@ -156,7 +156,8 @@ def test_no_method_starts_from_a_factor_that_dense_has_joined(monkeypatch):
         "for k in 0..2 do (scramble r; r[0..5] <| phase_oracle 5 (\\x. x % 3))",
     ],
 )
-def test_a_dense_program_needs_little_more_than_its_statevector(rest):
+def test_a_dense_program_needs_little_more_than_its_statevector(monkeypatch, rest):
+    monkeypatch.setattr("iquvm.vm.states.methods._DENSEST_QUBITS", 17)
     program = compiled(f"qnew r[19] in {rest}; measure r[0..2]")
     assert program.run(max_memory="11M", jit="always").value < 4
     assert sum(program.sample(shots=20, max_memory="11M", jit="always").values()) == 20
