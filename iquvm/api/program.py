@@ -16,6 +16,7 @@ from ..vm.bytecode import iqub
 from ..vm.bytecode.program import Bytecode
 from ..vm.datatypes import data_type
 from ..vm.diagnostics.errors import Diagnostic
+from ..vm.jit.routines import Routine
 from ..vm.machine.storage.tiers import follow_the_kernels
 from ..vm.options import Options
 from . import inputs, outputs, settings
@@ -97,6 +98,7 @@ class Program:
     @contextmanager
     def _prepared(self, arguments: Sequence[Any], given: RunOptions) -> Iterator[tuple[Call, Options, _Collector]]:
         options = settings.make_options(given)
+        Routine.is_in_a_lasting_process = True
         host = _Collector()
         signature = self._bytecode.signature
         check_count(signature, len(arguments))

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
+from time import perf_counter
 from typing import Any
 
 import numpy as np
@@ -21,6 +23,10 @@ class Routine:
     As plain Python it gets an array of integers or reals with one axis as a memoryview, so no word may overflow.
     """
 
+    # A Python process is likely to run programs again, so once it has made a wide state it waits for machine code.
+    is_in_a_lasting_process = False
+    has_met_a_wide_state = False
+
     def __init__(self, function: Callable[..., Any], tier: Tier) -> None:
         self.function = portable(function)
         self._tier = tier
@@ -30,8 +36,12 @@ class Routine:
         """`nanoseconds` is about how long the call takes when compiled."""
         if self._compiled and jit != "never":
             return self._compiled(*arguments)
-        if not self._tier.pays(jit, nanoseconds * _PLAIN_SECONDS):
-            return self.function(*map(_as_plain, arguments))
+        is_eager = self.is_in_a_lasting_process and self.has_met_a_wide_state and jit == "auto"
+        if not self._tier.pays(jit, expected := math.inf if is_eager else nanoseconds * _PLAIN_SECONDS):
+            start = perf_counter()
+            result = self.function(*map(_as_plain, arguments))
+            self._tier.seconds_interpreted += max(perf_counter() - start - expected, 0)
+            return result
         from .kinds import kind_of
 
         self._compiled = self._tier.compile(self.function, *map(kind_of, arguments))

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING
 
+from ..jit.routines import Routine
 from ..options import Options
 from .dense.state import DenseMethod, DenseState
 from .rounding import LISTED_QUBITS
@@ -78,6 +79,7 @@ class ProductMethod(Method):
         from .product.product import Product
         from .product.state import ProductState
 
+        Routine.has_met_a_wide_state |= len(qubits) > _DENSEST_QUBITS
         with context.budget.room_for(Product.BYTES_PER_WIRE * len(qubits), what=f"a register of {len(qubits)} qubits"):
             return ProductState(qubits, self._candidates(), self._dense_factor, context)
 

@@ -10,6 +10,7 @@ import numpy as np
 from ...jit.tiers import Tier
 from ...options import JitMode
 from ...states.dense.tier import KERNELS
+from ...states.product.tier import PASSES
 from ..core.data import parts
 
 # Every file that the compiled loop takes a function or a constant from. A test keeps the list complete.
@@ -32,8 +33,8 @@ _slow_paths = 0
 
 
 def follow_the_kernels() -> None:
-    """Loads the compiled loop if the kernels are loaded. Plain Python could not feed them gates fast enough."""
-    if KERNELS.started and not LOOP.started:
+    """Loads the compiled loop if any state has machine code. Plain Python could not feed them gates fast enough."""
+    if (KERNELS.started or PASSES.started) and not LOOP.started:
         from ..compiled_loop import compiled
 
         compiled(LOOP)
