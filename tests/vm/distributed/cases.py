@@ -336,8 +336,10 @@ def dealt_shots_may_give_any_type():
 def a_dealt_shot_that_does_not_fit_is_sharded():
     text = COINS.format(flips=16) + "when !n % 400 == 7 then (qnew s[18] in s[0] <| H; n := measure s[0]); !n"
     program = iquvm.compile(text)
-    counts = program.sample(shots=1500, seed=2, distributed=True, max_memory=(1 << 20) + (5 << 20) // ranks())
-    assert counts == program.sample(shots=1500, seed=2) and counts.get(0, 0) + counts.get(1, 0) > 0
+    counts = program.sample(
+        shots=1500, seed=2, method="dense", distributed=True, max_memory=(1 << 20) + (5 << 20) // ranks()
+    )
+    assert counts == program.sample(shots=1500, seed=2, method="dense") and counts.get(0, 0) + counts.get(1, 0) > 0
 
 
 @case
