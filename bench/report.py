@@ -72,6 +72,6 @@ def fill_page(page: Path, tables: Mapping[str, Table]) -> None:
     before = text = page.read_text(encoding="utf-8")
     for name, table in tables.items():
         pattern = rf"(?<=<!-- bench: {re.escape(name)} -->).*?(?=<!-- end -->)"
-        text = re.sub(pattern, f"\n\n{table.markdown()}\n\n".replace("\\", r"\\"), text, flags=re.DOTALL)
+        text = re.sub(pattern, f"\n\n{table.markdown()}\n\n".replace("\\", r"\\"), text, count=1, flags=re.DOTALL)
     if text != before:
         page.write_text(text, encoding="utf-8")
