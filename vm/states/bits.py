@@ -29,6 +29,15 @@ def _bits(mask: int) -> list[int]:
 _remembered_bits = lru_cache(1 << 10)(_bits)
 
 
+def digits_of(outcome: int, count: int) -> list[int]:
+    """Its `count` bits, the most significant first."""
+    return [int(digit) for digit in bin(outcome | 1 << count)[3:]]
+
+
+def outcome_of(digits: Sequence[int]) -> int:
+    return int("".join(["0", *map(str, digits)]), 2)
+
+
 def deposit(number: int, mask: int) -> int:
     """The low bits of `number`, spread over the ones of `mask`."""
     return sum((number >> place & 1) << bit for place, bit in enumerate(bits_of(mask)))

@@ -61,7 +61,7 @@ def _differing(one: Product, two: Product) -> Wires:
     """In each product, the wires of whole clusters and lone ones."""
     same = (one.owners == LONE) & (two.owners == LONE) & (abs(one.lone - two.lone).max(1) <= _SAME_DISTANCE)
     for cluster in one.clusters.values():
-        wires = cluster.wires[cluster.wires != FREE]
+        wires = cluster.live_wires
         twin = two.clusters.get(two.owners[wires[0]])
         same[wires] = twin is cluster or (twin is not None and _are_same(cluster, twin))
     return np.flatnonzero(~same)

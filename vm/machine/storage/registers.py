@@ -10,6 +10,7 @@ import numpy as np
 
 from ...diagnostics import faults
 from ...resources.budget import Claim
+from ...states.bits import digits_of, outcome_of
 from ...states.dense.small_state import SmallState
 from ...states.gate_queue import GateQueue
 from ...states.state import Context, Method, Qubits, State
@@ -311,22 +312,22 @@ class Registers:
         held = make_own(self.shares, host, self._memory.budget)
         outcome, probability = held.state.measure(qubits, draw)
         held.recount(self._memory.budget)
-        self._know(host, qubits, _bits(outcome, len(qubits)))
+        self._know(host, qubits, digits_of(outcome, len(qubits)))
         return probability
 
     def decide(self, host: int, qubits: Qubits, outcome: int) -> None:
         """Makes the qubits known to have this outcome."""
         self.to_read(host)
         self.shares[host] = Share(self.shares[host].held, qubits, outcome)
-        self._know(host, qubits, _bits(outcome, len(qubits)))
+        self._know(host, qubits, digits_of(outcome, len(qubits)))
 
     def learn(self, host: int, qubits: Qubits, outcome: int) -> None:
         """The state is sure to give this outcome."""
-        self._know(host, qubits, _bits(outcome, len(qubits)))
+        self._know(host, qubits, digits_of(outcome, len(qubits)))
 
     def known_value(self, host: int, qubits: Qubits) -> int:
         contents, base = self._memory.words(at.CONTENTS), self._memory.words(at.REGISTERS)[host + at.OFFSET]
-        return int("0" + "".join([str(contents[base + (qubit & at.WIRE_MASK)]) for qubit in qubits]), 2)
+        return outcome_of([contents[base + (qubit & at.WIRE_MASK)] for qubit in qubits])
 
     def _know(self, host: int, qubits: Qubits, bits: list[int]) -> None:
         contents, base = self._memory.words(at.CONTENTS), self._memory.words(at.REGISTERS)[host + at.OFFSET]
@@ -341,7 +342,3 @@ def _state_of(content: Content) -> State:
 def _words_for(content: Content) -> int:
     count = len(_state_of(content).qubits)
     return count if isinstance(content, Share) else 2 << count
-
-
-def _bits(outcome: int, count: int) -> list[int]:
-    return [int(digit) for digit in bin(outcome | 1 << count)[3:]]

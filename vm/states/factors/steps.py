@@ -65,7 +65,9 @@ class Steps(NamedTuple):
         return Steps(rows, self.controls, self.matrices[start * MATRIX_REALS : stop * MATRIX_REALS], self.values)
 
     def before_a_damping(self, below: float) -> Steps:
-        found = np.flatnonzero((self.rows[KIND::ROW_WORDS] == DAMPING) & (self.matrices[SCALE::MATRIX_REALS] < below))
+        (found,) = (self.rows[KIND::ROW_WORDS] == DAMPING).nonzero()
+        if len(found):
+            found = found[self.matrices[found * MATRIX_REALS + SCALE] < below]
         return self.part(0, int(found[0])) if len(found) else self
 
     def without_dampings(self) -> Steps:

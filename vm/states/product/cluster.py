@@ -39,6 +39,10 @@ class Cluster:
         self._claim = Claim(factor.context.budget)
 
     @property
+    def live_wires(self) -> Wires:
+        return self.wires[self.wires != FREE]
+
+    @property
     def free_slots(self) -> Wires:
         return np.flatnonzero(self.wires == FREE)
 

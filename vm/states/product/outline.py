@@ -9,7 +9,6 @@ import numpy as np
 
 from ...diagnostics.wording import counted
 from . import readout
-from .cluster import FREE
 from .product import Product
 from .sieve import LONE
 
@@ -31,11 +30,11 @@ def _chance_text(product: Product, wire: int) -> str:
 
 def outline(product: Product) -> Iterator[str]:
     product.release_certain()
-    clusters = sorted(product.clusters.values(), key=lambda cluster: -np.count_nonzero(cluster.wires != FREE))
+    clusters = sorted(product.clusters.values(), key=lambda cluster: -len(cluster.live_wires))
     lone, width = np.count_nonzero(product.owners == LONE), len(product.owners)
     yield f"{counted(width, 'qubit')}: {counted(len(clusters), 'cluster')}, and {lone:,} not entangled"
     for cluster in clusters[:_MOST_LINES]:
-        wires, factor = np.sort(cluster.wires[cluster.wires != FREE]), cluster.factor
+        wires, factor = np.sort(cluster.live_wires), cluster.factor
         yield f"  cluster {_ranges(wires.tolist())} is {factor.method} ({factor.unit}: {factor.extent:,})"
     if len(clusters) > _MOST_LINES:
         yield f"  and {counted(len(clusters) - _MOST_LINES, 'more cluster')}"

@@ -137,7 +137,7 @@ class Product:
                 cluster.factor.settle()
             cluster.recount()
             if spent > _WORTH_A_LOOK or group == tabled:
-                self._release_certain(number, cluster.wires[cluster.wires != FREE])
+                self._release_certain(number, cluster.live_wires)
         self.note(widest)
         return work
 
@@ -165,7 +165,7 @@ class Product:
         """Traces the wires out, and leaves them as 0. If wide, it declines to make a pure cluster mixed."""
         self.certain(wires)
         members = {owner: wires[places] for owner, (places, _) in self.members(wires).items() if owner != LONE}
-        widths = {owner: np.count_nonzero(self.clusters[owner].wires != FREE) for owner in members}
+        widths = {owner: len(self.clusters[owner].live_wires) for owner in members}
         split = [owner for owner, own in members.items() if len(own) < widths[owner]]
         if not all(self.clusters[owner].is_mixed for owner in split):
             width = len(self.owners)
@@ -189,8 +189,9 @@ class Product:
         if len(fresh) == len(wires):
             self._slots[wires] = np.arange(len(wires))
             return [], wires
-        clusters = [self._own(number) for number in sorted(set(owners.tolist()) - {LONE})]
-        for number in set(owners.tolist()) - {LONE}:
+        numbers = sorted(set(owners.tolist()) - {LONE})
+        clusters = [self._own(number) for number in numbers]
+        for number in numbers:
             del self.clusters[number]
         # The largest comes first, so that it can grow in place.
         clusters.sort(key=lambda cluster: -cluster.factor.whole_size)
@@ -236,7 +237,7 @@ class Product:
 
     def release_certain(self) -> None:
         for number, cluster in list(self.clusters.items()):
-            self._release_certain(number, cluster.wires[cluster.wires != FREE])
+            self._release_certain(number, cluster.live_wires)
 
     def _release_certain(self, number: int, wires: Wires) -> bool:
         """Whether all are."""
@@ -281,14 +282,14 @@ class Product:
         cluster = self._own(number)
         probability = cluster.take(self._slots[wires], bits, uniforms)
         self.owners[wires], self.lone[wires] = LONE, [_BIT[bit] for bit in bits.tolist()]
-        if probability and np.count_nonzero(cluster.wires != FREE) < 2:
+        if probability and len(cluster.live_wires) < 2:
             self._dissolve(number)
         return probability
 
     def _dissolve(self, number: int) -> None:
         """A cluster that has no two wires left. A mixed wire cannot be lone."""
         cluster = self.clusters[number]
-        factor, left = cluster.factor, cluster.wires[cluster.wires != FREE]
+        factor, left = cluster.factor, cluster.live_wires
         if cluster.is_mixed and len(left):
             return
         del self.clusters[number]

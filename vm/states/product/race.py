@@ -126,9 +126,8 @@ class Race:
         return Shape(self._width, min(term_bits, self._width), min(magic, self._width))
 
     def _enter_challengers(self) -> None:
-        shape, is_dense_quick = self._shape(), False
-        if DENSE in self._candidates and self._sunk + self._dense.work_for(self._width, self._mix) < _WORTH_A_GAMBLE:
-            is_dense_quick = True
+        shape, dense_work = self._shape(), self._sunk + self._dense.work_for(self._width, self._mix)
+        is_dense_quick = DENSE in self._candidates and dense_work < _WORTH_A_GAMBLE
         for candidate in self._candidates:
             if self._incumbent and candidate is self._incumbent.candidate:
                 continue

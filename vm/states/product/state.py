@@ -14,7 +14,7 @@ import numpy as np
 from ...circuits.graph import MATRIX_KINDS, Table
 from ...diagnostics.errors import Error, LimitError
 from ...jit.dialect import random_word
-from ..bits import uniform_of
+from ..bits import digits_of, outcome_of, uniform_of
 from ..dense.factor import DenseFactor
 from ..factors.factor import Wires
 from ..gate_queue import GateQueue
@@ -202,7 +202,7 @@ class ProductState(State):
     def sure_outcome(self, qubits: Qubits) -> int | None:
         wires = self._ready(qubits)
         bits = self.product.certain(wires)
-        return None if bits is None else _number(bits)
+        return None if bits is None else outcome_of(bits)
 
     def marginal(self, qubits: Qubits, most: int | None = None) -> tuple[np.ndarray, np.ndarray]:
         wires = self._ready(qubits)
@@ -214,7 +214,7 @@ class ProductState(State):
 
     def collapse(self, qubits: Qubits, outcome: int) -> float:
         wires = self._ready(qubits)
-        return self.product.take(wires, [int(digit) for digit in bin(outcome | 1 << len(qubits))[3:]], None)
+        return self.product.take(wires, digits_of(outcome, len(qubits)), None)
 
     def measure(self, qubits: Qubits, draw: int) -> tuple[int, float]:
         wires, bits = self._ready(qubits), [0] * len(qubits)
@@ -223,7 +223,7 @@ class ProductState(State):
         else:
             uniforms = np.random.default_rng(draw).random(len(qubits)).tolist()
         probability = self.product.take(wires, bits, uniforms)
-        return _number(bits), probability
+        return outcome_of(bits), probability
 
     def discard(self, qubits: Qubits) -> bool:
         """Gates that can reach no other qubit are never run."""
@@ -287,7 +287,3 @@ class ProductState(State):
         other.settle()
         one, two = (queues.joined(state._waiting).words for state in (self, other))
         return np.array_equal(one, two) and self.product.same_ray(other.product)
-
-
-def _number(bits: list[int]) -> int:
-    return int("".join(["0", *map(str, bits)]), 2)
